@@ -1,0 +1,1 @@
+"""What people touch: operator workflows, the command line, the window and reports."""

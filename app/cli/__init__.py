@@ -1,0 +1,1 @@
+"""The `tankdaq` command: one module for each sub-command."""

@@ -1,0 +1,78 @@
+"""The entry point. Sub-commands are imported only when run, so that `--help` is instant."""
+
+import importlib
+import io
+import sys
+
+import click
+
+from config.errors import TankdaqError
+from config.version import VERSION
+
+# For each command: the module of this package that holds its click `command`, and its summary.
+_COMMANDS = {
+    "window": ("window", "Open the window on a campaign or a run (the default)."),
+    "init": ("init", "Make a campaign: simulated, calibrated and ready to record."),
+    "record": ("record", "Record one run."),
+    "recover": ("recover", "Rebuild interrupted runs."),
+    "import": ("import_", "Turn another program's file into a run."),
+    "analyse": ("analyse", "Give the results of a run, or of repeats."),
+}
+
+
+class _Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(_COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in _COMMANDS:
+            return None
+        command: click.Command = importlib.import_module(
+            f"app.cli.{_COMMANDS[cmd_name][0]}"
+        ).command
+        return command
+
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        with formatter.section("Commands"):
+            formatter.write_dl([(name, text) for name, (_, text) in _COMMANDS.items()])
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        if not args or (args[0] not in _COMMANDS and not args[0].startswith("-")):
+            args = ["window", *args]
+        return super().parse_args(ctx, args)
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(VERSION, prog_name="tankdaq")
+def _tankdaq() -> None:
+    """Record, watch and analyse wave tank tests.
+
+    With no command, or with a CAMPAIGN folder or a RUN.h5, the window opens.
+    """
+
+
+def main(arguments: list[str] | None = None) -> int:
+    """Returns 0 on success, 2 for bad input and 1 for a fault."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            # A Windows code page lacks some signs; that must not end a command.
+            stream.reconfigure(errors="replace")
+    try:
+        return _tankdaq.main(arguments, "tankdaq", standalone_mode=False) or 0
+    except click.ClickException as error:
+        return _fail(f"{error.format_message()} See --help.", error.exit_code)
+    except click.Abort:
+        return _fail("Cancelled.", 1)
+    except TankdaqError as error:
+        return _fail(str(error), error.exit_status)
+    except OSError as error:
+        return _fail(f"{error}. Check the path, its permissions and the free space.", 1)
+    except Exception as error:
+        from app.crashes import log_crash
+
+        return _fail(log_crash(error), 1)
+
+
+def _fail(text: str, status: int) -> int:
+    click.echo(f"tankdaq: {text}", err=True)
+    return status

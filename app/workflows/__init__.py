@@ -1,0 +1,1 @@
+"""What an operator does, as plain Python that needs no screen."""

@@ -1,0 +1,1 @@
+"""What the user wrote: rig, target waves, plan and units, validated."""

@@ -1,0 +1,21 @@
+"""The errors that reach a user. Their text gives the cause and the fix."""
+
+
+class TankdaqError(Exception):
+    """Something the user is told in one plain message, with no traceback."""
+
+    exit_status = 1
+
+
+class InputError(TankdaqError):
+    """What the user gave us cannot be used."""
+
+    exit_status = 2
+
+
+class NoResultError(InputError):
+    """The samples do not hold (or do not yet hold) enough to give a figure."""
+
+
+class FaultError(TankdaqError):
+    """The card, the disk or the computer failed."""

@@ -1,0 +1,54 @@
+"""One measured signal."""
+
+from typing import Literal, Self
+
+from pydantic import PositiveInt, model_validator
+
+from config.rig.section import Name, Positive, Section
+from config.units import SI_UNITS, Kind, si_factor
+
+
+class Channel(Section):
+    """A `[[channel]]`. It is recorded from an `input`, or imported from a `column`."""
+
+    name: Name
+    kind: Kind = "other"
+    unit: str | None = None
+    input: Name | None = None
+    column: PositiveInt | str | None = None
+    x_m: float | None = None
+    y_m: float | None = None
+    # In `unit` for each volt. It stands in where there is no calibration.
+    sensitivity: float | None = None
+    # The lowest and highest safe values, in `unit`.
+    limits: tuple[float, float] | None = None
+    # How late the sensor and its amplifier report, on top of the card's own delay.
+    delay_s: float = 0.0
+
+    measurement: Literal["voltage", "bridge"] = "voltage"
+    range_v: Positive = 10.0
+    terminal: Literal["rse", "nrse", "differential", "pseudo-differential"] = "rse"
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        si_factor(self.shown_unit, self.kind)
+        if self.unit is None and self.column is not None and self.kind != "other":
+            raise ValueError(f'state the column\'s unit, such as unit = "{self.si_unit}"')
+        if self.sensitivity == 0:
+            raise ValueError("sensitivity cannot be zero; leave it out if it is not known")
+        if self.limits and self.limits[0] >= self.limits[1]:
+            raise ValueError("limits are written [lowest, highest]")
+        return self
+
+    @property
+    def si_unit(self) -> str:
+        return SI_UNITS.get(self.kind, self.unit or "")
+
+    @property
+    def shown_unit(self) -> str:
+        return self.si_unit if self.unit is None else self.unit
+
+    @property
+    def to_si(self) -> float:
+        """What one `shown_unit` is in SI."""
+        return si_factor(self.shown_unit, self.kind)

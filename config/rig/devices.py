@@ -1,0 +1,75 @@
+"""Things made of several channels: chambers, other power take-offs and balances."""
+
+from typing import Literal, Self
+
+from pydantic import Field, model_validator
+
+from config.rig.section import Name, Positive, Section
+from config.units import Kind
+
+Flow = Literal["orifice", "level", "linear"]
+
+# For each way to find the air flow, the keys that it needs.
+_FLOW_NEEDS: dict[Flow, tuple[str, ...]] = {
+    "orifice": ("pressure", "orifice_area_m2", "discharge_coefficient"),
+    "level": ("pressure", "level", "area_m2"),
+    "linear": ("pressure", "damping_pa_s_m3"),
+}
+
+
+class Chamber(Section):
+    """A `[[chamber]]` of an oscillating water column. `flow` picks its headline power."""
+
+    name: Name
+    pressure: tuple[Name, ...] = ()
+    level: tuple[Name, ...] = ()
+    flow: Flow = "orifice"
+    direction: Literal["both", "inhale", "exhale"] = "both"
+    area_m2: Positive | None = None
+    orifice_area_m2: Positive | None = None
+    discharge_coefficient: Positive | None = None
+    damping_pa_s_m3: Positive | None = None
+    air_density_kg_m3: Positive | None = None
+
+    def lacks(self, flow: Flow) -> list[str]:
+        """The keys that must be added before power can be had in this way."""
+        return [key for key in _FLOW_NEEDS[flow] if not getattr(self, key)]
+
+    @property
+    def flows(self) -> list[Flow]:
+        """The ways in which this chamber's power can be had."""
+        return [flow for flow in _FLOW_NEEDS if not self.lacks(flow)]
+
+
+# For each kind of take-off, the kinds of its effort and motion channels.
+TAKE_OFF_KINDS: dict[str, tuple[Kind | None, Kind]] = {
+    "linear": ("force", "displacement"),
+    "rotary": ("moment", "angle"),
+    "hydraulic": ("pressure", "flow"),
+    "overtopping": (None, "elevation"),
+}
+
+
+class TakeOff(Section):
+    """A `[[take_off]]` other than an air chamber. Effort is positive along positive motion."""
+
+    name: Name
+    kind: Literal["linear", "rotary", "hydraulic", "overtopping"]
+    effort: Name | None = None
+    motion: Name
+    area_m2: Positive | None = None  # of an overtopping reservoir
+    crest_m: Positive | None = None  # its crest above still water
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        for key in ("area_m2", "crest_m") if self.kind == "overtopping" else ("effort",):
+            if getattr(self, key) is None:
+                raise ValueError(f"a take-off of kind '{self.kind}' needs the key {key}")
+        return self
+
+
+class Balance(Section):
+    """A six-component `[[balance]]`: its channels in the order Fx, Fy, Fz, Mx, My, Mz."""
+
+    name: Name
+    channels: tuple[Name, ...] = Field(min_length=6, max_length=6)

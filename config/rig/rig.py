@@ -1,0 +1,80 @@
+"""The whole rig, and the checks that span its sections."""
+
+from collections.abc import Iterable, Iterator
+from typing import Literal, Self
+
+from pydantic import Field, model_validator
+
+from config.rig.acquisition import Acquisition
+from config.rig.analysis import Analysis
+from config.rig.channel import Channel
+from config.rig.devices import TAKE_OFF_KINDS, Balance, Chamber, TakeOff
+from config.rig.section import Section
+from config.rig.simulator import Simulator
+from config.rig.site import Facility, Model, Tank
+from config.units import Kind
+
+
+class Rig(Section):
+    format_version: Literal[1] = 1
+    facility: Facility = Field(default_factory=Facility)
+    tank: Tank = Field(default_factory=Tank)
+    model: Model = Field(default_factory=Model)
+    acquisition: Acquisition = Field(default_factory=Acquisition)
+    analysis: Analysis = Field(default_factory=Analysis)
+    simulator: Simulator = Field(default_factory=Simulator)
+    chambers: tuple[Chamber, ...] = Field((), alias="chamber")
+    take_offs: tuple[TakeOff, ...] = Field((), alias="take_off")
+    balances: tuple[Balance, ...] = Field((), alias="balance")
+    channels: tuple[Channel, ...] = Field((), alias="channel")
+
+    @property
+    def names(self) -> list[str]:
+        """The channels' names, in the order of the columns of a run."""
+        return [channel.name for channel in self.channels]
+
+    def index(self, name: str) -> int:
+        return self.names.index(name)
+
+    def channel(self, name: str) -> Channel:
+        return self.channels[self.index(name)]
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if not self.channels:
+            raise ValueError("there are no channels; add a [[channel]] with a name and a kind")
+        _refuse_repeats("channels", "name", self.names)
+        _refuse_repeats("channels", "input", (c.input.lower() for c in self.channels if c.input))
+        devices = [c.name for c in self.chambers] + [t.name for t in self.take_offs]
+        _refuse_repeats("chambers or take-offs", "name", devices)
+        for where, names, kind in self._references():
+            for name in filter(None, names):
+                if name not in self.names:
+                    known = ", ".join(self.names)
+                    raise ValueError(f"{where} names '{name}', but the channels are {known}")
+                if kind and self.channel(name).kind != kind:
+                    raise ValueError(f"{where} names '{name}', whose kind must then be '{kind}'")
+        return self
+
+    def _references(self) -> Iterator[tuple[str, Iterable[str | None], Kind | None]]:
+        yield "[analysis] phase_reference", [self.analysis.phase_reference], None
+        for key, names in self.analysis.roles().items():
+            yield f"[analysis] {key}", names, "elevation"
+        for chamber in self.chambers:
+            yield f"chamber '{chamber.name}': pressure", chamber.pressure, "pressure"
+            yield f"chamber '{chamber.name}': level", chamber.level, "elevation"
+        for take_off in self.take_offs:
+            effort, motion = TAKE_OFF_KINDS[take_off.kind]
+            yield f"take-off '{take_off.name}': effort", [take_off.effort], effort
+            yield f"take-off '{take_off.name}': motion", [take_off.motion], motion
+        for balance in self.balances:
+            yield f"balance '{balance.name}'", balance.channels[:3], "force"
+            yield f"balance '{balance.name}'", balance.channels[3:], "moment"
+
+
+def _refuse_repeats(things: str, key: str, values: Iterable[str]) -> None:
+    seen = set()
+    for value in values:
+        if value in seen:
+            raise ValueError(f"two {things} have the {key} '{value}'; give each its own")
+        seen.add(value)

@@ -1,0 +1,31 @@
+"""Where the test takes place, and what is tested."""
+
+from pydantic import Field
+
+from config.rig.section import Positive, Section
+
+
+class Facility(Section):
+    name: str = ""
+    operator: str = ""
+
+
+class Tank(Section):
+    """Positions run along +x from the wavemaker; the beach is at `length_m`."""
+
+    depth_m: Positive | None = None
+    length_m: Positive | None = None
+    width_m: Positive | None = None
+    water_temperature_c: float | None = Field(None, ge=0, le=45)
+    water_density_kg_m3: Positive | None = None
+    air_temperature_c: float | None = Field(None, ge=-40, le=60)
+    air_pressure_pa: Positive | None = None
+    gravity_m_s2: Positive = 9.80665
+
+
+class Model(Section):
+    name: str = ""
+    scale: Positive | None = None  # full-scale length over model length
+    width_m: Positive | None = None
+    x_m: float | None = None
+    full_scale_density_kg_m3: Positive = 1025.0

@@ -1,0 +1,1 @@
+"""Samples from card to disk and back."""

@@ -1,0 +1,1 @@
+"""The recorder: a process of its own that owns the source and the file."""

@@ -1,0 +1,86 @@
+"""What is asked of the recorder, and what it reports."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from daq.runs.header import Condition, Event, RunHeader, Status
+from daq.sources.source import SourceInfo
+from processing.arrays import Floats
+from processing.calibration.record import Calibration, Zero
+
+
+@dataclass(frozen=True)
+class RunRequest:
+    """A run to record. The recorder adds the time and what the source reports."""
+
+    rig_text: str  # with the condition's own settings; its channels are those being sampled
+    calibrations: tuple[Calibration, ...] = ()
+    zero: Zero | None = None
+    condition: Condition = field(default_factory=Condition)
+    seconds: float | None = None  # None runs until it is stopped
+    operator: str = ""
+    seed: int | None = None  # for the simulator; None draws one
+    warnings: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Opened:
+    """The source is delivering samples: at the start, and again after a fault has passed."""
+
+    source: SourceInfo
+
+
+@dataclass(frozen=True)
+class Preview:
+    """Raw samples outside a run. Some are left out if the listener falls behind."""
+
+    samples: Floats
+
+
+@dataclass(frozen=True)
+class Started:
+    path: Path
+    header: RunHeader
+
+
+@dataclass(frozen=True)
+class Recorded:
+    """The run's next raw samples. Between Started and Ended each sample comes once, in order."""
+
+    samples: Floats
+
+
+@dataclass(frozen=True)
+class Progress:
+    """Sent about twice a second, in a run and outside one."""
+
+    saved_samples: int  # synced to disk; 0 outside a run
+    backlog: float  # the share of the card's buffer in use
+    disk_hours: float  # how long the free space would last
+
+
+@dataclass(frozen=True)
+class Happened:
+    """A note, an alarm or a driver's warning. In a run it is saved too."""
+
+    event: Event
+
+
+@dataclass(frozen=True)
+class Ended:
+    path: Path
+    status: Status
+    saved_samples: int
+    cause: str = ""  # why it was interrupted, and what to do
+
+
+@dataclass(frozen=True)
+class Failed:
+    """The source is down, a run could not start, or the recorder died."""
+
+    text: str
+    exit_status: int = 1
+    source_down: bool = False
+
+
+Message = Opened | Preview | Started | Recorded | Progress | Happened | Ended | Failed

@@ -1,0 +1,1 @@
+"""Run files. The only package that imports h5py."""

@@ -1,0 +1,63 @@
+"""All that a run holds besides its samples."""
+
+from dataclasses import dataclass, field
+from datetime import datetime
+from typing import Literal
+
+from config.rig import Rig, parse_rig
+from config.version import VERSION
+from config.wave import Wave, parse_wave
+from daq.sources.source import SourceInfo
+from processing.calibration.record import Calibration, Zero
+from processing.calibration.scaling import Scaling
+
+Status = Literal["complete", "interrupted", "recovered"]
+
+
+@dataclass(frozen=True)
+class Condition:
+    """What was tested. Runs with equal conditions are repeats."""
+
+    wave: str | None = None  # the target, in its written form
+    with_model: bool = True
+    factors: dict[str, str] = field(default_factory=dict)  # the user's own
+    name: str = ""  # its name in the plan, if it came from one
+
+    @property
+    def target(self) -> Wave | None:
+        return parse_wave(self.wave) if self.wave else None
+
+
+@dataclass(frozen=True)
+class Event:
+    """Something that happened during a run, in seconds from its first sample."""
+
+    time_s: float
+    kind: Literal["note", "alarm", "cleared", "trigger", "warning"]
+    text: str
+    channel: str | None = None
+
+
+@dataclass(frozen=True)
+class RunHeader:
+    """Known before the first sample, and enough to turn the samples into results."""
+
+    rig_text: str
+    source: SourceInfo
+    started: datetime
+    calibrations: tuple[Calibration, ...] = ()
+    zero: Zero | None = None
+    condition: Condition = field(default_factory=Condition)
+    operator: str = ""
+    seed: int | None = None  # of a simulated run
+    imported_from: str | None = None  # the original's name; its values are in the rig's units
+    warnings: tuple[str, ...] = ()  # repeated in every result, such as an expired calibration
+    software: str = f"tankdaq {VERSION}"
+
+    @property
+    def rig(self) -> Rig:
+        return parse_rig(self.rig_text, "the run's rig")
+
+    @property
+    def scaling(self) -> Scaling:
+        return Scaling(self.rig, self.calibrations, self.zero, self.imported_from is not None)

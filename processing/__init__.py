@@ -1,0 +1,1 @@
+"""Numbers in, numbers out. No files, threads, clock or Qt."""

@@ -1,0 +1,1 @@
+"""Fitting sensors, and turning their readings into SI units."""

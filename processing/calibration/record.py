@@ -1,0 +1,109 @@
+"""Calibrations and zeros as they are kept. Readings are raw; all else is in SI units."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import datetime
+
+import numpy as np
+
+from processing.arrays import Floats
+from processing.calibration.fit import fit_matrix, fit_polynomial
+
+
+@dataclass(frozen=True)
+class Point:
+    """One step of a calibration, with a reading and an applied value for each channel."""
+
+    readings: tuple[float, ...]
+    applied: tuple[float, ...]
+    used: bool = True
+
+
+@dataclass(frozen=True)
+class Reference:
+    """What supplied the applied values. Calibrations that give one name share its error."""
+
+    name: str
+    relative_u: float | None = None  # standard uncertainty of its scale
+
+
+@dataclass(frozen=True)
+class Curve:
+    """How one channel's value follows from the readings.
+
+    For a single sensor the coefficients are c0, c1, ... of a polynomial in its reading. For a
+    balance they are an offset, then a gain for each of the balance's readings.
+    """
+
+    coefficients: tuple[float, ...]
+    covariance: tuple[tuple[float, ...], ...] | None = None
+    see: float | None = None
+    span: tuple[float, float] | None = None  # the lowest and highest applied value
+
+
+@dataclass(frozen=True)
+class Calibration:
+    """Of one sensor, or of a balance's six channels together."""
+
+    channels: tuple[str, ...]
+    curves: tuple[Curve, ...]
+    made: datetime
+    points: tuple[Point, ...] = ()  # none for a maker's certificate
+    reference: Reference | None = None
+    operator: str = ""
+    temperature_c: float | None = None
+    depth_m: float | None = None
+    simulated: bool = False
+    note: str = ""
+
+    def curve(self, channel: str) -> Curve:
+        return self.curves[self.channels.index(channel)]
+
+    def apply(self, readings: Floats) -> Floats:
+        """Values from readings; both are samples by this calibration's channels."""
+        rows = np.array([curve.coefficients for curve in self.curves])
+        if len(self.channels) == 1:
+            return np.asarray(np.polynomial.polynomial.polyval(readings, rows[0]))
+        return np.asarray(rows[:, 0] + readings @ rows[:, 1:].T)
+
+
+@dataclass(frozen=True)
+class Zero:
+    """The raw readings in still water, by channel."""
+
+    taken: datetime
+    readings: dict[str, float]
+    noise: dict[str, float]  # the standard deviation of single samples
+    seconds: float
+
+
+def fit_curves(points: Sequence[Point], order: int = 1) -> tuple[Curve, ...]:
+    """Fit the points in use: a polynomial for one channel, a matrix for several."""
+    width = len(points[0].readings) if points else 1
+    readings = np.array([p.readings for p in points if p.used]).reshape(-1, width)
+    applied = np.array([p.applied for p in points if p.used]).reshape(-1, width)
+    if width == 1:
+        fits = [fit_polynomial(readings[:, 0], applied[:, 0], order)]
+    else:
+        fits = fit_matrix(readings, applied)
+    return tuple(
+        Curve(
+            tuple(fit.coefficients.tolist()),
+            tuple(map(tuple, fit.covariance.tolist())),
+            fit.see,
+            (float(column.min()), float(column.max())),
+        )
+        for fit, column in zip(fits, applied.T, strict=True)
+    )
+
+
+def measure_zero(names: Sequence[str], readings: Floats, rate_hz: float, taken: datetime) -> Zero:
+    """The zero from raw still-water samples. A channel with no values gets none."""
+    known = {n: c[np.isfinite(c)] for n, c in zip(names, readings.T, strict=True)}
+    known = {name: column for name, column in known.items() if len(column)}
+    return Zero(
+        taken,
+        {name: float(column.mean()) for name, column in known.items()},
+        {name: float(column.std()) for name, column in known.items()},
+        len(readings) / rate_hz,
+    )

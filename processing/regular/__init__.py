@@ -1,0 +1,1 @@
+"""Regular waves: cycles, the steady window and phase averages."""

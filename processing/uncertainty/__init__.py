@@ -1,0 +1,1 @@
+"""Type A and Type B uncertainty, and their propagation."""
