@@ -1,10 +1,32 @@
-"""How samples are taken."""
+"""How samples are taken, and what starts a run."""
 
-from typing import Literal
+from typing import Literal, Self
 
-from config.rig.section import Positive, Section
+from pydantic import Field, model_validator
+
+from config.rig.section import Name, Positive, Section
+
+Edge = Literal["rising", "falling"]
 
 
 class Acquisition(Section):
     backend: Literal["simulated", "ni"] = "simulated"
     rate_hz: Positive = 200.0
+
+    start: Literal["manual", "trigger", "level"] = "manual"
+    # The terminal that the wavemaker's signal is wired to, such as "/Dev1/PFI0".
+    trigger_input: Name | None = None
+    trigger_edge: Edge = "rising"
+    level_channel: Name | None = None
+    # In that channel's unit, from its zero. A negative level is crossed downwards.
+    level: float | None = None
+    # What a triggered run keeps from before its trigger.
+    pre_trigger_s: float = Field(2.0, ge=0, le=600)
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.start == "trigger" and self.backend == "ni" and self.trigger_input is None:
+            raise ValueError('start = "trigger" needs a trigger_input, such as "/Dev1/PFI0"')
+        if self.start == "level" and (self.level_channel is None or self.level is None):
+            raise ValueError('start = "level" needs the keys level_channel and level')
+        return self
