@@ -1,0 +1,108 @@
+"""Calibrating and zeroing the simulated sensors, as a careful operator would."""
+
+from datetime import UTC, datetime
+
+import numpy as np
+
+from config.rig import Rig
+from config.units import Kind
+from daq.sources.simulated.basin import draws, error_factor
+from daq.sources.simulated.sensors import Sensors
+from daq.sources.simulated.source import SimulatedSource
+from processing.arrays import Floats
+from processing.calibration.record import (
+    Calibration,
+    Point,
+    Reference,
+    Zero,
+    fit_curves,
+    measure_zero,
+)
+
+_REFERENCES: dict[Kind, str] = {
+    "elevation": "Simulated probe staff",
+    "pressure": "Simulated pressure calibrator",
+    "force": "Simulated weights",
+    "moment": "Simulated weights",
+}
+_UP_AND_DOWN = np.array([0, 1, 2, 3, 4, 3, 2, 1, 0, -1, -2, -3, -4, -3, -2, -1, 0]) / 4
+_SHARE_OF_SPAN = 0.8
+_SAMPLES_PER_POINT = 400
+_ZERO_S = 20.0
+_MOST_ZERO_SAMPLES = 20_000
+
+
+def calibrate(rig: Rig, made: datetime | None = None) -> tuple[Calibration, ...]:
+    """A calibration of each balance and of each other sensor. The rig alone decides the fits."""
+    sensors, made = Sensors(rig), made or datetime.now(UTC)
+    balanced = {name for balance in rig.balances for name in balance.channels}
+    singles = [(c.name,) for c in rig.channels if c.name not in balanced and c.kind != "voltage"]
+    calibrations = []
+    for names in [*singles, *(balance.channels for balance in rig.balances)]:
+        kind = rig.channel(names[0]).kind
+        reference = Reference(
+            _REFERENCES.get(kind, f"Simulated {kind} standard"), rig.simulator.reference_error
+        )
+        points = _take_points(rig, sensors, names, reference)
+        calibrations.append(
+            Calibration(
+                names,
+                fit_curves(points),
+                made,
+                points,
+                reference,
+                rig.facility.operator,
+                rig.tank.water_temperature_c,
+                rig.tank.depth_m,
+                simulated=True,
+            )
+        )
+    return tuple(calibrations)
+
+
+def take_zero(rig: Rig, taken: datetime | None = None) -> Zero:
+    """The zero of the still tank."""
+    rate_hz = rig.acquisition.rate_hz
+    source = SimulatedSource(rig, False, min(_ZERO_S, _MOST_ZERO_SAMPLES / rate_hz))
+    source.open()
+    return measure_zero(rig.names, source.read().samples, rate_hz, taken or datetime.now(UTC))
+
+
+def _take_points(
+    rig: Rig, sensors: Sensors, names: tuple[str, ...], reference: Reference
+) -> tuple[Point, ...]:
+    settings, columns = rig.simulator, [rig.index(name) for name in names]
+    random = draws(settings.seed, "calibration", *names)
+    low, high = np.array([_safe_range(rig, sensors, column) for column in columns]).T
+    steps = _UP_AND_DOWN[:, None] if len(names) == 1 else _balance_steps()
+    stated = (high + low) / 2 + steps * (high - low) / 2
+    slips = random.normal(0, settings.calibration_scatter, stated.shape) * (high - low) / 2
+    scale = error_factor(settings.reference_error, settings.seed, reference.name)
+    values = np.zeros((len(stated), len(rig.channels)))
+    values[:, columns] = stated * scale + slips
+    noise = sensors.noise(random, len(stated)) / np.sqrt(_SAMPLES_PER_POINT)
+    readings = (sensors.outputs(values) + noise)[:, columns]
+    return tuple(
+        Point(tuple(reading), tuple(applied))
+        for reading, applied in zip(readings.tolist(), stated.tolist(), strict=True)
+    )
+
+
+def _safe_range(rig: Rig, sensors: Sensors, column: int) -> tuple[float, float]:
+    """As far each way as the sensor, the card's range and the channel's limits allow."""
+    channel = rig.channels[column]
+    unclipped = min(1.0, 1.12 * sensors.ranges[column] / abs(sensors.gains[column]))
+    reach = _SHARE_OF_SPAN * unclipped * sensors.spans[column]
+    if channel.limits:
+        low, high = (limit * channel.to_si for limit in channel.limits)
+        if low < reach and high > -reach:
+            return max(low, -reach), min(high, reach)
+    return -reach, reach
+
+
+def _balance_steps() -> Floats:
+    """Each component alone, up and down, then each with its neighbour."""
+    alone = np.eye(6)
+    paired = [alone + sign * np.roll(alone, 1, axis=1) for sign in (1, -1)]
+    levels = [alone * level for level in (0.5, 1, -0.5, -1)]
+    return np.vstack([np.zeros(6), *levels, *(0.6 * pair for pair in paired), np.zeros(6)])
