@@ -1,9 +1,13 @@
-"""Small files, written so that a crash leaves the old one or the new one, never a part."""
+"""Writing files so that a crash leaves the old one or the new one, never a part."""
 
 import json
 import os
 import re
+import sys
+import time
 import uuid
+from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import Generic, TypeVar
 
@@ -20,6 +24,35 @@ def safe_name(text: str) -> str:
     return re.sub(r"[^\w.+-]+", "_", text).strip("._")[:60] or "_"
 
 
+def write_fault(path: Path, error: OSError) -> FaultError:
+    """What to tell the user of a write that failed."""
+    return FaultError(
+        f"Cannot write {path}: {error.strerror or error}. Check the free space, that the folder "
+        "may be written to, and that no other program has the file open."
+    )
+
+
+def sync_folder(folder: Path) -> None:
+    """Make the folder's new names outlast a power cut, where the system has a way to."""
+    if sys.platform != "win32":
+        with suppress(OSError):  # some network file systems refuse
+            descriptor = os.open(folder, os.O_RDONLY)
+            try:
+                os.fsync(descriptor)
+            finally:
+                os.close(descriptor)
+
+
+def patiently(change: Callable[[], object]) -> None:
+    """Rename or remove a file. Windows refuses while a reader or a virus scanner has it open."""
+    for _ in range(40 if sys.platform == "win32" else 0):
+        with suppress(PermissionError):
+            change()
+            return
+        time.sleep(0.05)
+    change()
+
+
 def replace_file(path: Path, data: bytes) -> None:
     """Write `path` whole, and sync it."""
     draft = path.with_name(f".{uuid.uuid4().hex}.tmp")
@@ -30,14 +63,12 @@ def replace_file(path: Path, data: bytes) -> None:
                 file.write(data)
                 file.flush()
                 os.fsync(file.fileno())
-            draft.replace(path)
+            patiently(lambda: draft.replace(path))
         finally:
             draft.unlink(missing_ok=True)
     except OSError as error:
-        raise FaultError(
-            f"Cannot write {path}: {error.strerror}. Check the free space, that the folder may be "
-            "written to, and that no other program has the file open."
-        ) from error
+        raise write_fault(path, error) from error
+    sync_folder(path.parent)
 
 
 class JsonFormat(Generic[_Record]):

@@ -1,72 +1,174 @@
 """Writing and reading the HDF5 run file."""
 
-from collections.abc import Sequence
+import uuid
+import weakref
+import zlib
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from pathlib import Path
-from typing import Self
+from typing import Self, get_args
 
 import h5py
 import numpy as np
-from pydantic import TypeAdapter
 
-from config.errors import InputError
-from daq.runs.header import Event, RunHeader, Status
+from config.errors import FaultError, InputError
+from daq.runs.header import EVENTS_JSON, HEADER_JSON, Event, RunHeader, Status
+from daq.runs.layout import FORMAT, FORMAT_VERSION, create_raw, write_ending, write_header
+from daq.runs.shield import ShieldedFile
+from daq.storage import patiently, sync_folder, write_fault
 from processing.arrays import Floats
 
-FORMAT = "tankdaq-run"
-FORMAT_VERSION = 1
-_HEADER = TypeAdapter(RunHeader)
-_EVENTS = TypeAdapter(tuple[Event, ...])
+_SIGNATURE = b"\x89HDF\r\n\x1a\n"
+_BLOCK_VALUES = 1 << 17
+# h5py maps HDF5's complaints about a broken file onto all of these.
+_HDF5_ERRORS = (OSError, KeyError, ValueError, TypeError, RuntimeError, OverflowError)
 
 
 class RunWriter:
-    """Streams samples into a new run file."""
+    """Streams samples into a new run file, which gets its name only when whole and verified.
 
-    def __init__(self, path: Path, header: RunHeader) -> None:
-        width = len(header.rig.channels)
-        self._file = h5py.File(path, "x")
-        self._file.attrs.update(
-            format=FORMAT,
-            format_version=FORMAT_VERSION,
-            rate_hz=header.source.rate_hz,
-            started=header.started.isoformat(),
-            status="interrupted",
-        )
-        self._file["header"] = _HEADER.dump_json(header).decode()
-        self._raw = self._file.create_dataset(
-            "raw", (0, width), "f8", maxshape=(None, width), chunks=(1024, width)
-        )
+    Until then it is `draft`, by default a hidden file beside it. A failed write raises FaultError.
+    As a context manager, the writer abandons a file that was not finished.
+    """
+
+    def __init__(self, path: Path, header: RunHeader, draft: Path | None = None) -> None:
+        self.path = path
+        self.count = 0
+        self._checksum = 0
+        self._refuse_to_overwrite()
+        self._draft = draft or path.with_name(f".{uuid.uuid4().hex}.part")
+        try:
+            self._disk = ShieldedFile(self._draft)
+        except OSError as error:
+            raise write_fault(path, error) from error
+        # The 1.8 format has checksums on its metadata, and every MATLAB since 2011 reads it.
+        self._file = h5py.File(self._disk, "w", libver=("v108", "v108"))
+        self._close = weakref.finalize(self, _close, self._file, self._disk)
+        try:
+            write_header(self._file, header)
+            self._raw = create_raw(self._file, header)
+            self.flush()
+        except BaseException:
+            self.abandon()
+            raise
 
     def append(self, samples: Floats) -> None:
-        start = len(self._raw)
-        self._raw.resize(start + len(samples), axis=0)
-        self._raw[start:] = samples
+        """Add rows. NaN marks a missing value."""
+        self._check()
+        samples = np.ascontiguousarray(samples, "<f8")
+        self._raw.resize(self.count + len(samples), axis=0)
+        self._raw[self.count :] = samples
+        self.count += len(samples)
+        self._checksum = zlib.crc32(samples.data, self._checksum)
+        self._check()
+
+    def flush(self) -> None:
+        """Leave the draft readable, should this process be killed."""
+        self._file.flush()
+        self._check()
 
     def finish(self, status: Status, cause: str = "", events: Sequence[Event] = ()) -> None:
-        self._file["events"] = _EVENTS.dump_json(tuple(events)).decode()
-        self._file.attrs.update(status=status, cause=cause)
+        """Close and sync the file, read it back, and give it its name."""
+        write_ending(self._file, status, cause, events)
         self._file.close()
+        self._disk.sync()
+        self._check()
+        try:
+            self._close()
+            self._verify()
+            self._refuse_to_overwrite()
+            patiently(lambda: self._draft.rename(self.path))
+        except OSError as error:
+            raise write_fault(self.path, error) from error
+        sync_folder(self.path.parent)
+
+    def close(self) -> None:
+        """Stop writing, and leave the draft where it is."""
+        with suppress(OSError):
+            self._close()
+
+    def abandon(self) -> None:
+        """Remove what was written. Does nothing after `finish`."""
+        self.close()
+        with suppress(OSError):
+            self._draft.unlink()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.abandon()
+
+    def _check(self) -> None:
+        if self._disk.error:
+            raise write_fault(self.path, self._disk.error) from self._disk.error
+
+    def _refuse_to_overwrite(self) -> None:
+        if self.path.exists():
+            raise InputError(f"{self.path} exists, and a run is never overwritten. Use a new name.")
+
+    def _verify(self) -> None:
+        checksum = 0
+        with suppress(InputError), Run(self._draft) as run:
+            for samples in run.blocks():
+                checksum = zlib.crc32(samples.data, checksum)
+            if (run.count, checksum) == (self.count, self._checksum):
+                return
+        raise FaultError(f"{self.path} did not read back as it was written. Check the disk.")
+
+
+def _close(file: h5py.File, disk: ShieldedFile) -> None:
+    try:
+        file.close()
+    finally:
+        disk.close()
 
 
 class Run:
-    """A saved run, open for reading only. Samples are read when asked for."""
+    """A saved run, open for reading only. Samples are read when asked for.
+
+    Any fault in the file is an InputError, at once or from `read`.
+    """
 
     def __init__(self, path: Path) -> None:
         self.path = path
+        self._file = _open(path)
         try:
-            self._file = h5py.File(path, "r")
-            self.header = _HEADER.validate_json(self._file["header"][()])
-        except (OSError, KeyError) as error:
-            raise InputError(f"{path} is not a tankdaq run. Use `tankdaq import`.") from error
-        self.events = _EVENTS.validate_json(self._file["events"][()])
-        self.status: Status = self._file.attrs["status"]
-        self.cause: str = self._file.attrs["cause"]
-        self.rate_hz = self.header.source.rate_hz
-        self._raw = self._file["raw"]
-        self.count = len(self._raw)
+            self._check_format()
+            self.header = HEADER_JSON.validate_json(self._file["header"][()])
+            self.events = EVENTS_JSON.validate_json(
+                self._file["events"][()] if "events" in self._file else "[]"
+            )
+            self.status: Status = self._file.attrs["status"]
+            self.cause: str = self._file.attrs["cause"]
+            self.rate_hz = self.header.source.rate_hz
+            self._raw = self._file["raw"]
+            self.count: int = len(self._raw)
+            self._width = len(self.header.rig.channels)
+            if self._raw.shape[1:] != (self._width,) or self._raw.dtype.kind not in "fiu":
+                raise ValueError("the samples do not match the rig")
+            if self.status not in get_args(Status) or not 0 < self.rate_hz < np.inf:
+                raise ValueError("no valid status or rate")
+        except InputError:
+            self.close()
+            raise
+        except (*_HDF5_ERRORS, AttributeError) as error:
+            self.close()
+            raise _damaged(path, "is damaged") from error
 
     def read(self, start: int, stop: int) -> Floats:
         """Raw samples by channels."""
-        return np.asarray(self._raw[start:stop], dtype=float)
+        try:
+            return np.asarray(self._raw[start:stop], dtype=float)
+        except OSError as error:
+            span = f"{start / self.rate_hz:.1f} and {min(stop, self.count) / self.rate_hz:.1f} s"
+            raise _damaged(self.path, f"has damaged samples between {span}") from error
+
+    def blocks(self, start: int = 0) -> Iterator[Floats]:
+        """The samples from row `start` on, about a megabyte at a time."""
+        rows = max(1, _BLOCK_VALUES // self._width)
+        for first in range(start, self.count, rows):
+            yield self.read(first, first + rows)
 
     def close(self) -> None:
         self._file.close()
@@ -76,3 +178,52 @@ class Run:
 
     def __exit__(self, *_: object) -> None:
         self.close()
+
+    def _check_format(self) -> None:
+        attributes = self._file.attrs
+        if "format" not in attributes or str(attributes["format"]) != FORMAT:
+            raise InputError(
+                f"{self.path} is an HDF5 file, but not a tankdaq run. Choose a file from a "
+                "campaign's runs folder, or one made by `tankdaq import`."
+            )
+        if (version := attributes["format_version"]) > FORMAT_VERSION:
+            raise InputError(
+                f"{self.path} has the newer format {version}. Update tankdaq to read it."
+            )
+
+
+def _open(path: Path) -> h5py.File:
+    if path.is_dir():
+        raise InputError(f"{path} is a folder. Name a run file, such as runs/0001-H060-T180.h5.")
+    try:
+        with path.open("rb") as file:
+            head = file.read(len(_SIGNATURE))
+    except FileNotFoundError as error:
+        if path.with_suffix(".journal").exists():
+            raise InputError(
+                f"{path} is not finished. Wait for the run to end or, if it was cut short, "
+                "rebuild it with `tankdaq recover`."
+            ) from error
+        raise InputError(f"{path} does not exist. Check the path.") from error
+    except OSError as error:
+        raise InputError(f"Cannot read {path}: {error.strerror}. Check the path.") from error
+    try:
+        # A finished run never changes, and locks fail on read-only and network media.
+        return h5py.File(path, "r", locking=False, rdcc_nbytes=1 << 21)
+    except _HDF5_ERRORS as error:
+        if "locking" in str(error):
+            # This process has the file open already, and HDF5 wants the same settings again.
+            with suppress(*_HDF5_ERRORS):
+                return h5py.File(path, "r")
+        if not head:
+            raise _damaged(path, "is empty") from error
+        if not _SIGNATURE.startswith(head):
+            raise InputError(
+                f"{path} is not a tankdaq run. Turn it into one with `tankdaq import`."
+            ) from error
+        cut = "truncated" in str(error) or "addr overflow" in str(error)
+        raise _damaged(path, "is cut short" if cut else "is damaged") from error
+
+
+def _damaged(path: Path, what: str) -> InputError:
+    return InputError(f"{path} {what}. Copy it again from where it was recorded, or from a backup.")

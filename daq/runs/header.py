@@ -4,6 +4,8 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Literal
 
+from pydantic import ConfigDict, TypeAdapter, with_config
+
 from config.rig import Rig, parse_rig
 from config.version import VERSION
 from config.wave import Wave, parse_wave
@@ -38,6 +40,8 @@ class Event:
     channel: str | None = None
 
 
+# By default an infinite range or an undefined SEE would be written as null, and not read back.
+@with_config(ConfigDict(ser_json_inf_nan="strings"))
 @dataclass(frozen=True)
 class RunHeader:
     """Known before the first sample, and enough to turn the samples into results."""
@@ -61,3 +65,7 @@ class RunHeader:
     @property
     def scaling(self) -> Scaling:
         return Scaling(self.rig, self.calibrations, self.zero, self.imported_from is not None)
+
+
+HEADER_JSON = TypeAdapter(RunHeader)
+EVENTS_JSON = TypeAdapter(tuple[Event, ...])

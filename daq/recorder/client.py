@@ -1,0 +1,189 @@
+"""The recorder, as the window and the command line see it."""
+
+import os
+import signal
+import subprocess
+import sys
+import threading
+import time
+from contextlib import ExitStack, suppress
+from typing import IO, Self, cast
+
+from config.home import home_folder
+from config.rig import parse_rig
+from daq.campaign import Campaign
+from daq.recorder.follower import Follower
+from daq.recorder.messages import Ended, Failed, Message, Progress, Recorded, RunRequest, Started
+from daq.recorder.recovery import Recovered, recover
+from daq.recorder.wire import (
+    Close,
+    Command,
+    Mailbox,
+    Note,
+    Report,
+    Setup,
+    Stop,
+    Written,
+    receive,
+    send,
+)
+
+# Not multiprocessing, which would import the caller's main module, and Qt with it, once more.
+_BOOT = "import sys; sys.path[:] = sys.argv[1:]; from daq.recorder.process import main; main()"
+# A recorder that is told to close and says nothing for this long is stuck in a driver.
+_PATIENCE_S = 30.0
+
+
+class Recorder:
+    """Starts a recorder process on the rig's source. No method but `poll` and `close` waits.
+
+    `poll` is for one thread, and the rest for any. Without `with_samples` there is no Recorded.
+    """
+
+    def __init__(
+        self, campaign: Campaign, rig_text: str, paced: bool = True, with_samples: bool = True
+    ) -> None:
+        self._width = len(parse_rig(rig_text).channels)
+        self._campaign = campaign
+        self._with_samples = with_samples
+        self._process = _spawn()
+        self._pipe = cast(IO[bytes], self._process.stdin)
+        self._sending = threading.Lock()
+        self._closing = False
+        self._heard = time.monotonic()
+        self._mailbox = Mailbox()
+        self._follower: Follower | None = None
+        self._held: Report | None = None  # waits for the samples that come before it
+        self._listener = threading.Thread(target=self._listen, name="recorder", daemon=True)
+        self._listener.start()
+        self._send(Setup(campaign, rig_text, paced))
+
+    @property
+    def pid(self) -> int:
+        return self._process.pid
+
+    @property
+    def alive(self) -> bool:
+        """False once the process has gone. After a death, only a new Recorder can record."""
+        return not self._mailbox.closed
+
+    def start_run(self, request: RunRequest) -> None:
+        """Answered by Started, or by Failed."""
+        self._send(request)
+
+    def stop_run(self) -> None:
+        """Answered by Ended, once the file is closed and verified."""
+        self._send(Stop())
+
+    def note(self, text: str) -> None:
+        self._send(Note(text))
+
+    def poll(self, timeout_s: float) -> list[Message]:
+        """What has happened, in order; it waits only if that is nothing.
+
+        One call brings a few megabytes of a run at most. After `close`, it brings what is left.
+        """
+        messages: list[Message] = []
+        deadline = time.monotonic() + timeout_s
+        while True:
+            wait_s = 0.0 if messages else max(0.0, deadline - time.monotonic())
+            report, self._held = self._held or self._mailbox.take(wait_s), None
+            if report is None:
+                if not self.alive:
+                    time.sleep(min(wait_s, 0.1))  # a caller's loop must not spin
+                return messages
+            if isinstance(report, Written | Ended) and (recorded := self._follow(report)):
+                self._held = report
+                return [*messages, recorded]
+            if isinstance(report, Started) and self._with_samples:
+                self._follower = Follower(report.path, self._width)
+            elif isinstance(report, Ended):
+                self._follower = None
+            if not isinstance(report, Written):
+                messages.append(report)
+
+    def close(self) -> None:
+        """Finish any run, release the card, and wait for the process to go."""
+        self._closing, self._heard = True, time.monotonic()
+        self._send(Close())
+        while self._listener.is_alive():
+            self._listener.join(0.2)
+            if time.monotonic() - self._heard > _PATIENCE_S:
+                self._process.kill()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def _follow(self, report: Written | Ended) -> Recorded | None:
+        if self._follower is None:
+            return None
+        if isinstance(report, Ended):
+            self._follower.path = report.path
+        samples = self._follower.read(
+            report.count if isinstance(report, Written) else report.saved_samples
+        )
+        return None if samples is None else Recorded(samples)
+
+    def _send(self, command: Setup | Command) -> None:
+        with self._sending, suppress(OSError, ValueError):  # its death is reported by `poll`
+            send(self._pipe, command)
+
+    def _listen(self) -> None:
+        running: Started | None = None
+        saved = 0
+        with cast(IO[bytes], self._process.stdout) as pipe:
+            for report in receive(pipe):
+                self._heard = time.monotonic()
+                if isinstance(report, Started | Ended):
+                    running, saved = report if isinstance(report, Started) else None, 0
+                elif isinstance(report, Progress):
+                    saved = report.saved_samples
+                self._mailbox.put(report)
+        status = self._process.wait()
+        with self._sending, suppress(OSError):
+            self._pipe.close()
+        try:
+            if running or status or not self._closing:
+                self._mourn(running, saved, status)
+        finally:
+            self._mailbox.close()
+
+    def _mourn(self, running: Started | None, saved: int, status: int) -> None:
+        cause = f"The recorder process stopped unexpectedly (status {status})."
+        if running:
+            found = [run for run in recover(self._campaign) if run.path == running.path]
+            unknown = Recovered(running.path, problem="Run `tankdaq recover` to rebuild the run.")
+            run = found[0] if found else unknown
+            if run.problem:
+                self._mailbox.put(Ended(run.path, "interrupted", saved, f"{cause} {run.problem}"))
+            else:
+                self._mailbox.put(Ended(run.path, "recovered", run.samples, cause))
+        advice = f"Open the campaign again; if it recurs, see {home_folder() / 'tankdaq.log'}."
+        self._mailbox.put(Failed(f"{cause} {advice}", source_down=True))
+
+
+def _spawn() -> subprocess.Popen[bytes]:
+    with ExitStack() as stack:
+        errors: IO[bytes] | int = subprocess.DEVNULL
+        with suppress(OSError):
+            home_folder().mkdir(parents=True, exist_ok=True)
+            errors = stack.enter_context((home_folder() / "tankdaq.log").open("ab"))
+        # Ctrl-C must not reach the process, even before it has set its handlers.
+        if sys.platform == "win32":
+            flags = subprocess.CREATE_NEW_PROCESS_GROUP | subprocess.CREATE_NO_WINDOW
+        else:
+            flags = 0
+            before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+            stack.callback(signal.pthread_sigmask, signal.SIG_SETMASK, before)
+        return subprocess.Popen(
+            [sys.executable, "-c", _BOOT, *map(str, sys.path)],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=errors,
+            env=os.environ | {"OPENBLAS_NUM_THREADS": "1"},
+            creationflags=flags,
+            pipesize=1 << 20,
+        )

@@ -1,0 +1,77 @@
+"""The recorder process: its pipes, its signals and its choice of source."""
+
+import os
+import signal
+import sys
+import threading
+from collections.abc import Iterator
+from contextlib import suppress
+from queue import SimpleQueue
+from typing import IO
+
+from config.rig import Rig, parse_rig
+from daq.recorder.loop import Loop
+from daq.recorder.wire import Close, Command, Mailbox, Setup, receive, send
+from daq.sources.source import Source
+
+_LAST_WORDS_S = 5.0
+
+
+def main() -> None:
+    """Commands come on standard input, and reports leave on standard output."""
+    commands: SimpleQueue[Command | None] = SimpleQueue()
+    # Ctrl-C and a closed terminal reach the client too, which decides what becomes of the run.
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    signal.signal(signal.SIGTERM, lambda *_: commands.put(Close()))
+    if sys.platform != "win32":
+        signal.signal(signal.SIGHUP, signal.SIG_IGN)
+    incoming, outgoing = _private_pipes()
+    received = receive(incoming)
+    setup: Setup | None = next(received, None)
+    if setup is None:
+        return
+    rig = parse_rig(setup.rig_text)
+    mailbox = Mailbox()
+    threading.Thread(target=_listen, args=(received, commands), daemon=True).start()
+    speaker = threading.Thread(target=_speak, args=(mailbox, outgoing), daemon=True)
+    speaker.start()
+    Loop(setup.campaign, rig, lambda: _source(rig, setup.paced), commands, mailbox.put).run()
+    mailbox.close()
+    speaker.join(_LAST_WORDS_S)
+    # The files are closed and the card is free. A thread may still be stuck in a pipe.
+    os._exit(0)
+
+
+def _private_pipes() -> tuple[IO[bytes], IO[bytes]]:
+    """So that a library that prints cannot garble a report.
+
+    On Windows, loading a library can also hang while a thread waits on standard input.
+    """
+    incoming, outgoing = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    os.dup2(2, 1)
+    return incoming, outgoing
+
+
+def _listen(received: Iterator[Command], commands: SimpleQueue[Command | None]) -> None:
+    try:
+        for command in received:
+            commands.put(command)
+    finally:
+        commands.put(None)
+
+
+def _speak(mailbox: Mailbox, pipe: IO[bytes]) -> None:
+    while report := mailbox.take():
+        with suppress(OSError):  # the client has died
+            send(pipe, report)
+
+
+def _source(rig: Rig, paced: bool) -> Source:
+    if rig.acquisition.backend == "ni":
+        from daq.sources.ni import NiSource
+
+        return NiSource(rig)
+    from daq.sources.simulated import SimulatedSource
+
+    return SimulatedSource(rig, paced)

@@ -1,0 +1,161 @@
+"""Rebuilding the runs whose recorder did not finish them."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+from itertools import count
+from pathlib import Path
+
+import numpy as np
+
+from config.errors import FaultError, InputError, TankdaqError
+from daq.campaign import Campaign
+from daq.recorder.folder import draft_of, journal_of, lock_runs
+from daq.recorder.journal import JournalReader
+from daq.runs.header import Event, RunHeader
+from daq.storage import patiently, write_fault
+from processing.arrays import Floats
+
+_STOPPED_DEAD = "The recorder or the computer stopped during the run."
+
+
+@dataclass(frozen=True)
+class Recovered:
+    """One unfinished run. If it could not be rebuilt, `problem` says why and what to do."""
+
+    path: Path
+    samples: int = 0
+    seconds: float = 0.0
+    problem: str = ""
+
+    def __str__(self) -> str:
+        return self.problem or (
+            f"Recovered {self.path}: {self.samples:,} samples, {self.seconds:.1f} s."
+        )
+
+
+def unfinished(campaign: Campaign) -> list[Path]:
+    """The paths of the runs that have a journal: those cut short, and one being recorded."""
+    return sorted(path.with_suffix(".h5") for path in campaign.runs_folder.glob("[!.]*.journal"))
+
+
+def recover(campaign: Campaign) -> list[Recovered]:
+    """Rebuild every interrupted run. Does nothing while a run is being recorded.
+
+    It may be killed at any point, and run again.
+    """
+    paths = unfinished(campaign)
+    if not paths:
+        return []
+    try:
+        lock = lock_runs(campaign)
+    except OSError as error:
+        return [Recovered(path, problem=str(write_fault(path, error))) for path in paths]
+    if lock is None:
+        return []
+    with lock:
+        return [found for path in unfinished(campaign) if (found := recover_run(path))]
+
+
+def recover_run(path: Path) -> Recovered | None:
+    """For the holder of the campaign's lock. None if the run had not begun."""
+    try:
+        return _recover(path)
+    except OSError as error:
+        problem = str(write_fault(path, error))
+    except TankdaqError as error:
+        problem = str(error)
+    if (journal := journal_of(path)).exists():
+        problem += f" The samples are kept in {journal.name}; then run `tankdaq recover`."
+    return Recovered(path, problem=problem)
+
+
+def _recover(path: Path) -> Recovered | None:
+    from daq.runs.file import Run
+
+    journal = JournalReader(journal_of(path))
+    journalled = sum(len(entry) for entry in journal.entries() if isinstance(entry, np.ndarray))
+    header, drafted = journal.header, 0
+    with suppress(InputError), Run(draft_of(path)) as draft:
+        header, drafted = header or draft.header, draft.count
+    if header is None:
+        _clear(path, journal.damaged)
+        if journal.damaged and not path.exists():
+            raise FaultError(
+                f"{path} cannot be rebuilt: the start of its journal is ruined. What is left was "
+                f"kept as {journal.path.name}.damaged. Check the disk."
+            )
+        return None
+    if journal.header and drafted <= journalled:
+        # It holds nothing more, and on a full disk its space is needed.
+        patiently(lambda: draft_of(path).unlink(missing_ok=True))
+    target, samples = _place(path, header, journalled)
+    if samples is None:
+        samples = _rebuild(path, target, header)
+    _clear(path, journal.damaged)
+    return Recovered(target, samples, samples / header.source.rate_hz)
+
+
+def _place(path: Path, header: RunHeader, journalled: int) -> tuple[Path, int | None]:
+    """Where the run belongs, and its length if it is there already, whole."""
+    from daq.runs.file import Run
+
+    target = path
+    for number in count(2):
+        if not target.exists():
+            break
+        with suppress(InputError), Run(target) as run:
+            if (run.header.started, run.header.rig_text) != (header.started, header.rig_text):
+                target = path.with_stem(f"{path.stem}-{number}")
+                continue
+            if sum(map(len, run.blocks())) >= journalled:
+                return target, run.count
+        _set_aside(target)
+    return target, None
+
+
+def _rebuild(path: Path, target: Path, header: RunHeader) -> int:
+    from daq.runs.file import RunWriter
+
+    rebuilt = path.with_suffix(".h5.rebuilt")
+    rebuilt.unlink(missing_ok=True)
+    events, cause = [], _STOPPED_DEAD
+    with RunWriter(target, header, rebuilt) as writer:
+        for entry in JournalReader(journal_of(path)).entries():
+            if isinstance(entry, Event):
+                events.append(entry)
+            elif isinstance(entry, str):
+                cause = entry
+            else:
+                writer.append(entry)
+        for samples in _salvage(draft_of(path), writer.count):
+            writer.append(samples)
+        writer.finish("recovered", cause, events)
+    return writer.count
+
+
+def _salvage(draft: Path, start: int) -> Iterator[Floats]:
+    """What the draft holds beyond a journal that lost its end, as far as its checksums hold."""
+    from daq.runs.file import Run
+
+    with suppress(InputError), Run(draft) as run:
+        step = max(1, round(run.rate_hz / 10))
+        for first in range(start, run.count, step):
+            samples = run.read(first, first + step)
+            unwritten = np.flatnonzero(np.isnan(samples).all(axis=1))
+            yield samples[: unwritten[0]] if len(unwritten) else samples
+            if len(unwritten):
+                return
+
+
+def _clear(path: Path, damaged: bool) -> None:
+    """The journal goes last: while it is there, recovery comes back to this run."""
+    for leftover in (draft_of(path), journal_of(path)):
+        if leftover.exists():
+            _set_aside(leftover) if damaged else patiently(leftover.unlink)
+
+
+def _set_aside(path: Path) -> None:
+    names = (path.with_name(f"{path.name}.damaged{number or ''}") for number in count())
+    unused = next(name for name in names if not name.exists())
+    patiently(lambda: path.rename(unused))

@@ -1,0 +1,101 @@
+"""One run on its way to disk: into the journal first, and into the run file beside it."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from config.errors import FaultError, TankdaqError
+from daq.recorder.folder import draft_of, journal_of
+from daq.recorder.journal import JournalWriter
+from daq.recorder.messages import Ended
+from daq.recorder.recovery import recover_run
+from daq.runs.file import RunWriter
+from daq.runs.header import Event, RunHeader, Status
+from daq.storage import patiently, write_fault
+from processing.arrays import Floats
+
+SYNC_INTERVAL_S = 0.5
+
+
+class Saving:
+    """For the holder of the campaign's lock. After a FaultError, only `finish` may be called."""
+
+    def __init__(self, path: Path, header: RunHeader) -> None:
+        self.path = path
+        self._events: list[Event] = []
+        self._broken = False
+        with self._writing():
+            path.parent.mkdir(exist_ok=True)
+            self._journal = JournalWriter(journal_of(path), header)
+        try:
+            self._file = RunWriter(path, header, draft_of(path))
+        except BaseException:
+            self._journal.close()
+            self._remove_journal()
+            raise
+
+    @property
+    def count(self) -> int:
+        """The samples in the journal."""
+        return self._journal.count
+
+    @property
+    def synced(self) -> int:
+        """Those of them that would outlast a power cut."""
+        return self._journal.synced
+
+    def append(self, samples: Floats) -> None:
+        with self._writing():
+            self._journal.add(samples)
+            self._file.append(samples)
+
+    def add_event(self, event: Event) -> None:
+        self._events.append(event)
+        with self._writing():
+            self._journal.add(event)
+
+    def sync(self) -> None:
+        with self._writing():
+            self._file.flush()
+            self._journal.sync()
+
+    def finish(self, cause: str = "") -> Ended:
+        """End the run; with a `cause`, as interrupted. This reads the whole file back."""
+        status: Status = "interrupted" if cause else "complete"
+        try:
+            with self._writing():
+                if cause:
+                    self._journal.add(cause)
+                self._journal.sync()
+        except FaultError as error:
+            cause = cause or str(error)
+        with suppress(OSError):
+            self._journal.close()
+        if not self._broken:
+            try:
+                self._file.finish(status, cause, self._events)
+            except TankdaqError as error:
+                cause = cause or str(error)
+            else:
+                self._remove_journal()
+                return Ended(self.path, status, self.count, cause)
+        self._file.close()
+        rebuilt = recover_run(self.path)
+        if rebuilt and not rebuilt.problem:
+            return Ended(rebuilt.path, "recovered", rebuilt.samples, cause)
+        kept = f"The samples are kept in {journal_of(self.path).name}; then run `tankdaq recover`."
+        return Ended(self.path, "interrupted", self.synced, f"{cause} {kept}")
+
+    def _remove_journal(self) -> None:
+        with suppress(OSError):  # the next recovery removes it
+            patiently(journal_of(self.path).unlink)
+
+    @contextmanager
+    def _writing(self) -> Iterator[None]:
+        try:
+            yield
+        except BaseException as error:
+            self._broken = True
+            if isinstance(error, OSError):
+                raise write_fault(self.path, error) from error
+            raise

@@ -1,0 +1,106 @@
+"""What passes, pickled, through the pipes between the client and its recorder process.
+
+A run's samples do not: the client reads them from the journal, at its own pace.
+"""
+
+import pickle
+import threading
+from collections import deque
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import IO, Any
+
+from daq.campaign import Campaign
+from daq.recorder.messages import Happened, Message, Preview, Progress, RunRequest
+
+_MOST_PREVIEW_BYTES = 16 << 20
+_MOST_PREVIEWS = 200
+_MOST_EVENTS = 2000
+
+
+@dataclass(frozen=True)
+class Setup:
+    """The first thing sent to the recorder."""
+
+    campaign: Campaign
+    rig_text: str
+    paced: bool
+
+
+@dataclass(frozen=True)
+class Stop:
+    pass
+
+
+@dataclass(frozen=True)
+class Note:
+    text: str
+
+
+@dataclass(frozen=True)
+class Close:
+    """Finish any run now, and exit. The end of the pipe without this means the client died."""
+
+
+@dataclass(frozen=True)
+class Written:
+    """The journal holds this many samples."""
+
+    count: int
+
+
+Command = RunRequest | Stop | Note | Close
+Report = Message | Written
+
+
+def send(pipe: IO[bytes], item: Setup | Command | Report) -> None:
+    pipe.write(pickle.dumps(item, pickle.HIGHEST_PROTOCOL))
+    pipe.flush()
+
+
+def receive(pipe: IO[bytes]) -> Iterator[Any]:
+    """Until the other side closes its end, or dies in mid-sentence."""
+    with suppress(EOFError, OSError, pickle.UnpicklingError):
+        while True:
+            yield pickle.load(pipe)
+
+
+class Mailbox:
+    """Reports on their way. `put` never waits, and a reader that is stuck costs bounded memory.
+
+    Only the latest Progress and Written are kept. Old previews give way, and so in the end do old
+    events, which a run's file keeps.
+    """
+
+    def __init__(self) -> None:
+        self._reports: deque[Report] = deque()
+        self._changed = threading.Condition()
+        self.closed = False
+
+    def put(self, report: Report) -> None:
+        most = None
+        if isinstance(report, Progress | Written):
+            most = 1
+        elif isinstance(report, Preview):
+            most = min(_MOST_PREVIEWS, 1 + _MOST_PREVIEW_BYTES // max(1, report.samples.nbytes))
+        elif isinstance(report, Happened):
+            most = _MOST_EVENTS
+        with self._changed:
+            if most is not None:
+                alike = [n for n, old in enumerate(self._reports) if type(old) is type(report)]
+                if len(alike) >= most:
+                    del self._reports[alike[0]]
+            self._reports.append(report)
+            self._changed.notify_all()
+
+    def take(self, timeout_s: float | None = None) -> Report | None:
+        """The oldest report. None after the time-out, or once closed and empty."""
+        with self._changed:
+            self._changed.wait_for(lambda: self._reports or self.closed, timeout_s)
+            return self._reports.popleft() if self._reports else None
+
+    def close(self) -> None:
+        with self._changed:
+            self.closed = True
+            self._changed.notify_all()

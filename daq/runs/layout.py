@@ -1,0 +1,86 @@
+"""What stands where in a run file. docs/run-file.md describes it for users."""
+
+from collections.abc import Iterable, Sequence
+
+import h5py
+import numpy as np
+
+from daq.runs.header import EVENTS_JSON, HEADER_JSON, Event, RunHeader, Status
+
+FORMAT = "tankdaq-run"
+FORMAT_VERSION = 1
+_CHUNK_BYTES = 1 << 18
+_CHUNK_S = 4.0
+
+
+def write_header(file: h5py.File, header: RunHeader) -> None:
+    """`/header` is what tankdaq reads back. The rest repeats it for other programs."""
+    rig, scaling, source = header.rig, header.scaling, header.source
+    texts = {
+        "format": FORMAT,
+        "started": header.started.isoformat(),
+        "software": header.software,
+        "source": source.description,
+        "facility": rig.facility.name,
+        "operator": header.operator or rig.facility.operator,
+        "target": header.condition.wave or "",
+        "status": "interrupted",
+        "cause": "The file was not finished.",
+    }
+    file.attrs.update({key: _text(value) for key, value in texts.items()})
+    file.attrs.update(
+        format_version=FORMAT_VERSION,
+        rate_hz=float(source.rate_hz),
+        # Not booleans: h5py stores those as enumerations, which MATLAB reads as text.
+        simulated=int(source.simulated),
+        with_model=int(header.condition.with_model),
+    )
+    file["header"] = HEADER_JSON.dump_json(header, indent=1).decode()
+    file["rig"] = _text(header.rig_text)
+
+    unscaled = ["V/V" if channel.measurement == "bridge" else "V" for channel in rig.channels]
+    channels = file.create_group("channels")
+    channels["name"] = _texts(rig.names)
+    channels["kind"] = _texts(channel.kind for channel in rig.channels)
+    channels["unit"] = _texts(
+        channel.si_unit if scaled else raw
+        for channel, scaled, raw in zip(rig.channels, scaling.scaled, unscaled, strict=True)
+    )
+    card_delays_s = source.delays_s or np.zeros(len(rig.channels))
+    channels["delay_s"] = np.add(card_delays_s, [channel.delay_s for channel in rig.channels])
+
+    arrays = file.create_group("scaling")
+    arrays.attrs["formula"] = "values = offsets + raw @ matrix + sum(higher[i] * raw**(i + 2))"
+    arrays["offsets"] = scaling.offsets
+    arrays["matrix"] = scaling.matrix
+    # Never empty, which MATLAB would stumble over.
+    arrays["higher"] = scaling.higher if len(scaling.higher) else np.zeros((1, len(rig.channels)))
+
+
+def create_raw(file: h5py.File, header: RunHeader) -> h5py.Dataset:
+    """Fletcher-32 is part of every HDF5 library. A row that was never written reads as NaN."""
+    width = len(header.rig.channels)
+    rows = max(1, min(_CHUNK_BYTES // (8 * width), max(256, int(_CHUNK_S * header.source.rate_hz))))
+    return file.create_dataset(
+        "raw",
+        (0, width),
+        "<f8",
+        maxshape=(None, width),
+        chunks=(rows, width),
+        fletcher32=True,
+        fillvalue=np.nan,
+    )
+
+
+def write_ending(file: h5py.File, status: Status, cause: str, events: Sequence[Event]) -> None:
+    file["events"] = EVENTS_JSON.dump_json(tuple(events), indent=1).decode()
+    file.attrs.update(status=status, cause=_text(cause))
+
+
+def _text(text: str) -> str:
+    """HDF5's strings cannot hold a NUL."""
+    return text.replace("\0", "")
+
+
+def _texts(texts: Iterable[str]) -> object:
+    return np.array([_text(text) for text in texts], dtype=h5py.string_dtype())
