@@ -58,6 +58,7 @@ class Rig(Section):
 
     def _references(self) -> Iterator[tuple[str, Iterable[str | None], Kind | None]]:
         yield "[analysis] phase_reference", [self.analysis.phase_reference], None
+        yield "[acquisition] level_channel", [self.acquisition.level_channel], None
         for key, names in self.analysis.roles().items():
             yield f"[analysis] {key}", names, "elevation"
         for chamber in self.chambers:

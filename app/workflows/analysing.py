@@ -1,0 +1,82 @@
+"""Analysing a saved run."""
+
+from contextlib import closing
+from dataclasses import replace
+from pathlib import Path
+
+from config.errors import NoResultError
+from config.rig import parse_rig, with_settings
+from config.wave import RunKind
+from daq.choices import Choices, load_choices
+from daq.history import History, Spool, Unthinned
+from daq.runs.file import Run
+from daq.runs.header import RunHeader
+from daq.sources.replay import ReplaySource
+from processing.analyser import Analyser
+from processing.calibration.scaling import Scaling
+from processing.results import RunResult
+from processing.setup import Setup
+
+
+def setup_of(header: RunHeader, choices: Choices | None = None) -> Setup:
+    """How to read a run: as it was recorded, but for what was chosen since."""
+    choices = choices or Choices()
+    rig = parse_rig(with_settings(header.rig_text, choices.settings), "the run's rig")
+    calibrations = (*header.calibrations, *choices.calibrations)
+    warnings = list(header.warnings)
+    if choices.calibrations:
+        names = ", ".join(name for c in choices.calibrations for name in c.channels)
+        warnings.append(f"Analysed with another calibration than it was recorded with: {names}.")
+    if choices.rejected:
+        warnings.append(f"This run was rejected: {choices.rejected}")
+    return Setup(
+        rig=rig,
+        scaling=Scaling(rig, calibrations, header.zero, header.imported_from is not None),
+        rate_hz=header.source.rate_hz,
+        delays_s=header.source.delays_s,
+        target=header.condition.target,
+        with_model=header.condition.with_model,
+        factors=header.condition.factors,
+        warnings=tuple(warnings),
+    )
+
+
+def saved_setup(run: Run, choices: Choices) -> Setup:
+    """`setup_of`, with warnings about how the run went."""
+    setup = setup_of(run.header, choices)
+    warnings = [
+        f"Alarm at {event.time_s:.1f} s: {event.text}"
+        for event in run.events
+        if event.kind == "alarm"
+    ]
+    if len(warnings) > 5:
+        warnings[5:] = [f"The run has {len(warnings) - 5} more alarms."]
+    if run.status != "complete":
+        warnings.insert(0, f"The run was {run.status}. {run.cause}".strip())
+    return replace(setup, warnings=(*warnings, *setup.warnings))
+
+
+def empty_history(run: Run, setup: Setup) -> History:
+    """Where a saved run's samples are to be gathered."""
+    if setup.thinning == 1:
+        return Unthinned(run)
+    return Spool(len(setup.rig.channels), setup.thinning)
+
+
+def analyse_run(
+    path: Path, window_s: tuple[float, float] | None = None, kind: RunKind | None = None
+) -> RunResult:
+    """The result of a run, with the choices saved beside it unless others are given here."""
+    with Run(path) as run:
+        choices = load_choices(path)
+        saved = choices.selection
+        selection = replace(saved, window_s=window_s or saved.window_s, kind=kind or saved.kind)
+        setup = saved_setup(run, choices)
+        with closing(empty_history(run, setup)) as history:
+            source = ReplaySource(run)
+            while history.count < run.count // setup.thinning:
+                history.append(source.read().samples)
+            try:
+                return Analyser(history, setup).result(selection)
+            except NoResultError as error:
+                raise NoResultError(f"{path.name}: {error}") from error

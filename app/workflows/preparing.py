@@ -1,0 +1,66 @@
+"""Gathering what the recorder needs for a run from the campaign."""
+
+import getpass
+from collections.abc import Mapping
+from typing import Any
+
+from config.rig import Rig, parse_rig, with_settings
+from config.wave import Wave, parse_wave
+from daq.campaign import Campaign
+from daq.recorder.messages import RunRequest
+from daq.runs.header import Condition
+from processing.calibration.record import Calibration
+
+SIMULATOR_WAVE = "regular:H=0.06,T=1.8"
+
+
+def prepare_run(
+    campaign: Campaign,
+    wave: Wave | None = None,
+    seconds: float | None = None,
+    *,
+    seed: int | None = None,
+    with_model: bool = True,
+    operator: str = "",
+    name: str = "",
+    factors: Mapping[str, str] | None = None,
+    settings: Mapping[str, Any] | None = None,
+) -> RunRequest:
+    """`settings` are a condition's own rig values; `name` is its name in the plan.
+
+    The request's `warnings` are what the operator should confirm before recording.
+    """
+    text = with_settings(campaign.rig_text(), settings or {})
+    rig = parse_rig(text, str(campaign.rig_path))
+    if wave is None and rig.acquisition.backend == "simulated":
+        wave = parse_wave(SIMULATOR_WAVE)
+    store = campaign.calibrations
+    calibrations = tuple(c for c in store.current() if set(c.channels) <= set(rig.names))
+    return RunRequest(
+        rig_text=text,
+        calibrations=calibrations,
+        zero=store.zero(),
+        condition=Condition(str(wave) if wave else None, with_model, dict(factors or {}), name),
+        seconds=seconds,
+        operator=operator or operator_of(rig),
+        seed=seed,
+        warnings=_calibration_warnings(rig, calibrations),
+    )
+
+
+def operator_of(rig: Rig) -> str:
+    """The rig's operator, else whoever is logged in."""
+    try:
+        return rig.facility.operator or getpass.getuser()
+    except (OSError, KeyError):
+        return ""
+
+
+def _calibration_warnings(rig: Rig, calibrations: tuple[Calibration, ...]) -> tuple[str, ...]:
+    simulated = [name for c in calibrations if c.simulated for name in c.channels]
+    if simulated and rig.acquisition.backend != "simulated":
+        return (
+            f"The calibrations of {', '.join(simulated)} were made on the simulator, so their "
+            "figures mean nothing for real sensors. Calibrate them.",
+        )
+    return ()

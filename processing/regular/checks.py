@@ -1,0 +1,59 @@
+"""Cross-checks on a regular run, each of which gives a warning."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from processing.arrays import Floats
+from processing.regular.steady import halves_differ
+from processing.results import INCIDENT_HEIGHT, PERIOD, Key, Measure
+from processing.setup import Setup
+
+_METHOD_GAP = 0.10
+_SLOSHING = 0.25
+_LEAST_SAMPLES_A_WAVE = 20
+
+
+def drifts(measures: dict[Key, Measure], reference: str) -> list[str]:
+    """The stationarity check: the window's halves, compared for wave height and each power."""
+    height = INCIDENT_HEIGHT if INCIDENT_HEIGHT in measures else Key("height", reference)
+    watched = {height: "the wave height"}
+    watched |= {key: f"the power of '{key.owner}'" for key in measures if key.quantity == "power"}
+    return [
+        f"Not steady: {name} changes by {100 * change:+.1f} % from the first half of the window "
+        "to the second. Choose a shorter window, or repeat the run."
+        for key, name in watched.items()
+        if key in measures and (change := halves_differ(measures[key].samples))
+    ]
+
+
+def sloshing(curves: Floats) -> float:
+    """How far chamber probes stray from their mean, as a share of its motion (both as RMS)."""
+    motion = curves - curves.mean(axis=0)
+    piston = motion.mean(axis=1, keepdims=True)
+    return float(np.sqrt(np.mean((motion - piston) ** 2) / max(np.mean(piston**2), 1e-300)))
+
+
+def doubts(measures: dict[Key, Measure], average: Floats, setup: Setup) -> Iterator[str]:
+    """`average` is the phase-averaged cycle, phases by channels."""
+    rig = setup.rig
+    samples = measures[PERIOD].value * setup.rate_hz
+    if samples < _LEAST_SAMPLES_A_WAVE:
+        yield f"Only {samples:.0f} samples a wave; use a rate that gives {_LEAST_SAMPLES_A_WAVE}."
+    for chamber in rig.chambers if setup.with_model else ():
+        by_level = measures.get(Key("power_level", chamber.name))
+        by_orifice = measures.get(Key("power_orifice", chamber.name))
+        if by_level and by_orifice and by_orifice.value > 0:
+            gap = by_level.value / by_orifice.value - 1
+            if abs(gap) > _METHOD_GAP:
+                yield (
+                    f"In chamber '{chamber.name}', power by level is {100 * gap:+.0f} % off power "
+                    "by orifice. Check the discharge coefficient, the areas and for leaks."
+                )
+        if len(chamber.level) > 1 and setup.scaled(*chamber.level):
+            spread = sloshing(average[:, [rig.index(name) for name in chamber.level]])
+            if spread > _SLOSHING:
+                yield (
+                    f"The probes of chamber '{chamber.name}' differ by {100 * spread:.0f} % of "
+                    "their motion (sloshing), so its power by level is less sure."
+                )

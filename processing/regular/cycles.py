@@ -1,0 +1,154 @@
+"""Each cycle's own values, for all channels and powers."""
+
+from dataclasses import dataclass, fields
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from processing.arrays import Complexes, Flags, Floats
+from processing.power import derivative_reach, power_traces, smooth_derivative
+from processing.regular.crossings import Crossings
+from processing.results import Key
+from processing.signals import Signals, interpolate
+
+PHASES = 64  # points in a stored cycle
+HARMONICS = 3  # kept for each cycle
+_GRID = 256  # points on which a cycle is measured
+_SHAPE_HARMONICS = 15  # the most that count towards a height
+_BATCH = 128
+
+
+@dataclass(frozen=True)
+class Cycles:
+    """One row for each cycle. Columns are the rig's channels, then any powers."""
+
+    starts_s: Floats
+    periods_s: Floats
+    means: Floats  # cycle, column
+    heights: Floats  # cycle, channel: crest to trough
+    harmonics: Complexes  # cycle, channel, harmonic: a·e^(iφ) for a·cos(nωt + φ)
+    curves: NDArray[np.float32]  # cycle, phase, column
+
+    def __len__(self) -> int:
+        return len(self.starts_s)
+
+    def __getitem__(self, rows: slice | Flags) -> "Cycles":
+        return Cycles(*(column[rows] for column in self._columns()))
+
+    @property
+    def ends_s(self) -> Floats:
+        return self.starts_s + self.periods_s
+
+    def _columns(self) -> list[NDArray[Any]]:
+        return [getattr(self, field.name) for field in fields(self)]
+
+
+class Cutter:
+    """Cuts and measures each cycle once, for one reference channel and one rough period."""
+
+    def __init__(self, signals: Signals, reference: int, period_s: float) -> None:
+        self._signals = signals
+        self._reference = reference
+        self._period = period_s * signals.rate_hz
+        self._crossings = Crossings(signals, reference, period_s)
+        self._derivative = smooth_derivative(signals.rate_hz, period_s)
+        self._margin = int(self._period / 2) + derivative_reach(signals.rate_hz, period_s) + 3
+        self._channels = len(signals.setup.rig.channels)
+        still = np.zeros((4, self._channels))
+        self.powers: list[Key] = list(power_traces(still, signals.setup, self._derivative))
+        width = self._channels + len(self.powers)
+        self._table = Cycles(
+            np.empty(0),
+            np.empty(0),
+            np.empty((0, width)),
+            np.empty((0, self._channels)),
+            np.empty((0, self._channels, HARMONICS), complex),
+            np.empty((0, PHASES, width), np.float32),
+        )
+        self._measured = 0
+
+    def until(self, count: int, final: bool) -> Cycles:
+        """The cycles in the first `count` rows; `final` says that the record ends there."""
+        crossings = self._crossings.until(count)
+        starts, ends = self._whole(crossings)
+        for first in range(self._measured, len(starts), _BATCH):
+            batch = slice(first, first + _BATCH)
+            self._store(first, self._measure(starts[batch], ends[batch], count), len(starts))
+        self._measured = max(self._measured, len(starts))
+        total = len(starts)
+        if final:
+            starts, ends = self._whole(np.append(crossings[-1:], self._crossings.closing(count)))
+            if len(starts):
+                # These are not counted as measured: more samples would move their ends.
+                self._store(total, self._measure(starts, ends, count), total)
+                self._measured, total = total, total + len(starts)
+        cycles = self._table[:total]
+        known = np.isfinite(cycles.means[:, self._reference])
+        return cycles if known.all() else cycles[known]
+
+    def _whole(self, crossings: Floats) -> tuple[Floats, Floats]:
+        """Starts and ends of the stretches between crossings that are about one period long."""
+        plausible = np.abs(np.diff(crossings) / self._period - 1) < 0.5
+        return crossings[:-1][plausible], crossings[1:][plausible]
+
+    def _store(self, first: int, cycles: Cycles, expected: int) -> None:
+        stop = first + len(cycles)
+        if stop > len(self._table):
+            size = max(stop, expected + 2, len(self._table) * 3 // 2)
+            old = self._table._columns()
+            self._table = Cycles(*(np.empty((size, *c.shape[1:]), c.dtype) for c in old))
+            for grown, column in zip(self._table._columns(), old, strict=True):
+                grown[:first] = column[:first]
+        for column, new in zip(self._table._columns(), cycles._columns(), strict=True):
+            column[first:stop] = new
+
+    def _measure(self, starts: Floats, ends: Floats, count: int) -> Cycles:
+        first = max(0, int(starts[0]) - self._margin)
+        values = self._signals.read(first, min(count, int(ends[-1]) + self._margin))
+        powers = power_traces(values, self._signals.setup, self._derivative)
+        starts, lengths = starts - first, ends - starts
+        turn = np.arange(_GRID) / _GRID
+        grid = interpolate(
+            np.column_stack([values, *powers.values()]), starts[:, None] + lengths[:, None] * turn
+        )
+        # Drift within a cycle would leak into its first harmonic and its height.
+        rise = _drift(values, starts, starts + lengths, self._period)
+        grid[:, :, : self._channels] -= rise[:, None, :] * (turn - turn.mean())[:, None]
+        spectrum = np.fft.rfft(grid, axis=1, norm="forward")
+        channels = spectrum[:, :, : self._channels]
+        rate_hz = self._signals.rate_hz
+        return Cycles(
+            (starts + first) / rate_hz,
+            lengths / rate_hz,
+            spectrum[:, 0].real,
+            _heights(channels),
+            2 * channels[:, 1 : HARMONICS + 1].transpose(0, 2, 1),
+            np.fft.irfft(spectrum[:, : PHASES // 2], PHASES, 1, "forward").astype(np.float32),
+        )
+
+
+def _drift(values: Floats, starts: Floats, ends: Floats, period: float) -> Floats:
+    """How far each channel's mean over a period moves from each cycle's start to its end."""
+    missing = ~np.isfinite(values)
+    filled = np.where(missing, 0.0, values)
+    area = np.cumsum(filled, axis=0) - filled / 2
+    holes = np.cumsum(missing, axis=0)
+    lengths = ends - starts
+    # At the record's ends the two periods are moved inwards, and so lie closer together.
+    early = np.maximum(starts - np.minimum(lengths, period) / 2, 1)
+    late = np.minimum(ends + np.minimum(lengths, period) / 2, len(values) - 3) - lengths
+    corners = interpolate(area, np.stack([early, early + lengths, late, late + lengths]))
+    change = corners[3] - corners[2] - corners[1] + corners[0]
+    apart = late - early
+    whole = holes[(late + lengths).astype(int) + 1] == holes[early.astype(int) - 1]
+    usable = whole & (apart > lengths / 4)[:, None]
+    return np.where(usable, change / np.maximum(apart, 1)[:, None], 0.0)
+
+
+def _heights(spectrum: Complexes) -> Floats:
+    """Crest to trough of each cycle, rebuilt from the harmonics that stand above its noise."""
+    noise = np.median(np.abs(spectrum[:, _SHAPE_HARMONICS + 1 : PHASES // 2]), axis=1)
+    shape = spectrum[:, : _SHAPE_HARMONICS + 1].copy()
+    shape[:, 2:][np.abs(shape[:, 2:]) < 3 * noise[:, None]] = 0
+    return np.asarray(np.ptp(np.fft.irfft(shape, _GRID, 1, "forward"), axis=1))

@@ -1,0 +1,53 @@
+"""What an analysis needs to know besides the samples."""
+
+from dataclasses import dataclass, field
+
+from config.rig import Rig
+from config.wave import RunKind, Wave
+from processing.calibration.scaling import Scaling
+
+# Faster records are averaged down to between this and twice this rate before analysis.
+_ANALYSIS_RATE_HZ = 200.0
+
+
+@dataclass(frozen=True)
+class Setup:
+    rig: Rig
+    scaling: Scaling
+    rate_hz: float  # of the raw samples
+    delays_s: tuple[float, ...] = ()  # the card's; see SourceInfo
+    target: Wave | None = None
+    with_model: bool = True
+    factors: dict[str, str] = field(default_factory=dict)
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def thinning(self) -> int:
+        """How many raw samples are averaged into one for analysis."""
+        return max(1, int(self.rate_hz / _ANALYSIS_RATE_HZ + 1e-6))
+
+    def scaled(self, *names: str) -> bool:
+        """Whether all these channels are in engineering units."""
+        return all(self.scaling.scaled[self.rig.index(name)] for name in names)
+
+    @property
+    def incident(self) -> str | None:
+        """The probe that stands for the incident wave, if it can be trusted for a height."""
+        analysis = self.rig.analysis
+        name = analysis.incident or next(iter(analysis.reflection), None)
+        return name if name and self.scaled(name) else None
+
+
+@dataclass(frozen=True)
+class RejectedWave:
+    time_s: float  # any moment within the wave
+    reason: str
+
+
+@dataclass(frozen=True)
+class Selection:
+    """Which part of a run to analyse, and as what. None leaves it to the analysis."""
+
+    window_s: tuple[float, float] | None = None
+    kind: RunKind | None = None
+    rejected_waves: tuple[RejectedWave, ...] = ()

@@ -1,0 +1,44 @@
+"""A result with its uncertainty, and how it is written."""
+
+import math
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Quantity:
+    """In SI units. None stands for what is not known; sums cover the known sources only."""
+
+    value: float
+    unit: str = ""
+    u_a: float | None = None
+    u_b: float | None = None
+    u_c: float | None = None
+    u95: float | None = None  # half the 95 % coverage interval
+    dof: float | None = None  # beside a u_c, None is infinite
+    missing: tuple[str, ...] = ()  # sources of uncertainty that are not in the sums
+
+
+def coverage_factor(dof: float | None) -> float:
+    """Student's t for 95 %, two-sided."""
+    from scipy.special import stdtrit
+
+    return float(stdtrit(math.inf if dof is None else dof, 0.975))
+
+
+def rounded(value: float, uncertainty: float | None) -> tuple[str, str]:
+    """The uncertainty to two significant digits and the value to match, as text."""
+    if not uncertainty or not math.isfinite(uncertainty):
+        return f"{value:.4g}", ""
+    places = 1 - math.floor(math.log10(float(f"{uncertainty:.1e}")))
+    if places > 9:
+        return f"{value:.7g}", f"{uncertainty:.1e}"
+    shown = max(places, 0)
+    return f"{round(value, places) + 0.0:.{shown}f}", f"{round(uncertainty, places):.{shown}f}"
+
+
+def percent(uncertainty: float | None, value: float) -> str:
+    """A relative uncertainty to two significant digits, or nothing where it has no meaning."""
+    if uncertainty is None or value == 0:
+        return ""
+    share = 100 * uncertainty / abs(value)
+    return f"{rounded(0, share)[1] or 0} %" if share < 1000 else ""
