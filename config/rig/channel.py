@@ -7,6 +7,8 @@ from pydantic import PositiveInt, model_validator
 from config.rig.section import Name, Positive, Section
 from config.units import SI_UNITS, Kind, si_factor
 
+Terminal = Literal["rse", "nrse", "differential", "pseudo-differential"]
+
 
 class Channel(Section):
     """A `[[channel]]`. It is recorded from an `input`, or imported from a `column`."""
@@ -27,7 +29,7 @@ class Channel(Section):
 
     measurement: Literal["voltage", "bridge"] = "voltage"
     range_v: Positive = 10.0
-    terminal: Literal["rse", "nrse", "differential", "pseudo-differential"] = "rse"
+    terminal: Terminal = "rse"
 
     @model_validator(mode="after")
     def _check(self) -> Self:

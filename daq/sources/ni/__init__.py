@@ -1,0 +1,5 @@
+"""National Instruments cards. nidaqmx is imported here alone, and only once it is needed."""
+
+from daq.sources.ni.source import NiSource
+
+__all__ = ["NiSource"]

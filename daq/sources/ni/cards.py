@@ -1,0 +1,88 @@
+"""What the driver knows of its cards. Asking reserves nothing, so it is safe during a run."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from config.rig.channel import Terminal
+from daq.sources.ni.driver import optional
+
+# Our terminal modes, with nidaqmx's names for them.
+TERMINALS: dict[Terminal, str] = {
+    "rse": "RSE",
+    "nrse": "NRSE",
+    "differential": "DIFF",
+    "pseudo-differential": "PSEUDO_DIFF",
+}
+
+
+@dataclass(frozen=True)
+class Card:
+    """A card, chassis or module. What the driver would not tell is None or empty."""
+
+    name: str
+    product: str | None = None
+    serial: str | None = None
+    calibrated: str | None = None  # the date of its last external calibration
+    simulated: bool = False  # one of NI MAX's simulated devices
+    inputs: dict[str, tuple[Terminal, ...]] = field(default_factory=dict)  # with their modes
+    ranges_v: tuple[float, ...] = ()
+    simultaneous: bool | None = None  # else one converter is switched between the inputs
+    most_single_hz: float | None = None
+    most_total_hz: float | None = None
+
+    @property
+    def title(self) -> str:
+        return f"{self.product} ({self.name})" if self.product else self.name
+
+    @property
+    def input_span(self) -> str:
+        """Such as "ai0 to ai31"."""
+        names = [name.partition("/")[2] for name in self.inputs]
+        return f"{names[0]} to {names[-1]}" if names else "no analog inputs"
+
+    def modes(self, input_name: str) -> tuple[Terminal, ...] | None:
+        """An input's terminal modes; None if the card does not list the input."""
+        wanted = input_name.strip("/").lower()
+        return next((m for name, m in self.inputs.items() if name.lower() == wanted), None)
+
+    def most_rate_hz(self, channels: int) -> float | None:
+        """The highest rate for so many channels."""
+        if channels == 1 or not self.most_total_hz:
+            return self.most_single_hz
+        return self.most_total_hz / (channels if self.simultaneous is False else 1)
+
+
+def card_name(path: str) -> str:
+    """The "Dev1" of "Dev1/ai0" or "/Dev1/PFI0"."""
+    return path.strip("/").partition("/")[0]
+
+
+def card_names(system: Any) -> list[str]:
+    return optional(lambda: list(system.devices.device_names)) or []
+
+
+def describe(system: Any, name: str) -> Card:
+    """Properties fail one by one, and all of them for a name that does not exist."""
+    device = system.devices[name]
+    inputs = optional(lambda: list(device.ai_physical_chans)) or []
+    return Card(
+        name=name,
+        product=optional(lambda: device.product_type) or None,
+        serial=optional(lambda: f"{device.serial_num:X}".lstrip("0")) or None,
+        calibrated=optional(lambda: device.ext_cal_last_date_and_time.date().isoformat()),
+        simulated=bool(optional(lambda: device.is_simulated)),
+        inputs={channel.name: _modes(channel) for channel in inputs},
+        ranges_v=_highs(optional(lambda: device.ai_voltage_rngs)),
+        simultaneous=optional(lambda: device.ai_simultaneous_sampling_supported),
+        most_single_hz=optional(lambda: device.ai_max_single_chan_rate) or None,
+        most_total_hz=optional(lambda: device.ai_max_multi_chan_rate) or None,
+    )
+
+
+def _modes(channel: Any) -> tuple[Terminal, ...]:
+    theirs = optional(lambda: [mode.name for mode in channel.ai_term_cfgs]) or []
+    return tuple(ours for ours, name in TERMINALS.items() if name in theirs)
+
+
+def _highs(pairs: list[float] | None, scale: float = 1.0) -> tuple[float, ...]:
+    return tuple(sorted({round(high * scale, 9) for high in (pairs or [])[1::2]}))

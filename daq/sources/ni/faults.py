@@ -1,0 +1,96 @@
+"""What each of the driver's errors means, and what an operator can do about it."""
+
+import re
+
+from config.errors import FaultError, InputError, TankdaqError
+
+TIME_OUT = -200284
+
+# Codes, whose fault it is, and the message. The driver's own words stand in for {said}.
+_MEANINGS: tuple[tuple[tuple[int, ...], type[TankdaqError], str], ...] = (
+    (
+        (-200279,),
+        FaultError,
+        "The buffer of {subject} overflowed: the computer did not collect the samples in time. "
+        "Close other programs, turn off sleep, or lower rate_hz",
+    ),
+    (
+        (-200361, -200141),
+        FaultError,
+        "The memory on {subject} overflowed: its link to the computer was too slow. Give it a USB "
+        "port of its own with no hub, turn off power saving, or lower rate_hz",
+    ),
+    (
+        (TIME_OUT, -200474),
+        FaultError,
+        "No answer came from {subject} in time. Check its cable and power, then try again",
+    ),
+    (
+        (-50103, -200022, -89137),
+        FaultError,
+        "Another program is using {subject}. Close it (an NI MAX test panel, LabVIEW or a second "
+        "tankdaq), or reset the card in NI MAX",
+    ),
+    (
+        (-200045, -201003, -88705, -88708, -88709, -88710, -50405),
+        FaultError,
+        "Contact with {subject} was lost: it was unplugged, reset or switched off. Check its cable "
+        "and power; if they are sound, restart the NI Device Loader service",
+    ),
+    (
+        (-200220,),
+        InputError,
+        "The driver knows no card for {subject}. Plug it in, or use a name that `tankdaq devices` "
+        "lists",
+    ),
+    (
+        (-200170,),
+        InputError,
+        "There is no such input as {subject}. Use one that `tankdaq devices` lists",
+    ),
+    (
+        (-200077, -200431),
+        InputError,
+        "A setting of {subject} was refused: {said} Choose a measurement, range, terminal mode and "
+        "rate that `tankdaq devices` lists for the card",
+    ),
+    (
+        (-200081, -200332, -200019),
+        InputError,
+        "The rate is too high for {subject}. Lower rate_hz, or record fewer channels",
+    ),
+    (
+        (-201426,),
+        InputError,
+        "The driver cannot sample {subject} together with the other inputs. Move the channels to "
+        "one card or one chassis",
+    ),
+)
+
+
+def explain(error: Exception, subject: str) -> TankdaqError:
+    """`subject` is what was being used, such as "Dev1" or "Dev1/ai3 (channel 'wp3')"."""
+    from nidaqmx import errors
+
+    if isinstance(error, errors.DaqNotFoundError | errors.DaqNotSupportedError):
+        return FaultError(
+            "The NI-DAQmx driver is not installed. Get it from ni.com (for Windows or Linux) and "
+            'restart the computer, or set backend = "simulated" in rig.toml to work without a card.'
+        )
+    said = driver_text(error)
+    if not isinstance(error, errors.DaqError):
+        return FaultError(f"The NI-DAQmx driver is too old or damaged: {said} Install it again.")
+    for codes, kind, text in _MEANINGS:
+        if error.error_code in codes:
+            return kind(f"{text.format(subject=subject, said=said)} (NI error {error.error_code}).")
+    return FaultError(
+        f"The driver reports a fault on {subject}: {said} Reset the card in NI MAX, then run "
+        f"`tankdaq devices --self-test` (NI error {error.error_code})."
+    )
+
+
+def driver_text(error: BaseException) -> str:
+    """The driver's words on one line, without those that tell an operator nothing."""
+    lines = (line.strip() for line in str(error).splitlines())
+    kept = [line for line in lines if line and not re.match("Task Name|Status Code", line)]
+    return " ".join(line if line.endswith(".") else f"{line}." for line in kept)

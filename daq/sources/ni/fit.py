@@ -1,0 +1,84 @@
+"""Checking a rig against the cards. What a card does not tell is left for the driver to judge."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+from config.rig import Channel, Rig
+from daq.sources.ni.cards import Card, card_name
+
+_INPUT = re.compile(r"/?[\w-]+/\w+", re.ASCII)
+
+
+@dataclass(frozen=True)
+class Misfit:
+    text: str  # cause and fix
+    channel: str | None = None
+
+    def __str__(self) -> str:
+        place = f"channel '{self.channel}'" if self.channel else "[acquisition]"
+        return f"{self.text} (rig.toml, {place})."
+
+
+def misfits(rig: Rig, cards: Sequence[Card]) -> list[Misfit]:
+    """All that keeps the rig from being recorded. With no `cards`, only its form is checked."""
+    found = [
+        Misfit(text, channel.name)
+        for channel in rig.channels
+        if (text := _channel_misfit(channel, rig, cards))
+    ]
+    return found + list(_rate_misfits(rig, cards))
+
+
+def card_of(path: str | None, cards: Sequence[Card]) -> Card | None:
+    """The card that an input or terminal is on. The driver ignores case."""
+    name = card_name(path or "").lower()
+    return next((card for card in cards if card.name.lower() == name), None)
+
+
+def _channel_misfit(channel: Channel, rig: Rig, cards: Sequence[Card]) -> str | None:
+    name = channel.input
+    if name is None:
+        return "No input is given: choose one, such as Dev1/ai0"
+    if not _INPUT.fullmatch(name):
+        return f"'{name}' is not the name of one input: write it like Dev1/ai0, in plain letters"
+    card = card_of(name, cards)
+    if card is None:
+        known = ", ".join(card.title for card in cards)
+        absent = f"There is no card {card_name(name)}: plug it in, or use one of {known}"
+        return absent if cards else None
+    modes = card.modes(name)
+    if modes is None and card.inputs:
+        return f"{name} does not exist: the {card.product or 'card'} has {card.input_span}"
+    if card.ranges_v and channel.range_v > card.ranges_v[-1]:
+        return f"{card.title} measures up to ±{card.ranges_v[-1]:g} V: lower range_v"
+    if modes and channel.terminal not in modes:
+        return f"{name} has no {channel.terminal} mode: set terminal to {' or '.join(modes)}"
+    return _pair_misfit(channel, rig, card)
+
+
+def _pair_misfit(channel: Channel, rig: Rig, card: Card) -> str | None:
+    """On a card that can also be single-ended, differential input n takes the pin of n + 8."""
+    number = re.search(r"/ai(\d+)$", channel.input or "", re.IGNORECASE)
+    if channel.terminal != "differential" or not number:
+        return None
+    partner = f"{card.name}/ai{int(number[1]) + 8}"
+    modes = card.modes(partner)
+    for other in rig.channels if modes and "differential" not in modes else ():
+        if (other.input or "").strip("/").lower() == partner.lower():
+            return (
+                f"A differential {channel.input} takes {partner} as its negative side: move "
+                f"channel '{other.name}' to another input"
+            )
+    return None
+
+
+def _rate_misfits(rig: Rig, cards: Sequence[Card]) -> Iterator[Misfit]:
+    for card in cards:
+        count = sum(card_of(channel.input, cards) is card for channel in rig.channels)
+        most_hz = card.most_rate_hz(count) if count else None
+        if most_hz and rig.acquisition.rate_hz > most_hz * (1 + 1e-9):
+            yield Misfit(
+                f"{card.title} samples {count} channel{'s' * (count > 1)} at up to "
+                f"{int(most_hz):,} Hz: lower rate_hz, or record fewer channels"
+            )

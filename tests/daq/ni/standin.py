@@ -1,0 +1,134 @@
+"""A stand-in NI-DAQmx driver for tests and benchmarks, used through the real nidaqmx package.
+
+Its cards are Dev1 and Dev2 (PCI-6254, joined by a cable) and the chassis cDAQ1, with cDAQ1Mod1
+(NI 9205), cDAQ1Mod2 (NI 9237) and cDAQ1Mod3 (NI 9239). They sample in real time, coerce rates and
+ranges, pack short reads, overflow, and are reserved across processes.
+
+`StandIn.set` takes effect at once, in every process. Positions count samples from a task's start.
+
+    signal="wave"            a noisy sine (period_s=1.8, amplitude=0.2 of the range), not `pattern`
+    speed=20                 times real time; a reader that cannot keep up overflows
+    fault=CODE, fault_at=N   reading fails after exactly N samples (counter_fault: the trigger's)
+    stall_at=N               samples stop, with no error (follower_stall_at: on a second card)
+    unplugged=1              running tasks die, and no card is found
+    open_fault=CODE          committing or starting fails
+    warning=CODE             each read gives this positive status
+    trigger_at=N             a pulse of ten samples on every PFI line (trigger_every=N repeats it)
+    counter_lag=N            the trigger's counter is delivered so many samples late
+    no_cable=1               Dev1 and Dev2 are not joined
+    simulated=1              the cards say that they are NI MAX's simulated devices
+    self_test_fault=CODE     a card's own test fails
+    lacks=ATTRIBUTE          that property is refused; -1 refuses all that are optional
+"""
+
+import atexit
+import os
+import re
+import shutil
+import subprocess
+import sys
+import tempfile
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+_SOURCES = sorted(Path(__file__).with_name("driver").glob("*.c"))
+_CARDS = ["Dev1", "Dev2", "cDAQ1", "cDAQ1Mod1", "cDAQ1Mod2", "cDAQ1Mod3"]
+_ESSENTIAL = {
+    *("CreateTask", "CreateAIVoltageChan", "CfgSampClkTiming", "StartTask", "ReadAnalogF64"),
+    *("StopTask", "ClearTask", "GetExtendedErrorInfo", "GetSystemInfoAttribute"),
+    *("GetTaskAttribute", "GetReadAttribute"),
+}
+
+
+def optional_functions():
+    """All but the eleven functions that sampling cannot do without."""
+    text = "".join(source.read_text(encoding="utf-8") for source in _SOURCES)
+    return tuple(sorted(set(re.findall(r"int DAQmx(\w+)\(", text)) - _ESSENTIAL))
+
+
+@cache
+def _build(without):
+    compiler = shutil.which("cc") or shutil.which("gcc")
+    if sys.platform != "linux" or not compiler:
+        reason = "the stand-in NI driver needs Linux and a C compiler"
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
+    folder = tempfile.mkdtemp(prefix="standin-")
+    atexit.register(shutil.rmtree, folder, ignore_errors=True)
+    library = Path(folder, "libnidaqmx.so")
+    flags = ["-O1", "-Wall", "-shared", "-fPIC", "-Wl,-Bsymbolic,-soname,libnidaqmx.so"]
+    hidden = [f"-DDAQmx{name}=absent{name}" for name in without]
+    subprocess.run([compiler, *flags, *hidden, *_SOURCES, "-o", library, "-lm"], check=True)
+    return library
+
+
+class StandIn:
+    """Keeps its settings and locks under `folder`. `without` names functions to leave out."""
+
+    def __init__(self, folder, without=()):
+        self._library = _build(tuple(without))
+        self._folder = Path(folder, "standin")
+        self._folder.mkdir(parents=True, exist_ok=True)
+        self.clear()
+
+    def environment(self):
+        """The whole environment for a subprocess that is to find this driver."""
+        return {**os.environ, **self._variables()}
+
+    def activate(self, monkeypatch):
+        """Makes this process, and those that it starts, use this driver until the test ends."""
+        from nidaqmx import _lib
+
+        for name, value in self._variables().items():
+            monkeypatch.setenv(name, value)
+        # A running process no longer heeds LD_LIBRARY_PATH, and nidaqmx keeps what it loaded.
+        monkeypatch.setattr(_lib, "find_library", lambda _: str(self._library))
+        for loaded in ("_windll", "_cdll", "_encoding"):
+            monkeypatch.setattr(_lib.lib_importer, loaded, None)
+        return self
+
+    def set(self, signal=None, **settings):
+        """Changes some settings. None puts one back to its default."""
+        self._settings |= settings | ({"wave": signal == "wave"} if signal else {})
+        lines = [f"{k} {round(v * 1e6)}\n" for k, v in self._settings.items() if v is not None]
+        draft = self._folder / "draft"
+        draft.write_text("".join(lines), encoding="ascii")
+        draft.replace(self._folder / "settings")
+
+    def clear(self):
+        """Back to healthy cards."""
+        self._settings = {}
+        self.set()
+
+    def in_use(self, card="Dev1"):
+        """Whether any process holds the card."""
+        import fcntl
+
+        with (self._folder / f"{card}.lock").open("a", encoding="ascii") as lock:
+            try:
+                fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            except BlockingIOError:
+                return True
+        return False
+
+    def _variables(self):
+        paths = filter(None, [str(self._library.parent), os.environ.get("LD_LIBRARY_PATH")])
+        return {"LD_LIBRARY_PATH": ":".join(paths), "STANDIN_FOLDER": str(self._folder)}
+
+
+def pattern(first, count, channels, ranges=10.0):
+    """The exact samples by channels. `channels` lists inputs, or counts them from Dev1/ai0."""
+    if isinstance(channels, int):
+        ids = np.arange(channels)
+    else:
+        parts = [name.split("/ai") for name in channels]
+        ids = np.array([32 * _CARDS.index(card) + int(number) for card, number in parts])
+    n = np.arange(first, first + count)[:, None]
+    return ((7 * n + (n >> 16) + 4099 * ids) % 65536 - 32768) * (np.asarray(ranges) / 32768)
+
+
+def pattern_index(row):
+    """Where, in the first 65,536 samples, a row that starts with Dev1/ai0 at ±10 V was taken."""
+    return (round(row[0] * 3276.8) + 32768) * pow(7, -1, 65536) % 65536
