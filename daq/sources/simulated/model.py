@@ -47,8 +47,13 @@ class Body:
     push: Pickup
     position: dict[int, float]
     effort: dict[int, float] = field(default_factory=dict)
-    # Power is effort times velocity times this, on the strokes that do work.
-    area_m2: float = 1.0
+    area_m2: float = 1.0  # on which the effort acts, if that is a pressure
+
+    def power_w(self, velocity: Floats) -> Floats:
+        """What is lost through an open valve does not count."""
+        load = self.oscillator.load
+        working = np.where(velocity > 0, load.rising, load.falling) == 1
+        return load.effort(velocity) * velocity * self.area_m2 * working
 
 
 class Model:

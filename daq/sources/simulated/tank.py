@@ -44,7 +44,7 @@ class Tank:
 
     def values(self, times_s: Floats) -> Floats:
         """Times by channels, each as late as its sensor reports. Times must never go back."""
-        self._cover(times_s[0] - self._memory_s, times_s[-1] - self._delays_s.min())
+        self._cover(times_s[0] - self._memory_s, times_s[-1] - self._delays_s.min(initial=0))
         usual_s, *others_s = np.unique(self._delays_s)
         values = self._values(times_s - usual_s)
         for delay_s in others_s:
