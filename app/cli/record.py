@@ -159,7 +159,7 @@ class _Display(ExitStack):
             case Started(path):
                 self._path = path
                 self._bar.update(self._task, description=path.name, total=self._seconds)
-                if self._seconds is None:
+                if self._seconds is None and not self._as_json:
                     self.say(f"Recording {path} until Ctrl-C.")
             case Progress(saved, backlog, hours) if self._path:
                 self._saved = saved

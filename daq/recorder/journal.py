@@ -63,8 +63,14 @@ class JournalWriter:
 
     def _record(self, kind: bytes, payload: bytes | memoryview) -> None:
         label = _LABEL.pack(kind, len(payload))
-        self._write(label + _CHECKSUM.pack(zlib.crc32(payload, zlib.crc32(label))))
-        self._write(payload)
+        start = self._file.tell()
+        try:
+            self._write(label + _CHECKSUM.pack(zlib.crc32(payload, zlib.crc32(label))))
+            self._write(payload)
+        except OSError:
+            # Nothing after a torn record would be read, and a shorter one may yet fit.
+            self._file.truncate(self._file.seek(start))
+            raise
 
     def _write(self, data: bytes | memoryview) -> None:
         view = memoryview(data)

@@ -1,6 +1,5 @@
 """Rebuilding the runs whose recorder did not finish them."""
 
-from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from itertools import count
@@ -14,7 +13,6 @@ from daq.recorder.folder import draft_of, journal_of, lock_runs
 from daq.recorder.journal import JournalReader
 from daq.runs.header import Event, RunHeader
 from daq.storage import patiently, write_fault
-from processing.arrays import Floats
 
 _STOPPED_DEAD = "The recorder or the computer stopped during the run."
 
@@ -72,12 +70,14 @@ def recover_run(path: Path) -> Recovered | None:
 
 def _recover(path: Path) -> Recovered | None:
     from daq.runs.file import Run
+    from daq.runs.salvage import salvage
 
     journal = JournalReader(journal_of(path))
     journalled = sum(len(entry) for entry in journal.entries() if isinstance(entry, np.ndarray))
-    header, drafted = journal.header, 0
-    with suppress(InputError), Run(draft_of(path)) as draft:
-        header, drafted = header or draft.header, draft.count
+    header = journal.header
+    if header is None:
+        with suppress(InputError), Run(draft_of(path)) as draft:
+            header = draft.header
     if header is None:
         _clear(path, journal.damaged)
         if journal.damaged and not path.exists():
@@ -86,7 +86,7 @@ def _recover(path: Path) -> Recovered | None:
                 f"kept as {journal.path.name}.damaged. Check the disk."
             )
         return None
-    if journal.header and drafted <= journalled:
+    if journal.header and next(salvage(draft_of(path), journalled), None) is None:
         # It holds nothing more, and on a full disk its space is needed.
         patiently(lambda: draft_of(path).unlink(missing_ok=True))
     target, samples = _place(path, header, journalled)
@@ -116,6 +116,7 @@ def _place(path: Path, header: RunHeader, journalled: int) -> tuple[Path, int | 
 
 def _rebuild(path: Path, target: Path, header: RunHeader) -> int:
     from daq.runs.file import RunWriter
+    from daq.runs.salvage import salvage
 
     rebuilt = path.with_suffix(".h5.rebuilt")
     rebuilt.unlink(missing_ok=True)
@@ -128,24 +129,10 @@ def _rebuild(path: Path, target: Path, header: RunHeader) -> int:
                 cause = entry
             else:
                 writer.append(entry)
-        for samples in _salvage(draft_of(path), writer.count):
+        for samples in salvage(draft_of(path), writer.count):
             writer.append(samples)
         writer.finish("recovered", cause, events)
     return writer.count
-
-
-def _salvage(draft: Path, start: int) -> Iterator[Floats]:
-    """What the draft holds beyond a journal that lost its end, as far as its checksums hold."""
-    from daq.runs.file import Run
-
-    with suppress(InputError), Run(draft) as run:
-        step = max(1, round(run.rate_hz / 10))
-        for first in range(start, run.count, step):
-            samples = run.read(first, first + step)
-            unwritten = np.flatnonzero(np.isnan(samples).all(axis=1))
-            yield samples[: unwritten[0]] if len(unwritten) else samples
-            if len(unwritten):
-                return
 
 
 def _clear(path: Path, damaged: bool) -> None:

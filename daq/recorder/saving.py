@@ -62,10 +62,11 @@ class Saving:
     def finish(self, cause: str = "") -> Ended:
         """End the run; with a `cause`, as interrupted. This reads the whole file back."""
         status: Status = "interrupted" if cause else "complete"
+        if cause:
+            with suppress(OSError):  # the samples matter more
+                self._journal.add(cause)
         try:
             with self._writing():
-                if cause:
-                    self._journal.add(cause)
                 self._journal.sync()
         except FaultError as error:
             cause = cause or str(error)

@@ -13,15 +13,22 @@ import numpy as np
 
 from config.errors import FaultError, InputError
 from daq.runs.header import EVENTS_JSON, HEADER_JSON, Event, RunHeader, Status
-from daq.runs.layout import FORMAT, FORMAT_VERSION, create_raw, write_ending, write_header
+from daq.runs.layout import (
+    FORMAT,
+    FORMAT_VERSION,
+    HDF5_ERRORS,
+    create_raw,
+    read_json,
+    write_ending,
+    write_header,
+)
 from daq.runs.shield import ShieldedFile
 from daq.storage import patiently, sync_folder, write_fault
 from processing.arrays import Floats
 
 _SIGNATURE = b"\x89HDF\r\n\x1a\n"
 _BLOCK_VALUES = 1 << 17
-# h5py maps HDF5's complaints about a broken file onto all of these.
-_HDF5_ERRORS = (OSError, KeyError, ValueError, TypeError, RuntimeError, OverflowError)
+_CACHE_BYTES = 1 << 21
 
 
 class RunWriter:
@@ -135,9 +142,9 @@ class Run:
         self._file = _open(path)
         try:
             self._check_format()
-            self.header = HEADER_JSON.validate_json(self._file["header"][()])
+            self.header = HEADER_JSON.validate_json(read_json(self._file, "header"))
             self.events = EVENTS_JSON.validate_json(
-                self._file["events"][()] if "events" in self._file else "[]"
+                read_json(self._file, "events") if "events" in self._file else "[]"
             )
             self.status: Status = self._file.attrs["status"]
             self.cause: str = self._file.attrs["cause"]
@@ -152,7 +159,7 @@ class Run:
         except InputError:
             self.close()
             raise
-        except (*_HDF5_ERRORS, AttributeError) as error:
+        except (*HDF5_ERRORS, AttributeError) as error:
             self.close()
             raise _damaged(path, "is damaged") from error
 
@@ -160,7 +167,7 @@ class Run:
         """Raw samples by channels."""
         try:
             return np.asarray(self._raw[start:stop], dtype=float)
-        except OSError as error:
+        except (OSError, RuntimeError) as error:
             span = f"{start / self.rate_hz:.1f} and {min(stop, self.count) / self.rate_hz:.1f} s"
             raise _damaged(self.path, f"has damaged samples between {span}") from error
 
@@ -207,14 +214,13 @@ def _open(path: Path) -> h5py.File:
         raise InputError(f"{path} does not exist. Check the path.") from error
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror}. Check the path.") from error
+    with suppress(*HDF5_ERRORS):
+        # First as a script would: within a process, HDF5 wants one way of locking for a file.
+        return h5py.File(path, "r", rdcc_nbytes=_CACHE_BYTES)
     try:
-        # A finished run never changes, and locks fail on read-only and network media.
-        return h5py.File(path, "r", locking=False, rdcc_nbytes=1 << 21)
-    except _HDF5_ERRORS as error:
-        if "locking" in str(error):
-            # This process has the file open already, and HDF5 wants the same settings again.
-            with suppress(*_HDF5_ERRORS):
-                return h5py.File(path, "r")
+        # Locks fail on some read-only and network media, and while another program has one.
+        return h5py.File(path, "r", locking=False, rdcc_nbytes=_CACHE_BYTES)
+    except HDF5_ERRORS as error:
         if not head:
             raise _damaged(path, "is empty") from error
         if not _SIGNATURE.startswith(head):

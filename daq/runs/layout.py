@@ -1,5 +1,6 @@
 """What stands where in a run file. docs/run-file.md describes it for users."""
 
+import zlib
 from collections.abc import Iterable, Sequence
 
 import h5py
@@ -9,6 +10,8 @@ from daq.runs.header import EVENTS_JSON, HEADER_JSON, Event, RunHeader, Status
 
 FORMAT = "tankdaq-run"
 FORMAT_VERSION = 1
+# h5py maps HDF5's complaints about a broken file onto all of these.
+HDF5_ERRORS = (OSError, KeyError, ValueError, TypeError, RuntimeError, OverflowError)
 _CHUNK_BYTES = 1 << 18
 _CHUNK_S = 4.0
 
@@ -35,7 +38,7 @@ def write_header(file: h5py.File, header: RunHeader) -> None:
         simulated=int(source.simulated),
         with_model=int(header.condition.with_model),
     )
-    file["header"] = HEADER_JSON.dump_json(header, indent=1).decode()
+    _write_json(file, "header", HEADER_JSON.dump_json(header, indent=1))
     file["rig"] = _text(header.rig_text)
 
     unscaled = ["V/V" if channel.measurement == "bridge" else "V" for channel in rig.channels]
@@ -73,8 +76,21 @@ def create_raw(file: h5py.File, header: RunHeader) -> h5py.Dataset:
 
 
 def write_ending(file: h5py.File, status: Status, cause: str, events: Sequence[Event]) -> None:
-    file["events"] = EVENTS_JSON.dump_json(tuple(events), indent=1).decode()
+    _write_json(file, "events", EVENTS_JSON.dump_json(tuple(events), indent=1))
     file.attrs.update(status=status, cause=_text(cause))
+
+
+def read_json(file: h5py.File, name: str) -> bytes:
+    """Raises ValueError if it is not as written: one wrong digit would spoil a calibration."""
+    text: bytes = file[name][()]
+    if file[name].attrs.get("crc32") not in (None, zlib.crc32(text)):
+        raise ValueError(f"/{name} fails its checksum")
+    return text
+
+
+def _write_json(file: h5py.File, name: str, text: bytes) -> None:
+    file[name] = text.decode()
+    file[name].attrs["crc32"] = zlib.crc32(text)
 
 
 def _text(text: str) -> str:

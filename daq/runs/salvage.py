@@ -1,0 +1,28 @@
+"""Getting samples out of a run file that was never closed, and may be ruined.
+
+Only `/raw` is touched, which has checksums. HDF5 keeps text where it has none, and can hang on it.
+"""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from pathlib import Path
+
+import h5py
+import numpy as np
+
+from daq.runs.layout import HDF5_ERRORS
+from processing.arrays import Floats
+
+
+def salvage(path: Path, start: int) -> Iterator[Floats]:
+    """A recording's rows from `start` up to the first that is damaged or was never written."""
+    with suppress(*HDF5_ERRORS), h5py.File(path, "r", locking=False) as file:
+        raw = file["raw"]
+        rows = raw.chunks[0]
+        for first in range(start - start % rows, len(raw), rows):
+            samples = raw[max(first, start) : first + rows]
+            unwritten = np.flatnonzero(np.isnan(samples).all(axis=1))
+            if len(whole := samples[: unwritten[0]] if len(unwritten) else samples):
+                yield whole
+            if len(unwritten):
+                return

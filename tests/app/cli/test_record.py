@@ -1,0 +1,170 @@
+import json
+import os
+import signal
+import subprocess
+import sys
+from contextlib import suppress
+
+import h5py
+import numpy as np
+import psutil
+import pytest
+
+from app.workflows.new_campaign import create_campaign
+from daq.runs.file import Run
+from tests.daq.ni.standin import StandIn
+from tests.daq.recorder.listening import assert_unbroken, card_campaign, samples_of, wait_for
+
+posix = pytest.mark.skipif(sys.platform == "win32", reason="needs signals and resource limits")
+
+
+@pytest.fixture
+def basin(tmp_path):
+    return create_campaign(tmp_path / "bassin d'été")
+
+
+@pytest.fixture
+def card(tmp_path, monkeypatch):
+    return StandIn(tmp_path).activate(monkeypatch)
+
+
+@pytest.fixture
+def recording():
+    """Starts `tankdaq record --json` in a process group of its own."""
+    started = []
+
+    def start(campaign, *options, **how):
+        command = [sys.executable, "-B", "-m", "app", "record", campaign.folder, "--json", *options]
+        pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+        started.append(subprocess.Popen(command, start_new_session=True, **pipes, **how))
+        return started[-1]
+
+    yield start
+    for process in started:
+        with suppress(ProcessLookupError), process:
+            os.killpg(process.pid, signal.SIGKILL)
+
+
+def saved_so_far(process):
+    return next(n for line in process.stdout if (n := json.loads(line)["saved_samples"]))
+
+
+def test_a_seed_gives_the_same_samples_at_any_pace_and_length(basin, tmp_path, tankdaq):
+    fast = tankdaq("record", basin.folder, "--seconds", 30, "--seed", 4, "--fast", "--json").json
+    assert fast == {"run": str(basin.runs_folder / "0001-H060-T180.h5"), "saved_samples": 6000}
+    other = create_campaign(tmp_path / "other")
+    assert tankdaq("record", other.folder, "--seconds", "0,5", "--seed", 4).status == 0
+    slow = samples_of(other.run_paths()[0])
+    np.testing.assert_array_equal(slow, samples_of(basin.run_paths()[0])[:100])
+
+
+def test_the_options_reach_the_file(basin, tankdaq):
+    old_zero = basin.calibrations.zero()
+    options = ["--wave", "regular:H=0.04,T=2", "--without-model", "--operator", "night shift"]
+    assert tankdaq("record", basin.folder, "--seconds", 1, "--fast", "--zero", *options).status == 0
+    with Run(basin.runs_folder / "0001-H040-T200.h5") as run:
+        assert (run.header.operator, run.header.condition.with_model) == ("night shift", False)
+        assert run.header.zero == basin.calibrations.zero() != old_zero
+        assert run.header.zero.seconds >= 10
+        assert run.header.source.simulated
+
+
+@pytest.mark.parametrize(
+    ("options", "status", "words"),
+    [
+        (["--seconds", "0"], 2, "above zero"),
+        (["--seconds", "nan"], 2, "not a number"),
+        (["--seconds", "0.001"], 2, "at least one sample"),
+        (["--seconds", "5", "--wave", "regular:H=3,T=1"], 2, "would break"),
+        (["--fast"], 2, "Give --seconds"),
+        (["--seconds", "1e12"], 1, "free space"),
+    ],
+)
+def test_a_run_that_cannot_be_made_leaves_nothing(basin, tankdaq, options, status, words):
+    outcome = tankdaq("record", basin.folder, *options)
+    assert (outcome.status, outcome.err.count("\n")) == (status, 1)
+    assert words in outcome.err
+    assert not list(basin.runs_folder.iterdir())
+
+
+def test_a_stalled_card_ends_the_run_with_its_cause(tmp_path, card, recording):
+    campaign = card_campaign(tmp_path)
+    process = recording(campaign)
+    saved_so_far(process)
+    card.set(stall_at=1)
+    out, err = process.communicate()
+    assert process.returncode == 1
+    with Run(campaign.run_paths()[0]) as run:
+        assert (run.status, run.header.condition.wave) == ("interrupted", None)
+        assert run.count == json.loads(out.splitlines()[-1])["saved_samples"]
+        assert run.cause in err
+
+
+@posix
+@pytest.mark.parametrize("name", ["SIGINT", "SIGTERM"])
+def test_ctrl_c_finishes_the_file(basin, recording, name):
+    process = recording(basin)
+    saved_so_far(process)
+    os.killpg(process.pid, signal.Signals[name])
+    out, err = process.communicate()
+    assert (process.returncode, err) == (0, "")
+    with Run(basin.run_paths()[0]) as run:
+        assert run.status == "complete"
+        assert run.count == json.loads(out.splitlines()[-1])["saved_samples"]
+
+
+@posix
+def test_the_next_start_recovers_a_killed_run(tmp_path, card, recording, tankdaq):
+    campaign = card_campaign(tmp_path)
+    process = recording(campaign)
+    saved = saved_so_far(process)
+    os.killpg(process.pid, signal.SIGKILL)
+    wait_for(lambda: not card.in_use())
+    assert "Recovered" in tankdaq("record", campaign.folder, "--seconds", 0.1).err
+    killed, _ = sorted(campaign.runs_folder.iterdir())
+    with h5py.File(killed) as file:
+        assert file.attrs["status"] == "recovered"
+        assert len(file["raw"]) >= saved
+        assert_unbroken(file["raw"][:])
+
+
+@posix
+@pytest.mark.parametrize("options", [["--seconds", "2"], []])
+def test_the_recorder_outlives_its_client_only_to_finish(tmp_path, card, recording, options):
+    campaign = card_campaign(tmp_path)
+    process = recording(campaign, *options)
+    saved = saved_so_far(process)
+    (recorder,) = psutil.Process(process.pid).children()
+    process.kill()
+    (path,) = wait_for(campaign.run_paths)
+    with suppress(psutil.NoSuchProcess):
+        wait_for(lambda: recorder.status() == psutil.STATUS_ZOMBIE)
+    wait_for(lambda: not card.in_use())
+    with Run(path) as run:
+        assert run.status == "complete"
+        assert run.count == 2000 if options else run.count >= saved
+
+
+@posix
+@pytest.mark.parametrize("limit", [20_000, 2_000_000])
+def test_a_failed_write_is_one_message_and_loses_nothing(basin, recording, tankdaq, limit):
+    import resource
+
+    def restrict():
+        resource.setrlimit(resource.RLIMIT_FSIZE, (limit, limit))
+
+    options = ["--seconds", "100", "--seed", "3", "--fast"]
+    process = recording(basin, *options, preexec_fn=restrict)
+    out, err = process.communicate()
+    assert (process.returncode, err.count("\n")) == (1, 1)
+    assert "File too large" in err
+    saved = json.loads(out.splitlines()[-1])["saved_samples"]
+    assert tankdaq("recover", basin.folder).status == 0
+    kept = [samples_of(path) for path in basin.runs_folder.iterdir()]
+    assert len(kept) == (limit > 100_000)
+    for samples in kept:
+        whole = samples_of(
+            basin.folder / tankdaq("record", basin.folder, "--json", *options).json["run"]
+        )
+        assert len(samples) >= saved > 0
+        np.testing.assert_array_equal(samples, whole[: len(samples)])
