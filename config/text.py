@@ -1,7 +1,10 @@
 """Text as people save and type it."""
 
 import codecs
+import locale
 import math
+import re
+import sys
 from pathlib import Path
 
 from config.errors import InputError
@@ -14,6 +17,8 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_LARGEST_BYTES = 64 << 20
+CODE_PAGES = ("cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "gbk", "cp932", "cp949", "cp950")
 
 
 def detect_encoding(head: bytes) -> str:
@@ -21,22 +26,52 @@ def detect_encoding(head: bytes) -> str:
     for mark, encoding in _MARKS:
         if head.startswith(mark):
             return encoding
-    if head.count(0) > len(head) // 4:
-        return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+    even, odd = head[::2].count(0), head[1::2].count(0)
+    # Zeros in both places are no UTF-16, but the padding that a crash leaves.
+    if abs(odd - even) > max(1, len(head.rstrip(b"\0")) // 4):
+        return "utf-16-le" if odd > even else "utf-16-be"
     try:
         codecs.getincrementaldecoder("utf-8")().decode(head)
     except UnicodeDecodeError:
-        return "cp1252"
+        return _code_page(head)
     return "utf-8"
+
+
+def _code_page(head: bytes) -> str:
+    """Lone accents and signs say too little to tell code pages apart; whole words say enough."""
+    if sys.platform == "win32" and locale.getencoding() not in ("cp1252", "cp65001", "utf-8"):
+        return locale.getencoding()
+    if not re.search(rb"[\x80-\xff]{4}", head):
+        return "cp1252"
+    from charset_normalizer import from_bytes
+
+    words = b" ".join(re.findall(rb"[A-Za-z]{0,20}[\x80-\xff][@-\xff]*", head)[:500])
+    best = from_bytes(words, cp_isolation=list(CODE_PAGES)).best()
+    return best.encoding if best else "cp1252"
+
+
+def unreadable(path: Path, error: OSError) -> InputError:
+    """The error for a user's file that cannot be opened."""
+    if path.is_dir():
+        return InputError(f"{path} is a folder. Name a file in it.")
+    held = isinstance(error, PermissionError)
+    fix = "Close it in any other program, and check its permissions" if held else "Check the path"
+    return InputError(f"Cannot read {path}: {error.strerror}. {fix}.")
 
 
 def read_text(path: Path) -> str:
     """A small text file, whatever its encoding, with `\\n` line endings."""
     try:
-        data = path.read_bytes()
+        with path.open("rb") as file:
+            data = file.read(_LARGEST_BYTES + 1)
     except OSError as error:
-        raise InputError(f"Cannot read {path}: {error.strerror}. Check the path.") from error
-    text = data.decode(detect_encoding(data), errors="replace")
+        raise unreadable(path, error) from error
+    if len(data) > _LARGEST_BYTES:
+        raise InputError(
+            f"{path} is over {_LARGEST_BYTES >> 20} MB. Check that it is the right file."
+        )
+    # A line end is added so that an accent in the last byte is not taken for cut UTF-8.
+    text = data.decode(detect_encoding(data + b"\n"), errors="replace").lstrip("\ufeff")
     return text.replace("\r\n", "\n").replace("\r", "\n")
 
 
@@ -46,6 +81,6 @@ def parse_number(text: str, what: str) -> float:
         number = float(text.strip().replace(",", ".").replace("−", "-"))
     except ValueError:
         number = math.nan
-    if not math.isfinite(number):
+    if not math.isfinite(number) or "_" in text:
         raise InputError(f"{what} is '{text.strip()}', which is not a number. Write it like 1.5.")
     return number

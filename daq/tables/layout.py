@@ -1,0 +1,240 @@
+"""Finding the header, the units and the first row of data among a table's first rows."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from statistics import median
+from typing import Literal
+
+from daq.tables.delimiters import is_comment, is_value, split_heading, uncomment
+from daq.tables.headings import is_unit, split_unit, unguard_formula
+from daq.tables.numbers import is_missing, is_number
+from daq.tables.stamps import is_date, is_stamp
+
+Content = Literal["number", "stamp", "date", "text", "empty"]
+HEAD_ROWS = 1000  # the data must begin within so many rows
+
+
+@dataclass(frozen=True)
+class Column:
+    heading: str  # as written; empty if there is none
+    unit: str = ""  # as the heading or a row of units states it
+    content: Content = "number"
+
+
+@dataclass(frozen=True)
+class Layout:
+    """Rows are counted from 0."""
+
+    columns: tuple[Column, ...]
+    first: int
+    header: tuple[int, ...] = ()  # the rows of names and of units
+    passed_over: int | None = None  # a row above the header that looks like data
+
+
+@dataclass(frozen=True)
+class _Row:
+    index: int
+    cells: Sequence[str]
+    comment: bool
+    values: frozenset[int]  # the columns in which it has a number, date or time
+    words: frozenset[int]  # and those in which it has other text
+
+    @property
+    def filled(self) -> int:
+        return len(self.values) + len(self.words)
+
+
+def _row(index: int, cells: Sequence[str]) -> _Row:
+    comment = is_comment(cells[0]) and cells[0] not in ("#", "%")
+    if comment:
+        cells = [uncomment(cells[0]), *cells[1:]]
+    values = frozenset(i for i, cell in enumerate(cells) if cell and is_value(cell))
+    words = frozenset(i for i, c in enumerate(cells) if i not in values and not is_missing(c))
+    return _Row(index, cells, comment, values, words)
+
+
+def is_blank(cells: Sequence[str]) -> bool:
+    """Whether a row is empty, or only a ruled line."""
+    return re.fullmatch(r"|[-=_*+:]{4,}|```\w*", "".join(cells)) is not None
+
+
+def find_layout(table: Sequence[Sequence[str]], spaced: Sequence[str] | None = None) -> Layout:
+    """`spaced` holds the rows' own lines, if their cells are set apart by spaces alone."""
+    if spaced is not None:  # there, a comment sign is split off as a cell of its own
+        table = [
+            [line.strip()] if is_comment(line) else cells
+            for line, cells in zip(spaced, table, strict=True)
+        ]
+    rows = [_row(i, cells) for i, cells in enumerate(table) if not is_blank(cells)]
+    plain = [row for row in rows if not row.comment]
+    if not plain:
+        return Layout((), len(table))
+    body = _body(plain, spaced is not None)
+    width = max(len(row.cells) for row in body)
+    contents = [_content([r.cells[i] for r in body if i < len(r.cells)]) for i in range(width)]
+    valued = frozenset(i for i, content in enumerate(contents) if content not in ("text", "empty"))
+    search = _Search(rows, body, valued, contents, spaced)
+    if len(valued) < contents.count("text") or not valued:
+        return search.from_top()
+    return search.from_data()
+
+
+def _body(rows: Sequence[_Row], spaced: bool) -> list[_Row]:
+    """The rows that are most like the table's data."""
+    body = (
+        [row for row in rows if len(row.values) > len(row.words)]
+        or [row for row in rows if row.values]
+        or list(rows)
+    )
+    weights: Counter[int] = Counter()
+    for row in body:
+        weights[len(row.cells)] += len(row.values) or row.filled
+    width = max(weights, key=lambda length: (weights[length], length))
+    return [r for r in body if len(r.cells) == width or (len(r.cells) < width and not spaced)]
+
+
+def _content(cells: Sequence[str]) -> Content:
+    given = [cell for cell in cells if not is_missing(cell)]
+    if not given:
+        return "number" if any(cells) else "empty"
+    given = given[:: max(1, len(given) // 50)]
+    if 2 * sum(map(is_number, given)) >= len(given):
+        return "number"
+    if 2 * sum(map(is_stamp, given)) >= len(given):
+        return "stamp"
+    return "date" if 2 * sum(map(is_date, given)) >= len(given) else "text"
+
+
+@dataclass(frozen=True)
+class _Search:
+    rows: Sequence[_Row]
+    body: Sequence[_Row]
+    valued: frozenset[int]  # the columns that hold values
+    contents: Sequence[Content]
+    spaced: Sequence[str] | None
+
+    def from_top(self) -> Layout:
+        """In a table of words, the header is the first row that is as full as those below."""
+        rows = [row for row in self.rows if not row.comment]
+        usual = max(median(row.filled for row in self.body), min(2, len(self.contents)))
+        at = next((k for k, row in enumerate(rows) if row.filled >= usual and not row.values), None)
+        if at is None or (self.valued and all(row.index < rows[at].index for row in self.body)):
+            return self._layout(None, None, self.body[0].index)
+        names, below = rows[at], rows[at + 1 : at + 2]
+        units = below[0] if below and self._is_units(below[0]) else None
+        return self._layout(names, units, (units or names).index + 1)
+
+    def from_data(self) -> Layout:
+        """In a table of numbers, the header is what stands above the first of them."""
+        at, passed_over = self._first_data()
+        above = list(self.rows[:at])
+        nearest = next((row for row in reversed(above) if self._is_header(row)), None)
+        if nearest is None:
+            return self._without_plain_header(above, self.rows[at])
+        block = [row for row in above if row.index <= nearest.index][-4:]
+        units = None
+        while len(block) > 1 and self._is_header(block[-2]):
+            cells = [cell for cell in block[-1].cells if cell]
+            if units is None and self._is_units(block[-1]):
+                units = block[-1]
+            elif len(set(cells)) > 1 or len(cells) < 2:  # else one word under every name
+                break
+            block.pop()
+        return self._layout(block[-1], units, nearest.index + 1, passed_over)
+
+    def _first_data(self) -> tuple[int, int | None]:
+        """Where the data begins, past any small table of settings above the real header."""
+        runs: list[list[int]] = [[]]
+        headers: list[_Row | None] = [None]
+        for at, row in enumerate(self.rows):
+            if self._is_data(row):
+                runs[-1].append(at)
+            elif self._is_header(row) and row.filled == len({c for c in row.cells if c}):
+                if runs[-1]:
+                    runs.append([])
+                    headers.append(row)
+                headers[-1] = row
+        longest = max(range(len(runs)), key=lambda k: len(runs[k]))
+        if not runs[longest]:
+            return self.rows.index(self.body[0]), None
+        own, main = headers[0], headers[longest]
+        # A repeated header, a remark or a word in place of a lone column's value begins no table.
+        same = own and main and (own.cells == main.cells or main.comment or len(self.valued) < 2)
+        if longest == 0 or same or sum(map(len, runs[:longest])) > 20:
+            return runs[0][0], None
+        return runs[longest][0], self.rows[runs[0][0]].index
+
+    def _without_plain_header(self, above: Sequence[_Row], data: _Row) -> Layout:
+        """There may still be a header that numbers its columns, as `time,1,2` or `,0,1` do."""
+        if not data.cells[0] and data.cells[1:] == [str(i) for i in range(len(data.cells) - 1)]:
+            return self._layout(data, None, data.index + 1)
+        first = data.index
+        for row in reversed(above):
+            if row.comment or len(row.cells) != len(data.cells) or row.words & self.valued == {0}:
+                is_header = row.values and len(row.cells) == len(data.cells)
+                return self._layout(row if is_header else None, None, first)
+            first = row.index  # damaged, but data
+        return self._layout(None, None, first)
+
+    def _is_data(self, row: _Row) -> bool:
+        fits = self.spaced is None or len(row.cells) == len(self.contents)
+        valued = bool(row.values & self.valued) and not row.words & self.valued
+        return fits and valued and not row.comment
+
+    def _is_header(self, row: _Row) -> bool:
+        cells = self._headings(row)
+        if cells is None:
+            return False
+        if self._is_units(row):
+            return True
+        words = sum(i in self.valued for i in _row(row.index, cells).words)
+        is_title = sum(map(bool, cells)) < min(2, len(self.valued)) and bool(cells[0])
+        return (
+            2 * words >= len(self.valued)
+            and words > len(row.values) * (self.spaced is None)
+            and not is_title
+        )
+
+    def _is_units(self, row: _Row) -> bool:
+        cells = [cell for cell in self._headings(row) or () if cell]
+        return bool(row.words) and not row.values and 2 * sum(map(is_unit, cells)) > len(cells)
+
+    def _headings(self, row: _Row) -> list[str] | None:
+        """A row's cells over the columns that they head; None if they do not line up."""
+        cells: list[str] | None = list(row.cells)
+        width = len(self.contents)
+        if self.spaced is not None:
+            line = uncomment(self.spaced[row.index])
+            cells = split_heading(line, width)
+            if cells is None and self._has_unheaded_first_column():
+                cells = split_heading(line, width - 1)
+        if cells and len(cells) == width - 1 and self._has_unheaded_first_column():
+            return ["", *cells]
+        return cells
+
+    def _has_unheaded_first_column(self) -> bool:
+        """R heads no row numbers, and one heading serves a date and a time split at a space."""
+        if self.contents[-1] == "empty" or len(self.contents) < 2:
+            return False
+        numbers = [row.cells[0] for row in self.body[:5]]
+        counted = len(numbers) > 2 and numbers == [str(i + 1) for i in range(len(numbers))]
+        return counted or list(self.contents[:2]) == ["date", "stamp"]
+
+    def _layout(
+        self, names: _Row | None, units: _Row | None, first: int, passed_over: int | None = None
+    ) -> Layout:
+        headings = (self._headings(names) if names else None) or []
+        stated = (self._headings(units) if units else None) or []
+        columns = []
+        for i in range(max(len(self.contents), len(headings))):
+            heading = " ".join(unguard_formula(headings[i]).split()) if i < len(headings) else ""
+            unit = stated[i].strip("[](){} ") if i < len(stated) else ""
+            content = self.contents[i] if i < len(self.contents) else "empty"
+            unit = "" if unit in ("-", "–") else unit
+            columns.append(Column(heading, unit or split_unit(heading)[1], content))
+        while columns and not columns[-1].heading and columns[-1].content == "empty":
+            columns.pop()
+        header = tuple(row.index for row in (names, units) if row)
+        return Layout(tuple(columns), first, header, passed_over)
