@@ -1,10 +1,12 @@
 """One run on its way to disk: into the journal first, and into the run file beside it."""
 
+from collections import deque
 from collections.abc import Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from config.errors import FaultError, TankdaqError
+from config.errors import TankdaqError
 from daq.recorder.folder import draft_of, journal_of
 from daq.recorder.journal import JournalWriter
 from daq.recorder.messages import Ended
@@ -15,6 +17,7 @@ from daq.storage import patiently, write_fault
 from processing.arrays import Floats
 
 SYNC_INTERVAL_S = 0.5
+_MOST_BLOCKS_BEHIND = 8
 
 
 class Saving:
@@ -24,6 +27,9 @@ class Saving:
         self.path = path
         self._events: list[Event] = []
         self._broken = False
+        # The run file is written while the journal waits for the disk.
+        self._filer = ThreadPoolExecutor(1, "filing")
+        self._filing: deque[Future[None]] = deque()
         with self._writing():
             path.parent.mkdir(exist_ok=True)
             self._journal = JournalWriter(journal_of(path), header)
@@ -45,9 +51,11 @@ class Saving:
         return self._journal.synced
 
     def append(self, samples: Floats) -> None:
+        """The caller must not change `samples` afterwards."""
         with self._writing():
             self._journal.add(samples)
-            self._file.append(samples)
+            self._filing.append(self._filer.submit(self._file.append, samples))
+            self._await_filing(_MOST_BLOCKS_BEHIND)
 
     def add_event(self, event: Event) -> None:
         self._events.append(event)
@@ -56,8 +64,9 @@ class Saving:
 
     def sync(self) -> None:
         with self._writing():
-            self._file.flush()
+            self._filing.append(self._filer.submit(self._file.flush))
             self._journal.sync()
+            self._await_filing()
 
     def finish(self, cause: str = "") -> Ended:
         """End the run; with a `cause`, as interrupted. This reads the whole file back."""
@@ -68,8 +77,10 @@ class Saving:
         try:
             with self._writing():
                 self._journal.sync()
-        except FaultError as error:
+                self._await_filing()
+        except Exception as error:
             cause = cause or str(error)
+        self._filer.shutdown(cancel_futures=True)
         with suppress(OSError):
             self._journal.close()
         if not self._broken:
@@ -86,6 +97,10 @@ class Saving:
             return Ended(rebuilt.path, "recovered", rebuilt.samples, cause)
         kept = f"The samples are kept in {journal_of(self.path).name}; then run `tankdaq recover`."
         return Ended(self.path, "interrupted", self.synced, f"{cause} {kept}")
+
+    def _await_filing(self, but: int = 0) -> None:
+        while len(self._filing) > but:
+            self._filing.popleft().result()
 
     def _remove_journal(self) -> None:
         with suppress(OSError):  # the next recovery removes it

@@ -2,7 +2,6 @@
 
 import uuid
 import weakref
-import zlib
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from pathlib import Path
@@ -14,6 +13,7 @@ import numpy as np
 from config.errors import FaultError, InputError
 from daq.runs.header import EVENTS_JSON, HEADER_JSON, Event, RunHeader, Status
 from daq.runs.layout import (
+    CHUNK_BYTES,
     FORMAT,
     FORMAT_VERSION,
     HDF5_ERRORS,
@@ -49,7 +49,9 @@ class RunWriter:
         except OSError as error:
             raise write_fault(path, error) from error
         # The 1.8 format has checksums on its metadata, and every MATLAB since 2011 reads it.
-        self._file = h5py.File(self._disk, "w", libver=("v108", "v108"))
+        self._file = h5py.File(
+            self._disk, "w", libver=("v108", "v108"), rdcc_nbytes=CHUNK_BYTES * 2
+        )
         self._close = weakref.finalize(self, _close, self._file, self._disk)
         try:
             write_header(self._file, header)
@@ -66,7 +68,7 @@ class RunWriter:
         self._raw.resize(self.count + len(samples), axis=0)
         self._raw[self.count :] = samples
         self.count += len(samples)
-        self._checksum = zlib.crc32(samples.data, self._checksum)
+        self._checksum = _add_bits(samples, self._checksum)
         self._check()
 
     def flush(self) -> None:
@@ -118,10 +120,15 @@ class RunWriter:
         checksum = 0
         with suppress(InputError), Run(self._draft) as run:
             for samples in run.blocks():
-                checksum = zlib.crc32(samples.data, checksum)
+                checksum = _add_bits(samples, checksum)
             if (run.count, checksum) == (self.count, self._checksum):
                 return
         raise FaultError(f"{self.path} did not read back as it was written. Check the disk.")
+
+
+def _add_bits(samples: Floats, total: int) -> int:
+    """A quick sum that shows a chunk to be missing or stale; HDF5 checks what is within each."""
+    return (total + int(samples.view(np.uint64).sum())) % 2**64
 
 
 def _close(file: h5py.File, disk: ShieldedFile) -> None:

@@ -1,0 +1,99 @@
+"""How fast samples reach the disk: the recorder, npTDMS's writer, and bare writes.
+
+    python benchmarks/throughput.py [--folder DIR] [--seconds 60] [--repeats 5]
+
+All get a PCI-6254's full rate (32 channels at 31.25 kHz) as fast as they can take it, in
+blocks of a tenth of a second, and sync after each half second of samples. The recorder writes each
+sample twice, to its journal and its run file, so the last line shows what the disk allows it.
+"""
+
+import argparse
+import os
+import statistics
+import tempfile
+import time
+from datetime import UTC, datetime
+from pathlib import Path
+
+import numpy as np
+from nptdms import ChannelObject, TdmsWriter
+
+from daq.recorder.saving import SYNC_INTERVAL_S, Saving
+from daq.runs.header import RunHeader
+from daq.sources.source import SourceInfo
+
+CHANNELS, RATE_HZ, BLOCK_S = 32, 31_250.0, 0.1
+RIG = "".join(f'[[channel]]\nname = "c{n}"\n' for n in range(CHANNELS))
+
+
+def stream(blocks, write, sync):
+    for number, block in enumerate(blocks, start=1):
+        write(block)
+        if number % round(SYNC_INTERVAL_S / BLOCK_S) == 0:
+            sync()
+
+
+def recorder(folder, blocks):
+    """Returns when every sample was safe; closing, syncing and verifying the run file follow."""
+    header = RunHeader(RIG, SourceInfo("Benchmark", RATE_HZ), datetime.now(UTC))
+    saving = Saving(folder / "run.h5", header)
+    stream(blocks, saving.append, saving.sync)
+    safe = time.perf_counter()
+    ended = saving.finish()
+    assert (ended.status, ended.saved_samples) == ("complete", sum(map(len, blocks)))
+    return safe
+
+
+def nptdms(folder, blocks):
+    with (folder / "run.tdms").open("wb") as file, TdmsWriter(file) as writer:
+        stream(
+            blocks,
+            lambda block: writer.write_segment(
+                [ChannelObject("run", f"c{n}", column) for n, column in enumerate(block.T)]
+            ),
+            lambda: (file.flush(), os.fsync(file.fileno())),
+        )
+
+
+def bare(folder, blocks):
+    with (folder / "run.bin").open("wb", buffering=0) as file:
+        stream(blocks, file.write, lambda: os.fsync(file.fileno()))
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("--folder", help="on the disk to measure")
+    parser.add_argument("--seconds", type=int, default=60, help="of samples, for each writer")
+    parser.add_argument("--repeats", type=int, default=5)
+    options = parser.parse_args()
+    second = np.random.default_rng(1).normal(size=(10, round(RATE_HZ * BLOCK_S), CHANNELS))
+    rows = list(second) * options.seconds
+    # npTDMS wants each channel contiguous, as the driver can give it: it pays for no transposing.
+    columns = [np.asfortranarray(block) for block in second] * options.seconds
+    writers = {
+        "tankdaq, with closing and read-back": (recorder, rows),
+        "npTDMS": (nptdms, columns),
+        "write and fsync": (bare, rows),
+        "write and fsync, each sample twice": (bare, rows * 2),
+    }
+    times = {"tankdaq, journal and run file": []}
+    for _ in range(options.repeats):
+        for name, (write, blocks) in writers.items():
+            with tempfile.TemporaryDirectory(dir=options.folder) as folder:
+                start = time.perf_counter()
+                safe = write(Path(folder), blocks)
+                times.setdefault(name, []).append(time.perf_counter() - start)
+                if safe:
+                    times["tankdaq, journal and run file"].append(safe - start)
+    peer_s = statistics.median(times["npTDMS"])
+    millions = second.size * options.seconds / 1e6
+    for name, spent in times.items():
+        median_s = statistics.median(spent)
+        spread = f"({millions / max(spent):.0f} to {millions / min(spent):.0f})"
+        print(
+            f"{name:37}{millions / median_s:5.0f} MS/s {spread:14}{peer_s / median_s:5.2f} × npTDMS"
+        )
+
+
+if __name__ == "__main__":
+    main()
