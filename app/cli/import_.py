@@ -1,22 +1,48 @@
 """`tankdaq import`."""
 
 from pathlib import Path
+from typing import Any
 
 import click
 
+from app.cli.progress import progress_bar
+from config.text import parse_number
 from daq.importing import ImportOptions, import_file
+from daq.tables.numbers import Mark
 
 _PATH = click.Path(path_type=Path)
+_MARKS: dict[str | None, Mark] = {"point": ".", "comma": ","}
 
 
 @click.command("import")
 @click.argument("file", type=_PATH)
-@click.option("-o", "--output", type=_PATH, required=True)
-@click.option("--rig", type=_PATH)
-@click.option("--zero", type=_PATH)
-@click.option("--rate", type=float)
-def command(
-    file: Path, output: Path, rig: Path | None, zero: Path | None, rate: float | None
-) -> None:
-    """Turn another program's FILE into a run."""
-    import_file(file, output, ImportOptions(rig, zero, rate))
+@click.option("-o", "--output", type=_PATH, required=True, metavar="RUN.h5", help="The new run.")
+@click.option("--rig", type=_PATH, metavar="RIG.toml", help="Says which column is which channel.")
+@click.option("--zero", type=_PATH, metavar="STILL_FILE", help="A record of still water.")
+@click.option("--rate", metavar="HZ", help="Samples a second, if the file does not show them.")
+@click.option("--time", metavar="COLUMN", help="The time column's name or number, or 'none'.")
+@click.option("--time-unit", metavar="UNIT", help="Of the time column: s, ms, us, min or days.")
+@click.option("--resample", is_flag=True, help="Interpolate uneven time to even steps.")
+@click.option("--decimal", type=click.Choice(["point", "comma"]), help="The decimal mark.")
+@click.option("--date-order", type=click.Choice(["dmy", "mdy"]), help="Day or month first.")
+@click.option("--encoding", metavar="NAME", help="Of a text file, such as cp1250.")
+@click.option("--force", "replace", is_flag=True, help="Replace RUN.h5 if it exists.")
+def command(file: Path, output: Path, rate: str | None, decimal: str | None, **given: Any) -> None:
+    """Turn another program's FILE into a run.
+
+    Without a rig, every column of data becomes a channel. Where the file can be read in two
+    ways, the message names the option that settles it.
+    """
+    rate_hz = None if rate is None else parse_number(rate, "--rate")
+    options = ImportOptions(rate_hz=rate_hz, decimal=_MARKS.get(decimal), **given)
+    with progress_bar(f"Importing {file.name}") as progress:
+        imported = import_file(file, output, options, progress)
+    header = imported.header
+    for warning in header.warnings:
+        click.echo(f"Warning: {warning}", err=True)
+    names, rate_hz = header.rig.names, header.source.rate_hz
+    click.echo(
+        f"Wrote {output}: {imported.count:,} samples at {rate_hz:.8g} Hz "
+        f"({imported.count / rate_hz:.6g} s), timed by {header.source.details['time']}.\n"
+        f"Channels: {', '.join(names[:20])}{f' and {len(names) - 20} more' * (len(names) > 20)}."
+    )

@@ -1,7 +1,8 @@
 """From another program's file to a run file."""
 
-import json
-import re
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from pathlib import Path
@@ -9,63 +10,180 @@ from pathlib import Path
 import numpy as np
 
 from config.errors import InputError
-from config.rig import parse_rig
+from config.rig import Rig, parse_rig
 from config.text import read_text
+from daq.drafts import Progress, drafted, no_progress
+from daq.importing.clock import Clock, find_clock
+from daq.importing.formats import open_part
+from daq.importing.mapping import map_channels, rig_text_for, suggest_channels
+from daq.importing.options import ImportOptions
+from daq.importing.part import Part, Remarks, Rows
+from daq.importing.spool import Spool
+from daq.importing.timeline import Timeline, Timing
 from daq.runs.file import RunWriter
 from daq.runs.header import RunHeader
 from daq.sources.source import SourceInfo
 from processing.arrays import Floats
-from processing.calibration.record import measure_zero
+from processing.calibration.record import Zero, measure_zero
+
+_READING_SHARE = 0.85  # of the work; the rest is writing
+_MOST_ZERO_VALUES = 2_000_000
+_ROUGH_WATER_M = 0.005
 
 
 @dataclass(frozen=True)
-class ImportOptions:
-    rig: Path | None = None
-    zero: Path | None = None
-    rate_hz: float | None = None
+class Imported:
+    header: RunHeader
+    count: int  # of samples, missing ones too
 
 
-def _read(path: Path) -> tuple[list[str], Floats]:
-    lines = [line for line in read_text(path).splitlines() if line.strip()]
-    rows = [re.split("[\t,]", line.rstrip()) for line in lines]
-    names = rows.pop(0) if re.search("[A-DF-Za-df-z]", lines[0]) else ["column 1"]
-    if ":" in rows[0][0]:
-        for row in rows:
-            stamp = datetime.strptime(row[0] + "Z", "%d/%m/%Y %H:%M:%S.%f%z")
-            row[0] = str(stamp.timestamp())
-    return names, np.array(rows, dtype=float)
+def import_file(
+    source: Path, target: Path, options: ImportOptions, progress: Progress = no_progress
+) -> Imported:
+    """Write the run `target` from the file `source`. If this fails, no file is left."""
+    inputs = [path for path in (source, options.rig, options.zero) if path]
+    rig_text = read_text(options.rig) if options.rig else None
+    rig = None if rig_text is None else parse_rig(rig_text, str(options.rig))
+    with open_part(source, options) as part, drafted(target, options.replace, inputs) as draft:
+        remarks = Remarks(source.name, part.place)
+        if rig is None or rig_text is None:
+            rig_text = _own_rig(part, options, remarks)
+            rig = parse_rig(rig_text, f"the channels of {source}")
+        picks = map_channels(part, rig, remarks)
+        clock = find_clock(part, options, picks, options.rate_hz or part.rate_hz, remarks)
+        given = None if clock else Timeline(_given_rate(part, rig, options, remarks))
+        still = _read_still(options.zero, rig, options) if options.zero else None
+        with _spool(draft, len(picks)) as values, _spool(draft, 2) as times:
+            for rows in _checked_rows(part, picks, clock, remarks):
+                values.append(rows.values[:, : len(picks)])
+                if clock:
+                    times.append(np.column_stack([rows.values[:, -1] * clock.unit_s, rows.places]))
+                progress(_READING_SHARE * rows.done)
+            timeline = given or Timing(part, times, options, remarks).timeline()
+            started = part.started or (clock and clock.started(times.read(0, 1)[0, 0]))
+            details = {"time": clock.description if clock else "the stated rate"}
+            if started is None:
+                details["started"] = "when the file was last changed"
+            header = RunHeader(
+                rig_text,
+                SourceInfo(f"Imported from {source.name}", timeline.rate_hz, details=details),
+                started or _changed(source),
+                zero=still.zero(timeline.rate_hz) if still else None,
+                imported_from=source.name,
+                warnings=remarks.texts() + (still.warnings if still else ()),
+            )
+            with RunWriter(draft, header) as writer:
+                for block, done in timeline.rows(values, times):
+                    writer.append(block)
+                    progress(_READING_SHARE + (1 - _READING_SHARE) * done)
+                writer.finish("complete")
+    return Imported(header, writer.count)
 
 
-def import_file(source: Path, target: Path, options: ImportOptions) -> RunHeader:
-    """Write the run `target` from the file `source`, and return its header."""
-    names, values = _read(source)
-    time = next((i for i, name in enumerate(names) if name.lower().startswith("time")), None)
-    rate_hz = options.rate_hz
-    if rate_hz is None:
-        if time is None:
-            raise InputError(f"{source} has no time column. Give its rate with --rate.")
-        rate_hz = round(float((len(values) - 1) / (values[-1, time] - values[0, time])), 3)
-    if options.rig:
-        text = read_text(options.rig)
-    else:
-        text = "".join(
-            f"[[channel]]\nname = {json.dumps(name)}\ncolumn = {i + 1}\n"
-            for i, name in enumerate(names)
-            if name and i != time
+@contextmanager
+def _spool(draft: Path, width: int) -> Iterator[Spool]:
+    # Beside the run, since the system's temporary folder may be small, or in memory.
+    with tempfile.TemporaryFile(dir=draft.parent) as file:
+        yield Spool(file, width)
+
+
+def _changed(path: Path) -> datetime:
+    return datetime.fromtimestamp(path.stat().st_mtime, UTC)
+
+
+def _own_rig(part: Part, options: ImportOptions, remarks: Remarks) -> str:
+    channels = suggest_channels(part, options)
+    if not channels:
+        raise InputError(
+            f"{part.source} has no column of measured numbers. Check that it is the right file, "
+            "and that its cells hold plain numbers with no unit beside them."
         )
-    rig = parse_rig(text)
-    picks = [
-        c.column - 1 if isinstance(c.column, int) else names.index(c.column or c.name)
-        for c in rig.channels
-    ]
-    now = datetime.now(UTC)
-    zero = None
-    if options.zero:
-        zero = measure_zero(rig.names, _read(options.zero)[1][:, picks], rate_hz, now)
-    header = RunHeader(
-        text, SourceInfo("Imported", rate_hz), now, zero=zero, imported_from=source.name
-    )
-    writer = RunWriter(target, header)
-    writer.append(np.ascontiguousarray(values[:, picks]))
-    writer.finish("complete")
-    return header
+    for index, column in enumerate(part.columns):
+        if column.content == "text" and column.unit:
+            remarks.add(f"{part.label(index)} was left out: it holds text, not plain numbers")
+    return rig_text_for(list(channels.values()))
+
+
+def _given_rate(part: Part, rig: Rig, options: ImportOptions, remarks: Remarks) -> float:
+    if options.rate_hz and part.rate_hz and abs(options.rate_hz / part.rate_hz - 1) > 1e-3:
+        remarks.add(f"it states {part.rate_hz:.6g} Hz, but --rate {options.rate_hz:g} was used")
+    if rate_hz := options.rate_hz or part.rate_hz:
+        return rate_hz
+    if "rate_hz" not in rig.acquisition.model_fields_set:
+        raise InputError(
+            f"{part.source} has no time column that can be read. Give its sample rate with "
+            "--rate HZ, or name its time column with --time."
+        )
+    remarks.add(f"it has no time column, so the rig's {rig.acquisition.rate_hz:g} Hz was used")
+    return rig.acquisition.rate_hz
+
+
+def _checked_rows(
+    part: Part, picks: list[int], clock: Clock | None, remarks: Remarks
+) -> Iterator[Rows]:
+    """The rows that have a time, which comes last in each, with remarks on missing values."""
+    count = 0
+    first_missing = np.zeros(len(picks), np.int64)
+    missing = np.zeros(len(picks), np.int64)
+    for rows in part.read([*picks, clock.column] if clock else picks, remarks):
+        places, values = rows.places, rows.values
+        unknown = ~np.isfinite(values)
+        if unknown.any():
+            values = np.where(unknown, np.nan, values)
+            if clock and (timeless := unknown[:, -1]).any():
+                text = f"{part.label(clock.column)} gives no time, so the row was left out"
+                remarks.add(text, int(places[timeless][0]), count=int(timeless.sum()))
+                places, values, unknown = places[~timeless], values[~timeless], unknown[~timeless]
+            for i in np.flatnonzero(unknown[:, : len(picks)].any(axis=0)):
+                first_missing[i] = first_missing[i] or places[unknown[:, i].argmax()]
+                missing[i] += unknown[:, i].sum()
+        count += len(values)
+        yield Rows(places, values, rows.done)
+    if (missing == count).all():
+        raise InputError(
+            f"{part.source} has no numbers in {', '.join(map(part.label, picks[:5]))}"
+            f"{' with a time beside them' * bool(clock)}. Check that it is the right file, and "
+            "that its cells hold plain numbers with no unit beside them."
+        )
+    for index, first, lacking in zip(picks, first_missing, missing, strict=True):
+        if lacking == count:
+            remarks.add(f"{part.label(index)} has no values")
+        elif lacking:
+            text = f"{part.label(index)} has no value, so the sample is marked as missing"
+            remarks.add(text, int(first), count=int(lacking))
+
+
+@dataclass(frozen=True)
+class _Still:
+    """A record of still water."""
+
+    names: list[str]
+    readings: Floats
+    taken: datetime
+    warnings: tuple[str, ...]
+
+    def zero(self, rate_hz: float) -> Zero:
+        return measure_zero(self.names, self.readings, rate_hz, self.taken)
+
+
+def _read_still(path: Path, rig: Rig, options: ImportOptions) -> _Still:
+    with open_part(path, options) as part:
+        remarks = Remarks(path.name, part.place)
+        picks = map_channels(part, rig, remarks)
+        blocks: list[Floats] = []
+        for rows in _checked_rows(part, picks, None, remarks):
+            blocks.append(rows.values)
+            if sum(block.size for block in blocks) > _MOST_ZERO_VALUES:
+                break
+        readings = np.concatenate(blocks)
+        taken = part.started or _changed(path)
+    noise = measure_zero(rig.names, readings, 1.0, taken).noise
+    for channel in rig.channels:
+        spread_m = noise.get(channel.name, 0) * channel.to_si * abs(channel.sensitivity or 1)
+        if channel.kind == "elevation" and spread_m > _ROUGH_WATER_M:
+            remarks.add(
+                f"channel '{channel.name}' varies by {spread_m * 1e3:.0f} mm (standard deviation) "
+                "in this zero record. Check that it is of still water",
+                kind="rough",
+            )
+    return _Still(rig.names, readings, taken, remarks.texts())

@@ -72,7 +72,11 @@ def find_delimiter(lines: Sequence[str], source: str, mark: Mark | None = None) 
     filled = [line for line in lines if line.strip(_PADDING + ",;") and not is_comment(line)]
     numeric = [line for line in filled if _is_mostly_numbers(line)]
     body = numeric[-60:] or filled
-    if not body:
+    # One name over settings such as "H=0.06,T=1.8": their commas part no columns.
+    listed = (
+        len(body) > 1 and not re.search(r"[\t;|,]", body[0]) and re.match(r"[^,;\t]*=", body[1])
+    )
+    if not body or (listed and all("=" in line or "," not in line for line in body)):
         return WHOLE_LINE
     # Among equals, the one that the header uses too.
     above = filled[: filled.index(numeric[0])][-1:] if numeric else []

@@ -71,26 +71,28 @@ def find_layout(table: Sequence[Sequence[str]], spaced: Sequence[str] | None = N
     plain = [row for row in rows if not row.comment]
     if not plain:
         return Layout((), len(table))
-    body = _body(plain, spaced is not None)
+    numeric = _rows_of_numbers(plain)
+    body = _usual(numeric or plain, spaced is not None)
     width = max(len(row.cells) for row in body)
     contents = [_content([r.cells[i] for r in body if i < len(r.cells)]) for i in range(width)]
     valued = frozenset(i for i, content in enumerate(contents) if content not in ("text", "empty"))
     search = _Search(rows, body, valued, contents, spaced)
-    if len(valued) < contents.count("text") or not valued:
-        return search.from_top()
-    return search.from_data()
+    return search.from_data() if numeric and valued else search.from_top()
 
 
-def _body(rows: Sequence[_Row], spaced: bool) -> list[_Row]:
-    """The rows that are most like the table's data."""
-    body = (
-        [row for row in rows if len(row.values) > len(row.words)]
-        or [row for row in rows if row.values]
-        or list(rows)
-    )
+def _rows_of_numbers(rows: Sequence[_Row]) -> list[_Row]:
+    """The rows that hold more values than words; none, if they are strays among other rows."""
+    valued = [row for row in rows if row.values]
+    numeric = [row for row in valued if len(row.values) > len(row.words)]
+    at_end = any(row in numeric[-5:] for row in valued[-5:])
+    return numeric if at_end or 3 * len(numeric) > len(valued) else []
+
+
+def _usual(body: Sequence[_Row], spaced: bool) -> list[_Row]:
+    """The rows that are no wider than the table."""
     weights: Counter[int] = Counter()
     for row in body:
-        weights[len(row.cells)] += len(row.values) or row.filled
+        weights[len(row.cells)] += row.filled
     width = max(weights, key=lambda length: (weights[length], length))
     return [r for r in body if len(r.cells) == width or (len(r.cells) < width and not spaced)]
 
@@ -120,7 +122,7 @@ class _Search:
         rows = [row for row in self.rows if not row.comment]
         usual = max(median(row.filled for row in self.body), min(2, len(self.contents)))
         at = next((k for k, row in enumerate(rows) if row.filled >= usual and not row.values), None)
-        if at is None or (self.valued and all(row.index < rows[at].index for row in self.body)):
+        if at is None or 2 * sum(row.filled >= usual for row in rows[:at]) > len(rows):
             return self._layout(None, None, self.body[0].index)
         names, below = rows[at], rows[at + 1 : at + 2]
         units = below[0] if below and self._is_units(below[0]) else None

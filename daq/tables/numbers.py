@@ -2,18 +2,20 @@
 
 import re
 from collections.abc import Iterable, Sequence
+from itertools import islice
 from typing import Literal
 
 Mark = Literal[".", ","]
 
 _SIGNS = str.maketrans("−–\uff0d\uff0e\uff0c\u00a0\u202f\u2009’'Dd", "---.,     ee")
 _EXPONENT = r"(?:[eE][+-]?\d+)?"
+_GROUPING: dict[Mark, str] = {".": ",", ",": "."}
 _FORMS: dict[Mark, re.Pattern[str]] = {
     mark: re.compile(
         rf"[+-]?(?:(?:\d+(?:[{mark}]\d*)?|[{mark}]\d+){_EXPONENT}"
         rf"|[1-9]\d{{0,2}}(?:[{group} ]\d{{3}})+(?:[{mark}]\d*)?)"
     )
-    for mark, group in ((".", ","), (",", "."))
+    for mark, group in _GROUPING.items()
 }
 _MISSING = re.compile(
     r"|[+-]?(?:nan|inf|infinity|∞|1\.#\w+)|n/?a|n\.a\.|null|none|nat|[-–—?]{1,3}|#n/[av]|#\S+[!?]",
@@ -76,7 +78,8 @@ def decimal_marks(columns: Sequence[Sequence[str]]) -> list[Mark | None]:
 
 
 def _shown(column: Iterable[str]) -> set[Mark]:
-    readings = (_marks(cell) for cell in set(column) if not isinstance(cell, Exact))
+    marked = (c for c in column if ("." in c or "," in c) and not isinstance(c, Exact))
+    readings = map(_marks, islice(marked, 200))
     return {marks[0] for marks in readings if len(marks) == 1}
 
 

@@ -1,0 +1,93 @@
+"""Which column is which channel."""
+
+import math
+from collections import Counter
+from collections.abc import Sequence
+
+from config.errors import InputError
+from config.rig import Channel, Rig
+from config.units import recognise_unit
+from daq.importing.clock import data_columns
+from daq.importing.options import ImportOptions
+from daq.importing.part import Part, Remarks
+from daq.tables.headings import find_column, matching_columns, split_unit
+
+
+def column_key(part: Part, index: int) -> str | int:
+    """What a rig should call a column: its heading, if that finds it, or else its number."""
+    heading = part.headings[index]
+    return heading if heading and part.headings.count(heading) == 1 else index + 1
+
+
+def suggest_channels(part: Part, options: ImportOptions) -> dict[int, Channel]:
+    """A channel for each data column, by its index, of the kind that its unit shows."""
+    channels = {}
+    taken: Counter[str] = Counter()
+    for index in data_columns(part, options):
+        column = part.columns[index]
+        name = split_unit(column.heading)[0] if column.heading.endswith(("]", ")")) else ""
+        name = name or column.heading or f"column {index + 1}"
+        while taken[name]:
+            name = f"{name} ({index + 1})"
+        taken[name] += 1
+        kind, unit = recognise_unit(column.unit) or ("other", column.unit or None)
+        channels[index] = Channel(name=name, kind=kind, unit=unit, column=column_key(part, index))
+    return channels
+
+
+def rig_text_for(channels: Sequence[Channel]) -> str:
+    """A rig file of these channels and nothing else."""
+    import tomlkit
+
+    keys = {"name", "kind", "unit", "column"}
+    tables = [channel.model_dump(include=keys, exclude_none=True) for channel in channels]
+    return tomlkit.dumps({"channel": tables})
+
+
+def _wanted(part: Part, channel: Channel) -> str | int:
+    if channel.column is not None:
+        return channel.column
+    by_input = channel.input and not matching_columns(part.headings, channel.name)
+    if by_input and channel.input and matching_columns(part.headings, channel.input):
+        return channel.input
+    return channel.name
+
+
+def map_channels(part: Part, rig: Rig, remarks: Remarks) -> list[int]:
+    """The column of each of the rig's channels."""
+    picks = []
+    for channel in rig.channels:
+        try:
+            index = find_column(part.headings, _wanted(part, channel), part.source)
+        except InputError as error:
+            raise InputError(
+                f"{error} (The rig asks for it in channel '{channel.name}'.)"
+            ) from error
+        if part.columns[index].content in ("stamp", "date"):
+            raise InputError(
+                f"{part.source}: {part.label(index)} holds dates or times. Give channel "
+                f"'{channel.name}' another column in the rig; they are numbered from 1."
+            )
+        if index in picks:
+            remarks.add(f"the rig gives {part.label(index)} to more than one channel")
+        picks.append(index)
+        expected = _contradicted(channel, part.columns[index].unit)
+        if expected is not None:
+            remarks.add(
+                f"{part.label(index)} says it is in {part.columns[index].unit}, but the rig takes "
+                f"channel '{channel.name}' to be in {expected}. The rig was followed: check it"
+            )
+    return picks
+
+
+def _contradicted(channel: Channel, stated: str) -> str | None:
+    """The unit that the rig expects in the file, if the file states a different one."""
+    expected = "V" if channel.sensitivity is not None else channel.shown_unit
+    ours, theirs = recognise_unit(expected), recognise_unit(stated)
+    if theirs is None or not expected:
+        return None
+    if ours is None and channel.kind != "other":  # a rarer unit, which may yet be the same
+        same = Channel(name=channel.name, kind=theirs[0], unit=theirs[1])
+        if same.si_unit == channel.si_unit and math.isclose(same.to_si, channel.to_si):
+            return None
+    return None if ours == theirs else expected
