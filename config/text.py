@@ -5,6 +5,7 @@ import locale
 import math
 import re
 import sys
+import unicodedata
 from pathlib import Path
 
 from config.errors import InputError
@@ -33,7 +34,9 @@ def detect_encoding(head: bytes) -> str:
     try:
         codecs.getincrementaldecoder("utf-8")().decode(head)
     except UnicodeDecodeError:
-        return _code_page(head)
+        signs = re.findall(r"[^\x00-\x7f]", head.decode("utf-8", "replace"))
+        if 4 * signs.count("\ufffd") > len(signs):  # else it is UTF-8 with a stray byte
+            return _code_page(head)
     return "utf-8"
 
 
@@ -72,7 +75,7 @@ def read_text(path: Path) -> str:
         )
     # A line end is added so that an accent in the last byte is not taken for cut UTF-8.
     text = data.decode(detect_encoding(data + b"\n"), errors="replace").lstrip("\ufeff")
-    return text.replace("\r\n", "\n").replace("\r", "\n")
+    return unicodedata.normalize("NFC", text.replace("\r\n", "\n").replace("\r", "\n"))
 
 
 def parse_number(text: str, what: str) -> float:

@@ -1,5 +1,6 @@
 """Reading a user's TOML into a validated model, with errors that name file, key and fix."""
 
+import re
 import tomllib
 from typing import Any, TypeVar
 
@@ -8,6 +9,17 @@ from pydantic import BaseModel, ValidationError
 from config.errors import InputError
 
 _Model = TypeVar("_Model", bound=BaseModel)
+# What a word processor, a web page or habit leaves in a line, and how to mend it.
+_SLIPS = {
+    r"[“”„‘’«»]": 'Replace the curly quotes with straight ones (").',
+    r"[\u00a0\u2000-\u200b\u202f\u3000]": "It holds a special space: type the line again.",
+    r"^\s*```": "Remove the lines of backticks.",
+    r"=\s*[−–]": "Write the minus as a plain hyphen (-).",
+    r"=\s*-?\d+,\d": "Write numbers with a decimal point, such as 0.5.",
+    r"=\s*-?\.\d": "Write a zero before the point, such as 0.5.",
+    r"=\s*-?[\d.]+\s*[^\W\deE]": "Write the number alone, with no unit.",
+    r"\\": "Put text that holds a backslash in single quotes.",
+}
 
 
 def parse_toml(text: str, model: type[_Model], source: str) -> _Model:
@@ -15,10 +27,7 @@ def parse_toml(text: str, model: type[_Model], source: str) -> _Model:
     try:
         document = tomllib.loads(text)
     except (tomllib.TOMLDecodeError, RecursionError) as error:
-        raise InputError(
-            f"{source} is not valid TOML: {error}. Text needs straight double quotes, numbers "
-            "need a decimal point, and each key may stand once."
-        ) from error
+        raise InputError(f"{source} is not valid TOML: {error}. {_mend(text, error)}") from error
     version = document.get("format_version")
     known = model.model_fields.get("format_version")
     if known and isinstance(version, int) and version > known.default:
@@ -27,6 +36,14 @@ def parse_toml(text: str, model: type[_Model], source: str) -> _Model:
         return model.model_validate(document)
     except ValidationError as error:
         raise InputError(_explain(error, document, source)) from error
+
+
+def _mend(text: str, error: Exception) -> str:
+    number = re.search(r"at line (\d+)", str(error))
+    line = text.split("\n")[int(number[1]) - 1] if number else ""
+    usual = "Text needs straight double quotes, and each key may stand once in its section."
+    fix = next((fix for slip, fix in _SLIPS.items() if re.search(slip, line)), usual)
+    return f"The line reads `{line.strip()[:80]}`. {fix}" if line.strip() else fix
 
 
 def _explain(error: ValidationError, document: dict[str, Any], source: str) -> str:

@@ -64,7 +64,7 @@ def _is_index(part: Part, index: int) -> bool:
     values = _known(part, index)
     return (
         _INDEX.fullmatch(_name(part, index)) is not None
-        and (index == 0 or bool(part.headings[index]))
+        and (index == 0 or any(part.headings))
         and len(values) > 1
         and bool((values % 1 == 0).all())
         and np.mean(np.diff(values) == 1) >= 0.6

@@ -238,5 +238,8 @@ class _Search:
             columns.append(Column(heading, unit or split_unit(heading)[1], content))
         while columns and not columns[-1].heading and columns[-1].content == "empty":
             columns.pop()
+        below = next((row for row in self.rows if row.index == first), None)
+        if names and not units and below and set(below.cells) <= {"", "-", "–"}:
+            first += 1  # a row of units, for columns that have none
         header = tuple(row.index for row in (names, units) if row)
         return Layout(tuple(columns), first, header, passed_over)

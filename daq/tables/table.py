@@ -2,6 +2,7 @@
 
 import csv
 import math
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -20,6 +21,7 @@ from daq.tables.workbook import is_workbook, open_sheets, padded
 from processing.arrays import Floats
 
 _MOST_ROWS = 100_000
+_TOTAL = re.compile(r"(?:totals?|sum|mean|average):?", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -155,6 +157,8 @@ def _table(source: str, rows: Sequence[tuple[int, list[str]]], layout: Layout) -
                 "round a cell that holds a comma, or name every column."
             )
     warnings = []
+    while len(body) > 1 and _TOTAL.fullmatch(next(filter(None, body[-1][1]))):
+        warnings.append(f"{source}, line {body.pop()[0]}: a summary row was left out.")
     if layout.passed_over is not None:
         line = rows[layout.passed_over][0]
         warnings.append(f"{source}, line {line}: numbers above the header were left out.")

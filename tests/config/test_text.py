@@ -24,3 +24,23 @@ def test_typed_numbers():
     for text in ("", "nan", "1_0", "1.5 m"):
         with pytest.raises(InputError, match="not a number"):
             parse_number(text, "It")
+
+
+def test_one_stray_byte_does_not_spoil_the_rest(tmp_path):
+    (tmp_path / "rig.toml").write_bytes(b"# \xff\n" + RIG.encode())
+    assert load_rig(tmp_path / "rig.toml").names == ["θ"]
+
+
+@pytest.mark.parametrize(
+    ("line", "fix"),
+    [
+        ("x_m = 0,5", "decimal point"),
+        ("x_m = 0.5 m", "no unit"),
+        ("x_m\u00a0= 1", "special space"),
+        ("input = “Dev1/ai0”", "curly quotes"),
+    ],
+)
+def test_a_slip_in_a_rig_is_quoted_with_its_fix(tmp_path, line, fix):
+    (tmp_path / "rig.toml").write_text(f"{RIG}{line}\n", encoding="utf-8")
+    with pytest.raises(InputError, match=f"line 6.*{line}.*{fix}"):
+        load_rig(tmp_path / "rig.toml")

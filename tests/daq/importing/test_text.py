@@ -44,6 +44,8 @@ SAME = {
     "long preamble": "".join(f"setting {i},{i}\n" for i in range(200)) + table(),
     "units row": table("time,wp,p\ns,mm,Pa"),
     "units and a row of settings": table("time,wp,p\n[s],[mm],[Pa]\n,Smp,Smp"),
+    "dashes for units": table("time,wp,p\n-,-,-"),
+    "index last": table("time,wp,p,", row="{t},{a},{b},{i}"),
     "group row": table(",Waves,Chamber\ntime,wp,p"),
     "commented header": table("# made by a script\n# time wp p", delimiter=" "),
     "commented csv header": table("% time,wp,p"),

@@ -111,3 +111,9 @@ def test_other_files_are_refused(tmp_path, start):
     (tmp_path / "table.xlsx").write_bytes(start + bytes(range(200)))
     with pytest.raises(InputError, match=r"\.xlsx"):
         read_table(tmp_path / "table.xlsx")
+
+
+def test_a_total_is_not_a_point(table):
+    found = table("step,x,y\nA,1,2\nB,3,4\nTotal,4,6\n")
+    assert_array_equal(found.numbers("y"), [2, 4])
+    assert "line 4" in found.warnings[0]
