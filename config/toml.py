@@ -11,7 +11,7 @@ from config.errors import InputError
 _Model = TypeVar("_Model", bound=BaseModel)
 # What a word processor, a web page or habit leaves in a line, and how to mend it.
 _SLIPS = {
-    r"[“”„‘’«»]": 'Replace the curly quotes with straight ones (").',
+    r"[“”„\u2018’«»]": 'Replace the curly quotes with straight ones (").',
     r"[\u00a0\u2000-\u200b\u202f\u3000]": "It holds a special space: type the line again.",
     r"^\s*```": "Remove the lines of backticks.",
     r"=\s*[−–]": "Write the minus as a plain hyphen (-).",
