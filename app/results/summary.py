@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from app.results.naming import title, with_interval
-from processing.results import Key
+from processing.results import CAPTURE_WIDTH_RATIO, INCIDENT_HEIGHT, PERIOD, Key, RunResult
 from processing.uncertainty.assessment import Assessment
 from processing.uncertainty.quantity import percent
 
@@ -44,3 +44,12 @@ def caption(assessment: Assessment) -> str:
         f"{waves} waves ({runs[0].kind}) from {start_s:.1f} to {end_s:.1f} s. "
         "One run's u_A is a lower bound."
     )
+
+
+def headline(result: RunResult) -> list[Key]:
+    """The two results that matter most of those that the run has."""
+    channels = [key for key in result.measures if key.quantity in ("height", "hm0")]
+    wanted = [*result.powers[:1], CAPTURE_WIDTH_RATIO, INCIDENT_HEIGHT, *channels[:1], PERIOD]
+    if INCIDENT_HEIGHT in result.measures:
+        wanted = [key for key in wanted if key not in channels]
+    return list(dict.fromkeys(k for k in (*wanted, *result.measures) if k in result.measures))[:2]

@@ -53,7 +53,7 @@ class Cutter:
         self._period = period_s * signals.rate_hz
         self._crossings = Crossings(signals, reference, period_s)
         self._derivative = smooth_derivative(signals.rate_hz, period_s)
-        self._margin = int(self._period / 2) + derivative_reach(signals.rate_hz, period_s) + 3
+        self._margin = int(1.5 * self._period) + derivative_reach(signals.rate_hz, period_s) + 3
         self._channels = len(signals.setup.rig.channels)
         still = np.zeros((4, self._channels))
         self.powers: list[Key] = list(power_traces(still, signals.setup, self._derivative))
@@ -129,15 +129,15 @@ class Cutter:
 
 
 def _drift(values: Floats, starts: Floats, ends: Floats, period: float) -> Floats:
-    """How far each channel's mean over a period moves from each cycle's start to its end."""
+    """How far each channel's mean has moved since the cycle before."""
     missing = ~np.isfinite(values)
     filled = np.where(missing, 0.0, values)
     area = np.cumsum(filled, axis=0) - filled / 2
     holes = np.cumsum(missing, axis=0)
     lengths = ends - starts
-    # At the record's ends the two periods are moved inwards, and so lie closer together.
-    early = np.maximum(starts - np.minimum(lengths, period) / 2, 1)
-    late = np.minimum(ends + np.minimum(lengths, period) / 2, len(values) - 3) - lengths
+    # The record's first cycle has none before it, so both stretches move later.
+    early = np.maximum(starts - lengths, 1)
+    late = np.minimum(early + lengths, np.minimum(starts + period - 4, len(values) - 3 - lengths))
     corners = interpolate(area, np.stack([early, early + lengths, late, late + lengths]))
     change = corners[3] - corners[2] - corners[1] + corners[0]
     apart = late - early

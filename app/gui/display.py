@@ -1,0 +1,44 @@
+"""Finding out, before Qt can abort the process, whether a window can be opened."""
+
+import ctypes
+import os
+import re
+import sys
+from pathlib import Path
+
+from config.errors import FaultError
+
+WITHOUT_WINDOW = (
+    "These commands need no window: tankdaq init, record, import and analyse (see --help)."
+)
+_PACKAGES = (
+    "libegl1 libgl1 libglib2.0-0 libfontconfig1 libdbus-1-3 libxkbcommon-x11-0 libxcb-cursor0 "
+    "libxcb-icccm4 libxcb-keysyms1 libxcb-shape0"
+)
+
+
+def check_display() -> None:
+    platform = os.environ.get("QT_QPA_PLATFORM", "")
+    on_x11 = False
+    if sys.platform == "linux":
+        wayland, x11 = os.environ.get("WAYLAND_DISPLAY"), os.environ.get("DISPLAY")
+        if not (platform or wayland or x11):
+            raise FaultError(
+                f"There is no display. Start tankdaq on a desktop, or over ssh -X. {WITHOUT_WINDOW}"
+            )
+        on_x11 = platform == "xcb" or not (platform or wayland)
+    try:
+        from PySide6 import QtCore, QtWidgets  # noqa: F401 - loading it is the check
+
+        if on_x11:
+            plugins = QtCore.QLibraryInfo.path(QtCore.QLibraryInfo.LibraryPath.PluginsPath)
+            ctypes.CDLL(str(Path(plugins) / "platforms" / "libqxcb.so"))
+    except (ImportError, OSError) as error:
+        library = re.search(r"lib[\w.+-]+\.so[.\d]*", str(error))
+        cause = f"the system library {library[0]} is missing" if library else str(error)
+        fix = (
+            f"On Debian or Ubuntu: sudo apt install {_PACKAGES}"
+            if sys.platform == "linux"
+            else "Install the Microsoft Visual C++ runtime, or delete .venv and start again"
+        )
+        raise FaultError(f"Qt cannot start: {cause}. {fix}\n{WITHOUT_WINDOW}") from error

@@ -1,0 +1,157 @@
+"""What every panel is given: the station, the window's services, and signals of change."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+from PySide6.QtCore import QEvent, QObject, QSettings, Signal, SignalInstance, Slot
+from PySide6.QtWidgets import QWidget
+
+from app.gui.kit.banner import Banner
+from app.gui.kit.tasks import Tasks
+from app.workflows.live.analyst import Findings
+from app.workflows.live.station import Level, Notice, Station
+from app.workflows.run_list import RunEntry, list_runs
+from config.home import home_folder
+from daq.campaign import Campaign
+from daq.recorder.messages import Ended, Failed, Happened, Opened, RunRequest, Started
+
+
+def window_settings() -> QSettings:
+    return QSettings(str(home_folder() / "window.ini"), QSettings.Format.IniFormat)
+
+
+class Context(QObject):
+    """A window serves one campaign; opening another makes a new window."""
+
+    framed = Signal()  # thirty times a second
+    ticked = Signal()  # five times a second
+    reported = Signal(object)  # each of the recorder's messages, but for samples
+    findings_changed = Signal()
+    runs_changed = Signal()  # `runs` is new: one was added, or its choices changed
+    rig_changed = Signal()  # the source was opened, perhaps with another rig
+    calibrations_changed = Signal()
+    replay_opened = Signal()
+
+    def __init__(self, station: Station, parent: QObject) -> None:
+        super().__init__(parent)
+        self.station = station
+        self.settings = window_settings()
+        self.banner = Banner()
+        self.tasks = Tasks()
+        self.tasks.failed.connect(lambda text: self.tell(text, "error"))
+        self.findings = Findings()
+        self.runs: list[RunEntry] = []
+        self.last_warning = ""
+        self._confirmed: set[str] = set()
+        self._frames = 0
+        self._listing = 0
+
+    @property
+    def campaign(self) -> Campaign:
+        return self.station.campaign
+
+    def tell(self, text: str, level: Level = "info") -> None:
+        if level != "info":
+            self.last_warning = text
+        self.banner.tell(text, level)
+
+    def record(self, request: RunRequest) -> None:
+        """Start a run, once the operator has confirmed any warnings that are new."""
+
+        def start() -> None:
+            self._confirmed |= set(request.warnings)
+            self.station.record(request)
+
+        if set(request.warnings) <= self._confirmed:
+            self.banner.hide()
+            start()
+        else:
+            self.banner.ask(" ".join(request.warnings), "Record anyway", start)
+
+    def open_run(self, path: Path) -> None:
+        self.station.open_replay(path)
+        self.replay_opened.emit()
+
+    def reload_runs(self) -> None:
+        """List the runs again; `runs_changed` follows."""
+        self._listing += 1
+        listing = self._listing
+
+        def listed(runs: list[RunEntry]) -> None:
+            if listing == self._listing:
+                self.runs = runs
+                self.runs_changed.emit()
+
+        self.tasks.start("", lambda _: list_runs(self.campaign), listed)
+
+    def reload_choices(self) -> None:
+        """To be called after saving choices beside any run."""
+        self.station.reload_choices()
+        self.reload_runs()
+
+    def reload_calibrations(self) -> None:
+        """To be called after adding a calibration to the campaign."""
+        self.station.reload_calibrations()
+        self.calibrations_changed.emit()
+
+    def frame(self) -> None:
+        """Pass on what the station's threads have brought."""
+        for news in self.station.news():
+            self._announce(news)
+            self.reported.emit(news)
+        if self.station.analyst.findings is not self.findings:
+            self.findings = self.station.analyst.findings
+            self.findings_changed.emit()
+        self.framed.emit()
+        self._frames += 1
+        if self._frames % 6 == 1:
+            self.ticked.emit()
+
+    def _announce(self, news: object) -> None:
+        match news:
+            case Notice(text, level):
+                self.tell(text, level)
+                self.reload_runs()
+            case Opened():
+                self.rig_changed.emit()
+            case Started():
+                self.banner.hide()
+            case Happened(event) if event.kind == "warning":
+                self.tell(event.text, "warning")
+            case Happened(event) if event.kind == "alarm":
+                self.last_warning = event.text
+            case Ended(path, status, saved, cause):
+                if status == "complete":
+                    self.tell(f"Saved {path.name}: {saved:,} samples.")
+                else:
+                    self.tell(f"{path.name} was {status} at {saved:,} samples. {cause}", "error")
+                self.reload_runs()
+            case Failed(text):
+                self.tell(text, "error")
+
+
+class _Follower(QObject):
+    def __init__(self, widget: QWidget, refresh: Callable[[], object]) -> None:
+        super().__init__(widget)
+        self._widget = widget
+        self._refresh = refresh
+        self._stale = True
+        widget.installEventFilter(self)
+
+    @Slot()
+    def changed(self) -> None:
+        self._stale = not self._widget.isVisible()
+        if not self._stale:
+            self._refresh()
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if event.type() == QEvent.Type.Show and getattr(self, "_stale", False):
+            self.changed()
+        return False
+
+
+def follow(widget: QWidget, refresh: Callable[[], object], *signals: SignalInstance) -> None:
+    """Call `refresh` on these signals while the widget is visible, and when it comes to be."""
+    follower = _Follower(widget, refresh)
+    for signal in signals:
+        signal.connect(follower.changed)

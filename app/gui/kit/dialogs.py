@@ -1,0 +1,39 @@
+"""File dialogs that leave the window, and its Stop button, working."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QFileDialog, QWidget
+
+Chosen = Callable[[Path], object]
+
+
+def choose_folder(parent: QWidget, title: str, start: Path, chosen: Chosen) -> None:
+    dialog = _dialog(parent, title, start, "", chosen)
+    dialog.setFileMode(QFileDialog.FileMode.Directory)
+    dialog.show()
+
+
+def choose_file(parent: QWidget, title: str, start: Path, kinds: str, chosen: Chosen) -> None:
+    """`kinds` is Qt's filter, such as `Runs (*.h5)`."""
+    dialog = _dialog(parent, title, start, kinds, chosen)
+    dialog.setFileMode(QFileDialog.FileMode.ExistingFile)
+    dialog.show()
+
+
+def choose_target(parent: QWidget, title: str, proposal: Path, kinds: str, chosen: Chosen) -> None:
+    """Where to save. The dialog asks before an existing file is chosen."""
+    dialog = _dialog(parent, title, proposal.parent, kinds, chosen)
+    dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
+    dialog.setDefaultSuffix(proposal.suffix)
+    dialog.selectFile(proposal.name)
+    dialog.show()
+
+
+def _dialog(parent: QWidget, title: str, start: Path, kinds: str, chosen: Chosen) -> QFileDialog:
+    dialog = QFileDialog(parent, title, str(start), kinds)
+    dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+    dialog.setModal(False)
+    dialog.fileSelected.connect(lambda name: chosen(Path(name)))
+    return dialog

@@ -1,0 +1,46 @@
+"""Tabs whose contents are built when first shown, which keeps start-up quick."""
+
+from collections.abc import Callable
+
+from PySide6.QtGui import QShowEvent
+from PySide6.QtWidgets import QTabWidget, QWidget
+
+from app.gui.kit.widgets import column
+
+
+class _Lazy(QWidget):
+    def __init__(self, make: Callable[[], QWidget], order: int) -> None:
+        super().__init__()
+        self.order = order
+        self._make = make
+        self._content: QWidget | None = None
+
+    def content(self) -> QWidget:
+        if self._content is None:
+            self._content = self._make()
+            self.setLayout(column(self._content))
+        return self._content
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self.content().show()
+
+
+class LazyTabs(QTabWidget):
+    def __init__(self) -> None:
+        super().__init__()
+        self._tabs: dict[str, _Lazy] = {}
+
+    @property
+    def titles(self) -> list[str]:
+        return [self.tabText(index) for index in range(self.count())]
+
+    def add(self, title: str, make: Callable[[], QWidget], order: int = 50) -> None:
+        """Tabs stand by `order`, lowest first."""
+        place = sum(tab.order <= order for tab in self._tabs.values())
+        self._tabs[title] = _Lazy(make, order)
+        self.insertTab(place, self._tabs[title], title)
+
+    def open(self, title: str) -> QWidget:
+        """Bring a tab to the front, and return its contents."""
+        self.setCurrentWidget(self._tabs[title])
+        return self._tabs[title].content()

@@ -1,0 +1,129 @@
+"""Small widgets, made so that users' text stays text."""
+
+import html
+from collections.abc import Callable, Sequence
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import (
+    QBoxLayout,
+    QHBoxLayout,
+    QHeaderView,
+    QLabel,
+    QLayout,
+    QLineEdit,
+    QPushButton,
+    QTableWidget,
+    QTableWidgetItem,
+    QVBoxLayout,
+    QWidget,
+)
+
+from config.text import parse_number
+
+STRETCH = None
+
+
+def set_role(widget: QWidget, role: str) -> None:
+    """Give a widget one of the theme's looks."""
+    if widget.property("role") != role:
+        widget.setProperty("role", role)
+        widget.style().unpolish(widget)
+        widget.style().polish(widget)
+
+
+def label(text: str = "", role: str = "", wrap: bool = False) -> QLabel:
+    """A label that never reads its text as HTML."""
+    made = QLabel(text)
+    made.setTextFormat(Qt.TextFormat.PlainText)
+    made.setWordWrap(wrap)
+    made.setProperty("role", role)
+    return made
+
+
+def tip(text: str) -> str:
+    """Plain text as a tool tip, which Qt would otherwise be free to read as HTML."""
+    return f"<p style='white-space:pre-wrap'>{html.escape(text)}</p>" if text else ""
+
+
+def button(text: str, action: Callable[[], object], role: str = "", hint: str = "") -> QPushButton:
+    made = QPushButton(text)
+    made.setProperty("role", role)
+    made.setToolTip(tip(hint))
+    made.clicked.connect(lambda: action())
+    return made
+
+
+def row(*items: QWidget | QLayout | None, margin: int = 0) -> QBoxLayout:
+    """Side by side; STRETCH takes up the spare room."""
+    return _filled(QHBoxLayout(), items, margin)
+
+
+def column(*items: QWidget | QLayout | None, margin: int = 0) -> QBoxLayout:
+    return _filled(QVBoxLayout(), items, margin)
+
+
+def _filled(box: QBoxLayout, items: Sequence[QWidget | QLayout | None], margin: int) -> QBoxLayout:
+    box.setContentsMargins(margin, margin, margin, margin)
+    for item in items:
+        if item is None:
+            box.addStretch(1)
+        elif isinstance(item, QLayout):
+            box.addLayout(item)
+        else:
+            box.addWidget(item)
+    return box
+
+
+class NumberField(QLineEdit):
+    """Takes a decimal point or a decimal comma. `what` names it in errors."""
+
+    def __init__(self, what: str, value: float | None = None, blank: str = "") -> None:
+        super().__init__()
+        self.setAccessibleName(what)
+        self.setPlaceholderText(blank)
+        self.setMaximumWidth(90)
+        self.set_value(value)
+
+    def value(self) -> float:
+        return parse_number(self.text(), self.accessibleName())
+
+    def optional(self) -> float | None:
+        return self.value() if self.text().strip() else None
+
+    def set_value(self, value: float | None) -> None:
+        self.setText("" if value is None else f"{value:.10g}")
+
+
+class TextTable(QTableWidget):
+    """Read-only rows of text, which keep their selection when they are refreshed."""
+
+    def __init__(self, headings: Sequence[str]) -> None:
+        super().__init__(0, len(headings))
+        self.setHorizontalHeaderLabels(list(headings))
+        self.setEditTriggers(QTableWidget.EditTrigger.NoEditTriggers)
+        self.setSelectionBehavior(QTableWidget.SelectionBehavior.SelectRows)
+        self.setShowGrid(False)
+        self.setWordWrap(False)
+        self.verticalHeader().hide()
+        self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 8)
+        header = self.horizontalHeader()
+        header.setSectionResizeMode(QHeaderView.ResizeMode.Interactive)
+        header.setDefaultAlignment(Qt.AlignmentFlag.AlignLeft)
+        header.setStretchLastSection(True)
+
+    def set_rows(self, rows: Sequence[Sequence[str]], hints: Sequence[str] = ()) -> None:
+        self.setRowCount(len(rows))
+        for index, cells in enumerate(rows):
+            for place, text in enumerate(cells):
+                item = QTableWidgetItem(text)
+                item.setToolTip(tip(hints[index] if hints else ""))
+                self.setItem(index, place, item)
+        for place in range(self.columnCount() - 1):
+            self.resizeColumnToContents(place)
+
+    def rows(self) -> list[list[str]]:
+        places = range(self.columnCount())
+        return [
+            [item.text() if (item := self.item(index, place)) else "" for place in places]
+            for index in range(self.rowCount())
+        ]

@@ -1,0 +1,1 @@
+"""The Run page: strip charts, figures, channels and the list of runs."""

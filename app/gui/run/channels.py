@@ -1,0 +1,139 @@
+"""A tile for each channel: its value, health, calibration SEE and age."""
+
+import math
+from dataclasses import dataclass
+from datetime import UTC, datetime
+
+from PySide6.QtCore import QEvent, QRect, Qt
+from PySide6.QtGui import QColor, QFont, QHelpEvent, QPainter, QPaintEvent, QResizeEvent
+from PySide6.QtWidgets import QToolTip, QWidget
+
+from app.gui.kit.context import Context, follow
+from app.gui.kit.theme import themes
+from app.gui.kit.widgets import tip
+from app.gui.run.groups import channel_unit
+from app.workflows.live.monitor import Monitor
+from processing.uncertainty.quantity import rounded
+
+_LEAST_WIDTH = 146
+
+
+@dataclass(frozen=True)
+class Tile:
+    name: str
+    value: str
+    calibration: str
+    doubtful: bool  # the calibration is missing or too old
+    alarm: str
+
+
+def _age(seconds: float) -> str:
+    if seconds < 3600:
+        return f"{max(0, seconds) / 60:.0f} min"
+    return f"{seconds / 3600:.0f} h" if seconds < 48 * 3600 else f"{seconds / 86400:.0f} d"
+
+
+def _calibration_text(monitor: Monitor, name: str) -> tuple[str, bool]:
+    setup = monitor.setup
+    calibration = setup.scaling.calibrations.get(name)
+    if calibration is None:
+        if monitor.header and monitor.header.imported_from:
+            return "imported", False
+        return "nominal gain" if setup.scaled(name) else "not calibrated", True
+    now = monitor.header.started if monitor.header else datetime.now(UTC)
+    age = _age((now - calibration.made).total_seconds())
+    see = calibration.curve(name).see
+    if not see:
+        return f"no SEE · {age}", False
+    unit, size = channel_unit(setup, name)
+    return f"SEE {rounded(0, see / size)[1]} {unit} · {age}", False
+
+
+class ChannelBoard(QWidget):
+    """Painted as one widget, since thirty-two tiles change five times a second."""
+
+    def __init__(self, context: Context) -> None:
+        super().__init__()
+        self._context = context
+        self.tiles: list[Tile] = []
+        self.alarms: dict[str, str] = {}  # by channel
+        follow(self, self._read, context.ticked)
+        themes().changed.connect(self.update)
+
+    def _read(self) -> None:
+        monitor = self._context.station.shown
+        if monitor is None or not len(latest := monitor.raw(0.05)):
+            return
+        values = monitor.setup.scaling(latest).mean(axis=0)
+        tiles = []
+        for name, value in zip(monitor.setup.rig.names, values, strict=True):
+            unit, size = channel_unit(monitor.setup, name)
+            places = {"mm": 1, "Pa": 0, "N": 1, "Nm": 2, "cm": 2, "mmH2O": 1}.get(unit, 3)
+            shown = (
+                f"{round(value / size, places) + 0.0:.{places}f}" if math.isfinite(value) else "–"
+            )
+            calibration = _calibration_text(monitor, name)
+            tiles.append(Tile(name, f"{shown} {unit}", *calibration, self.alarms.get(name, "")))
+        if tiles != self.tiles:
+            self.tiles = tiles
+            self._fit()
+            self.update()
+
+    def _shape(self) -> tuple[int, int]:
+        """Columns and rows."""
+        rows = math.ceil(max(1, len(self.tiles)) / max(1, self.width() // _LEAST_WIDTH))
+        return max(math.ceil(len(self.tiles) / rows), min(6, self.width() // _LEAST_WIDTH), 1), rows
+
+    def _tile_height(self) -> int:
+        return 2 * self.fontMetrics().height() + 10
+
+    def _fit(self) -> None:
+        self.setMinimumHeight(self._shape()[1] * self._tile_height())
+
+    def _place(self, index: int) -> QRect:
+        columns, _ = self._shape()
+        width, height = self.width() // columns, self._tile_height()
+        place = QRect(index % columns * width, index // columns * height, width, height)
+        return place.adjusted(2, 1, -2, -2)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._fit()
+
+    def event(self, event: QEvent) -> bool:
+        if isinstance(event, QHelpEvent):
+            for index, tile in enumerate(self.tiles):
+                if self._place(index).contains(event.pos()):
+                    text = f"{tile.name}\n{tile.calibration}\n{tile.alarm or 'No alarm'}"
+                    QToolTip.showText(event.globalPos(), tip(text), self)
+        return super().event(event)
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        theme = themes().current
+        small, bold = QFont(self.font()), QFont(self.font())
+        small.setPointSizeF(0.88 * small.pointSizeF())
+        bold.setBold(True)
+        align = Qt.AlignmentFlag
+        with QPainter(self) as painter:
+            for index, tile in enumerate(self.tiles):
+                place = self._place(index)
+                painter.fillRect(place, QColor("#c23b0b" if tile.alarm else theme.panel))
+                inner = place.adjusted(5, 3, -5, -3)
+                painter.setPen(QColor("white" if tile.alarm else theme.text))
+                painter.setFont(self.font())
+                used = painter.drawText(inner, align.AlignRight | align.AlignTop, tile.value)
+                painter.setFont(bold if len(tile.name) < 9 else small)
+                _write(
+                    painter, inner.adjusted(0, 0, -used.width() - 4, 0), tile.name, align.AlignTop
+                )
+                painter.setFont(small)
+                if not tile.alarm:
+                    painter.setPen(QColor(theme.warning if tile.doubtful else theme.muted))
+                mark = "⚠" if tile.alarm or tile.doubtful else "✓"
+                _write(
+                    painter, inner, f"{mark} {tile.alarm or tile.calibration}", align.AlignBottom
+                )
+
+
+def _write(painter: QPainter, place: QRect, text: str, align: Qt.AlignmentFlag) -> None:
+    fitted = painter.fontMetrics().elidedText(text, Qt.TextElideMode.ElideRight, place.width())
+    painter.drawText(place, align, fitted)

@@ -1,0 +1,52 @@
+"""The Run page's arrangement."""
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QDockWidget, QMainWindow, QScrollArea, QWidget
+
+from app.gui.kit.context import Context
+from app.gui.kit.tabs import LazyTabs
+from app.gui.kit.widgets import column
+from app.gui.run.channels import ChannelBoard
+from app.gui.run.figures import Figures
+from app.gui.run.results import ResultsView
+from app.gui.run.run_list import RunList
+from app.gui.run.strips import StripCharts
+from app.gui.run.transport import Transport
+
+_Area = Qt.DockWidgetArea
+
+
+class RunPage(QMainWindow):
+    """Views of the watched run in the middle, and docks round them."""
+
+    def __init__(self, context: Context) -> None:
+        super().__init__()
+        self.setWindowFlags(Qt.WindowType.Widget)
+        self.strips = StripCharts(context)
+        self.views = LazyTabs()
+        self.views.add("Signals", lambda: self.strips, 0)
+        self.views.add("Results", lambda: ResultsView(context), 20)
+        self.transport = Transport(context)
+        middle = QWidget()
+        middle.setLayout(column(self.views, self.transport))
+        self.setCentralWidget(middle)
+
+        self.run_list = RunList(context)
+        self.figures = Figures(context)
+        self.channels = ChannelBoard(context)
+        board = QScrollArea(widgetResizable=True)
+        board.setFrameShape(QScrollArea.Shape.NoFrame)
+        board.setWidget(self.channels)
+        self.docks: dict[str, QDockWidget] = {}
+        runs = self.add_dock("Runs", self.run_list, _Area.LeftDockWidgetArea)
+        figures = self.add_dock("Figures", self.figures, _Area.RightDockWidgetArea)
+        channels = self.add_dock("Channels", board, _Area.BottomDockWidgetArea)
+        self.resizeDocks([runs, figures], [215, 410], Qt.Orientation.Horizontal)
+        self.resizeDocks([channels], [100], Qt.Orientation.Vertical)
+
+    def add_dock(self, title: str, widget: QWidget, area: Qt.DockWidgetArea) -> QDockWidget:
+        dock = self.docks[title] = QDockWidget(title, self)
+        dock.setObjectName(title)
+        dock.setWidget(widget)
+        self.addDockWidget(area, dock)
+        return dock

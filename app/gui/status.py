@@ -1,0 +1,37 @@
+"""The status bar: card and rate, samples saved, buffer, disk and the last warning."""
+
+from PySide6.QtWidgets import QSizePolicy, QStatusBar
+
+from app.gui.kit.context import Context
+from app.gui.kit.widgets import label, tip
+from app.workflows.live.station import IN_RUN
+
+
+class Status(QStatusBar):
+    def __init__(self, context: Context) -> None:
+        super().__init__()
+        self._context = context
+        self.facts = label(role="muted")
+        self.warning = label(role="warning")
+        self.warning.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        self.setContentsMargins(6, 0, 0, 0)
+        self.addWidget(self.facts)
+        self.addWidget(self.warning, 1)
+        self.addPermanentWidget(context.tasks)
+        context.tasks.hide()
+        context.ticked.connect(self._show)
+
+    def _show(self) -> None:
+        station = self._context.station
+        facts = []
+        if source := station.source:
+            facts.append(f"{source.description}, {source.rate_hz:,.6g} Hz")
+        if progress := station.progress:
+            if station.state in IN_RUN:
+                facts.append(f"saved {progress.saved_samples:,} samples")
+            facts.append(f"buffer {100 * progress.backlog:.0f} %")
+            facts.append(f"disk {progress.disk_hours:,.{0 if progress.disk_hours > 10 else 1}f} h")
+        self.facts.setText("   |   ".join(facts) or station.state.value)
+        warning = self._context.last_warning
+        self.warning.setText(warning and f"   Last warning: {warning}")
+        self.warning.setToolTip(tip(warning))

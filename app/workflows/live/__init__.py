@@ -1,0 +1,1 @@
+"""The live station: what is sampled, shown and analysed right now."""

@@ -1,0 +1,261 @@
+"""The operator's station: one campaign, its recorder, and what is being watched. No Qt."""
+
+import threading
+from collections import deque
+from dataclasses import dataclass, replace
+from datetime import UTC, datetime
+from enum import Enum
+from pathlib import Path
+from typing import Literal
+
+from app.crashes import explain
+from app.workflows.analysing import setup_of
+from app.workflows.judging import judge
+from app.workflows.live.analyst import Analyst
+from app.workflows.live.monitor import Monitor, Store
+from app.workflows.live.replay import Replay, saved_monitor
+from app.workflows.live.zeroing import Zeroing
+from config.errors import InputError
+from daq.campaign import Campaign
+from daq.choices import load_choices, save_choices
+from daq.history import Spool
+from daq.recorder import messages as m
+from daq.recorder.client import Recorder
+from daq.recorder.recovery import recover
+from daq.runs.file import Run
+from daq.runs.header import RunHeader
+from daq.sources.source import SourceInfo
+from processing.setup import Selection
+
+_PREVIEW_ROWS = 400 * 330  # five minutes at the highest analysis rate, with some to spare
+
+
+class State(Enum):
+    OFFLINE = "Not connected"
+    CONNECTING = "Connecting"
+    READY = "Ready"
+    ZEROING = "Zeroing"
+    STARTING = "Starting"
+    ARMED = "Armed"
+    RECORDING = "Recording"
+    SAVING = "Saving"
+    DOWN = "No signal"
+
+
+IN_RUN = (State.STARTING, State.ARMED, State.RECORDING, State.SAVING)
+Level = Literal["info", "warning", "error"]
+
+
+@dataclass(frozen=True)
+class Notice:
+    """Something to tell the operator."""
+
+    text: str
+    level: Level = "info"
+
+
+class Station:
+    """Its methods are for one thread, and never wait; `close` and `disconnect` excepted."""
+
+    def __init__(self, campaign: Campaign, paced: bool = True) -> None:
+        self.campaign = campaign
+        self.rig_text = campaign.rig_text()
+        self.rig = campaign.rig()
+        self.state = State.OFFLINE
+        self.recorder: Recorder | None = None
+        self.source: SourceInfo | None = None
+        self.progress: m.Progress | None = None
+        self.request: m.RunRequest | None = None  # of the run in progress, or the last one
+        self.preview: Monitor | None = None
+        self.run: Monitor | None = None  # the run in progress, or the last one
+        self.replay: Replay | None = None
+        self._paced = paced
+        self._zeroing: Zeroing | None = None
+        self._news: deque[m.Message | Notice] = deque(maxlen=1000)
+        self._handling = threading.RLock()
+        self._closed = threading.Event()
+        self.analyst = Analyst(lambda: self.analysed, judge)
+        self._pump = threading.Thread(target=self._work, name="station", daemon=True)
+        self._pump.start()
+
+    @property
+    def live(self) -> Monitor | None:
+        """What the card delivers now."""
+        return self.run if self.state in (State.RECORDING, State.SAVING) else self.preview
+
+    @property
+    def shown(self) -> Monitor | None:
+        """What the strip charts show."""
+        replay = self.replay
+        return replay.monitor if replay else self.live
+
+    @property
+    def analysed(self) -> Monitor | None:
+        """What the figures are of: they outlast a run, until the next one starts."""
+        replay = self.replay
+        return replay.monitor if replay else self.run
+
+    def news(self) -> list[m.Message | Notice]:
+        """What happened since the last call, but for samples."""
+        return [self._news.popleft() for _ in range(len(self._news))]
+
+    def connect(self) -> None:
+        """Start sampling, unless that is going on. Interrupted runs are recovered first."""
+        if self.recorder is None or not self.recorder.alive:
+            self.state = State.CONNECTING
+            self.recorder = Recorder(self.campaign, self.rig_text, self._paced)
+
+    def disconnect(self) -> None:
+        """Finish any run and release the card."""
+        if recorder := self.recorder:
+            recorder.close()
+            with self._handling:
+                while found := recorder.poll(0):
+                    self._handle_all(found)
+                self.recorder = self.preview = self.source = self.progress = None
+                self.state = State.OFFLINE
+
+    def reload_rig(self) -> None:
+        """Sample with the rig file as it is now. This waits for the card, as `disconnect` does."""
+        if self.state in IN_RUN:
+            raise InputError("A run is in progress. Stop it, and then the new rig can be used.")
+        rig, text = self.campaign.rig(), self.campaign.rig_text()
+        self.disconnect()
+        self.rig, self.rig_text = rig, text
+        self.connect()
+
+    def reload_calibrations(self) -> None:
+        """Show the preview with the campaign's latest calibrations and zero."""
+        if source := self.source:
+            store = self.campaign.calibrations
+            now = datetime.now(UTC)
+            setup = setup_of(RunHeader(self.rig_text, source, now, store.current(), store.zero()))
+            held = self.preview.store if self.preview else None
+            spool = held or Store(Spool(len(self.rig.channels), setup.thinning, _PREVIEW_ROWS))
+            self.preview = Monitor(spool, setup)
+
+    def zero(self) -> None:
+        self._need_ready("take a zero")
+        assert self.preview
+        self._zeroing, self.state = Zeroing(self.preview), State.ZEROING
+
+    def record(self, request: m.RunRequest) -> None:
+        self._need_ready("record")
+        assert self.recorder
+        self.request, self.state, self.replay = request, State.STARTING, None
+        self.recorder.start_run(request)
+
+    def stop(self) -> None:
+        with self._handling:
+            if self.recorder and self.state in IN_RUN:
+                self.recorder.stop_run()
+                if self.state is State.RECORDING:
+                    self.state = State.SAVING
+
+    def open_replay(self, path: Path) -> None:
+        self.replay = Replay(path)
+
+    def close_replay(self) -> None:
+        self.replay = None
+        self.connect()
+
+    def select(self, selection: Selection) -> None:
+        """Choose what to analyse of the watched run. It is saved beside the run."""
+        if (monitor := self.analysed) and monitor.path:
+            monitor.selection = selection
+            save_choices(monitor.path, replace(load_choices(monitor.path), selection=selection))
+
+    def reload_choices(self) -> None:
+        """Take up what is now saved beside the runs."""
+        if self.replay:
+            self.replay.reload()
+        if self.run and self.state not in IN_RUN:
+            self._reopen_run()
+        self.analyst.reconsider()
+
+    def close(self) -> None:
+        self.disconnect()
+        self._closed.set()
+        self._pump.join()
+        self.analyst.close()
+
+    def _need_ready(self, action: str) -> None:
+        if self.state is not State.READY:
+            raise InputError(f"Cannot {action} now ({self.state.value.lower()}). Wait for Ready.")
+
+    def _work(self) -> None:
+        recovered_for = None
+        while not self._closed.is_set():
+            replay, recorder = self.replay, self.recorder
+            try:
+                wait_s = 0.0 if replay and replay.advance() else 0.03
+            except Exception as error:
+                self.replay = None
+                self._news.append(Notice(explain(error), "error"))
+                continue
+            try:
+                if recorder and recorder is not recovered_for:
+                    recovered_for = recorder
+                    self._news.extend(Notice(str(r), "warning") for r in recover(self.campaign))
+                with self._handling:
+                    found = recorder.poll(0) if recorder and recorder is self.recorder else []
+                    self._handle_all(found)
+            except Exception as error:
+                found, wait_s = [], 1.0
+                self._news.append(Notice(explain(error), "error"))
+            if not found:
+                self._closed.wait(wait_s)
+
+    def _handle_all(self, found: list[m.Message]) -> None:
+        for message in found:
+            try:
+                self._handle(message)
+            except Exception as error:  # the next message may be the run's end
+                self._news.append(Notice(explain(error), "error"))
+            if not isinstance(message, m.Preview | m.Recorded):
+                self._news.append(message)
+
+    def _handle(self, message: m.Message) -> None:
+        match message:
+            case m.Opened(source):
+                self.source, self.preview = source, None
+                self.reload_calibrations()
+                self.state = State.READY
+            case m.Preview(samples) if self.preview:
+                self.preview.history.append(samples)
+                self._continue_zeroing()
+            case m.Started(path, header):
+                setup = setup_of(header)
+                spool = Spool(len(setup.rig.channels), setup.thinning)
+                self.run, self.state = Monitor(Store(spool), setup, header, path), State.RECORDING
+            case m.Recorded(samples) if self.run:
+                self.run.history.append(samples)
+                if self.preview:
+                    self.preview.history.append(samples)
+            case m.Progress():
+                self.progress = message
+            case m.Ended():
+                try:
+                    self._reopen_run()
+                finally:
+                    self.state = State.READY
+            case m.Failed(source_down=True):
+                self.state, self._zeroing = State.DOWN, None
+            case m.Failed() if self.state in (State.STARTING, State.ARMED):
+                self.state = State.READY
+
+    def _reopen_run(self) -> None:
+        """From now on the figures are those of the saved file."""
+        if self.run and self.run.path and self.run.path.exists():
+            with Run(self.run.path) as run:
+                self.run = saved_monitor(run, self.run.store)
+
+    def _continue_zeroing(self) -> None:
+        if self._zeroing and (zero := self._zeroing.result()):
+            self._zeroing = None
+            try:
+                self.campaign.calibrations.add_zero(zero)
+                self.reload_calibrations()
+            finally:
+                self.state = State.READY
+            self._news.append(Notice("Zero taken."))

@@ -1,0 +1,51 @@
+"""A campaign's saved runs, as far as their headers tell."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+from pathlib import Path
+
+from config.errors import InputError
+from daq.campaign import Campaign
+from daq.choices import Choices, load_choices
+from daq.runs.file import Run
+from daq.runs.header import Event, RunHeader, Status
+
+
+@dataclass(frozen=True)
+class SavedRun:
+    path: Path
+    header: RunHeader
+    status: Status
+    cause: str
+    seconds: float
+    events: tuple[Event, ...]
+
+
+@dataclass(frozen=True)
+class RunEntry:
+    """A run with its choices, or the reason why it cannot be read."""
+
+    path: Path
+    run: SavedRun | None = None
+    choices: Choices | None = None
+    problem: str = ""
+
+
+def list_runs(campaign: Campaign) -> list[RunEntry]:
+    """Oldest first. Only new files are opened."""
+    entries = []
+    for path in campaign.run_paths():
+        try:
+            stat = path.stat()
+            run = _read(path, stat.st_size, stat.st_mtime_ns)
+            entries.append(RunEntry(path, run, load_choices(path)))
+        except (InputError, OSError) as error:
+            entries.append(RunEntry(path, problem=str(error)))
+    return entries
+
+
+@lru_cache(maxsize=2048)
+def _read(path: Path, _size: int, _changed_ns: int) -> SavedRun:
+    with Run(path) as run:
+        seconds = run.count / run.rate_hz
+        return SavedRun(path, run.header, run.status, run.cause, seconds, run.events)

@@ -1,0 +1,61 @@
+import pytest
+
+from app.gui.window import Window
+from app.workflows.live.station import State
+from app.workflows.new_campaign import create_campaign
+
+PATIENCE_MS = 60_000
+
+
+class Operator:
+    """Opens real windows, and waits on them as a person would."""
+
+    def __init__(self, qtbot):
+        self.qtbot = qtbot
+        self.windows = []
+
+    def until(self, condition):
+        self.qtbot.waitUntil(lambda: bool(condition()), timeout=PATIENCE_MS)
+
+    def open(self, campaign, run=None, paced=True):
+        """Unpaced, a run is recorded as fast as the simulator can make it."""
+        window = Window(campaign, run, paced)
+        self.windows.append(window)
+        window.resize(1366, 768)
+        window.show()
+        if run is None:
+            self.until(window.controls.zero.isEnabled)
+        return window
+
+    def record(self, window, wave="regular:H=0.06,T=1.8", seconds=40):
+        """Record a timed run, and wait for its final figures."""
+        runs = len(window.station.campaign.run_paths())
+        window.controls.wave.setEditText(wave)
+        window.controls.length.setText(str(seconds))
+        self.until(lambda: window.station.state is State.READY and window.controls.zero.isEnabled())
+        window.controls.record.click()
+        self.until(lambda: len(window.context.runs) > runs)
+        self.settle(window)
+        return window.context.runs[-1].path
+
+    def settle(self, window):
+        """Wait until the figures are those of the watched run's end."""
+        context = window.context
+        self.until(
+            lambda: context.findings.final and context.findings.monitor is window.station.analysed
+        )
+
+
+@pytest.fixture
+def operator(qtbot):
+    made = Operator(qtbot)
+    yield made
+    for window in made.windows:
+        window.close()
+        window.deleteLater()
+    qtbot.wait(1)
+
+
+@pytest.fixture
+def campaign(tmp_path):
+    return create_campaign(tmp_path / "bassin d'essai é")
