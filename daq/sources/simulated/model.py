@@ -53,7 +53,7 @@ class Body:
         """What is lost through an open valve does not count."""
         load = self.oscillator.load
         working = np.where(velocity > 0, load.rising, load.falling) == 1
-        return load.effort(velocity) * velocity * self.area_m2 * working
+        return np.asarray(load.effort(velocity) * velocity * self.area_m2 * working)
 
 
 class Model:
@@ -148,9 +148,9 @@ def _felt(basin: Basin, waves: Components) -> Floats:
     """The share of the waves' pressure that reaches 0.2 m down, or half-way to the bed."""
     k, depth_m = waves.wave_number, basin.depth_m
     down_m = min(0.2, depth_m / 2)
-    return (np.exp(-k * down_m) + np.exp(-k * (2 * depth_m - down_m))) / (
-        1 + np.exp(-2 * k * depth_m)
-    )
+    # cosh k(h − d) / cosh kh, in a form that cannot overflow.
+    bed = np.exp(-2 * k * depth_m)
+    return np.asarray((np.exp(-k * down_m) + np.exp(-k * (2 * depth_m - down_m))) / (1 + bed))
 
 
 def _tilt(x_m: float, y_m: float) -> _Transfer:

@@ -59,7 +59,9 @@ class Sensors:
     def gains(self) -> Floats:
         """Each sensor's output for its whole span, at the water's present temperature."""
         warmer_c = 0.0 if self.temperature_c is None else self.temperature_c - _USUAL_WATER_C
-        return np.where(self.probes, self._gains * _PROBE_GAIN_PER_C**warmer_c, self._gains)
+        return np.asarray(
+            np.where(self.probes, self._gains * _PROBE_GAIN_PER_C**warmer_c, self._gains)
+        )
 
     def outputs(self, values: Floats) -> Floats:
         """The sensors' outputs without noise. Both are samples by channels."""
@@ -72,10 +74,10 @@ class Sensors:
         shares += inside * inside * (self._bends[0] + self._bends[1] * inside)
         shares += self._offsets
         shares *= self.gains
-        return shares
+        return np.asarray(shares)
 
     def noise(self, random: np.random.Generator, count: int) -> Floats:
-        return random.standard_normal((count, len(self._noise))) * self._noise
+        return np.asarray(random.standard_normal((count, len(self._noise))) * self._noise)
 
     def digitise(self, outputs: Floats) -> Floats:
         step = self.ranges / _STEPS_EACH_WAY

@@ -69,7 +69,7 @@ class Tank:
 
     def _cover(self, from_s: float, to_s: float) -> None:
         done = self._first + len(self._steps)
-        times_s = np.arange(done, math.floor(to_s / self._step_s) + 4) * self._step_s
+        times_s = np.arange(done, math.floor(to_s / self._step_s) + 4, dtype=float) * self._step_s
         if not len(times_s):
             return
         self.trains = [train for train in self.trains if train.gone_s > times_s[0]]
