@@ -6,12 +6,16 @@ from typing import Literal, Self
 from pydantic import Field, model_validator
 
 from config.rig.acquisition import Acquisition
+from config.rig.alarms import Alarms
 from config.rig.analysis import Analysis
+from config.rig.calibration import CalibrationRules
 from config.rig.channel import Channel
 from config.rig.devices import TAKE_OFF_KINDS, Balance, Chamber, TakeOff
 from config.rig.section import Section
 from config.rig.simulator import Simulator
 from config.rig.site import Facility, Model, Tank
+from config.rig.targets import Targets
+from config.rig.tolerances import Tolerances
 from config.units import Kind
 
 
@@ -22,6 +26,10 @@ class Rig(Section):
     model: Model = Field(default_factory=Model)
     acquisition: Acquisition = Field(default_factory=Acquisition)
     analysis: Analysis = Field(default_factory=Analysis)
+    alarms: Alarms = Field(default_factory=Alarms)
+    calibration: CalibrationRules = Field(default_factory=CalibrationRules)
+    tolerances: Tolerances = Field(default_factory=Tolerances)
+    targets: Targets = Field(default_factory=Targets)
     simulator: Simulator = Field(default_factory=Simulator)
     chambers: tuple[Chamber, ...] = Field((), alias="chamber")
     take_offs: tuple[TakeOff, ...] = Field((), alias="take_off")

@@ -1,0 +1,7 @@
+"""When a calibration passes, and how long it holds."""
+
+from config.rig.section import Section
+
+
+class CalibrationRules(Section):
+    """The `[calibration]` section."""

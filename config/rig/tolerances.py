@@ -1,0 +1,7 @@
+"""How well the rig's stated values are known."""
+
+from config.rig.section import Section
+
+
+class Tolerances(Section):
+    """The `[tolerances]` section."""
