@@ -5,8 +5,8 @@ from datetime import UTC, datetime
 import numpy as np
 
 from config.rig import Rig
-from config.units import Kind
-from daq.sources.simulated.basin import draws, error_factor
+from daq.sources.simulated.handling import reference_name, reference_scale
+from daq.sources.simulated.physics.basin import draws
 from daq.sources.simulated.sensors import Sensors
 from daq.sources.simulated.source import SimulatedSource
 from processing.arrays import Floats
@@ -19,12 +19,6 @@ from processing.calibration.record import (
     measure_zero,
 )
 
-_REFERENCES: dict[Kind, str] = {
-    "elevation": "Simulated probe staff",
-    "pressure": "Simulated pressure calibrator",
-    "force": "Simulated weights",
-    "moment": "Simulated weights",
-}
 _UP_AND_DOWN = np.array([0, 1, 2, 3, 4, 3, 2, 1, 0, -1, -2, -3, -4, -3, -2, -1, 0]) / 4
 _SHARE_OF_SPAN = 0.8
 _SAMPLES_PER_POINT = 400
@@ -39,11 +33,8 @@ def calibrate(rig: Rig, made: datetime | None = None) -> tuple[Calibration, ...]
     singles = [(c.name,) for c in rig.channels if c.name not in balanced and c.kind != "voltage"]
     calibrations = []
     for names in [*singles, *(balance.channels for balance in rig.balances)]:
-        kind = rig.channel(names[0]).kind
-        reference = Reference(
-            _REFERENCES.get(kind, f"Simulated {kind} standard"), rig.simulator.reference_error
-        )
-        points = _take_points(rig, sensors, names, reference)
+        reference = Reference(reference_name(rig.channel(names[0])), rig.simulator.reference_error)
+        points = _take_points(rig, sensors, names)
         calibrations.append(
             Calibration(
                 names,
@@ -68,16 +59,14 @@ def take_zero(rig: Rig, taken: datetime | None = None) -> Zero:
     return measure_zero(rig.names, source.read().samples, rate_hz, taken or datetime.now(UTC))
 
 
-def _take_points(
-    rig: Rig, sensors: Sensors, names: tuple[str, ...], reference: Reference
-) -> tuple[Point, ...]:
+def _take_points(rig: Rig, sensors: Sensors, names: tuple[str, ...]) -> tuple[Point, ...]:
     settings, columns = rig.simulator, [rig.index(name) for name in names]
     random = draws(settings.seed, "calibration", *names)
     low, high = np.array([_safe_range(rig, sensors, column) for column in columns]).T
     steps = _UP_AND_DOWN[:, None] if len(names) == 1 else _balance_steps()
     stated = (high + low) / 2 + steps * (high - low) / 2
     slips = random.normal(0, settings.calibration_scatter, stated.shape) * (high - low) / 2
-    scale = error_factor(settings.reference_error, settings.seed, reference.name)
+    scale = reference_scale(rig, rig.channel(names[0]))
     values = np.zeros((len(stated), len(rig.channels)))
     values[:, columns] = stated * scale + slips
     noise = sensors.noise(random, len(stated)) / np.sqrt(_SAMPLES_PER_POINT)

@@ -4,7 +4,7 @@ import numpy as np
 
 from config.rig import Channel, Rig
 from config.units import Kind
-from daq.sources.simulated.basin import draws
+from daq.sources.simulated.physics.basin import draws
 from processing.arrays import Floats
 
 _USUAL_PROBE_SPAN_M = 0.25

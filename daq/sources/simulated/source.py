@@ -1,27 +1,44 @@
 """The simulated tank as a source of samples."""
 
+import math
 import time
-from dataclasses import replace
+from collections.abc import Sequence
+from typing import assert_never
 
 import numpy as np
 
-from config.errors import FaultError
+from config.errors import FaultError, InputError
 from config.rig import Rig
-from daq.sources.simulated.basin import draws
+from daq.sources.simulated import controls
+from daq.sources.simulated.faults import Faults
+from daq.sources.simulated.handling import Handling
+from daq.sources.simulated.physics.basin import draws
+from daq.sources.simulated.physics.tank import Tank, start_delay_s
+from daq.sources.simulated.physics.trains import Burst
+from daq.sources.simulated.physics.waves import check_stimulus
 from daq.sources.simulated.sensors import Sensors
-from daq.sources.simulated.tank import Tank
-from daq.sources.simulated.trains import Burst
-from daq.sources.simulated.waves import check_stimulus
 from daq.sources.source import Block, Source, SourceInfo, Stimulus
+from processing.arrays import Floats
 
 _PACED_BLOCK_S = 0.1
 _UNPACED_BLOCK_S = 5.0
 _MOST_BLOCK_VALUES = 200_000
+_LONGEST_WAIT_S = 0.4
 _BUFFER_S = 30.0
+# A stalled card gives this many empty blocks before it times out.
+_STALLED_READS = 20
+_CARD_FAULTS = {
+    "unplug": "Contact with the simulated card was lost: it was unplugged. Plug it in again.",
+    "overflow": "The buffer of the simulated card overflowed, and samples were lost. Record again.",
+    "stall": "The simulated card has stalled: it sends no samples. Record again.",
+}
 
 
 class SimulatedSource(Source):
-    """Delivers samples in real time if `paced`, else as fast as they are read."""
+    """Delivers samples in real time if `paced`, else as fast as they are read.
+
+    It may be closed and opened again; the apparatus stays as it was left.
+    """
 
     def __init__(self, rig: Rig, paced: bool = True, block_s: float | None = None) -> None:
         self._rig = rig
@@ -32,14 +49,21 @@ class SimulatedSource(Source):
             block_s = _PACED_BLOCK_S if paced else min(_UNPACED_BLOCK_S, roomy_s)
         self._block = max(1, round(block_s * self._rate_hz))
         self._sensors = Sensors(rig)
+        self._handling = Handling(rig)
+        self._faults = Faults(rig)
+        self._card_fault: str | None = None
+        self._empty_reads = 0
         self._opened_at: float | None = None
-        self._count = 0
+        # Samples are counted from the source's creation.
+        self._count = self._open_first = 0
+        self._trigger: int | None = None
         self._start(Stimulus(rig, None, rig.simulator.seed), [], "preview")
 
     def open(self) -> SourceInfo:
-        self._run_first -= self._count
-        self._count = 0
-        self._opened_at = time.monotonic()
+        if self._card_fault == "unplug":
+            raise FaultError(_CARD_FAULTS["unplug"])
+        self._card_fault = None
+        self._open_first, self._opened_at = self._count, time.monotonic()
         return SourceInfo(
             "Simulated tank",
             self._rate_hz,
@@ -50,18 +74,25 @@ class SimulatedSource(Source):
     def read(self) -> Block:
         if self._opened_at is None:
             raise FaultError("The simulated tank is not sampling. Open it first.")
-        first, count, backlog = self._count, self._block, 0.0
+        first = self._count - self._open_first
+        nothing = Block(first, np.zeros((0, len(self._rig.channels))))
+        if self._card_fault == "stall" and self._empty_reads < _STALLED_READS:
+            self._empty_reads += 1
+            time.sleep(_PACED_BLOCK_S * self._paced)
+            return nothing
+        if self._card_fault:
+            raise FaultError(_CARD_FAULTS[self._card_fault])
+        backlog = 0.0
         if self._paced:
-            early_s = self._opened_at + (first + count) / self._rate_hz - time.monotonic()
-            time.sleep(min(max(early_s, 0.0), 4 * _PACED_BLOCK_S))
-            if early_s > 4 * _PACED_BLOCK_S:
-                return Block(first, np.zeros((0, len(self._rig.channels))))
+            early_s = self._opened_at + (first + self._block) / self._rate_hz - time.monotonic()
+            time.sleep(min(max(early_s, 0.0), _LONGEST_WAIT_S))
+            if early_s > _LONGEST_WAIT_S:
+                return nothing
             backlog = min(max(-early_s, 0.0) / _BUFFER_S, 1.0)
-        times_s = (first - self._run_first + np.arange(count)) / self._rate_hz
-        outputs = self._sensors.outputs(self._tank.values(times_s))
-        outputs += self._sensors.noise(self._random, count)
-        self._count += count
-        return Block(first, self._sensors.digitise(outputs), backlog)
+        samples, trigger = self._sample(), None
+        if self._trigger is not None and self._trigger < self._count:
+            trigger, self._trigger = self._trigger - self._open_first, None
+        return Block(first, samples, backlog, trigger)
 
     def close(self) -> None:
         self.end_run()
@@ -70,24 +101,86 @@ class SimulatedSource(Source):
     def begin_run(self, stimulus: Stimulus) -> None:
         check_stimulus(stimulus)
         self.end_run()
-        earlier = dict.fromkeys(train.burst for train in self._tank.trains)
-        bursts = [burst.seen_from(self._run_s) for burst in earlier]
-        if stimulus.wave:
-            bursts.append(Burst(stimulus.wave, stimulus.seed))
-        self._rig = stimulus.rig
-        self._sensors = Sensors(stimulus.rig)
-        self._start(stimulus, bursts, "run")
+        earlier = [burst.seen_from(self._run_s) for burst in self._tank.bursts]
+        rig, temperature_c = stimulus.rig, self._sensors.temperature_c
+        self._sensors = Sensors(rig)
+        if rig.tank.water_temperature_c == self._rig.tank.water_temperature_c:
+            self._sensors.temperature_c = temperature_c
+        self._rig = rig
+        self._start(stimulus, earlier, "run")
+        if rig.acquisition.start == "trigger":
+            self._trigger = self._count + round(start_delay_s(rig) * self._rate_hz)
 
     def end_run(self) -> None:
-        for train in self._tank.trains:
-            train.burst = replace(train.burst, stop_s=min(train.burst.stop_s, self._run_s))
+        self._trigger = None
+        self._tank.stop(self._run_s)
+
+    def apply(self, control: controls.Control) -> None:
+        """Acts from the next sample, also while closed. Raises InputError and changes nothing if
+        the control does not fit the rig."""
+        now_s = self._count / self._rate_hz
+        match control:
+            case controls.MoveProbes(names, raised_m):
+                for name in names:
+                    if not self._sensors.probes[self._column(name)]:
+                        raise InputError(f"'{name}' cannot be moved. Choose a wave probe.")
+                self._set(names, [-raised_m] * len(names))
+            case controls.ApplyValue(names, value):
+                self._set(names, [value] * len(names))
+            case controls.LoadBalance(name, loads):
+                balance = next((b for b in self._rig.balances if b.name == name), None)
+                if balance is None or len(loads) != len(balance.channels):
+                    raise InputError(f"Cannot load '{name}'. Name a balance and give six loads.")
+                self._set(balance.channels, loads)
+            case controls.ReleaseAll():
+                self._handling.release(now_s)
+            case controls.SetWaterTemperature(temperature_c):
+                if not 0 <= temperature_c <= 45:
+                    raise InputError(f"The water cannot be at {temperature_c:g} °C. Give 0 to 45.")
+                self._sensors.temperature_c = temperature_c
+            case controls.InjectFault(name, fault):
+                self._faults.inject(self._column(name), fault, now_s)
+            case controls.ClearFaults(name):
+                self._faults.clear(None if name is None else self._column(name))
+            case controls.CardEvent("replug"):
+                # What was not sampled meanwhile is a gap, so an open card must still fail.
+                if self._card_fault == "unplug":
+                    self._card_fault = "overflow"
+            case controls.CardEvent(event):
+                if self._card_fault != "unplug":
+                    self._card_fault, self._empty_reads = event, 0
+            case _:
+                assert_never(control)
 
     @property
     def _run_s(self) -> float:
         return (self._count - self._run_first) / self._rate_hz
 
-    def _start(self, stimulus: Stimulus, bursts: list[Burst], purpose: str) -> None:
+    def _start(self, stimulus: Stimulus, earlier: list[Burst], purpose: str) -> None:
         """Restart the tank's clock and noise, so that a run owes nothing to the time before it."""
-        self._tank = Tank(stimulus, bursts)
+        self._tank = Tank(stimulus, earlier)
         self._random = draws(stimulus.seed, "noise", purpose)
         self._run_first = self._count
+
+    def _sample(self) -> Floats:
+        numbers = np.arange(self._count, self._count + self._block, dtype=float)
+        times_s, sensors = numbers / self._rate_hz, self._sensors
+        values = self._tank.values((numbers - self._run_first) / self._rate_hz)
+        self._handling.add_to(values, times_s)
+        self._faults.spoil_values(values, times_s, sensors)
+        outputs = sensors.outputs(values) + sensors.noise(self._random, self._block)
+        self._faults.spoil_outputs(outputs, times_s, sensors)
+        self._count += self._block
+        return sensors.digitise(outputs)
+
+    def _set(self, names: Sequence[str], values: Sequence[float]) -> None:
+        columns = [self._column(name) for name in names]
+        if not all(map(math.isfinite, values)):
+            raise InputError("A move or a load must be a number. Give a value for each.")
+        for column, value in zip(columns, values, strict=True):
+            self._handling.set(column, value, self._count / self._rate_hz)
+
+    def _column(self, name: str) -> int:
+        if name not in self._rig.names:
+            raise InputError(f"There is no channel '{name}'. Use {', '.join(self._rig.names)}.")
+        return self._rig.index(name)

@@ -7,11 +7,11 @@ import numpy as np
 
 from config.rig import Rig
 from config.wave import Wave
-from daq.sources.simulated.basin import Basin
+from daq.sources.simulated.physics.basin import Basin
+from daq.sources.simulated.physics.tank import Tank
+from daq.sources.simulated.physics.trains import run_factor
 from daq.sources.simulated.sensors import Sensors
 from daq.sources.simulated.source import SimulatedSource
-from daq.sources.simulated.tank import Tank
-from daq.sources.simulated.trains import Burst, run_factor
 from daq.sources.source import Stimulus
 from processing.arrays import Floats
 
@@ -48,7 +48,7 @@ def record(stimulus: Stimulus, seconds: float) -> Floats:
 def true_values(stimulus: Stimulus, seconds: float) -> Floats:
     """What perfect sensors would give in that run, in SI units: samples by channels."""
     rate_hz = stimulus.rig.acquisition.rate_hz
-    return _tank(stimulus).values(np.arange(round(seconds * rate_hz)) / rate_hz)
+    return Tank(stimulus).values(np.arange(round(seconds * rate_hz)) / rate_hz)
 
 
 def gains(rig: Rig) -> dict[str, float]:
@@ -114,9 +114,12 @@ def _steady(
         update={"simulator": stimulus.rig.simulator.model_copy(update=calm)}
     )
     systems = tuple(replace(s, height_m=s.height_m * size) for s in stimulus.wave.systems)
-    tank = _tank(replace(stimulus, rig=rig, wave=Wave(systems)))
+    tank = Tank(replace(stimulus, rig=rig, wave=Wave(systems)))
     natural_s = max((body.oscillator.period_s for body in tank.model.bodies), default=0.0)
-    start_s = max(train.travel_s for train in tank.trains) + _SETTLING_PERIODS * natural_s
+    start_s = (
+        max(train.burst.start_s + train.travel_s for train in tank.trains)
+        + _SETTLING_PERIODS * natural_s
+    )
     count = round(_SAMPLES_PER_PERIOD * repeat_s / min(s.period_s for s in systems))
     times_s = start_s + np.arange(count) * repeat_s / count
     values = tank.values(times_s)
@@ -125,7 +128,3 @@ def _steady(
         for body, velocity in zip(tank.model.bodies, tank.velocities(times_s).T, strict=True)
     }
     return values, power_w
-
-
-def _tank(stimulus: Stimulus) -> Tank:
-    return Tank(stimulus, [Burst(stimulus.wave, stimulus.seed)] if stimulus.wave else [])

@@ -5,7 +5,7 @@ from scipy.optimize import brentq
 
 from config.errors import InputError
 from daq.sources.simulated import check_stimulus, truth
-from daq.sources.simulated.oscillator import Damper, Motion, Oscillator
+from daq.sources.simulated.physics.oscillator import Damper, Motion, Oscillator
 from tests.daq.simulated.rigs import (
     CALM,
     RATE,

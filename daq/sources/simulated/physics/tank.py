@@ -2,14 +2,16 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
-from daq.sources.simulated.basin import Basin
-from daq.sources.simulated.interpolation import interpolate
-from daq.sources.simulated.model import Model
-from daq.sources.simulated.oscillator import Motion
-from daq.sources.simulated.trains import Burst, Ripples, Train
+from config.rig import Rig
+from daq.sources.simulated.physics.basin import Basin
+from daq.sources.simulated.physics.interpolation import interpolate
+from daq.sources.simulated.physics.model import Model
+from daq.sources.simulated.physics.oscillator import Motion
+from daq.sources.simulated.physics.trains import Burst, Ripples, Train
 from daq.sources.source import Stimulus
 from processing.arrays import Floats
 
@@ -17,12 +19,21 @@ _STEPS_PER_PERIOD = 64
 _LONGEST_PERIOD_S = 4.0
 # Bodies that start among an earlier run's waves need this long to fall in with them.
 _WARM_UP_S = 10.0
+_TRIGGER_DELAY_S = 3.0
+
+
+def start_delay_s(rig: Rig) -> float:
+    """How long after the run's beginning the wavemaker starts."""
+    return _TRIGGER_DELAY_S if rig.acquisition.start == "trigger" else 0.0
 
 
 class Tank:
     """Works on a time step that suits the waves, whatever the sampling rate, and interpolates."""
 
-    def __init__(self, stimulus: Stimulus, bursts: Sequence[Burst]) -> None:
+    def __init__(self, stimulus: Stimulus, earlier: Sequence[Burst] = ()) -> None:
+        bursts = list(earlier)
+        if stimulus.wave:
+            bursts.append(Burst(stimulus.wave, stimulus.seed, start_delay_s(stimulus.rig)))
         basin = Basin(stimulus.rig)
         self.model = Model(basin, stimulus.with_model)
         pickups, bodies = self.model.pickups, self.model.bodies
@@ -37,10 +48,21 @@ class Tank:
         self._motions = [Motion(body.oscillator, self._step_s) for body in bodies]
         self._delays_s = np.array([channel.delay_s for channel in stimulus.rig.channels])
         self._memory_s = max(0.0, float(self._delays_s.max()))
-        earliest_s = self._memory_s + _WARM_UP_S * any(burst.start_s < 0 for burst in bursts)
+        earliest_s = self._memory_s + _WARM_UP_S * bool(earlier)
         # Steps by pickups, where each body's push has given way to its position.
         self._first = math.floor(-earliest_s / self._step_s) - 2
         self._steps = np.zeros((0, len(pickups)))
+
+    @property
+    def bursts(self) -> list[Burst]:
+        """Those whose waves have not yet died away."""
+        return list(dict.fromkeys(train.burst for train in self.trains))
+
+    def stop(self, time_s: float) -> None:
+        """Stop the wavemaker."""
+        self.trains = [train for train in self.trains if train.burst.start_s < time_s]
+        for train in self.trains:
+            train.burst = replace(train.burst, stop_s=min(train.burst.stop_s, time_s))
 
     def values(self, times_s: Floats) -> Floats:
         """Times by channels, each as late as its sensor reports. Times must never go back."""

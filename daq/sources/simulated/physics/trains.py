@@ -7,10 +7,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from config.wave import Wave, WaveSystem
-from daq.sources.simulated.basin import Basin, draws, error_factor
-from daq.sources.simulated.interpolation import interpolate, smooth_step
-from daq.sources.simulated.model import Pickup
-from daq.sources.simulated.waves import Components, regular_components
+from daq.sources.simulated.physics.basin import Basin, draws, error_factor
+from daq.sources.simulated.physics.interpolation import interpolate, smooth_step
+from daq.sources.simulated.physics.model import Pickup
+from daq.sources.simulated.physics.waves import Components, regular_components
 from processing.arrays import Floats
 
 _RAMP_PERIODS = 2.0

@@ -7,7 +7,7 @@ import numpy as np
 
 from config.errors import InputError
 from config.wave import WaveSystem
-from daq.sources.simulated.basin import Basin
+from daq.sources.simulated.physics.basin import Basin
 from daq.sources.source import Stimulus
 from processing.arrays import Complexes, Floats
 

@@ -7,9 +7,9 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from config.rig import Chamber
-from daq.sources.simulated.basin import Basin, draws, error_factor
-from daq.sources.simulated.oscillator import Damper, Oscillator
-from daq.sources.simulated.waves import Components
+from daq.sources.simulated.physics.basin import Basin, draws, error_factor
+from daq.sources.simulated.physics.oscillator import Damper, Oscillator
+from daq.sources.simulated.physics.waves import Components
 from processing.arrays import Complexes, Floats
 from processing.fluids import air_density
 

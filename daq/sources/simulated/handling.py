@@ -1,0 +1,72 @@
+"""What the operator adds by hand to the sensors' true values: moves, pressures and weights."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from config.rig import Channel, Rig
+from config.units import Kind
+from daq.sources.simulated.physics.basin import draws, error_factor
+from daq.sources.simulated.physics.interpolation import smooth_step
+from processing.arrays import Floats
+
+_REFERENCES: dict[Kind, str] = {
+    "elevation": "Simulated probe staff",
+    "pressure": "Simulated pressure calibrator",
+    "force": "Simulated weights",
+    "moment": "Simulated weights",
+}
+_MOVE_S = 0.6
+_WOBBLE = 0.03
+_WOBBLE_HZ = 3.0
+_WOBBLE_DECAY_S = 0.22
+# However short its move, a probe is set no better than on a move of this share of its span.
+_LEAST_MOVE = 0.2
+
+
+def reference_name(channel: Channel) -> str:
+    return _REFERENCES.get(channel.kind, f"Simulated {channel.kind} standard")
+
+
+def reference_scale(rig: Rig, channel: Channel) -> float:
+    """What the channel's reference instrument really applies, over what it states."""
+    return error_factor(rig.simulator.reference_error, rig.simulator.seed, reference_name(channel))
+
+
+@dataclass(frozen=True)
+class _Move:
+    start_s: float
+    start: float
+    end: float
+
+    def at(self, times_s: Floats) -> Floats:
+        since_s = times_s - self.start_s
+        wobble = np.sin(2 * np.pi * _WOBBLE_HZ * since_s) * np.exp(-since_s / _WOBBLE_DECAY_S)
+        progress = smooth_step(since_s / _MOVE_S) + _WOBBLE * wobble
+        return np.asarray(self.start + (self.end - self.start) * progress)
+
+
+class Handling:
+    def __init__(self, rig: Rig) -> None:
+        self._rig = rig
+        self._random = draws(rig.simulator.seed, "handling")
+        self._moves: dict[int, _Move] = {}
+
+    def set(self, column: int, stated: float, time_s: float) -> None:
+        settings, channel = self._rig.simulator, self._rig.channels[column]
+        least = _LEAST_MOVE * settings.probe_span_m * (channel.kind == "elevation")
+        slip = self._random.normal(0, settings.calibration_scatter * max(abs(stated), least))
+        self._move(column, stated * reference_scale(self._rig, channel) + slip, time_s)
+
+    def release(self, time_s: float) -> None:
+        for column in self._moves:
+            self._move(column, 0.0, time_s)
+
+    def add_to(self, values: Floats, times_s: Floats) -> None:
+        for column, move in self._moves.items():
+            values[:, column] += move.at(times_s)
+
+    def _move(self, column: int, end: float, time_s: float) -> None:
+        last = self._moves.get(column)
+        start = float(last.at(np.array(time_s))) if last else 0.0
+        self._moves[column] = _Move(time_s, start, end)
