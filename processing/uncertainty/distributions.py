@@ -1,0 +1,98 @@
+"""Drawing from the five distributions, and summing up what a Monte Carlo run gave."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from config.distribution import HALF_WIDTHS, Shape
+from processing.arrays import Floats
+
+DEFAULT_TRIALS = 10_000
+_BINS = 60
+_CHECKPOINTS = 24
+# Convergence is traced over the first trials only: it has long been reached by this many.
+_TRACED = 100_000
+
+
+def generator(seed: int) -> np.random.Generator:
+    return np.random.Generator(np.random.SFC64(seed))
+
+
+def draw(random: np.random.Generator, shape: Shape, size: int, dof: float | None = None) -> Floats:
+    """Draws about zero, to be multiplied by the standard uncertainty (for t, the scale)."""
+    if shape == "t" and dof is not None:
+        return random.standard_t(dof, size)
+    if shape in ("normal", "t"):
+        return random.standard_normal(size)
+    if shape == "triangular":
+        return (random.random(size) - random.random(size)) * HALF_WIDTHS[shape]
+    return from_probability(shape, random.random(size))
+
+
+def from_probability(shape: Shape, probability: Floats, dof: float | None = None) -> Floats:
+    """The quantiles of what `draw` draws."""
+    if shape in HALF_WIDTHS:
+        centred = 2 * probability - 1
+        if shape == "arcsine":
+            centred = np.sin(np.pi / 2 * centred)
+        elif shape == "triangular":
+            centred = np.sign(centred) * (1 - np.sqrt(1 - np.abs(centred)))
+        return centred * HALF_WIDTHS[shape]
+    from scipy.special import ndtri, stdtrit
+
+    return np.asarray(stdtrit(dof, probability) if shape == "t" and dof else ndtri(probability))
+
+
+def welch_satterthwaite(parts: Iterable[tuple[float, float | None]]) -> float | None:
+    """The degrees of freedom of a sum of independent (variance, dof) parts. None is infinite."""
+    parts = list(parts)
+    total = sum(variance for variance, _ in parts)
+    weight = sum((variance / total) ** 2 / dof for variance, dof in parts if dof and variance)
+    return 1 / weight if weight > 1e-12 else None
+
+
+@dataclass(frozen=True)
+class Trials:
+    """What the trials of one result say."""
+
+    count: int
+    value: float
+    u: float | None  # None where the distribution has no variance
+    interval95: tuple[float, float]  # the 2.5 and 97.5 % quantiles
+    edges: Floats  # of the histogram, which leaves out the outer 0.1 % each side
+    density: Floats
+    counts: Floats  # numbers of trials, and
+    half_intervals: Floats  # half the interval after each: the convergence
+
+    @property
+    def u95(self) -> float:
+        return (self.interval95[1] - self.interval95[0]) / 2
+
+
+def summarise(values: Floats, has_variance: bool = True) -> Trials:
+    """`has_variance` is False where a t of two degrees of freedom or fewer went in."""
+    ordered = np.sort(values)
+    outer_low, low, median, high, outer_high = _quantiles(ordered, 0.001, 0.025, 0.5, 0.975, 0.999)
+    edges = np.linspace(outer_low, outer_high, _BINS + 1)
+    width = (outer_high - outer_low) / _BINS or math.inf
+    most = min(len(values), _TRACED)
+    counts = np.unique(np.geomspace(min(100, most), most, _CHECKPOINTS).astype(int))
+    spans = [_quantiles(np.sort(values[:count]), 0.025, 0.975) for count in counts]
+    return Trials(
+        count=len(values),
+        value=float(values.mean()) if has_variance else median,
+        u=float(values.std(ddof=1)) if has_variance else None,
+        interval95=(low, high),
+        edges=edges,
+        density=np.diff(np.searchsorted(ordered, edges)) / (len(values) * width),
+        counts=counts.astype(float),
+        half_intervals=np.diff(spans)[:, 0] / 2,
+    )
+
+
+def _quantiles(ordered: Floats, *shares: float) -> list[float]:
+    places = np.array(shares) * (len(ordered) - 1)
+    below, above = ordered[np.floor(places).astype(int)], ordered[np.ceil(places).astype(int)]
+    return [float(each) for each in below + (above - below) * (places % 1)]
