@@ -1,13 +1,17 @@
-"""A campaign's calibrations and zeros: a history that is only added to."""
+"""A campaign's calibrations, checks and zeros: a history that is only added to."""
 
+from collections.abc import Sequence
+from dataclasses import replace
 from datetime import UTC, datetime
+from functools import lru_cache
 from itertools import count
 from pathlib import Path
 
 from daq.storage import JsonFormat, safe_name
-from processing.calibration.record import Calibration, Zero
+from processing.calibration.record import Calibration, Check, Zero
 
 _CALIBRATION = JsonFormat("tankdaq-calibration", 1, Calibration)
+_CHECK = JsonFormat("tankdaq-check", 1, Check)
 _ZERO = JsonFormat("tankdaq-zero", 1, Zero)
 
 
@@ -22,7 +26,7 @@ class CalibrationStore:
 
     def history(self) -> list[Calibration]:
         """Oldest first."""
-        found = [_CALIBRATION.read(path) for path in sorted(self.folder.glob("[!.]*.json"))]
+        found = [read_calibration(path) for path in sorted(self.folder.glob("[!.]*.json"))]
         return sorted(found, key=lambda calibration: calibration.made)
 
     def current(self) -> tuple[Calibration, ...]:
@@ -31,6 +35,30 @@ class CalibrationStore:
         latest = {name: c for c in history for name in c.channels}
         return tuple(c for c in history if any(latest[name] is c for name in c.channels))
 
+    def add_check(self, check: Check) -> None:
+        _CHECK.write(_unused(self.folder / "checks", check.made, check.channel), check)
+
+    def checks(self) -> list[Check]:
+        """Oldest first."""
+        paths = sorted((self.folder / "checks").glob("[!.]*.json"))
+        return [_read_check(path, _version(path)) for path in paths]
+
+    def with_drift(
+        self, calibrations: Sequence[Calibration], started: datetime
+    ) -> tuple[Calibration, ...]:
+        """A run's calibrations, each with the drift found by its first check after the run."""
+        later = [check for check in reversed(self.checks()) if check.made >= started]
+        drifts = {(check.channel, check.calibrated): check.drift for check in later}
+        return tuple(
+            replace(
+                c,
+                curves=tuple(
+                    replace(c.curve(name), drift=drifts.get((name, c.made))) for name in c.channels
+                ),
+            )
+            for c in calibrations
+        )
+
     def add_zero(self, zero: Zero) -> None:
         _ZERO.write(_unused(self.folder / "zeros", zero.taken, "zero"), zero)
 
@@ -38,6 +66,29 @@ class CalibrationStore:
         """The latest zero."""
         latest = max((self.folder / "zeros").glob("[!.]*.json"), default=None)
         return _ZERO.read(latest) if latest else None
+
+
+def read_calibration(path: Path) -> Calibration:
+    """One file of a history. A long history is read often, so what was read is kept."""
+    return _read_calibration(path, _version(path))
+
+
+def _version(path: Path) -> tuple[int, int] | None:
+    try:
+        stat = path.stat()
+    except OSError:  # reading it will say why
+        return None
+    return stat.st_size, stat.st_mtime_ns
+
+
+@lru_cache(maxsize=8192)
+def _read_calibration(path: Path, _version: object) -> Calibration:
+    return _CALIBRATION.read(path)
+
+
+@lru_cache(maxsize=8192)
+def _read_check(path: Path, _version: object) -> Check:
+    return _CHECK.read(path)
 
 
 def _unused(folder: Path, when: datetime, label: str) -> Path:

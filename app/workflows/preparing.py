@@ -2,6 +2,7 @@
 
 import getpass
 from collections.abc import Mapping
+from datetime import UTC, datetime
 from typing import Any
 
 from config.rig import Rig, parse_rig, with_settings
@@ -9,7 +10,7 @@ from config.wave import Wave, parse_wave
 from daq.campaign import Campaign
 from daq.recorder.messages import RunRequest
 from daq.runs.header import Condition
-from processing.calibration.record import Calibration
+from processing.calibration.validity import calibration_warnings, zero_warnings
 
 SIMULATOR_WAVE = "regular:H=0.06,T=1.8"
 
@@ -36,15 +37,19 @@ def prepare_run(
         wave = parse_wave(SIMULATOR_WAVE)
     store = campaign.calibrations
     calibrations = tuple(c for c in store.current() if set(c.channels) <= set(rig.names))
+    zero = store.zero()
     return RunRequest(
         rig_text=text,
         calibrations=calibrations,
-        zero=store.zero(),
+        zero=zero,
         condition=Condition(str(wave) if wave else None, with_model, dict(factors or {}), name),
         seconds=seconds,
         operator=operator or operator_of(rig),
         seed=seed,
-        warnings=_calibration_warnings(rig, calibrations),
+        warnings=(
+            *calibration_warnings(rig, calibrations, datetime.now(UTC)),
+            *zero_warnings(rig, calibrations, zero),
+        ),
     )
 
 
@@ -54,13 +59,3 @@ def operator_of(rig: Rig) -> str:
         return rig.facility.operator or getpass.getuser()
     except (OSError, KeyError):
         return ""
-
-
-def _calibration_warnings(rig: Rig, calibrations: tuple[Calibration, ...]) -> tuple[str, ...]:
-    simulated = [name for c in calibrations if c.simulated for name in c.channels]
-    if simulated and rig.acquisition.backend != "simulated":
-        return (
-            f"The calibrations of {', '.join(simulated)} were made on the simulator, so their "
-            "figures mean nothing for real sensors. Calibrate them.",
-        )
-    return ()

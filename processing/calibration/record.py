@@ -17,6 +17,9 @@ class Point:
     readings: tuple[float, ...]
     applied: tuple[float, ...]
     used: bool = True
+    noise: tuple[float, ...] = ()  # the standard deviation of each channel's single samples
+    clipped: bool = False
+    steady: bool = True
 
 
 @dataclass(frozen=True)
@@ -39,6 +42,8 @@ class Curve:
     covariance: tuple[tuple[float, ...], ...] | None = None
     see: float | None = None
     span: tuple[float, float] | None = None  # the lowest and highest applied value
+    # How much too high it read, as a share, at a later `Check`. Added on reading a run.
+    drift: float | None = None
 
 
 @dataclass(frozen=True)
@@ -55,9 +60,19 @@ class Calibration:
     depth_m: float | None = None
     simulated: bool = False
     note: str = ""
+    faults: tuple[str, ...] = ()  # why it failed, where it was accepted all the same
 
     def curve(self, channel: str) -> Curve:
         return self.curves[self.channels.index(channel)]
+
+    def gain(self, channel: str) -> float:
+        """SI units for one of the channel's own raw units; of a curve, across its points."""
+        coefficients = self.curve(channel).coefficients
+        readings = [point.readings[0] for point in self.points if point.used]
+        if len(self.channels) > 1 or len(coefficients) == 2 or not readings:
+            return coefficients[1 + self.channels.index(channel)]
+        ends = np.array([[min(readings)], [max(readings)]])
+        return float(np.diff(self.apply(ends)[:, 0])[0] / np.ptp(ends))
 
     def apply(self, readings: Floats) -> Floats:
         """Values from readings; both are samples by this calibration's channels."""
@@ -75,6 +90,21 @@ class Zero:
     readings: dict[str, float]
     noise: dict[str, float]  # the standard deviation of single samples
     seconds: float
+    motion_m: float | None = None  # the amplitude of the water's motion at the time
+
+
+@dataclass(frozen=True)
+class Check:
+    """A later look at one sensor's calibration, by two points."""
+
+    channel: str
+    calibrated: datetime  # when the calibration that it checks was made
+    made: datetime
+    points: tuple[Point, ...]
+    drift: float  # the change that the calibration shows over the change applied, less one
+    operator: str = ""
+    temperature_c: float | None = None
+    simulated: bool = False
 
 
 def fit_curves(points: Sequence[Point], order: int = 1) -> tuple[Curve, ...]:

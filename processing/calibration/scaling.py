@@ -7,6 +7,7 @@ import numpy as np
 from config.rig import Channel, Rig
 from processing.arrays import Floats
 from processing.calibration.record import Calibration, Zero
+from processing.calibration.validity import in_force
 
 
 class Scaling:
@@ -21,9 +22,7 @@ class Scaling:
         self, rig: Rig, calibrations: Sequence[Calibration], zero: Zero | None, in_units: bool
     ) -> None:
         names = rig.names
-        self.calibrations = {
-            name: c for c in calibrations if set(c.channels) <= set(names) for name in c.channels
-        }
+        self.calibrations = in_force(rig, calibrations)
         gains = [_nominal_gain(channel, in_units) for channel in rig.channels]
         self.scaled = tuple(
             gain is not None or name in self.calibrations

@@ -1,11 +1,30 @@
-"""Taking the still-water zero from the preview."""
+"""Still water: judging whether the tank has settled, and taking the zero from the preview."""
 
+from dataclasses import replace
 from datetime import UTC, datetime
 
 from app.workflows.live.monitor import Monitor
 from processing.calibration.record import Zero, measure_zero
+from processing.calibration.stillness import Stillness, judge_stillness, seiche_period_s
+from processing.calibration.validity import moving_zero_warning
 
-ZERO_S = 3.0
+
+def tank_stillness(monitor: Monitor) -> Stillness | None:
+    """The motion left at the monitor's present moment. None without a calibrated probe."""
+    setup, rig = monitor.setup, monitor.setup.rig
+    # A reservoir's level is not the tank's.
+    reservoirs = {take_off.motion for take_off in rig.take_offs}
+    period_s = seiche_period_s(rig.tank)
+    values = setup.scaling(monitor.raw(period_s))
+    elevations_m = {
+        channel.name: values[:, column]
+        for column, channel in enumerate(rig.channels)
+        if channel.kind == "elevation"
+        and setup.scaled(channel.name)
+        and channel.name not in reservoirs
+    }
+    limit_m = rig.calibration.settled_mm / 1000
+    return judge_stillness(elevations_m, monitor.rate_hz, period_s, limit_m)
 
 
 class Zeroing:
@@ -13,12 +32,18 @@ class Zeroing:
 
     def __init__(self, preview: Monitor) -> None:
         self._preview = preview
-        self._due_s = preview.now_s + ZERO_S
+        self._seconds = preview.setup.rig.calibration.zero_s
+        self._due_s = preview.now_s + self._seconds
+        self.warning = ""  # about the result, once there is one
 
     def result(self) -> Zero | None:
         """None until enough has arrived."""
-        preview = self._preview
+        preview, rig = self._preview, self._preview.setup.rig
         if preview.now_s < self._due_s:
             return None
-        names = preview.setup.rig.names
-        return measure_zero(names, preview.raw(ZERO_S), preview.rate_hz, datetime.now(UTC))
+        readings = preview.raw(self._seconds)
+        zero = measure_zero(rig.names, readings, preview.rate_hz, datetime.now(UTC))
+        if stillness := tank_stillness(preview):
+            zero = replace(zero, motion_m=stillness.motion_m)
+        self.warning = moving_zero_warning(rig, zero)
+        return zero

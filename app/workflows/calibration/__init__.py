@@ -1,0 +1,1 @@
+"""The operator's work with calibrations: the wizard, filing others' figures, and using them."""

@@ -1,0 +1,121 @@
+"""Whether calibrations and a zero still hold at some moment.
+
+A warning's text does not change as time passes, since the operator confirms each text once.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+
+from config.rig import Rig
+from processing.calibration.record import Calibration, Zero
+
+PROBE_GAIN_PER_C = 0.02  # of a conductive probe, roughly
+
+# Each doubt's word on a channel's tile, and how its warning starts.
+_OPENINGS = {
+    "not calibrated": "No calibration, so no figures",
+    "nominal gain": "No calibration, so the rig's nominal sensitivity is used",
+    "simulated": "Calibration made on the simulator, which means nothing for real sensors",
+    "failed": "Calibration accepted although it failed",
+    "expired": "Expired calibration",
+    "out of date": "Calibration from too long after the run",
+    "water changed": "Water temperature has moved since calibration",
+}
+
+
+@dataclass(frozen=True)
+class Doubt:
+    """One reason not to trust a channel's calibration."""
+
+    word: str
+    detail: str = ""
+
+
+def valid_days(rig: Rig, channels: Sequence[str]) -> float:
+    """How long a calibration of these channels holds."""
+    rules = rig.calibration
+    if len(channels) > 1:
+        return rules.balance_valid_days
+    by_kind = {"elevation": rules.probe_valid_days, "pressure": rules.pressure_valid_days}
+    return by_kind.get(rig.channel(channels[0]).kind, rules.other_valid_days)
+
+
+def in_force(rig: Rig, calibrations: Sequence[Calibration]) -> dict[str, Calibration]:
+    """By channel, the last in the list that the rig has all the channels for."""
+    names = set(rig.names)
+    return {name: c for c in calibrations if set(c.channels) <= names for name in c.channels}
+
+
+def doubts(rig: Rig, name: str, calibration: Calibration | None, now: datetime) -> list[Doubt]:
+    """What is wrong with a recorded channel's calibration at this moment, worst first."""
+    channel = rig.channel(name)
+    if calibration is None:
+        if channel.kind == "voltage":
+            return []
+        return [Doubt("not calibrated" if channel.sensitivity is None else "nominal gain")]
+    found = []
+    made = f"made {calibration.made.astimezone():%Y-%m-%d}"
+    if calibration.simulated and rig.acquisition.backend != "simulated":
+        found.append(Doubt("simulated"))
+    if calibration.faults:
+        found.append(Doubt("failed", made))
+    days = valid_days(rig, calibration.channels)
+    if abs(now - calibration.made) / timedelta(days=1) > days:
+        word = "expired" if now > calibration.made else "out of date"
+        found.append(Doubt(word, f"{made}, valid for {days:g} day{'' if days == 1 else 's'}"))
+    then_c, now_c = calibration.temperature_c, rig.tank.water_temperature_c
+    if channel.kind == "elevation" and then_c is not None and now_c is not None:
+        change_c = round(abs(now_c - then_c), 6)
+        if change_c > rig.calibration.temperature_change_c:
+            effect = f"about {100 * PROBE_GAIN_PER_C * change_c:.0f} % of a conductive probe's gain"
+            found.append(Doubt("water changed", f"{then_c:g} to {now_c:g} °C, {effect}"))
+    return found
+
+
+def calibration_warnings(rig: Rig, calibrations: Sequence[Calibration], now: datetime) -> list[str]:
+    """One for each doubt, naming its channels."""
+    used = in_force(rig, calibrations)
+    channels: dict[Doubt, list[str]] = {}
+    for name in rig.names:
+        for doubt in doubts(rig, name, used.get(name), now):
+            channels.setdefault(doubt, []).append(name)
+    return [
+        f"{_OPENINGS[doubt.word]}{f' ({doubt.detail})' if doubt.detail else ''}: "
+        f"{', '.join(names)}."
+        for doubt, names in channels.items()
+    ]
+
+
+def is_calibration_warning(text: str) -> bool:
+    return text.startswith(tuple(_OPENINGS.values()))
+
+
+def zero_warnings(rig: Rig, calibrations: Sequence[Calibration], zero: Zero | None) -> list[str]:
+    """About a zero that is missing, was taken in moving water, or predates moving the probes."""
+    known = zero.readings if zero else {}
+    warnings = []
+    if missing := [c.name for c in rig.channels if c.kind != "voltage" and c.name not in known]:
+        warnings.append(f"No zero, so offsets are left in: {', '.join(missing)}.")
+    if zero is None:
+        return warnings
+    if moved := [
+        name
+        for name, calibration in in_force(rig, calibrations).items()
+        if rig.channel(name).kind == "elevation" and name in known and calibration.made > zero.taken
+    ]:
+        warnings.append(f"No zero since these probes were calibrated: {', '.join(moved)}.")
+    if moving := moving_zero_warning(rig, zero):
+        warnings.append(moving)
+    return warnings
+
+
+def moving_zero_warning(rig: Rig, zero: Zero) -> str:
+    """Empty if the water was still."""
+    motion_mm = 1000 * (zero.motion_m or 0.0)
+    if motion_mm <= rig.calibration.settled_mm:
+        return ""
+    return (
+        f"The zero was taken while the water moved by ±{motion_mm:.1f} mm. "
+        "Take it again once the tank has settled."
+    )
