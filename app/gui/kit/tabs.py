@@ -14,15 +14,18 @@ class _Lazy(QWidget):
         self.order = order
         self._make = make
         self._content: QWidget | None = None
+        self._box = column()
+        self.setLayout(self._box)
 
     def content(self) -> QWidget:
         if self._content is None:
             self._content = self._make()
-            self.setLayout(column(self._content))
+            self._box.addWidget(self._content)
         return self._content
 
     def showEvent(self, event: QShowEvent) -> None:
         self.content().show()
+        self._box.activate()
 
 
 class LazyTabs(QTabWidget):

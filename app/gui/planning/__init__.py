@@ -1,0 +1,1 @@
+"""The Planning page: a budget of the user's own equations."""

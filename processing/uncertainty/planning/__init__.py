@@ -1,0 +1,1 @@
+"""Propagating uncertainty through a user's own equations, before a test."""
