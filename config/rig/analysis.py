@@ -1,15 +1,35 @@
 """Which channel plays which part in the analysis."""
 
-from config.rig.section import Name, Positive, Section
+from typing import Self
+
+from pydantic import model_validator
+
+from config.rig.section import Name, NonNegative, Positive, Section
+from config.wave import RunKind
 
 
 class Analysis(Section):
+    # Every run is analysed as this, whatever its target or its data suggest.
+    kind: RunKind | None = None
     phase_reference: Name | None = None
     incident: Name | None = None
     reflection: tuple[Name, ...] = ()
+    array: tuple[Name, ...] = ()  # the probes from which directions are found
+    decay: Name | None = None  # the channel on which a free decay is measured
+    # Over which a sea's moments are taken. Without it, the band follows the spectrum's peaks.
+    band_hz: tuple[NonNegative, Positive] | None = None
     # Lower waves than this are taken for still water.
     least_height_m: Positive = 0.002
 
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.band_hz and self.band_hz[0] >= self.band_hz[1]:
+            raise ValueError("band_hz is written [lowest, highest]")
+        for key, names in self.roles().items():
+            if len(set(names)) < len(names):
+                raise ValueError(f"{key} names a probe twice; name each once")
+        return self
+
     def roles(self) -> dict[str, tuple[str | None, ...]]:
         """The keys that name wave probes, with the probes that they name."""
-        return {"incident": (self.incident,), "reflection": self.reflection}
+        return {"incident": (self.incident,), "reflection": self.reflection, "array": self.array}

@@ -16,6 +16,7 @@ class Tank(Section):
     depth_m: Positive | None = None
     length_m: Positive | None = None
     width_m: Positive | None = None
+    wall_x_m: float | None = None  # of a wall across the tank that reflects the waves
     water_temperature_c: float | None = Field(None, ge=0, le=45)
     water_density_kg_m3: Positive | None = None
     air_temperature_c: float | None = Field(None, ge=-40, le=60)

@@ -1,0 +1,1 @@
+"""Irregular seas: spectra, wave-by-wave statistics, responses and reflection."""
