@@ -59,6 +59,9 @@ class TakeOff(Section):
     motion: Name
     area_m2: Positive | None = None  # of an overtopping reservoir
     crest_m: Positive | None = None  # its crest above still water
+    outflow: Name | None = None  # a channel that measures what leaves it
+    # Without that channel, a level that falls this far in one wave is being pumped down.
+    pump_drop_m: Positive = 0.002
 
     @model_validator(mode="after")
     def _check(self) -> Self:
