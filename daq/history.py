@@ -45,7 +45,8 @@ class Spool:
             means = thin(raw, self._thinning)
             used = len(means) * self._thinning
             groups = raw[:used].reshape(len(means), self._thinning, raw.shape[1])
-            rows = np.stack([means, groups.min(axis=1), groups.max(axis=1)], axis=1)
+            lows, highs = np.fmin.reduce(groups, axis=1), np.fmax.reduce(groups, axis=1)
+            rows = np.stack([means, lows, highs], axis=1)
             self._left_over = raw[used:].copy()
         rows = np.ascontiguousarray(rows, dtype=float)
         with self._lock:

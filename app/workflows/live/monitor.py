@@ -9,7 +9,7 @@ import numpy as np
 
 from daq.history import History
 from daq.runs.file import Run
-from daq.runs.header import RunHeader
+from daq.runs.header import Event, RunHeader
 from processing.analyser import Analyser
 from processing.arrays import Floats
 from processing.setup import Selection, Setup
@@ -49,6 +49,7 @@ class Monitor:
         self.selection = Selection()
         self.position_s: float | None = None  # where a replay stands; else at the latest sample
         self.length_s: float | None = None  # known once the run is over
+        self.events: list[Event] = []  # of the whole run, as far as it has got
 
     @property
     def now_s(self) -> float:

@@ -1,14 +1,25 @@
 """Playing a saved run back. The run file is only ever read."""
 
+import math
+import threading
 import time
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 
-from app.workflows.analysing import empty_history, saved_setup
+from app.workflows.analysing import empty_history, saved_setup, setup_of
 from app.workflows.live.monitor import Monitor, Store
-from daq.choices import load_choices
+from config.errors import NoResultError
+from daq.choices import Choices, load_choices
 from daq.runs.file import Run
+from daq.runs.header import Event
 from daq.sources.replay import ReplaySource
+from processing.analyser import Analyser
+from processing.arrays import Floats, Samples
+from processing.results import RunResult
+from processing.setup import Selection
+
+FASTEST = math.inf
 
 
 def saved_monitor(run: Run, store: Store | None = None) -> Monitor:
@@ -18,7 +29,41 @@ def saved_monitor(run: Run, store: Store | None = None) -> Monitor:
     monitor = Monitor(store or Store(empty_history(run, setup), run), setup, run.header, run.path)
     monitor.selection = choices.selection
     monitor.length_s = run.count // setup.thinning / monitor.rate_hz
+    monitor.events = sorted(run.events, key=lambda event: event.time_s)
     return monitor
+
+
+class _Stoppable:
+    """Samples whose reader can be stopped, since analysing a day's run takes a minute."""
+
+    def __init__(self, samples: Samples, stop: threading.Event) -> None:
+        self._samples = samples
+        self._stop = stop
+
+    @property
+    def count(self) -> int:
+        return self._samples.count
+
+    def read(self, start: int, stop: int) -> Floats:
+        if self._stop.is_set():
+            raise NoResultError("The replay was closed.")
+        return self._samples.read(start, stop)
+
+
+class _Unfolding(Analyser):
+    """Keeps the warnings about how the run went until its end, as they were kept at the time."""
+
+    def __init__(self, monitor: Monitor, choices: Choices, stop: threading.Event) -> None:
+        super().__init__(_Stoppable(monitor.history, stop), monitor.setup)
+        assert monitor.header
+        self._late = set(monitor.setup.warnings) - set(setup_of(monitor.header, choices).warnings)
+
+    def result(
+        self, selection: Selection | None = None, until_s: float | None = None, final: bool = True
+    ) -> RunResult:
+        result = super().result(selection, until_s, final)
+        early = tuple(warning for warning in result.warnings if warning not in self._late)
+        return result if final else replace(result, warnings=early)
 
 
 class Replay:
@@ -26,45 +71,91 @@ class Replay:
 
     def __init__(self, path: Path, clock: Callable[[], float] = time.monotonic) -> None:
         self.run = Run(path)
-        self.monitor = saved_monitor(self.run)
         self.length_s = self.run.count / self.run.rate_hz
         self.speed = 1.0
         self.playing = False
         self._source = ReplaySource(self.run)
         self._clock = clock
         self._then = clock()
+        self._moving = threading.RLock()
+        self._closed = threading.Event()
+        try:
+            self._choices = load_choices(path)
+            self.monitor = self._monitor(None)
+        except BaseException:
+            self.run.close()
+            raise
         self.seek(self.length_s)
 
     @property
     def position_s(self) -> float:
         return self.monitor.position_s or 0.0
 
+    @property
+    def events(self) -> list[Event]:
+        """Those that had happened by the moment that is shown, oldest first."""
+        monitor = self.monitor
+        now_s = math.inf if monitor.final else monitor.now_s
+        return [event for event in monitor.events if event.time_s <= now_s]
+
+    @property
+    def loaded(self) -> float:
+        """The share of the run that has been read. Until all has, later moments must wait."""
+        rows = self.run.count // self.monitor.setup.thinning
+        return self.monitor.history.count / rows if rows else 1.0
+
     def play(self) -> None:
-        if self.position_s >= self.length_s:
-            self.seek(0.0)
-        self._then, self.playing = self._clock(), True
+        with self._moving:
+            if self.position_s >= self.length_s:
+                self.seek(0.0)
+            self._then, self.playing = self._clock(), True
 
     def pause(self) -> None:
-        self.playing = False
+        with self._moving:
+            self.playing = False
 
     def seek(self, time_s: float) -> None:
-        self.monitor.position_s = min(max(time_s, 0.0), self.length_s)
+        with self._moving:
+            self.monitor.position_s = min(max(time_s, 0.0), self.length_s)
+
+    def step(self, seconds: float) -> None:
+        """Pause, and move on by so much, or back if it is negative."""
+        with self._moving:
+            self.pause()
+            self.seek(self.position_s + seconds)
 
     def reload(self) -> None:
         """Take up the choices that are now saved beside the run."""
-        monitor = saved_monitor(self.run, self.monitor.store)
-        monitor.position_s = self.position_s
-        self.monitor = monitor
+        old, self._choices = self._choices, load_choices(self.run.path)
+        if replace(old, selection=self._choices.selection, log=self._choices.log) == self._choices:
+            self.monitor.selection = self._choices.selection  # what was worked out still holds
+            return
+        monitor = self._monitor(self.monitor.store)
+        with self._moving:
+            monitor.position_s = self.position_s
+            self.monitor = monitor
+
+    def close(self) -> None:
+        """Stop any analysis, without waiting. The file closes once nothing shows it any more."""
+        self.pause()
+        self._closed.set()
 
     def advance(self) -> bool:
         """Move on with the clock, and read a block. True while there is more to read at once."""
-        now = self._clock()
-        if self.playing:
-            self.seek(self.position_s + (now - self._then) * self.speed)
-            self.playing = self.position_s < self.length_s
-        self._then = now
-        history = self.monitor.history
-        if history.count >= self.run.count // self.monitor.setup.thinning:
-            return False
-        history.append(self._source.read().samples)
-        return True
+        reading = self.loaded < 1
+        if reading:
+            self.monitor.history.append(self._source.read().samples)
+        with self._moving:
+            now = self._clock()
+            if self.playing:
+                ahead_s = math.inf if self.speed == FASTEST else (now - self._then) * self.speed
+                read_s = self.loaded * self.length_s
+                self.seek(max(self.position_s, min(self.position_s + ahead_s, read_s)))
+                self.playing = self.position_s < self.length_s
+            self._then = now
+        return reading
+
+    def _monitor(self, store: Store | None) -> Monitor:
+        monitor = saved_monitor(self.run, store)
+        monitor.analyser = _Unfolding(monitor, self._choices, self._closed)
+        return monitor
