@@ -12,6 +12,8 @@ Edge = Literal["rising", "falling"]
 class Acquisition(Section):
     backend: Literal["simulated", "ni"] = "simulated"
     rate_hz: Positive = 200.0
+    # For cards with no RTSI cable: the terminal, such as "PFI4", by which all are wired together.
+    clock_line: Name | None = None
 
     start: Literal["manual", "trigger", "level"] = "manual"
     # The terminal that the wavemaker's signal is wired to, such as "/Dev1/PFI0".

@@ -20,7 +20,7 @@ class Channel(Section):
     column: PositiveInt | str | None = None
     x_m: float | None = None
     y_m: float | None = None
-    # In `unit` for each volt. It stands in where there is no calibration.
+    # In `unit` for each `raw_unit`. It stands in where there is no calibration.
     sensitivity: float | None = None
     # The lowest and highest safe values, in `unit`.
     limits: tuple[float, float] | None = None
@@ -30,6 +30,11 @@ class Channel(Section):
     measurement: Literal["voltage", "bridge"] = "voltage"
     range_v: Positive = 10.0
     terminal: Terminal = "rse"
+    # These four take the place of the two above for a bridge, which the card itself excites.
+    range_mv_v: Positive = 25.0
+    bridge: Literal["full", "half", "quarter"] = "full"
+    excitation_v: Positive = 2.5
+    resistance_ohm: Positive = 350.0
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -41,6 +46,16 @@ class Channel(Section):
         if self.limits and self.limits[0] >= self.limits[1]:
             raise ValueError("limits are written [lowest, highest]")
         return self
+
+    @property
+    def raw_unit(self) -> str:
+        """Of the readings that a card gives."""
+        return "mV/V" if self.measurement == "bridge" else "V"
+
+    @property
+    def raw_range(self) -> float:
+        """The largest reading expected, in `raw_unit`."""
+        return self.range_mv_v if self.measurement == "bridge" else self.range_v
 
     @property
     def si_unit(self) -> str:

@@ -52,12 +52,25 @@ _MEANINGS: tuple[tuple[tuple[int, ...], type[TankdaqError], str], ...] = (
         (-200077, -200431),
         InputError,
         "A setting of {subject} was refused: {said} Choose a measurement, range, terminal mode and "
-        "rate that `tankdaq devices` lists for the card",
+        "rate that `tankdaq devices` lists for the card, and an excitation from its data sheet",
     ),
     (
         (-200081, -200332, -200019),
         InputError,
         "The rate is too high for {subject}. Lower rate_hz, or record fewer channels",
+    ),
+    (
+        (-89125, -89136, -200414),
+        InputError,
+        "The clock or trigger cannot reach {subject}. Join the cards with an RTSI cable and "
+        "register it in NI MAX, or wire one PFI terminal of each together and name it in "
+        "clock_line. Only one card or chassis may have delta-sigma inputs",
+    ),
+    (
+        (-89120,),
+        InputError,
+        "A terminal named for {subject} does not exist. Give trigger_input and clock_line one that "
+        "`tankdaq devices` lists",
     ),
     (
         (-201426,),

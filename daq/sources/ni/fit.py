@@ -27,7 +27,7 @@ def misfits(rig: Rig, cards: Sequence[Card]) -> list[Misfit]:
         for channel in rig.channels
         if (text := _channel_misfit(channel, rig, cards))
     ]
-    return found + list(_rate_misfits(rig, cards))
+    return [*found, *_rate_misfits(rig, cards), *_terminal_misfits(rig, cards)]
 
 
 def card_of(path: str | None, cards: Sequence[Card]) -> Card | None:
@@ -48,8 +48,17 @@ def _channel_misfit(channel: Channel, rig: Rig, cards: Sequence[Card]) -> str | 
         absent = f"There is no card {card_name(name)}: plug it in, or use one of {known}"
         return absent if cards else None
     modes = card.modes(name)
-    if modes is None and card.inputs:
+    if modes is None and (card.inputs or any(other.chassis == card.name for other in cards)):
         return f"{name} does not exist: the {card.product or 'card'} has {card.input_span}"
+    if card.measurements and channel.measurement not in card.measurements:
+        return (
+            f"{card.title} has no {channel.measurement} inputs: set measurement to "
+            f"{card.measurements[0]}, or use another card"
+        )
+    if channel.measurement == "bridge":
+        if card.ranges_mv_v and channel.range_mv_v > card.ranges_mv_v[-1]:
+            return f"{card.title} measures up to ±{card.ranges_mv_v[-1]:g} mV/V: lower range_mv_v"
+        return None
     if card.ranges_v and channel.range_v > card.ranges_v[-1]:
         return f"{card.title} measures up to ±{card.ranges_v[-1]:g} V: lower range_v"
     if modes and channel.terminal not in modes:
@@ -82,3 +91,19 @@ def _rate_misfits(rig: Rig, cards: Sequence[Card]) -> Iterator[Misfit]:
                 f"{card.title} samples {count} channel{'s' * (count > 1)} at up to "
                 f"{int(most_hz):,} Hz: lower rate_hz, or record fewer channels"
             )
+
+
+def _terminal_misfits(rig: Rig, cards: Sequence[Card]) -> Iterator[Misfit]:
+    line, trigger = rig.acquisition.clock_line, rig.acquisition.trigger_input
+    if line and not re.fullmatch(r"\w+", line, re.ASCII):
+        yield Misfit(f"'{line}' is not the name of a line: write clock_line like PFI4")
+    if trigger is None or rig.acquisition.start != "trigger":
+        return
+    card = card_of(trigger, cards)
+    known = [name for each in ([card] if card else cards) for name in each.triggers]
+    if not _INPUT.fullmatch(trigger):
+        yield Misfit(f"'{trigger}' is not a terminal: write trigger_input like /Dev1/PFI0")
+    elif known and f"/{trigger.strip('/')}".lower() not in map(str.lower, known):
+        yield Misfit(f"{trigger} takes no trigger: set trigger_input to one such as {known[0]}")
+    elif line and trigger.lower().endswith(f"/{line.lower()}"):
+        yield Misfit(f"{line} cannot carry both the clock and the trigger: move one of them")

@@ -1,25 +1,19 @@
-"""One continuous analog-input task: set up, read back, and read."""
+"""What all continuous tasks share: timing, buffer, and reads that lose nothing."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from contextlib import suppress
 from typing import Any
 
-import numpy as np
-
 from config.errors import TankdaqError
-from config.rig import Channel
-from daq.sources.ni.cards import TERMINALS, Card
 from daq.sources.ni.driver import accepts, optional, translated
 from daq.sources.ni.faults import TIME_OUT, explain
-from daq.sources.ni.fit import card_of
-from processing.arrays import Floats
 
-_BUFFER_S = 30
+BUFFER_S = 30.0
 
 
 class ClockedTask:
-    """What analog and counter tasks share. `warnings` lists what the driver would not do."""
+    """A task that must be closed. `warnings` lists what the driver would not do."""
 
     def __init__(self, subject: str) -> None:
         import nidaqmx
@@ -47,17 +41,18 @@ class ClockedTask:
     def backlog(self) -> float:
         return min(1.0, self.waiting() / self._buffer)
 
-    def _commit(self, rate_hz: float, clock: str = "") -> None:
+    def _commit(self, rate_hz: float, clock: str, buffer_s: float = BUFFER_S) -> None:
+        """`clock` is the terminal to follow, if any. Reserves the card."""
         from nidaqmx.constants import AcquisitionType, TaskMode
         from nidaqmx.errors import DaqFunctionNotSupportedError
 
         task = self._task
-        self._buffer = _buffer_size(rate_hz)
+        self._buffer = _buffer_size(rate_hz * buffer_s)
         task.timing.cfg_samp_clk_timing(
             rate_hz, clock, sample_mode=AcquisitionType.CONTINUOUS, samps_per_chan=self._buffer
         )
         # The buffer is sized for the coerced rate, which can be many times that asked for.
-        size = _buffer_size(self._real_rate_hz() or rate_hz)
+        size = _buffer_size((self._real_rate_hz() or rate_hz) * buffer_s)
         if accepts(task.in_stream, "input_buf_size", size):
             self._buffer = size
         # Else a read after a fault could start the task again, and join samples across the gap.
@@ -73,7 +68,7 @@ class ClockedTask:
                 "assumed. If the card cannot run at that, times and periods are wrong: check with "
                 "`tankdaq devices --self-test`."
             )
-        if self._buffer < _BUFFER_S * self.rate_hz:
+        if self._buffer < buffer_s * self.rate_hz:
             self.warnings.append(
                 f"The buffer of {self.subject} holds only {self._buffer / self.rate_hz:.1f} s. Set "
                 f"rate_hz to {self.rate_hz:g}, and keep other programs closed."
@@ -98,80 +93,12 @@ class ClockedTask:
         return max(0, min(count, wanted))
 
 
-class AnalogTask(ClockedTask):
-    """Inputs that share a timing engine. `ranges` and `delays_s` follow `channels`."""
-
-    def __init__(self, subject: str, channels: Sequence[Channel], cards: Sequence[Card]) -> None:
-        super().__init__(subject)
-        self.channels = channels
-        self.ranges: list[tuple[float, float]] = []
-        self.delays_s: list[float] = []
-        self.details: dict[str, str] = {}
-        self._cards = [card_of(channel.input, cards) or Card(subject) for channel in channels]
-
-    def configure(self, rate_hz: float) -> None:
-        from nidaqmx.stream_readers import AnalogMultiChannelReader
-
-        added = [self._add(channel) for channel in self.channels]
-        with translated(self.subject):
-            self._commit(rate_hz)
-            self._reader = AnalogMultiChannelReader(self._task.in_stream)
-        self._read_back_ranges(added)
-        self._read_back_delays()
-
-    def read(self, count: int, timeout_s: float) -> Floats:
-        """Up to `count` samples by channels."""
-        width = len(self.channels)
-        buffer = np.empty((width, count))
-        got = self._read(self._reader.read_many_sample, buffer, timeout_s)
-        # A short read lies packed at the front of the flat buffer, not in its first columns.
-        return buffer.reshape(-1)[: width * got].reshape(width, got).T
-
-    def _add(self, channel: Channel) -> Any:
-        from nidaqmx.constants import TerminalConfiguration
-
-        # The channel's own name is kept from the driver, which takes only some ASCII.
-        with translated(f"{channel.input} (rig.toml, channel '{channel.name}')"):
-            return self._task.ai_channels.add_ai_voltage_chan(
-                (channel.input or "").strip("/"),
-                terminal_config=TerminalConfiguration[TERMINALS[channel.terminal]],
-                min_val=-channel.range_v,
-                max_val=channel.range_v,
-            )
-
-    def _read_back_ranges(self, added: Sequence[Any]) -> None:
-        ranges = [_real_range(theirs) for theirs in added]
-        for real, channel in zip(ranges, self.channels, strict=True):
-            self.ranges.append(real or (-channel.range_v, channel.range_v))
-        if None in ranges:
-            self.warnings.append(
-                f"The driver does not report the real ranges of {self.subject}, so clipping is "
-                "judged by the ranges in the rig."
-            )
-
-    def _read_back_delays(self) -> None:
-        convert_hz = positive(lambda: self._task.timing.ai_conv_rate)
-        self.delays_s = [-i / convert_hz if convert_hz else 0.0 for i in range(len(self.channels))]
-        if convert_hz:
-            self.details[f"{self.subject} convert_rate_hz"] = f"{convert_hz:.9g}"
-        elif len(self.channels) > 1 and not self._cards[0].simultaneous:
-            self.warnings.append(
-                f"The driver does not report the convert rate of {self.subject}, so the skew "
-                "between its channels, about 10 µs from each to the next, is not corrected."
-            )
-
-
 def positive(ask: Callable[[], float]) -> float | None:
     """The driver's answer, if it has one that makes sense."""
     value = optional(ask)
     return value if value is not None and 0 < value < math.inf else None
 
 
-def _real_range(channel: Any) -> tuple[float, float] | None:
-    limits = optional(lambda: (float(channel.ai_min), float(channel.ai_max)))
-    return limits if limits and limits[0] < limits[1] else None
-
-
-def _buffer_size(rate_hz: float) -> int:
+def _buffer_size(samples: float) -> int:
     # USB cards want a whole number of packets.
-    return 1024 * math.ceil(_BUFFER_S * rate_hz / 1024)
+    return 1024 * math.ceil(samples / 1024)

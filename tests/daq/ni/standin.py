@@ -16,6 +16,7 @@ ranges, pack short reads, overflow, and are reserved across processes.
     trigger_at=N             a pulse of ten samples on every PFI line (trigger_every=N repeats it)
     counter_lag=N            the trigger's counter is delivered so many samples late
     no_cable=1               Dev1 and Dev2 are not joined
+    unpacked=1               short reads are laid out otherwise than is assumed
     simulated=1              the cards say that they are NI MAX's simulated devices
     self_test_fault=CODE     a card's own test fails
     lacks=ATTRIBUTE          that property is refused; -1 refuses all that are optional

@@ -29,7 +29,7 @@ typedef struct Task {
     Channel channels[MAX_CHANNELS];
     int count, counter, continuous, auto_start, committed, running, lock, error, warned, edge;
     const Card *owner; /* the card or chassis whose timing engine it uses */
-    char clock[NAME], start_trigger[NAME], counted[NAME];
+    char clock[NAME], start_trigger[NAME], counted[NAME], exported[NAME];
     double asked_hz, acquired, updated_s;
     uint64_t buffer, read;
     struct Task *leader; /* whose clock it got, by running before that started */

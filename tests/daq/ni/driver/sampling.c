@@ -78,8 +78,9 @@ int DAQmxReadAnalogF64(Task *task, int wanted, double timeout, int by_scan, doub
     if (wanted < 0 || (uint64_t)wanted * task->count > size) return fail(-200229, "Too small.");
     int code = wait_for(task, wanted, timeout, count);
     /* A short read is packed: each channel's samples follow straight on the last's. */
+    int each = setting("unpacked", 0) ? wanted : *count;
     for (int i = 0; i < task->count; i++)
-        fill(task, i, *count, out + (by_scan ? i : i * *count), by_scan ? task->count : 1);
+        fill(task, i, *count, out + (by_scan ? i : i * each), by_scan ? task->count : 1);
     task->read += *count;
     return code;
 }

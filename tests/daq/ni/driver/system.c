@@ -129,6 +129,7 @@ int DAQmxGetDeviceAttribute(const char *name, int attribute, ...) {
     if (card->inputs) switch (attribute) {
     case 0x298C: GIVE(double, plug_in ? 1.25e6 : card->most_hz);
     case 0x298D: GIVE(double, card->most_hz);
+    case 0x298E: GIVE(double, card->convert_s ? 0.005 : 50e3 / 31);
     case 0x298F: GIVE(uint32_t, !card->convert_s);
     case 0x2990: return give_ranges(card, !card->bridge, arguments);
     case 0x2FD0: return give_ranges(card, card->bridge, arguments);

@@ -86,6 +86,11 @@ int DAQmxCfgDigEdgeStartTrig(Task *task, const char *terminal, int edge) {
     return 0;
 }
 
+int DAQmxExportSignal(Task *task, int signal, const char *terminal) {
+    snprintf(task->exported, NAME, "%s", signal == 12487 ? terminal : "");
+    return 0;
+}
+
 int channels_on(const Task *task, const Card *card) {
     int count = 0;
     for (int i = 0; i < task->count; i++) count += task->channels[i].card == card;
@@ -144,13 +149,21 @@ static int commit(Task *task) {
             return fail(card->convert_s ? -200081 : -200332, "The rate is too high.");
     }
     if ((code = check_route(task, task->clock)) || (code = check_route(task, task->counted)) ||
-        (code = check_route(task, task->start_trigger)) || (code = reserve(task)))
+        (code = check_route(task, task->start_trigger)) ||
+        (code = check_route(task, task->exported)) || (code = reserve(task)))
         return code;
     task->committed = 1;
     return 0;
 }
 
 int DAQmxTaskControl(Task *task, int action) { return action == 3 ? commit(task) : 0; }
+
+/* PFI terminals of the same number are wired together. */
+static int follows(const Task *task, const Task *leader) {
+    if (strstr(task->clock, "/ai/SampleClock")) return find_card(task->clock) == leader->owner;
+    return *task->clock && *leader->exported &&
+           !strcmp(strrchr(task->clock, '/'), strrchr(leader->exported, '/'));
+}
 
 int start(Task *task) {
     int code = task->committed ? 0 : commit(task);
@@ -159,9 +172,7 @@ int start(Task *task) {
     task->acquired = task->read = 0;
     task->updated_s = now_s();
     for (int i = 0; i < MAX_TASKS && !*task->clock; i++)
-        if (tasks[i] && tasks[i]->running && strstr(tasks[i]->clock, "/ai/SampleClock") &&
-            find_card(tasks[i]->clock) == task->owner)
-            tasks[i]->leader = task;
+        if (tasks[i] && tasks[i]->running && follows(tasks[i], task)) tasks[i]->leader = task;
     return 0;
 }
 
