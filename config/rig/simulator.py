@@ -4,7 +4,7 @@ from typing import Annotated
 
 from pydantic import Field, NonNegativeInt
 
-from config.rig.section import NonNegative, Positive, Section
+from config.rig.section import NonNegative, Section
 
 _Share = Annotated[float, Field(ge=0, le=0.2)]
 
@@ -12,31 +12,44 @@ _Share = Annotated[float, Field(ge=0, le=0.2)]
 class Simulator(Section):
     """Each scatter and error is a standard deviation, relative unless its name has a unit."""
 
-    # Decides every hidden error of the apparatus. Each run has a seed of its own.
-    seed: NonNegativeInt = 1
+    seed: NonNegativeInt = Field(
+        1, description="Draws the hidden errors. A new seed means new sensors: calibrate again."
+    )
 
-    beach_reflection: float = Field(0.05, ge=0, le=1)
-    # Of the waves' height, and separately of the model's response to them.
-    wave_scatter: _Share = 0.004
-    run_scatter: _Share = 0.004
-    # Between one wave's height and the next's.
-    wave_correlation: float = Field(0.5, ge=0, le=0.99)
+    beach_reflection: float = Field(0.05, ge=0, le=1, description="Reflected over incident height.")
+    wave_scatter: _Share = Field(
+        0.004, description="From wave to wave, of the height and of the model's response."
+    )
+    wave_correlation: float = Field(
+        0.5, ge=0, le=0.99, description="Of that scatter, between neighbouring waves."
+    )
+    run_scatter: _Share = Field(
+        0.004, description="From run to run, of the height and of the model's response."
+    )
 
-    # A probe reads this far each way. The other sensors' spans follow by Froude's law.
-    probe_span_m: Positive = 0.25
-    # Multiplies the sensors' noise and the ripples of the still tank.
-    noise: NonNegative = 1.0
-    # The departure from a straight line at the end of a sensor's span, as a share of the span.
-    non_linearity: _Share = 0.002
-    cross_talk: _Share = 0.015
+    probe_span_m: float = Field(
+        0.25,
+        ge=0.01,
+        le=100,
+        description="How far a probe reads each way. Other sensors follow by Froude's law.",
+    )
+    noise: float = Field(
+        1.0,
+        ge=0,
+        le=1000,
+        description="Multiplies the sensors' noise and the still tank's ripples.",
+    )
+    non_linearity: _Share = Field(
+        0.002, description="The bend at the end of a sensor's span, as a share of the span."
+    )
+    cross_talk: _Share = Field(0.015, description="Between the components of a balance.")
 
-    # Of setting each calibration point, as a share of the largest value applied.
-    calibration_scatter: _Share = 0.001
-    # Of the scale of each reference instrument.
-    reference_error: _Share = 0.001
+    calibration_scatter: _Share = Field(0.001, description="Of setting each calibration point.")
+    reference_error: _Share = Field(0.001, description="Of each reference instrument's scale.")
 
-    # How the truth differs from what the rig states.
-    discharge_error: _Share = 0.0  # of Cd, and of a linear chamber's damping
-    orifice_area_error: _Share = 0.0
-    area_error: _Share = 0.0
-    depth_error_m: NonNegative = 0.0
+    discharge_error: _Share = Field(
+        0.0, description="Of the true Cd, or linear damping, about the stated one."
+    )
+    orifice_area_error: _Share = Field(0.0, description="Of the true area of an orifice.")
+    area_error: _Share = Field(0.0, description="Of the true area of a chamber.")
+    depth_error_m: NonNegative = Field(0.0, description="Of the true depth.")

@@ -17,9 +17,9 @@ _REFERENCES: dict[Kind, str] = {
     "moment": "Simulated weights",
 }
 _MOVE_S = 0.6
-_WOBBLE = 0.03
+_WOBBLE = 0.06
 _WOBBLE_HZ = 3.0
-_WOBBLE_DECAY_S = 0.22
+_WOBBLE_DECAY_S = 0.25
 # However short its move, a probe is set no better than on a move of this share of its span.
 _LEAST_MOVE = 0.2
 

@@ -17,7 +17,7 @@ _KINDS: dict[Kind, tuple[float, float, float]] = {
     "moment": (250.0, 4, 8e-5),
     "displacement": (0.5, 1, 1e-4),
     "angle": (1.0, 0, 1e-4),
-    "flow": (2e-3, 2.5, 2e-4),
+    "flow": (5e-3, 2.5, 2e-4),
     "voltage": (10.0, 0, 1e-4),
     "other": (10.0, 0, 1e-4),
 }
@@ -32,7 +32,7 @@ class Sensors:
     def __init__(self, rig: Rig) -> None:
         settings, channels = rig.simulator, rig.channels
         self.temperature_c = rig.tank.water_temperature_c
-        self.ranges = np.array([channel.range_v for channel in channels])
+        self.ranges = np.array([channel.raw_range for channel in channels])
         self.probes = np.array([channel.kind == "elevation" for channel in channels])
         # The largest true value that each sensor is made for, and its output there.
         self.spans, outputs = np.array([_span(rig, channel) for channel in channels]).T
@@ -87,7 +87,7 @@ class Sensors:
 
 def _span(rig: Rig, channel: Channel) -> tuple[float, float]:
     # Amplifiers give ±10 V, unless a much narrower input range shows that this one does not.
-    output = 10.0 if channel.range_v >= 5 else channel.range_v
+    output = 10.0 if channel.raw_range >= 5 else channel.raw_range
     if channel.sensitivity is not None:
         gain = channel.sensitivity * channel.to_si
         return abs(gain) * output, float(np.sign(gain)) * output

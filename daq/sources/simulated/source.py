@@ -10,12 +10,12 @@ import numpy as np
 from config.errors import FaultError, InputError
 from config.rig import Rig
 from daq.sources.simulated import controls
+from daq.sources.simulated.checks import check_stimulus
 from daq.sources.simulated.faults import Faults
 from daq.sources.simulated.handling import Handling
 from daq.sources.simulated.physics.basin import draws
 from daq.sources.simulated.physics.tank import Tank, start_delay_s
 from daq.sources.simulated.physics.trains import Burst
-from daq.sources.simulated.physics.waves import check_stimulus
 from daq.sources.simulated.sensors import Sensors
 from daq.sources.source import Block, Source, SourceInfo, Stimulus
 from processing.arrays import Floats
@@ -52,6 +52,7 @@ class SimulatedSource(Source):
         self._handling = Handling(rig)
         self._faults = Faults(rig)
         self._card_fault: str | None = None
+        self._unplugged = False
         self._empty_reads = 0
         self._opened_at: float | None = None
         # Samples are counted from the source's creation.
@@ -60,7 +61,7 @@ class SimulatedSource(Source):
         self._start(Stimulus(rig, None, rig.simulator.seed), [], "preview")
 
     def open(self) -> SourceInfo:
-        if self._card_fault == "unplug":
+        if self._unplugged:
             raise FaultError(_CARD_FAULTS["unplug"])
         self._card_fault = None
         self._open_first, self._opened_at = self._count, time.monotonic()
@@ -116,8 +117,7 @@ class SimulatedSource(Source):
         self._tank.stop(self._run_s)
 
     def apply(self, control: controls.Control) -> None:
-        """Acts from the next sample, also while closed. Raises InputError and changes nothing if
-        the control does not fit the rig."""
+        """Acts from the next sample. One that raises InputError has changed nothing."""
         now_s = self._count / self._rate_hz
         match control:
             case controls.MoveProbes(names, raised_m):
@@ -143,12 +143,10 @@ class SimulatedSource(Source):
             case controls.ClearFaults(name):
                 self._faults.clear(None if name is None else self._column(name))
             case controls.CardEvent("replug"):
-                # What was not sampled meanwhile is a gap, so an open card must still fail.
-                if self._card_fault == "unplug":
-                    self._card_fault = "overflow"
+                self._unplugged = False
             case controls.CardEvent(event):
-                if self._card_fault != "unplug":
-                    self._card_fault, self._empty_reads = event, 0
+                self._card_fault, self._empty_reads = event, 0
+                self._unplugged |= event == "unplug"
             case _:
                 assert_never(control)
 

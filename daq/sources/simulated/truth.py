@@ -1,5 +1,6 @@
 """What the simulator hides. For tests and benchmarks only: the product never imports this."""
 
+import cmath
 import math
 from dataclasses import dataclass, replace
 
@@ -8,15 +9,19 @@ import numpy as np
 from config.rig import Rig
 from config.wave import Wave
 from daq.sources.simulated.physics.basin import Basin
-from daq.sources.simulated.physics.tank import Tank
-from daq.sources.simulated.physics.trains import run_factor
+from daq.sources.simulated.physics.model import Model
+from daq.sources.simulated.physics.oscillator import Oscillator
+from daq.sources.simulated.physics.tank import Tank, release_time_s
+from daq.sources.simulated.physics.trains import Burst, components, run_factor
+from daq.sources.simulated.physics.waves import Components
 from daq.sources.simulated.sensors import Sensors
 from daq.sources.simulated.source import SimulatedSource
 from daq.sources.source import Stimulus
 from processing.arrays import Floats
 
 _SETTLING_PERIODS = 20
-_SAMPLES_PER_PERIOD = 256
+_SAMPLES_PER_PERIOD = 64
+_LEAST_SAMPLES = 512
 
 
 @dataclass(frozen=True)
@@ -28,6 +33,39 @@ class RegularTruth:
     power_w: dict[str, float]  # by chamber or take-off; empty without the model
     wave_power_w_m: float  # of the incident wave alone, at its mean height
     capture_width_ratio: float  # of all devices together
+
+
+@dataclass(frozen=True)
+class SeaState:
+    """Of the incident waves alone, over a whole repeat and all their frequencies."""
+
+    hm0_m: float
+    te_s: float
+    tz_s: float
+    wave_power_w_m: float
+    direction_deg: float  # the circular mean, weighted by energy
+    spread_deg: float  # the circular spread, √(2·(1 − r)) for a mean resultant length r
+
+
+@dataclass(frozen=True)
+class SeaTruth:
+    sea: SeaState
+    systems: tuple[SeaState, ...]
+    repeat_s: float
+    hm0_m: dict[str, float]  # four standard deviations of each channel, in its SI unit
+    power_w: dict[str, float]
+    capture_width_ratio: float
+
+
+@dataclass(frozen=True)
+class DecayTruth:
+    """z'' + 2·ζ·ω·z' + quadratic·z'·|z'| + ω²·z = 0, from rest, with ω = 2π / period."""
+
+    natural_period_s: float  # undamped
+    damping_ratio: float
+    quadratic: float  # in 1/m or 1/rad
+    start: float  # in m or rad
+    release_s: float
 
 
 def record(stimulus: Stimulus, seconds: float) -> Floats:
@@ -81,6 +119,54 @@ def condition_truth(stimulus: Stimulus, reflected: bool = False) -> RegularTruth
     return _regular(stimulus, reflected, 1.0, 1.0, scatter)
 
 
+def sea_truth(stimulus: Stimulus, reflected: bool = True, nominal: bool = False) -> SeaTruth:
+    """Of the run with this seed, or, if `nominal`, of its waves without the run's own scatter."""
+    if stimulus.wave is None or stimulus.wave.kind != "irregular":
+        raise ValueError(f"{stimulus.wave} is not an irregular sea")
+    basin, burst = Basin(stimulus.rig), Burst(stimulus.wave, stimulus.seed)
+    waves = 1.0 if nominal else run_factor(basin, stimulus.seed, "waves")
+    systems = [components(basin, burst, n) for n in range(len(stimulus.wave.systems))]
+    repeat_s = max(system.repeat_s for system in systems)
+    run_scatter = 0.0 if nominal else stimulus.rig.simulator.run_scatter
+    values, power_w = _steady(stimulus, reflected, 1.0, repeat_s, run_scatter)
+    sea = _sea_state(basin, systems, waves)
+    return SeaTruth(
+        sea,
+        tuple(_sea_state(basin, [system], waves) for system in systems),
+        repeat_s,
+        dict(zip(stimulus.rig.names, (4 * values.std(axis=0)).tolist(), strict=True)),
+        power_w,
+        sum(power_w.values()) / (sea.wave_power_w_m * basin.model_width_m),
+    )
+
+
+def decay_truth(rig: Rig) -> dict[str, DecayTruth]:
+    """For each chamber, take-off and motion channel, by its name."""
+    return {
+        body.name: DecayTruth(
+            spring.period_s, spring.damping_ratio, spring.drag, body.pull, release_time_s(rig)
+        )
+        for body in Model(Basin(rig), present=True, free=True).bodies
+        if isinstance(spring := body.dynamics, Oscillator)
+    }
+
+
+def _sea_state(basin: Basin, systems: list[Components], size: float) -> SeaState:
+    energy = np.concatenate([np.abs(size * s.amplitude_m) ** 2 / 2 for s in systems])
+    omega = np.concatenate([s.omega_rad_s for s in systems])
+    direction = np.concatenate([s.direction_rad for s in systems])
+    m0 = float(energy.sum())
+    resultant = complex(energy @ np.exp(1j * direction)) / m0
+    return SeaState(
+        4 * math.sqrt(m0),
+        2 * math.pi * float(energy @ (1 / omega)) / m0,
+        2 * math.pi * math.sqrt(m0 / float(energy @ omega**2)),
+        basin.weight_n_m3 * float(energy @ basin.group_velocity(omega)),
+        math.degrees(cmath.phase(resultant)),
+        math.degrees(math.sqrt(2 * max(1 - abs(resultant), 0.0))),
+    )
+
+
 def _regular(
     stimulus: Stimulus, reflected: bool, waves: float, model: float, scatter: float
 ) -> RegularTruth:
@@ -103,11 +189,12 @@ def _regular(
 
 
 def _steady(
-    stimulus: Stimulus, reflected: bool, size: float, repeat_s: float
+    stimulus: Stimulus, reflected: bool, size: float, repeat_s: float, run_scatter: float = 0.0
 ) -> tuple[Floats, dict[str, float]]:
     """One repeat of the channels' values, and the mean powers, in waves of this relative size."""
     assert stimulus.wave
-    calm = {"wave_scatter": 0.0, "run_scatter": 0.0, "noise": 0.0}
+    # An endless span keeps a reservoir from losing any water.
+    calm = {"wave_scatter": 0.0, "run_scatter": run_scatter, "noise": 0.0, "probe_span_m": math.inf}
     if not reflected:
         calm["beach_reflection"] = 0.0
     rig = stimulus.rig.model_copy(
@@ -115,16 +202,16 @@ def _steady(
     )
     systems = tuple(replace(s, height_m=s.height_m * size) for s in stimulus.wave.systems)
     tank = Tank(replace(stimulus, rig=rig, wave=Wave(systems)))
-    natural_s = max((body.oscillator.period_s for body in tank.model.bodies), default=0.0)
-    start_s = (
-        max(train.burst.start_s + train.travel_s for train in tank.trains)
-        + _SETTLING_PERIODS * natural_s
+    start_s = max(train.burst.start_s + train.travel_s for train in tank.trains)
+    start_s += _SETTLING_PERIODS * max(tank.natural_periods_s, default=0.0)
+    count = max(
+        _LEAST_SAMPLES, round(_SAMPLES_PER_PERIOD * repeat_s / min(s.period_s for s in systems))
     )
-    count = round(_SAMPLES_PER_PERIOD * repeat_s / min(s.period_s for s in systems))
     times_s = start_s + np.arange(count) * repeat_s / count
     values = tank.values(times_s)
     power_w = {
-        body.name: float(body.power_w(velocity).mean())
+        body.name: float(power.mean())
         for body, velocity in zip(tank.model.bodies, tank.velocities(times_s).T, strict=True)
+        if (power := body.power_w(velocity)) is not None
     }
     return values, power_w

@@ -1,6 +1,7 @@
 """Rigs and measurements that the simulator's tests share."""
 
 import numpy as np
+from scipy.optimize import brentq
 
 from config.rig import parse_rig, preset_text, with_settings
 from config.wave import parse_wave
@@ -10,6 +11,7 @@ from daq.sources.source import Stimulus
 from processing.calibration.scaling import Scaling
 
 RATE = 200
+G, DEPTH = 9.80665, 0.333
 CALM = {"wave_scatter": 0, "run_scatter": 0, "noise": 0, "beach_reflection": 0}
 
 
@@ -49,3 +51,16 @@ def harmonic(values, period_s, from_s, waves=5, order=1):
     times_s = between(np.arange(len(values)) / RATE, from_s, from_s + waves * period_s)
     part = between(values, from_s, from_s + waves * period_s)
     return 2 * np.exp(-2j * np.pi * order * times_s / period_s) @ part / len(part)
+
+
+def wave_number(period_s):
+    return brentq(lambda k: G * k * np.tanh(k * DEPTH) - (2 * np.pi / period_s) ** 2, 0.01, 100)
+
+
+def group_velocity(period_s):
+    k = wave_number(period_s)
+    return np.pi / period_s / k * (1 + 2 * k * DEPTH / np.sinh(2 * k * DEPTH))
+
+
+def orifice_power(pressure):
+    return np.abs(pressure) * 0.64 * 0.00112 * np.sqrt(2 * np.abs(pressure) / 1.2)

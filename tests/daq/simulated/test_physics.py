@@ -1,37 +1,26 @@
 import numpy as np
 import pytest
 from scipy.integrate import solve_ivp
-from scipy.optimize import brentq
 
 from config.errors import InputError
 from daq.sources.simulated import check_stimulus, truth
 from daq.sources.simulated.physics.oscillator import Damper, Motion, Oscillator
 from tests.daq.simulated.rigs import (
     CALM,
+    DEPTH,
     RATE,
+    G,
     between,
+    group_velocity,
     harmonic,
     opened,
+    orifice_power,
     preset,
     scaling,
     stimulus,
     take,
+    wave_number,
 )
-
-G, DEPTH = 9.80665, 0.333
-
-
-def wave_number(period_s):
-    return brentq(lambda k: G * k * np.tanh(k * DEPTH) - (2 * np.pi / period_s) ** 2, 0.01, 100)
-
-
-def group_velocity(period_s):
-    k = wave_number(period_s)
-    return np.pi / period_s / k * (1 + 2 * k * DEPTH / np.sinh(2 * k * DEPTH))
-
-
-def orifice_power(pressure):
-    return np.abs(pressure) * 0.64 * 0.00112 * np.sqrt(2 * np.abs(pressure) / 1.2)
 
 
 @pytest.mark.parametrize("period_s", [1.0, 2.5])
@@ -66,7 +55,7 @@ def test_an_oblique_wave_reaches_the_probes_with_the_right_phase():
 
 def test_the_oscillator_agrees_with_an_independent_integrator():
     omega, step_s = np.pi, 2 / 64
-    body = Oscillator(2.0, 0.06, 1.5, Damper(500, 30_000, 0.01, 1.0), 9800)
+    body, damper = Oscillator(2.0, 0.06, 1.5, 9800), Damper(500, 30_000, 0.01, 1.0)
 
     def rates(t, state):
         z, v = state
@@ -76,7 +65,7 @@ def test_the_oscillator_agrees_with_an_independent_integrator():
 
     times_s = np.arange(1, 641) * step_s
     expected = solve_ivp(rates, (0, 20), (0, 0), t_eval=times_s, rtol=1e-8, atol=1e-10).y[0]
-    found = Motion(body, step_s).advance(0.03 * np.sin(2.7 * times_s))
+    found = Motion(body, damper, step_s).advance(0.03 * np.sin(2.7 * times_s))
     assert np.abs(found - expected).max() < 0.004 * np.ptp(expected)
 
 

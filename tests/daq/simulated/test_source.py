@@ -7,7 +7,7 @@ from daq.sources.simulated import source as source_module
 from daq.sources.simulated.bench import calibrate
 from tests.daq.simulated.rigs import CALM, harmonic, opened, preset, scaling, stimulus, take
 
-WAVES = ["regular:H=0.06,T=1.8", None]
+WAVES = ["regular:H=0.06,T=1.8", "jonswap:Hs=0.08,Tp=1.8,s=9", "decay", None]
 
 
 @pytest.mark.parametrize("wave", WAVES)

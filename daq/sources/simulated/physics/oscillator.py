@@ -29,15 +29,15 @@ class Oscillator:
     period_s: float
     damping_ratio: float
     drag: float
-    load: Damper = Damper()
     stiffness: float = 1.0
 
 
 class Motion:
     """An oscillator stepped from rest by the implicit midpoint rule, stable under any load."""
 
-    def __init__(self, oscillator: Oscillator, step_s: float) -> None:
-        omega, load = 2 * math.pi / oscillator.period_s, oscillator.load
+    def __init__(self, oscillator: Oscillator, load: Damper, step_s: float) -> None:
+        # The rule lengthens the natural period a little; this takes that back.
+        omega = 2 / step_s * math.tan(math.pi * step_s / oscillator.period_s)
         self._step_s = step_s
         self._spring = omega**2
         mobility = omega**2 / oscillator.stiffness
@@ -50,6 +50,10 @@ class Motion:
             for share in (load.rising, load.falling)
         ]
         self._state = (0.0, 0.0, 0.0)
+
+    def hold(self, position: float) -> None:
+        """The next step starts from rest, here."""
+        self._state = (position, 0.0, 0.0)
 
     def advance(self, pushes: Floats) -> list[float]:
         """The position after each further step, given the push at the end of each."""

@@ -8,9 +8,11 @@ import numpy as np
 
 from config.rig import Rig
 from daq.sources.simulated.physics.basin import Basin
-from daq.sources.simulated.physics.interpolation import interpolate
+from daq.sources.simulated.physics.bodies import Body
+from daq.sources.simulated.physics.interpolation import interpolate, smooth_step
 from daq.sources.simulated.physics.model import Model
-from daq.sources.simulated.physics.oscillator import Motion
+from daq.sources.simulated.physics.oscillator import Damper, Motion, Oscillator
+from daq.sources.simulated.physics.reservoir import Filling
 from daq.sources.simulated.physics.trains import Burst, Ripples, Train
 from daq.sources.source import Stimulus
 from processing.arrays import Floats
@@ -20,11 +22,18 @@ _LONGEST_PERIOD_S = 4.0
 # Bodies that start among an earlier run's waves need this long to fall in with them.
 _WARM_UP_S = 10.0
 _TRIGGER_DELAY_S = 3.0
+# For a free decay the bodies rest, are pulled aside, and are held.
+_REST_S, _PULL_S, _HOLD_S = 1.0, 2.0, 1.0
 
 
 def start_delay_s(rig: Rig) -> float:
     """How long after the run's beginning the wavemaker starts."""
     return _TRIGGER_DELAY_S if rig.acquisition.start == "trigger" else 0.0
+
+
+def release_time_s(rig: Rig) -> float:
+    """When the bodies are let go in a free decay."""
+    return start_delay_s(rig) + _REST_S + _PULL_S + _HOLD_S
 
 
 class Tank:
@@ -35,7 +44,9 @@ class Tank:
         if stimulus.wave:
             bursts.append(Burst(stimulus.wave, stimulus.seed, start_delay_s(stimulus.rig)))
         basin = Basin(stimulus.rig)
-        self.model = Model(basin, stimulus.with_model)
+        decay = bool(stimulus.wave and stimulus.wave.decay)
+        self._release_s = release_time_s(stimulus.rig) if decay else -math.inf
+        self.model = Model(basin, stimulus.with_model, free=decay)
         pickups, bodies = self.model.pickups, self.model.bodies
         self.trains = [
             Train(basin, pickups, burst, number)
@@ -43,9 +54,13 @@ class Tank:
             for number in range(len(burst.wave.systems))
         ]
         self._ripples = Ripples(basin, pickups, stimulus.seed)
-        periods_s = [t.period_s for t in self.trains] + [b.oscillator.period_s for b in bodies]
-        self._step_s = min([_LONGEST_PERIOD_S, *periods_s]) / _STEPS_PER_PERIOD
-        self._motions = [Motion(body.oscillator, self._step_s) for body in bodies]
+        self.natural_periods_s = [
+            b.dynamics.period_s for b in bodies if isinstance(b.dynamics, Oscillator)
+        ]
+        periods_s = [_LONGEST_PERIOD_S, *self.natural_periods_s, *(t.period_s for t in self.trains)]
+        # Whole steps fit a second, so that a body is released on time.
+        self._step_s = 1 / math.ceil(_STEPS_PER_PERIOD / min(periods_s))
+        self._motions = [_motion(body, self._step_s) for body in bodies]
         self._delays_s = np.array([channel.delay_s for channel in stimulus.rig.channels])
         self._memory_s = max(0.0, float(self._delays_s.max()))
         earliest_s = self._memory_s + _WARM_UP_S * bool(earlier)
@@ -63,6 +78,9 @@ class Tank:
         self.trains = [train for train in self.trains if train.burst.start_s < time_s]
         for train in self.trains:
             train.burst = replace(train.burst, stop_s=min(train.burst.stop_s, time_s))
+        for motion in self._motions:
+            if isinstance(motion, Filling):
+                motion.draining = True
 
     def values(self, times_s: Floats) -> Floats:
         """Times by channels, each as late as its sensor reports. Times must never go back."""
@@ -84,9 +102,12 @@ class Tank:
             self._steps[:, : len(self._delays_s)], times_s / self._step_s, self._first
         )
         for body, velocity in zip(self.model.bodies, self.velocities(times_s).T, strict=True):
-            effort = body.oscillator.load.effort(velocity)
-            for column, share in body.effort.items():
-                values[:, column] += share * effort
+            for column, share in body.velocity.items():
+                values[:, column] += share * velocity
+            if body.load:
+                effort = body.load.effort(velocity)
+                for column, share in body.effort.items():
+                    values[:, column] += share * effort
         return values
 
     def _cover(self, from_s: float, to_s: float) -> None:
@@ -100,9 +121,25 @@ class Tank:
             steps += train.at(times_s)
         moving = steps[:, len(self._delays_s) :].T
         for body, motion, position in zip(self.model.bodies, self._motions, moving, strict=True):
-            position[:] = motion.advance(position)
+            position[:] = self._advance(body, motion, position, times_s)
             for column, share in body.position.items():
                 steps[:, column] += share * position
         spent = max(0, math.floor(from_s / self._step_s) - 2 - self._first)
         self._steps = np.concatenate([self._steps, steps])[spent:]
         self._first += spent
+
+    def _advance(
+        self, body: Body, motion: Motion | Filling, pushes: Floats, times_s: Floats
+    ) -> list[float]:
+        held = int(np.searchsorted(times_s, self._release_s + self._step_s / 2))
+        if not held or isinstance(motion, Filling):
+            return motion.advance(pushes)
+        motion.hold(body.pull)
+        pulled = smooth_step((times_s[:held] - self._release_s + _HOLD_S) / _PULL_S + 1)
+        return [*(body.pull * pulled), *motion.advance(pushes[held:])]
+
+
+def _motion(body: Body, step_s: float) -> Motion | Filling:
+    if isinstance(body.dynamics, Oscillator):
+        return Motion(body.dynamics, body.load or Damper(), step_s)
+    return Filling(body.dynamics, step_s)

@@ -6,10 +6,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from config.wave import Wave, WaveSystem
+from config.wave import Wave
 from daq.sources.simulated.physics.basin import Basin, draws, error_factor
 from daq.sources.simulated.physics.interpolation import interpolate, smooth_step
-from daq.sources.simulated.physics.model import Pickup
+from daq.sources.simulated.physics.pickups import Pickup
+from daq.sources.simulated.physics.seas import sea_components
 from daq.sources.simulated.physics.waves import Components, regular_components
 from processing.arrays import Floats
 
@@ -111,8 +112,10 @@ class Ripples:
 
 def components(basin: Basin, burst: Burst, number: int) -> Components:
     """The sinusoids of one of the burst's wave systems, at their nominal size."""
-    system: WaveSystem = burst.wave.systems[number]
-    return regular_components(system, basin)
+    system = burst.wave.systems[number]
+    if system.shape == "regular":
+        return regular_components(system, basin)
+    return sea_components(burst.wave, number, basin, burst.seed)
 
 
 def run_factor(basin: Basin, seed: int, part: str) -> float:
