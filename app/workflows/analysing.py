@@ -4,6 +4,7 @@ from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
 
+from app.workflows.calibration.applying import calibrations_of, warnings_of
 from config.errors import NoResultError
 from config.rig import parse_rig, with_settings
 from config.wave import RunKind
@@ -18,15 +19,14 @@ from processing.results import RunResult
 from processing.setup import Setup
 
 
-def setup_of(header: RunHeader, choices: Choices | None = None) -> Setup:
-    """How to read a run: as it was recorded, but for what was chosen since."""
+def setup_of(
+    header: RunHeader, choices: Choices | None = None, run_path: Path | None = None
+) -> Setup:
+    """How to read a run: as it was recorded, but for what was chosen and checked since."""
     choices = choices or Choices()
     rig = parse_rig(with_settings(header.rig_text, choices.settings), "the run's rig")
-    calibrations = (*header.calibrations, *choices.calibrations)
-    warnings = list(header.warnings)
-    if choices.calibrations:
-        names = ", ".join(name for c in choices.calibrations for name in c.channels)
-        warnings.append(f"Analysed with another calibration than it was recorded with: {names}.")
+    calibrations = calibrations_of(header, choices, run_path)
+    warnings = list(warnings_of(rig, header, choices))
     if choices.rejected:
         warnings.append(f"This run was rejected: {choices.rejected}")
     return Setup(
@@ -41,9 +41,8 @@ def setup_of(header: RunHeader, choices: Choices | None = None) -> Setup:
     )
 
 
-def saved_setup(run: Run, choices: Choices) -> Setup:
-    """`setup_of`, with warnings about how the run went."""
-    setup = setup_of(run.header, choices)
+def course_warnings(run: Run) -> list[str]:
+    """About how the run went, which is known only once it is over."""
     warnings = [
         f"Alarm at {event.time_s:.1f} s: {event.text}"
         for event in run.events
@@ -53,7 +52,13 @@ def saved_setup(run: Run, choices: Choices) -> Setup:
         warnings[5:] = [f"The run has {len(warnings) - 5} more alarms."]
     if run.status != "complete":
         warnings.insert(0, f"The run was {run.status}. {run.cause}".strip())
-    return replace(setup, warnings=(*warnings, *setup.warnings))
+    return warnings
+
+
+def saved_setup(run: Run, choices: Choices) -> Setup:
+    """`setup_of`, with the warnings about how the run went."""
+    setup = setup_of(run.header, choices, run.path)
+    return replace(setup, warnings=(*course_warnings(run), *setup.warnings))
 
 
 def empty_history(run: Run, setup: Setup) -> History:

@@ -1,10 +1,11 @@
 """A legend that stands above its plot, where it hides no data, and wraps to the width."""
 
+from collections.abc import Iterator
 from typing import Any
 
 import pyqtgraph as pg
 from pyqtgraph.graphicsItems.ScatterPlotItem import drawSymbol
-from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtCore import QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import QColor, QFont, QFontMetricsF, QPainter
 
 from app.gui.kit.theme import themes
@@ -17,14 +18,18 @@ _MOST_LINES = 4
 class Legend(pg.GraphicsWidget):
     """Has the methods that a PlotItem calls on its legend. Names are plain text."""
 
+    clicked = Signal(str)  # an entry's name
+
     def __init__(self) -> None:
         super().__init__()
         self.entries: list[tuple[Any, str]] = []
+        self.picked = ""
         self._heading = ""
-        self._places: list[QPointF] = []
+        self._places: list[QRectF] = []
         self._font, self._bold = QFont(), QFont()
         self._font.setPointSizeF(0.9 * self._font.pointSizeF())
         self._bold.setBold(True)
+        self.setToolTip("Click a name to pick its line out.")
         self._arrange()
 
     def set_heading(self, text: str) -> None:
@@ -43,6 +48,24 @@ class Legend(pg.GraphicsWidget):
         self.entries = []
         self._arrange()
 
+    def set_picked(self, name: str) -> None:
+        self.picked = name
+        self.update()
+
+    def place_of(self, name: str) -> QRectF | None:
+        """Where an entry stands, unless there was no room for it."""
+        return next((place for (_, n), place in self._shown() if n == name), None)
+
+    def mouseClickEvent(self, event: Any) -> None:
+        for (_, name), place in self._shown():
+            if event.button() == Qt.MouseButton.LeftButton and place.contains(event.pos()):
+                event.accept()
+                self.clicked.emit(name)
+                return
+
+    def _shown(self) -> Iterator[tuple[tuple[Any, str], QRectF]]:
+        return zip(self.entries, self._places, strict=False)
+
     def resizeEvent(self, event: Any) -> None:
         self._arrange()
 
@@ -56,7 +79,7 @@ class Legend(pg.GraphicsWidget):
                 x, line = 0.0, line + 1
             if line == _MOST_LINES:
                 break
-            self._places.append(QPointF(x, (line + 0.5) * metrics.height()))
+            self._places.append(QRectF(x, line * metrics.height(), width, metrics.height()))
             x += width + _GAP
         lines = min(line + 1, _MOST_LINES) if self.entries or self._heading else 0
         self.setFixedHeight(lines * metrics.height() + 1)
@@ -70,11 +93,14 @@ class Legend(pg.GraphicsWidget):
         painter.setFont(self._bold)
         painter.drawText(QRectF(0, 0, 1, height), centred, self._heading)
         painter.setFont(self._font)
-        for (item, name), place in zip(self.entries, self._places, strict=False):
-            _draw_sample(painter, item.opts, place)
+        picking = self.place_of(self.picked) is not None
+        for (item, name), place in self._shown():
+            painter.setOpacity(0.5 if picking and name != self.picked else 1.0)
+            _draw_sample(painter, item.opts, QPointF(place.left(), place.center().y()))
             painter.setPen(ink)
-            box = QRectF(place.x() + _SAMPLE + 4, place.y() - height / 2, 1, height)
-            painter.drawText(box, centred, name)
+            painter.drawText(place.adjusted(_SAMPLE + 4, 0, 0, 0), centred, name)
+            if name == self.picked:
+                painter.drawLine(place.bottomLeft(), place.bottomRight())
 
 
 def _draw_sample(painter: QPainter, style: dict[str, Any], place: QPointF) -> None:

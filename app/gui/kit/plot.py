@@ -6,9 +6,11 @@ from typing import Any
 import pyqtgraph as pg
 from numpy.typing import ArrayLike
 from PySide6.QtCore import QRectF, Qt
-from PySide6.QtGui import QColor, QPainter
+from PySide6.QtGui import QColor, QContextMenuEvent, QPainter
+from PySide6.QtWidgets import QMenu
 
 from app.gui.kit.legend import Legend
+from app.gui.kit.pictures import offer_pictures
 from app.gui.kit.theme import series_colour, themes
 
 _DASHES = (Qt.PenStyle.SolidLine, Qt.PenStyle.DashLine, Qt.PenStyle.DotLine)
@@ -25,7 +27,10 @@ def axis_label(name: str, unit: str) -> str:
 
 
 class Plot(pg.PlotWidget):
-    """Labels and names are plain text. `empty` is shown while nothing is drawn."""
+    """Labels and names are plain text. `empty` is shown while nothing is drawn.
+
+    A click on a legend entry picks its line out, and the context menu saves a picture.
+    """
 
     def __init__(self, x_label: str, y_label: str, empty: str = "") -> None:
         super().__init__(enableMenu=False)
@@ -42,6 +47,8 @@ class Plot(pg.PlotWidget):
             self.chart.getAxis(side).enableAutoSIPrefix(False)
             self.chart.getAxis(side).setStyle(maxTickLevel=1)
         self.setMinimumSize(160, 70)
+        self.setAcceptDrops(False)  # a dropped file is for the window
+        self.legend.clicked.connect(self._legend_clicked)
         self.set_labels(x_label, y_label)
         self._restyle()
         themes().changed.connect(self._restyle)
@@ -81,6 +88,23 @@ class Plot(pg.PlotWidget):
         self.chart.addItem(pg.FillBetweenItem(*edges, brush=colour))
         self._add([], [], name, pen=pg.mkPen(colour, width=9))
 
+    def pick_out(self, name: str) -> None:
+        """Fade every other named line, if this plot has one of that name."""
+        self.legend.set_picked(name)
+        names = [each for _, each in self.legend.entries]
+        for item, each in self.legend.entries:
+            item.setOpacity(0.2 if name in names and each != name else 1.0)
+
+    def pictured(self) -> list["Plot"]:
+        """The plots that make one picture with this one, from top to bottom."""
+        return [self]
+
+    def contextMenuEvent(self, event: QContextMenuEvent) -> None:
+        menu = QMenu(self)
+        menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        offer_pictures(menu, self.window(), self.pictured())
+        menu.popup(event.globalPos())
+
     def drawForeground(self, painter: QPainter, rect: QRectF) -> None:
         if not self.chart.items:
             area = self.chart.getViewBox().sceneBoundingRect().adjusted(8, 0, -8, 0)
@@ -96,7 +120,13 @@ class Plot(pg.PlotWidget):
         super().mouseDoubleClickEvent(event)
 
     def _add(self, x: ArrayLike, y: ArrayLike, name: str, **style: Any) -> Any:
-        return self.chart.plot(x, y, name=name or None, **style)
+        item = self.chart.plot(x, y, name=name or None, **style)
+        if self.legend.picked:  # it stays picked out when a live plot is drawn anew
+            self.pick_out(self.legend.picked)
+        return item
+
+    def _legend_clicked(self, name: str) -> None:
+        self.pick_out("" if name == self.legend.picked else name)
 
     def _restyle(self) -> None:
         theme = themes().current

@@ -2,11 +2,14 @@
 
 from dataclasses import dataclass
 
+from config.rig import Channel
+from processing.froude import Froude
 from processing.setup import Setup
 
 _MOST_GROUPS = 7
 # Motion smaller than this (in SI) is drawn small.
 _LEAST_SPANS = {"elevation": 0.004, "pressure": 20.0, "force": 2.0, "moment": 1.0}
+_LARGE = ("Pa", "N", "N·m", "W", "W/m")  # given in thousands at full scale
 
 
 @dataclass(frozen=True)
@@ -23,23 +26,48 @@ def channel_unit(setup: Setup, name: str) -> tuple[str, float]:
     channel = setup.rig.channel(name)
     if setup.scaled(name):
         return channel.shown_unit, channel.to_si
-    return "V/V" if channel.measurement == "bridge" else "V", 1.0
+    return channel.raw_unit, 1.0
 
 
-def channel_groups(setup: Setup) -> list[Group]:
-    """By kind, with chamber probes apart from those in the open tank."""
+def full_scale_unit(si_unit: str, froude: Froude) -> tuple[str, float] | None:
+    """The unit for a value at full scale, and its size in the model's SI; None if it has none."""
+    factor = froude.factor(si_unit) if si_unit else None
+    if factor is None:
+        return None
+    return (f"k{si_unit}", 1e3 / factor) if si_unit in _LARGE else (si_unit, 1 / factor)
+
+
+def channel_groups(setup: Setup, raw: bool = False, froude: Froude | None = None) -> list[Group]:
+    """By kind, with chamber probes apart from those in the open tank.
+
+    With `raw` the units are those of the readings, and with `froude` those of full scale.
+    """
     inside = {name for chamber in setup.rig.chambers for name in chamber.level}
     groups: dict[tuple[str, str], Group] = {}
     for column, channel in enumerate(setup.rig.channels):
         unit, size = channel_unit(setup, channel.name)
-        least = _LEAST_SPANS.get(channel.kind, 0.0) / size
         title = {"elevation": "Waves", "other": "Value"}.get(channel.kind, channel.kind.title())
+        title = "Chamber" if channel.name in inside else title
+        least, alike = _LEAST_SPANS.get(channel.kind, 0.0), channel.si_unit
         if not setup.scaled(channel.name):
-            title, least = "Raw", 0.0
-        elif channel.name in inside:
-            title = "Chamber"
-        key = (title, channel.si_unit if setup.scaled(channel.name) else unit)
+            title, least, alike = "Raw", 0.0, unit
+        elif raw:
+            unit, size, least = _reading_unit(channel), 1.0, 0.0
+            alike = unit
+        elif froude and (full := full_scale_unit(channel.si_unit, froude)):
+            unit, size = full
+        elif froude:
+            title = f"{title}, not scaled"
+        key = (title, alike)
         if key not in groups and len(groups) >= _MOST_GROUPS - 1:
-            key, title, unit, size, least = ("", ""), "Others", "SI", 1.0, 0.0
-        groups.setdefault(key, Group(title, unit, size, least, [])).columns.append(column)
+            unit = "as read" if raw else "model's SI" if froude else "SI"
+            key, title, size, least = ("", ""), "Others", 1.0, 0.0
+        groups.setdefault(key, Group(title, unit, size, least / size, [])).columns.append(column)
     return list(groups.values())
+
+
+def _reading_unit(channel: Channel) -> str:
+    """An imported column is in its own unit already, unless the rig says that it holds volts."""
+    if channel.input is None and channel.sensitivity is None:
+        return channel.shown_unit or "as read"
+    return channel.raw_unit

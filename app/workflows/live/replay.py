@@ -7,10 +7,10 @@ from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
-from app.workflows.analysing import empty_history, saved_setup, setup_of
+from app.workflows.analysing import course_warnings, empty_history, saved_setup
 from app.workflows.live.monitor import Monitor, Store
 from config.errors import NoResultError
-from daq.choices import Choices, load_choices
+from daq.choices import load_choices
 from daq.runs.file import Run
 from daq.runs.header import Event
 from daq.sources.replay import ReplaySource
@@ -53,10 +53,9 @@ class _Stoppable:
 class _Unfolding(Analyser):
     """Keeps the warnings about how the run went until its end, as they were kept at the time."""
 
-    def __init__(self, monitor: Monitor, choices: Choices, stop: threading.Event) -> None:
+    def __init__(self, monitor: Monitor, run: Run, stop: threading.Event) -> None:
         super().__init__(_Stoppable(monitor.history, stop), monitor.setup)
-        assert monitor.header
-        self._late = set(monitor.setup.warnings) - set(setup_of(monitor.header, choices).warnings)
+        self._late = course_warnings(run)
 
     def result(
         self, selection: Selection | None = None, until_s: float | None = None, final: bool = True
@@ -80,7 +79,6 @@ class Replay:
         self._moving = threading.RLock()
         self._closed = threading.Event()
         try:
-            self._choices = load_choices(path)
             self.monitor = self._monitor(None)
         except BaseException:
             self.run.close()
@@ -94,9 +92,7 @@ class Replay:
     @property
     def events(self) -> list[Event]:
         """Those that had happened by the moment that is shown, oldest first."""
-        monitor = self.monitor
-        now_s = math.inf if monitor.final else monitor.now_s
-        return [event for event in monitor.events if event.time_s <= now_s]
+        return self.monitor.past_events
 
     @property
     def loaded(self) -> float:
@@ -126,11 +122,13 @@ class Replay:
 
     def reload(self) -> None:
         """Take up the choices that are now saved beside the run."""
-        old, self._choices = self._choices, load_choices(self.run.path)
-        if replace(old, selection=self._choices.selection, log=self._choices.log) == self._choices:
-            self.monitor.selection = self._choices.selection  # what was worked out still holds
+        old, monitor = self.monitor, self._monitor(self.monitor.store)
+        before, after = old.setup, monitor.setup
+        if before.scaling.calibrations == after.scaling.calibrations and before == replace(
+            after, scaling=before.scaling
+        ):
+            old.selection = monitor.selection  # what was worked out still holds
             return
-        monitor = self._monitor(self.monitor.store)
         with self._moving:
             monitor.position_s = self.position_s
             self.monitor = monitor
@@ -157,5 +155,5 @@ class Replay:
 
     def _monitor(self, store: Store | None) -> Monitor:
         monitor = saved_monitor(self.run, store)
-        monitor.analyser = _Unfolding(monitor, self._choices, self._closed)
+        monitor.analyser = _Unfolding(monitor, self.run, self._closed)
         return monitor

@@ -1,0 +1,1 @@
+"""Channels against time, in lanes: what the strip charts and the overview are made of."""

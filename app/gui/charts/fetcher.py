@@ -1,0 +1,37 @@
+"""Reading what a chart shows off the window's thread."""
+
+from collections.abc import Callable
+from concurrent.futures import Future, ThreadPoolExecutor
+from typing import Generic, TypeVar
+
+from PySide6.QtCore import QObject
+
+from app.crashes import explain
+
+_Result = TypeVar("_Result")
+
+
+class Fetcher(Generic[_Result]):
+    """One short job at a time. A chart asks again each frame, so it never falls behind."""
+
+    def __init__(
+        self, owner: QObject, done: Callable[[_Result], object], failed: Callable[[str], object]
+    ) -> None:
+        self._done, self._failed = done, failed
+        self._job: Future[_Result] | None = None
+        pool = self._pool = ThreadPoolExecutor(1, "chart")
+        owner.destroyed.connect(lambda: pool.shutdown(wait=False))
+
+    def collect(self) -> bool:
+        """Hand over the job's outcome, if there is one. True if another job may be started."""
+        job = self._job
+        if job and job.done():
+            self._job = None
+            if error := job.exception():
+                self._failed(explain(error))
+            else:
+                self._done(job.result())
+        return self._job is None
+
+    def start(self, work: Callable[[], _Result]) -> None:
+        self._job = self._pool.submit(work)

@@ -1,0 +1,70 @@
+"""Plots as PNG and SVG files."""
+
+from collections.abc import Sequence
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtCore import QBuffer, QRect, QRectF, QSize
+from PySide6.QtGui import QImage, QImageWriter, QPaintDevice, QPainter
+from PySide6.QtWidgets import QGraphicsView, QMenu, QWidget
+
+from app.gui.kit.dialogs import choose_target
+from config.errors import InputError
+from daq.storage import replace_file
+
+_PNG_ZOOM = 2  # sharp enough to print
+
+
+def offer_pictures(menu: QMenu, parent: QWidget, plots: Sequence[QGraphicsView]) -> None:
+    def ask(suffix: str) -> None:
+        # Drawn now: by the time a name has been typed, a live plot has moved on.
+        pictures = {".png": _png(plots), ".svg": _svg(plots)}
+
+        def save(path: Path) -> None:
+            if path.suffix.lower() not in pictures:
+                raise InputError(f"{path.name} was not saved. End its name with .png or .svg.")
+            replace_file(path, pictures[path.suffix.lower()])
+
+        kinds = f"{suffix[1:].upper()} pictures (*{suffix})"
+        choose_target(parent, "Save the plot", Path.cwd() / f"plot{suffix}", kinds, save)
+
+    menu.addAction("Save as PNG…", partial(ask, ".png"))
+    menu.addAction("Save as SVG…", partial(ask, ".svg"))
+
+
+def _png(plots: Sequence[QGraphicsView]) -> bytes:
+    image = QImage(_size(plots) * _PNG_ZOOM, QImage.Format.Format_RGB32)
+    image.setDevicePixelRatio(_PNG_ZOOM)
+    _paint(image, plots)
+    buffer = QBuffer()
+    QImageWriter(buffer, b"png").write(image)
+    return bytes(buffer.data().data())
+
+
+def _svg(plots: Sequence[QGraphicsView]) -> bytes:
+    from PySide6.QtSvg import QSvgGenerator
+
+    buffer, size = QBuffer(), _size(plots)
+    drawing = QSvgGenerator(QSvgGenerator.SvgVersion.Svg11)  # the version that has clipping
+    drawing.setOutputDevice(buffer)
+    drawing.setSize(size)
+    drawing.setViewBox(QRect(0, 0, size.width(), size.height()))
+    drawing.setResolution(plots[0].logicalDpiX())
+    drawing.setTitle("tankdaq")
+    drawing.setDescription("")
+    _paint(drawing, plots)
+    return bytes(buffer.data().data())
+
+
+def _size(plots: Sequence[QGraphicsView]) -> QSize:
+    return QSize(max(plot.width() for plot in plots), sum(plot.height() for plot in plots))
+
+
+def _paint(device: QPaintDevice, plots: Sequence[QGraphicsView]) -> None:
+    with QPainter(device) as painter:
+        top = 0
+        for plot in plots:
+            place = QRectF(0, top, plot.width(), plot.height())
+            painter.fillRect(place, plot.backgroundBrush())
+            plot.render(painter, place, plot.viewport().rect())
+            top += plot.height()

@@ -1,0 +1,1 @@
+"""Looking at a run: its envelope at any zoom, its repeats, and its scale."""
