@@ -18,7 +18,7 @@ from pathlib import Path
 import numpy as np
 from nptdms import ChannelObject, TdmsWriter
 
-from daq.recorder.saving import SYNC_INTERVAL_S, Saving
+from daq.recorder.disk.saving import SYNC_INTERVAL_S, Saving
 from daq.runs.header import RunHeader
 from daq.sources.source import SourceInfo
 

@@ -6,27 +6,35 @@ import subprocess
 import sys
 import threading
 import time
+from collections.abc import Collection, Sequence
 from contextlib import ExitStack, suppress
-from typing import IO, Self, cast
+from typing import IO, TYPE_CHECKING, Self, cast
 
 from config.home import home_folder
 from config.rig import parse_rig
 from daq.campaign import Campaign
-from daq.recorder.follower import Follower
+from daq.recorder.disk.follower import Follower
 from daq.recorder.messages import Ended, Failed, Message, Progress, Recorded, RunRequest, Started
 from daq.recorder.recovery import Recovered, recover
 from daq.recorder.wire import (
     Close,
     Command,
+    Fire,
     Mailbox,
     Note,
     Report,
     Setup,
+    Simulate,
     Stop,
+    Watch,
     Written,
     receive,
     send,
 )
+from processing.calibration.record import Calibration, Zero
+
+if TYPE_CHECKING:
+    from daq.sources.simulated.controls import Control
 
 # Not multiprocessing, which would import the caller's main module, and Qt with it, once more.
 _BOOT = "import sys; sys.path[:] = sys.argv[1:]; from daq.recorder.process import main; main()"
@@ -68,15 +76,29 @@ class Recorder:
         return not self._mailbox.closed
 
     def start_run(self, request: RunRequest) -> None:
-        """Answered by Started, or by Failed."""
+        """Answered by Started, by Armed if the rig starts on a trigger or level, or by Failed."""
         self._send(request)
 
+    def trigger(self) -> None:
+        """Start an armed run now, with its pre-trigger samples."""
+        self._send(Fire())
+
     def stop_run(self) -> None:
-        """Answered by Ended, once the file is closed and verified."""
+        """Answered by Ended, once the file is closed and verified; or, if armed, by Disarmed."""
         self._send(Stop())
 
     def note(self, text: str) -> None:
         self._send(Note(text))
+
+    def watch(
+        self, calibrations: Sequence[Calibration], zero: Zero | None, handled: Collection[str] = ()
+    ) -> None:
+        """What the alarms go by outside a run. `handled` channels are being moved on purpose."""
+        self._send(Watch(tuple(calibrations), zero, frozenset(handled)))
+
+    def simulate(self, control: "Control") -> None:
+        """Act on the simulated tank. A refusal comes back as a warning."""
+        self._send(Simulate(control))
 
     def poll(self, timeout_s: float) -> list[Message]:
         """What has happened, in order; it waits only if that is nothing.

@@ -21,6 +21,7 @@ class RunRequest:
     operator: str = ""
     seed: int | None = None  # for the simulator; None draws one
     warnings: tuple[str, ...] = ()
+    waves: int | None = None  # stop after so many whole waves, or `seconds` if that comes first
 
 
 @dataclass(frozen=True)
@@ -38,9 +39,22 @@ class Preview:
 
 
 @dataclass(frozen=True)
+class Armed:
+    """The run waits for its trigger, and Preview goes on. Started, Disarmed or Failed follows."""
+
+    waiting_for: str  # such as "the trigger on /Dev1/PFI0"
+
+
+@dataclass(frozen=True)
+class Disarmed:
+    """The wait was called off, and nothing was recorded."""
+
+
+@dataclass(frozen=True)
 class Started:
     path: Path
     header: RunHeader
+    previewed: int = 0  # so many of the run's first samples, before its trigger, came as Preview
 
 
 @dataclass(frozen=True)
@@ -57,6 +71,7 @@ class Progress:
     saved_samples: int  # synced to disk; 0 outside a run
     backlog: float  # the share of the card's buffer in use
     disk_hours: float  # how long the free space would last
+    waves: int | None = None  # counted so far, in a run that stops by them
 
 
 @dataclass(frozen=True)
@@ -83,4 +98,6 @@ class Failed:
     source_down: bool = False
 
 
-Message = Opened | Preview | Started | Recorded | Progress | Happened | Ended | Failed
+Message = (
+    Opened | Preview | Armed | Disarmed | Started | Recorded | Progress | Happened | Ended | Failed
+)

@@ -4,8 +4,9 @@ import os
 import signal
 import sys
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
+from functools import cache
 from queue import SimpleQueue
 from typing import IO
 
@@ -35,7 +36,7 @@ def main() -> None:
     threading.Thread(target=_listen, args=(received, commands), daemon=True).start()
     speaker = threading.Thread(target=_speak, args=(mailbox, outgoing), daemon=True)
     speaker.start()
-    Loop(setup.campaign, rig, lambda: _source(rig, setup.paced), commands, mailbox.put).run()
+    Loop(setup, _source_maker(rig, setup.paced), commands, mailbox.put).run()
     mailbox.close()
     speaker.join(_LAST_WORDS_S)
     # The files are closed and the card is free. A thread may still be stuck in a pipe.
@@ -67,11 +68,12 @@ def _speak(mailbox: Mailbox, pipe: IO[bytes]) -> None:
             send(pipe, report)
 
 
-def _source(rig: Rig, paced: bool) -> Source:
+def _source_maker(rig: Rig, paced: bool) -> Callable[[], Source]:
+    """A card is set up afresh after a fault; the simulated tank stays as it was."""
     if rig.acquisition.backend == "ni":
         from daq.sources.ni import NiSource
 
-        return NiSource(rig)
+        return lambda: NiSource(rig)
     from daq.sources.simulated import SimulatedSource
 
-    return SimulatedSource(rig, paced)
+    return cache(lambda: SimulatedSource(rig, paced))

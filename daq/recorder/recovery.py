@@ -9,8 +9,8 @@ import numpy as np
 
 from config.errors import FaultError, InputError, TankdaqError
 from daq.campaign import Campaign
-from daq.recorder.folder import draft_of, journal_of, lock_runs
-from daq.recorder.journal import JournalReader
+from daq.recorder.disk.folder import draft_of, journal_of, lock_runs
+from daq.recorder.disk.journal import JournalReader
 from daq.runs.header import Event, RunHeader
 from daq.storage import patiently, write_fault
 

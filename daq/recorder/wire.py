@@ -9,10 +9,14 @@ from collections import deque
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
-from typing import IO, Any
+from typing import IO, TYPE_CHECKING, Any
 
 from daq.campaign import Campaign
 from daq.recorder.messages import Happened, Message, Preview, Progress, RunRequest
+from processing.calibration.record import Calibration, Zero
+
+if TYPE_CHECKING:
+    from daq.sources.simulated.controls import Control
 
 _MOST_PREVIEW_BYTES = 16 << 20
 _MOST_PREVIEWS = 200
@@ -34,6 +38,25 @@ class Stop:
 
 
 @dataclass(frozen=True)
+class Fire:
+    """Start an armed run now."""
+
+
+@dataclass(frozen=True)
+class Simulate:
+    control: "Control"
+
+
+@dataclass(frozen=True)
+class Watch:
+    """What the alarms go by outside a run."""
+
+    calibrations: tuple[Calibration, ...] = ()
+    zero: Zero | None = None
+    handled: frozenset[str] = frozenset()
+
+
+@dataclass(frozen=True)
 class Note:
     text: str
 
@@ -50,7 +73,7 @@ class Written:
     count: int
 
 
-Command = RunRequest | Stop | Note | Close
+Command = RunRequest | Stop | Fire | Note | Watch | Simulate | Close
 Report = Message | Written
 
 

@@ -38,6 +38,7 @@ class Event:
     kind: Literal["note", "alarm", "cleared", "trigger", "warning"]
     text: str
     channel: str | None = None
+    check: str | None = None  # which alarm was raised or cleared
 
 
 # By default an infinite range or an undefined SEE would be written as null, and not read back.

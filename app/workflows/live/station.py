@@ -2,11 +2,12 @@
 
 import threading
 from collections import deque
+from collections.abc import Collection
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 from enum import Enum
 from pathlib import Path
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
 from app.crashes import explain
 from app.workflows.analysing import setup_of
@@ -23,9 +24,12 @@ from daq.recorder import messages as m
 from daq.recorder.client import Recorder
 from daq.recorder.recovery import recover
 from daq.runs.file import Run
-from daq.runs.header import RunHeader
+from daq.runs.header import Event, RunHeader
 from daq.sources.source import SourceInfo
 from processing.setup import Selection
+
+if TYPE_CHECKING:
+    from daq.sources.simulated.controls import Control
 
 _PREVIEW_ROWS = 400 * 330  # five minutes at the highest analysis rate, with some to spare
 
@@ -69,6 +73,11 @@ class Station:
         self.preview: Monitor | None = None
         self.run: Monitor | None = None  # the run in progress, or the last one
         self.replay: Replay | None = None
+        self.waiting_for = ""  # while armed
+        # Those that stand, oldest first. It is replaced and never changed, so any thread may read.
+        self.alarms: tuple[Event, ...] = ()
+        self._muted: frozenset[str] = frozenset()
+        self._previewed = 0
         self._paced = paced
         self._zeroing: Zeroing | None = None
         self._news: deque[m.Message | Notice] = deque(maxlen=1000)
@@ -113,7 +122,7 @@ class Station:
                 while found := recorder.poll(0):
                     self._handle_all(found)
                 self.recorder = self.preview = self.source = self.progress = None
-                self.state = State.OFFLINE
+                self.state, self.alarms = State.OFFLINE, ()
 
     def reload_rig(self) -> None:
         """Sample with the rig file as it is now. This waits for the card, as `disconnect` does."""
@@ -125,14 +134,29 @@ class Station:
         self.connect()
 
     def reload_calibrations(self) -> None:
-        """Show the preview with the campaign's latest calibrations and zero."""
+        """Show and watch the preview with the campaign's latest calibrations and zero."""
         if source := self.source:
             store = self.campaign.calibrations
             now = datetime.now(UTC)
-            setup = setup_of(RunHeader(self.rig_text, source, now, store.current(), store.zero()))
+            header = RunHeader(self.rig_text, source, now, store.current(), store.zero())
+            setup = setup_of(header)
             held = self.preview.store if self.preview else None
             spool = held or Store(Spool(len(self.rig.channels), setup.thinning, _PREVIEW_ROWS))
             self.preview = Monitor(spool, setup)
+            if recorder := self.recorder:
+                names = set(self.rig.names)
+                used = [c for c in header.calibrations if set(c.channels) <= names]
+                recorder.watch(used, header.zero, self._muted)
+
+    def mute(self, channels: Collection[str]) -> None:
+        """These channels are moved and loaded on purpose; only clipping and overload are alarms."""
+        if self._muted != (muted := frozenset(channels)):
+            self._muted = muted
+            self.reload_calibrations()
+
+    def simulate(self, control: "Control") -> None:
+        if recorder := self.recorder:
+            recorder.simulate(control)
 
     def zero(self) -> None:
         self._need_ready("take a zero")
@@ -144,6 +168,17 @@ class Station:
         assert self.recorder
         self.request, self.state, self.replay = request, State.STARTING, None
         self.recorder.start_run(request)
+
+    def trigger(self) -> None:
+        """Start an armed run now."""
+        if self.recorder and self.state is State.ARMED:
+            self.recorder.trigger()
+
+    def note(self, text: str) -> None:
+        """Saved with the run at this moment; while armed, at its start."""
+        if self.recorder is None or self.state not in (State.ARMED, State.RECORDING):
+            raise InputError("A note is saved with a run, and none is being recorded.")
+        self.recorder.note(text)
 
     def stop(self) -> None:
         with self._handling:
@@ -224,14 +259,22 @@ class Station:
             case m.Preview(samples) if self.preview:
                 self.preview.history.append(samples)
                 self._continue_zeroing()
-            case m.Started(path, header):
+            case m.Armed(waiting_for):
+                self.waiting_for, self.state = waiting_for, State.ARMED
+            case m.Disarmed():
+                self.state = State.READY
+            case m.Started(path, header, previewed):
+                self._previewed = previewed
                 setup = setup_of(header)
                 spool = Spool(len(setup.rig.channels), setup.thinning)
                 self.run, self.state = Monitor(Store(spool), setup, header, path), State.RECORDING
             case m.Recorded(samples) if self.run:
                 self.run.history.append(samples)
                 if self.preview:
-                    self.preview.history.append(samples)
+                    self.preview.history.append(samples[self._previewed :])
+                self._previewed = max(0, self._previewed - len(samples))
+            case m.Happened(event):
+                self._keep(event)
             case m.Progress():
                 self.progress = message
             case m.Ended():
@@ -240,9 +283,15 @@ class Station:
                 finally:
                     self.state = State.READY
             case m.Failed(source_down=True):
-                self.state, self._zeroing = State.DOWN, None
+                self.state, self._zeroing, self.alarms = State.DOWN, None, ()
             case m.Failed() if self.state in (State.STARTING, State.ARMED):
                 self.state = State.READY
+
+    def _keep(self, event: Event) -> None:
+        if event.check:
+            key = event.channel, event.check
+            others = tuple(alarm for alarm in self.alarms if (alarm.channel, alarm.check) != key)
+            self.alarms = (*others, event) if event.kind == "alarm" else others
 
     def _reopen_run(self) -> None:
         """From now on the figures are those of the saved file."""
@@ -252,10 +301,10 @@ class Station:
 
     def _continue_zeroing(self) -> None:
         if self._zeroing and (zero := self._zeroing.result()):
-            self._zeroing = None
+            warning, self._zeroing = self._zeroing.warning, None
             try:
                 self.campaign.calibrations.add_zero(zero)
                 self.reload_calibrations()
             finally:
                 self.state = State.READY
-            self._news.append(Notice("Zero taken."))
+            self._news.append(Notice(warning, "warning") if warning else Notice("Zero taken."))

@@ -6,8 +6,8 @@ from pathlib import Path
 import numpy as np
 
 from config.errors import InputError
-from daq.recorder.folder import journal_of
-from daq.recorder.journal import JournalReader
+from daq.recorder.disk.folder import journal_of
+from daq.recorder.disk.journal import JournalReader
 from processing.arrays import Floats
 
 _MOST_VALUES = 1 << 19

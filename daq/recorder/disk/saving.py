@@ -7,8 +7,8 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from config.errors import TankdaqError
-from daq.recorder.folder import draft_of, journal_of
-from daq.recorder.journal import JournalWriter
+from daq.recorder.disk.folder import draft_of, journal_of
+from daq.recorder.disk.journal import JournalWriter
 from daq.recorder.messages import Ended
 from daq.recorder.recovery import recover_run
 from daq.runs.file import RunWriter

@@ -1,0 +1,60 @@
+"""Keeping a source open: noticing gaps and stalls, and opening it again after a fault."""
+
+import time
+from collections.abc import Callable
+from contextlib import suppress
+
+from config.errors import FaultError
+from daq.sources.source import Block, Source, SourceInfo
+
+_REOPEN_INTERVAL_S = 1.0
+# Sources notice their own stalls; this is for the one that does not.
+_MOST_SILENCE_S = 10.0
+
+
+class Sampler:
+    """After any error from `open` or `read`, the owner calls `close`."""
+
+    def __init__(self, new_source: Callable[[], Source], rate_hz: float) -> None:
+        self.new_source = new_source
+        self.source: Source | None = None
+        self.info = SourceInfo("", rate_hz)
+        self.backlog = 0.0
+        self._position = 0
+        self._heard = time.monotonic()  # the last sample, or the last failure
+
+    @property
+    def worth_trying(self) -> bool:
+        return self.source is None and time.monotonic() - self._heard >= _REOPEN_INTERVAL_S
+
+    def open(self) -> SourceInfo:
+        self.source = self.new_source()
+        self.info = self.source.open()
+        self._position, self._heard = 0, time.monotonic()
+        return self.info
+
+    def read(self) -> Block:
+        assert self.source
+        block = self.source.read()
+        if block.first != self._position:
+            raise FaultError(
+                f"{self.info.description} skipped samples. Lower the rate, or close other "
+                "programs, and record again."
+            )
+        if len(block.samples):
+            self._heard = time.monotonic()
+        elif time.monotonic() - self._heard > _MOST_SILENCE_S + 2 / self.info.rate_hz:
+            raise FaultError(
+                f"{self.info.description} has stalled: it sends no samples. Check its cable and "
+                "power."
+            )
+        self._position += len(block.samples)
+        self.backlog = block.backlog
+        return block
+
+    def close(self) -> None:
+        source, self.source = self.source, None
+        self._heard, self.backlog = time.monotonic(), 0.0
+        if source:
+            with suppress(Exception):  # it is broken already
+                source.close()

@@ -1,0 +1,65 @@
+"""Waiting for the moment at which a run starts, while keeping what came just before."""
+
+from collections import deque
+
+import numpy as np
+
+from config.errors import InputError
+from daq.runs.header import RunHeader
+from daq.sources.source import Block
+from processing.arrays import Floats
+
+
+class Trigger:
+    """For a rig that starts on a digital edge or on a level."""
+
+    def __init__(self, header: RunHeader) -> None:
+        rig = header.rig
+        self._start = start = rig.acquisition
+        self._scaling = header.scaling
+        self.pre_rows = round(start.pre_trigger_s * header.source.rate_hz)
+        self._kept: deque[Floats] = deque()
+        self._kept_rows = 0
+        self._column: int | None = None
+        self._beyond = True  # a level that is passed already must be left, and crossed again
+        self.description = f"the trigger on {start.trigger_input or 'the simulated wavemaker'}"
+        if start.start == "level":
+            if start.level_channel not in rig.names or start.level is None:
+                raise InputError(
+                    f"[acquisition] level_channel names '{start.level_channel}', but the channels "
+                    f"are {', '.join(rig.names)}."
+                )
+            self._column = rig.index(start.level_channel)
+            channel = rig.channels[self._column]
+            if not self._scaling.scaled[self._column]:
+                raise InputError(
+                    f"The run starts on a level of {channel.name}, which is not calibrated. "
+                    "Calibrate it, or give its sensitivity in the rig."
+                )
+            self._level = start.level * channel.to_si
+            self.description = f"{channel.name} crossing {start.level:g} {channel.shown_unit}"
+
+    def find(self, block: Block) -> int | None:
+        """The row of this block at which the run is triggered."""
+        if self._column is None:
+            return None if block.trigger is None else block.trigger - block.first
+        values = self._scaling(block.samples)[:, self._column]
+        beyond = np.append(
+            self._beyond, values <= self._level if self._level < 0 else values >= self._level
+        )
+        self._beyond = bool(beyond[-1])
+        rows = np.flatnonzero(beyond[1:] & ~beyond[:-1])
+        return int(rows[0]) if len(rows) else None
+
+    def keep(self, samples: Floats) -> None:
+        self._kept.append(samples)
+        self._kept_rows += len(samples)
+        while self._kept and self._kept_rows - len(self._kept[0]) >= self.pre_rows:
+            self._kept_rows -= len(self._kept.popleft())
+
+    def before(self) -> list[Floats]:
+        """The last `pre_rows` rows that were kept, or all of them if they are fewer."""
+        blocks = list(self._kept)
+        if blocks:
+            blocks[0] = blocks[0][max(0, self._kept_rows - self.pre_rows) :]
+        return blocks

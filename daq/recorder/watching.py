@@ -1,0 +1,85 @@
+"""The health checks, as the recorder runs them: they can fail without harm to a run."""
+
+import traceback
+from dataclasses import replace
+
+from config.rig import parse_rig
+from daq.recorder.messages import RunRequest
+from daq.recorder.wire import Watch
+from daq.runs.header import Event
+from daq.sources.source import SourceInfo
+from processing.arrays import Floats
+from processing.calibration.scaling import Scaling
+from processing.health.alarms import Change, Health
+from processing.health.apparatus import Apparatus
+
+
+class Watcher:
+    """Events are timed from the first row of the block just fed.
+
+    A run is checked by its own rig, calibrations and zero. Where those are the preview's, the
+    checks go on unbroken, so that a drift seen in still water is saved with the run.
+    """
+
+    def __init__(self, rig_text: str) -> None:
+        self.outside_runs = Watch()
+        self._rig_text = rig_text
+        self._basis: tuple[str, Watch, SourceInfo, bool] | None = None
+        self._with_model = True  # as in the last run
+        self._health: Health | None = None
+        self._standing: dict[tuple[str, str], Change] = {}
+
+    def standing(self) -> list[Event]:
+        return [_event(change, 0.0) for change in self._standing.values()]
+
+    def reset(self) -> list[Event]:
+        """Forget what was seen, which clears every alarm."""
+        cleared = [_event(replace(c, raised=False), 0.0) for c in self._standing.values()]
+        self._basis, self._health, self._standing = None, None, {}
+        return cleared
+
+    def prepare(self, source: SourceInfo, request: RunRequest | None) -> list[Event]:
+        """To be called before each block; it does nothing unless something has changed."""
+        text = request.rig_text if request else self._rig_text
+        watch = Watch(request.calibrations, request.zero) if request else self.outside_runs
+        if request:
+            self._with_model = request.condition.with_model
+        if self._basis == (basis := (text, watch, source, self._with_model)):
+            return []
+        events = self.reset()
+        self._basis = basis
+        try:
+            rig = parse_rig(text)
+            scaling = Scaling(rig, watch.calibrations, watch.zero, in_units=False)
+            apparatus = Apparatus(rig, scaling, source.rate_hz, source.ranges, self._with_model)
+            self._health = Health(apparatus, watch.handled)
+        except Exception as error:
+            events.append(self._give_up(error))
+        return events
+
+    def feed(self, samples: Floats, rate_hz: float) -> list[Event]:
+        try:
+            changes = self._health.feed(samples) if self._health else []
+        except Exception as error:
+            return [self._give_up(error)]
+        for change in changes:
+            if change.raised:
+                self._standing[change.channel, change.check] = change
+            else:
+                del self._standing[change.channel, change.check]
+        return [_event(change, change.row / rate_hz) for change in changes]
+
+    def _give_up(self, error: Exception) -> Event:
+        traceback.print_exception(error)  # into the log
+        self._health = None
+        return Event(
+            0.0,
+            "warning",
+            f"The alarms have stopped working ({type(error).__name__}: {error}). Recording is not "
+            "affected. Please report this with tankdaq.log.",
+        )
+
+
+def _event(change: Change, time_s: float) -> Event:
+    kind = "alarm" if change.raised else "cleared"
+    return Event(time_s, kind, change.text, change.channel, change.check)

@@ -1,0 +1,43 @@
+"""MAT-files of version 7.3, which are HDF5 inside."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import h5py
+
+_NUMERIC = ("double", "single", "logical", "int", "uint")
+
+
+def _contents(item: Any, name: str) -> Iterator[tuple[str, Any]]:
+    kind = item.attrs.get("MATLAB_class", b"")
+    kind = kind.decode() if isinstance(kind, bytes) else str(kind)
+    if isinstance(item, h5py.Group):
+        for key in item if kind == "struct" or not name else ():
+            if isinstance(item.get(key, getlink=True), h5py.HardLink):
+                yield from _contents(item[key], f"{name}.{key}".lstrip("."))
+    elif item.attrs.get("MATLAB_empty") or item.ndim != 2:
+        if kind == "char":
+            yield name, [""]
+    elif kind == "char":
+        yield name, ["".join(map(chr, row)).strip() for row in item[()].T.tolist()]
+    elif h5py.check_ref_dtype(item.dtype):  # a cell array, or one field of an array of structures
+        cells = [
+            pair
+            for i, reference in enumerate(item[()].flat)
+            for pair in _contents(item.file[reference], f"{name}{{{i + 1}}}")
+        ]
+        if all(isinstance(value, list) for _, value in cells):
+            yield name, [value[0] for _, value in cells]
+        else:
+            yield from cells
+    elif kind.startswith(_NUMERIC) and item.dtype.kind in "biuf" and item.size:
+        yield name, item
+
+
+@contextmanager
+def open_matlab_hdf5(path: Path) -> Iterator[dict[str, Any]]:
+    """Each text as a list of lines, and each real matrix transposed, by its full name."""
+    with path.open("rb") as stream, h5py.File(stream, "r") as file:
+        yield dict(_contents(file, ""))

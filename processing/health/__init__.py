@@ -1,0 +1,1 @@
+"""Watching the apparatus: streaming checks on each channel, and the alarms that they raise."""
