@@ -50,6 +50,10 @@ class RunResult:
     measures: dict[Key, Measure]  # only those that the rig and the data allow
     starts_s: Floats  # when each of the measures' samples starts
     warnings: tuple[str, ...]
+    # A typical stretch, samples by channels in SI, on which to try what an error of calibration
+    # does to a result. A regular run has its phase average instead.
+    excerpt: Floats | None = None
+    excerpt_rate_hz: float = 0.0
 
     @property
     def powers(self) -> list[Key]:

@@ -1,10 +1,11 @@
 """Things made of several channels: chambers, other power take-offs and balances."""
 
+from datetime import datetime
 from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
-from config.rig.section import Name, Positive, Section
+from config.rig.section import Name, NonNegative, Positive, Section
 from config.units import Kind
 
 Flow = Literal["orifice", "level", "linear"]
@@ -30,6 +31,11 @@ class Chamber(Section):
     discharge_coefficient: Positive | None = None
     damping_pa_s_m3: Positive | None = None
     air_density_kg_m3: Positive | None = None
+    # Which coefficient was fitted from this chamber's own readings, and how well.
+    in_situ: Literal["discharge_coefficient", "damping"] | None = None
+    in_situ_relative_u: NonNegative | None = None  # Type A, as a share of the coefficient
+    in_situ_dof: Positive | None = None
+    in_situ_made: datetime | None = None  # when the first of its runs started
 
     def lacks(self, flow: Flow) -> list[str]:
         """The keys that must be added before power can be had in this way."""

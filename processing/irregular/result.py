@@ -84,7 +84,3 @@ class SeaResult(RunResult):
     response: Response | None
     reflection: SeaReflection | None
     array: ArraySpectra | None
-    # A typical stretch of some two dozen waves, samples by channels in SI, on which to try what
-    # an error of calibration does to a result.
-    excerpt: Floats
-    excerpt_rate_hz: float
