@@ -21,6 +21,7 @@ _LINGER_S = 7.0
 _GONE_S = 9 * _LINGER_S
 _SCATTERED_WAVES = 4096
 _SEICHE_M = 8e-5
+_LONGEST_SEICHE_S = 300.0
 _RIPPLE_M = 2e-5
 
 
@@ -94,7 +95,7 @@ class Ripples:
 
     def __init__(self, basin: Basin, pickups: Sequence[Pickup], seed: int) -> None:
         random = draws(seed, "ripples")
-        self._repeat_s = 2 * basin.length_m / float(basin.group_velocity(0.0))
+        self._repeat_s = min(2 * basin.length_m / float(basin.group_velocity(0)), _LONGEST_SEICHE_S)
         cycles = np.append([1, 1], np.ceil(random.uniform(0.7, 2.0, 5) * self._repeat_s))
         omega = 2 * np.pi * cycles / self._repeat_s
         # A seiche is two equal waves that travel in opposite directions.
