@@ -13,10 +13,18 @@ from config.version import VERSION
 _COMMANDS = {
     "window": ("window", "Open the window on a campaign or a run (the default)."),
     "init": ("init", "Make a campaign: simulated, calibrated and ready to record."),
+    "devices": ("devices", "List the NI cards found, and test them."),
+    "calibrate": ("calibrate", "Fit a calibration table, and keep calibrations."),
     "record": ("record", "Record one run."),
     "recover": ("recover", "Rebuild interrupted runs."),
     "import": ("import_", "Turn another program's file into a run."),
+    "export": ("export", "Write a run in engineering units: CSV, MATLAB or HDF5."),
     "analyse": ("analyse", "Give the results of a run, or of repeats."),
+    "budget": ("budget", "Propagate uncertainty through your own equations."),
+    "spacing": ("spacing", "Propose probe spacings for a reflection analysis."),
+    "plan": ("plan", "Write a test plan."),
+    "run-plan": ("run_plan", "Record what is left of a campaign's plan."),
+    "report": ("report", "Write a campaign's report and its tables."),
 }
 
 

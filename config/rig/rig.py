@@ -67,6 +67,7 @@ class Rig(Section):
     def _references(self) -> Iterator[tuple[str, Iterable[str | None], Kind | None]]:
         yield "[analysis] phase_reference", [self.analysis.phase_reference], None
         yield "[acquisition] level_channel", [self.acquisition.level_channel], None
+        yield "[analysis] decay", [self.analysis.decay], None
         for key, names in self.analysis.roles().items():
             yield f"[analysis] {key}", names, "elevation"
         for chamber in self.chambers:
@@ -76,6 +77,7 @@ class Rig(Section):
             effort, motion = TAKE_OFF_KINDS[take_off.kind]
             yield f"take-off '{take_off.name}': effort", [take_off.effort], effort
             yield f"take-off '{take_off.name}': motion", [take_off.motion], motion
+            yield f"take-off '{take_off.name}': outflow", [take_off.outflow], "flow"
         for balance in self.balances:
             yield f"balance '{balance.name}'", balance.channels[:3], "force"
             yield f"balance '{balance.name}'", balance.channels[3:], "moment"
