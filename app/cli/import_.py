@@ -6,8 +6,9 @@ from typing import Any
 import click
 
 from app.cli.progress import progress_bar
+from config.errors import InputError
 from config.text import parse_number
-from daq.importing import ImportOptions, import_file
+from daq.importing import Imported, ImportOptions, import_file, import_files
 from daq.tables.numbers import Mark
 
 _PATH = click.Path(path_type=Path)
@@ -15,11 +16,13 @@ _MARKS: dict[str | None, Mark] = {"point": ".", "comma": ","}
 
 
 @click.command("import")
-@click.argument("file", type=_PATH)
+@click.argument("files", nargs=-1, required=True, type=_PATH, metavar="FILE...")
 @click.option("-o", "--output", type=_PATH, required=True, metavar="RUN.h5", help="The new run.")
 @click.option("--rig", type=_PATH, metavar="RIG.toml", help="Says which column is which channel.")
 @click.option("--zero", type=_PATH, metavar="STILL_FILE", help="A record of still water.")
 @click.option("--rate", metavar="HZ", help="Samples a second, if the file does not show them.")
+@click.option("--wave", metavar="TARGET", help="What was asked for, such as regular:H=0.06,T=1.8.")
+@click.option("--part", metavar="NAME", help="The sheet or group to take, by name or number.")
 @click.option("--time", metavar="COLUMN", help="The time column's name or number, or 'none'.")
 @click.option("--time-unit", metavar="UNIT", help="Of the time column: s, ms, us, min or days.")
 @click.option("--resample", is_flag=True, help="Interpolate uneven time to even steps.")
@@ -27,16 +30,35 @@ _MARKS: dict[str | None, Mark] = {"point": ".", "comma": ","}
 @click.option("--date-order", type=click.Choice(["dmy", "mdy"]), help="Day or month first.")
 @click.option("--encoding", metavar="NAME", help="Of a text file, such as cp1250.")
 @click.option("--force", "replace", is_flag=True, help="Replace RUN.h5 if it exists.")
-def command(file: Path, output: Path, rate: str | None, decimal: str | None, **given: Any) -> None:
-    """Turn another program's FILE into a run.
+def command(
+    files: tuple[Path, ...], output: Path, rate: str | None, decimal: str | None, **given: Any
+) -> None:
+    """Turn another program's FILE into a run: delimited text, .lvm, .tdms, .mat or .xlsx.
 
     Without a rig, every column of data becomes a channel. Where the file can be read in two
-    ways, the message names the option that settles it.
+    ways, the message names the option that settles it. With several files, -o is a folder.
     """
     rate_hz = None if rate is None else parse_number(rate, "--rate")
     options = ImportOptions(rate_hz=rate_hz, decimal=_MARKS.get(decimal), **given)
-    with progress_bar(f"Importing {file.name}") as progress:
-        imported = import_file(file, output, options, progress)
+    if len(files) == 1 and not output.is_dir():
+        with progress_bar(f"Importing {files[0].name}") as progress:
+            imported = import_file(files[0], output, options, progress)
+        _report(output, imported)
+        return
+    if output.suffix.lower() == ".h5" or output.is_file():
+        raise InputError(f"Several files need a folder after -o, which {output} is not.")
+    with progress_bar("Importing") as progress:
+        pairs = [(file, output / f"{file.stem}.h5") for file in files]
+        outcomes = import_files(pairs, options, progress)
+    for outcome in outcomes:
+        if outcome.imported:
+            _report(outcome.target, outcome.imported)
+    if problems := dict.fromkeys(outcome.problem for outcome in outcomes if outcome.problem):
+        failed = sum(outcome.imported is None for outcome in outcomes)
+        raise InputError("\n".join([f"Not imported: {failed} of {len(files)}.", *problems]))
+
+
+def _report(output: Path, imported: Imported) -> None:
     header = imported.header
     for warning in header.warnings:
         click.echo(f"Warning: {warning}", err=True)

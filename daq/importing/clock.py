@@ -7,6 +7,7 @@ from datetime import UTC, datetime, timedelta
 import numpy as np
 
 from config.errors import InputError
+from config.rig import Rig
 from config.units import seconds_in
 from daq.importing.options import NO_TIME, ImportOptions
 from daq.importing.part import Part, Remarks
@@ -24,6 +25,7 @@ _INDEX = re.compile(
     r"|(?:index|row|sample|scan|frame|record|point|count(?:er)?)s?"
     r"(?: ?(?:#|no\.?|nr\.?|number|index))?"
 )
+LARGEST_TIME = 1e20  # in any unit; loggers write larger numbers to mean "none"
 _EXCEL_DAYS = (25_000, 75_000)  # 1968 to 2105
 _UNIX_SECONDS = (3e8, 4e9)
 
@@ -45,7 +47,7 @@ def _name(part: Part, index: int) -> str:
 
 def _known(part: Part, index: int) -> Floats:
     values = part.head[:, index]
-    return values[np.isfinite(values)]
+    return values[np.abs(values) < LARGEST_TIME]
 
 
 def usual_step(times: Floats) -> float:
@@ -97,13 +99,15 @@ def _fitting_unit(step: float, rate_hz: float) -> float | None:
 
 def _time_columns(part: Part, options: ImportOptions) -> list[int]:
     found = [i for i in range(len(part.columns)) if _is_time(part, i)]
+    if part.time_column is not None:
+        found = [part.time_column]
     if options.time is not None and options.time.lower() != NO_TIME:
         chosen = find_column(part.headings, options.time, part.source)
         return [chosen, *(index for index in found if index != chosen)]
-    if found or options.time or part.rate_hz or _is_index(part, 0) or not _looks_like_time(part):
+    if found or options.time or _is_index(part, 0) or not _looks_like_time(part):
         return found
-    step = usual_step(_known(part, 0))
-    return [0] if options.rate_hz is None or _fitting_unit(step, options.rate_hz) else []
+    rate_hz = options.rate_hz or part.rate_hz
+    return [0] if rate_hz is None or _fitting_unit(usual_step(_known(part, 0)), rate_hz) else []
 
 
 def data_columns(part: Part, options: ImportOptions) -> list[int]:
@@ -124,6 +128,9 @@ def find_clock(
     if options.time is not None and options.time.lower() == NO_TIME:
         return None
     times = _time_columns(part, options)
+    if options.time is None and part.time_column is not None:
+        known = np.isfinite(part.head[:, part.time_column]).any()
+        return Clock(part.time_column, 1.0, part.label(part.time_column)) if known else None
     if options.time is None:
         times = [index for index in times if index not in picks or _is_time(part, index)]
         # A column that says its unit beats a stamp, which is often coarser.
@@ -144,6 +151,22 @@ def find_clock(
             "with --time none and --rate"
         )
     return _numeric_clock(part, index, options, rate_hz, remarks)
+
+
+def given_rate(part: Part, rig: Rig | None, options: ImportOptions, remarks: Remarks) -> float:
+    """The rate of rows that have no times."""
+    if options.rate_hz and part.rate_hz and abs(options.rate_hz / part.rate_hz - 1) > 1e-3:
+        remarks.add(f"it states {part.rate_hz:.6g} Hz, but --rate {options.rate_hz:g} was used")
+    if rate_hz := options.rate_hz or part.rate_hz:
+        return rate_hz
+    if rig is None or "rate_hz" not in rig.acquisition.model_fields_set:
+        raise InputError(
+            f"{part.source} has no time column that can be read. Give its sample rate with "
+            "--rate HZ, or name its time column with --time."
+        )
+    if not all(channel.column for channel in rig.channels):  # a rig made for recording
+        remarks.add(f"it has no time column, so the rig's {rig.acquisition.rate_hz:g} Hz was used")
+    return rig.acquisition.rate_hz
 
 
 def _refuse_rival_clocks(

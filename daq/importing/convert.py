@@ -12,16 +12,24 @@ import numpy as np
 from config.errors import InputError
 from config.rig import Rig, parse_rig
 from config.text import read_text
+from config.wave import parse_wave
 from daq.drafts import Progress, drafted, no_progress
-from daq.importing.clock import Clock, find_clock
-from daq.importing.formats import open_part
-from daq.importing.mapping import map_channels, rig_text_for, suggest_channels
+from daq.exporting.facts import Facts
+from daq.importing.clock import LARGEST_TIME, Clock, find_clock, given_rate
+from daq.importing.formats import open_parts
+from daq.importing.mapping import (
+    choose_part,
+    exported_rig_text,
+    map_channels,
+    rig_text_for,
+    suggest_channels,
+)
 from daq.importing.options import ImportOptions
 from daq.importing.part import Part, Remarks, Rows
 from daq.importing.spool import Spool
 from daq.importing.timeline import Timeline, Timing
-from daq.runs.file import RunWriter
-from daq.runs.header import RunHeader
+from daq.runs.file import Run, RunWriter
+from daq.runs.header import Condition, RunHeader
 from daq.sources.source import SourceInfo
 from processing.arrays import Floats
 from processing.calibration.record import Zero, measure_zero
@@ -44,14 +52,17 @@ def import_file(
     inputs = [path for path in (source, options.rig, options.zero) if path]
     rig_text = read_text(options.rig) if options.rig else None
     rig = None if rig_text is None else parse_rig(rig_text, str(options.rig))
-    with open_part(source, options) as part, drafted(target, options.replace, inputs) as draft:
-        remarks = Remarks(source.name, part.place)
+    _refuse_recorded(target)
+    with (
+        _open(source, options, rig) as (part, remarks),
+        drafted(target, options.replace, inputs) as draft,
+    ):
         if rig is None or rig_text is None:
-            rig_text = _own_rig(part, options, remarks)
+            rig_text = exported_rig_text(part) or _own_rig(part, options, remarks)
             rig = parse_rig(rig_text, f"the channels of {source}")
         picks = map_channels(part, rig, remarks)
         clock = find_clock(part, options, picks, options.rate_hz or part.rate_hz, remarks)
-        given = None if clock else Timeline(_given_rate(part, rig, options, remarks))
+        given = None if clock else Timeline(given_rate(part, rig, options, remarks))
         still = _read_still(options.zero, rig, options) if options.zero else None
         with _spool(draft, len(picks)) as values, _spool(draft, 2) as times:
             for rows in _checked_rows(part, picks, clock, remarks):
@@ -64,13 +75,20 @@ def import_file(
             details = {"time": clock.description if clock else "the stated rate"}
             if started is None:
                 details["started"] = "when the file was last changed"
+            facts = part.facts or Facts(started or _changed(source))
             header = RunHeader(
                 rig_text,
-                SourceInfo(f"Imported from {source.name}", timeline.rate_hz, details=details),
-                started or _changed(source),
-                zero=still.zero(timeline.rate_hz) if still else None,
+                SourceInfo(
+                    f"Imported from {source.name}",
+                    timeline.rate_hz,
+                    facts.simulated,
+                    details=details,
+                ),
+                started or facts.started,
+                zero=still.zero(timeline.rate_hz) if still else facts.zero,
+                condition=_condition(options.wave or facts.target, facts.with_model),
                 imported_from=source.name,
-                warnings=remarks.texts() + (still.warnings if still else ()),
+                warnings=facts.warnings + remarks.texts() + (still.warnings if still else ()),
             )
             with RunWriter(draft, header) as writer:
                 for block, done in timeline.rows(values, times):
@@ -78,6 +96,31 @@ def import_file(
                     progress(_READING_SHARE + (1 - _READING_SHARE) * done)
                 writer.finish("complete")
     return Imported(header, writer.count)
+
+
+def _refuse_recorded(target: Path) -> None:
+    """An import can be made again; a recording cannot."""
+    try:
+        with Run(target) as run:
+            recorded = run.header.imported_from is None
+    except InputError:
+        return
+    if recorded:
+        raise InputError(f"{target} is a recorded run, which is never replaced. Use another name.")
+
+
+def _condition(wave: str | None, with_model: bool) -> Condition:
+    return Condition(str(parse_wave(wave)) if wave else None, with_model)
+
+
+@contextmanager
+def _open(path: Path, options: ImportOptions, rig: Rig | None) -> Iterator[tuple[Part, Remarks]]:
+    with open_parts(path, options) as parts:
+        part, warnings = choose_part(path, parts, options, rig)
+        remarks = Remarks(path.name, part.place)
+        for warning in warnings:
+            remarks.add(warning)
+        yield part, remarks
 
 
 @contextmanager
@@ -104,20 +147,6 @@ def _own_rig(part: Part, options: ImportOptions, remarks: Remarks) -> str:
     return rig_text_for(list(channels.values()))
 
 
-def _given_rate(part: Part, rig: Rig, options: ImportOptions, remarks: Remarks) -> float:
-    if options.rate_hz and part.rate_hz and abs(options.rate_hz / part.rate_hz - 1) > 1e-3:
-        remarks.add(f"it states {part.rate_hz:.6g} Hz, but --rate {options.rate_hz:g} was used")
-    if rate_hz := options.rate_hz or part.rate_hz:
-        return rate_hz
-    if "rate_hz" not in rig.acquisition.model_fields_set:
-        raise InputError(
-            f"{part.source} has no time column that can be read. Give its sample rate with "
-            "--rate HZ, or name its time column with --time."
-        )
-    remarks.add(f"it has no time column, so the rig's {rig.acquisition.rate_hz:g} Hz was used")
-    return rig.acquisition.rate_hz
-
-
 def _checked_rows(
     part: Part, picks: list[int], clock: Clock | None, remarks: Remarks
 ) -> Iterator[Rows]:
@@ -128,6 +157,8 @@ def _checked_rows(
     for rows in part.read([*picks, clock.column] if clock else picks, remarks):
         places, values = rows.places, rows.values
         unknown = ~np.isfinite(values)
+        if clock:
+            unknown[:, -1] |= np.abs(values[:, -1]) >= LARGEST_TIME
         if unknown.any():
             values = np.where(unknown, np.nan, values)
             if clock and (timeless := unknown[:, -1]).any():
@@ -167,8 +198,7 @@ class _Still:
 
 
 def _read_still(path: Path, rig: Rig, options: ImportOptions) -> _Still:
-    with open_part(path, options) as part:
-        remarks = Remarks(path.name, part.place)
+    with _open(path, options, rig) as (part, remarks):
         picks = map_channels(part, rig, remarks)
         blocks: list[Floats] = []
         for rows in _checked_rows(part, picks, None, remarks):

@@ -1,11 +1,13 @@
 """Which column is which channel."""
 
+import json
 import math
 from collections import Counter
 from collections.abc import Sequence
+from pathlib import Path
 
 from config.errors import InputError
-from config.rig import Channel, Rig
+from config.rig import Channel, Rig, parse_rig
 from config.units import recognise_unit
 from daq.importing.clock import data_columns
 from daq.importing.options import ImportOptions
@@ -25,7 +27,8 @@ def suggest_channels(part: Part, options: ImportOptions) -> dict[int, Channel]:
     taken: Counter[str] = Counter()
     for index in data_columns(part, options):
         column = part.columns[index]
-        name = split_unit(column.heading)[0] if column.heading.endswith(("]", ")")) else ""
+        name = column.heading.removesuffix(f"({column.unit})").strip()
+        name = split_unit(name)[0] if name.endswith(("]", ")")) else name
         name = name or column.heading or f"column {index + 1}"
         while taken[name]:
             name = f"{name} ({index + 1})"
@@ -42,6 +45,62 @@ def rig_text_for(channels: Sequence[Channel]) -> str:
     keys = {"name", "kind", "unit", "column"}
     tables = [channel.model_dump(include=keys, exclude_none=True) for channel in channels]
     return tomlkit.dumps({"channel": tables})
+
+
+def exported_rig_text(part: Part) -> str | None:
+    """The rig that an export of ours carries, if its columns are still as they were written."""
+    import tomlkit
+
+    try:
+        document = json.loads(part.facts.rig or "") if part.facts else {}
+        headed = zip(document["channel"], part.headings[1:], strict=True)
+        for index, (table, heading) in enumerate(headed, 1):
+            name = " ".join(table["name"].split())
+            unit = split_unit(heading)[1] if heading != name else ""
+            if not heading.startswith(name) or (
+                unit and recognise_unit(unit) != recognise_unit(table.get("unit", ""))
+            ):
+                return None
+            table["column"] = column_key(part, index)
+        text = tomlkit.dumps(document)
+        parse_rig(text)
+    except (ValueError, KeyError, TypeError, AttributeError, InputError):
+        return None
+    return text
+
+
+def choose_part(
+    source: Path, parts: Sequence[Part], options: ImportOptions, rig: Rig | None
+) -> tuple[Part, list[str]]:
+    """The part asked for, or else the largest with the rig's columns, and any warning."""
+    listed = "; ".join(f"{i} '{part.name}'" for i, part in enumerate(parts[:12], 1))
+    if options.part is not None:
+        wanted = options.part.strip().casefold()
+        found = (
+            [part for part in parts if part.name.casefold() == wanted]
+            or [part for i, part in enumerate(parts, 1) if str(i) == wanted]
+            or [part for part in parts if wanted in part.name.casefold() and not wanted.isdecimal()]
+        )
+        if len(found) != 1:
+            has = (
+                f"Its parts are {listed}: give one's number"
+                if parts[0].name
+                else "Leave --part out"
+            )
+            raise InputError(f"{source} has no one part '{options.part}'. {has}.")
+        return found[0], []
+
+    def fit(part: Part) -> int:
+        channels = rig.channels if rig else ()
+        return sum(bool(matching_columns(part.headings, _wanted(part, c))) for c in channels)
+
+    best = max(parts, key=lambda part: (fit(part), part.size))
+    if len(parts) == 1 or (rig and [fit(part) for part in parts].count(fit(best)) == 1):
+        return best, []
+    return best, [
+        f"it has {len(parts)} parts ({listed}), and only number {parts.index(best) + 1} was "
+        "imported; --part takes another"
+    ]
 
 
 def _wanted(part: Part, channel: Channel) -> str | int:

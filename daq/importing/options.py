@@ -7,12 +7,21 @@ from pathlib import Path
 
 from config.errors import InputError
 from config.units import seconds_in
+from config.wave import parse_wave
 from daq.tables.numbers import Mark
 from daq.tables.stamps import DateOrder
 
 MOST_BYTES = 100 * 10**9
-MOST_COLUMNS = 2000
+_MOST_COLUMNS = 2000
 NO_TIME = "none"
+
+
+def check_width(count: int, source: str) -> None:
+    if count > _MOST_COLUMNS:
+        raise InputError(
+            f"{source} has {count:,} columns, over the limit of {_MOST_COLUMNS:,}. Save it with "
+            "one column for each channel and one row for each sample."
+        )
 
 
 @dataclass(frozen=True)
@@ -22,6 +31,8 @@ class ImportOptions:
     rig: Path | None = None
     zero: Path | None = None  # a record of still water, laid out like the file
     rate_hz: float | None = None
+    part: str | None = None  # a sheet or group: its number from 1, or some of its name
+    wave: str | None = None  # the target, in its written form
     time: str | None = None  # the time column's heading or number, or NO_TIME
     time_unit: str | None = None
     resample: bool = False  # interpolate uneven time to even steps
@@ -31,6 +42,8 @@ class ImportOptions:
     replace: bool = False  # an existing run
 
     def __post_init__(self) -> None:
+        if self.wave:
+            parse_wave(self.wave)
         if self.rate_hz is not None and not 0 < self.rate_hz < math.inf:
             raise InputError("--rate is in samples a second and must be above zero, such as 100.")
         if self.time_unit is not None and seconds_in(self.time_unit) is None:

@@ -3,11 +3,12 @@
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import datetime, timedelta
 
 import numpy as np
 from numpy.typing import NDArray
 
+from daq.exporting.facts import Facts
 from daq.tables.layout import Column
 from processing.arrays import Floats
 
@@ -58,9 +59,19 @@ class Part(ABC):
     source: str  # names the file in errors
     columns: tuple[Column, ...]
     head: Floats  # the first rows of every column; NaN for text
+    head_places: Places
+    name = ""  # tells it from the file's other parts
+    size = 0  # about how many values it has, where that is known
     place = "line"  # what `Rows.places` counts
     rate_hz: float | None = None  # if the file states it
     started: datetime | None = None  # may be known only once the rows have been read
+    time_column: int | None = None  # if the format says which it is; it is then in seconds
+    facts: Facts | None = None  # if it is an export of ours
+
+    def take_facts(self, facts: Facts) -> None:
+        """Know this for our own export of a run's samples."""
+        self.facts, self.time_column, self.rate_hz = facts, 0, facts.rate_hz
+        self.started = facts.started + timedelta(seconds=float(np.nan_to_num(self.head[0, 0])))
 
     @property
     def headings(self) -> list[str]:

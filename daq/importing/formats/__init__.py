@@ -1,18 +1,22 @@
 """A reader for each format. The format is told from a file's content, not from its name."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Iterator, Sequence
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from pathlib import Path
 
 from config.errors import InputError
+from daq.importing.formats.excel import open_excel
+from daq.importing.formats.lines import read_head
+from daq.importing.formats.lvm import is_lvm, lvm_parts
+from daq.importing.formats.matlab import is_matlab, open_matlab
+from daq.importing.formats.tdms import open_tdms
 from daq.importing.formats.text import TextPart
 from daq.importing.options import MOST_BYTES, ImportOptions
 from daq.importing.part import Part
-from daq.tables.workbook import first_bytes
+from daq.tables.workbook import first_bytes, is_workbook
 
 
-@contextmanager
-def open_part(path: Path, options: ImportOptions) -> Iterator[Part]:
+def _reader(path: Path, options: ImportOptions) -> AbstractContextManager[Sequence[Part]]:
     start = first_bytes(path, 128)
     if path.stat().st_size > MOST_BYTES:
         raise InputError(f"{path} is over the limit of {MOST_BYTES / 1e9:g} GB. Split it first.")
@@ -21,4 +25,27 @@ def open_part(path: Path, options: ImportOptions) -> Iterator[Part]:
             f"{path} is an HDF5 file, which cannot be imported. If it is a tankdaq run, open or "
             "analyse it as it is."
         )
-    yield TextPart(path, options)
+    if start.startswith(b"TDSh"):
+        raise InputError(f"{path} is only an index. Import the .tdms file beside it.")
+    if start.startswith(b"TDSm"):
+        return open_tdms(path)
+    if is_matlab(path, start):
+        return open_matlab(path, start)
+    if is_workbook(path):
+        return open_excel(path, options)
+    head = read_head(path, options.encoding)
+    return nullcontext(
+        lvm_parts(path, head, options) if is_lvm(head) else [TextPart(path, head, options)]
+    )
+
+
+@contextmanager
+def open_parts(path: Path, options: ImportOptions) -> Iterator[Sequence[Part]]:
+    """A file's sheets, or its groups of channels at one rate. There is at least one."""
+    with _reader(path, options) as parts:
+        if not parts:
+            raise InputError(
+                f"{path} holds no columns of numbers. Check that it is the right file, and that "
+                "it was saved whole."
+            )
+        yield parts

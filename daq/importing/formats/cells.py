@@ -4,13 +4,13 @@ import math
 import re
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import datetime
 
 import numpy as np
 
 from config.errors import InputError
-from daq.importing.options import MOST_COLUMNS, ImportOptions
+from daq.importing.options import ImportOptions
 from daq.importing.part import Places, Remarks
 from daq.tables.delimiters import SPACES, WHOLE_LINE, is_comment, is_value, split_line
 from daq.tables.layout import Column, is_blank
@@ -20,14 +20,6 @@ from processing.arrays import Floats
 
 _SUMMARY = re.compile(r"(?:total|sum|mean|average|avg|min|max|std|stdev|rms)\w{0,4}\W*", re.I)
 _GROUPED_BY_POINT = re.compile(r"\d\.\d{3}(?!\d)")
-
-
-def check_width(count: int, source: str) -> None:
-    if count > MOST_COLUMNS:
-        raise InputError(
-            f"{source} has {count:,} columns, over the limit of {MOST_COLUMNS:,}. Save it with "
-            "one column for each channel and one row for each sample."
-        )
 
 
 @dataclass(frozen=True)
@@ -51,13 +43,11 @@ class Grid:
             ]
         )
 
-    def head(self) -> tuple[Floats, datetime | None]:
+    def head(self, places: Sequence[int]) -> tuple[Places, Floats, datetime | None]:
         """The sample as numbers, whatever is in doubt, and the time of its first stamp."""
-        sure = replace(self, options=replace(self.options, decimal=self.options.decimal or "."))
-        reader = CellReader(sure, range(len(self.columns)), Remarks("", ""))
-        reader.marks = [mark or "." for mark in self.marks(self.sample)]
-        values = reader.from_cells(range(len(self.sample)), self.sample)[1]
-        return values, reader.started
+        reader = CellReader(self, range(len(self.columns)), Remarks("", ""))
+        reader.marks = [mark or "." for mark in reader.marks]
+        return *reader.from_cells(places, self.sample), reader.started
 
 
 class CellReader:
@@ -71,7 +61,7 @@ class CellReader:
         contents = [column.content for column in grid.columns]
         self._stamps = {i: Stamps(grid.options.date_order) for i in picks if contents[i] == "stamp"}
         self._date = contents.index("date") if "date" in contents else None
-        self._ends_in_text = contents[-1] == "text"
+        self._ends_in_text = contents[-1:] == ["text"]
         self._all_numbers = set(contents) == {"number"}
         self._last_place: int | None = None
         self._strides: Counter[int] = Counter()

@@ -2,18 +2,21 @@
 
 import re
 from collections.abc import Iterator, Sequence
+from itertools import takewhile
 from pathlib import Path
 
 import numpy as np
 
 from config.errors import InputError
+from daq.exporting.facts import Facts
 from daq.importing.clock import data_columns
-from daq.importing.formats.cells import CellReader, Grid, check_width, is_cut
-from daq.importing.formats.lines import Lines, read_head, read_lines
-from daq.importing.options import ImportOptions
+from daq.importing.formats.cells import CellReader, Grid, is_cut
+from daq.importing.formats.lines import Lines, read_lines
+from daq.importing.options import ImportOptions, check_width
 from daq.importing.part import Part, Places, Remarks, Rows
 from daq.tables.delimiters import SPACES, find_delimiter, split_line
-from daq.tables.layout import HEAD_ROWS, Layout, find_layout
+from daq.tables.headings import split_unit, unguard_formula
+from daq.tables.layout import HEAD_ROWS, Column, Layout, find_layout
 
 
 def whole_lines(block: Lines, delimiter: str, remarks: Remarks) -> tuple[Places, list[str]]:
@@ -23,6 +26,17 @@ def whole_lines(block: Lines, delimiter: str, remarks: Remarks) -> tuple[Places,
         lines = lines[:-1]
         remarks.add("the last line is cut short and was left out", block.first + len(lines))
     return block.first + np.arange(len(lines)), lines
+
+
+def _own_layout(rows: Sequence[Sequence[str]]) -> tuple[Facts, Layout] | None:
+    """The facts and the layout, if this is an export of ours."""
+    noted = list(takewhile(lambda row: row and row[0].startswith("# "), rows))
+    facts = Facts.from_rows([[row[0][2:], *map(unguard_formula, row[1:2])] for row in noted])
+    if facts is None or len(rows) < len(noted) + 2 or not all(rows[len(noted)][:2]):
+        return None
+    headings = [unguard_formula(cell) for cell in rows[len(noted)] if cell]
+    columns = tuple(Column(heading, split_unit(heading)[1]) for heading in headings)
+    return facts, Layout(columns, len(noted) + 1, (len(noted),))
 
 
 class GridPart(Part):
@@ -42,7 +56,8 @@ class GridPart(Part):
         self._options = options
         header = [rows[index] for index in layout.header]
         self._grid = Grid(source, layout.columns, rows[layout.first :], options, delimiter, header)
-        self.head, self.started = self._grid.head() if self.columns else (np.empty((0, 0)), None)
+        places = range(layout.first + 1, len(rows) + 1)
+        self.head_places, self.head, self.started = self._grid.head(places)
 
     def _begin(self, picks: Sequence[int], remarks: Remarks) -> CellReader:
         if self._layout.passed_over is not None:
@@ -55,9 +70,8 @@ class GridPart(Part):
 
 
 class TextPart(GridPart):
-    def __init__(self, path: Path, options: ImportOptions) -> None:
+    def __init__(self, path: Path, head: Sequence[str], options: ImportOptions) -> None:
         self._path = path
-        head = read_head(path, options.encoding)
         text = "".join(head)
         if len(re.findall(r"[\x00-\x08\x0e-\x19]", text)) > 0.02 * len(text):
             raise InputError(
@@ -69,7 +83,10 @@ class TextPart(GridPart):
         delimiter = find_delimiter(head, str(path), options.decimal)
         rows = [split_line(line, delimiter) for line in head]
         check_width(max(map(len, rows[-3:]), default=0), str(path))
-        layout = find_layout(rows, head if delimiter == SPACES else None)
+        facts, layout = _own_layout(rows) or (
+            None,
+            find_layout(rows, head if delimiter == SPACES else None),
+        )
         super().__init__(str(path), rows, layout, options, delimiter)
         if not np.isfinite(self.head).any():
             where = f" in its first {len(head):,} lines" * (len(head) == HEAD_ROWS)
@@ -77,6 +94,8 @@ class TextPart(GridPart):
                 f"{path} has no rows of numbers{where}. Check that it is the right file, and that "
                 "it was saved whole."
             )
+        if facts and facts.rate_hz and self.headings[0] == "time [s]":
+            self.take_facts(facts)
         unnamed = [column for column in self.columns if not column.heading]
         if delimiter == "," and unnamed and self.columns[-1] is unnamed[-1] and layout.header:
             self._refuse_split_numbers(rows[layout.first :], layout.first + 1)

@@ -84,8 +84,10 @@ def test_a_missing_column_lists_those_there_are(load):
         load(LOG, channel('"WP 2 [mm]"'))
 
 
-def test_a_rigs_rate_stands_in_with_a_warning(load):
-    run = load("1.5\n2.5\n", "[acquisition]\nrate_hz = 25\n" + channel(1))
+def test_a_rigs_rate_stands_in_with_a_warning_if_it_was_meant_for_a_card(load):
+    rate = "[acquisition]\nrate_hz = 25\n"
+    assert load("1.5\n2.5\n", rate + channel(1)).warnings == ""
+    run = load("wp\n1.5\n2.5\n", rate + '[[channel]]\nname = "wp"\ninput = "Dev1/ai0"')
     assert run.rate_hz == 25
     assert "the rig's 25 Hz" in run.warnings
 
@@ -137,3 +139,17 @@ def test_a_cancelled_import_leaves_nothing(data, tmp_path, cancel_at):
         import_file(source, tmp_path / "run.h5", ImportOptions(), progress)
     assert seen == sorted(seen)
     assert not list(tmp_path.iterdir())
+
+
+def test_several_files_go_into_a_folder_and_a_bad_one_stops_no_other(tankdaq, tmp_path):
+    files = [tmp_path / name for name in ("a.csv", "bad.csv", "c.csv", "c.txt")]
+    for file in files:
+        file.write_text("no numbers" if file.stem == "bad" else LOG)
+    wave = "regular:T=1,8, H=0.06"
+    outcome = tankdaq("import", *files, "-o", tmp_path / "runs", "--wave", wave, "--force")
+    assert outcome.status == 2
+    assert "Not imported: 2 of 4" in outcome.err
+    assert sorted(path.name for path in (tmp_path / "runs").iterdir()) == ["a.h5", "c.h5"]
+    with Run(tmp_path / "runs" / "c.h5") as run:
+        assert run.header.imported_from == "c.csv"
+        assert run.header.condition.wave == "regular:H=0.06,T=1.8"
