@@ -1,0 +1,1 @@
+"""The Rig page: cards, channels and settings."""

@@ -1,0 +1,37 @@
+"""What the parts of the Rig page share."""
+
+from collections.abc import Callable
+
+from PySide6.QtCore import QObject, Signal
+
+from app.gui.kit.tasks import Task
+from app.workflows.rig_editing.draft import RigDraft
+from app.workflows.rig_editing.wiring import Remark, review
+from config.errors import InputError
+from daq.sources.ni import Card
+
+
+class Editing(QObject):
+    changed = Signal()
+
+    def __init__(self, text: str, parent: QObject) -> None:
+        super().__init__(parent)
+        self.draft = RigDraft(text)
+        self.cards: tuple[Card, ...] = ()
+        self.remarks: list[Remark] = review(self.draft, self.cards)
+        self.refusal = ""  # why the last change was not made
+        self.task: Task | None = None  # the last that took the card from the recorder
+
+    @property
+    def busy(self) -> bool:
+        return self.task is not None and self.task.thread.is_alive()
+
+    def change(self, action: Callable[[], object] = lambda: None) -> None:
+        """Do something to the draft or the cards, and have it checked and shown."""
+        try:
+            action()
+            self.refusal = ""
+        except InputError as error:
+            self.refusal = str(error)
+        self.remarks = review(self.draft, self.cards)
+        self.changed.emit()

@@ -1,0 +1,194 @@
+"""A form for the keys of one table of the rig, or of several at once."""
+
+from collections.abc import Callable, Collection, Sequence
+from functools import partial
+from typing import Any
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QWheelEvent
+from PySide6.QtWidgets import QComboBox, QGridLayout, QLabel, QLineEdit, QScrollArea, QWidget
+
+from app.gui.kit.widgets import label, tip
+from app.gui.rig.editing import Editing
+from app.workflows.rig_editing.fields import CHOICE_WORDS, Field, fields_of
+from app.workflows.rig_editing.roles import Role
+from app.workflows.rig_editing.wiring import applies, suggestions, wire
+from config.rig.file import Place
+
+_MIXED = "various"
+_BLANKS = {
+    "limits": "lowest; highest",
+    "band_hz": "lowest; highest",
+    "sensitivity": "if not calibrated",
+}
+
+
+def choice_text(value: Any) -> str:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    return "" if value is None else str(CHOICE_WORDS.get(value, value))
+
+
+def scrolling(content: QWidget) -> QScrollArea:
+    area = QScrollArea()
+    area.setWidget(content)
+    area.setWidgetResizable(True)
+    area.setFrameShape(QScrollArea.Shape.NoFrame)
+    area.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+    return area
+
+
+class _Choice(QComboBox):
+    def __init__(self, editable: bool) -> None:
+        super().__init__()
+        self.setEditable(editable)
+        self.setInsertPolicy(QComboBox.InsertPolicy.NoInsert)
+        self.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+        self.setMinimumContentsLength(5)
+        self.setMaxVisibleItems(20)
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        """Scrolling the form must not rewire the rig."""
+        event.ignore()
+
+
+class Entry:
+    """One key's widget: a list to pick from, a line to type in, or both."""
+
+    def __init__(self, field: Field, closed: bool, listed: bool, enter: Callable[[], None]) -> None:
+        self.field = field
+        self.caption = label(field.label)
+        self.list = _Choice(editable=not closed) if closed or listed else None
+        self.line = self.list.lineEdit() if self.list is not None else QLineEdit()
+        self.widget: QWidget = next(w for w in (self.list, self.line) if w is not None)
+        self.widget.setAccessibleName(field.label)
+        self.widget.setToolTip(tip(field.hint))
+        self._shown = ""
+        if self.list is not None:
+            self.list.activated.connect(lambda _: self._finish(enter))
+        if self.line is not None:
+            self.line.editingFinished.connect(lambda: self._finish(enter))
+
+    def text(self) -> str:
+        return str(self.widget.property("text" if self.list is None else "currentText"))
+
+    def value(self) -> Any:
+        if self.list is not None and self.line is None:
+            return self.list.currentData()
+        return self.field.parse(self.text())
+
+    def present(self, values: Sequence[Any], offers: Sequence[Any]) -> None:
+        """`values` has one for each table that is being edited."""
+        mixed = any(value != values[0] for value in values)
+        value = None if mixed else values[0]
+        words = self.field.format if self.line is not None else choice_text
+        if self.line is not None and self.line.hasFocus() and self.text() != self._shown:
+            return  # it is being typed in
+        if self.list is not None:
+            if self.line is None and not mixed and value not in offers:
+                offers = [*offers, value]
+            self.list.clear()
+            self.list.setPlaceholderText(_MIXED if mixed else "")
+            for offer in offers:
+                self.list.addItem(words(offer) or "none", offer)
+            self.list.setCurrentIndex(offers.index(value) if value in offers and not mixed else -1)
+        if self.line is not None:
+            self.line.setText(words(value))
+            self.line.setPlaceholderText(_MIXED if mixed else _BLANKS.get(self.field.key, ""))
+        self._shown = self.text()
+
+    def _finish(self, enter: Callable[[], None]) -> None:
+        if self.text() != self._shown:
+            self._shown = self.text()
+            enter()
+
+
+class Form(QWidget):
+    """`keys` orders the fields, else all are shown. `explained` puts the hints beside them."""
+
+    def __init__(
+        self, editing: Editing, section: str, keys: Collection[str] = (), explained: bool = False
+    ) -> None:
+        super().__init__()
+        self._editing = editing
+        self._section = section
+        self._places: Sequence[Place] = ()
+        self._explained = explained
+        self._hints: dict[str, QLabel] = {}
+        self._arranged: list[str] = []
+        self._keys = list(keys or fields_of(section))
+        self.entries: dict[str, Entry] = {}
+        self._grid = QGridLayout(self)
+        self._grid.setContentsMargins(0, 0, 0, 0)
+        self._grid.setHorizontalSpacing(10)
+        self._grid.setColumnMinimumWidth(1, 200 if explained else 0)
+        for column, stretch in enumerate((0, 0, 1) if explained else (0, 1, 0, 1)):
+            self._grid.setColumnStretch(column, stretch)
+
+    def edit(self, places: Sequence[Place]) -> None:
+        draft, self._places = self._editing.draft, places
+        keys = [key for key in self._keys if any(applies(draft, place, key) for place in places)]
+        for key in keys:
+            entry = self.entries.get(key) or self._add(key)
+            entry.present([draft.get(place, key) for place in places], self._offers(key) or ())
+            entry.widget.setEnabled(key != "name" or len(places) == 1)
+        if keys != self._arranged:
+            self._arrange(keys)
+
+    def _role(self, key: str) -> Role | None:
+        roles = self._editing.draft.roles()
+        return next((r for r in roles if (r.place, r.key) == (self._places[0], key)), None)
+
+    def _offers(self, key: str) -> Sequence[Any] | None:
+        draft, field = self._editing.draft, fields_of(self._section)[key]
+        if (role := self._role(key)) and not field.many:
+            kinds = {draft.get(p, "name"): draft.get(p, "kind") for p in draft.places("channel")}
+            return [None, *(name for name, kind in kinds.items() if role.kind in (None, kind))]
+        offers = suggestions(draft, self._places[0], key, self._editing.cards)
+        if offers is None and field.choices:
+            return [None] * (field.default is None) + list(field.choices)
+        return offers
+
+    def _add(self, key: str) -> Entry:
+        field = fields_of(self._section)[key]
+        role = self._role(key)
+        closed = bool(field.choices) or (role is not None and not field.many)
+        entry = Entry(field, closed, self._offers(key) is not None, partial(self._enter, key))
+        if self._explained:
+            hint = "Channels, with ; between them, or tick roles under Channels." * bool(role)
+            self._hints[key] = label(hint if field.many and role else field.hint, "muted", True)
+        self.entries[key] = entry
+        return entry
+
+    def _arrange(self, keys: list[str]) -> None:
+        """Two fields to a row, or one with its hint."""
+        self._arranged = keys
+        previous: QWidget | None = None
+        for key in self._keys:
+            if key not in self.entries:
+                continue
+            entry = self.entries[key]
+            parts = [entry.caption, entry.widget, *filter(None, [self._hints.get(key)])]
+            for column, part in enumerate(parts):
+                self._grid.removeWidget(part)
+                if key in keys:
+                    row, side = divmod(keys.index(key), 1 if self._explained else 2)
+                    self._grid.addWidget(part, row, 2 * side + column)
+                part.setVisible(key in keys)
+            if previous:
+                self.setTabOrder(previous, entry.widget)
+            previous = entry.widget
+
+    def _enter(self, key: str) -> None:
+        draft, places = self._editing.draft, self._places
+
+        def enter() -> None:
+            value = self.entries[key].value()
+            if key == "input":
+                wire(draft, places, value, self._editing.cards)
+                return
+            with draft.step():
+                for place in places:
+                    draft.set(place, key, value)
+
+        self._editing.change(enter)

@@ -1,0 +1,160 @@
+"""The Rig page: it checks, saves and takes into use what its tabs change."""
+
+from contextlib import suppress
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QHideEvent, QKeySequence, QShortcut, QShowEvent
+from PySide6.QtWidgets import QApplication, QSizePolicy, QTabWidget, QWidget
+
+from app.gui.kit.context import Context, follow
+from app.gui.kit.widgets import button, column, label, row, set_role, tip
+from app.gui.rig.cards import IDLE, CardsTab
+from app.gui.rig.channels import ChannelsTab
+from app.gui.rig.editing import Editing
+from app.gui.rig.form import Form
+from app.gui.rig.settings import SettingsTab
+from app.workflows.live.station import State
+from app.workflows.rig_editing.draft import ChangedMeanwhileError, RigDraft
+from app.workflows.rig_editing.wiring import stale_calibrations
+from config.errors import InputError, TankdaqError
+from config.rig import parse_rig
+from config.rig.file import Place
+from daq.sources.ni import card_of
+
+
+class RigPage(QWidget):
+    def __init__(self, context: Context) -> None:
+        super().__init__()
+        self._context = context
+        self.editing = editing = Editing(context.station.rig_text, self)
+        self.channels = ChannelsTab(context, editing)
+        self.settings = SettingsTab(editing)
+        self.cards = CardsTab(context, editing)
+        self.tabs = QTabWidget()
+        for title in ("Channels", "Settings", "Cards"):
+            self.tabs.addTab(getattr(self, title.lower()), title)
+        self.source = Form(editing, "acquisition", ("backend", "rate_hz"))
+        self.source.setFixedWidth(30 * self.fontMetrics().height())
+        self.found = label(role="muted")
+        self.found.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        self.message = label(wrap=True)
+        self.undo = button("Undo", lambda: editing.change(editing.draft.undo), hint="Ctrl+Z")
+        self.discard = button("Discard", self._discard, hint="Go back to the saved rig")
+        self.save = button("Save and use", self._save, "primary", "Ctrl+S")
+        # A click leaves the focus in a field, so that `_save` sees whether its text is refused.
+        self.save.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        top = row(self.source, button("Find cards", self.cards.search), self.found, margin=6)
+        top.setStretch(2, 1)
+        bottom = row(self.message, self.undo, self.discard, self.save, margin=6)
+        bottom.setStretch(0, 1)
+        box = column(top, self.tabs, bottom)
+        box.setSpacing(0)
+        for line in (top, bottom):
+            line.setSpacing(8)
+        self.setLayout(box)
+        QShortcut(QKeySequence.StandardKey.Save, self, self.save.click)
+        QShortcut(QKeySequence.StandardKey.Undo, self, self.undo.click)
+        self.cards.found.connect(self.found.setText)
+        editing.changed.connect(self._refresh)
+        follow(self, self._show_state, context.ticked)
+        follow(self, self._take_up_file, context.rig_changed)
+        context.rig_changed.connect(self._look_again)
+        self._refresh()
+        self.cards.search()
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self._take_up_file()
+
+    def hideEvent(self, event: QHideEvent) -> None:
+        if self.editing.draft.changed and self.window().isVisible() and not event.spontaneous():
+            self._context.tell("The changes on the Rig page are not saved, so not in use.")
+
+    def _take_up_file(self) -> None:
+        """Others write the file too. One that they left invalid is not shown, and not touched."""
+        if not self.editing.draft.changed:
+            with suppress(InputError):
+                text = self._context.campaign.rig_text()
+                if text != self.editing.draft.base and parse_rig(text):
+                    self.editing.draft = RigDraft(text)
+                    self.editing.change()
+
+    def _look_again(self) -> None:
+        """A card that has just opened may have been plugged in since the last search."""
+        rig = self._context.station.rig
+        cards = [card_of(channel.input, self.editing.cards) for channel in rig.channels]
+        if rig.acquisition.backend == "ni" and not all(cards):
+            self.cards.search()
+
+    def _discard(self) -> None:
+        self.editing.change(self.editing.draft.discard)
+        self._take_up_file()
+
+    def _refresh(self) -> None:
+        self.source.edit([Place("acquisition")])
+        self._show_state()
+
+    def _show_state(self) -> None:
+        editing, draft = self.editing, self.editing.draft
+        idle = self._context.station.state in IDLE
+        self.undo.setEnabled(draft.can_undo)
+        self.discard.setEnabled(draft.changed)
+        self.save.setEnabled(idle and not editing.busy)
+        role, text = self._state(idle)
+        set_role(self.message, role)
+        self.message.setText(text)
+        self.message.setToolTip(tip("\n".join(remark.text for remark in editing.remarks)))
+
+    def _state(self, idle: bool) -> tuple[str, str]:
+        editing, station = self.editing, self._context.station
+        if editing.refusal:
+            return "error", f"Not changed: {editing.refusal}"
+        if editing.remarks:
+            first, more = editing.remarks[0], len(editing.remarks) - 1
+            text = first.text + (f" ({more} more: see the marked rows.)" if more else "")
+            if first.blocks:
+                return "error", f"Cannot be saved yet: {text}"
+            return "warning", f"Does not fit the cards. {text}"
+        if editing.draft.changed or editing.draft.text != station.rig_text:
+            when = "Press Save and use." if idle else "They can be saved once the station is ready."
+            return "warning", f"These changes are not in use yet. {when}"
+        source = station.source
+        if source is None or station.state in (State.OFFLINE, State.CONNECTING, State.DOWN):
+            return "muted", f"Saved. {station.state.value}."
+        return "good", f"Saved, and sampling at {source.rate_hz:g} Hz."
+
+    def _save(self, overwrite: bool = False) -> None:
+        context, station = self._context, self._context.station
+        if focused := QApplication.focusWidget():  # what is being typed counts too
+            self.editing.refusal = ""
+            focused.clearFocus()
+        blocked = any(remark.blocks for remark in self.editing.remarks) or self.editing.refusal
+        if blocked or station.state not in IDLE or self.editing.busy:
+            return
+        self._take_up_file()
+        draft, old = self.editing.draft, station.rig
+        try:
+            draft.save(context.campaign, overwrite)
+        except ChangedMeanwhileError as error:
+            context.banner.ask(str(error), "Save mine", lambda: self._save(overwrite=True))
+            return
+        except TankdaqError as error:
+            context.tell(str(error), "error")
+            return
+        new = draft.rig()
+
+        def use(_: object) -> list[str]:
+            station.reload_rig()
+            return stale_calibrations(old, new, context.campaign.calibrations.current())
+
+        context.banner.hide()
+        self.editing.task = context.tasks.start("Taking the rig into use", use, self._saved)
+        self.editing.change()
+
+    def _saved(self, stale: list[str]) -> None:
+        self._context.tell("The rig is saved.")
+        if stale:
+            self._context.tell(
+                f"The calibrations of {', '.join(stale)} were made under another name, with other "
+                "wiring or on the simulator. Calibrate them, and take a new zero.",
+                "warning",
+            )

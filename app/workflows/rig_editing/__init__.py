@@ -1,0 +1,1 @@
+"""Changing a campaign's rig without opening its file."""

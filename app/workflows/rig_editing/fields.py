@@ -1,0 +1,136 @@
+"""The rig's keys as the fields of a form. They come from its model, so a new key needs no work."""
+
+import re
+from dataclasses import dataclass
+from functools import cache
+from types import NoneType, UnionType
+from typing import Annotated, Any, Literal, Union, get_args, get_origin
+
+from pydantic import BaseModel
+
+from config.errors import InputError
+from config.rig import Rig
+from config.text import parse_number
+
+_UNITS = {
+    "_pa_s_m3": "Pa·s/m³", "_kg_m3": "kg/m³", "_m_s2": "m/s²", "_mv_v": "± mV/V", "_m2": "m²",
+    "_m": "m", "_mm": "mm", "_hz": "Hz", "_s": "s", "_c": "°C", "_pa": "Pa", "_v": "V",
+    "_ohm": "Ω", "_percent": "%", "_days": "days", "_deg": "°",
+}  # fmt: skip
+
+# Where a key does not explain itself: its label, and a hint.
+_WORDS = {
+    "acquisition.backend": ("Record from", "The simulated tank, or NI cards."),
+    "acquisition.rate_hz": ("", "A card that cannot run at this takes its next higher rate."),
+    "acquisition.clock_line": ("", "For cards with no RTSI cable: a line wired between them."),
+    "acquisition.start": ("Start a run", "At once, on a digital trigger, or at a level."),
+    "acquisition.trigger_input": ("", "The terminal that the wavemaker's signal is wired to."),
+    "acquisition.level": ("", "In the level channel's unit. Below zero, crossed downwards."),
+    "acquisition.pre_trigger_s": ("Pre-trigger (s)", "Kept from before the trigger or level."),
+    "tank.length_m": ("", "From the wavemaker to the beach."),
+    "tank.water_density_kg_m3": ("", "If empty, it follows from the temperature."),
+    "model.scale": ("Scale, 1 to", "Full-scale length over model length."),
+    "model.width_m": ("", "The width for the capture width ratio."),
+    "model.x_m": ("", "From the wavemaker."),
+    "chamber.flow": ("Power from", "Which way to find the air flow gives the headline power."),
+    "chamber.direction": ("Working stroke", "Inhale or exhale for a chamber with valves."),
+    "chamber.area_m2": ("", "Of the water surface in the chamber."),
+    "chamber.damping_pa_s_m3": ("", "Pressure over flow, for a linear take-off."),
+    "channel.range_v": ("Range (± V)", "The card takes its next larger range."),
+    "channel.terminal": ("", "RSE: against ground. NRSE: against AI SENSE. Or two wires each."),
+    "channel.x_m": ("", "From the wavemaker, towards the beach."),
+    "channel.y_m": ("", "Across the tank: to the left, looking along x."),
+    "channel.sensitivity": ("", "Units for each V (bridge: mV/V). Used until it is calibrated."),
+    "channel.limits": ("Safe limits", "Lowest; highest, in its unit. Beyond them an alarm shows."),
+    "channel.delay_s": ("", "Of the sensor and its amplifier. The card's is added by itself."),
+}
+
+CHOICE_WORDS = {
+    "simulated": "Simulated tank",
+    "ni": "NI cards",
+    "rse": "RSE",
+    "nrse": "NRSE",
+}
+
+
+@dataclass(frozen=True)
+class Field:
+    key: str
+    label: str
+    hint: str
+    item: type  # float, int, bool or str
+    many: bool  # a list of them
+    choices: tuple[Any, ...]  # if there are any, nothing else is allowed
+    default: Any
+
+    def format(self, value: Any) -> str:
+        if isinstance(value, list | tuple):
+            return "; ".join(map(self.format, value))
+        return "" if value is None else f"{value:.10g}" if isinstance(value, float) else str(value)
+
+    def parse(self, text: str) -> Any:
+        """What was typed, as a value for the file. None for an empty field."""
+        if not text.strip():
+            return None
+        if not self.many:
+            return self._one(text)
+        # A comma between digits may be a decimal comma.
+        gaps = r"[;,]" if self.item is str else r";|,(?!\d)|\s"
+        return [self._one(part) for part in re.split(gaps, text.strip("[] ")) if part.strip()]
+
+    def _one(self, text: str) -> Any:
+        if self.item is str:
+            return text.strip()
+        number = parse_number(text.lstrip("± "), self.label)
+        if self.item is int and not number.is_integer():
+            raise InputError(f"{self.label} is {number:g}, but must be a whole number.")
+        return int(number) if number.is_integer() and abs(number) < 2**53 else number
+
+
+@cache
+def sections() -> dict[str, tuple[type[BaseModel], bool]]:
+    """Each section's model, and whether the file holds a list of them."""
+    found = {}
+    for name, info in Rig.model_fields.items():
+        item, many = _unwrap(info.annotation)
+        if isinstance(item, type) and issubclass(item, BaseModel):
+            found[info.alias or name] = item, many
+    return found
+
+
+@cache
+def fields_of(section: str) -> dict[str, Field]:
+    """The keys that hold plain values or lists of them."""
+    found = {}
+    for name, info in sections()[section][0].model_fields.items():
+        key = info.alias or name
+        item, many = _unwrap(info.annotation)
+        choices = get_args(item) if get_origin(item) is Literal and not many else ()
+        if item is bool:
+            choices = (True, False)
+        elif get_origin(item) is Literal:
+            item = type(get_args(item)[0])
+        if item in (float, int, bool, str):
+            label, hint = _WORDS.get(f"{section}.{key}", ("", info.description or ""))
+            default = None if info.is_required() else info.get_default(call_default_factory=True)
+            found[key] = Field(key, label or in_words(key), hint, item, many, choices, default)
+    return found
+
+
+def in_words(key: str) -> str:
+    """`water_temperature_c` is "Water temperature (°C)"."""
+    suffix = next((suffix for suffix in _UNITS if key.endswith(suffix)), "")
+    words = re.sub(r"\bsee\b", "SEE", key.removesuffix(suffix).replace("_", " "))
+    words = words[0].upper() + words[1:] if len(words) > 1 else words
+    return words.replace("Take off", "Take-off") + (f" ({_UNITS[suffix]})" if suffix else "")
+
+
+def _unwrap(annotation: Any) -> tuple[Any, bool]:
+    """The type of the items, and whether there is a list of them."""
+    origin, parts = get_origin(annotation), get_args(annotation)
+    if origin in (Annotated, Union, UnionType):
+        return _unwrap(next(part for part in parts if part is not NoneType))
+    if origin is tuple:
+        item, nested = _unwrap(parts[0])
+        return (None if nested else item), True
+    return annotation, False
