@@ -92,7 +92,9 @@ def choose_part(
 
     def fit(part: Part) -> int:
         channels = rig.channels if rig else ()
-        return sum(bool(matching_columns(part.headings, _wanted(part, c))) for c in channels)
+        return sum(
+            bool(matching_columns(part.headings, wanted_column(part.headings, c))) for c in channels
+        )
 
     best = max(parts, key=lambda part: (fit(part), part.size))
     if len(parts) == 1 or (rig and [fit(part) for part in parts].count(fit(best)) == 1):
@@ -103,13 +105,12 @@ def choose_part(
     ]
 
 
-def _wanted(part: Part, channel: Channel) -> str | int:
+def wanted_column(headings: Sequence[str], channel: Channel) -> str | int:
+    """A channel with no `column` goes by its name, or else by its input."""
     if channel.column is not None:
         return channel.column
-    by_input = channel.input and not matching_columns(part.headings, channel.name)
-    if by_input and channel.input and matching_columns(part.headings, channel.input):
-        return channel.input
-    return channel.name
+    names = filter(None, (channel.name, channel.input))
+    return next((name for name in names if matching_columns(headings, name)), channel.name)
 
 
 def map_channels(part: Part, rig: Rig, remarks: Remarks) -> list[int]:
@@ -117,7 +118,7 @@ def map_channels(part: Part, rig: Rig, remarks: Remarks) -> list[int]:
     picks = []
     for channel in rig.channels:
         try:
-            index = find_column(part.headings, _wanted(part, channel), part.source)
+            index = find_column(part.headings, wanted_column(part.headings, channel), part.source)
         except InputError as error:
             raise InputError(
                 f"{error} (The rig asks for it in channel '{channel.name}'.)"
