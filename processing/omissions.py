@@ -1,5 +1,8 @@
 """What a rig leaves out, and which results that switches off or puts in doubt."""
 
+import numpy as np
+
+from processing.results import Key, RunResult
 from processing.setup import Setup
 
 
@@ -38,5 +41,38 @@ def omissions(setup: Setup) -> list[str]:
             found.append(
                 f"No still-water zero for {', '.join(unzeroed)}: any pressure offset counts as "
                 "power. Zero before recording, or import with --zero."
+            )
+    for take_off in rig.take_offs:
+        direct = take_off.channels if take_off.kind == "hydraulic" else [take_off.outflow]
+        if unzeroed := [name for name in direct if name and not scaling.zeroed[rig.index(name)]]:
+            found.append(
+                f"No zero for {', '.join(unzeroed)}: any offset counts as power of "
+                f"'{take_off.name}'. Zero before recording, or import with --zero."
+            )
+    return found
+
+
+def take_off_doubts(result: RunResult) -> list[str]:
+    """What the power of each take-off says of its channels."""
+    found = []
+    for take_off in result.setup.rig.take_offs:
+        power = result.measures.get(Key("power", take_off.name))
+        if power is None:
+            continue
+        if take_off.kind != "overtopping":
+            if power.value < 0:
+                found.append(
+                    f"The power of '{take_off.name}' is negative. If it absorbs power, one of its "
+                    "channels has the wrong sign: effort is positive along positive motion."
+                )
+        elif power.value < 0:
+            found.append(
+                f"The reservoir of '{take_off.name}' loses water. Name the channel that meters "
+                "its outflow, or lower pump_drop_m so that the pumping is seen."
+            )
+        elif result.kind == "regular" and (lost := int(np.isnan(power.samples).sum())):
+            found.append(
+                f"The reservoir of '{take_off.name}' was being pumped down, or has no data, in "
+                f"{lost} of {result.waves} waves. Its power is the mean of the others."
             )
     return found

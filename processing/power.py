@@ -19,17 +19,28 @@ def derivative_reach(rate_hz: float, period_s: float) -> int:
     return max(2, round(period_s * rate_hz / 24))
 
 
-def smooth_derivative(rate_hz: float, period_s: float) -> Derivative:
+class _SmoothDerivative:
+    def __init__(self, rate_hz: float, period_s: float) -> None:
+        self.period_s = period_s
+        self.half_period = max(1, int(period_s * rate_hz / 2) - 2)
+        self.reach = derivative_reach(rate_hz, period_s)
+        times_s = np.arange(-self.reach, self.reach + 1) / rate_hz
+        self._kernel = np.linalg.pinv(np.vander(times_s, 4, increasing=True))[1]
+
+    def __call__(self, series: Floats) -> Floats:
+        padded = np.pad(series, self.reach, mode="reflect", reflect_type="odd")
+        return np.asarray(np.correlate(padded, self._kernel, mode="valid"))
+
+
+def smooth_derivative(rate_hz: float, period_s: float) -> _SmoothDerivative:
     """d/dt with no phase shift: the slope of a cubic fitted over a twelfth of a period."""
-    reach = derivative_reach(rate_hz, period_s)
-    times_s = np.arange(-reach, reach + 1) / rate_hz
-    kernel = np.linalg.pinv(np.vander(times_s, 4, increasing=True))[1]
+    return _SmoothDerivative(rate_hz, period_s)
 
-    def derivative(series: Floats) -> Floats:
-        padded = np.pad(series, reach, mode="reflect", reflect_type="odd")
-        return np.asarray(np.correlate(padded, kernel, mode="valid"))
 
-    return derivative
+def power_reach(rig: Rig, derivative: _SmoothDerivative) -> int:
+    """How many samples `power_traces` looks to each side."""
+    reservoir = any(take_off.kind == "overtopping" for take_off in rig.take_offs)
+    return max(derivative.reach, 2 * derivative.half_period * reservoir)
 
 
 def orifice_flow(pressure_pa: Floats, effective_area_m2: float, air_kg_m3: float) -> Floats:
@@ -56,7 +67,8 @@ def power_traces(values: Floats, setup: Setup, derivative: Derivative) -> dict[K
     """Power in W at each row of `values` (samples by channels, SI).
 
     Each chamber gives `power_orifice`, `power_level` and `power_linear` as far as it can, and
-    `power` for the one that the rig prefers. Each take-off gives `power`.
+    `power` for the one that the rig prefers. Each take-off gives `power`, which for a reservoir
+    is NaN while it is pumped down.
     """
     rig = setup.rig
     traces = {}
@@ -68,7 +80,7 @@ def power_traces(values: Floats, setup: Setup, derivative: Derivative) -> dict[K
             if flow == chamber.flow:
                 traces[Key("power", chamber.name)] = power
     for take_off in rig.take_offs:
-        if setup.with_model and setup.scaled(*filter(None, (take_off.effort, take_off.motion))):
+        if setup.with_model and setup.scaled(*take_off.channels):
             traces[Key("power", take_off.name)] = _take_off_power(take_off, values, rig, derivative)
     return traces
 
@@ -96,10 +108,36 @@ def _air_flow(
 def _take_off_power(take_off: TakeOff, values: Floats, rig: Rig, derivative: Derivative) -> Floats:
     motion = values[..., rig.index(take_off.motion)]
     if take_off.kind == "overtopping":
-        assert take_off.area_m2
-        assert take_off.crest_m
-        head_pa = water_density(rig.tank) * rig.tank.gravity_m_s2 * take_off.crest_m
-        return head_pa * take_off.area_m2 * derivative(motion)
+        return _reservoir_power(take_off, motion, values, rig, derivative)
     assert take_off.effort
     effort = values[..., rig.index(take_off.effort)]
+    if take_off.kind == "rotary":
+        # A shaft that keeps turning reads from zero again at each turn.
+        turns = np.nan_to_num(np.diff(motion, prepend=motion[..., :1]) / (2 * np.pi)).round()
+        motion = motion - 2 * np.pi * np.cumsum(turns, axis=-1)
     return np.asarray(effort * (motion if take_off.kind == "hydraulic" else derivative(motion)))
+
+
+def _reservoir_power(
+    take_off: TakeOff, level_m: Floats, values: Floats, rig: Rig, derivative: Derivative
+) -> Floats:
+    """ρ·g·crest·q, where q is what the reservoir gains and what is metered as it leaves."""
+    assert take_off.area_m2
+    assert take_off.crest_m
+    outflow = values[..., rig.index(take_off.outflow)] if take_off.outflow else 0 * level_m
+    inflow = take_off.area_m2 * derivative(level_m) + outflow
+    # Any other derivative is that of an averaged cycle, which holds no pumping.
+    if isinstance(derivative, _SmoothDerivative):
+        # The mean levels over the wave before and the wave after, in which sloshing cancels.
+        length = 2 * derivative.half_period
+        means = _running_mean(np.pad(level_m, length, mode="edge"), length)
+        gain_m = means[length + 1 :] - means[: -length - 1]
+        if take_off.outflow:
+            drained = _running_mean(np.pad(outflow, length, mode="edge"), 2 * length + 1)
+            gain_m += drained * derivative.period_s / take_off.area_m2
+        inflow[gain_m < -take_off.pump_drop_m] = np.nan
+    return water_density(rig.tank) * rig.tank.gravity_m_s2 * take_off.crest_m * inflow
+
+
+def _running_mean(series: Floats, length: int) -> Floats:
+    return np.asarray(np.convolve(series, np.full(length, 1 / length), "valid"))

@@ -5,13 +5,16 @@ from dataclasses import dataclass
 import numpy as np
 
 from config.errors import NoResultError
+from config.rig import Rig
 from processing.arrays import Floats
-from processing.signals import Signals
+from processing.recognition.sketch import Sketch
 
 _SEGMENT_S = 64.0
 _PERIODS_S = (0.15, 25.0)  # the shortest and longest that count as waves
 _DRIFT_HZ = 0.15  # slower motion is weighted down, so that drift and seiches do not win
-_LEAST_PROMINENCE = 40.0  # of a peak over the median; white noise reaches about 12
+# Of a peak over the median, or over the lowest fifth, since a short sea fills most of the range.
+# White noise reaches about 12 and 37.
+_LEAST_PROMINENCE = np.array([40.0, 120.0])
 _NODE = 0.2  # a probe with less than this share of the best amplitude sits on a node
 
 STILL_WATER = (
@@ -27,33 +30,39 @@ class Outlook:
     note: str | None  # why that is not the rig's own choice
 
 
+def probe_columns(rig: Rig) -> list[int]:
+    """The elevation channels that follow the waves, which a reservoir's level does not."""
+    stored = {take_off.motion for take_off in rig.take_offs}
+    return [i for i, c in enumerate(rig.channels) if c.kind == "elevation" and c.name not in stored]
+
+
 class Survey:
     """Sums spectra segment by segment, so that a look costs the same however long the run."""
 
-    def __init__(self, signals: Signals) -> None:
-        self._signals = signals
-        rig = signals.setup.rig
-        probes = [i for i, channel in enumerate(rig.channels) if channel.kind == "elevation"]
+    def __init__(self, sketch: Sketch) -> None:
+        self._sketch = sketch
+        rig = sketch.setup.rig
+        probes = probe_columns(rig)
         self._judges = probes or list(range(len(rig.channels)))
         # Heights can be compared among probes, but not among unlike or uncalibrated channels.
-        self._alike = bool(probes) and all(signals.setup.scaling.scaled[i] for i in probes)
+        self._alike = bool(probes) and all(sketch.setup.scaling.scaled[i] for i in probes)
         chosen = rig.analysis.phase_reference or rig.analysis.incident
         self._chosen = rig.index(chosen) if chosen else None
         self._columns = sorted({*self._judges, *([] if self._chosen is None else [self._chosen])})
-        self._length = max(16, round(_SEGMENT_S * signals.rate_hz))
+        self._length = max(16, round(_SEGMENT_S * sketch.rate_hz))
         self._size = 1 << (2 * self._length - 1).bit_length()
-        frequencies_hz = np.fft.rfftfreq(self._size, 1 / signals.rate_hz)
+        frequencies_hz = np.fft.rfftfreq(self._size, 1 / sketch.rate_hz)
         self._hz = frequencies_hz[frequencies_hz <= 1 / _PERIODS_S[0]]
         self._summed = (0, 0)
         self._sum = np.zeros((len(self._hz), len(self._columns)))
 
     def look(self, start: int, stop: int) -> Outlook:
-        """Raises NoResultError where rows `start` to `stop` show no waves."""
+        """Raises NoResultError where the sketch's rows `start` to `stop` show no waves."""
         if stop - start < 16:
             raise NoResultError(STILL_WATER)
-        spectra = np.zeros((len(self._hz), len(self._signals.setup.rig.channels)))
+        spectra = np.zeros((len(self._hz), len(self._sketch.setup.rig.channels)))
         spectra[:, self._columns] = self._spectra(start, stop)
-        slowest_hz = max(1 / _PERIODS_S[1], 1.2 * self._signals.rate_hz / (stop - start))
+        slowest_hz = max(1 / _PERIODS_S[1], 1.2 * self._sketch.rate_hz / (stop - start))
         spectra *= (np.minimum(1, self._hz / _DRIFT_HZ) ** 4)[:, None]
         shares = spectra / np.maximum(spectra.sum(axis=0), 1e-300)
         strengths = spectra if self._alike else shares
@@ -67,7 +76,7 @@ class Survey:
             if scores[self._chosen] >= _NODE**2 * scores[best]:
                 reference = self._chosen
             else:
-                names = self._signals.setup.rig.names
+                names = self._sketch.setup.rig.names
                 note = (
                     f"{names[self._chosen]} hardly moves with the waves (it may sit on a node), "
                     f"so they were cut on {names[best]}."
@@ -79,13 +88,13 @@ class Survey:
     def _fundamental(self, power: Floats, slowest_hz: float) -> int:
         peaks = 1 + np.flatnonzero((power[1:-1] > power[:-2]) & (power[1:-1] >= power[2:]))
         peaks = peaks[self._hz[peaks] >= slowest_hz]
-        floor = _LEAST_PROMINENCE * np.median(power)
+        floor = (_LEAST_PROMINENCE * np.quantile(power, (0.5, 0.2))).min()
         if not len(peaks) or power[peaks].max() <= floor:
             raise NoResultError(STILL_WATER)
         top = int(peaks[power[peaks].argmax()])
         # A harmonic can outgrow its fundamental, above all near a node.
         guesses = [(self._hz[top] / 3, 0.02, 0.1), (self._hz[top] / 2, 0.03, 0.1)]
-        target = self._signals.setup.target
+        target = self._sketch.setup.target
         if target and target.kind == "regular":
             guesses.insert(0, (1 / target.systems[0].period_s, 0.05, 0.05))
         for hz, tolerance, share in guesses:
@@ -99,13 +108,13 @@ class Survey:
             self._summed, self._sum = (start, start), np.zeros_like(self._sum)
         done = self._summed[1]
         while done + self._length <= stop:
-            self._sum += self._spectrum(done, done + self._length)
+            self._sum += self._spectrum(done, done + self._length, stop)
             done += self._length
         self._summed = (start, done)
-        return self._sum + self._spectrum(max(start, stop - self._length), stop)
+        return self._sum + self._spectrum(max(start, stop - self._length), stop, stop)
 
-    def _spectrum(self, start: int, stop: int) -> Floats:
-        values = self._signals.read(start, stop)[:, self._columns].T
+    def _spectrum(self, start: int, stop: int, count: int) -> Floats:
+        values = self._sketch.read(start, stop, count).T[self._columns]
         known = np.isfinite(values)
         values = np.where(known, values, 0.0)
         mean = values.sum(axis=1, keepdims=True) / known.sum(axis=1, keepdims=True).clip(1)

@@ -74,7 +74,14 @@ class TakeOff(Section):
         for key in ("area_m2", "crest_m") if self.kind == "overtopping" else ("effort",):
             if getattr(self, key) is None:
                 raise ValueError(f"a take-off of kind '{self.kind}' needs the key {key}")
+        if self.outflow and self.kind != "overtopping":
+            raise ValueError("only a take-off of kind 'overtopping' has an outflow")
         return self
+
+    @property
+    def channels(self) -> list[str]:
+        """Those from which its power is had."""
+        return [name for name in (self.effort, self.motion, self.outflow) if name]
 
 
 class Balance(Section):

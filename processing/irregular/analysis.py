@@ -1,0 +1,229 @@
+"""The analysis of a run in an irregular sea."""
+
+from dataclasses import replace
+from functools import lru_cache, partial
+
+import numpy as np
+
+from config.errors import NoResultError
+from processing.arrays import Floats
+from processing.irregular.joint import array_spectra, response, separate_sea
+from processing.irregular.ledger import Ledger
+from processing.irregular.measures import Parts, channel_measures, power_measures, sea_measures
+from processing.irregular.result import PEAK_PERIOD, SPREADING, Convergence, SeaResult
+from processing.irregular.spectrum import Band, Spectrum, ratio
+from processing.irregular.sufficiency import sufficiency
+from processing.irregular.tuning import Tuning, rough_peaks_hz, tune
+from processing.irregular.window import Window, found_window, whole_repeats
+from processing.recognition.sketch import Sketch
+from processing.recognition.span import find_span
+from processing.regular.checks import doubts, drifts
+from processing.regular.measures import capture_width
+from processing.results import Key, Measure
+from processing.setup import Selection
+from processing.signals import Signals
+from processing.survey import STILL_WATER, Outlook, probe_columns
+
+_UPDATE_STEPS = 4  # a live window grows by this many steps, of about a second, at a time
+_TUNING_STEPS = 256
+_LEAST_WAVES = 3
+_LEAST_WAVES_FOR_SHAPE = 20
+_SHAPE = {"tp", "significant_height", PEAK_PERIOD.quantity, SPREADING.quantity}
+_DEAD = 0.003  # of the variance of the liveliest probe
+_OVERLAP = 1 + 2 / np.pi**2  # how much sine tapers that overlap by half inflate the variance
+_EXCERPT_ROWS = 2048
+
+
+class SeaAnalysis:
+    def __init__(self, signals: Signals, sketch: Sketch) -> None:
+        self._signals = signals
+        self._setup = signals.setup
+        self._sketch = sketch
+        self._ledger = lru_cache(maxsize=2)(partial(Ledger, signals))
+        self._tuning = lru_cache(maxsize=2)(self._tune)
+        self._result = lru_cache(maxsize=1)(self._analyse)
+
+    def result(
+        self, outlook: Outlook, start: int, stop: int, final: bool, selection: Selection
+    ) -> SeaResult:
+        """Of the signals' rows `start` to `stop`. Raises NoResultError if they hold no sea."""
+        sketch, rate_hz = self._sketch, self._signals.rate_hz
+        step = sketch.step * sketch.factor
+        if not final:
+            stop -= (stop - start) % (_UPDATE_STEPS * step)
+        first, count = start // sketch.factor, stop // sketch.factor
+        if count - first < _UPDATE_STEPS * sketch.step:
+            raise _too_few(0)
+        reference = self._reference(outlook, first // sketch.step, count)
+        span = None
+        if not selection.window_s:
+            span = find_span(sketch.activity(count, reference), outlook.period_s * rate_hz / step)
+            first = span.start * sketch.step
+        last = min(count, first + _TUNING_STEPS * sketch.step)
+        tuning = self._tuning(reference, first, last)
+        if span:
+            window = found_window(span, step / rate_hz, stop / rate_hz, tuning, self._setup)
+        else:
+            window = whole_repeats(start / rate_hz, stop / rate_hz, tuning)
+        if selection.rejected_waves:
+            note = "Single waves cannot be rejected from a sea. Move its window instead."
+            window = replace(window, notes=(*window.notes, note))
+        return self._result(reference, tuning, window)
+
+    def _reference(self, outlook: Outlook, first_step: int, count: int) -> int:
+        """The first probe that is alive, which does not change as the strongest would."""
+        setup, rig = self._setup, self._setup.rig
+        probes = probe_columns(rig)
+        named = [rig.index(name) for name in (setup.incident, rig.analysis.phase_reference) if name]
+        inside = {rig.index(name) for chamber in rig.chambers for name in chamber.level}
+
+        def variance(column: int) -> float:
+            return float(np.nansum(self._sketch.activity(count, column)[first_step:]))
+
+        least = 0.0
+        if outlook.reference in probes and setup.scaled(*(rig.names[n] for n in probes)):
+            least = _DEAD * variance(outlook.reference)
+        likely = named + sorted(probes, key=inside.__contains__)
+        return next((n for n in likely if variance(n) > least), outlook.reference)
+
+    def _tune(self, reference: int, first: int, last: int) -> Tuning:
+        series = self._sketch.read(first, last, last)[:, reference]
+        if np.isfinite(series).sum() < 16:
+            raise _too_few(0)
+        peaks_hz = rough_peaks_hz(series, self._sketch.rate_hz)
+        return tune(peaks_hz, self._signals.rate_hz, self._setup)
+
+    def _analyse(self, reference: int, tuning: Tuning, window: Window) -> SeaResult:
+        setup, rig = self._setup, self._setup.rig
+        name = rig.names[reference]
+        ledger = self._ledger(tuning, reference, bool(window.repeats))
+        if window.stop - window.start < 2 * ledger.tiler.margin:
+            raise _too_few(0)
+        parts = Parts(ledger.parts(window.start, window.stop), ledger.transformer.grid)
+        if (waves := int((parts.whole.owners == reference).sum())) < _LEAST_WAVES:
+            raise _too_few(waves)
+        spectra = parts.spectra[0]
+        band_hz = self._band(spectra[reference])
+        self._refuse_still_water(spectra.within(band_hz))
+
+        measures, heights = channel_measures(parts, band_hz, setup)
+        measures |= power_measures(parts, ledger.tiler.powers)
+        separation, notes = separate_sea(parts, ledger.transformer, band_hz, setup)
+        own = parts.grid.with_density(np.array([part.auto[reference] for part in parts.each]))
+        seas = parts.grid.with_density(parts.spectra.density[:, reference].clip(0)).within(band_hz)
+        if separation:
+            seas, measures = separation.seas, measures | separation.measures
+        incident = bool(separation) or name == setup.incident
+        if setup.incident and not incident:
+            notes.append(f"No wave power: the incident probe {setup.incident} shows no waves.")
+        measures |= sea_measures(parts, seas, own.within(band_hz), incident, setup)
+        measures = {key: m for key, m in measures.items() if np.isfinite(m.value)}
+        measures |= capture_width(measures, setup)
+
+        rows = np.array([part.rows for part in parts.each])
+        edges_s = (window.start + np.append(0, np.cumsum(rows))) / tuning.rate_hz
+        segments = parts.whole.auto_rows[reference] / tuning.hop
+        dof = 2.0 * ledger.transformer.group if window.repeats else max(2, 2 * segments / _OVERLAP)
+        shaped = waves >= _LEAST_WAVES_FOR_SHAPE
+        if not shaped:
+            measures = {key: m for key, m in measures.items() if key.quantity not in _SHAPE}
+            notes.append(
+                f"No Tp, frequency spreading, H1/3 or response: they need {_LEAST_WAVES_FOR_SHAPE} "
+                f"waves, and the window has {waves}. Record for longer."
+            )
+        responds = shaped and dof > 3 and reference in probe_columns(rig) and setup.scaled(name)
+        excerpt = self._excerpt(ledger, parts, window, reference)
+        unsteady = drifts(measures, name) if len(rows) >= 12 else []
+        notes += _gaps(parts, ledger.tiler.powers, measures, rig.names)
+        result = SeaResult(
+            kind="irregular",
+            setup=setup,
+            window_s=(window.start / tuning.rate_hz, window.stop / tuning.rate_hz),
+            waves=waves,
+            steady=not unsteady,
+            measures=measures,
+            starts_s=edges_s[:-1],
+            warnings=(*unsteady, *window.notes, *notes, *doubts(measures, excerpt, setup)),
+            excerpt=excerpt,
+            excerpt_rate_hz=tuning.rate_hz,
+            reference=name,
+            band_hz=band_hz,
+            spectra=spectra,
+            dof=float(dof),
+            repeats=window.repeats,
+            incident=seas[0] if incident else None,
+            heights=heights,
+            convergence=_convergence(parts, own.within(band_hz), reference, edges_s[1:]),
+            response=response(parts.whole, parts.grid, band_hz, dof) if responds else None,
+            reflection=separation.shown if separation else None,
+            array=array_spectra(parts.whole, ledger.transformer, setup, window.repeats),
+        )
+        if lacking := sufficiency(result).lacking:
+            short = f"Too short for a sound sea state: {', '.join(lacking)}."
+            return replace(result, warnings=(*result.warnings, short))
+        return result
+
+    def _band(self, spectrum: Spectrum) -> Band:
+        """As stated, or from half the lowest peak's frequency to five times the highest's."""
+        top_hz = float(spectrum.hz[-1] + spectrum.widths_hz[-1] / 2)
+        peaks_hz = spectrum.peaks_hz()
+        low, high = self._setup.rig.analysis.band_hz or (peaks_hz[0] / 2, 5 * peaks_hz[-1])
+        if low >= top_hz or high <= spectrum.hz[0]:
+            raise NoResultError(
+                f"[analysis] band_hz lies outside what this record resolves, {spectrum.hz[0]:.3g} "
+                f"to {top_hz:.3g} Hz. Its peak is at {peaks_hz[0]:.3g} Hz: set the band round that."
+            )
+        return low, min(high, top_hz)
+
+    def _refuse_still_water(self, spectra: Spectrum) -> None:
+        rig = self._setup.rig
+        probes = probe_columns(rig)
+        if probes and self._setup.scaled(*(rig.names[column] for column in probes)):
+            height_m = np.nan_to_num(spectra.hm0[probes]).max()
+            if height_m < rig.analysis.least_height_m:
+                raise NoResultError(
+                    f"{STILL_WATER} Hm0 is {height_m * 1e3:.1f} mm; if that is meant, lower "
+                    "[analysis] least_height_m."
+                )
+
+    @staticmethod
+    def _excerpt(ledger: Ledger, parts: Parts, window: Window, reference: int) -> Floats:
+        """From the part whose waves are the nearest in size to those of the whole."""
+        levels = np.array([ratio(s.auto[reference].sum(), s.rows) for s in parts.each])
+        typical = int(np.abs(levels - levels.mean()).argmin())
+        length = min(_EXCERPT_ROWS, 2 * ledger.tuning.hop, window.stop - window.start)
+        start = window.start + round(sum(part.rows for part in parts.each[:typical]))
+        start = min(start, window.stop - length)
+        return ledger.tiler.cut(start, start + length, window.start, window.stop).series.T
+
+
+def _convergence(parts: Parts, own: Spectrum, reference: int, times_s: Floats) -> Convergence:
+    rows = np.cumsum([part.auto_rows[reference] for part in parts.each])
+    moments = ratio(np.cumsum([own.moment(order) for order in range(3)], axis=1), rows)
+    return Convergence(times_s, ratio(moments, moments[:, -1:]))
+
+
+def _gaps(
+    parts: Parts, powers: list[Key], measures: dict[Key, Measure], names: list[str]
+) -> list[str]:
+    """Warnings of the time that is missing from channels, and from powers."""
+    whole, found = parts.whole, []
+    lost = 1 - whole.auto_rows / whole.rows
+    # The window's faded ends cost every channel a little.
+    counts = whole.moments[0]
+    if holed := [n for i, n in enumerate(names) if counts[i] < counts.max() or lost[i] > 0.1]:
+        found.append(f"Samples are missing from {', '.join(holed)}; figures are of the rest.")
+    for key, rows in zip(powers, whole.work_rows, strict=True):
+        if key.quantity == "power" and key in measures and rows < 0.995 * whole.rows:
+            found.append(
+                f"The power of '{key.owner}' leaves out {100 * (1 - rows / whole.rows):.0f} % of "
+                "the window, where data is missing or a reservoir was being pumped down."
+            )
+    return found
+
+
+def _too_few(waves: int) -> NoResultError:
+    return NoResultError(
+        f"Fewer than three whole waves were found ({waves}), too few for any figure. "
+        "Record for longer with the wavemaker running, or widen the window."
+    )

@@ -1,0 +1,165 @@
+"""What one segment of a sea adds to its figures."""
+
+from dataclasses import dataclass, fields
+from typing import TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from processing.arrays import Complexes, Flags, Floats
+from processing.dispersion import wave_number
+from processing.irregular.spectrum import Spectrum
+from processing.irregular.tiles import Tile
+from processing.irregular.tuning import Tuning
+from processing.irregular.waves import Waves
+from processing.reflection import reflection_obstacle, separate, singular
+from processing.setup import Setup
+
+_Lines = TypeVar("_Lines", Floats, Complexes)
+_JOINS = {"lowest": np.minimum, "highest": np.maximum, "heights": np.append, "owners": np.append}
+
+
+@dataclass(frozen=True)
+class Sums:
+    """Those of two stretches add up to those of both. A spectrum over its rows is a density.
+
+    Rows are counted with the square of the taper, which overlapping segments bring to one.
+    """
+
+    rows: float
+    auto: Floats  # channel, bin
+    auto_rows: Floats
+    # Of the segments in which a channel has no gap that the wave has not:
+    cross: Complexes  # channel, bin: against the incident wave
+    paired: Floats  # the wave's and the channel's own spectrum, channel, bin
+    paired_rows: Floats
+    split: Floats  # incident, reflected, and the probes' mean where they cannot be parted; bin
+    split_rows: float
+    array: Complexes  # bin, probe, probe
+    array_rows: float
+    lines: Complexes  # line, probe: the transform of a whole repeat
+    work: Floats  # each power trace, summed
+    work_rows: Floats
+    moments: Floats  # as in a Tile
+    lowest: Floats
+    highest: Floats
+    heights: Floats  # of the zero-crossing waves of all channels
+    owners: NDArray[np.intp]  # the channel of each
+
+    def __add__(self, other: "Sums") -> "Sums":
+        return Sums(
+            *(_JOINS.get(n, np.add)(getattr(self, n), getattr(other, n)) for n in _FIELD_NAMES)
+        )
+
+
+_FIELD_NAMES = [field.name for field in fields(Sums)]
+
+
+class Transformer:
+    """Turns segments, or whole repeats, into sums. `wave` is the column of the incident probe."""
+
+    def __init__(self, setup: Setup, tuning: Tuning, wave: int, repeats: bool) -> None:
+        rig = setup.rig
+        self._wave = wave
+        self._repeats = repeats
+        length = tuning.repeat if repeats else 2 * tuning.hop
+        self._scale = 2 / tuning.rate_hz
+        # A long repeat has far more lines than a segment, so they are gathered into bins.
+        self.group = max(1, round(length / (2 * tuning.hop)))
+        line_hz = tuning.rate_hz / length
+        bins = max(1, min(int(tuning.top_hz / line_hz), (length - 1) // 2) // self.group)
+        self.lines_hz = line_hz * np.arange(1, bins * self.group + 1)
+        hz = self._binned(self.lines_hz)
+        self.grid = Spectrum(hz, np.zeros(bins), np.full(bins, self.group * line_hz))
+        self._ramp = np.linspace(-1, 1, length)
+        usable = setup.scaled(*rig.analysis.array)
+        self.array = [rig.index(name) for name in rig.analysis.array if usable]
+
+        self.probes: list[int] = []
+        self.singular = np.zeros(len(self.lines_hz), bool)
+        if not reflection_obstacle(setup):
+            assert rig.tank.depth_m
+            self.probes = [rig.index(name) for name in rig.analysis.reflection]
+            places_m = np.array([rig.channels[column].x_m for column in self.probes])
+            k = wave_number(2 * np.pi * self.lines_hz, rig.tank.depth_m, rig.tank.gravity_m_s2)
+            self.singular = singular(k, places_m)
+            # The separation is linear, so it is done once, for each probe alone.
+            self._parting = np.zeros((2, len(places_m), len(k)), complex)
+            alone = np.eye(len(places_m), dtype=complex)[:, None]
+            self._parting[:, :, ~self.singular] = separate(alone, k[~self.singular], places_m)
+            wave_m = rig.channels[wave].x_m
+            self._to_wave = None if wave_m is None else np.exp(-1j * k * wave_m)
+
+    @property
+    def singular_shares(self) -> Floats:
+        """The share of each bin's lines at which the reflection probes are singular."""
+        return self._binned(self.singular.astype(float))
+
+    def sums(self, segment: Tile, taper: Floats, weights: Floats, waves: Waves) -> Sums:
+        """`weights` are the squares of a taper that does not fade at the window's ends."""
+        series, powers = segment.series, segment.powers
+        known = np.isfinite(series)
+        rows = known @ taper**2
+        lines = np.fft.rfft(self._level(series, known) * taper)[:, 1 : len(self.lines_hz) + 1]
+        auto = self._density(lines)
+
+        wave, split, split_rows = lines[self._wave], np.zeros((3, len(self.grid.hz))), 0.0
+        if self.probes and _alike(rows[self.probes]):
+            parted = (self._parting * lines[self.probes]).sum(axis=1)
+            unparted = self._density(lines[self.probes] * self.singular).mean(axis=0)
+            split, split_rows = np.vstack([self._density(parted), unparted]), rows[self.probes[0]]
+            if self._to_wave is not None:
+                wave = np.where(self.singular, wave, parted[0] * self._to_wave)
+        paired = np.abs(rows - rows[self._wave]) <= 1e-9 * rows
+        cross = self._scale * self._binned(lines * wave.conj()) * paired[:, None]
+
+        array = lines[self.array].T * _alike(rows[self.array])
+        grouped = array.reshape(len(self.grid.hz), self.group, len(self.array))
+        working = np.isfinite(powers)
+        return Sums(
+            rows=float(weights.sum()),
+            auto=auto,
+            auto_rows=rows,
+            cross=cross,
+            paired=np.array(np.broadcast_arrays(self._density(wave), auto)) * paired[:, None],
+            paired_rows=rows * paired,
+            split=split,
+            split_rows=float(split_rows),
+            array=grouped.mT @ grouped.conj() * (self._scale / self.group),
+            array_rows=float(rows[self.array[0]]) if array.any() else 0.0,
+            lines=array if self._repeats else array[:0],
+            work=np.where(working, powers, 0.0) @ weights,
+            work_rows=working @ weights,
+            moments=segment.moments,
+            lowest=segment.lowest,
+            highest=segment.highest,
+            heights=waves.heights,
+            owners=waves.owners,
+        )
+
+    def _level(self, series: Floats, known: Flags) -> Floats:
+        """Without its mean and its straight-line trend, and zero where it is missing."""
+        ramp = self._ramp
+        if known.all():
+            level = series - series.mean(axis=1, keepdims=True)
+            return np.asarray(level - np.outer(level @ ramp / (ramp @ ramp), ramp))
+        counts = known.sum(axis=1, keepdims=True).clip(1)
+        level = np.where(known, series, 0.0)
+        level = (level - level.sum(axis=1, keepdims=True) / counts) * known
+        ramps = (ramp - (known @ ramp)[:, None] / counts) * known
+        slopes = np.vecdot(level, ramps) / np.vecdot(ramps, ramps).clip(1e-30)
+        return np.asarray(level - slopes[:, None] * ramps)
+
+    def _density(self, lines: Complexes) -> Floats:
+        return self._scale * self._binned(lines.real**2 + lines.imag**2)
+
+    def _binned(self, lines: _Lines) -> _Lines:
+        if self.group == 1:
+            return lines
+        binned: _Lines = lines.reshape(*lines.shape[:-1], -1, self.group).mean(axis=-1)
+        return binned
+
+
+def _alike(rows: Floats) -> bool:
+    """Whether channels have the same gaps, so that their phases can be compared."""
+    return bool(len(rows) and np.ptp(rows) <= 1e-9 * rows.max())

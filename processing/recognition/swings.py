@@ -1,0 +1,99 @@
+"""The turning points of a free oscillation."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from processing.arrays import Floats
+
+_MOST_TURNS = 240
+_FAINTEST = 0.01  # of the first swing
+
+
+@dataclass(frozen=True)
+class Swings:
+    """Crests and troughs in turn, from the largest swing until they grow again or fade away."""
+
+    times_s: Floats  # from the series' first sample
+    values: Floats
+    noise: float  # the standard deviation of the samples about a smooth curve
+
+
+def find_swings(series: Floats, rate_hz: float) -> Swings | None:
+    """None if the series does not swing to and fro at least once."""
+    known = np.isfinite(series)
+    if known.sum() < 16 or not np.ptp(series[known]):
+        return None
+    filled = np.interp(np.arange(len(series)), np.flatnonzero(known), series[known])
+    period = _period(filled)
+    if not 4 <= period <= len(series) / 1.5:
+        return None
+    # A quartic over a third of a period follows a crest to 0.02 %.
+    reach = max(2, round(period / 6))
+    kernel = np.linalg.pinv(np.vander(np.linspace(-1, 1, 2 * reach + 1), 5, increasing=True))[0]
+    smooth = np.correlate(np.pad(filled, reach, "reflect", reflect_type="odd"), kernel, "valid")
+    noise = 1.4826 * float(np.median(np.abs(filled - smooth)))
+    smooth[~known] = np.nan
+    # What smoothing leaves of the noise, or of the steps of a coarse converter.
+    blur = noise * float(np.linalg.norm(kernel))
+    turns = np.array(_walk(smooth, period, blur))
+    if len(turns) < 3:
+        return None
+    before, at, after = (smooth[turns + side] for side in (-1, 0, 1))
+    bend = before - 2 * at + after
+    offsets = np.divide(before - after, 2 * bend, out=np.zeros(len(at)), where=np.abs(bend) > 0)
+    offsets = offsets.clip(-0.5, 0.5)
+    values = at - np.nan_to_num(before - after) * offsets / 4
+    return Swings((turns + offsets) / rate_hz, values, noise)
+
+
+def _period(series: Floats) -> float:
+    """In samples: where the spectrum of the velocity peaks, in which a push or drift is weak."""
+    size = 1 << (4 * len(series)).bit_length()
+    steps = np.diff(series)
+    power = np.abs(np.fft.rfft(steps - steps.mean(), size)) ** 2
+    # Above the frequency that halves the variance, weight falls again, or noise would win.
+    lines = np.arange(len(power))
+    slowest = max(1, round(1.5 * size / len(series)))
+    variance = np.cumsum(power[slowest:] / lines[slowest:] ** 2)
+    corner = 10 * (slowest + np.searchsorted(variance, variance[-1] / 2))
+    power /= 1 + (lines / corner) ** 4
+    return size / (slowest + int(power[slowest:].argmax()))
+
+
+def _walk(smooth: Floats, period: float, blur: float) -> list[int]:
+    half = round(period / 2)
+    steps = np.nan_to_num(smooth[half:] - smooth[:-half])
+    there, back = steps[:-half], steps[half:]
+    swing = np.where(there * back < 0, np.minimum(np.abs(there), np.abs(back)), 0.0)
+    if not swing.any():
+        return []
+    # The first of several releases that are much alike, or else the largest.
+    first = int(np.argmax(swing > 0.8 * swing.max()))
+    middle = first + int(swing[first : first + 3 * half + 1].argmax())
+    sign = float(np.sign(there[middle]))
+    # A series that opens in mid-swing is followed from its first turn.
+    under_way = middle < 1.2 * period and np.isfinite(smooth[: 2 * half]).all()
+    if under_way:
+        opening = smooth[: half + 1] - smooth[: 2 * half].mean()
+        middle = int(np.abs(opening).argmax())
+        sign = -float(np.sign(opening[middle]))
+    turns, sizes = [middle], list[float]()
+    while len(turns) <= _MOST_TURNS:
+        low, high = turns[-1] + max(1, round(period / 4)), turns[-1] + round(3 * period / 4) + 2
+        ahead = sign * smooth[low:high]
+        if len(ahead) < 3 or np.isnan(ahead).any():
+            break
+        top = int(ahead.argmax())
+        size = float(ahead[top] - sign * smooth[turns[-1]])
+        if top in (0, len(ahead) - 1) or size < max(12 * blur, _FAINTEST * max(sizes, default=0)):
+            break
+        # Swings of one direction are compared, since drift lengthens every other one.
+        if len(sizes) > 2 and size > 1.1 * min(sizes[-2::-2]) + 5 * blur:
+            break
+        turns.append(low + top)
+        sizes.append(size)
+        sign = -sign
+    # The first point may be where the model was held, or still being pushed.
+    free = under_way and 0 < middle < half and len(turns) > 1
+    return turns if free and abs(turns[1] - middle - half) < 0.1 * half else turns[1:]
