@@ -4,12 +4,12 @@ A change touches only the lines of its own table. Given the whole file, tomlkit 
 comment that heads a table for the end of the table before, and would gather scattered lists.
 """
 
-import re
 import tomllib
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from importlib import resources
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -19,7 +19,6 @@ from config.text import read_text
 from config.toml import parse_toml
 
 _LISTS = ("chamber", "take_off", "balance", "channel")
-_HEADER = re.compile(r"""\s*\[\[?\s*["']?([\w-]+)["']?\s*(\.|\])""")
 
 
 @dataclass(frozen=True)
@@ -28,6 +27,23 @@ class Place:
 
     section: str
     index: int | None = None
+    within: tuple[str, ...] = ()  # the rest of `[section.a.b]`
+
+    def table_in(self, document: Mapping[str, Any]) -> Mapping[str, Any]:
+        found = document.get(self.section, {})
+        table: Mapping[str, Any] = found if self.index is None else found[self.index]
+        for name in self.within:
+            table = table.get(name, {})
+        return table
+
+
+@dataclass(frozen=True)
+class _Span:
+    """A table's lines, from its header to its last key."""
+
+    path: tuple[str, ...]
+    start: int
+    stop: int
 
 
 @lru_cache(maxsize=32)
@@ -70,21 +86,24 @@ def with_value(text: str, place: Place, key: str, value: Any) -> str:
     """The text with one key set, or removed by None. It need not be a valid rig."""
     import tomlkit
 
+    if value is None and key not in place.table_in(tomllib.loads(text)):
+        return text
     lines, spans = _spans(text, place.section)
-    if not spans and place.section not in tomllib.loads(text):
-        new = tomlkit.dumps({place.section: {key: value}}) if value is not None else ""
-        return f"{text.rstrip()}\n\n{new}" if new else text
-    # A table that is written inline has no lines of its own.
-    start, stop = spans[place.index or 0] if spans else (0, len(lines))
-    document: Any = tomlkit.parse("".join(lines[start:stop]))
-    table = document[place.section]
-    if place.index is not None:
-        table = table[0 if spans else place.index]
-    if value is None:
-        table.pop(key, None)
+    path = (place.section, *place.within)
+    holders = [span for span in spans if span.path == path[: len(span.path)]]
+    if holders:
+        span = (
+            max(holders, key=lambda s: len(s.path)) if place.index is None else holders[place.index]
+        )
+        alone = replace(place, index=None if place.index is None else 0)
+        changed = _changed("".join(lines[span.start : span.stop]), alone, key, value)
+        attempt = "".join([*lines[: span.start], changed, *lines[span.stop :]])
     else:
-        table[key] = value
-    return "".join([*lines[:start], tomlkit.dumps(document), *lines[stop:]])
+        header = ".".join(tomlkit.key(name).as_string() for name in path)
+        attempt = f"{text.rstrip()}\n\n[{header}]\n{_key_lines({key: value})}"
+    # A table that is written inline, or with dotted keys, has no lines of its own.
+    fits = (holders or (place.index is None and value is not None)) and _is_whole(attempt)
+    return attempt if fits else _changed(text, place, key, value)
 
 
 def with_table(text: str, section: str, values: Mapping[str, Any]) -> str:
@@ -96,8 +115,8 @@ def with_table(text: str, section: str, values: Mapping[str, Any]) -> str:
         document: Any = tomlkit.parse(text)
         document[section].append(dict(values))
         return tomlkit.dumps(document)
-    stop = spans[-1][1] if spans else len(lines)
-    return "".join([*lines[:stop], f"\n[[{section}]]\n", tomlkit.dumps(values), *lines[stop:]])
+    stop = spans[-1].stop if spans else len(lines)
+    return "".join([*lines[:stop], f"\n[[{section}]]\n", _key_lines(values), *lines[stop:]])
 
 
 def without_table(text: str, place: Place) -> str:
@@ -109,7 +128,7 @@ def without_table(text: str, place: Place) -> str:
         document: Any = tomlkit.parse(text)
         del document[place.section][place.index]
         return tomlkit.dumps(document)
-    start, stop = spans[place.index or 0]
+    start, stop = spans[place.index or 0].start, spans[place.index or 0].stop
     if not "".join(lines[stop : stop + 1]).strip():  # the gap goes too
         if start and not lines[start - 1].strip():
             start -= 1
@@ -118,27 +137,64 @@ def without_table(text: str, place: Place) -> str:
     return "".join([*lines[:start], *lines[stop:]])
 
 
-def _spans(text: str, section: str) -> tuple[list[str], list[tuple[int, int]]]:
-    """The lines, and where each of a section's tables runs, from its header to its last key."""
+def toml_of(value: Any) -> str:
+    """A value as the file has it, on one line."""
+    return str(_item(value).as_string())
+
+
+def _item(value: Any) -> Any:
+    import tomlkit
+
+    if not isinstance(value, Mapping):
+        return tomlkit.item(value)
+    table = tomlkit.inline_table()
+    table.update({key: _item(each) for key, each in value.items()})
+    return table
+
+
+def _key_lines(values: Mapping[str, Any]) -> str:
+    import tomlkit
+
+    given = {key: value for key, value in values.items() if value is not None}
+    return "".join(f"{tomlkit.key(k).as_string()} = {toml_of(v)}\n" for k, v in given.items())
+
+
+def _changed(text: str, place: Place, key: str, value: Any) -> str:
+    import tomlkit
+
+    document: Any = tomlkit.parse(text)
+    table = document[place.section]
+    table = table if place.index is None else table[place.index]
+    for name in place.within:
+        if name not in table:
+            table[name] = tomlkit.inline_table()
+        table = table[name]
+    if value is None:
+        table.pop(key, None)
+    else:
+        table[key] = _item(value)
+    return tomlkit.dumps(document)
+
+
+def _spans(text: str, section: str) -> tuple[list[str], list[_Span]]:
+    """The lines, and the tables of one section among them."""
     lines = [f"{line}\n" for line in text.removesuffix("\n").split("\n")]
-    headers: list[tuple[int, str, bool]] = []
+    starts: list[int] = []
     for number, line in enumerate(lines):
-        found = _HEADER.match(line)
-        if found and _is_whole("".join(lines[headers[-1][0] if headers else 0 : number])):
-            headers.append((number, found[1], found[2] == "."))
-    spans: list[tuple[int, int]] = []
-    ends = [number for number, _, _ in headers[1:]] + [len(lines)]
-    for (start, name, nested), stop in zip(headers, ends, strict=False):
-        if name != section:
-            continue
-        while lines[stop - 1].strip()[:1] in ("", "#"):
-            if not _is_whole("".join(lines[start : stop - 1])):
-                break
-            stop -= 1
-        if not nested:
-            spans.append((start, stop))
-        elif spans:
-            spans[-1] = (spans[-1][0], stop)
+        if line.lstrip()[:1] == "[" and _is_whole("".join(lines[max(starts, default=0) : number])):
+            starts.append(number)
+    spans = []
+    for start, stop in pairwise([*starts, len(lines)]):
+        path, node = [], tomllib.loads(lines[start])
+        while node and isinstance(node, dict):
+            ((name, node),) = node.items()
+            path.append(name)
+        if path[0] == section:
+            while lines[stop - 1].strip()[:1] in ("", "#"):
+                if not _is_whole("".join(lines[start : stop - 1])):
+                    break
+                stop -= 1
+            spans.append(_Span(tuple(path), start, stop))
     return lines, spans
 
 

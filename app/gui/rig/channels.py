@@ -37,7 +37,8 @@ class ChannelsTab(QWidget):
         self.add = button("Add channel", self._add, hint="Like the selected one, on the next input")
         self.remove = button("Remove", self._remove)
         self.heading = label(role="heading", wrap=True)
-        self.form = Form(editing, "channel", dict.fromkeys([*_FIRST_KEYS, *fields_of("channel")]))
+        fields = fields_of("channel")
+        self.form = Form(editing, fields, dict.fromkeys([*_FIRST_KEYS, *fields]))
         self.roles: dict[Role, QCheckBox] = {}
         self._role_grid = QGridLayout()
         self._role_heading = label("Roles", "heading")

@@ -1,6 +1,6 @@
 """A form for the keys of one table of the rig, or of several at once."""
 
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from functools import partial
 from typing import Any
 
@@ -10,12 +10,13 @@ from PySide6.QtWidgets import QComboBox, QGridLayout, QLabel, QLineEdit, QScroll
 
 from app.gui.kit.widgets import label, tip
 from app.gui.rig.editing import Editing
-from app.workflows.rig_editing.fields import CHOICE_WORDS, Field, fields_of
+from app.workflows.rig_editing.fields import CHOICE_WORDS, Field
 from app.workflows.rig_editing.roles import Role
 from app.workflows.rig_editing.wiring import applies, suggestions, wire
 from config.rig.file import Place
 
 _MIXED = "various"
+_CHANNELS_HINT = "Channels, with ; between them. Or tick their roles under Channels."
 _BLANKS = {
     "limits": "lowest; highest",
     "band_hz": "lowest; highest",
@@ -94,6 +95,7 @@ class Entry:
             self.list.setCurrentIndex(offers.index(value) if value in offers and not mixed else -1)
         if self.line is not None:
             self.line.setText(words(value))
+            self.line.setCursorPosition(0)
             self.line.setPlaceholderText(_MIXED if mixed else _BLANKS.get(self.field.key, ""))
         self._shown = self.text()
 
@@ -107,21 +109,25 @@ class Form(QWidget):
     """`keys` orders the fields, else all are shown. `explained` puts the hints beside them."""
 
     def __init__(
-        self, editing: Editing, section: str, keys: Collection[str] = (), explained: bool = False
+        self,
+        editing: Editing,
+        fields: Mapping[str, Field],
+        keys: Collection[str] = (),
+        explained: bool = False,
     ) -> None:
         super().__init__()
         self._editing = editing
-        self._section = section
+        self._fields = fields
         self._places: Sequence[Place] = ()
         self._explained = explained
         self._hints: dict[str, QLabel] = {}
         self._arranged: list[str] = []
-        self._keys = list(keys or fields_of(section))
+        self._keys = list(keys or fields)
         self.entries: dict[str, Entry] = {}
         self._grid = QGridLayout(self)
         self._grid.setContentsMargins(0, 0, 0, 0)
         self._grid.setHorizontalSpacing(10)
-        self._grid.setColumnMinimumWidth(1, 200 if explained else 0)
+        self._grid.setColumnMinimumWidth(1, 280 if explained else 0)
         for column, stretch in enumerate((0, 0, 1) if explained else (0, 1, 0, 1)):
             self._grid.setColumnStretch(column, stretch)
 
@@ -140,7 +146,7 @@ class Form(QWidget):
         return next((r for r in roles if (r.place, r.key) == (self._places[0], key)), None)
 
     def _offers(self, key: str) -> Sequence[Any] | None:
-        draft, field = self._editing.draft, fields_of(self._section)[key]
+        draft, field = self._editing.draft, self._fields[key]
         if (role := self._role(key)) and not field.many:
             kinds = {draft.get(p, "name"): draft.get(p, "kind") for p in draft.places("channel")}
             return [None, *(name for name, kind in kinds.items() if role.kind in (None, kind))]
@@ -150,13 +156,14 @@ class Form(QWidget):
         return offers
 
     def _add(self, key: str) -> Entry:
-        field = fields_of(self._section)[key]
+        field = self._fields[key]
         role = self._role(key)
         closed = bool(field.choices) or (role is not None and not field.many)
         entry = Entry(field, closed, self._offers(key) is not None, partial(self._enter, key))
         if self._explained:
-            hint = "Channels, with ; between them, or tick roles under Channels." * bool(role)
-            self._hints[key] = label(hint if field.many and role else field.hint, "muted", True)
+            hint = _CHANNELS_HINT if field.many and role else field.hint
+            said = any(other.text() == hint for other in self._hints.values())
+            self._hints[key] = label("" if said else hint, "muted", wrap=True)
         self.entries[key] = entry
         return entry
 

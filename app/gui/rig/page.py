@@ -15,6 +15,7 @@ from app.gui.rig.form import Form
 from app.gui.rig.settings import SettingsTab
 from app.workflows.live.station import State
 from app.workflows.rig_editing.draft import ChangedMeanwhileError, RigDraft
+from app.workflows.rig_editing.fields import fields_of
 from app.workflows.rig_editing.wiring import stale_calibrations
 from config.errors import InputError, TankdaqError
 from config.rig import parse_rig
@@ -33,7 +34,7 @@ class RigPage(QWidget):
         self.tabs = QTabWidget()
         for title in ("Channels", "Settings", "Cards"):
             self.tabs.addTab(getattr(self, title.lower()), title)
-        self.source = Form(editing, "acquisition", ("backend", "rate_hz"))
+        self.source = Form(editing, fields_of("acquisition"), ("backend", "rate_hz"))
         self.source.setFixedWidth(30 * self.fontMetrics().height())
         self.found = label(role="muted")
         self.found.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)

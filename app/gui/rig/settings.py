@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QListWidget, QWidget
 from app.gui.kit.widgets import STRETCH, button, column, label, row
 from app.gui.rig.editing import Editing
 from app.gui.rig.form import Form, scrolling
-from app.workflows.rig_editing.fields import fields_of, in_words, sections
+from app.workflows.rig_editing.fields import fields_at, fields_of, in_words, sections
 from config.rig.file import Place
 
 _FIRST = ("acquisition", "tank", "model", "chamber", "take_off", "balance", "analysis", "facility")
@@ -59,10 +59,7 @@ class SettingsTab(QWidget):
             s for s in dict.fromkeys([*_FIRST, *sections()]) if s != "channel" and fields_of(s)
         ]
         self._places = [place for section in order for place in draft.places(section)]
-        titles = [
-            in_words(p.section) + ("" if p.index is None else f": {draft.get(p, 'name')}")
-            for p in self._places
-        ]
+        titles = [self._title(place) for place in self._places]
         with QSignalBlocker(self.list):
             chosen = self.list.currentRow()
             self.list.clear()
@@ -82,7 +79,14 @@ class SettingsTab(QWidget):
     def _form(self, place: Place) -> Form:
         # Which of a take-off's keys name channels depends on its kind.
         kind = self._editing.draft.get(place, "kind") if place.section == "take_off" else None
-        if (place.section, kind) not in self._forms:
-            form = self._forms[place.section, kind] = Form(self._editing, place.section, (), True)
-            self._stack.addWidget(form)
-        return self._forms[place.section, kind]
+        shape = place.section, kind or place.within[:1]
+        if shape not in self._forms:
+            self._forms[shape] = Form(self._editing, fields_at(place), explained=True)
+            self._stack.addWidget(self._forms[shape])
+        return self._forms[shape]
+
+    def _title(self, place: Place) -> str:
+        names = (
+            place.within[-1:] if place.index is None else [self._editing.draft.get(place, "name")]
+        )
+        return ": ".join([in_words(place.section), *names])

@@ -4,16 +4,18 @@ import tomllib
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from itertools import count
-from typing import Any
+from typing import Any, get_args
 
-from app.workflows.rig_editing.fields import fields_of, sections
+from app.workflows.rig_editing.fields import fields_at, sections
 from app.workflows.rig_editing.roles import Role, roles_in
 from config.errors import InputError
 from config.rig import Rig, parse_rig
 from config.rig.file import Place, with_table, with_value, without_table
-from config.units import si_factor
+from config.units import Kind, si_factor
 from daq.campaign import Campaign
 from daq.storage import replace_file
+
+_TOLERANCE_GROUPS = {"channel": "sensors", "chamber": "devices", "take_off": "devices"}
 
 
 class ChangedMeanwhileError(InputError):
@@ -49,16 +51,23 @@ class RigDraft:
         return parse_rig(self.text)
 
     def places(self, section: str) -> list[Place]:
+        if section == "tolerances":
+            kinds = [self.get(place, "kind") for place in self.places("channel")]
+            sensors = dict.fromkeys([*kinds, *_tolerances("sensors").table_in(self._document)])
+            devices = _tolerances("devices").table_in(self._document)
+            return [
+                _tolerances(),
+                *(_tolerances("sensors", name) for name in sensors),
+                *(_tolerances("devices", name) for name in devices),
+            ]
         if not sections()[section][1]:
             return [Place(section)]
         return [Place(section, index) for index in range(len(self._document.get(section, ())))]
 
     def get(self, place: Place, key: str) -> Any:
         """The value in the file, else its default."""
-        table = self._document.get(place.section, {})
-        table = table if place.index is None else table[place.index]
-        default = fields_of(place.section)[key].default
-        return table.get(key, None if default == () else default)
+        default = fields_at(place)[key].default
+        return place.table_in(self._document).get(key, None if default == () else default)
 
     def names(self) -> list[str]:
         return [self.get(place, "name") for place in self.places("channel")]
@@ -105,6 +114,14 @@ class RigDraft:
             self._put(place, key, value)
             if place.section == "channel" and key == "name":
                 self._recast(old, value, self.roles())
+                self._rename_alarms(old, value)
+            if key == "name" and place.section in _TOLERANCE_GROUPS:
+                self._move_tolerances(_TOLERANCE_GROUPS[place.section], old, value)
+            if place.section == "chamber" and key.startswith(self.get(place, "in_situ") or " "):
+                # What the fit said of its own coefficient does not hold for a typed one.
+                for stated in list(place.table_in(self._document)):
+                    if stated.startswith("in_situ"):
+                        self._put(place, stated, None)
             if place.section == "channel" and key == "kind":
                 self._follow_kind(place)
 
@@ -166,6 +183,21 @@ class RigDraft:
             if old in (names := self.players(role)):
                 self._cast(role, list(filter(None, (new if n == old else n for n in names))))
 
+    def _rename_alarms(self, old: str, new: str) -> None:
+        entries = [entry.partition(":") for entry in self.get(Place("alarms"), "off") or ()]
+        if any(name.strip() == old for _, _, name in entries):
+            renamed = [a + b + (new if name.strip() == old else name) for a, b, name in entries]
+            self._put(Place("alarms"), "off", renamed)
+
+    def _move_tolerances(self, group: str, old: str, new: str) -> None:
+        own = dict(_tolerances(group, old).table_in(self._document))
+        for key, value in own.items():
+            self._put(_tolerances(group, new), key, value)
+        if own and old not in get_args(Kind):  # those of a kind serve its other channels too
+            for key in own:
+                self._put(_tolerances(group, old), key, None)
+            self._put(_tolerances(group), old, None)
+
     def _names_beside(self, section: str) -> list[str]:
         group = ("chamber", "take_off") if section in ("chamber", "take_off") else (section,)
         return [self.get(place, "name") for each in group for place in self.places(each)]
@@ -177,7 +209,7 @@ class RigDraft:
             raise InputError(f"The name '{name}' is taken. Choose another.")
 
     def _convert(self, place: Place, unit: str | None) -> None:
-        """Limits and sensitivity keep their meaning in the new unit."""
+        """What is stated in a channel's unit keeps its meaning in the new one."""
         kind, old = self.get(place, "kind"), self.get(place, "unit")
         try:
             ratio = (si_factor(old, kind) if old else 1) / (si_factor(unit, kind) if unit else 1)
@@ -189,6 +221,11 @@ class RigDraft:
         for where, key in keys if ratio != 1 else ():
             if (value := self.get(where, key)) is not None:
                 self._put(where, key, _scaled(value, ratio))
+        own = _tolerances("sensors", self.get(place, "name"))
+        for key in ("zero_drift", "accuracy") if ratio != 1 else ():
+            value = self.get(own, key) or self.get(_tolerances("sensors", kind), key)
+            if _scaled(value, ratio) != value:
+                self._put(own, key, _scaled(value, ratio))
 
     def _follow_kind(self, place: Place) -> None:
         kind, unit = self.get(place, "kind"), self.get(place, "unit")
@@ -201,7 +238,14 @@ class RigDraft:
                 self._put(place, key, None)
 
 
+def _tolerances(*within: str) -> Place:
+    return Place("tolerances", within=within)
+
+
 def _scaled(value: Any, ratio: float) -> Any:
+    if isinstance(value, dict):
+        sizes = {key: _scaled(value[key], ratio) for key in ("u", "half_width") if key in value}
+        return value | sizes
     if isinstance(value, list):
         return [_scaled(each, ratio) for each in value]
-    return float(f"{value * ratio:.12g}")
+    return float(f"{value * ratio:.12g}") if isinstance(value, int | float) else value

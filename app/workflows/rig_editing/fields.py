@@ -1,6 +1,7 @@
 """The rig's keys as the fields of a form. They come from its model, so a new key needs no work."""
 
 import re
+import tomllib
 from dataclasses import dataclass
 from functools import cache
 from types import NoneType, UnionType
@@ -10,6 +11,8 @@ from pydantic import BaseModel
 
 from config.errors import InputError
 from config.rig import Rig
+from config.rig.file import Place, toml_of
+from config.rig.tolerances import Tolerance
 from config.text import parse_number
 
 _UNITS = {
@@ -36,6 +39,9 @@ _WORDS = {
     "chamber.direction": ("Working stroke", "Inhale or exhale for a chamber with valves."),
     "chamber.area_m2": ("", "Of the water surface in the chamber."),
     "chamber.damping_pa_s_m3": ("", "Pressure over flow, for a linear take-off."),
+    "tolerances.probe_gain_per_c": ("Probe gain, per °C", "0 for probes that are not conductive."),
+    "tolerances.zero_drift": ("", "Between zeros, in the channel's unit."),
+    "alarms.off": ("Switched off", "Checks, such as spikes; or on one channel, such as spikes:fx."),
     "channel.range_v": ("Range (± V)", "The card takes its next larger range."),
     "channel.terminal": ("", "RSE: against ground. NRSE: against AI SENSE. Or two wires each."),
     "channel.x_m": ("", "From the wavemaker, towards the beach."),
@@ -44,6 +50,8 @@ _WORDS = {
     "channel.limits": ("Safe limits", "Lowest; highest, in its unit. Beyond them an alarm shows."),
     "channel.delay_s": ("", "Of the sensor and its amplifier. The card's is added by itself."),
 }
+
+_TOLERANCE_FORMS = 'Limits such as 0.002 or 1.5 %, or { distribution = "normal", u = "1 %" }.'
 
 CHOICE_WORDS = {
     "simulated": "Simulated tank",
@@ -58,12 +66,14 @@ class Field:
     key: str
     label: str
     hint: str
-    item: type  # float, int, bool or str
+    item: type  # float, int, bool, str or Tolerance
     many: bool  # a list of them
     choices: tuple[Any, ...]  # if there are any, nothing else is allowed
     default: Any
 
     def format(self, value: Any) -> str:
+        if isinstance(value, dict):
+            return toml_of(value)
         if isinstance(value, list | tuple):
             return "; ".join(map(self.format, value))
         return "" if value is None else f"{value:.10g}" if isinstance(value, float) else str(value)
@@ -79,7 +89,12 @@ class Field:
         return [self._one(part) for part in re.split(gaps, text.strip("[] ")) if part.strip()]
 
     def _one(self, text: str) -> Any:
-        if self.item is str:
+        if self.item is Tolerance and text.lstrip().startswith("{"):
+            try:
+                return tomllib.loads(f"value = {text}")["value"]
+            except tomllib.TOMLDecodeError as error:
+                raise InputError(f"{self.label} cannot be read. {_TOLERANCE_FORMS}") from error
+        if self.item is str or (self.item is Tolerance and "%" in text):
             return text.strip()
         number = parse_number(text.lstrip("± "), self.label)
         if self.item is int and not number.is_integer():
@@ -98,11 +113,17 @@ def sections() -> dict[str, tuple[type[BaseModel], bool]]:
     return found
 
 
+def fields_at(place: Place) -> dict[str, Field]:
+    return fields_of(place.section, *place.within[:1])
+
+
 @cache
-def fields_of(section: str) -> dict[str, Field]:
-    """The keys that hold plain values or lists of them."""
+def fields_of(section: str, group: str | None = None) -> dict[str, Field]:
+    """The keys that hold plain values or lists of them, also of a `[section.group.NAME]`."""
     found = {}
-    for name, info in sections()[section][0].model_fields.items():
+    model = sections()[section][0]
+    model = get_args(model.model_fields[group].annotation)[1] if group else model
+    for name, info in model.model_fields.items():
         key = info.alias or name
         item, many = _unwrap(info.annotation)
         choices = get_args(item) if get_origin(item) is Literal and not many else ()
@@ -110,8 +131,9 @@ def fields_of(section: str) -> dict[str, Field]:
             choices = (True, False)
         elif get_origin(item) is Literal:
             item = type(get_args(item)[0])
-        if item in (float, int, bool, str):
-            label, hint = _WORDS.get(f"{section}.{key}", ("", info.description or ""))
+        if item in (float, int, bool, str, Tolerance):
+            usual = info.description or _TOLERANCE_FORMS * (item is Tolerance)
+            label, hint = _WORDS.get(f"{section}.{key}", ("", usual))
             default = None if info.is_required() else info.get_default(call_default_factory=True)
             found[key] = Field(key, label or in_words(key), hint, item, many, choices, default)
     return found

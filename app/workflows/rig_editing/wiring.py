@@ -72,7 +72,7 @@ def stale_calibrations(old: Rig, new: Rig, calibrations: Sequence[Calibration]) 
 def applies(draft: RigDraft, place: Place, key: str) -> bool:
     """Whether a key means anything, given the others."""
     if place.section != "channel":
-        return True
+        return not key.startswith("in_situ")  # written by the fit
     bridge = draft.get(place, "measurement") == "bridge"
     return key not in ("column", *(_VOLTAGE_KEYS if bridge else _BRIDGE_KEYS))
 

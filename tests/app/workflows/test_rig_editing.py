@@ -2,7 +2,7 @@ import pytest
 
 from app.workflows.new_campaign import create_campaign
 from app.workflows.rig_editing.draft import ChangedMeanwhileError, RigDraft
-from app.workflows.rig_editing.fields import fields_of, sections
+from app.workflows.rig_editing.fields import fields_at, fields_of, sections
 from app.workflows.rig_editing.wiring import add_channel, review, stale_calibrations, wire
 from config.errors import InputError
 from config.rig import parse_rig, preset_text, with_settings
@@ -145,7 +145,41 @@ def test_every_value_survives_being_shown_and_typed_again(draft):
     before = draft.rig()
     for section in sections():
         for place in draft.places(section):
-            for key, field in fields_of(section).items():
+            for key, field in fields_at(place).items():
                 if not field.choices:
                     draft.set(place, key, field.parse(field.format(draft.get(place, key))))
     assert draft.rig() == before
+
+
+@pytest.mark.parametrize(
+    "written",
+    [
+        "[tolerances]\n[tolerances.sensors]\nelevation = { zero_drift = 0.2 }\n",
+        "[tolerances.sensors.elevation]\nzero_drift = 0.2\n",
+        "[tolerances]\nclock = 1e-5\n[tolerances.sensors.a]\nzero_drift = 0.2\n",
+        "[tolerances]\nsensors.a.zero_drift = { distribution = 'rectangular', half_width = 0.2 }\n",
+        "tolerances = { sensors = { a = { zero_drift = 0.2 } } }\n",
+    ],
+)
+def test_tolerances_and_alarms_follow_a_channels_unit_and_name(written):
+    channel = '[[channel]]\nname = "a"\nkind = "elevation"\nunit = "mm"\n'
+    draft = RigDraft(f'{written}[alarms]\noff = ["spikes:a", "flat"]\n{channel}')
+    draft.set(at(draft, "a"), "unit", "m")
+    draft.set(at(draft, "a"), "name", "b c")
+    draft.set(Place("tolerances"), "depth_m", "1 %")
+    rig = draft.rig()
+    assert rig.tolerances.of_sensor("zero_drift", "b c", "elevation").half_width == 0.0002
+    assert rig.tolerances.depth_m.relative
+    assert rig.alarms.off == ("spikes:b c", "flat")
+
+
+def test_a_typed_coefficient_is_no_longer_a_fitted_one():
+    fitted = {"in_situ": "discharge_coefficient", "in_situ_relative_u": 0.01}
+    draft = RigDraft(
+        with_settings(preset_text(), {f"chamber.owc.{k}": v for k, v in fitted.items()})
+    )
+    draft.set(Place("chamber", 0), "direction", "inhale")
+    assert draft.rig().chambers[0].in_situ
+    draft.set(Place("chamber", 0), "discharge_coefficient", 0.6)
+    chamber = draft.rig().chambers[0]
+    assert (chamber.in_situ, chamber.in_situ_relative_u) == (None, None)
