@@ -12,18 +12,18 @@ from datetime import UTC, datetime
 from pathlib import Path
 
 import click
-import numpy as np
 from rich import progress
 from rich.console import Console
 
 from app.workflows.preparing import prepare_run
 from config.errors import FaultError, InputError, TankdaqError
-from config.rig import Rig
 from config.text import parse_number
 from config.wave import parse_wave
-from daq.campaign import open_campaign
+from daq.campaign import Campaign, open_campaign
 from daq.recorder.client import Recorder
 from daq.recorder.messages import (
+    Armed,
+    Disarmed,
     Ended,
     Failed,
     Happened,
@@ -35,10 +35,8 @@ from daq.recorder.messages import (
     Started,
 )
 from daq.recorder.recovery import recover
-from processing.arrays import Floats
-from processing.calibration.record import Zero, measure_zero
+from daq.runs.header import RunHeader
 
-_ZERO_S = 10.0
 _POLL_S = 0.1
 _MOST_QUIET_S = 0.7
 
@@ -47,6 +45,12 @@ _MOST_QUIET_S = 0.7
 @click.argument("folder", metavar="DIR", type=click.Path(path_type=Path))
 @click.option("--seconds", metavar="S", help="How long to record. Without it, until Ctrl-C.")
 @click.option(
+    "--waves",
+    type=click.IntRange(1, 10**9),
+    metavar="N",
+    help="Stop when so many waves have passed.",
+)
+@click.option(
     "--wave",
     metavar="TARGET",
     help="The run's target, such as regular:H=0.06,T=1.8 (the simulator's default), "
@@ -54,13 +58,14 @@ _MOST_QUIET_S = 0.7
 )
 @click.option("--without-model", is_flag=True, help="The model is out of the tank.")
 @click.option("--operator", metavar="NAME", default="", help="Who is recording.")
-@click.option("--zero", is_flag=True, help=f"First take a {_ZERO_S:g} s zero in still water.")
+@click.option("--zero", is_flag=True, help="First take a zero in still water.")
 @click.option("--seed", type=click.IntRange(0, 2**63 - 1), metavar="N", help="For the simulator.")
 @click.option("--fast", is_flag=True, help="Run the simulator as fast as it can go.")
 @click.option("--json", "as_json", is_flag=True, help="Report progress as lines of JSON.")
 def command(
     folder: Path,
     seconds: str | None,
+    waves: int | None,
     wave: str | None,
     without_model: bool,
     operator: str,
@@ -69,31 +74,35 @@ def command(
     fast: bool,
     as_json: bool,
 ) -> None:
-    """Record one run into the campaign DIR. Ctrl-C ends it and finishes the file."""
+    """Record one run into the campaign DIR. Ctrl-C ends it and finishes the file.
+
+    It starts at once, or on the trigger or level that the rig file names.
+    """
     campaign = open_campaign(folder)
-    rig = campaign.rig()
-    request = prepare_run(
-        campaign,
-        None if wave is None else parse_wave(wave),
-        None if seconds is None else _duration(seconds),
-        seed=seed,
-        with_model=not without_model,
-        operator=operator,
-    )
-    if fast and seconds is None:
+    target = None if wave is None else parse_wave(wave)
+    length_s = None if seconds is None else _duration(seconds)
+    if fast and seconds is None and waves is None:
         raise InputError("With --fast an open-ended run would fill the disk. Give --seconds.")
+
+    def prepare() -> RunRequest:
+        request = prepare_run(
+            campaign, target, length_s, seed=seed, with_model=not without_model, operator=operator
+        )
+        return replace(request, waves=waves)
+
+    request = prepare()
     with (
         _interruptions() as interrupted,
         Recorder(campaign, request.rig_text, paced=not fast, with_samples=False) as recorder,
         _Display(request, as_json) as display,
     ):
-        for text in [*map(str, recover(campaign)), *request.warnings]:
-            display.say(text)
+        for recovered in recover(campaign):
+            display.say(str(recovered))
         if zero:
-            display.say(f"Taking a zero for {_ZERO_S:g} s; keep the water still.")
-            taken = _take_zero(recorder, rig, display, interrupted)
-            campaign.calibrations.add_zero(taken)
-            request = replace(request, zero=taken)
+            _take_zero(recorder, request.rig_text, campaign, display, interrupted)
+            request = prepare()
+        for warning in request.warnings:
+            display.say(f"Warning: {warning}")
         ended = _record(recorder, request, display, interrupted)
     saved = f"{ended.saved_samples:,} samples ({ended.saved_samples / display.rate_hz:.1f} s)"
     if ended.status != "complete":
@@ -129,10 +138,11 @@ class _Display(ExitStack):
     def __init__(self, request: RunRequest, as_json: bool) -> None:
         super().__init__()
         self.rate_hz = 1.0
-        self._seconds = request.seconds
+        self._request = request
         self._as_json = as_json
         self._path: Path | None = None
         self._saved = 0
+        self._armed = False
         self._printed = 0.0
         console = Console(stderr=True, markup=False, highlight=False, emoji=False, soft_wrap=True)
         self._bar = progress.Progress(
@@ -156,17 +166,24 @@ class _Display(ExitStack):
         match message:
             case Opened(source):
                 self.rate_hz = source.rate_hz
+            case Armed(waiting_for):
+                self._armed = True
+                self.say(f"Waiting for {waiting_for}.")
             case Started(path):
                 self._path = path
-                self._bar.update(self._task, description=path.name, total=self._seconds)
-                if self._seconds is None and not self._as_json:
+                self._bar.update(self._task, description=path.name, total=self._request.seconds)
+                if not (self._request.seconds or self._request.waves or self._as_json):
                     self.say(f"Recording {path} until Ctrl-C.")
-            case Progress(saved, backlog, hours) if self._path:
+            case Progress(saved, backlog, hours, waves) if self._path:
                 self._saved = saved
                 state = f"| buffer {backlog:.0%} | disk {hours:.1f} h"
+                if waves is not None:
+                    state = f"| wave {waves} of {self._request.waves} {state}"
                 self._bar.update(self._task, completed=saved / self.rate_hz, state=state)
-            case Happened(event):
-                self.say(f"{event.time_s:.1f} s, {event.kind}: {event.text}")
+            case Happened(event) if self._path:
+                self.say(f"{event.kind.capitalize()} at {event.time_s:.1f} s: {event.text}")
+            case Happened(event) if self._armed:
+                self.say(f"{event.kind.capitalize()}: {event.text}")
             case Ended(path, _, saved):
                 self._path, self._saved = path, saved
         news = isinstance(message, Started | Progress | Ended)
@@ -193,17 +210,27 @@ def _messages(recorder: Recorder, display: _Display) -> Iterator[Message | None]
 
 
 def _take_zero(
-    recorder: Recorder, rig: Rig, display: _Display, interrupted: threading.Event
-) -> Zero:
-    blocks: list[Floats] = []
-    for message in _messages(recorder, display):
-        if interrupted.is_set():
+    recorder: Recorder, rig_text: str, campaign: Campaign, display: _Display, stop: threading.Event
+) -> None:
+    """As the window takes it, and into the campaign."""
+    from app.workflows.analysing import setup_of
+    from app.workflows.live.monitor import Monitor, Store
+    from app.workflows.live.zeroing import Zeroing
+    from daq.history import Spool
+
+    messages = _messages(recorder, display)
+    source = next(message.source for message in messages if isinstance(message, Opened))
+    calibrations = campaign.calibrations.current()
+    setup = setup_of(RunHeader(rig_text, source, datetime.now(UTC), calibrations))
+    preview = Monitor(Store(Spool(len(setup.rig.channels), setup.thinning)), setup)
+    zeroing = Zeroing(preview)
+    display.say(f"Taking a zero for {setup.rig.calibration.zero_s:g} s; keep the water still.")
+    while (zero := zeroing.result()) is None:
+        if stop.is_set():
             raise click.Abort
-        if isinstance(message, Preview):
-            blocks.append(message.samples)
-            if sum(map(len, blocks)) >= _ZERO_S * display.rate_hz:
-                break
-    return measure_zero(rig.names, np.concatenate(blocks), display.rate_hz, datetime.now(UTC))
+        if isinstance(message := next(messages), Preview):
+            preview.history.append(message.samples)
+    campaign.calibrations.add_zero(zero)
 
 
 def _record(
@@ -214,6 +241,8 @@ def _record(
     recorder.start_run(request)
     messages = _messages(recorder, display)
     while not isinstance(message := next(messages), Ended):
+        if isinstance(message, Disarmed):
+            raise click.Abort
         if interrupted.is_set():
             interrupted.clear()
             recorder.stop_run()

@@ -1,5 +1,7 @@
 """The bar that is always in view: the next run, Zero, Record, and the state."""
 
+from dataclasses import replace
+
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QCheckBox, QComboBox, QSizePolicy, QWidget
 
@@ -31,19 +33,25 @@ class Controls(QWidget):
             self.wave.setEditText("")
         self.length = NumberField("The run's length", blank="until Stop")
         self.length.setMaximumWidth(76)
+        self.length_unit = QComboBox()
+        self.length_unit.addItems(["s", "waves"])
+        self.length_unit.setAccessibleName("The unit of the run's length")
+        self.length_unit.setToolTip(tip("Stop after seconds, or after waves that really pass."))
         self.with_model = QCheckBox("Model in")
         self.with_model.setChecked(True)
         self.zero = button("Zero", self._station.zero, "large", "Take the still-water zero (F4).")
+        hint = "Start without waiting for the trigger (F5)."
+        self.start_now = button("Start", self._station.trigger, "large", hint)
         self.record = button("", self.toggle, "primary", "F5 records; F6 stops.")
         self.record.setMinimumWidth(124)
         self.state = label(role="heading")
         self.state.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         self.state.setMinimumWidth(150)
         self.simulated = label("SIMULATED", "badge")
-        self.buttons = row(self.zero, self.record)  # other features add theirs
+        self.buttons = row(self.zero, self.start_now, self.record)  # other features add theirs
         self.lights = row()
         box = row(label("Wave", "muted"), self.wave, label("for", "muted"), self.length)
-        for widget in (label("s", "muted"), self.with_model):
+        for widget in (self.length_unit, self.with_model):
             box.addWidget(widget)
         box.addLayout(self.buttons)
         box.addSpacing(6)
@@ -57,19 +65,26 @@ class Controls(QWidget):
 
     def request(self) -> RunRequest:
         """The run that the fields describe."""
-        text, seconds = self.wave.currentText().strip(), self.length.optional()
-        if seconds is not None and seconds <= 0:
+        text, length = self.wave.currentText().strip(), self.length.optional()
+        if length is not None and length <= 0:
             raise InputError("The run's length must be above zero, or empty to record until Stop.")
-        return prepare_run(
+        request = prepare_run(
             self._context.campaign,
             parse_wave(text) if text else None,
-            seconds,
+            length,
             with_model=self.with_model.isChecked(),
         )
+        if length is None or self.length_unit.currentText() == "s":
+            return request
+        if not length.is_integer():
+            raise InputError("The number of waves must be a whole number.")
+        return replace(request, seconds=None, waves=int(length))
 
     def start(self) -> None:
         if self._station.state in (State.OFFLINE, State.DOWN):
             self._context.tasks.start("Connecting", lambda _: self._station.reload_rig())
+        elif self._station.state is State.ARMED:
+            self._station.trigger()
         elif self._station.state not in IN_RUN:
             self._context.record(self.request())
         self._show()
@@ -81,19 +96,29 @@ class Controls(QWidget):
         station = self._station
         state, running = station.state, station.state in IN_RUN
         offline = state in (State.OFFLINE, State.DOWN)
-        self.record.setText("■  Stop" if running else "Connect" if offline else "●  Record")
+        begin = "●  Record" if station.rig.acquisition.start == "manual" else "●  Arm"
+        self.record.setText("■  Stop" if running else "Connect" if offline else begin)
         set_role(self.record, "danger" if running else "primary")
         self.record.setEnabled(offline or state in (State.READY, State.ARMED, State.RECORDING))
         self.zero.setEnabled(state is State.READY)
-        for field in (self.wave, self.length, self.with_model):
+        self.zero.setVisible(state is not State.ARMED)
+        self.start_now.setVisible(state is State.ARMED)
+        for field in (self.wave, self.length, self.length_unit, self.with_model):
             field.setEnabled(not running)
-        text = state.value
-        if state is State.RECORDING and station.run and station.request:
-            seconds = station.request.seconds
-            text += f" {_clock(station.run.now_s)}" + (f" of {_clock(seconds)}" if seconds else "")
-        elif station.replay and not running:
-            text = f"Replay: {station.replay.run.path.stem}"
-        self.state.setText(text)
+        self.state.setText(self._state_text())
         shown = station.shown
         source = shown.header.source if shown and shown.header else station.source
         self.simulated.setVisible(source is not None and source.simulated)
+
+    def _state_text(self) -> str:
+        station = self._station
+        state, request = station.state, station.request
+        if state is State.RECORDING and station.run and request:
+            if request.waves:
+                counted = station.progress.waves if station.progress else 0
+                return f"Recording wave {counted or 0} of {request.waves}"
+            length = f" of {_clock(request.seconds)}" if request.seconds else ""
+            return f"Recording {_clock(station.run.now_s)}{length}"
+        if station.replay and state not in IN_RUN:
+            return f"Replay: {station.replay.run.path.stem}"
+        return state.value

@@ -4,7 +4,7 @@ from PySide6.QtWidgets import QSizePolicy, QStatusBar
 
 from app.gui.kit.context import Context
 from app.gui.kit.widgets import label, tip
-from app.workflows.live.station import IN_RUN
+from app.workflows.live.station import State
 
 
 class Status(QStatusBar):
@@ -27,7 +27,7 @@ class Status(QStatusBar):
         if source := station.source:
             facts.append(f"{source.description}, {source.rate_hz:,.6g} Hz")
         if progress := station.progress:
-            if station.state in IN_RUN:
+            if station.state in (State.RECORDING, State.SAVING):
                 facts.append(f"saved {progress.saved_samples:,} samples")
             facts.append(f"buffer {100 * progress.backlog:.0f} %")
             facts.append(f"disk {progress.disk_hours:,.{0 if progress.disk_hours > 10 else 1}f} h")

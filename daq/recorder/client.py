@@ -87,8 +87,9 @@ class Recorder:
         """Answered by Ended, once the file is closed and verified; or, if armed, by Disarmed."""
         self._send(Stop())
 
-    def note(self, text: str) -> None:
-        self._send(Note(text))
+    def note(self, text: str, time_s: float | None = None) -> None:
+        """Saved with the run, at this moment or at an earlier one."""
+        self._send(Note(text, time_s))
 
     def watch(
         self, calibrations: Sequence[Calibration], zero: Zero | None, handled: Collection[str] = ()

@@ -53,7 +53,7 @@ class Loop:
         self._ticked = time.monotonic()
         self._take: Take | None = None
         self._closer = ThreadPoolExecutor(1, "closing")
-        self._closing: tuple[Take, Future[Ended | Disarmed]] | None = None
+        self._closing: tuple[Take, Future[Ended | Disarmed | None]] | None = None
         self._waiting: list[Command] = []  # for the last run's file to be closed
         self._leaving = False
 
@@ -112,8 +112,9 @@ class Loop:
                 self._take.fire()
             case Stop():
                 self._end()
-            case Note(text):
-                self._happen([Event(self._take.time_s if self._take else 0.0, "note", text)])
+            case Note(text, time_s):
+                now_s = self._take.time_s if self._take else 0.0
+                self._happen([Event(now_s if time_s is None else min(time_s, now_s), "note", text)])
 
     def _simulate(self, command: Simulate) -> None:
         from daq.sources.simulated import SimulatedSource
@@ -153,8 +154,10 @@ class Loop:
     def _collect(self) -> None:
         """Report a run whose file has been closed."""
         if self._closing and self._closing[1].done():
-            ended, self._closing = self._closing[1], None
-            self._report(ended.result())
+            closed, self._closing = self._closing[1], None
+            # A wait that a fault has ended is answered by Failed alone.
+            if ended := closed.result():
+                self._report(ended)
             if self._sampler.source is None and self._failure:
                 self._report(self._failure)
 

@@ -142,9 +142,11 @@ class Take:
         if self._saving:
             self._saving.sync()
 
-    def finish(self, cause: str) -> Ended | Disarmed:
+    def finish(self, cause: str) -> Ended | Disarmed | None:
         with self._lock:
-            return self._saving.finish(cause) if self._saving else Disarmed()
+            if self._saving:
+                return self._saving.finish(cause)
+            return None if cause else Disarmed()
 
     @property
     def _count(self) -> int:
@@ -168,7 +170,7 @@ class Take:
 def _wiring(rig: Rig) -> list[object]:
     """What cannot change without opening the source again."""
     card = rig.acquisition
-    inputs = [(c.name, c.input, c.measurement, c.range_v, c.terminal) for c in rig.channels]
+    inputs = [(c.name, c.input, c.measurement, c.raw_range, c.terminal) for c in rig.channels]
     return [card.backend, card.rate_hz, card.trigger_input, card.trigger_edge, inputs]
 
 

@@ -59,6 +59,7 @@ class Watch:
 @dataclass(frozen=True)
 class Note:
     text: str
+    time_s: float | None = None
 
 
 @dataclass(frozen=True)

@@ -1,5 +1,6 @@
 """All that a run holds besides its samples."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Literal
@@ -39,6 +40,12 @@ class Event:
     text: str
     channel: str | None = None
     check: str | None = None  # which alarm was raised or cleared
+
+
+def standing_alarms(events: Iterable[Event]) -> tuple[Event, ...]:
+    """The alarms that these events, oldest first, leave uncleared."""
+    latest = {(e.channel, e.check): e for e in events if e.kind in ("alarm", "cleared")}
+    return tuple(event for event in latest.values() if event.kind == "alarm")
 
 
 # By default an infinite range or an undefined SEE would be written as null, and not read back.

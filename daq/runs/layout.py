@@ -41,13 +41,12 @@ def write_header(file: h5py.File, header: RunHeader) -> None:
     _write_json(file, "header", HEADER_JSON.dump_json(header, indent=1))
     file["rig"] = _text(header.rig_text)
 
-    unscaled = ["V/V" if channel.measurement == "bridge" else "V" for channel in rig.channels]
     channels = file.create_group("channels")
     channels["name"] = _texts(rig.names)
     channels["kind"] = _texts(channel.kind for channel in rig.channels)
     channels["unit"] = _texts(
-        channel.si_unit if scaled else raw
-        for channel, scaled, raw in zip(rig.channels, scaling.scaled, unscaled, strict=True)
+        channel.si_unit if scaled else channel.raw_unit
+        for channel, scaled in zip(rig.channels, scaling.scaled, strict=True)
     )
     card_delays_s = source.delays_s or np.zeros(len(rig.channels))
     channels["delay_s"] = np.add(card_delays_s, [channel.delay_s for channel in rig.channels])
@@ -76,7 +75,8 @@ def create_raw(file: h5py.File, header: RunHeader) -> h5py.Dataset:
 
 
 def write_ending(file: h5py.File, status: Status, cause: str, events: Sequence[Event]) -> None:
-    _write_json(file, "events", EVENTS_JSON.dump_json(tuple(events), indent=1))
+    in_order = tuple(sorted(events, key=lambda event: event.time_s))
+    _write_json(file, "events", EVENTS_JSON.dump_json(in_order, indent=1))
     file.attrs.update(status=status, cause=_text(cause))
 
 

@@ -103,21 +103,19 @@ class Health:
             "noise": checks.noisy(apparatus, recent, self._usual_noise()),
         }
         # One fault raises one alarm, not all those that follow from it.
-        found["dry"] &= ~found["clipping"]
-        found["flat"] &= ~found["clipping"] & ~found["dry"]
-        broken = self._any(found, "clipping", "flat", "dry")
+        clipped = found["clipping"] | (self._left[CHECKS.index("clipping")] > 0)
+        found["dry"] &= ~clipped
+        found["flat"] &= ~clipped & ~found["dry"]
+        broken = clipped | found["flat"] | found["dry"]
         for check in ("range", "spikes", "noise"):
             found[check] &= ~broken
-        spoilt = broken | self._any(found, "spikes", "noise")
+        spoilt = broken | found["spikes"] | found["noise"]
         self._spoilt = np.where(spoilt, recent.frames_in(WINDOW_S) + 1, self._spoilt - 1).clip(0)
         found["drift"] = self._drift.judge(recent, self._spoilt > 0)
         found["disagreement"] = np.zeros(len(self._names), bool)
         for group in self._groups:
-            found["disagreement"] |= group.disagreeing(recent) & (self._spoilt == 0)
+            found["disagreement"] |= group.disagreeing(recent, self._spoilt > 0)
         return np.asarray(np.array([found[check] for check in CHECKS]) & self._on)
-
-    def _any(self, found: dict[Check, Flags], *which: Check) -> Flags:
-        return np.asarray(np.any([found[c] & self._on[CHECKS.index(c)] for c in which], axis=0))
 
     def _usual_noise(self) -> Floats:
         """That of the zero; without one, of the quietest two seconds so far."""

@@ -31,7 +31,7 @@ class Apparatus:
         self.zeroed = np.array(scaling.zeroed)
         self.gains = np.abs(scaling.matrix.diagonal())
         # The readings at which the card clips.
-        self.rails = np.array(ranges or [(-c.range_v, c.range_v) for c in rig.channels]).T
+        self.rails = np.array(ranges or [(-c.raw_range, c.raw_range) for c in rig.channels]).T
         self.steps = (self.rails[1] - self.rails[0]) / _STEPS
 
         self.limits = np.array([[-np.inf], [np.inf]]).repeat(len(rig.channels), axis=1)

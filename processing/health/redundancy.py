@@ -34,10 +34,11 @@ class Group:
             else:
                 self._share *= _WITHOUT_PLANE
 
-    def disagreeing(self, recent: Recent) -> Flags:
+    def disagreeing(self, recent: Recent, spoilt: Flags) -> Flags:
+        """None while one of them has another fault, which could put the blame on a sound one."""
         found = np.zeros(recent.values.shape[1], bool)
         values = recent.values[:, self._columns]
-        if not recent.last(2.0):
+        if not recent.last(2.0) or spoilt[self._columns].any():
             return found
         if not self._zeroed:
             values = values - values.mean(axis=0)

@@ -43,6 +43,8 @@ class Context(QObject):
         self.runs: list[RunEntry] = []
         self.last_warning = ""
         self._confirmed: set[str] = set()
+        self._outage = ""  # why the source is down
+        self._cause = ""  # why the last run was interrupted
         self._frames = 0
         self._listing = 0
 
@@ -113,6 +115,11 @@ class Context(QObject):
                 self.tell(text, level)
                 self.reload_runs()
             case Opened():
+                if self._outage and self.banner.message.text().endswith(f": {self._outage}"):
+                    self.banner.hide()
+                if self._outage:
+                    self.tell("The signal is back.")
+                self._outage = ""
                 self.rig_changed.emit()
             case Started():
                 self.banner.hide()
@@ -125,9 +132,13 @@ class Context(QObject):
                     self.tell(f"Saved {path.name}: {saved:,} samples.")
                 else:
                     self.tell(f"{path.name} was {status} at {saved:,} samples. {cause}", "error")
+                self._cause = cause
                 self.reload_runs()
-            case Failed(text):
-                self.tell(text, "error")
+            case Failed(text, _, source_down):
+                # The news of a run that this fault has ended matters more, and names it too.
+                if text != self._cause:
+                    self.tell(text, "error")
+                self._cause, self._outage = "", text if source_down else self._outage
 
 
 class _Follower(QObject):

@@ -24,7 +24,7 @@ from daq.recorder import messages as m
 from daq.recorder.client import Recorder
 from daq.recorder.recovery import recover
 from daq.runs.file import Run
-from daq.runs.header import Event, RunHeader
+from daq.runs.header import Event, RunHeader, standing_alarms
 from daq.sources.source import SourceInfo
 from processing.setup import Selection
 
@@ -56,6 +56,12 @@ class Notice:
 
     text: str
     level: Level = "info"
+
+
+def note_beside(run_path: Path, text: str, time_s: float) -> None:
+    """For a note that was still being written when its run ended, since a run never changes."""
+    choices = load_choices(run_path)
+    save_choices(run_path, replace(choices, log=(*choices.log, f"Note at {time_s:.1f} s: {text}")))
 
 
 class Station:
@@ -166,7 +172,8 @@ class Station:
     def record(self, request: m.RunRequest) -> None:
         self._need_ready("record")
         assert self.recorder
-        self.request, self.state, self.replay = request, State.STARTING, None
+        self.request, self.state = request, State.STARTING
+        self._show_replay(None)
         self.recorder.start_run(request)
 
     def trigger(self) -> None:
@@ -174,11 +181,14 @@ class Station:
         if self.recorder and self.state is State.ARMED:
             self.recorder.trigger()
 
-    def note(self, text: str) -> None:
-        """Saved with the run at this moment; while armed, at its start."""
-        if self.recorder is None or self.state not in (State.ARMED, State.RECORDING):
+    def note(self, text: str, time_s: float) -> None:
+        """Saved in the run at that moment; while armed, at its start."""
+        if self.recorder and self.state in (State.ARMED, State.RECORDING):
+            self.recorder.note(text, time_s)
+        elif self.state is State.SAVING and self.run and self.run.path:
+            note_beside(self.run.path, text, time_s)
+        else:
             raise InputError("A note is saved with a run, and none is being recorded.")
-        self.recorder.note(text)
 
     def stop(self) -> None:
         with self._handling:
@@ -188,10 +198,10 @@ class Station:
                     self.state = State.SAVING
 
     def open_replay(self, path: Path) -> None:
-        self.replay = Replay(path)
+        self._show_replay(Replay(path))
 
     def close_replay(self) -> None:
-        self.replay = None
+        self._show_replay(None)
         self.connect()
 
     def select(self, selection: Selection) -> None:
@@ -212,7 +222,14 @@ class Station:
         self.disconnect()
         self._closed.set()
         self._pump.join()
+        if self.replay:
+            self.replay.close()
         self.analyst.close()
+
+    def _show_replay(self, replay: Replay | None) -> None:
+        old, self.replay = self.replay, replay
+        if old:
+            old.close()
 
     def _need_ready(self, action: str) -> None:
         if self.state is not State.READY:
@@ -225,7 +242,8 @@ class Station:
             try:
                 wait_s = 0.0 if replay and replay.advance() else 0.03
             except Exception as error:
-                self.replay = None
+                if replay is self.replay:
+                    self._show_replay(None)
                 self._news.append(Notice(explain(error), "error"))
                 continue
             try:
@@ -288,10 +306,9 @@ class Station:
                 self.state = State.READY
 
     def _keep(self, event: Event) -> None:
-        if event.check:
-            key = event.channel, event.check
-            others = tuple(alarm for alarm in self.alarms if (alarm.channel, alarm.check) != key)
-            self.alarms = (*others, event) if event.kind == "alarm" else others
+        if self.run and self.state in (State.RECORDING, State.SAVING):
+            self.run.events.append(event)
+        self.alarms = standing_alarms([*self.alarms, event])
 
     def _reopen_run(self) -> None:
         """From now on the figures are those of the saved file."""

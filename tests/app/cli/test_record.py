@@ -4,11 +4,13 @@ import signal
 import subprocess
 import sys
 from contextlib import suppress
+from pathlib import Path
 
 import h5py
 import numpy as np
 import psutil
 import pytest
+from scipy.signal import find_peaks
 
 from app.workflows.new_campaign import create_campaign
 from daq.runs.file import Run
@@ -65,8 +67,18 @@ def test_the_options_reach_the_file(basin, tankdaq):
     with Run(basin.runs_folder / "0001-H040-T200.h5") as run:
         assert (run.header.operator, run.header.condition.with_model) == ("night shift", False)
         assert run.header.zero == basin.calibrations.zero() != old_zero
-        assert run.header.zero.seconds >= 10
+        assert run.header.zero.seconds == pytest.approx(basin.rig().calibration.zero_s)
         assert run.header.source.simulated
+
+
+def test_a_run_can_stop_by_its_waves(basin, tankdaq):
+    options = ["--waves", 12, "--wave", "regular:H=0.06,T=2", "--seed", 1, "--fast", "--json"]
+    with Run(Path(tankdaq("record", basin.folder, *options).json["run"])) as run:
+        assert (run.status, run.events) == ("complete", ())
+        level = run.header.scaling(run.read(0, run.count))[:, run.header.rig.index("wp_phase")]
+    # A trough comes before the first up-crossing, and one in each whole wave.
+    troughs, _ = find_peaks(-level, height=0.0075, distance=200)
+    assert len(troughs) == 1 + 12
 
 
 @pytest.mark.parametrize(
@@ -76,6 +88,7 @@ def test_the_options_reach_the_file(basin, tankdaq):
         (["--seconds", "nan"], 2, "not a number"),
         (["--seconds", "0.001"], 2, "at least one sample"),
         (["--seconds", "5", "--wave", "regular:H=3,T=1"], 2, "would break"),
+        (["--waves", "5", "--wave", "still"], 2, "no waves to count"),
         (["--fast"], 2, "Give --seconds"),
         (["--seconds", "1e12"], 1, "free space"),
     ],

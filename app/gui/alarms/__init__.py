@@ -1,0 +1,1 @@
+"""What must be seen from across the room: alarms and an armed run. Also notes, and test faults."""

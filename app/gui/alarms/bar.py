@@ -1,0 +1,142 @@
+"""The bands under the controls: standing alarms, and the wait for a trigger or a card."""
+
+from collections.abc import Sequence
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QApplication, QFrame, QLabel, QSizePolicy
+
+from app.gui.kit.context import Context
+from app.gui.kit.widgets import button, column, label, row, tip
+from app.workflows.live.station import State
+from config.rig.alarms import CHECKS
+from daq.runs.header import Event, standing_alarms
+from processing.health.alarms import WORDS
+
+# The same in both themes. A new alarm alternates between the two reds, about once a second.
+_RED, _DARK_RED, _BLUE = "#c23b0b", "#7d2406", "#0b69b7"
+_TICKS_A_FLASH = 3
+_STYLE = """
+QFrame#band {{ background: {colour}; }}
+QLabel {{ color: white; }}
+QLabel#headline {{ font-size: {points}pt; font-weight: 700; }}
+"""
+
+
+def _worst_first(alarms: Sequence[Event]) -> list[Event]:
+    weights: dict[str | None, int] = {check: n for n, check in enumerate(CHECKS)}
+    return sorted(alarms, key=lambda alarm: weights.get(alarm.check, len(CHECKS)))
+
+
+def _words(alarm: Event) -> tuple[str, str]:
+    """What is wrong and what to do. A later version's file may hold a check that we do not know."""
+    return next((words for check, words in WORDS.items() if check == alarm.check), (alarm.text, ""))
+
+
+def _by_channel(alarms: Sequence[Event]) -> dict[str, str]:
+    """Each channel's worst alarm, in a few words."""
+    found: dict[str, str] = {}
+    for alarm in _worst_first(alarms):
+        found.setdefault(alarm.channel or "", _words(alarm)[0])
+    return found
+
+
+def tile_texts(context: Context) -> dict[str, str]:
+    """Those of the moment shown, which in a replay is not now."""
+    replay = context.station.replay
+    return _by_channel(standing_alarms(replay.events) if replay else context.station.alarms)
+
+
+class _Band(QFrame):
+    def __init__(self) -> None:
+        super().__init__(objectName="band")
+        self.headline, self.detail = label(), label()
+        self.headline.setObjectName("headline")
+        for line in (self.headline, self.detail):
+            line.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        lines = column(self.headline, self.detail)
+        lines.setSpacing(0)
+        self._box = row(lines)
+        self._box.setStretch(0, 1)
+        self._box.setContentsMargins(14, 3, 8, 4)
+        self.setLayout(self._box)
+        self.hide()
+
+    def _present(self, headline: str, detail: str, colour: str, points: int) -> None:
+        style = _STYLE.format(colour=colour, points=points)
+        if style != self.styleSheet():
+            self.setStyleSheet(style)
+        self.detail.setVisible(bool(detail))
+        self.show()
+        _fit(self.headline, headline)
+        _fit(self.detail, detail)
+
+
+def _fit(line: QLabel, text: str) -> None:
+    line.setText(line.fontMetrics().elidedText(text, Qt.TextElideMode.ElideRight, line.width()))
+
+
+class AlarmBar(_Band):
+    """Large and flashing until it is acknowledged; then small, until its causes have gone."""
+
+    def __init__(self, context: Context) -> None:
+        super().__init__()
+        self._station = context.station
+        self._known: set[tuple[str | None, str | None]] = set()
+        self._new = False
+        self._ticks = 0
+        self.seen = button("Acknowledge", self.acknowledge, "large", "Shrink this band (F3).")
+        self._box.addWidget(self.seen)
+        context.ticked.connect(self._show)
+
+    def acknowledge(self) -> None:
+        self._new = False
+        self._show()
+
+    def _show(self) -> None:
+        alarms = _worst_first(self._station.alarms)
+        before, self._known = self._known, {(alarm.channel, alarm.check) for alarm in alarms}
+        if self._known - before:
+            if not self._new:
+                QApplication.beep()
+                QApplication.alert(self.window())
+            self._new = True
+        if not alarms:
+            self._new = False
+            self.hide()
+            return
+        channels: dict[str, list[str]] = {}
+        for channel, words in _by_channel(alarms).items():
+            channels.setdefault(words, []).append(channel)
+        headline = "⚠  " + "   ·   ".join(
+            f"{', '.join(names) if len(names) < 4 else f'{len(names)} channels'}: {words}"
+            for words, names in channels.items()
+        )
+        self.seen.setVisible(self._new)
+        self.setToolTip(tip("\n".join(alarm.text for alarm in alarms)))
+        if self._new:
+            self._ticks += 1
+            colour = _DARK_RED if self._ticks // _TICKS_A_FLASH % 2 else _RED
+            going_on = " The recording goes on." if self._station.state is State.RECORDING else ""
+            self._present(headline, _words(alarms[0])[1] + going_on, colour, 24)
+        else:
+            self._present(headline, "", _RED, 12)
+
+
+class WaitingBar(_Band):
+    """For a trigger, or for a card that has gone."""
+
+    def __init__(self, context: Context) -> None:
+        super().__init__()
+        self._station = context.station
+        context.ticked.connect(self._show)
+
+    def _show(self) -> None:
+        station = self._station
+        if station.state is State.ARMED:
+            kept_s = station.rig.acquisition.pre_trigger_s
+            detail = f"The run includes the {kept_s:g} s before it. F5 starts now; F6 calls it off."
+            self._present(f"Waiting for {station.waiting_for}", detail, _BLUE, 18)
+        elif station.state is State.DOWN:
+            self._present("⚠  No signal: nothing is being recorded", "", _RED, 18)
+        else:
+            self.hide()
