@@ -1,5 +1,7 @@
 """Each cycle's own values, for all channels and powers."""
 
+import math
+import weakref
 from dataclasses import dataclass, fields
 from typing import Any
 
@@ -9,6 +11,7 @@ from numpy.typing import NDArray
 from processing.arrays import Complexes, Flags, Floats
 from processing.power import derivative_reach, power_traces, smooth_derivative
 from processing.regular.crossings import Crossings
+from processing.regular.curves import Curves, Numbers, Shapes
 from processing.results import Key
 from processing.signals import Signals, interpolate
 
@@ -28,20 +31,36 @@ class Cycles:
     means: Floats  # cycle, column
     heights: Floats  # cycle, channel: crest to trough
     harmonics: Complexes  # cycle, channel, harmonic: a·e^(iφ) for a·cos(nωt + φ)
-    curves: NDArray[np.float32]  # cycle, phase, column
+    numbers: Numbers  # each one's place among all that were cut
+    _curves: Curves
 
     def __len__(self) -> int:
         return len(self.starts_s)
 
     def __getitem__(self, rows: slice | Flags) -> "Cycles":
-        return Cycles(*(column[rows] for column in self._columns()))
+        return self._with([column[rows] for column in self._columns()])
 
     @property
     def ends_s(self) -> Floats:
         return self.starts_s + self.periods_s
 
+    @property
+    def curves(self) -> Shapes:
+        return self._curves.shapes(self.numbers)
+
+    def phase_average(self) -> tuple[Floats, Floats]:
+        """The mean and the standard deviation among the cycles, each by phase and column."""
+        return self._curves.average(self.numbers)
+
+    def overlay(self, most: int) -> Shapes:
+        """The shapes of single cycles, evenly picked."""
+        return self._curves.shapes(self.numbers[:: math.ceil(len(self) / most)])
+
     def _columns(self) -> list[NDArray[Any]]:
-        return [getattr(self, field.name) for field in fields(self)]
+        return [getattr(self, field.name) for field in fields(self)[:-1]]
+
+    def _with(self, columns: list[Any]) -> "Cycles":
+        return Cycles(*[*columns, self._curves])
 
 
 class Cutter:
@@ -58,15 +77,18 @@ class Cutter:
         still = np.zeros((4, self._channels))
         self.powers: list[Key] = list(power_traces(still, signals.setup, self._derivative))
         width = self._channels + len(self.powers)
+        cutter = weakref.proxy(self)  # a loop of references would keep a dropped table alive
         self._table = Cycles(
             np.empty(0),
             np.empty(0),
             np.empty((0, width)),
             np.empty((0, self._channels)),
             np.empty((0, self._channels, HARMONICS), complex),
-            np.empty((0, PHASES, width), np.float32),
+            np.empty(0, np.intp),
+            Curves(lambda first, stop: cutter._measure_again(first, stop)),
         )
         self._measured = 0
+        self._furthest = 0  # the most rows that a cycle was measured with
 
     def until(self, count: int, final: bool) -> Cycles:
         """The cycles in the first `count` rows; `final` says that the record ends there."""
@@ -74,14 +96,14 @@ class Cutter:
         starts, ends = self._whole(crossings)
         for first in range(self._measured, len(starts), _BATCH):
             batch = slice(first, first + _BATCH)
-            self._store(first, self._measure(starts[batch], ends[batch], count), len(starts))
+            self._store(first, starts[batch], ends[batch], count, len(starts))
         self._measured = max(self._measured, len(starts))
         total = len(starts)
         if final:
             starts, ends = self._whole(np.append(crossings[-1:], self._crossings.closing(count)))
             if len(starts):
                 # These are not counted as measured: more samples would move their ends.
-                self._store(total, self._measure(starts, ends, count), total)
+                self._store(total, starts, ends, count, total)
                 self._measured, total = total, total + len(starts)
         cycles = self._table[:total]
         known = np.isfinite(cycles.means[:, self._reference])
@@ -92,18 +114,33 @@ class Cutter:
         plausible = np.abs(np.diff(crossings) / self._period - 1) < 0.5
         return crossings[:-1][plausible], crossings[1:][plausible]
 
-    def _store(self, first: int, cycles: Cycles, expected: int) -> None:
-        stop = first + len(cycles)
+    def _store(self, first: int, starts: Floats, ends: Floats, count: int, expected: int) -> None:
+        stop = first + len(starts)
         if stop > len(self._table):
             size = max(stop, expected + 2, len(self._table) * 3 // 2)
             old = self._table._columns()
-            self._table = Cycles(*(np.empty((size, *c.shape[1:]), c.dtype) for c in old))
+            self._table = self._table._with([np.empty((size, *c.shape[1:]), c.dtype) for c in old])
             for grown, column in zip(self._table._columns(), old, strict=True):
                 grown[:first] = column[:first]
-        for column, new in zip(self._table._columns(), cycles._columns(), strict=True):
-            column[first:stop] = new
+        spectrum = self._spectrum(starts, ends, count)
+        channels = spectrum[:, :, : self._channels]
+        table, rows, rate_hz = self._table, slice(first, stop), self._signals.rate_hz
+        table.starts_s[rows] = starts / rate_hz
+        table.periods_s[rows] = (ends - starts) / rate_hz
+        table.means[rows] = spectrum[:, 0].real
+        table.heights[rows] = _heights(channels)
+        table.harmonics[rows] = 2 * channels[:, 1 : HARMONICS + 1].transpose(0, 2, 1)
+        table.numbers[rows] = np.arange(first, stop)
+        self._furthest = max(self._furthest, count)
+        table._curves.store(first, _shapes(spectrum))
 
-    def _measure(self, starts: Floats, ends: Floats, count: int) -> Cycles:
+    def _measure_again(self, first: int, stop: int) -> Shapes:
+        cycles, rate_hz = self._table[first:stop], self._signals.rate_hz
+        starts, ends = cycles.starts_s * rate_hz, cycles.ends_s * rate_hz
+        return _shapes(self._spectrum(starts, ends, self._furthest))
+
+    def _spectrum(self, starts: Floats, ends: Floats, count: int) -> Complexes:
+        """By cycle, harmonic and column."""
         first = max(0, int(starts[0]) - self._margin)
         values = self._signals.read(first, min(count, int(ends[-1]) + self._margin))
         powers = power_traces(values, self._signals.setup, self._derivative)
@@ -115,17 +152,11 @@ class Cutter:
         # Drift within a cycle would leak into its first harmonic and its height.
         rise = _drift(values, starts, starts + lengths, self._period)
         grid[:, :, : self._channels] -= rise[:, None, :] * (turn - turn.mean())[:, None]
-        spectrum = np.fft.rfft(grid, axis=1, norm="forward")
-        channels = spectrum[:, :, : self._channels]
-        rate_hz = self._signals.rate_hz
-        return Cycles(
-            (starts + first) / rate_hz,
-            lengths / rate_hz,
-            spectrum[:, 0].real,
-            _heights(channels),
-            2 * channels[:, 1 : HARMONICS + 1].transpose(0, 2, 1),
-            np.fft.irfft(spectrum[:, : PHASES // 2], PHASES, 1, "forward").astype(np.float32),
-        )
+        return np.fft.rfft(grid, axis=1, norm="forward")
+
+
+def _shapes(spectrum: Complexes) -> Shapes:
+    return np.fft.irfft(spectrum[:, : PHASES // 2], PHASES, 1, "forward").astype(np.float32)
 
 
 def _drift(values: Floats, starts: Floats, ends: Floats, period: float) -> Floats:
