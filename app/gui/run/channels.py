@@ -1,11 +1,20 @@
 """A tile for each channel: its value, health, calibration SEE and age."""
 
 import math
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import UTC, datetime
 
-from PySide6.QtCore import QEvent, QRect, Qt
-from PySide6.QtGui import QColor, QFont, QHelpEvent, QPainter, QPaintEvent, QResizeEvent
+from PySide6.QtCore import QEvent, QRect, Qt, Signal
+from PySide6.QtGui import (
+    QColor,
+    QFont,
+    QHelpEvent,
+    QMouseEvent,
+    QPainter,
+    QPaintEvent,
+    QResizeEvent,
+)
 from PySide6.QtWidgets import QToolTip, QWidget
 
 from app.gui.kit.context import Context, follow
@@ -13,6 +22,9 @@ from app.gui.kit.theme import themes
 from app.gui.kit.widgets import tip
 from app.gui.run.groups import channel_unit
 from app.workflows.live.monitor import Monitor
+from config.errors import InputError
+from config.rig import Rig
+from processing.calibration.validity import doubts
 from processing.uncertainty.quantity import rounded
 
 _LEAST_WIDTH = 146
@@ -23,7 +35,7 @@ class Tile:
     name: str
     value: str
     calibration: str
-    doubtful: bool  # the calibration is missing or too old
+    doubtful: bool  # the calibration is missing, too old or otherwise in doubt
     alarm: str
 
 
@@ -33,15 +45,21 @@ def _age(seconds: float) -> str:
     return f"{seconds / 3600:.0f} h" if seconds < 48 * 3600 else f"{seconds / 86400:.0f} d"
 
 
-def _calibration_text(monitor: Monitor, name: str) -> tuple[str, bool]:
-    setup = monitor.setup
+def _calibration_text(monitor: Monitor, name: str, present: Rig) -> tuple[str, bool]:
+    """A run is judged as it was recorded; the preview, by the `present` rig and time."""
+    setup, header = monitor.setup, monitor.header
     calibration = setup.scaling.calibrations.get(name)
+    if calibration is None and header and header.imported_from:
+        return "imported", False
+    now = header.started if header else datetime.now(UTC)
+    rig = present if header is None and present.channels == setup.rig.channels else setup.rig
+    found = doubts(rig, name, calibration, now)
     if calibration is None:
-        if monitor.header and monitor.header.imported_from:
-            return "imported", False
-        return "nominal gain" if setup.scaled(name) else "not calibrated", True
-    now = monitor.header.started if monitor.header else datetime.now(UTC)
-    age = _age((now - calibration.made).total_seconds())
+        return (found[0].word, True) if found else ("as read", False)
+    seconds = (now - calibration.made).total_seconds()
+    age = "later" if header and seconds < 0 else _age(seconds)
+    if found:
+        return f"{found[0].word} · {age}", True
     see = calibration.curve(name).see
     if not see:
         return f"no SEE · {age}", False
@@ -52,13 +70,28 @@ def _calibration_text(monitor: Monitor, name: str) -> tuple[str, bool]:
 class ChannelBoard(QWidget):
     """Painted as one widget, since thirty-two tiles change five times a second."""
 
+    clicked = Signal(str)  # a channel's name
+
     def __init__(self, context: Context) -> None:
         super().__init__()
         self._context = context
         self.tiles: list[Tile] = []
         self.alarms: dict[str, str] = {}  # by channel
+        self._marked = ""
+        self._rig = context.station.rig
+        follow(self, self._read_rig, context.calibrations_changed, context.rig_changed)
         follow(self, self._read, context.ticked)
         themes().changed.connect(self.update)
+
+    def mark(self, name: str) -> None:
+        """Outline one channel's tile, or none."""
+        self._marked = name
+        self.update()
+
+    def _read_rig(self) -> None:
+        """The water's temperature is noted in the rig's file while the card goes on sampling."""
+        with suppress(InputError):
+            self._rig = self._context.campaign.rig()
 
     def _read(self) -> None:
         monitor = self._context.station.shown
@@ -72,7 +105,7 @@ class ChannelBoard(QWidget):
             shown = (
                 f"{round(value / size, places) + 0.0:.{places}f}" if math.isfinite(value) else "–"
             )
-            calibration = _calibration_text(monitor, name)
+            calibration = _calibration_text(monitor, name, self._rig)
             tiles.append(Tile(name, f"{shown} {unit}", *calibration, self.alarms.get(name, "")))
         if tiles != self.tiles:
             self.tiles = tiles
@@ -99,6 +132,12 @@ class ChannelBoard(QWidget):
     def resizeEvent(self, event: QResizeEvent) -> None:
         self._fit()
 
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        if event.button() == Qt.MouseButton.LeftButton:
+            for index, tile in enumerate(self.tiles):
+                if self._place(index).contains(event.position().toPoint()):
+                    self.clicked.emit(tile.name)
+
     def event(self, event: QEvent) -> bool:
         if isinstance(event, QHelpEvent):
             for index, tile in enumerate(self.tiles):
@@ -117,6 +156,9 @@ class ChannelBoard(QWidget):
             for index, tile in enumerate(self.tiles):
                 place = self._place(index)
                 painter.fillRect(place, QColor("#c23b0b" if tile.alarm else theme.panel))
+                if tile.name == self._marked:
+                    painter.setPen(QColor(theme.accent))
+                    painter.drawRect(place.adjusted(0, 0, -1, -1))
                 inner = place.adjusted(5, 3, -5, -3)
                 painter.setPen(QColor("white" if tile.alarm else theme.text))
                 painter.setFont(self.font())

@@ -1,0 +1,51 @@
+"""The light in the top bar that says whether the tank has settled."""
+
+import math
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QLabel
+
+from app.gui.kit.context import Context
+from app.gui.kit.widgets import set_role, tip
+from app.workflows.live.station import State
+from app.workflows.live.zeroing import tank_stillness
+
+_TICKS_PER_LOOK = 5
+
+
+class TankLight(QLabel):
+    def __init__(self, context: Context) -> None:
+        super().__init__()
+        self._station = context.station
+        self._ticks = 0
+        self.setTextFormat(Qt.TextFormat.PlainText)
+        self.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        self.setMinimumWidth(self.fontMetrics().horizontalAdvance("≈ Tank moving") + 14)
+        self.hide()
+        context.ticked.connect(self._tick)
+
+    def _tick(self) -> None:
+        self._ticks += 1
+        preview = self._station.preview
+        if preview is None or self._station.state not in (State.READY, State.ZEROING, State.ARMED):
+            self.hide()
+        elif self._ticks % _TICKS_PER_LOOK == 0:
+            stillness = tank_stillness(preview)
+            self.setVisible(stillness is not None)
+            if stillness is None:
+                return
+            motion = f"±{1000 * stillness.motion_m:.1f} mm"
+            hint = (
+                f"The largest motion is {motion}, at {stillness.probe}. The tank has settled "
+                f"under ±{1000 * stillness.limit_m:g} mm."
+            )
+            if stillness.moving:
+                text, role = f"≈ Tank moving\n{'slowly, ' * stillness.slow}{motion}", "warning"
+            elif stillness.settled:
+                text, role = f"✓ Tank settled\n{motion}", "good"
+            else:
+                text, role = f"Tank calm\nsure in {math.ceil(stillness.wait_s)} s", "muted"
+                hint += " A slow seiche takes longer to rule out."
+            self.setText(text)
+            self.setToolTip(tip(hint))
+            set_role(self, role)

@@ -1,0 +1,57 @@
+"""The Calibrate page: the wizard's three stages, and the tabs beside it."""
+
+from PySide6.QtWidgets import QStackedWidget, QWidget
+
+from app.gui.calibration.history import HistoryView
+from app.gui.calibration.later import LaterView
+from app.gui.calibration.makers import MakersView
+from app.gui.calibration.wizard.choose import ChooseView
+from app.gui.calibration.wizard.review import ReviewView
+from app.gui.calibration.wizard.steps import StepsView
+from app.gui.kit.context import Context
+from app.gui.kit.tabs import LazyTabs
+from app.workflows.calibration.wizard import Wizard
+
+
+class WizardStages(QStackedWidget):
+    def __init__(self, context: Context) -> None:
+        super().__init__()
+        self._context = context
+        self.choose = ChooseView(context)
+        self.steps: StepsView | None = None
+        self.review: ReviewView | None = None
+        self.addWidget(self.choose)
+        self.choose.begun.connect(self._open)
+
+    def _open(self, wizard: Wizard) -> None:
+        steps = self.steps = StepsView(self._context, wizard)
+        review = self.review = ReviewView(self._context, wizard)
+        for stage in (steps, review):
+            self.addWidget(stage)
+        steps.finished.connect(lambda: self.setCurrentWidget(review))
+        review.going_back.connect(lambda: self.setCurrentWidget(steps))
+        review.closed.connect(self._close)
+        self.setCurrentWidget(review if wizard.current is None else steps)
+        self._context.calibrations_changed.emit()  # the water's temperature may be new
+
+    def _close(self, news: str) -> None:
+        assert self.steps
+        assert self.review
+        self.steps.stop()
+        self.choose.refresh()
+        self.choose.reply.say(news)
+        self.setCurrentWidget(self.choose)
+        stages: tuple[QWidget, ...] = (self.steps, self.review)
+        for stage in stages:
+            self.removeWidget(stage)
+            stage.deleteLater()
+        self.steps = self.review = None
+
+
+class CalibratePage(LazyTabs):
+    def __init__(self, context: Context) -> None:
+        super().__init__()
+        self.add("Wizard", lambda: WizardStages(context), 0)
+        self.add("History", lambda: HistoryView(context), 10)
+        self.add("Maker's figures", lambda: MakersView(context), 20)
+        self.add("Apply to runs", lambda: LaterView(context), 30)

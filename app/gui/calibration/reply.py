@@ -1,0 +1,35 @@
+"""Showing what is wrong with an entry on the page where it was made."""
+
+from collections.abc import Callable
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QLabel, QPushButton
+
+from app.gui.kit.widgets import button, set_role
+from config.errors import TankdaqError
+
+
+class Reply(QLabel):
+    """A line that holds the answer to the last action: what was done, or why it was not."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.setTextFormat(Qt.TextFormat.PlainText)
+        self.setWordWrap(True)
+
+    def say(self, text: str, role: str = "good") -> None:
+        self.setText(text)
+        set_role(self, role)
+
+    def attempt(self, action: Callable[[], object]) -> None:
+        self.clear()
+        try:
+            action()
+        except TankdaqError as error:
+            self.say(str(error), "error")
+
+    def button(
+        self, text: str, action: Callable[[], object], role: str = "", hint: str = ""
+    ) -> QPushButton:
+        """A button whose refusals are shown here."""
+        return button(text, lambda: self.attempt(action), role, hint)

@@ -1,0 +1,1 @@
+"""The wizard's stages: choosing, taking the points, and reviewing the results."""

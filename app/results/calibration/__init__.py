@@ -1,0 +1,1 @@
+"""Calibrations as people read them: rows of figures, and the printable sheet."""

@@ -1,0 +1,235 @@
+"""What can be calibrated together, and schedules of steps as the operator types them."""
+
+import math
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from config.errors import InputError
+from config.rig import Rig
+from config.text import parse_number
+from config.units import Kind, si_factor
+from processing.arrays import Floats
+from processing.calibration.loads import (
+    AXES,
+    Pull,
+    along,
+    missing_load,
+    newtons_per_kg,
+    propose_pull,
+)
+
+KILOGRAMS = "kg"
+_TITLES: dict[Kind, str] = {
+    "elevation": "Wave probes",
+    "pressure": "Pressure sensors",
+    "force": "Load cells",
+    "moment": "Torque sensors",
+    "displacement": "Displacement sensors",
+    "angle": "Angle sensors",
+    "flow": "Flow meters",
+}
+_USUAL_REACH: dict[Kind, float] = {
+    "pressure": 2000.0, "force": 100.0, "moment": 20.0, "displacement": 0.1, "angle": math.pi / 6,
+    "flow": 1e-3,
+}  # fmt: skip
+_UP_AND_DOWN = (0, 0.5, 1, 0.5, 0, -0.5, -1, -0.5, 0)
+_MOST_STEPS = 200
+_LOAD = re.compile(r"([+-]?[\d.,]+)\s*((?:[+-]?\s*[xyz]\s*)*)(?:\bat\b(.+))?")
+_OFFSET = re.compile(r"([xyz])\s*=\s*([^\s;xyz]*[^\s;,xyz])[\s;,]*")
+
+
+@dataclass(frozen=True)
+class Family:
+    """Sensors that are calibrated in the same way, or the six channels of one balance."""
+
+    title: str
+    kind: Kind
+    channels: tuple[str, ...]
+    balance: str | None = None
+
+    @property
+    def probes(self) -> bool:
+        return self.kind == "elevation"
+
+
+@dataclass(frozen=True)
+class Step:
+    """In the schedule's unit. For a probe it is the height above its working position."""
+
+    amount: float
+    pull: Pull | None = None  # on a balance
+
+
+def families(rig: Rig) -> list[Family]:
+    """Probes first, and balances last."""
+    balanced = {name for balance in rig.balances for name in balance.channels}
+    free = [c for c in rig.channels if c.name not in balanced]
+    found = [
+        Family(title, kind, tuple(c.name for c in free if c.kind == kind))
+        for kind, title in _TITLES.items()
+    ]
+    found += [Family(f"Sensor {c.name}", c.kind, (c.name,)) for c in free if c.kind == "other"]
+    found += [Family(f"Balance “{b.name}”", "force", b.channels, b.name) for b in rig.balances]
+    return [family for family in found if family.channels]
+
+
+def units_for(rig: Rig, family: Family) -> list[str]:
+    """Those that a schedule may be written in; the usual one first."""
+    if family.probes:
+        return ["mm"]
+    shown = [
+        rig.channel(name).shown_unit for name in family.channels[: 3 if family.balance else None]
+    ]
+    return list(dict.fromkeys(shown)) + [KILOGRAMS] * (family.kind == "force")
+
+
+def unit_size(rig: Rig, family: Family, unit: str) -> float:
+    """One of a schedule's units in SI."""
+    if unit == KILOGRAMS and family.kind == "force":
+        return newtons_per_kg(rig)
+    return si_factor(unit, family.kind)
+
+
+def applied_values(rig: Rig, family: Family, unit: str, step: Step) -> Floats:
+    """What the sensors should read at a step, in SI units: one value, or a balance's six."""
+    size = step.amount * unit_size(rig, family, unit)
+    if family.balance:
+        return step.pull.components(size) if step.pull else np.zeros(6)
+    # To a probe that is raised, the water has fallen.
+    return np.array([(-size if family.probes else size) + 0.0])
+
+
+def _round_down(value: float) -> float:
+    power = 10.0 ** math.floor(math.log10(value))
+    return max(d for d in (1, 2, 2.5, 3, 4, 5, 6, 8) if d * power <= value * (1 + 1e-9)) * power
+
+
+def _reach(rig: Rig, names: Sequence[str]) -> tuple[float, float]:
+    """The lowest and highest value, in SI units, that is safe for all these channels."""
+    channels = [rig.channel(name) for name in names]
+    limits = [(c.limits[0] * c.to_si, c.limits[1] * c.to_si) for c in channels if c.limits]
+    if limits:
+        return max(low for low, _ in limits), min(high for _, high in limits)
+    kind, depth_m = channels[0].kind, rig.tank.depth_m
+    reach = min(0.1, (depth_m or 1) / 4) if kind == "elevation" else _USUAL_REACH.get(kind, 1.0)
+    return -reach, reach
+
+
+def usual_steps(rig: Rig, family: Family, unit: str) -> tuple[Step, ...]:
+    """Up and down within the channels' limits; on a balance, single and then combined loads."""
+    size = unit_size(rig, family, unit)
+    if family.balance:
+        force_n, moment_nm = (
+            max(map(abs, _reach(rig, names)))
+            for names in (family.channels[:3], family.channels[3:])
+        )
+        amount = _round_down(force_n / 2 / size)
+        return _usual_loads(amount, _round_down(moment_nm / 2 / (amount * size)))
+    low, high = (end / size for end in _reach(rig, family.channels))
+    if family.probes:
+        low, high = -high, -low
+    if low < 0 < high:
+        reach = _round_down(min(high, -low, 100 if family.probes else math.inf))
+        return tuple(Step(reach * share) for share in _UP_AND_DOWN)
+    reach = _round_down(abs(high - low) or 1.0)
+    start, way = (low, 1) if low >= 0 else (high, -1)
+    return tuple(Step(start + way * reach * n / 4) for n in (0, 1, 2, 3, 4, 3, 2, 1, 0))
+
+
+def _usual_loads(amount: float, arm_m: float) -> tuple[Step, ...]:
+    pulls = []
+    for sign in (1.0, -1.0):
+        pulls += [Pull(along(axis, sign)) for axis in range(3)]
+        pulls += [Pull(along(axis, sign), along((axis + 2) % 3, arm_m)) for axis in range(3)]
+    for axis in range(3):
+        x, y, z = np.add(along((axis + 1) % 3, arm_m), along((axis + 2) % 3, -arm_m)).tolist()
+        pulls.append(Pull(along(axis), (x, y, z)))
+    return (Step(0.0), *(Step(amount, pull) for pull in pulls), Step(0.0))
+
+
+def write_steps(family: Family, steps: Sequence[Step]) -> str:
+    texts = [f"{s.amount:.10g} {s.pull}" if s.pull else f"{s.amount + 0.0:.10g}" for s in steps]
+    return ("\n" if family.balance else "  ").join(texts)
+
+
+def read_steps(family: Family, text: str) -> tuple[Step, ...]:
+    """Numbers between spaces; for a balance a load on each line, like `250 +z at x=0.4`."""
+    text = text.replace("−", "-").replace("–", "-")
+    if family.balance:
+        lines = [line.strip() for line in text.lower().splitlines() if line.strip()]
+        return tuple(_read_load(line, number) for number, line in enumerate(lines, 1))
+    words = [word.rstrip(",") for word in re.split(r"[\s;]+", text) if word.strip(",")]
+    if any(word.count(",") > 1 for word in words):
+        raise InputError("Put spaces between the steps, since a comma can be a decimal comma.")
+    return tuple(Step(parse_number(word, f"Step {n}")) for n, word in enumerate(words, 1))
+
+
+def _read_load(line: str, number: int) -> Step:
+    match = _LOAD.fullmatch(line)
+    place = (match[3] or "").strip() if match else ""
+    if not match or _OFFSET.sub("", place):
+        raise InputError(
+            f"Step {number}, '{line}', is not a load. Write its size, direction and offset in "
+            "metres, with no units, like: 250 +z at x=0.4"
+        )
+    amount = parse_number(match[1], f"The load of step {number}")
+    if amount == 0:
+        return Step(0.0)
+    signs = {axis: sign for sign, axis in re.findall(r"([+-]?)\s*([xyz])", match[2])}
+    if not signs:
+        raise InputError(f"Step {number} has no direction. Write it like: {amount:g} -z")
+    turn = math.copysign(1.0, amount)
+    dx, dy, dz = (turn * float(f"{signs[axis]}1") if axis in signs else 0.0 for axis in AXES)
+    offsets = dict(_OFFSET.findall(place))
+    x, y, z = (parse_number(offsets.get(a, "0"), f"{a} of step {number}") for a in AXES)
+    return Step(abs(amount), Pull((dx, dy, dz), (x, y, z)))
+
+
+def check_steps(
+    rig: Rig, family: Family, names: Sequence[str], unit: str, steps: Sequence[Step], order: int
+) -> None:
+    """Refuse a schedule that could not give a fit."""
+    if len(steps) > _MOST_STEPS:
+        raise InputError(f"The schedule has {len(steps)} steps. Keep it to {_MOST_STEPS}.")
+    values = np.array([applied_values(rig, family, unit, step) for step in steps])
+    terms = 7 if family.balance else order + 1
+    if family.balance and (missing := missing_load(values.reshape(-1, 6))):
+        raise InputError(f"This schedule cannot determine the matrix. {missing}")
+    if len(steps) <= terms:
+        raise InputError(
+            f"{len(steps)} steps are too few for {terms} coefficients and their SEE. "
+            f"Give at least {terms + 1}."
+        )
+    if not family.balance and len(np.unique(values)) < terms:
+        raise InputError(f"A fit of order {order} needs {terms} different steps. Add some.")
+    check_limits(rig, family, names, unit, steps)
+
+
+def check_limits(
+    rig: Rig, family: Family, names: Sequence[str], unit: str, steps: Sequence[Step]
+) -> None:
+    """Refuse a step that would harm a sensor."""
+    for number, step in enumerate(steps, 1):
+        values = np.broadcast_to(applied_values(rig, family, unit, step), len(names))
+        for channel, value in zip(map(rig.channel, names), values, strict=True):
+            shown = round(value / channel.to_si, 9)
+            if channel.limits and not channel.limits[0] <= shown <= channel.limits[1]:
+                raise InputError(
+                    f"Step {number} gives {channel.name} {shown:.4g} {channel.shown_unit}, beyond "
+                    f"its limits of {channel.limits[0]:g} to {channel.limits[1]:g}. Reduce it."
+                )
+
+
+def next_load(
+    rig: Rig, family: Family, unit: str, steps: Sequence[Step], loads: Floats, component: int | None
+) -> Step:
+    """The most telling load after `loads`, no larger in force or moment than the schedule's."""
+    values = np.abs([applied_values(rig, family, unit, step) for step in steps])
+    force_n, moment_nm = values[:, :3].max(axis=0).min(), values[:, 3:].max(axis=0).min()
+    size = unit_size(rig, family, unit)
+    amount = _round_down(force_n / size)
+    arm_m = _round_down(moment_nm / (amount * size))
+    return Step(amount, propose_pull(loads, amount * size, arm_m, component))
