@@ -1,0 +1,52 @@
+"""A campaign's `plan.csv`, which a spreadsheet may change at any time."""
+
+from pathlib import Path
+
+from app.workflows.plan.sheet import Sheet, parse_sheet
+from config.errors import InputError
+from config.plan import Plan
+from config.text import read_text
+from daq.campaign import Campaign
+from daq.storage import replace_file
+
+_MOST_LISTED = 5
+
+
+def read_sheet(path: Path) -> Sheet:
+    """Empty if there is no such file."""
+    return parse_sheet(read_text(path), str(path)) if path.exists() else Sheet()
+
+
+def write_sheet(path: Path, sheet: Sheet, over: Sheet) -> None:
+    """`over` is the sheet that was edited. A file that holds any other is left alone."""
+    if read_sheet(path) != over:
+        raise InputError(
+            f"{path.name} was changed in another program, and is kept as it was saved there. "
+            "Make this change again."
+        )
+    replace_file(path, sheet.data())
+
+
+def set_aside(path: Path) -> Path:
+    """Keep a copy of a plan that is about to be replaced."""
+    number = 1
+    while (copy := path.with_stem(f"{path.stem}-replaced-{number}")).exists():
+        number += 1
+    replace_file(copy, path.read_bytes())
+    return copy
+
+
+def load_plan(campaign: Campaign) -> Plan:
+    """It has no rows if the campaign has no plan. A wrong cell raises InputError."""
+    campaign.rig()  # so that a wrong rig is named by its path
+    plan = read_sheet(campaign.plan_path).check(campaign.rig_text())
+    require_sound(plan, str(campaign.plan_path))
+    return plan
+
+
+def require_sound(plan: Plan, source: str) -> None:
+    lines = [f"{source}, {problem}" for problem in plan.problems[:_MOST_LISTED]]
+    if (more := len(plan.problems) - _MOST_LISTED) > 0:
+        lines.append(f"{more} more row{' is' if more == 1 else 's are'} wrong.")
+    if lines:
+        raise InputError("\n".join(lines))

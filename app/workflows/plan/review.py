@@ -1,0 +1,101 @@
+"""What is doubtful in a plan, and how long it will take."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+from statistics import median
+
+from app.workflows.plan.progress import Progress, Step, changes, identity
+from app.workflows.run_list import RunEntry
+from processing.design.limits import wave_warnings
+
+_USUAL_PAUSE_S = 300.0
+_LONGEST_PAUSE_S = 1800.0  # a longer one was a break
+_LEAST_PAUSES = 5
+_MODEL_CHANGE_S = 3600.0
+_OTHER_CHANGE_S = 600.0
+_DAY_S = 8 * 3600.0
+
+
+@dataclass(frozen=True)
+class TankTime:
+    """Of the runs that are left."""
+
+    runs: int
+    recording_s: float
+    pause_s: float  # before each run, to settle and zero
+    measured: bool  # the pause is this campaign's own
+    changes: int
+    changing_s: float
+
+    @property
+    def total_s(self) -> float:
+        return self.recording_s + self.runs * self.pause_s + self.changing_s
+
+    def __str__(self) -> str:
+        total = duration(self.total_s)
+        if self.total_s > _DAY_S:
+            total += f" ({self.total_s / _DAY_S:.1f} days of 8 h)"
+        parts = [
+            f"{duration(self.recording_s)} recording",
+            f"{duration(self.pause_s)} before each run{', as so far' * self.measured}",
+        ]
+        if self.changes:
+            what = f"{self.changes} change{'s' * (self.changes > 1)} of set-up"
+            parts.append(f"{duration(self.changing_s)} for {what}")
+        return f"Tank time about {total}: {'; '.join(parts)}."
+
+
+def duration(seconds: float) -> str:
+    if seconds < 90:
+        return f"{seconds:.0f} s"
+    return f"{seconds / 60:.0f} min" if seconds < 5400 else f"{seconds / 3600:.1f} h"
+
+
+def tank_time(
+    progress: Progress, runs: Sequence[RunEntry], pause_s: float | None = None
+) -> TankTime:
+    """Without `pause_s`, it is the median between the saved runs, or else five minutes."""
+    saved = [entry.run for entry in runs if entry.run and not entry.run.header.imported_from]
+    gaps = (
+        (later.header.started - earlier.header.started).total_seconds() - earlier.seconds
+        for earlier, later in pairwise(saved)
+    )
+    pauses = [gap for gap in gaps if 0 < gap < _LONGEST_PAUSE_S]
+    measured = pause_s is None and len(pauses) >= _LEAST_PAUSES
+    if pause_s is None:
+        pause_s = median(pauses) if measured else _USUAL_PAUSE_S
+    conditions = [step.condition for step in progress.pending]
+    costs_s = [
+        _OTHER_CHANGE_S if before.with_model == after.with_model else _MODEL_CHANGE_S
+        for before, after in pairwise(filter(None, [progress.last, *conditions]))
+        if changes(before, after)
+    ]
+    recording_s = sum(step.left * step.seconds for step in progress.steps)
+    return TankTime(progress.left, recording_s, pause_s, measured, len(costs_s), sum(costs_s))
+
+
+def step_warnings(step: Step) -> list[str]:
+    return list(wave_warnings(step.row.wave, step.seconds, step.rig)) if step.row.repeats else []
+
+
+def row_warnings(steps: Sequence[Step]) -> list[str]:
+    """Each once, with the rows that it is about."""
+    rows: dict[str, list[int]] = {}
+    for step in steps:
+        for warning in step_warnings(step):
+            rows.setdefault(warning, []).append(step.row.number)
+    return [f"{_listed(numbers)}. {warning}" for warning, numbers in rows.items()]
+
+
+def _listed(numbers: list[int]) -> str:
+    more = f" and {len(numbers) - 6} more" if len(numbers) > 6 else ""
+    return f"Row{'s' * (len(numbers) > 1)} {', '.join(map(str, numbers[:6]))}{more}"
+
+
+def summary(progress: Progress) -> str:
+    conditions = len({identity(step.condition) for step in progress.steps if step.row.repeats})
+    runs = f"{progress.total} run{'s' * (progress.total != 1)}"
+    done = progress.total - progress.left
+    text = f"{conditions} condition{'s' * (conditions != 1)}, {runs}"
+    return f"{text}, {done} done." if done else f"{text}."

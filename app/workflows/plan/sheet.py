@@ -1,0 +1,211 @@
+"""A plan as a grid of text, kept whole so that it can be edited and written back.
+
+Titles, remarks, blank rows, wrong cells and the file's own delimiter all stay as they were.
+"""
+
+import csv
+import io
+import math
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Self
+
+from config.errors import InputError
+from config.plan import Cell, Column, Plan, check_rows, read_columns, role_of
+from config.rig import Rig, parse_rig
+from daq.tables.delimiters import tidy
+from daq.tables.headings import guard_formula, is_unit, split_unit, unguard_formula
+from daq.tables.layout import is_blank
+from daq.tables.numbers import AmbiguousNumberError, Mark, decimal_marks, is_number, read_number
+
+Cells = tuple[str, ...]
+
+_DELIMITERS = ",;\t|"
+_HEAD_ROWS = 50
+_MOST_ROWS = 50_000
+_WITH_UNIT = re.compile(r"(.*[\d.,])\s*([^\W\d]+|°)")
+_TOTAL = re.compile(r"(?:totals?|sum):?", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class Sheet:
+    headings: Cells = ()
+    rows: tuple[Cells, ...] = ()  # all that are below the headings, each as wide as those
+    above: tuple[Cells, ...] = ()
+    delimiter: str = ","
+
+    def number(self, index: int) -> int:
+        """Of one of `rows`, as a spreadsheet shows it."""
+        return len(self.above) + 2 + index
+
+    def index(self, number: int) -> int:
+        return number - self.number(0)
+
+    def columns(self, rig: Rig) -> list[Column]:
+        units = self.rows[0] if self.rows and _is_units(self.rows[0]) else [""] * len(self.headings)
+        headings = []
+        for heading, stated in zip(self.headings, units, strict=True):
+            name, unit = _split(heading)
+            headings.append((heading, name, unit or stated.strip("[]() ")))
+        return read_columns(headings, rig)
+
+    def check(self, rig_text: str) -> Plan:
+        rows = {
+            self.number(index): cells
+            for index, cells in enumerate(self.rows)
+            if self._is_condition(cells) and (index or not _is_units(cells))
+        }
+        marks = decimal_marks(list(zip(*rows.values(), strict=True)))
+        read = ((number, list(map(_cell, cells, marks))) for number, cells in rows.items())
+        return check_rows(self.columns(parse_rig(rig_text)), read, rig_text)
+
+    def _is_condition(self, cells: Cells) -> bool:
+        if is_blank(cells) or cells == self.headings:
+            return False
+        # `# ...` is a remark, but `#3` before other cells is a row's name.
+        remark = cells[0][:1] == "#" and (not cells[0][1:2].isdigit() or not any(cells[1:]))
+        return not remark and not _TOTAL.fullmatch(next(filter(None, cells)))
+
+    def with_cells(self, texts: Mapping[tuple[int, int], str]) -> Self:
+        """By the index of row and column. The sheet grows rows to hold them."""
+        rows = [list(cells) for cells in self.rows]
+        for (index, column), text in texts.items():
+            rows += [[""] * len(self.headings) for _ in range(index + 1 - len(rows))]
+            rows[index][column] = self._local(text.strip())
+        return replace(self, rows=tuple(map(tuple, rows)))
+
+    def with_rows(self, index: int, rows: Iterable[Cells], instead_of: int = 0) -> Self:
+        return replace(self, rows=(*self.rows[:index], *rows, *self.rows[index + instead_of :]))
+
+    def with_column(self, heading: str) -> Self:
+        """One more, before the notes and the format if those end the sheet."""
+        at = len(self.headings)
+        while at and role_of(self.headings[at - 1]) in ("notes", "plan format"):
+            at -= 1
+        rows = tuple((*cells[:at], "", *cells[at:]) for cells in self.rows)
+        headings = (*self.headings[:at], heading, *self.headings[at:])
+        return replace(self, headings=headings, rows=rows)
+
+    def without_column(self, at: int) -> Self:
+        headings, *rows = ((*cells[:at], *cells[at + 1 :]) for cells in (self.headings, *self.rows))
+        return replace(self, headings=headings, rows=tuple(rows))
+
+    def with_sheet(self, index: int, other: "Sheet", rig: Rig) -> Self:
+        """Another sheet's rows put in at `index`, each cell under the column of its meaning."""
+        sheet, theirs = self, other.columns(rig)
+        for column in theirs:
+            if _place(sheet.columns(rig), column) is None:
+                sheet = sheet.with_column(column.heading)
+        ours, texts = sheet.columns(rig), {}
+        for at, column in enumerate(theirs):
+            place = _place(ours, column) or 0
+            # A number keeps its unit under a heading that has another.
+            unit = f" {column.unit}" if ours[place].unit not in ("", column.unit) else ""
+            for offset, cells in enumerate(other.rows):
+                texts[index + offset, place] = cells[at] and sheet._local(cells[at]) + unit.rstrip()
+        return sheet.with_rows(index, [("",) * len(ours)] * len(other.rows)).with_cells(texts)
+
+    def _local(self, text: str) -> str:
+        """Where semicolons part the cells, a spreadsheet would take 1.8 for a date."""
+        if self.delimiter == ";" and re.fullmatch(r"-?\d*\.\d+(?:[eE][+-]?\d+)?", text):
+            return text if self._has_points() else text.replace(".", ",")
+        return text
+
+    def _has_points(self) -> bool:
+        return any("." in cell and is_number(cell) for cells in self.rows for cell in cells)
+
+    def data(self) -> bytes:
+        """With the mark by which Excel knows UTF-8. No text in it can become a formula."""
+        text = io.StringIO()
+        csv.writer(text, delimiter=self.delimiter).writerows(
+            [cell if is_number(cell) else guard_formula(cell) for cell in cells]
+            for cells in (*self.above, self.headings, *self.rows)
+        )
+        return text.getvalue().encode("utf-8-sig")
+
+
+def parse_sheet(text: str, source: str) -> Sheet:
+    """The headings are the first row that names a wave, or a height and a period."""
+    text = re.sub(r'\A"?sep=."?[,;]*\n', "", text.rstrip("\0\x1a"), flags=re.IGNORECASE)
+    if not text.strip():
+        return Sheet()
+    head = "\n".join(text.split("\n", _HEAD_ROWS)[:_HEAD_ROWS])
+    found = [
+        (known, -at, delimiter)
+        for delimiter in (_DELIMITERS if "\0" not in text else "")
+        for at, cells in enumerate(_records(head, delimiter, source))
+        if (known := _known_headings(cells))
+    ]
+    if not found:
+        raise InputError(
+            f"{source} is not a plan: no row has the headings wave, height and period. Add them "
+            "above the conditions, and save it as CSV."
+        )
+    _, back, delimiter = max(found, key=lambda each: each[:2])
+    records = _records(text, delimiter, source)
+    while is_blank(records[-1]):
+        records.pop()
+    if len(records) > _MOST_ROWS:
+        raise InputError(f"{source} has over {_MOST_ROWS:,} rows. Check that it is the right file.")
+    width = max(at + 1 for cells in records[-back:] for at, cell in enumerate(cells) if cell)
+    headings, *rows = ((*cells, *[""] * width)[:width] for cells in records[-back:])
+    headings = tuple(" ".join(heading.split()) for heading in headings)
+    sheet = Sheet(headings, tuple(rows), tuple(records[:-back]), delimiter)
+    for index, cells in enumerate(records[1 - back :]):
+        later_lines = (line for cell in cells for line in cell.split("\n")[1:])
+        if any(line.count(delimiter) >= max(2, width - 2) for line in later_lines):
+            raise InputError(
+                f"{source}, row {sheet.number(index)}: a quotation mark is never closed, and "
+                "hides the rows below. Close it or remove it."
+            )
+    return sheet
+
+
+def _records(text: str, delimiter: str, source: str) -> list[Cells]:
+    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
+    try:
+        return [tuple(map(unguard_formula, tidy(cells))) for cells in reader]
+    except csv.Error as error:
+        raise InputError(f"{source}, line {reader.line_num}: {error}. Save it as CSV.") from error
+
+
+def _split(heading: str) -> tuple[str, str]:
+    """Whatever is in brackets after one of our own headings is its unit, known or not."""
+    match = re.fullmatch(r"(.+?)\s*[\[(](.*)[\])]", heading)
+    if match and role_of(match[1]) != "factor":
+        return match[1], match[2].strip()
+    return (heading, "") if role_of(heading) != "factor" else split_unit(heading)
+
+
+def _known_headings(cells: Cells) -> int:
+    roles = {role_of(_split(cell)[0]) for cell in cells if len(cell) < 80}
+    if "wave" in roles or {"height", "period"} <= roles:
+        return len(roles - {"factor", "notes"})
+    return 0
+
+
+def _is_units(cells: Cells) -> bool:
+    return any(cells) and all(is_unit(cell) and cell != "1" for cell in cells if cell)
+
+
+def _cell(text: str, mark: Mark | None) -> Cell:
+    match = None if is_number(text) else _WITH_UNIT.fullmatch(text)
+    digits, unit = match.groups() if match else (text, "")
+    try:
+        number = read_number(digits, mark)
+    except AmbiguousNumberError as error:
+        return Cell(text, doubt=f"{error}. Write it with no mark between the thousands.")
+    return Cell(text, number, unit) if number is not None and math.isfinite(number) else Cell(text)
+
+
+def _place(columns: Sequence[Column], wanted: Column) -> int | None:
+    by_name = wanted.role in ("factor", "setting")
+    fitting = (
+        at
+        for at, column in enumerate(columns)
+        if column.role == wanted.role
+        and (column.name == wanted.name or not by_name)
+        and (wanted.role != "notes" or column.name.casefold().startswith("note"))
+    )
+    return next(fitting, None)

@@ -1,0 +1,48 @@
+"""A plan once it is checked. All of it is at model scale, in SI units."""
+
+from dataclasses import dataclass, field
+
+from config.wave import Wave
+
+
+@dataclass(frozen=True)
+class Row:
+    """A condition, and how many times in a row it is run. A condition may have several rows."""
+
+    number: int  # as a spreadsheet numbers it
+    name: str
+    wave: Wave
+    with_model: bool = True
+    repeats: int = 1
+    length_s: float | None = None  # None leaves it to the wave and the rig
+    factors: dict[str, str] = field(default_factory=dict)  # the settings too, as text
+    settings: dict[str, float | str] = field(default_factory=dict)  # over the rig, by dotted key
+    block: str = ""
+    notes: str = ""
+
+
+@dataclass(frozen=True)
+class Problem:
+    """A cell that cannot be used."""
+
+    row: int
+    column: int  # from 0
+    heading: str
+    text: str
+
+    def __str__(self) -> str:
+        letters, left = "", self.column + 1
+        while left:
+            left, last = divmod(left - 1, 26)
+            letters = chr(ord("A") + last) + letters
+        heading = f" ({self.heading})" if self.heading else ""
+        return f"row {self.row}, column {letters}{heading}: {self.text}"
+
+
+@dataclass(frozen=True)
+class Plan:
+    """A row with a problem is left out of `rows`."""
+
+    rows: tuple[Row, ...] = ()
+    problems: tuple[Problem, ...] = ()
+    warnings: tuple[str, ...] = ()  # about its columns

@@ -1,0 +1,1 @@
+"""Design of experiments: which conditions, in what order, and for how long."""
