@@ -1,40 +1,77 @@
 """`tankdaq analyse`."""
 
 import json
+from dataclasses import replace
 from pathlib import Path
 from typing import get_args
 
 import click
 
+from app.cli.printing import print_table, print_warnings
+from app.results.budget import (
+    METHOD_HEADINGS,
+    SCATTER_HEADINGS,
+    SOURCE_HEADINGS,
+    main_keys,
+    method_rows,
+    scatter_rows,
+    source_rows,
+)
 from app.results.document import assessment_document
+from app.results.naming import title
 from app.results.summary import HEADINGS, caption, summary_rows
 from app.workflows.analysing import analyse_run
+from app.workflows.repeats import Repeat, assess_repeats
 from config.errors import InputError
+from config.rig import Rig, load_rig
 from config.text import parse_number
 from config.wave import RunKind
-from processing.uncertainty.assessment import Assessment, assess
+from daq.choices import load_choices
+from daq.runs.file import Run
+from processing.uncertainty.assessment import Assessment
 
 
 @click.command("analyse")
 @click.argument("runs", nargs=-1, required=True, type=click.Path(path_type=Path))
 @click.option("--window", metavar="FROM:TO", help="Seconds from the first sample.")
 @click.option("--kind", type=click.Choice(get_args(RunKind)), help="Analyse the run as this.")
+@click.option("--budget", is_flag=True, help="Print the full budget of each main result.")
+@click.option(
+    "--tolerances",
+    metavar="RIG.toml",
+    type=click.Path(path_type=Path),
+    help="Take tolerances and targets from this rig, not from the runs' own.",
+)
 @click.option("--json", "as_json", is_flag=True, help="Print JSON, in SI units.")
 def command(
-    runs: tuple[Path, ...], window: str | None, kind: RunKind | None, as_json: bool
+    runs: tuple[Path, ...],
+    window: str | None,
+    kind: RunKind | None,
+    budget: bool,
+    tolerances: Path | None,
+    as_json: bool,
 ) -> None:
     """Give the results of RUNS, with their uncertainty. Several runs are taken as repeats.
 
-    Without --window, the one saved beside a run is used, or else the steady part is found.
+    Runs without the model give the incident wave to those with it, and rejected runs are left
+    out. Without --window, the one saved beside a run is used, or else the steady part is found.
     """
     if len({path.resolve() for path in runs}) < len(runs):
         raise InputError("A run is named twice, and is no repeat of itself. Name each once.")
     window_s = parse_window(window) if window else None
-    assessment = assess([analyse_run(path, window_s, kind) for path in runs])
+    rig = load_rig(tolerances) if tolerances else None
+    distinct = len({path.stem for path in runs}) == len(runs)
+    names = {path: path.stem if distinct else str(path) for path in runs}
+    reasons = {path: load_choices(path).rejected for path in runs}
+    kept = [path for path in runs if not reasons[path]] or runs
+    repeats = [_repeat(path, names[path], window_s, kind) for path in kept]
+    assessment = assess_repeats([_with_tolerances(r, rig) for r in repeats] if rig else repeats)
+    left = [f"{names[p]} is left out, as rejected: {reasons[p]}" for p in runs if p not in kept]
+    assessment = replace(assessment, warnings=(*left, *assessment.warnings))
     if as_json:
         click.echo(json.dumps(assessment_document(assessment), indent=1, allow_nan=False))
     else:
-        _print(assessment)
+        _print(assessment, budget)
 
 
 def parse_window(text: str) -> tuple[float, float]:
@@ -47,16 +84,36 @@ def parse_window(text: str) -> tuple[float, float]:
     return window_s
 
 
-def _print(assessment: Assessment) -> None:
-    from rich import box
-    from rich.console import Console
-    from rich.table import Table
+def _repeat(
+    path: Path, name: str, window_s: tuple[float, float] | None, kind: RunKind | None
+) -> Repeat:
+    with Run(path) as run:
+        header = run.header
+    return Repeat(name, header, analyse_run(path, window_s, kind))
 
-    console = Console(markup=False, highlight=False, emoji=False)
-    table = Table(*HEADINGS, box=box.SIMPLE_HEAD, pad_edge=False)
-    for row in summary_rows(assessment):
-        table.add_row(*row.cells)
-    console.print(caption(assessment))
-    console.print(table)
-    for warning in assessment.warnings:
-        console.print(f"Warning: {warning}")
+
+def _with_tolerances(repeat: Repeat, rig: Rig) -> Repeat:
+    setup = repeat.result.setup
+    stated = setup.rig.model_copy(update={"tolerances": rig.tolerances, "targets": rig.targets})
+    return replace(repeat, result=replace(repeat.result, setup=replace(setup, rig=stated)))
+
+
+def _print(assessment: Assessment, budgets: bool) -> None:
+    click.echo(f"{caption(assessment)}\n")
+    print_table(HEADINGS, [row.cells for row in summary_rows(assessment)])
+    keys = main_keys(assessment)
+    for key in keys if budgets else ():
+        click.echo(f"\n== {title(key, assessment.runs[0].kind)} ==")
+        for headings, rows in (
+            (METHOD_HEADINGS, method_rows(assessment, key)),
+            (SCATTER_HEADINGS, scatter_rows(assessment, key)),
+            (SOURCE_HEADINGS, source_rows(assessment, key)),
+        ):
+            if rows:
+                click.echo()
+                print_table(headings, rows)
+    click.echo(f"\nU95 is from {assessment.trials:,} trials with seed {assessment.seed}.")
+    if missing := dict.fromkeys(name for k in keys for name in assessment.quantities[k].missing):
+        click.echo(f"Missing from it: {'; '.join(missing)}.")
+    click.echo(f"Verdict: {assessment.verdict.text}")
+    print_warnings(assessment.warnings)

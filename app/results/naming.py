@@ -1,26 +1,35 @@
 """What each result is called, and the unit in which it is shown."""
 
+from app.results.sea import NAMES
 from config.rig import Rig
+from config.wave import RunKind
 from processing.results import Key
 from processing.uncertainty.quantity import Quantity, rounded
 
 # Any other quantity is called by its own name, with spaces for underscores.
 _NAMES = {
+    **NAMES,
     "kh": "kh",
     "hm0": "Hm0",
     "te": "Te",
     "tp": "Tp",
     "tz": "Tz",
-    "incident_hm0": "Incident Hm0",
-    "reflected_hm0": "Reflected Hm0",
+    "separated_height": "Incident height with the model",
     "power_level": "Power by level",
     "power_orifice": "Power by orifice",
     "power_linear": "Power by damping",
 }
+_SEA_NAMES = {
+    "incident_height": "Incident Hm0",
+    "reflected_height": "Reflected Hm0",
+    "separated_height": "Incident Hm0 with the model",
+    "period": "Energy period Te",
+}
 
 
-def title(key: Key) -> str:
-    name = _NAMES.get(key.quantity) or key.quantity.replace("_", " ").capitalize()
+def title(key: Key, kind: RunKind = "regular") -> str:
+    names = _NAMES | _SEA_NAMES if kind == "irregular" else _NAMES
+    name = names.get(key.quantity) or key.quantity.replace("_", " ").capitalize()
     return f"{name}, {key.owner}" if key.owner else name
 
 

@@ -1,7 +1,25 @@
-"""How repeatable a result must be."""
+"""How well a result must be known before a condition is done."""
+
+from typing import Annotated
+
+from pydantic import Field, PositiveInt
 
 from config.rig.section import Section
 
+_Percent = Annotated[float, Field(gt=0, le=100)]
+
 
 class Targets(Section):
-    """The `[targets]` section."""
+    """The `[targets]` section. Each percentage is a U95; the defaults are EquiMar's."""
+
+    u95_percent: _Percent = 5.0
+    height_percent: _Percent | None = None
+    period_percent: _Percent | None = None
+    pressure_percent: _Percent | None = None
+    power_percent: _Percent | None = None
+    load_percent: _Percent | None = None
+    capture_width_percent: _Percent | None = None  # judged only where it is stated
+
+    runs: int = Field(3, ge=2)
+    waves: PositiveInt = 10  # regular waves, in all of a condition's runs together
+    sea_waves: PositiveInt = 200  # the same, for irregular waves

@@ -1,7 +1,108 @@
-"""How well the rig's stated values are known."""
+"""How well the rig's stated values are known. What is left out is reported as missing."""
 
-from config.rig.section import Section
+from typing import Annotated, Any, Literal
+
+from pydantic import AfterValidator, Field, NonNegativeInt, model_validator
+
+from config.distribution import Spread
+from config.rig.section import NonNegative, Section
+
+_FORMS = 'write limits such as 0.002 or "1.5 %", or { distribution = "normal", u = "1 %" }'
 
 
-class Tolerances(Section):
-    """The `[tolerances]` section."""
+class Tolerance(Spread):
+    """A bare number or percentage gives limits either way, with a rectangular distribution."""
+
+    relative: bool = False
+
+    @model_validator(mode="before")
+    @classmethod
+    def _read_short_forms(cls, given: Any) -> Any:
+        if isinstance(given, Tolerance):
+            return given
+        if not isinstance(given, dict):
+            given = {"half_width": given}
+        read = dict(given)
+        if "half_width" in read:
+            read.setdefault("distribution", "rectangular")
+        for key in {"u", "half_width"} & set(read):
+            if read[key] is None:
+                continue
+            text = str(read[key]).strip().lstrip("±").replace(",", ".")
+            try:
+                read[key] = float(text.removesuffix("%"))
+            except ValueError:
+                raise ValueError(f"'{read[key]}' is not a tolerance; {_FORMS}") from None
+            if text.endswith("%"):
+                read[key], read["relative"] = read[key] / 100, True
+        return read
+
+    def of(self, nominal: float) -> float:
+        """The standard uncertainty of a value, in its own unit."""
+        return self.standard * abs(nominal) if self.relative else self.standard
+
+
+def _share(tolerance: Tolerance) -> Tolerance:
+    if tolerance.standard > 0.25:
+        raise ValueError('a bare number here is a share of one; write a percentage like "2 %"')
+    return tolerance
+
+
+def _absolute(tolerance: Tolerance) -> Tolerance:
+    if tolerance.relative:
+        raise ValueError("this cannot be a percentage; write it as a number, in its own unit")
+    return tolerance
+
+
+_Share = Annotated[Tolerance, AfterValidator(_share)]
+_Absolute = Annotated[Tolerance, AfterValidator(_absolute)]
+
+
+class SensorTolerances(Section):
+    """A `[tolerances.sensors.NAME]`, for one channel or for all of a kind."""
+
+    # Counts where there is no fitted calibration: a percentage of the reading, or a number in
+    # the channel's unit.
+    accuracy: Tolerance | None = None
+    reference: _Share | None = None  # counts where the calibration states none
+    gain_drift: _Share | None = None  # between calibrations
+    zero_drift: _Absolute | None = None  # between zeros, in the channel's unit
+
+
+class DeviceTolerances(Section):
+    """A `[tolerances.devices.NAME]`, for one chamber or take-off."""
+
+    area_m2: Tolerance | None = None
+    orifice_area_m2: Tolerance | None = None
+    discharge_coefficient: Tolerance | None = None
+    damping_pa_s_m3: Tolerance | None = None
+    crest_m: Tolerance | None = None
+    level_surface: _Share | None = None  # of taking the probes' mean for the surface's
+
+
+class Tolerances(DeviceTolerances):
+    """The `[tolerances]` section. A device's keys here hold for all devices."""
+
+    depth_m: Tolerance | None = None
+    width_m: Tolerance | None = None  # of the model
+    probe_position_m: _Absolute | None = None
+    water_density_kg_m3: Tolerance | None = None
+    water_temperature_c: _Absolute | None = None  # counts where the density has no tolerance
+    air_density_kg_m3: Tolerance | None = None
+    # How far the water's temperature may have moved, unnoticed, since the probes' calibration.
+    water_temperature_change_c: _Absolute | None = None
+    probe_gain_per_c: NonNegative = Field(0.02, le=0.25)  # 0 for probes that are not conductive
+    card_gain: _Share | None = None
+    clock: _Share | None = None
+    sensors: dict[str, SensorTolerances] = Field(default_factory=dict)
+    devices: dict[str, DeviceTolerances] = Field(default_factory=dict)
+
+    # "whole" counts each calibration's SEE as Type B, unsplit, as Orphin and others do.
+    see: Literal["split", "whole"] = "split"
+    trials: int = Field(10_000, ge=1_000, le=100_000)
+    seed: NonNegativeInt = 1
+
+    def of_sensor(self, key: str, name: str, kind: str) -> Tolerance | None:
+        """The channel's own, else that of its kind."""
+        found = (getattr(self.sensors.get(table), key, None) for table in (name, kind))
+        return next(filter(None, found), None)

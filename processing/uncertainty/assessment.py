@@ -6,38 +6,210 @@ from dataclasses import dataclass
 import numpy as np
 
 from config.errors import InputError
-from processing.results import CAPTURE_WIDTH_RATIO, REFLECTION, Key, RunResult
+from processing.arrays import Floats
+from processing.results import (
+    CAPTURE_WIDTH_RATIO,
+    INCIDENT_HEIGHT,
+    REFLECTION,
+    WAVE_POWER,
+    Key,
+    RunResult,
+)
+from processing.uncertainty.band import Band, cycle_bands
+from processing.uncertainty.budget import Budget, Sampler, propagate
 from processing.uncertainty.quantity import Quantity
-from processing.uncertainty.type_a import across_runs
+from processing.uncertainty.repeats import Repeats, Scatter
+from processing.uncertainty.scope import Scope, in_scope
+from processing.uncertainty.sources import Linear, Source, Sources, Uncertain, combine
+from processing.uncertainty.type_b.models import Models, in_situ_flow
+from processing.uncertainty.type_b.stated import strays
+from processing.uncertainty.verdict import Verdict, judge_repeats
+
+# The incident height that the runs with the model found, where others give INCIDENT_HEIGHT.
+SEPARATED_HEIGHT = Key("separated_height")
+_OF_THE_WAVES = (INCIDENT_HEIGHT, WAVE_POWER)
+_NO_MODEL = Source("Method", "Type B sources", evaluation="missing")
+_REFLECTED = Source("Method", "the model's reflection at the probe", evaluation="missing")
 
 
 @dataclass(frozen=True)
 class Assessment:
-    runs: tuple[RunResult, ...]
+    repeats: Repeats
+    without_model: Repeats | None  # the runs that gave the incident height and the wave power
     quantities: dict[Key, Quantity]
+    budgets: dict[Key, Budget]
+    bands: dict[Key, Band]  # of the phase-averaged powers, and the reference channel
+    verdict: Verdict
+    trials: int
+    seed: int
     warnings: tuple[str, ...]
+    reproducibility: bool = False  # the runs are of different days or rigs
+
+    @property
+    def runs(self) -> tuple[RunResult, ...]:
+        return self.repeats.runs
+
+    def repeats_behind(self, key: Key) -> Repeats:
+        return (key in _OF_THE_WAVES and self.without_model) or self.repeats
+
+    def scatter(self, key: Key) -> Scatter | None:
+        """None for a ratio of results from different runs, each of which has its own."""
+        if key == CAPTURE_WIDTH_RATIO and self.without_model:
+            return None
+        if key == SEPARATED_HEIGHT:
+            return self.repeats.estimates(INCIDENT_HEIGHT)
+        return self.repeats_behind(key).estimates(key)
 
 
-def assess(runs: Sequence[RunResult]) -> Assessment:
-    """Several runs are taken as repeats of one condition."""
+def assess(
+    runs: Sequence[RunResult],
+    names: Sequence[str] = (),
+    differences: Sequence[str] = (),
+    scope: Scope = "all",
+) -> Assessment:
+    """The runs are taken as repeats of one condition, oldest first.
+
+    Where some have the model and some do not, those without give the incident wave. Tolerances
+    and targets are those of the latest run's rig. `differences` say why the runs may not be
+    repeats after all.
+    """
     if len({run.kind for run in runs}) > 1:
         raise InputError("These runs are of different kinds, so not repeats. Analyse each alone.")
-    quantities = {}
-    for key, measure in runs[0].measures.items():
-        if all(key in run.measures for run in runs):
-            repeats = [run.measures[key] for run in runs]
-            value = float(np.mean([repeat.value for repeat in repeats]))
-            a = across_runs(repeats)
-            missing = ("Type B sources", *(["scatter between runs"] if len(runs) == 1 else []))
-            quantities[key] = (
-                Quantity(value, measure.unit, a.u, None, a.u, a.u95, a.dof, missing)
-                if a
-                else Quantity(value, measure.unit, missing=missing)
-            )
-    warnings = [warning for run in runs for warning in run.warnings]
-    if CAPTURE_WIDTH_RATIO in quantities and REFLECTION not in quantities:
-        warnings.append(
+    repeats, empty = _split(runs, names or [f"run {n + 1}" for n in range(len(runs))])
+    rig = repeats.runs[-1].setup.rig
+    tolerances = rig.tolerances
+    warnings = [*differences, *_warnings_of_runs(repeats, empty), *strays(tolerances, rig)]
+    if empty and INCIDENT_HEIGHT not in empty.values:
+        warnings.append("The runs without the model have no incident height, and were not used.")
+        empty = None
+    models = Models(repeats.runs, repeats.values, tolerances)
+    parts = {
+        key: _part(key, repeats, models)
+        for key in repeats.values
+        if in_scope(key, repeats.runs[-1], scope)
+    }
+    if empty:
+        if REFLECTION in parts:
+            parts[SEPARATED_HEIGHT] = parts[INCIDENT_HEIGHT]
+        waves = Models(empty.runs, empty.values, tolerances)
+        parts |= {key: _part(key, empty, waves) for key in _OF_THE_WAVES if key in empty.values}
+    if ratio := _capture_width(parts, repeats, empty, models):
+        parts[CAPTURE_WIDTH_RATIO] = ratio
+
+    sampler = Sampler(tolerances.trials, tolerances.seed)
+    budgets = {
+        key: propagate(
+            combine(np.add, part.type_b, part.type_a.uncertain()),
+            part.value,
+            part.unit,
+            sampler,
+            part.missing,
+        )
+        for key, part in parts.items()
+    }
+    return Assessment(
+        repeats,
+        empty,
+        {key: budget.quantity for key, budget in budgets.items()},
+        budgets,
+        cycle_bands(repeats, models, sampler),
+        judge_repeats(repeats, empty, budgets, bool(differences)),
+        tolerances.trials,
+        tolerances.seed,
+        tuple(dict.fromkeys([*warnings, *_cautions(repeats, empty, set(parts))])),
+    )
+
+
+@dataclass(frozen=True)
+class _Part:
+    value: float
+    unit: str
+    type_b: Uncertain  # about the value
+    type_a: Linear  # about zero
+    missing: Sources
+
+
+def _split(runs: Sequence[RunResult], names: Sequence[str]) -> tuple[Repeats, Repeats | None]:
+    groups = []
+    for with_model in (True, False):
+        if places := [n for n, run in enumerate(runs) if run.setup.with_model == with_model]:
+            groups.append(Repeats(tuple(runs[n] for n in places), tuple(names[n] for n in places)))
+    return groups[0], next(iter(groups[1:]), None)
+
+
+def _part(key: Key, repeats: Repeats, models: Models) -> _Part:
+    value, type_b = repeats.values[key], models.results.get(key)
+    type_a, missing = repeats.scatter(key)
+    if type_b is None:
+        type_b, missing = Linear(np.array([value])).uncertain(), (*missing, _NO_MODEL)
+    if key in _OF_THE_WAVES and repeats.with_model and REFLECTION not in repeats.values:
+        missing = (*missing, _REFLECTED)
+    return _Part(value, repeats.runs[-1].measures[key].unit, type_b, type_a, missing)
+
+
+def _capture_width(
+    parts: dict[Key, _Part], repeats: Repeats, empty: Repeats | None, models: Models
+) -> _Part | None:
+    rig = repeats.runs[-1].setup.rig
+    keys = [Key("power", c.name) for c in rig.chambers]
+    keys += [Key("power", t.name) for t in rig.take_offs]
+    wave, width_m = parts.get(WAVE_POWER), rig.model.width_m
+    if not (keys and wave and wave.value > 0 and width_m and set(keys) <= set(parts)):
+        return None
+    offered_w = wave.value * width_m
+    value = of_means = sum(parts[key].value for key in keys) / offered_w
+    if empty:
+        # Different runs gave the two, so each brings its own scatter.
+        absorbed, missing = repeats.scatter(*keys)
+        type_a = absorbed.scaled(1 / offered_w) + wave.type_a.scaled(-value / wave.value)
+    elif CAPTURE_WIDTH_RATIO in repeats.values:
+        # The same waves gave both, so their scatter partly cancels within each run.
+        value = repeats.values[CAPTURE_WIDTH_RATIO]
+        type_a, missing = repeats.scatter(CAPTURE_WIDTH_RATIO)
+    else:
+        return None
+    size = (value / of_means if of_means else 1.0) / width_m
+
+    def ratio(wave_power: Floats, width: Floats, *powers: Floats) -> Floats:
+        return size * sum(powers) / (wave_power * width)
+
+    type_b = combine(ratio, wave.type_b, models.stated.width, *(parts[k].type_b for k in keys))
+    return _Part(value, "", type_b, type_a, (*missing, *wave.missing))
+
+
+def _warnings_of_runs(repeats: Repeats, empty: Repeats | None) -> list[str]:
+    """Each says which runs it is of, unless it is of them all."""
+    groups = [repeats, empty] if empty else [repeats]
+    owners: dict[str, list[str]] = {}
+    for group in groups:
+        for run, name in zip(group.runs, group.names, strict=True):
+            for warning in dict.fromkeys(run.warnings):
+                owners.setdefault(warning, []).append(name)
+    count = sum(len(group.runs) for group in groups)
+    return [
+        warning if len(names) == count else f"{', '.join(names)}: {warning}"
+        for warning, names in owners.items()
+    ]
+
+
+def _cautions(repeats: Repeats, empty: Repeats | None, keys: set[Key]) -> list[str]:
+    rig = repeats.runs[-1].setup.rig
+    found = []
+    if CAPTURE_WIDTH_RATIO in keys and REFLECTION not in keys and not empty:
+        found.append(
             "The capture width ratio takes its wave height from a probe, which also sees the "
             "model's reflection. Record this wave without the model for a sounder figure."
         )
-    return Assessment(tuple(runs), quantities, tuple(dict.fromkeys(warnings)))
+    for chamber in rig.chambers:
+        flow = in_situ_flow(chamber)
+        if {Key(f"power_{flow}", chamber.name), Key("power_level", chamber.name)} <= keys:
+            found.append(
+                f"The {str(chamber.in_situ).replace('_', ' ')} of chamber '{chamber.name}' was "
+                "fitted in situ, so its two powers are no independent check on each other."
+            )
+    if rig.tolerances.see == "whole":
+        found.append(
+            "Each calibration's whole SEE is counted as Type B, as the rig asks. That can "
+            "overstate the uncertainty severalfold."
+        )
+    return found

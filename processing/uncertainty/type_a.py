@@ -9,6 +9,9 @@ from processing.arrays import Floats
 from processing.results import Measure
 from processing.uncertainty.quantity import coverage_factor
 
+_LEAST_WAVES = 3
+_CORRELATIONS = 1 - np.geomspace(1, 0.02, 160)
+
 
 @dataclass(frozen=True)
 class TypeA:
@@ -29,44 +32,75 @@ def independent(samples: Floats) -> TypeA | None:
 
 
 def within_run(samples: Floats) -> TypeA | None:
-    """The uncertainty of one run's mean; a lower bound, since runs differ from each other too.
-
-    With r the lag-one autocorrelation, n waves count as m = n·(1 − r)/(1 + r), at least 2, and
-    u² = Σ(x − mean)² / (n·(m − 1)), which is s²/n where r is zero.
-    """
-    samples = samples[np.isfinite(samples)]
-    n = len(samples)
-    if n < 2:
-        return None
-    deviations = samples - samples.mean()
-    squares = float(deviations @ deviations)
-    r = max(0.0, float(deviations[1:] @ deviations[:-1]) / squares) if squares else 0.0
-    effective = max(2.0, n * (1 - r) / (1 + r))
-    return TypeA(float(np.sqrt(squares / (n * (effective - 1)))), effective - 1)
+    """The uncertainty of one run's mean; a lower bound, since runs differ from each other too."""
+    return _autocorrelated([samples])
 
 
 def from_within_runs(runs: Sequence[Measure]) -> TypeA | None:
     """What the scatter within runs alone does to the mean of their means."""
-    parts = [part for run in runs if (part := within_run(run.samples))]
-    if len(parts) < len(runs):
-        return None
-    variance = sum(part.u**2 for part in parts)
-    if not variance:
-        return TypeA(0.0, sum(part.dof for part in parts))
-    dof = 1 / sum((part.u**2 / variance) ** 2 / part.dof for part in parts)
-    return TypeA(variance**0.5 / len(parts), dof)
+    return _autocorrelated([run.samples for run in runs])
+
+
+def from_run_means(runs: Sequence[Measure]) -> TypeA | None:
+    """s(run means)/√m, with m − 1 degrees of freedom."""
+    return independent(np.array([run.value for run in runs]))
 
 
 def across_runs(runs: Sequence[Measure]) -> TypeA | None:
-    """s(run means)/√m, unless the scatter within runs gives the wider interval."""
-    estimates = [independent(np.array([run.value for run in runs])), from_within_runs(runs)]
+    """From the run means, unless the scatter within runs gives the wider interval."""
+    return wider(from_run_means(runs), from_within_runs(runs))
+
+
+def wider(*estimates: TypeA | None) -> TypeA | None:
+    """The one with the wider 95 % interval."""
     return max(filter(None, estimates), key=lambda estimate: estimate.u95, default=None)
 
 
-def rolling(samples: Floats, points: int = 60) -> tuple[Floats, Floats, Floats]:
-    """Numbers of waves, and for each the within-run u and the plain s/√n."""
-    samples = samples[np.isfinite(samples)]
-    counts = np.unique(np.linspace(3, len(samples), points if len(samples) > 2 else 0).round())
-    pairs = [(within_run(samples[: int(n)]), independent(samples[: int(n)])) for n in counts]
-    table = np.array([(a.u, b.u) for a, b in pairs if a and b]).reshape(-1, 2)
-    return counts, table[:, 0], table[:, 1]
+def rolling(runs: Sequence[Floats], points: int = 40) -> tuple[Floats, Floats, Floats]:
+    """Numbers of waves, through one run after another; at each, u_A and the plain s/√n."""
+    runs = [run[np.isfinite(run)] for run in runs]
+    firsts = np.cumsum([0, *map(len, runs)])
+    rows = []
+    for count in np.unique(np.linspace(_LEAST_WAVES, firsts[-1], points).astype(int)):
+        parts = [run[: max(0, count - first)] for run, first in zip(runs, firsts, strict=False)]
+        parts = [part for part in parts if len(part) >= _LEAST_WAVES]
+        found = across_runs([Measure.mean_of(part, "") for part in parts]) if parts else None
+        if found and (plain := independent(np.concatenate(parts))):
+            rows.append((count, found.u, plain.u))
+    counts, judged, each_wave = np.array(rows, dtype=float).reshape(-1, 3).T
+    return counts, judged, each_wave
+
+
+def _autocorrelated(runs: Sequence[Floats]) -> TypeA | None:
+    """The mean of the runs' means, each wave following the one before with a correlation r.
+
+    A dozen waves say little about r, and one estimate of it makes the interval leap from wave to
+    wave. So every r is tried, weighted by its restricted likelihood and a prior of 2·(1 − r).
+    u² is the weighted geometric mean, and its spread over r takes away degrees of freedom.
+    """
+    r = _CORRELATIONS
+    innovations, log_weights, inflation = np.zeros((3, len(r)))
+    freedom = 0
+    for samples in runs:
+        samples = samples[np.isfinite(samples)]
+        n = len(samples)
+        if n < 2:
+            return None
+        d = samples - samples.mean()
+        information = (1 - r) * (n - (n - 2) * r)
+        innovations += d @ d - 2 * r * (d[1:] @ d[:-1]) + r**2 * (d[1:-1] @ d[1:-1])
+        innovations -= (r * (1 - r) * (d[0] + d[-1])) ** 2 / information
+        log_weights += np.log((1 - r**2) / information) / 2
+        inflation += ((1 + r) / (1 - r) - 2 * r * (1 - r**n) / (n * (1 - r) ** 2)) / n
+        freedom += n - 1
+    if innovations.min() <= 0:
+        return TypeA(0.0, freedom)
+    # One factor of 1 − r is the prior, and the other the spacing of the grid.
+    log_weights += 2 * np.log(1 - r) - freedom / 2 * np.log(innovations)
+    weights = np.exp(log_weights - log_weights.max())
+    weights /= weights.sum()
+    logs = np.log(innovations / freedom / (1 - r**2) * inflation / len(runs) ** 2)
+    mean = float(weights @ logs)
+    spread = float(weights @ (logs - mean) ** 2)
+    # The logarithm of a variance with ν degrees of freedom has a variance of about 2/(ν − 1).
+    return TypeA(float(np.exp(mean / 2)), 1 + (freedom - 1) / (1 + (freedom - 1) * spread / 2))

@@ -9,12 +9,12 @@ from app.gui.kit.widgets import column, label, row, set_role, tip
 from app.gui.run.cycle import CyclePlot
 from app.gui.run.type_a import TypeAPlot
 from app.results.naming import shown_unit, title
-from app.results.summary import headline
-from app.workflows.live.advice import advise
-from config.rig import Rig
+from app.results.summary import counted, headline
+from app.workflows.live.advice import advise, worded
 from config.wave import RunKind
 from processing.results import Key
-from processing.uncertainty.quantity import Quantity, percent, rounded
+from processing.uncertainty.assessment import Assessment
+from processing.uncertainty.quantity import percent, rounded
 
 
 class _Figure(QWidget):
@@ -24,26 +24,42 @@ class _Figure(QWidget):
         self.name = label(placeholder, "muted")
         self.value = label("–", "figure")
         self.interval = label(" ", "heading")
+        self.condition = label(role="heading")
         box = column(self.name, self.value, self.interval)
         box.setSpacing(0)
         self.setLayout(box)
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        self.condition.setSizePolicy(self.sizePolicy())
 
-    def show_quantity(self, key: Key, quantity: Quantity, rig: Rig) -> None:
-        unit, size = shown_unit(key, quantity.unit, rig)
-        value, _ = rounded(quantity.value / size, quantity.u95 and quantity.u95 / size)
-        share = percent(quantity.u95, quantity.value)
-        self.name.setText(title(key))
-        self.value.setText(f"{value} {unit}".strip())
-        self.interval.setText(f"± {share}" if share else " ")
-        missing = f" It leaves out: {', '.join(quantity.missing)}." if quantity.missing else ""
-        self.setToolTip(tip(f"The interval is at 95 %.{missing}"))
+    def show_result(self, key: Key, own: Assessment, condition: Assessment) -> None:
+        self.name.setText(title(key, own.runs[0].kind))
+        value, interval, hint = _texts(key, own)
+        self.value.setText(value)
+        self.interval.setText(interval or " ")
+        self.setToolTip(hint)
+        value, interval, hint = _texts(key, condition)
+        self.condition.setText(f"{value} {interval}")
+        self.condition.setToolTip(hint)
 
     def blank(self) -> None:
         self.name.setText(self._placeholder)
         self.value.setText("–")
         self.interval.setText(" ")
+        self.condition.setText("")
         self.setToolTip("")
+
+
+def _texts(key: Key, assessment: Assessment) -> tuple[str, str, str]:
+    """A result's value, its interval, and a tool tip."""
+    quantity = assessment.quantities.get(key)
+    if quantity is None:
+        return "–", "", ""
+    unit, size = shown_unit(key, quantity.unit, assessment.runs[-1].setup.rig)
+    value, _ = rounded(quantity.value / size, quantity.u95 and quantity.u95 / size)
+    share = percent(quantity.u95, quantity.value)
+    missing = f" It leaves out: {'; '.join(quantity.missing)}." if quantity.missing else ""
+    hint = tip(f"The interval is at 95 %.{missing}")
+    return f"{value} {unit}".strip(), share and f"± {share}", hint
 
 
 class Figures(QWidget):
@@ -53,6 +69,10 @@ class Figures(QWidget):
         self.figures = (_Figure("Power"), _Figure("Capture width ratio"))
         self.advice = label(wrap=True)
         self.basis = label(role="muted", wrap=True)
+        self.repeats = label(role="muted", wrap=True)
+        self.verdict = label(wrap=True)
+        self._condition = QWidget()
+        self._condition.setLayout(column(self.repeats, row(*(f.condition for f in self.figures))))
         self.cycle = CyclePlot(context)
         self.type_a = TypeAPlot(context)
         self._plots = QStackedWidget()
@@ -60,9 +80,11 @@ class Figures(QWidget):
         self._makers: dict[RunKind, Callable[[], QWidget]] = {}
         self._made: dict[RunKind, QWidget] = {}
         box = column(row(*self.figures), self.basis, self.advice, margin=6)
+        box.addWidget(self._condition)
+        box.addWidget(self.verdict)
         box.addWidget(self._plots, 5)
         box.addWidget(self.type_a, 4)
-        box.setSpacing(4)
+        box.setSpacing(3)
         self.setLayout(box)
         self.setMinimumWidth(360)
         follow(self, self._show_findings, context.findings_changed)
@@ -75,21 +97,31 @@ class Figures(QWidget):
     def _show_advice(self) -> None:
         advice = advise(self._context.station, self._context.findings)
         self.advice.setText(advice.text)
+        self.advice.setVisible(bool(advice.text))
         set_role(self.advice, advice.tone)
 
     def _show_findings(self) -> None:
         findings = self._context.findings
-        result, assessment = findings.result, findings.assessment
+        result, own, condition = findings.result, findings.own, findings.assessment
         for figure in self.figures:
             figure.blank()
         self.basis.setText("")
-        if not (result and assessment):
+        self._condition.setVisible(condition is not own)
+        self.verdict.setVisible(condition is not None)
+        if not (result and own and condition):
             return
         for figure, key in zip(self.figures, headline(result), strict=False):
-            if key in assessment.quantities:
-                figure.show_quantity(key, assessment.quantities[key], result.setup.rig)
+            figure.show_result(key, own, condition)
         start_s, end_s = result.window_s
-        self.basis.setText(f"{result.waves} waves, {start_s:.1f} to {end_s:.1f} s; ± at 95 %")
+        self.basis.setText(
+            f"This run: {result.waves} waves, {start_s:.1f} to {end_s:.1f} s; ± at 95 %"
+        )
+        empty = condition.without_model
+        paired = f", and {len(empty.runs)} without the model" if empty else ""
+        self.repeats.setText(f"The condition: {counted(len(condition.runs), 'run')}{paired}")
+        verdict = worded(condition.verdict)
+        self.verdict.setText(verdict.text)
+        set_role(self.verdict, verdict.tone)
         if result.kind in self._makers and result.kind not in self._made:
             self._made[result.kind] = self._makers[result.kind]()
             self._plots.addWidget(self._made[result.kind])

@@ -1,9 +1,9 @@
 """All of the watched run's results, and its warnings."""
 
-from PySide6.QtWidgets import QPlainTextEdit, QWidget
+from PySide6.QtWidgets import QCheckBox, QPlainTextEdit, QWidget
 
 from app.gui.kit.context import Context, follow
-from app.gui.kit.widgets import TextTable, column, label
+from app.gui.kit.widgets import TextTable, column, label, row
 from app.results.summary import HEADINGS, caption, summary_rows
 
 
@@ -15,15 +15,23 @@ class ResultsView(QWidget):
         self.table = TextTable(HEADINGS)
         self.warnings = QPlainTextEdit(readOnly=True)
         self.warnings.setMaximumHeight(110)
-        self.setLayout(column(self._caption, self.table, self.warnings, margin=4))
+        self.with_repeats = QCheckBox("With its repeats")
+        self.with_repeats.toggled.connect(self._fill)
+        top = row(self._caption, self.with_repeats)
+        top.setStretch(0, 1)
+        self.setLayout(column(top, self.table, self.warnings, margin=4))
         follow(self, self._fill, context.findings_changed)
 
     def _fill(self) -> None:
         findings = self._context.findings
-        assessment = findings.assessment
+        self.with_repeats.setEnabled(findings.assessment is not findings.own)
+        assessment = findings.assessment if self.with_repeats.isChecked() else findings.own
         empty = findings.notice or "Record or replay a run to see its results."
         self._caption.setText(caption(assessment) if assessment else empty)
-        self.table.set_rows([row.cells for row in summary_rows(assessment)] if assessment else [])
+        rows = summary_rows(assessment) if assessment else []
+        missing = [assessment.quantities[r.key].missing for r in rows] if assessment else []
+        hints = [f"Missing: {'; '.join(names)}." if names else "" for names in missing]
+        self.table.set_rows([r.cells for r in rows], hints)
         warnings = assessment.warnings if assessment else ()
         self.warnings.setPlainText("\n".join(f"⚠ {warning}" for warning in warnings))
         self.warnings.setVisible(bool(warnings))

@@ -1,30 +1,54 @@
 """Type A uncertainty against the number of waves."""
 
+import numpy as np
+
 from app.gui.kit.context import Context, follow
 from app.gui.kit.plot import Plot
 from app.results.naming import title
 from app.results.summary import headline
+from processing.results import Key
+from processing.uncertainty.repeats import Repeats
 from processing.uncertainty.type_a import rolling
 
 
-class TypeAPlot(Plot):
-    def __init__(self, context: Context) -> None:
+class RollingPlot(Plot):
+    def __init__(self) -> None:
         super().__init__("Waves", "u_A (%)", "Type A uncertainty settles here, wave by wave.")
+
+    def draw_rolling(self, repeats: Repeats, key: Key) -> None:
+        """Through one run after another."""
+        self.wipe()
+        value, kind = repeats.values.get(key), repeats.runs[0].kind
+        if not value:
+            return
+        samples = [run.measures[key].samples for run in repeats.runs]
+        counts, judged, plain = rolling(samples)
+        if not len(counts):
+            return
+        scale, part = 100 / abs(value), "wave" if kind == "regular" else "part"
+        self.set_labels(f"{part.title()}s" + ", run after run" * (len(samples) > 1), "u_A (%)")
+        basis = ": a lower bound" if len(samples) == 1 and kind == "regular" else ""
+        self.line(counts, scale * judged, title(key, kind) + basis)
+        self.line(counts, scale * plain, f"Each {part} a repeat", 1, dash=1)
+        self.points(counts[-1:], scale * judged[-1:])
+        if len(samples) > 1:
+            ends = np.cumsum([np.isfinite(each).sum() for each in samples[:-1]])
+            self.points(ends, np.zeros(len(ends)), "Next run", 7, "t1")
+        self.chart.setYRange(0, 1.15 * scale * max(judged.max(), plain.max()) or 1, padding=0.04)
+
+
+class TypeAPlot(RollingPlot):
+    """Of the headline result, over the watched run and its repeats."""
+
+    def __init__(self, context: Context) -> None:
+        super().__init__()
         self._context = context
         follow(self, self._draw, context.findings_changed)
 
     def _draw(self) -> None:
-        self.wipe()
-        result = self._context.findings.result
-        if result is None:
-            return
-        key = headline(result)[0]
-        measure = result.measures[key]
-        counts, within, plain = rolling(measure.samples)
-        if measure.value and len(counts):
-            scale = 100 / abs(measure.value)
-            self.set_labels("Waves" if result.kind == "regular" else "Parts of the run", "u_A (%)")
-            self.line(counts, scale * within, f"{title(key)}: within run")
-            self.line(counts, scale * plain, "s/√n, each wave a repeat", 1, dash=1)
-            self.points(counts[-1:], scale * within[-1:])
-            self.chart.setYRange(0, 1.6 * scale * within.max() or 1, padding=0)
+        findings = self._context.findings
+        if findings.result and findings.assessment:
+            key = headline(findings.result)[0]
+            self.draw_rolling(findings.assessment.repeats_behind(key), key)
+        else:
+            self.wipe()

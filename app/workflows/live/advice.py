@@ -2,12 +2,13 @@
 
 from typing import Literal, NamedTuple
 
+from app.results.sea import sea_advice
+from app.results.summary import counted
 from app.workflows.live.analyst import Findings
 from app.workflows.live.station import State, Station
 from processing.regular.analysis import RegularResult
 from processing.survey import STILL_WATER
-
-_ENOUGH_WAVES = 10
+from processing.uncertainty.verdict import Verdict
 
 
 class Advice(NamedTuple):
@@ -25,7 +26,15 @@ _BY_STATE = {
 }
 
 
+def worded(verdict: Verdict) -> Advice:
+    """What to do about the condition as a whole."""
+    if verdict.state == "more_runs":
+        return Advice(verdict.text)
+    return Advice(verdict.text, "good" if verdict.state == "enough" else "warning")
+
+
 def advise(station: Station, findings: Findings) -> Advice:
+    """About the watched run. After a steady one there is none: the verdict is all."""
     if station.replay is None and station.state in _BY_STATE:
         return _BY_STATE[station.state]
     if station.analysed is None:
@@ -40,10 +49,12 @@ def advise(station: Station, findings: Findings) -> Advice:
         return Advice("Waiting for waves." if waiting else findings.notice)
     if not result.steady:
         return Advice(result.warnings[0], "warning")
+    if result.kind != "regular":
+        return Advice(*sea_advice(result, findings.final))
     if findings.final:
-        return Advice("Steady run. Repeat it to learn the scatter between runs.", "good")
+        return Advice("")
     if isinstance(result, RegularResult) and result.ended_by == "reflections":
         return Advice("The beach's reflection is back: later waves are not used. Stop.", "good")
-    if result.waves < _ENOUGH_WAVES:
-        return Advice(f"Steady. {_ENOUGH_WAVES - result.waves} more waves are needed.")
+    if (lacking := result.setup.rig.targets.waves - result.waves) > 0:
+        return Advice(f"Steady. Keep going for {counted(lacking, 'more wave')}.")
     return Advice("Steady, with enough waves for this run.", "good")

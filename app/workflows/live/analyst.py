@@ -1,17 +1,18 @@
 """Keeps the figures up to date, in a thread of its own."""
 
 import threading
+import time
 from collections.abc import Callable
 from dataclasses import dataclass
 
 from app.crashes import explain
+from app.workflows.judging import Judge
 from app.workflows.live.monitor import Monitor
 from processing.results import RunResult
 from processing.uncertainty.assessment import Assessment
 
 _INTERVAL_S = 0.25
-
-Judge = Callable[[RunResult, Monitor], Assessment]
+_JUDGING_S = 0.6  # the least time between two budgets of a run in progress
 
 
 @dataclass(frozen=True)
@@ -20,7 +21,8 @@ class Findings:
 
     monitor: Monitor | None = None
     result: RunResult | None = None  # of this run alone
-    assessment: Assessment | None = None  # with its uncertainty, and with any repeats
+    own: Assessment | None = None  # the same with its uncertainty, as `analyse` gives it
+    assessment: Assessment | None = None  # of its condition: with any repeats
     notice: str = ""  # why there is no result
     final: bool = False
 
@@ -28,10 +30,15 @@ class Findings:
 class Analyst:
     """`findings` is replaced only when there is something new to show."""
 
-    def __init__(self, watched: Callable[[], Monitor | None], judge: Judge) -> None:
+    def __init__(
+        self, watched: Callable[[], Monitor | None], judge: Callable[[Monitor], Judge]
+    ) -> None:
         self.findings = Findings()
         self._watched = watched
-        self._judge = judge
+        self._appoint = judge
+        self._judge: Judge | None = None
+        self._appointed: object = None
+        self._judged_at = 0.0
         self._seen: object = None
         self._judged: object = None
         self._revision = 0
@@ -53,7 +60,7 @@ class Analyst:
 
     def _update(self, monitor: Monitor | None) -> None:
         if monitor is None:
-            self._seen = self._judged = None
+            self._seen = self._judged = self._judge = self._appointed = None
             self._publish(Findings())
             return
         now_s, final, selection = monitor.now_s, monitor.final, monitor.selection
@@ -64,8 +71,16 @@ class Analyst:
         try:
             result = monitor.analyser.result(selection, None if final else now_s, final)
             judged = (asked, result.kind, result.waves, result.window_s, result.warnings)
-            if judged != self._judged:
-                self.findings = Findings(monitor, result, self._judge(result, monitor), "", final)
+            if judged == self._judged:
+                return
+            if not final and time.monotonic() < self._judged_at + _JUDGING_S:
+                self._seen = None
+                return
+            self._judged_at = time.monotonic()
+            if self._judge is None or self._appointed != (monitor, self._revision):
+                self._appointed, self._judge = (monitor, self._revision), None
+                self._judge = self._appoint(monitor)
+            self.findings = Findings(monitor, result, *self._judge(result, final), "", final)
             self._judged = judged
         except Exception as error:  # whatever goes wrong here, the recording goes on
             self._judged = None

@@ -24,7 +24,25 @@ def test_runs_are_judged_by_their_means_unless_their_waves_scatter_more():
     apart = across_runs([Measure.mean_of(mean + 0.01 * wiggle, "") for mean in (9, 10, 11)])
     assert (apart.u, apart.dof) == (pytest.approx(1 / np.sqrt(3)), 2)
     alike = across_runs([Measure.mean_of(10 + wiggle, "") for _ in range(3)])
-    assert (alike.u, alike.dof) == pytest.approx((np.sqrt(1 / 19 / 3), 57))
+    # Never less than for independent waves, and nearly that where they show no likeness.
+    assert np.sqrt(1 / 19 / 3) <= alike.u < 1.05 * np.sqrt(1 / 19 / 3)
+    assert 40 < alike.dof <= 57
+
+
+@pytest.mark.parametrize("correlation", [0.0, 0.5])
+def test_ten_waves_give_an_interval_that_holds_and_does_not_leap(correlation):
+    noise = np.random.default_rng(2).normal(size=(400, 61))
+    runs = lfilter([1], [1, -correlation], noise)[:, 50:]
+    ten, eleven = (np.array([within_run(run[:n]).u95 for run in runs]) for n in (10, 11))
+    assert np.mean(np.abs(runs[:, :10].mean(axis=1)) < ten) > 0.92
+    assert np.quantile(np.abs(np.log(eleven / ten)), 0.99) < np.log(2)
+    assert min(within_run(run[:10]).dof for run in runs) > 2
+
+
+def test_waves_that_are_all_alike_or_too_few():
+    assert within_run(np.full(12, 1.5)).u == 0
+    assert within_run(np.array([1.0, np.nan])) is None
+    assert within_run(np.array([1.0, 2.0])).dof == 1
 
 
 @pytest.mark.parametrize(

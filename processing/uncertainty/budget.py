@@ -1,0 +1,188 @@
+"""From a result's sources to its uncertainty, to first order and by Monte Carlo."""
+
+import hashlib
+import math
+from collections import defaultdict
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
+from functools import cache, lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from config.distribution import Shape
+from processing.arrays import Floats
+from processing.uncertainty.distributions import (
+    Trials,
+    from_probability,
+    generator,
+    summarise,
+    welch_satterthwaite,
+)
+from processing.uncertainty.quantity import Quantity, coverage_factor
+from processing.uncertainty.sources import Branch, Evaluation, Source, Sources, Uncertain
+
+_STEP = 1e-2  # of a standard uncertainty, for the derivatives
+# Relative effects below this are rounding: the source cancels in the result.
+_NO_EFFECT = 1e-8
+
+
+@dataclass(frozen=True)
+class Share:
+    """What like sources add to one result, to first order."""
+
+    branch: Branch
+    title: str
+    owners: tuple[str, ...]
+    evaluation: Evaluation
+    cause: str
+    u: float | None  # in the result's unit; None where it is missing
+    dof: float | None
+    share: float  # of the combined variance
+
+    @property
+    def name(self) -> str:
+        return f"{self.title} ({', '.join(self.owners)})" if self.owners else self.title
+
+
+@dataclass(frozen=True)
+class Budget:
+    """`quantity` has u_c and dof to first order, and U95 from the Monte Carlo interval."""
+
+    quantity: Quantity
+    first_order_u95: float | None  # t(dof)·u_c
+    interval95: tuple[float, float] | None
+    type_b_u95: float  # to first order: what would be left after any number of runs
+    shares: tuple[Share, ...]  # largest first, then the missing
+    # Repeats the trials, for their histogram and convergence; None with no known source.
+    trials: Callable[[], Trials] | None
+
+    @property
+    def first_order(self) -> Quantity:
+        return replace(self.quantity, u95=self.first_order_u95)
+
+
+class Sampler(NamedTuple):
+    trials: int
+    seed: int
+
+    def values(self, model: Uncertain) -> Floats:
+        """Points by trials. Each source has a seeded stream of its own, found by its name."""
+        dates = defaultdict(set)
+        for source in model.sources:
+            dates[source.title, source.owner].add(source.made_s)
+        # Dates give way to their order, so that like campaigns give like figures on any day;
+        # and two digits of freedom are enough, so that live updates reuse their draws.
+        streams = {
+            source: source._replace(
+                made_s=sorted(dates[source.title, source.owner]).index(source.made_s),
+                dof=source.dof and float(f"{source.dof:.2g}"),
+            )
+            for source in model.sources
+        }
+        return model.evaluate(lambda some: np.concatenate([_draw(streams[s], *self) for s in some]))
+
+
+def propagate(
+    model: Uncertain, value: float, unit: str, sampler: Sampler, missing: Sources = ()
+) -> Budget:
+    """`missing` are sources that the model does not hold."""
+    variances = {
+        source: variance
+        for source, variance in _variances(model).items()
+        if variance > (_NO_EFFECT * value) ** 2
+    }
+    known = {s: variance for s, variance in variances.items() if s.evaluation != "missing"}
+    shares = _shares(dict.fromkeys(missing, 0.0) | variances, sum(known.values()))
+    absent = tuple(share.name for share in shares if share.u is None)
+    if not known:
+        return Budget(Quantity(value, unit, missing=absent), None, None, 0.0, shares, None)
+    u_a, _ = _summed((s, v) for s, v in known.items() if s.evaluation == "A")
+    u_b, dof_b = _summed((s, v) for s, v in known.items() if s.evaluation == "B")
+    u_c, dof = _summed(known.items())
+    low, high = interval95(sampler.values(model))[:, 0].tolist()
+    has_variance = not any(s.shape == "t" and s.dof and s.dof <= 2 for s in known)
+    return Budget(
+        Quantity(value, unit, u_a or None, u_b or None, u_c, (high - low) / 2, dof, absent),
+        coverage_factor(dof) * u_c,
+        (low, high),
+        coverage_factor(dof_b) * u_b,
+        shares,
+        cache(lambda: summarise(sampler.values(model)[0], has_variance)),
+    )
+
+
+def interval95(values: Floats) -> Floats:
+    """The 2.5 and 97.5 % quantiles at each point, of points by trials."""
+    # Single precision sorts twice as fast, and is ample for the differences from one trial.
+    origin = values[:, :1]
+    ordered = np.sort((values - origin).astype(np.float32), axis=1)
+    places = np.array([0.025, 0.975]) * (values.shape[1] - 1)
+    below, above = (ordered[:, side(places).astype(int)] for side in (np.floor, np.ceil))
+    return np.asarray(origin + below + (above - below) * (places % 1)).T
+
+
+def _variances(model: Uncertain) -> dict[Source, float]:
+    if not model.sources:
+        return {}
+    firsts = np.cumsum([0, *(source.size for source in model.sources)])
+    nudges = _STEP * np.eye(firsts[-1])
+    nudges = np.hstack([nudges, -nudges])
+    rows = {s: nudges[at : at + s.size] for s, at in zip(model.sources, firsts, strict=False)}
+    up, down = model.evaluate(lambda some: np.concatenate([rows[s] for s in some])).reshape(2, -1)
+    squares = np.add.reduceat(((up - down) / (2 * _STEP)) ** 2, firsts[:-1])
+    return dict(zip(model.sources, squares.tolist(), strict=True))
+
+
+def _summed(variances: Iterable[tuple[Source, float]]) -> tuple[float, float | None]:
+    parts = [(variance, source.dof) for source, variance in variances]
+    return math.sqrt(sum(variance for variance, _ in parts)), welch_satterthwaite(parts)
+
+
+def _shares(variances: dict[Source, float], total: float) -> tuple[Share, ...]:
+    groups: dict[tuple[str, Evaluation], list[Source]] = defaultdict(list)
+    for source in variances:
+        groups[source.title, source.evaluation].append(source)
+    shares = []
+    for (title, evaluation), sources in groups.items():
+        owners = tuple(dict.fromkeys(source.owner for source in sources if source.owner))
+        u, dof = _summed((source, variances[source]) for source in sources)
+        size = (None, None, 0.0) if evaluation == "missing" else (u, dof, u**2 / total)
+        cause = sources[0].cause or title
+        shares.append(Share(sources[0].branch, title, owners, evaluation, cause, *size))
+    return tuple(sorted(shares, key=lambda share: -share.share))
+
+
+@lru_cache(maxsize=512)
+def _draw(source: Source, trials: int, seed: int) -> Floats:
+    """Stratified, since plain draws place the tails of Student's t only to within some 5 %."""
+    if source.evaluation == "missing":
+        return np.broadcast_to(np.zeros(1, np.float32), (source.size, trials))
+    name = "\0".join((str(seed), source.title, source.owner, str(source.made_s)))
+    random = generator(int.from_bytes(hashlib.sha256(name.encode()).digest()[:16]))
+    joint = source.shape == "t" and source.size > 1
+    strata = _strata(*(("normal", None) if joint else (source.shape, source.dof)), trials)
+    errors = np.array([random.permutation(strata) for _ in range(source.size)])
+    if joint and source.dof:
+        errors *= np.sqrt(source.dof / random.chisquare(source.dof, trials))
+    return errors
+
+
+@lru_cache(maxsize=256)
+def _strata(shape: Shape, dof: float | None, trials: int) -> Floats:
+    """The middle of each of `trials` equally likely slices of a distribution."""
+    middles = (np.arange(trials) + 0.5) / trials
+    if shape != "t":
+        return np.asarray(from_probability(shape, middles), np.float32)
+    # Student's quantiles are slow to find, but smooth against the normal's.
+    knots = _knots(trials)
+    normal = _strata("normal", None, trials)
+    bent = np.arcsinh(from_probability("t", middles[knots], dof))
+    return np.asarray(np.sinh(np.interp(normal, normal[knots], bent)), np.float32)
+
+
+@cache
+def _knots(trials: int) -> list[int]:
+    normal = _strata("normal", None, trials)
+    places = np.searchsorted(normal, np.linspace(normal[0], normal[-1], 200)).clip(0, trials - 1)
+    return sorted(set(places.tolist()))

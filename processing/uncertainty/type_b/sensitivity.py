@@ -1,0 +1,208 @@
+"""How a run's results follow its sensors' errors.
+
+Each error is tried once on a representative piece of the run: the phase-averaged cycle, or an
+excerpt of a sea. Errors are small beside the signals, so a trial then only scales that response.
+"""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from config.rig.tolerances import Tolerances
+from processing.arrays import Complexes, Floats
+from processing.dispersion import wave_number
+from processing.irregular.result import SeaResult
+from processing.power import power_traces
+from processing.reflection import separate, singular
+from processing.regular.analysis import RegularResult
+from processing.results import INCIDENT_HEIGHT, PERIOD, REFLECTED_HEIGHT, REFLECTION, Key, RunResult
+from processing.uncertainty.sources import Linear, Sources
+from processing.uncertainty.type_b.sensors import sensor_errors
+from processing.uncertainty.type_b.stated import stated
+
+_NUDGE = 1e-4  # of a signal's range
+_HARMONICS = {"amplitude": 1, "second_harmonic": 2, "third_harmonic": 3}
+_REFLECTIONS = (INCIDENT_HEIGHT, REFLECTED_HEIGHT, REFLECTION)
+
+_Slopes = dict[Key, dict[Sources, Floats]]
+
+
+@dataclass(frozen=True)
+class Sensitivities:
+    results: dict[Key, Linear]  # those that depend on a sensor's values
+    curves: dict[Key, Linear]  # the phase-averaged powers, and the reference channel
+
+
+def sensitivities(run: RunResult, tolerances: Tolerances) -> Sensitivities:
+    piece = _Piece(run)
+    setup, rig = run.setup, run.setup.rig
+    results: _Slopes = {}
+    curves: _Slopes = {}
+    for column, name in enumerate(rig.names):
+        if not setup.scaled(name):
+            continue
+        sources, errors = sensor_errors(setup, tolerances, piece.values, column, piece.periodic)
+        for key, weights in piece.channel_weights(column):
+            results.setdefault(key, {})[sources] = (errors @ weights)[None]
+        if isinstance(run, RegularResult) and name == run.reference:
+            curves[Key("signal", name)] = {sources: errors.T}
+        for key, slopes in piece.power_slopes(column, errors):
+            results.setdefault(key, {})[sources] = slopes.mean(axis=0, keepdims=True)
+            curves.setdefault(key, {})[sources] = slopes
+        if REFLECTION in run.measures and name in rig.analysis.reflection:
+            for key, slopes in piece.reflection_slopes(column, errors):
+                results.setdefault(key, {})[sources] = slopes
+    if REFLECTION in run.measures:
+        for key, sources, slopes in piece.layout_slopes(tolerances):
+            results[key][sources] = slopes
+    elif setup.incident:
+        height = Key("height" if piece.periodic else "hm0", setup.incident)
+        results |= {INCIDENT_HEIGHT: results[height]} if height in results else {}
+    return Sensitivities(
+        {
+            key: Linear(np.array([run.measures[key].value]), slopes)
+            for key, slopes in results.items()
+            if key in run.measures
+        },
+        {
+            key: Linear(run.average[:, run.columns.index(key)], slopes)
+            for key, slopes in curves.items()
+            if isinstance(run, RegularResult)
+        },
+    )
+
+
+class _Piece:
+    def __init__(self, run: RunResult) -> None:
+        self._run = run
+        self._rig = rig = run.setup.rig
+        self.periodic = isinstance(run, RegularResult)
+        values: Floats = np.zeros((4, len(rig.channels)))
+        self._rate_hz = 1.0
+        if isinstance(run, RegularResult):
+            values = run.average[:, : len(rig.channels)]
+            self._rate_hz = len(values) / run.measures[PERIOD].value
+        elif run.excerpt is not None:
+            values, self._rate_hz = run.excerpt, run.excerpt_rate_hz
+        self.values = np.where(np.isfinite(values), values, 0.0)
+        # A reservoir's power is not in one cycle of its level, and simply follows its gain.
+        moving = tuple(t for t in rig.take_offs if t.kind != "overtopping")
+        self._setup = replace(run.setup, rig=rig.model_copy(update={"take_offs": moving}))
+        self._inputs = {c.name: (*c.pressure, *c.level) for c in rig.chambers}
+        self._inputs |= {t.name: (t.effort or "", t.motion) for t in moving}
+        self._powers = self._traces(self.values)
+
+    def channel_weights(self, column: int) -> Iterator[tuple[Key, Floats]]:
+        """For each result of one channel, the weights that sum errors of the rows to its own."""
+        channel, values = self._rig.channels[column], self.values[:, column]
+        rows, motion = np.arange(len(values)), values - values.mean()
+        top, bottom = (1.0 * (rows == row) for row in (values.argmax(), values.argmin()))
+        filled = [t for t in self._rig.take_offs if t.name not in self._inputs]
+        reservoirs = {Key("power", t.name) for t in filled if t.motion == channel.name}
+        for key, measure in self._run.measures.items():
+            own = key.owner == channel.name and measure.unit == channel.si_unit
+            if not (own and not is_timing(key)) and key not in reservoirs:
+                continue
+            if key.quantity in ("mean", "max", "min"):
+                even = np.full(len(values), 1 / len(values))
+                yield key, {"max": top, "min": bottom}.get(key.quantity, even)
+                continue
+            weights = top - bottom if key.quantity in ("height", "max_height") else motion
+            if key.quantity in _HARMONICS and self.periodic:
+                turning = np.exp(2j * np.pi * _HARMONICS[key.quantity] * rows / len(rows))
+                weights = (turning * (motion @ turning.conj())).real
+            # Scaled so that an error of gain changes the result in just that proportion.
+            own_size = float(weights @ motion)
+            yield key, weights * (measure.value / own_size if own_size else 0.0)
+
+    def power_slopes(self, column: int, errors: Floats) -> Iterator[tuple[Key, Floats]]:
+        """Rows by errors, for each power that this channel goes into."""
+        name = self._rig.names[column]
+        keys = [
+            k for k in self._powers if name in self._inputs[k.owner] and k in self._run.measures
+        ]
+        if not keys:
+            return
+        nudged, steps = self._nudged(column, errors)
+        traces = self._traces(nudged)
+        for key in keys:
+            up, down = traces[key].reshape(2, len(errors), -1)
+            size = _ratio(self._run.measures[key].value, float(self._powers[key].mean()))
+            yield key, (size * (up - down) / (2 * steps)).T
+
+    def reflection_slopes(self, column: int, errors: Floats) -> Iterator[tuple[Key, Floats]]:
+        nudged, steps = self._nudged(column, errors)
+        for key, found in zip(_REFLECTIONS, self._separator()(nudged, 0.0, 0.0), strict=True):
+            up, down = found.reshape(2, 1, -1)
+            yield key, (up - down) / (2 * steps.T)
+
+    def layout_slopes(self, tolerances: Tolerances) -> Iterator[tuple[Key, Sources, Floats]]:
+        """What the depth and the probes' positions do to the reflection analysis."""
+        probes, separator = self._rig.analysis.reflection, self._separator()
+        depth_m = self._rig.tank.depth_m or 1.0
+        source, u = stated(tolerances.depth_m, depth_m, "Geometry", "water depth")
+        moves = [(source, u, np.zeros(len(probes)))]
+        for name, alone in zip(probes, np.eye(len(probes)), strict=True):
+            source, u = stated(tolerances.probe_position_m, 1.0, "Geometry", "probe position", name)
+            moves.append((source, 0.0, u * alone))
+        step = 0.01
+        for source, deeper_m, further_m in moves:
+            up, down = (separator(self.values, s * deeper_m, s * further_m) for s in (step, -step))
+            for key, slope in zip(_REFLECTIONS, (up - down) / (2 * step), strict=True):
+                yield key, (source,), np.reshape(slope, (1, 1))
+
+    def _separator(self) -> Callable[[Floats, float, Floats | float], Floats]:
+        """From values, and changes of depth and positions, to the three results of reflection."""
+        run, rig = self._run, self._rig
+        columns = [rig.index(name) for name in rig.analysis.reflection]
+        positions_m = np.array([rig.channels[column].x_m for column in columns])
+        depth_m, g = rig.tank.depth_m or 1.0, rig.tank.gravity_m_s2
+        hz = np.fft.rfftfreq(len(self.values), 1 / self._rate_hz)
+        used, taper = np.arange(len(hz)) == 1, np.ones(len(self.values))
+        if isinstance(run, SeaResult):
+            used = (hz >= run.band_hz[0]) & (hz <= run.band_hz[1]) & (hz > 0)
+            used &= ~singular(wave_number(2 * np.pi * hz, depth_m, g), positions_m)
+            taper = np.hanning(len(self.values))
+
+        def sizes(values: Floats, deeper_m: float, further_m: Floats | float) -> list[Floats]:
+            probes = values[..., columns]
+            probes = (probes - probes.mean(axis=-2, keepdims=True)) * taper[:, None]
+            lines: Complexes = np.fft.rfft(probes, axis=-2)[..., used, :]
+            k = wave_number(2 * np.pi * hz[used], depth_m + deeper_m, g)
+            return [np.linalg.norm(a, axis=-1) for a in separate(lines, k, positions_m + further_m)]
+
+        scale = run.measures[INCIDENT_HEIGHT].value / (sizes(self.values, 0.0, 0.0)[0] or 1.0)
+
+        def results(values: Floats, deeper_m: float, further_m: Floats | float) -> Floats:
+            incident, reflected = sizes(values, deeper_m, further_m)
+            ratio = reflected / np.maximum(incident, 1e-300)
+            return np.array([scale * incident, scale * reflected, ratio])
+
+        return results
+
+    def _nudged(self, column: int, errors: Floats) -> tuple[Floats, Floats]:
+        """Copies of the values with a little of each error added, then taken off; and how much."""
+        largest = np.abs(errors).max(axis=1, keepdims=True)
+        steps = _NUDGE * (np.ptp(self.values[:, column]) or 1.0) / np.where(largest, largest, 1.0)
+        nudged = np.tile(self.values, (2 * len(errors), 1, 1))
+        nudged[:, :, column] += np.vstack([steps * errors, -steps * errors])
+        return nudged, steps
+
+    def _traces(self, values: Floats) -> dict[Key, Floats]:
+        def derivative(series: Floats) -> Floats:
+            if not self.periodic:
+                return np.asarray(np.gradient(series, 1 / self._rate_hz, axis=-1))
+            return (np.roll(series, -1, -1) - np.roll(series, 1, -1)) * self._rate_hz / 2
+
+        return power_traces(values, self._setup, derivative)
+
+
+def is_timing(key: Key) -> bool:
+    """Whether a channel's result is a period or a frequency, whatever the channel's unit."""
+    return key.quantity in ("te", "tp", "tz", "frequency_spreading")
+
+
+def _ratio(measured: float, of_piece: float) -> float:
+    """How much larger the run's result is than the piece's, unless either is mere noise."""
+    return measured / of_piece if of_piece and 0.1 < measured / of_piece < 10 else 1.0

@@ -1,0 +1,205 @@
+"""How each sensor may be wrong: for each source, the error that it adds to the values."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from config.distribution import HALF_WIDTHS
+from config.rig import Channel
+from config.rig.tolerances import Tolerances
+from processing.arrays import Floats
+from processing.calibration.record import Calibration
+from processing.setup import Setup
+from processing.uncertainty.sources import Source, Sources
+from processing.uncertainty.type_b.residuals import bends, split_see
+from processing.uncertainty.type_b.stated import PROBE, stated
+
+_Errors = Iterator[tuple[Source, Floats]]
+_DAY_S = 86_400
+_NOUNS = {"elevation": "probe", "other": "sensor"}
+
+
+def sensor_errors(
+    setup: Setup, tolerances: Tolerances, values: Floats, column: int, periodic: bool
+) -> tuple[Sources, Floats]:
+    """The sources of one channel, and one standard uncertainty of each: their numbers by rows.
+
+    `values` are rows by channels, zeroed and in SI units; if `periodic`, they are one cycle.
+    """
+    found = list(_Sensor(setup, tolerances, values, column, periodic).errors())
+    shapes = [np.atleast_2d(shape) for _, shape in found]
+    sources = (s._replace(size=len(each)) for (s, _), each in zip(found, shapes, strict=True))
+    return tuple(sources), np.vstack(shapes)
+
+
+class _Sensor:
+    def __init__(
+        self, setup: Setup, tolerances: Tolerances, values: Floats, column: int, periodic: bool
+    ) -> None:
+        self._setup = setup
+        self._tolerances = tolerances
+        self._all = values
+        self._values = values[:, column]
+        self._column = column
+        self._periodic = periodic
+        self._channel = channel = setup.rig.channels[column]
+        self._calibration = setup.scaling.calibrations.get(channel.name)
+        self._noun = _noun(channel)
+        self._branch = _branch(self._noun)
+        self._made_s = self._calibration.made.timestamp() if self._calibration else 0.0
+
+    def errors(self) -> _Errors:
+        calibration, channel = self._calibration, self._channel
+        fitted = calibration is not None and calibration.curve(channel.name).see is not None
+        if calibration and fitted:
+            yield from self._fit(calibration)
+        if calibration and (fitted or (calibration.reference and calibration.reference.relative_u)):
+            yield self._reference(calibration)
+        if not fitted and channel.kind != "voltage":
+            yield self._accuracy()
+        if channel.kind != "voltage":
+            yield self._gain_drift()
+        if calibration and channel.kind == "elevation":
+            yield from self._temperature(calibration)
+        # Values that were imported in their units never passed through our card.
+        if calibration or channel.sensitivity is not None or channel.kind == "voltage":
+            source, u = stated(self._tolerances.card_gain, 1.0, "Acquisition", "card accuracy")
+            yield source, u * self._values
+        yield from self._zero()
+
+    def _stated(self, key: str, nominal: float, title: str) -> tuple[Source, float]:
+        channel = self._channel
+        tolerance = self._tolerances.of_sensor(key, channel.name, channel.kind)
+        return stated(tolerance, nominal, self._branch, f"{self._noun} {title}", channel.name)
+
+    def _of_calibration(self, title: str) -> Source:
+        cause = f"{self._noun} calibration"
+        title = f"{self._noun} {title}"
+        return Source(self._branch, title, self._channel.name, cause=cause, made_s=self._made_s)
+
+    def _fit(self, calibration: Calibration) -> _Errors:
+        name = self._channel.name
+        curve = calibration.curve(name)
+        if self._tolerances.see == "whole":
+            yield self._of_calibration("whole SEE"), (curve.see or 0.0) * self._crest_and_trough()
+            return
+        split = split_see(calibration, name)
+        still = np.zeros((1, self._all.shape[1]))
+        zeroed = self._setup.scaling.zeroed[self._column]
+        if curve.covariance and curve.see:
+            terms = self._terms(calibration, np.vstack([still, self._all]))
+            errors = _root(np.array(curve.covariance)).T @ (terms[1:] - zeroed * terms[0]).T
+            source = self._of_calibration("calibration fit")._replace(shape="t", dof=split.dof)
+            yield source, errors * split.scatter / curve.see
+        if split.lack_of_fit and curve.span:
+            on_curve = np.append(0.0, self._values) + self._setup.scaling.at_zero[self._column]
+            errors = bends(split, on_curve, curve.span)
+            yield self._of_calibration("lack of fit"), errors[:, 1:] - zeroed * errors[:, :1]
+        elif split.lack_of_fit:
+            yield self._of_calibration("lack of fit"), split.lack_of_fit * self._crest_and_trough()
+
+    def _terms(self, calibration: Calibration, values: Floats) -> Floats:
+        """What the fit's coefficients multiply, for the readings that gave these values."""
+        columns = [self._setup.rig.index(name) for name in calibration.channels]
+        wanted = values[:, columns] + self._setup.scaling.at_zero[columns]
+        rows = np.array([curve.coefficients for curve in calibration.curves])
+        if len(columns) > 1:
+            readings = (wanted - rows[:, 0]) @ np.linalg.pinv(rows[:, 1:]).T
+            return np.column_stack([np.ones(len(values)), readings])
+        if rows.shape[1] == 2 or not calibration.points:
+            single = (wanted[:, 0] - rows[0, 0]) / rows[0, 1]
+        else:
+            taken = np.array([point.readings[0] for point in calibration.points if point.used])
+            given = calibration.apply(taken[:, None])[:, 0]
+            single = np.polynomial.Polynomial.fit(given, taken, rows.shape[1] - 1)(wanted[:, 0])
+        return np.asarray(np.vander(single, rows.shape[1], increasing=True))
+
+    def _gain_drift(self) -> tuple[Source, Floats]:
+        """As stated, or as far as a later check found it to have gone, if that is more."""
+        source, u = self._stated("gain_drift", 1.0, "gain drift")
+        drift = self._calibration.curve(self._channel.name).drift if self._calibration else None
+        if drift is not None:
+            measured = abs(drift) / HALF_WIDTHS["rectangular"]
+            if source.evaluation == "missing" or measured > u:
+                source, u = Source(*source[:3], shape="rectangular"), measured
+        return source._replace(made_s=self._made_s), u * self._values
+
+    def _reference(self, calibration: Calibration) -> tuple[Source, Floats]:
+        """Nothing in the source may be this channel's own, or sensors would not share its draw."""
+        reference = calibration.reference
+        source, u = self._stated("reference", 1.0, "reference")
+        if reference and reference.relative_u is not None:
+            source, u = Source(self._branch, source.title), reference.relative_u
+        if source.evaluation == "missing":
+            return source, u * self._values
+        noun, name = self._noun, reference.name if reference else ""
+        for channel in self._setup.rig.channels if name else ():
+            other = self._setup.scaling.calibrations.get(channel.name)
+            if other and other.reference and other.reference.name == name:
+                noun = _noun(channel)
+                break
+        shared = Source(_branch(noun), f"{noun} reference", name, "B", source.shape, source.dof)
+        return shared._replace(cause=f"{noun} calibration"), u * self._values
+
+    def _accuracy(self) -> tuple[Source, Floats]:
+        channel = self._channel
+        tolerance = self._tolerances.of_sensor("accuracy", channel.name, channel.kind)
+        source, u = self._stated("accuracy", 1.0, "accuracy")
+        if tolerance is None or tolerance.relative:
+            return source, u * self._values
+        return source, u * channel.to_si * self._crest_and_trough()
+
+    def _temperature(self, calibration: Calibration) -> _Errors:
+        """A conductive probe's gain follows the water's temperature, alike for those of one day."""
+        tolerances, per_c = self._tolerances, self._tolerances.probe_gain_per_c
+        if not per_c:
+            return
+        title = "water temperature since calibration"
+        source, u_c = stated(tolerances.water_temperature_change_c, 1.0, self._branch, title)
+        yield source._replace(made_s=self._made_s // _DAY_S * _DAY_S), per_c * u_c * self._values
+        now_c, then_c = self._setup.rig.tank.water_temperature_c, calibration.temperature_c
+        if now_c is not None and then_c is not None and now_c != then_c:
+            source = Source(self._branch, "uncorrected change of water temperature")
+            yield source, per_c * (now_c - then_c) * self._values
+
+    def _zero(self) -> _Errors:
+        channel, scaling = self._channel, self._setup.scaling
+        ones = np.ones(len(self._values))
+        source, u = self._stated("zero_drift", 1.0, "zero")
+        zero = scaling.zero if scaling.zeroed[self._column] else None
+        if source.evaluation == "missing" or zero is None:
+            absent = Source(source.branch, source.title, source.owner, "missing")
+            yield absent, PROBE * np.ptp(self._values) * ones
+            return
+        source = source._replace(made_s=zero.taken.timestamp())
+        yield source, u * channel.to_si * ones
+        # Still water sways, so the zero is taken to hold one independent sample a second.
+        gain = abs(scaling.matrix[self._column, self._column])
+        noise = gain * zero.noise.get(channel.name, 0.0) / max(zero.seconds, 1.0) ** 0.5
+        title = f"{source.title} noise"
+        yield Source(source.branch, title, source.owner, made_s=source.made_s), noise * ones
+
+    def _crest_and_trough(self) -> Floats:
+        """Two errors of one unit, at the crest and at the trough, so that u(H) is √2."""
+        values = self._values
+        middle, reach = values.mean(), np.sqrt(2) * values.std()
+        if self._periodic:
+            middle, reach = (values.max() + values.min()) / 2, np.ptp(values) / 2
+        across = (values - middle) / (reach or 1.0)
+        return np.array([(1 + across) / 2, (1 - across) / 2])
+
+
+def _noun(channel: Channel) -> str:
+    return _NOUNS.get(channel.kind, channel.kind)
+
+
+def _branch(noun: str) -> str:
+    return noun.capitalize() + "s" * (noun in _NOUNS.values())
+
+
+def _root(covariance: Floats) -> Floats:
+    """R with R·Rᵀ the covariance. Scaled first, since coefficients differ by many decades."""
+    sizes = np.sqrt(covariance.diagonal()).clip(1e-300)
+    variances, directions = np.linalg.eigh(covariance / sizes / sizes[:, None])
+    # The symmetric root is unique, so the same draws give the same errors on any machine.
+    return np.asarray(sizes[:, None] * (directions * np.sqrt(variances.clip(0))) @ directions.T)

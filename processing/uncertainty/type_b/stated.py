@@ -1,0 +1,89 @@
+"""The sources that a rig states in its `[tolerances]`."""
+
+from typing import get_args
+
+import numpy as np
+
+from config.rig import Chamber, Rig, TakeOff
+from config.rig.tolerances import Tolerance, Tolerances
+from config.units import Kind
+from processing.fluids import air_density, fresh_water_density, water_density
+from processing.uncertainty.sources import Branch, Source, Uncertain, combine, varying
+
+# A missing source is given this relative size, only to find which results it would move.
+PROBE = 1e-3
+_USUAL_WATER_C = 20.0
+_DEVICE_TITLES = {
+    "area_m2": ("Geometry", "water-plane area"),
+    "orifice_area_m2": ("Geometry", "orifice area"),
+    "crest_m": ("Geometry", "crest height"),
+    "discharge_coefficient": ("Take-off", "discharge coefficient"),
+    "damping_pa_s_m3": ("Take-off", "damping"),
+    "level_surface": ("Take-off", "level-surface assumption"),
+}
+
+
+def stated(
+    tolerance: Tolerance | None, nominal: float, branch: Branch, title: str, owner: str = ""
+) -> tuple[Source, float]:
+    """The source, and its standard uncertainty in the unit of `nominal`."""
+    if tolerance is None:
+        return Source(branch, title, owner, "missing"), PROBE * nominal
+    source = Source(branch, title, owner, "B", tolerance.distribution, tolerance.dof)
+    return source, tolerance.of(nominal)
+
+
+def strays(tolerances: Tolerances, rig: Rig) -> list[str]:
+    """A warning for each table of tolerances that applies to nothing."""
+    devices = [c.name for c in rig.chambers] + [t.name for t in rig.take_offs]
+    return [
+        f"[tolerances.{section}] names '{name}', which is no {what}, so it counts for nothing."
+        for section, names, known, what in (
+            ("sensors", tolerances.sensors, (*rig.names, *get_args(Kind)), "channel or kind"),
+            ("devices", tolerances.devices, devices, "chamber or take-off"),
+        )
+        for name in names
+        if name not in known
+    ]
+
+
+class Stated:
+    """Each stated value as a factor about one."""
+
+    def __init__(self, rig: Rig, tolerances: Tolerances) -> None:
+        self._rig = rig
+        self._tolerances = tolerances
+        self.clock = _factor(tolerances.clock, 1.0, "Acquisition", "sample clock")
+        self.depth = _factor(tolerances.depth_m, rig.tank.depth_m, "Geometry", "water depth")
+        self.width = _factor(tolerances.width_m, rig.model.width_m, "Geometry", "model width")
+        self.water_density = self._water_density()
+
+    def air_density(self, chamber: Chamber) -> Uncertain:
+        nominal = air_density(self._rig.tank, chamber)
+        return _factor(self._tolerances.air_density_kg_m3, nominal, "Fluids", "air density")
+
+    def of_device(self, device: Chamber | TakeOff, key: str) -> Uncertain:
+        """Devices share the error of a common tolerance, as they share how it was found."""
+        own = getattr(self._tolerances.devices.get(device.name), key, None)
+        tolerance = own or getattr(self._tolerances, key)
+        owner = device.name if own else ""
+        return _factor(tolerance, getattr(device, key, 1.0), *_DEVICE_TITLES[key], owner)
+
+    def _water_density(self) -> Uncertain:
+        tank, tolerances = self._rig.tank, self._tolerances
+        if tolerances.water_density_kg_m3 or not tolerances.water_temperature_c:
+            nominal = water_density(tank)
+            return _factor(tolerances.water_density_kg_m3, nominal, "Fluids", "water density")
+        at_c = _USUAL_WATER_C if tank.water_temperature_c is None else tank.water_temperature_c
+        source, u_c = stated(tolerances.water_temperature_c, 1.0, "Fluids", "water density")
+        per_c = fresh_water_density(at_c + 0.5) / fresh_water_density(at_c - 0.5) - 1
+        return varying(1.0, per_c * u_c, source).uncertain()
+
+
+def _factor(
+    tolerance: Tolerance | None, nominal: float | None, branch: Branch, title: str, owner: str = ""
+) -> Uncertain:
+    source, u = stated(tolerance, nominal or 1.0, branch, title, owner)
+    factor = varying(1.0, u / (nominal or 1.0), source).uncertain()
+    # However wide its tolerance, no depth, area or density is negative.
+    return combine(lambda drawn: np.maximum(drawn, PROBE), factor)

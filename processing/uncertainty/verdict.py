@@ -1,0 +1,203 @@
+"""Whether a condition has been repeated enough, and if not, what would help."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from processing.arrays import Floats
+from processing.results import CAPTURE_WIDTH_RATIO, INCIDENT_HEIGHT, PERIOD, Key, RunResult
+from processing.uncertainty.budget import Budget
+from processing.uncertainty.quantity import coverage_factor, percent
+from processing.uncertainty.repeats import Repeats
+from processing.uncertainty.type_a import within_run
+
+State = Literal["enough", "more_runs", "disagrees", "not_steady", "limited", "not_repeats"]
+
+_MOST_MORE = 20  # runs; beyond this the answer is to find the cause of the scatter
+_LEAST_LOAD = 0.2  # of the largest of its kind; a smaller one is mostly cross-talk and noise
+_SIGNIFICANCE = 0.05
+
+
+@dataclass(frozen=True)
+class Goal:
+    """A result that is judged."""
+
+    key: Key
+    name: str
+    target: float  # the U95 that is enough, as a share of the value
+
+
+@dataclass(frozen=True)
+class Verdict:
+    state: State
+    summary: str  # a few words, such as "About 2 more runs"
+    reason: str
+    goals: tuple[Goal, ...]
+    more_runs: int | None = None  # None where more runs are not the answer
+    run: str | None = None  # the name of the run that is at fault
+
+    @property
+    def text(self) -> str:
+        return f"{self.summary}: {self.reason}"
+
+
+def judge_repeats(
+    repeats: Repeats, without_model: Repeats | None, budgets: dict[Key, Budget], mixed: bool
+) -> Verdict:
+    """`mixed` says that the runs' conditions differ."""
+    goals = tuple(
+        goal
+        for goal in _goals(repeats.runs[-1], budgets)
+        if goal.key in budgets and budgets[goal.key].quantity.value
+    )
+    if mixed:
+        return Verdict("not_repeats", "Not repeats", "the runs' conditions differ.", goals)
+    groups = [repeats, without_model] if without_model else [repeats]
+    for group in groups:
+        for run, name in zip(group.runs[::-1], group.names[::-1], strict=True):
+            if not run.steady:
+                which = name if len(groups) + len(group.runs) > 2 else "the run"
+                reason = f"{which} drifts or never settles. Move its window, or repeat it."
+                return Verdict("not_steady", "Not steady", reason, goals, run=name)
+    for group in groups:
+        if verdict := _disagreement(group, goals):
+            return verdict
+    return _sufficiency(repeats, without_model, budgets, goals)
+
+
+def _goals(run: RunResult, budgets: dict[Key, Budget]) -> Iterator[Goal]:
+    rig = run.setup.rig
+    targets = rig.targets
+
+    def goal(key: Key, name: str, own_percent: float | None) -> Goal:
+        return Goal(key, name, (own_percent or targets.u95_percent) / 100)
+
+    def sizes(kind: str) -> dict[Key, float]:
+        size = "amplitude" if run.kind == "regular" else "hm0"
+        keys = (Key(size, channel.name) for channel in rig.channels if channel.kind == kind)
+        return {key: budgets[key].quantity.value for key in keys if key in budgets}
+
+    for key in run.powers:
+        name = "power" if len(run.powers) == 1 else f"power of {key.owner}"
+        yield goal(key, name, targets.power_percent)
+    if targets.capture_width_percent:
+        yield goal(CAPTURE_WIDTH_RATIO, "capture width ratio", targets.capture_width_percent)
+    height = INCIDENT_HEIGHT
+    if height not in budgets and (probes := sizes("elevation")):
+        largest = max(probes, key=probes.__getitem__)
+        height = Key("height" if run.kind == "regular" else "hm0", largest.owner)
+    yield goal(height, "wave height", targets.height_percent)
+    yield goal(PERIOD, "period", targets.period_percent)
+    yield goal(Key("log_decrement"), "logarithmic decrement", None)
+    for kind in ("pressure", "force", "moment") if run.setup.with_model else ():
+        found = sizes(kind)
+        own = targets.pressure_percent if kind == "pressure" else targets.load_percent
+        for key, size in found.items():
+            if size >= _LEAST_LOAD * max(found.values()):
+                yield goal(key, f"{kind} {key.owner}", own)
+
+
+def _disagreement(repeats: Repeats, goals: tuple[Goal, ...]) -> Verdict | None:
+    """A run that is off by more than the target, and by more than the others make likely."""
+    for goal in goals if len(repeats.runs) > 1 else ():
+        if goal.key not in repeats.values:
+            continue
+        values = np.array([run.measures[goal.key].value for run in repeats.runs])
+        # Of two runs, the later is the one in question.
+        odd = int(np.abs(values - values.mean()).argmax()) if len(values) > 2 else 1
+        others = np.delete(values, odd)
+        off, size = values[odd] - others.mean(), abs(others.mean())
+        own = within_run(repeats.runs[odd].measures[goal.key].samples)
+        if not size or abs(off) <= max(goal.target * size, 2 * own.u95 if own else 0.0):
+            continue
+        if _stands_out(abs(off), others, goal.target * size):
+            name, rest = repeats.names[odd], "the others" if len(others) > 1 else "the other"
+            side = "higher" if off > 0 else "lower"
+            reason = (
+                f"its {goal.name} is {percent(abs(off), size) or 'far'} {side}. Look for the "
+                "cause, then reject it with a reason or make another run."
+            )
+            summary = f"{name[:1].upper()}{name[1:]} disagrees with {rest}"
+            return Verdict("disagrees", summary, reason, goals, run=name)
+    return None
+
+
+def _stands_out(off: float, others: Floats, target: float) -> bool:
+    """Grubbs's test. It has almost no power with three runs, so close agreement counts too."""
+    from scipy.special import stdtrit
+
+    count = len(others)
+    if count == 1:
+        return off > 4 * target
+    if np.ptp(others) < min(target / 2, off / 3):
+        return True
+    limit = stdtrit(count - 1, 1 - _SIGNIFICANCE / (2 * (count + 1)))
+    return bool(off > limit * others.std(ddof=1) * math.sqrt(1 + 1 / count))
+
+
+def _sufficiency(
+    repeats: Repeats, without: Repeats | None, budgets: dict[Key, Budget], goals: tuple[Goal, ...]
+) -> Verdict:
+    targets, count = repeats.runs[-1].setup.rig.targets, len(repeats.runs)
+    waves = {"regular": targets.waves, "irregular": targets.sea_waves}.get(repeats.runs[0].kind, 0)
+    needs = [(targets.runs - count, f"{count} of at least {targets.runs} so far.")]
+    if repeats.waves < waves:
+        more = math.ceil(count * (waves / max(repeats.waves, 1) - 1))
+        needs.append((more, f"{repeats.waves} of at least {waves} waves so far."))
+    limit = ""
+    for goal in goals:
+        budget = budgets[goal.key]
+        quantity = budget.quantity
+        wanted = goal.target * abs(quantity.value)
+        if (quantity.u95 or 0.0) <= wanted:
+            continue
+        group = without if without and goal.key == INCIDENT_HEIGHT else repeats
+        missed = (
+            f"{goal.name} is at ±{percent(quantity.u95, quantity.value) or 'over 1000 %'} "
+            f"against a target of {100 * goal.target:g} %"
+        )
+        floor = budget.type_b_u95
+        allowed = math.sqrt(max(0.0, wanted**2 - floor**2))
+        more = max(1, _more_runs(quantity.u_a, len(group.runs), allowed))
+        if floor**2 > wanted**2 / 2 and more > _MOST_MORE:
+            limit = limit or f"the {_dominant(budget)} dominates, and {missed}."
+            # Further runs are worth their time only until their scatter is the smaller part.
+            more = _more_runs(quantity.u_a, len(group.runs), floor)
+        needs.append((more, f"{missed}{' without the model' * (group is without)}."))
+    more, reason = max(needs, key=lambda need: need[0])
+    if more > _MOST_MORE:
+        reason += " Look for the cause of the scatter first."
+        return Verdict("more_runs", f"Over {_MOST_MORE} more runs", reason, goals, more)
+    if more > 0:
+        reason += f" They will not reach the target: {limit}" if limit else ""
+        return Verdict("more_runs", f"About {more} more run{'s' * (more > 1)}", reason, goals, more)
+    if limit:
+        return Verdict("limited", "More runs will not help", limit, goals)
+    missing = {name for goal in goals for name in budgets[goal.key].quantity.missing}
+    reason = f"{count} runs meet every target"
+    if missing:
+        reason += f", but the budget lacks {len(missing)} source{'s' * (len(missing) > 1)}"
+    if without and len(without.runs) < targets.runs:
+        reason += f". Without the model there are only {len(without.runs)} of {targets.runs}"
+    return Verdict("enough", "Enough", f"{reason}.", goals, 0)
+
+
+def _more_runs(u_a: float | None, count: int, allowed: float) -> int:
+    """How many more bring t·s/√m within what is allowed, if runs scatter as they have so far."""
+    scatter = (u_a or 0.0) * math.sqrt(count)
+    for total in range(max(2, count), count + _MOST_MORE + 1):
+        if allowed and coverage_factor(total - 1) * scatter / math.sqrt(total) <= allowed:
+            return total - count
+    return _MOST_MORE + 1
+
+
+def _dominant(budget: Budget) -> str:
+    causes: dict[str, float] = defaultdict(float)
+    for share in budget.shares:
+        if share.evaluation == "B":
+            causes[share.cause] += share.share
+    return max(causes, key=causes.__getitem__)
