@@ -1,8 +1,11 @@
 """The one analysis, for a run in progress, a replay and a saved file alike."""
 
+from contextlib import suppress
 from dataclasses import replace
+from functools import lru_cache, partial
 
 from config.errors import InputError, NoResultError
+from config.wave import RunKind
 from processing.arrays import Samples
 from processing.decay import DecayAnalysis
 from processing.irregular.analysis import SeaAnalysis
@@ -15,6 +18,8 @@ from processing.setup import Selection, Setup
 from processing.signals import Signals
 from processing.survey import Outlook, Survey
 
+_OPENING_STEPS = 128
+
 
 class Analyser:
     """A result depends only on the samples up to the moment asked for.
@@ -25,8 +30,10 @@ class Analyser:
 
     def __init__(self, thinned: Samples, setup: Setup) -> None:
         self.signals = Signals(thinned, setup)
-        self._sketch = Sketch(self.signals)
+        self._sketch = Sketch(thinned, setup)
         self._survey = Survey(self._sketch)
+        self._opening = Survey(self._sketch)
+        self._kind = lru_cache(maxsize=2)(partial(recognise, self._sketch))
         self._regular = RegularAnalysis(self.signals)
         self._sea = SeaAnalysis(self.signals, self._sketch)
         self._decay = DecayAnalysis(self.signals, self._sketch)
@@ -51,9 +58,11 @@ class Analyser:
         first, last = start // self._sketch.factor, stop // self._sketch.factor
         if kind == "decay":
             return self._decay.result(first, last, final)
+        if kind == "irregular":
+            return self._sea.result(self._opening_look(first, last), start, stop, final, selection)
         try:
             outlook = self._survey.look(first, last)
-            kind = kind or recognise(self._sketch, outlook, first, last)
+            kind = kind or self._recognise(outlook, first, last, final)
             if kind == "irregular":
                 return self._sea.result(outlook, start, stop, final, selection)
             if kind == "decay":
@@ -72,9 +81,19 @@ class Analyser:
         except NoResultError:
             return None
         column = self.signals.setup.rig.index(decay.channel)
-        period_s = decay.measures[PERIOD].value
-        kind = recognise(self._sketch, Outlook(period_s, column, None), first, last)
-        return decay if kind == "decay" else None
+        outlook = Outlook(decay.measures[PERIOD].value, column, None)
+        return decay if self._recognise(outlook, first, last, final) == "decay" else None
+
+    def _recognise(self, outlook: Outlook, first: int, last: int, final: bool) -> RunKind:
+        period_s = float(f"{outlook.period_s:.3g}")
+        return self._kind(outlook.reference, period_s, first, self._sketch.settled(last, final))
+
+    def _opening_look(self, first: int, last: int) -> Outlook:
+        """A sea needs only a rough look, for which its first minutes do if they have waves."""
+        if last - first > (rows := _OPENING_STEPS * self._sketch.step):
+            with suppress(NoResultError):
+                return self._opening.look(first, first + rows)
+        return self._survey.look(first, last)
 
     def _rows(self, selection: Selection, count: int, final: bool) -> tuple[int, int]:
         if selection.window_s is None:

@@ -1,4 +1,4 @@
-"""Free decay: the natural period and damping of x″ + b₁·x′ + b₂·|x′|·x′ + ω₀²·x = 0."""
+"""Free decay: the natural period and damping of dv/dt + b₁·v + b₂·|v|·v + ω₀²·x = 0."""
 
 from dataclasses import dataclass, replace
 from functools import lru_cache
@@ -20,7 +20,7 @@ DAMPING_RATIO = Key("damping_ratio")  # the share of critical damping that gives
 LINEAR_DAMPING = Key("linear_damping")  # b₁
 QUADRATIC_DAMPING = Key("quadratic_damping")  # b₂
 
-NO_DECAY = (
+_NO_DECAY = (
     "There is no free decay to analyse: no channel swings to and fro twice and dies down. "
     "Displace the model and let it go, or choose a window that holds the release."
 )
@@ -52,19 +52,23 @@ class DecayAnalysis:
     def __init__(self, signals: Signals, sketch: Sketch) -> None:
         self._signals = signals
         self._sketch = sketch
+        self._chosen = lru_cache(maxsize=1)(self._choose)
         self._fit = lru_cache(maxsize=1)(self._fit_rows)
         self._swings = lru_cache(maxsize=len(signals.setup.rig.channels))(self._sketched_swings)
 
     def result(self, start: int, stop: int, final: bool) -> DecayResult:
         """Of the sketch's rows `start` to `stop`. Raises NoResultError if nothing decays."""
-        sketch, rig = self._sketch, self._signals.setup.rig
-        stop -= 0 if final else stop % (2 * sketch.step)
-        for columns in _candidates(rig):
-            found = [(c, *trial) for c in columns if (trial := self._trial(c, start, stop))]
-            if found:
-                column, _, first, last, period_s = max(found, key=lambda trial: trial[1])
-                return self._fit(column, first, last, period_s)
-        raise NoResultError(NO_DECAY)
+        if chosen := self._chosen(start, self._sketch.settled(stop, final)):
+            return self._fit(*chosen)
+        raise NoResultError(_NO_DECAY)
+
+    def _choose(self, start: int, stop: int) -> tuple[int, int, int, float] | None:
+        """The column with the clearest decay, the rows that hold it, and its rough period."""
+        for columns in _candidates(self._signals.setup.rig):
+            if found := [(trial, c) for c in columns if (trial := self._trial(c, start, stop))]:
+                (_, first, last, period_s), column = max(found)
+                return column, first, last, period_s
+        return None
 
     def _trial(self, column: int, start: int, stop: int) -> tuple[float, int, int, float] | None:
         """How clear a channel's decay is, the rows that hold it, and its rough period."""
@@ -104,7 +108,7 @@ class DecayAnalysis:
             trace = self._sketch.read(first, last, last)[:, column].copy()
         swings = find_swings(trace, rate_hz)
         if swings is None or not _dies_down(swings):
-            raise NoResultError(NO_DECAY)
+            raise NoResultError(_NO_DECAY)
         swings = replace(swings, times_s=start_s + swings.times_s)
         rest = _rest(swings)
         amplitudes = np.abs(swings.values - rest)

@@ -24,7 +24,6 @@ from processing.setup import Selection
 from processing.signals import Signals
 from processing.survey import STILL_WATER, Outlook, probe_columns
 
-_UPDATE_STEPS = 4  # a live window grows by this many steps, of about a second, at a time
 _TUNING_STEPS = 256
 _LEAST_WAVES = 3
 _LEAST_WAVES_FOR_SHAPE = 20
@@ -40,6 +39,7 @@ class SeaAnalysis:
         self._setup = signals.setup
         self._sketch = sketch
         self._ledger = lru_cache(maxsize=2)(partial(Ledger, signals))
+        self._placed = lru_cache(maxsize=1)(self._place)
         self._tuning = lru_cache(maxsize=2)(self._tune)
         self._result = lru_cache(maxsize=1)(self._analyse)
 
@@ -47,30 +47,35 @@ class SeaAnalysis:
         self, outlook: Outlook, start: int, stop: int, final: bool, selection: Selection
     ) -> SeaResult:
         """Of the signals' rows `start` to `stop`. Raises NoResultError if they hold no sea."""
-        sketch, rate_hz = self._sketch, self._signals.rate_hz
-        step = sketch.step * sketch.factor
+        sketch = self._sketch
         if not final:
-            stop -= (stop - start) % (_UPDATE_STEPS * step)
-        first, count = start // sketch.factor, stop // sketch.factor
-        if count - first < _UPDATE_STEPS * sketch.step:
-            raise _too_few(0)
-        reference = self._reference(outlook, first // sketch.step, count)
-        span = None
-        if not selection.window_s:
-            span = find_span(sketch.activity(count, reference), outlook.period_s * rate_hz / step)
-            first = span.start * sketch.step
-        last = min(count, first + _TUNING_STEPS * sketch.step)
-        tuning = self._tuning(reference, first, last)
-        if span:
-            window = found_window(span, step / rate_hz, stop / rate_hz, tuning, self._setup)
-        else:
-            window = whole_repeats(start / rate_hz, stop / rate_hz, tuning)
+            stop = sketch.settled(stop // sketch.factor, final) * sketch.factor
+        period = round(outlook.period_s * sketch.rate_hz / sketch.step)
+        found = self._placed(outlook.reference, period, start, stop, bool(selection.window_s))
+        result = self._result(*found)
         if selection.rejected_waves:
             note = "Single waves cannot be rejected from a sea. Move its window instead."
-            window = replace(window, notes=(*window.notes, note))
-        return self._result(reference, tuning, window)
+            return replace(result, warnings=(*result.warnings, note))
+        return result
 
-    def _reference(self, outlook: Outlook, first_step: int, count: int) -> int:
+    def _place(
+        self, strongest: int, period_steps: int, start: int, stop: int, chosen: bool
+    ) -> tuple[int, Tuning, Window]:
+        """The reference channel, the tuning and the window, which may have been `chosen`."""
+        sketch, rate_hz = self._sketch, self._signals.rate_hz
+        first, count = start // sketch.factor, stop // sketch.factor
+        if count - first < 2 * sketch.step:
+            raise _too_few(0)
+        reference = self._reference(strongest, first // sketch.step, count)
+        span = None if chosen else find_span(sketch.activity(count, reference), period_steps)
+        first = span.start * sketch.step if span else first
+        tuning = self._tuning(reference, first, min(count, first + _TUNING_STEPS * sketch.step))
+        if not span:
+            return reference, tuning, whole_repeats(start / rate_hz, stop / rate_hz, tuning)
+        step_s = sketch.step / sketch.rate_hz
+        return reference, tuning, found_window(span, step_s, stop / rate_hz, tuning, self._setup)
+
+    def _reference(self, strongest: int, first_step: int, count: int) -> int:
         """The first probe that is alive, which does not change as the strongest would."""
         setup, rig = self._setup, self._setup.rig
         probes = probe_columns(rig)
@@ -81,10 +86,10 @@ class SeaAnalysis:
             return float(np.nansum(self._sketch.activity(count, column)[first_step:]))
 
         least = 0.0
-        if outlook.reference in probes and setup.scaled(*(rig.names[n] for n in probes)):
-            least = _DEAD * variance(outlook.reference)
+        if strongest in probes and setup.scaled(*(rig.names[n] for n in probes)):
+            least = _DEAD * variance(strongest)
         likely = named + sorted(probes, key=inside.__contains__)
-        return next((n for n in likely if variance(n) > least), outlook.reference)
+        return next((n for n in likely if variance(n) > least), strongest)
 
     def _tune(self, reference: int, first: int, last: int) -> Tuning:
         series = self._sketch.read(first, last, last)[:, reference]

@@ -44,14 +44,15 @@ class Parts:
         """A figure of whose scatter the parts say nothing."""
         return Measure(float(value), unit, np.full(len(self.each), np.nan))
 
-    def peak_period(self, spectra: Spectrum, own: Spectrum) -> Measure:
-        """A peak jumps, which a jackknife cannot follow, so the samples are the parts' `own`."""
-        value, periods_s = float(spectra[0].refined_tp_s), own.refined_tp_s
+    def peak_period(self, value: float, periods_s: Floats) -> Measure:
+        """A peak jumps, which a jackknife cannot follow, so the samples are the parts' own."""
         known = periods_s[np.isfinite(periods_s)]
         if len(known) < 2:
             return self.bare(value, "s")
         # The highest of many rough bins settles only as the cube root of the record's length.
-        return Measure(value, "s", value + (periods_s - known.mean()) * len(known) ** (1 / 6))
+        return Measure(
+            float(value), "s", value + (periods_s - known.mean()) * len(known) ** (1 / 6)
+        )
 
 
 def channel_measures(
@@ -61,6 +62,7 @@ def channel_measures(
     spectra = parts.spectra.with_density(parts.spectra.density.clip(0)).within(band_hz)
     own = parts.grid.with_density(np.array([part.auto for part in parts.each])).within(band_hz)
     hm0, te_s, tz_s, spreading_hz = spectra.hm0, spectra.te_s, spectra.tz_s, spectra.spreading_hz
+    tp_s, own_tp_s = spectra[0].refined_tp_s, own.refined_tp_s
     counts, totals, squares = np.moveaxis(parts.stack(lambda sums: sums.moments), 1, 0)
     means = ratio(totals, counts)
     deviations = np.sqrt((ratio(squares, counts) - means**2).clip(0))
@@ -73,11 +75,10 @@ def channel_measures(
         waves = whole.heights[mine]
         heights[channel.name] = np.sort(waves)[::-1]
         unit = channel.si_unit
-        alone = (s.with_density(s.density[:, column]) for s in (spectra, own))
         found = {
             "hm0": parts.measure(hm0[:, column], unit),
             "te": parts.measure(te_s[:, column], "s"),
-            "tp": parts.peak_period(*alone),
+            "tp": parts.peak_period(tp_s[column], own_tp_s[:, column]),
             "tz": parts.measure(tz_s[:, column], "s"),
             "frequency_spreading": parts.measure(spreading_hz[:, column], "Hz"),
             "significant_height": _significant(parts, waves, homes[mine], unit),
@@ -119,7 +120,7 @@ def sea_measures(
     te_s = seas.te_s
     found = {
         PERIOD: parts.measure(te_s, "s"),
-        PEAK_PERIOD: parts.peak_period(seas, own),
+        PEAK_PERIOD: parts.peak_period(float(seas[0].refined_tp_s), own.refined_tp_s),
         SPREADING: parts.measure(seas.spreading_hz, "Hz"),
     }
     if incident:

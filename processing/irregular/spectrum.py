@@ -73,7 +73,7 @@ class Spectrum:
         top = self.density.argmax(axis=-1)
         near = (top[..., None] + np.arange(-1, 2)).clip(0, len(self.hz) - 1)
         before, at, after = np.moveaxis(np.take_along_axis(self.density, near, -1), -1, 0)
-        offset = np.nan_to_num(ratio(after - before, 2 * (2 * at - before - after)))
+        offset = (after - before) / np.maximum(2 * (2 * at - before - after), 1e-300)
         hz = np.interp(top + offset, np.arange(len(self.hz)), self.hz)
         return np.where(self.moment(0) > 0, 1 / hz, np.nan)
 

@@ -71,7 +71,8 @@ class Transformer:
         self.lines_hz = line_hz * np.arange(1, bins * self.group + 1)
         hz = self._binned(self.lines_hz)
         self.grid = Spectrum(hz, np.zeros(bins), np.full(bins, self.group * line_hz))
-        self._ramp = np.linspace(-1, 1, length)
+        trends = np.array([np.ones(length), np.linspace(-1, 1, length)])
+        self._trends = trends / np.linalg.norm(trends, axis=1, keepdims=True)
         usable = setup.scaled(*rig.analysis.array)
         self.array = [rig.index(name) for name in rig.analysis.array if usable]
 
@@ -99,8 +100,11 @@ class Transformer:
         """`weights` are the squares of a taper that does not fade at the window's ends."""
         series, powers = segment.series, segment.powers
         known = np.isfinite(series)
-        rows = known @ taper**2
-        lines = np.fft.rfft(self._level(series, known) * taper)[:, 1 : len(self.lines_hz) + 1]
+        complete = bool(known.all())
+        rows = np.full(len(known), taper @ taper) if complete else known @ taper**2
+        level = self._level(series) if complete else self._level_with_gaps(series, known)
+        level *= taper
+        lines = np.fft.rfft(level)[:, 1 : len(self.lines_hz) + 1]
         auto = self._density(lines)
 
         wave, split, split_rows = lines[self._wave], np.zeros((3, len(self.grid.hz))), 0.0
@@ -121,7 +125,7 @@ class Transformer:
             auto=auto,
             auto_rows=rows,
             cross=cross,
-            paired=np.array(np.broadcast_arrays(self._density(wave), auto)) * paired[:, None],
+            paired=np.array([self._density(wave) * paired[:, None], auto * paired[:, None]]),
             paired_rows=rows * paired,
             split=split,
             split_rows=float(split_rows),
@@ -137,12 +141,15 @@ class Transformer:
             owners=waves.owners,
         )
 
-    def _level(self, series: Floats, known: Flags) -> Floats:
-        """Without its mean and its straight-line trend, and zero where it is missing."""
-        ramp = self._ramp
-        if known.all():
-            level = series - series.mean(axis=1, keepdims=True)
-            return np.asarray(level - np.outer(level @ ramp / (ramp @ ramp), ramp))
+    def _level(self, series: Floats) -> Floats:
+        """Without its mean and its straight-line trend."""
+        level = series - series[:, :1]
+        level -= (level @ self._trends.T) @ self._trends
+        return level
+
+    def _level_with_gaps(self, series: Floats, known: Flags) -> Floats:
+        """The same, and zero where it is missing."""
+        ramp = self._trends[1]
         counts = known.sum(axis=1, keepdims=True).clip(1)
         level = np.where(known, series, 0.0)
         level = (level - level.sum(axis=1, keepdims=True) / counts) * known

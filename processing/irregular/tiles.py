@@ -54,7 +54,7 @@ class Tiler:
         inner = slice(margin * factor, -margin * factor)
 
         # Single precision is twice as quick, and ample once the offset is off.
-        offsets = np.nan_to_num(values[inner.start], posinf=0.0, neginf=0.0)
+        offsets = np.where(np.isfinite(values[inner.start]), values[inner.start], 0.0)
         channels = np.empty(values.shape[::-1], np.float32)
         np.subtract(values.T, offsets[:, None], out=channels, casting="same_kind")
         core = channels[:, inner]

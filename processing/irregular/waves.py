@@ -15,8 +15,10 @@ class Waves(NamedTuple):
 
 def above_mean(series: Floats) -> Flags:
     """Where each channel (the first axis) stands above its own mean."""
-    known = np.isfinite(series)
-    means = series.sum(axis=1, where=known) / known.sum(axis=1).clip(1)
+    means = series.mean(axis=1)
+    if not np.isfinite(means).all():
+        known = np.isfinite(series)
+        means = series.sum(axis=1, where=known) / known.sum(axis=1).clip(1)
     return np.asarray(series > means[:, None])
 
 
@@ -25,6 +27,10 @@ def find_waves(series: Floats, above: Flags, starts: int) -> Waves:
     length = series.shape[1]
     rising = np.zeros(series.shape, bool)
     rising[:, 1:] = above[:, 1:] > above[:, :-1]
+    # The waves that begin in time are over soon after.
+    ends = rising[:, starts + 1 :].argmax(axis=1)
+    length = min(length, starts + 3 + int(ends.max()))
+    series, rising = series[:, :length], rising[:, :length]
     flat, crossings = series.ravel(), np.flatnonzero(rising)
     crossings = crossings[np.isfinite(flat[crossings - 1])]
     owners, rows = np.divmod(crossings, length)

@@ -8,7 +8,6 @@ from processing.arrays import Floats
 from processing.recognition.sketch import Sketch
 from processing.recognition.span import find_span
 from processing.recognition.swings import Swings, find_swings
-from processing.survey import Outlook
 
 _JUDGED_PERIODS = 120
 _LEAD_PERIODS = 5
@@ -17,18 +16,18 @@ _LEAST_SEA_PERIODS = 8
 _ROUGH = 0.27
 
 
-def recognise(sketch: Sketch, outlook: Outlook, start: int, stop: int) -> RunKind:
+def recognise(sketch: Sketch, column: int, period_s: float, start: int, stop: int) -> RunKind:
     """The kind of the sketch's rows `start` to `stop`, judged by their first waves."""
-    period = outlook.period_s * sketch.rate_hz
-    activity = sketch.activity(stop, outlook.reference)[start // sketch.step :]
+    period = period_s * sketch.rate_hz
+    activity = sketch.activity(stop, column)[start // sketch.step :]
     span = find_span(activity, period / sketch.step)
     first = start + span.start * sketch.step
     last = min(stop, first + round(_JUDGED_PERIODS * period))
     lead = min(first, round(_LEAD_PERIODS * period))
-    series = sketch.read(first - lead, last, stop)[:, outlook.reference]
+    series = sketch.read(first - lead, last, stop)[:, column]
     rough = _roughness(series[lead : lead + (span.stop - span.start) * sketch.step], period)
     swings = find_swings(series, sketch.rate_hz)
-    if swings and _decays(swings, series, sketch, outlook.reference, rough > _ROUGH):
+    if swings and _decays(swings, series, sketch, column, rough > _ROUGH):
         return "decay"
     return "irregular" if rough > _ROUGH else "regular"
 

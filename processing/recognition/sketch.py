@@ -5,12 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from processing.arrays import Floats
-from processing.signals import Signals
+from processing.arrays import Floats, Samples
+from processing.setup import Setup
 
 _RATE_HZ = 22.0  # at least, where the record has it
-_TILE_STEPS = 16
-_KEPT_TILES = 128
+_TILE_STEPS = 32
+_KEPT_TILES = 64
+_UPDATE_STEPS = 4
 
 
 class _Tile(NamedTuple):
@@ -19,19 +20,27 @@ class _Tile(NamedTuple):
 
 
 class Sketch:
-    """Each row is the mean of `factor` rows of the signals. A `step` of rows is about a second."""
+    """Each row is the mean of `factor` thinned rows, in SI units. A `step` of rows is about 1 s.
 
-    def __init__(self, signals: Signals) -> None:
-        self._signals = signals
-        self.setup = signals.setup
-        self.factor = max(1, int(signals.rate_hz / _RATE_HZ))
-        self.rate_hz = signals.rate_hz / self.factor
+    The channels' delays are not corrected, so their phases must not be compared.
+    """
+
+    def __init__(self, thinned: Samples, setup: Setup) -> None:
+        self._thinned = thinned
+        self.setup = setup
+        rate_hz = setup.rate_hz / setup.thinning
+        self.factor = max(1, int(rate_hz / _RATE_HZ))
+        self.rate_hz = rate_hz / self.factor
         self.step = max(4, round(self.rate_hz))
         self._length = _TILE_STEPS * self.step
         self._whole = lru_cache(maxsize=_KEPT_TILES)(self._make)
         self._latest = lru_cache(maxsize=4)(self._make)
         self._activity = np.empty((0, len(self.setup.rig.channels)))
         self._steps = 0
+
+    def settled(self, count: int, final: bool) -> int:
+        """`count` rounded down to a few seconds while the run goes on, so that work is reused."""
+        return count if final else count - count % (_UPDATE_STEPS * self.step)
 
     def read(self, start: int, stop: int, count: int) -> Floats:
         """Rows by channels, of a record that has `count` rows so far."""
@@ -62,8 +71,11 @@ class Sketch:
         return tile
 
     def _make(self, start: int, stop: int) -> _Tile:
-        values = self._signals.read(start * self.factor, stop * self.factor)
+        values = self._thinned.read(start * self.factor, stop * self.factor)
         channels = values.shape[1]
-        rows = np.einsum("ijk->ik", values.reshape(-1, self.factor, channels)) / self.factor
+        means = np.full(self.factor, 1 / self.factor) @ values.reshape(-1, self.factor, channels)
+        rows = self.setup.scaling(means)
         steps = rows[: len(rows) // self.step * self.step].reshape(-1, self.step, channels)
-        return _Tile(rows, steps.var(axis=1))
+        swings = steps - steps[:, :1]
+        mean = np.full(self.step, 1 / self.step)
+        return _Tile(rows, (mean @ swings**2 - (mean @ swings) ** 2).clip(0))

@@ -73,7 +73,7 @@ def _walk(smooth: Floats, period: float, blur: float) -> list[int]:
     middle = first + int(swing[first : first + 3 * half + 1].argmax())
     sign = float(np.sign(there[middle]))
     # A series that opens in mid-swing is followed from its first turn.
-    under_way = middle < 1.2 * period and np.isfinite(smooth[: 2 * half]).all()
+    under_way = first <= half and np.isfinite(smooth[: 2 * half]).all()
     if under_way:
         opening = smooth[: half + 1] - smooth[: 2 * half].mean()
         middle = int(np.abs(opening).argmax())
