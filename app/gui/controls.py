@@ -1,5 +1,6 @@
 """The bar that is always in view: the next run, Zero, Record, and the state."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 from PySide6.QtCore import Qt
@@ -25,6 +26,8 @@ class Controls(QWidget):
         super().__init__()
         self._context = context
         self._station = context.station
+        # A test plan adds its own settings to the run that the fields describe.
+        self.amend: Callable[[RunRequest], RunRequest] = lambda request: request
         self.wave = QComboBox(editable=True)
         self.wave.addItems(_WAVES)
         self.wave.setMinimumWidth(190)
@@ -74,11 +77,11 @@ class Controls(QWidget):
             length,
             with_model=self.with_model.isChecked(),
         )
-        if length is None or self.length_unit.currentText() == "s":
-            return request
-        if not length.is_integer():
-            raise InputError("The number of waves must be a whole number.")
-        return replace(request, seconds=None, waves=int(length))
+        if length is not None and self.length_unit.currentText() == "waves":
+            if not length.is_integer():
+                raise InputError("The number of waves must be a whole number.")
+            request = replace(request, seconds=None, waves=int(length))
+        return self.amend(request)
 
     def start(self) -> None:
         if self._station.state in (State.OFFLINE, State.DOWN):

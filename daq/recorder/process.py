@@ -16,6 +16,8 @@ from daq.recorder.wire import Close, Command, Mailbox, Setup, receive, send
 from daq.sources.source import Source
 
 _LAST_WORDS_S = 5.0
+# ES_CONTINUOUS | ES_SYSTEM_REQUIRED: a computer that dozes off in a long run would end it.
+_STAY_AWAKE = 0x80000001
 
 
 def main() -> None:
@@ -24,7 +26,11 @@ def main() -> None:
     # Ctrl-C and a closed terminal reach the client too, which decides what becomes of the run.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     signal.signal(signal.SIGTERM, lambda *_: commands.put(Close()))
-    if sys.platform != "win32":
+    if sys.platform == "win32":
+        import ctypes
+
+        ctypes.windll.kernel32.SetThreadExecutionState(_STAY_AWAKE)
+    else:
         signal.signal(signal.SIGHUP, signal.SIG_IGN)
     incoming, outgoing = _private_pipes()
     received = receive(incoming)

@@ -63,6 +63,8 @@ def recover_run(path: Path) -> Recovered | None:
         problem = str(write_fault(path, error))
     except TankdaqError as error:
         problem = str(error)
+    except ValueError:
+        problem = f"{path} cannot be rebuilt by this version. Update tankdaq."
     if (journal := journal_of(path)).exists():
         problem += f" The samples are kept in {journal.name}; then run `tankdaq recover`."
     return Recovered(path, problem=problem)

@@ -81,5 +81,6 @@ class Watcher:
 
 
 def _event(change: Change, time_s: float) -> Event:
-    kind = "alarm" if change.raised else "cleared"
-    return Event(time_s, kind, change.text, change.channel, change.check)
+    return Event(
+        time_s, "alarm" if change.raised else "cleared", change.text, change.channel, change.check
+    )

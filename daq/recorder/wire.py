@@ -12,7 +12,7 @@ from dataclasses import dataclass
 from typing import IO, TYPE_CHECKING, Any
 
 from daq.campaign import Campaign
-from daq.recorder.messages import Happened, Message, Preview, Progress, RunRequest
+from daq.recorder.messages import Failed, Happened, Message, Preview, Progress, RunRequest
 from processing.calibration.record import Calibration, Zero
 
 if TYPE_CHECKING:
@@ -108,7 +108,7 @@ class Mailbox:
             most = 1
         elif isinstance(report, Preview):
             most = min(_MOST_PREVIEWS, 1 + _MOST_PREVIEW_BYTES // max(1, report.samples.nbytes))
-        elif isinstance(report, Happened):
+        elif isinstance(report, Happened | Failed):
             most = _MOST_EVENTS
         with self._changed:
             if most is not None:

@@ -48,7 +48,8 @@ def tile_texts(context: Context) -> dict[str, str]:
 
 class _Band(QFrame):
     def __init__(self) -> None:
-        super().__init__(objectName="band")
+        super().__init__()
+        self.setObjectName("band")
         self.headline, self.detail = label(), label()
         self.headline.setObjectName("headline")
         for line in (self.headline, self.detail):

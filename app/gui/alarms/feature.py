@@ -21,7 +21,8 @@ def install(window: Window) -> None:
 
     context.ticked.connect(mark_tiles)
 
-    simulator = QMenu("&Simulator", window, objectName="simulator")
+    simulator = QMenu("&Simulator", window)
+    simulator.setObjectName("simulator")
     window.menuBar().addMenu(simulator)
 
     def fill() -> None:

@@ -17,6 +17,7 @@ _BYTES_A_VALUE = 2 * 8
 _RESERVE_BYTES = 4 << 20
 _RESERVE_S = 2.0
 _SHORTEST_OPEN_RUN_S = 60.0
+_NUMBERED = re.compile(r"(\d{4,5})[-.](?!\d)")  # but not a date, in an import's name
 
 
 def journal_of(run_path: Path) -> Path:
@@ -46,7 +47,7 @@ def lock_runs(campaign: Campaign) -> ExitStack | None:
 def next_run_path(campaign: Campaign, condition: Condition) -> Path:
     """Numbered after every run that is saved, unfinished or set aside in a sub-folder."""
     names = (path.name for path in campaign.runs_folder.rglob("*"))
-    numbers = [int(found[1]) for name in names if (found := re.match(r"(\d{4,5})[-.]", name))]
+    numbers = [int(found[1]) for name in names if (found := _NUMBERED.match(name))]
     label = condition.target.label if condition.target else "run"
     return campaign.runs_folder / f"{max(numbers, default=0) + 1:04d}-{safe_name(label)}.h5"
 

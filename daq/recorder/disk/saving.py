@@ -6,7 +6,6 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from config.errors import TankdaqError
 from daq.recorder.disk.folder import draft_of, journal_of
 from daq.recorder.disk.journal import JournalWriter
 from daq.recorder.messages import Ended
@@ -86,7 +85,7 @@ class Saving:
         if not self._broken:
             try:
                 self._file.finish(status, cause, self._events)
-            except TankdaqError as error:
+            except Exception as error:  # whatever it was, the journal can make up for it
                 cause = cause or str(error)
             else:
                 self._remove_journal()
