@@ -85,10 +85,12 @@ def _is_time(part: Part, index: int) -> bool:
     return bool(_stated_unit(part, index) or (_PERHAPS_TIME.fullmatch(name) and not unit))
 
 
-def _looks_like_time(part: Part) -> bool:
-    """Whether the first column climbs as evenly as only time does, whatever its heading."""
-    steps = np.diff(_known(part, 0))
-    if len(part.columns) < 2 or len(steps) < 2 or part.columns[0].unit or np.median(steps) <= 0:
+def _looks_like_time(part: Part, index: int) -> bool:
+    """Whether a column climbs as evenly as only time does, whatever its heading."""
+    if len(part.columns) < index + 2 or part.columns[index].unit:
+        return False
+    steps = np.diff(_known(part, index))
+    if len(steps) < 2 or np.median(steps) <= 0:
         return False
     return bool(np.mean(np.abs(steps / np.median(steps) - 1) < 0.3) >= 0.9)
 
@@ -104,10 +106,12 @@ def _time_columns(part: Part, options: ImportOptions) -> list[int]:
     if options.time is not None and options.time.lower() != NO_TIME:
         chosen = find_column(part.headings, options.time, part.source)
         return [chosen, *(index for index in found if index != chosen)]
-    if found or options.time or _is_index(part, 0) or not _looks_like_time(part):
+    first = int(_is_index(part, 0))
+    if found or options.time or not _looks_like_time(part, first):
         return found
     rate_hz = options.rate_hz or part.rate_hz
-    return [0] if rate_hz is None or _fitting_unit(usual_step(_known(part, 0)), rate_hz) else []
+    fits = rate_hz is None or _fitting_unit(usual_step(_known(part, first)), rate_hz)
+    return [first] if fits else []
 
 
 def data_columns(part: Part, options: ImportOptions) -> list[int]:

@@ -3,6 +3,7 @@
 import csv
 import re
 from collections.abc import Sequence
+from itertools import pairwise
 
 from config.errors import InputError
 from daq.tables.headings import is_unit
@@ -53,8 +54,8 @@ def split_line(line: str, delimiter: str) -> list[str]:
 def split_heading(line: str, width: int) -> list[str] | None:
     """The `width` headings over columns set apart by spaces, where headings hold spaces too."""
     words = split_line(line, SPACES)
-    if len(words) > width and words[0].endswith(":"):  # a label, as in "Data: y x"
-        return split_heading(line.partition(":")[2], width)
+    if label := re.match(r"\s*\w+\s*[:=]\s", line):  # as in "Data: y x"
+        return split_heading(line[label.end() :], width)
     ways = [words, tidy(re.split(r"\s{2,}|\t", line.strip()))]
     ways += [split_line(line, delimiter) for delimiter in _CANDIDATES if delimiter in line]
     for belongs in (lambda word: word[:1] in "[(", is_unit, lambda w: is_unit(w) or w.isdecimal()):
@@ -62,7 +63,11 @@ def split_heading(line: str, width: int) -> list[str] | None:
         for word in words[1:]:
             joined[-1:] = [f"{joined[-1]} {word}"] if belongs(word) else [joined[-1], word]
         ways.append(joined)
-    return next((way for way in ways if len(way) == width), None)
+    ends = [0, *(i + 1 for i, word in enumerate(words) if is_unit(word))]
+    if ends[-1] == len(words):
+        ways.append([" ".join(words[start:stop]) for start, stop in pairwise(ends)])
+    whole = (way for way in ways if all(cell.count("(") == cell.count(")") for cell in way))
+    return next((way for way in whole if len(way) == width), None)
 
 
 def find_delimiter(lines: Sequence[str], source: str, mark: Mark | None = None) -> str:

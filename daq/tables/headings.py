@@ -11,7 +11,7 @@ from config.units import recognise_unit, seconds_in
 
 _BRACKETED = re.compile(r"(.*?)[\s_,]*[\[({]([^\[\](){}]*)[\])}]")
 _OTHER_UNIT = re.compile(
-    r"[-–%1]|k?hz|k?g|k?w|m?a|k|rpm|(?:°|deg ?)[cf]|counts?|units?"
+    r"[-–%1]|k?hz|k?g|k?w|m?a|k|rpm|(?:°|deg ?)[cf]|counts?|units?|ts|rn"
     r"|[a-zµ°]{1,3}/[a-z]{1,3}\^?[23²³]?"
     r"|[dmy/.-]*\s*hh?:mm\S*",
     re.IGNORECASE,

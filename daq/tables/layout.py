@@ -1,15 +1,17 @@
 """Finding the header, the units and the first row of data among a table's first rows."""
 
+import math
 import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from statistics import median
 from typing import Literal
 
 from daq.tables.delimiters import is_comment, is_value, split_heading, uncomment
 from daq.tables.headings import is_unit, split_unit, unguard_formula
-from daq.tables.numbers import is_missing, is_number
+from daq.tables.numbers import is_missing, is_number, read_number
 from daq.tables.stamps import is_date, is_stamp
 
 Content = Literal["number", "stamp", "date", "text", "empty"]
@@ -109,6 +111,23 @@ def _content(cells: Sequence[str]) -> Content:
     return "date" if 2 * sum(map(is_date, given)) >= len(given) else "text"
 
 
+def _numbers_columns(row: _Row, below: Sequence[_Row]) -> bool:
+    """Whether a row that counts 0, 1, 2 or 1, 2, 3 is a header, and no first sample."""
+    cells = list(row.cells[not row.cells[0] :])
+    if all(cells != [str(start + i) for i in range(len(cells))] for start in (0, 1)):
+        return False
+    if not row.cells[0]:
+        return cells[0] == "0"
+    if (
+        len(cells) < 2
+        or len(below) < 3
+        or any(c.lstrip("-").isdecimal() for r in below for c in r.cells)
+    ):
+        return False
+    first, second, third = (read_number(r.cells[0], ".") or 0.0 for r in (row, *below[:2]))
+    return not math.isclose(second - first, third - second, rel_tol=0.3)  # as time would be
+
+
 @dataclass(frozen=True)
 class _Search:
     rows: Sequence[_Row]
@@ -132,19 +151,27 @@ class _Search:
         """In a table of numbers, the header is what stands above the first of them."""
         at, passed_over = self._first_data()
         above = list(self.rows[:at])
-        nearest = next((row for row in reversed(above) if self._is_header(row)), None)
+        # Any sentence may happen to have a word for each column that spaces set apart.
+        near = above if self.spaced is None else above[-3:]
+        nearest = next((row for row in reversed(near) if self._is_header(row)), None)
         if nearest is None:
-            return self._without_plain_header(above, self.rows[at])
-        block = [row for row in above if row.index <= nearest.index][-4:]
-        units = None
-        while len(block) > 1 and self._is_header(block[-2]):
-            cells = [cell for cell in block[-1].cells if cell]
-            if units is None and self._is_units(block[-1]):
-                units = block[-1]
-            elif len(set(cells)) > 1 or len(cells) < 2:  # else one word under every name
+            return self._without_plain_header(above, at)
+        names, units = self._names_and_units([r for r in above if r.index <= nearest.index])
+        return self._layout(names, units, nearest.index + 1, passed_over)
+
+    def _names_and_units(self, rows: Sequence[_Row]) -> tuple[_Row, _Row | None]:
+        """Loggers put rows of settings, such as each channel's filter, under those two."""
+        for row, over in pairwise(reversed(rows)):
+            if self._is_units(row) and self._is_header(over):
+                return over, row
+            starts = [cell[:2] for cell in row.cells if cell]
+            if len(starts) < 2 or (len(set(starts)) > 1 and row is rows[-1]):
                 break
-            block.pop()
-        return self._layout(block[-1], units, nearest.index + 1, passed_over)
+            if len(over.cells) != len(row.cells) or over.comment != row.comment:
+                break
+        words = [cell for cell in rows[-1].cells if cell]
+        alike = len(set(words)) == 1 < len(words) and len(rows) > 1 and self._is_header(rows[-2])
+        return rows[-1 - alike], None
 
     def _first_data(self) -> tuple[int, int | None]:
         """Where the data begins, past any small table of settings above the real header."""
@@ -168,22 +195,25 @@ class _Search:
             return runs[0][0], None
         return runs[longest][0], self.rows[runs[0][0]].index
 
-    def _without_plain_header(self, above: Sequence[_Row], data: _Row) -> Layout:
-        """There may still be a header that numbers its columns, as `time,1,2` or `,0,1` do."""
-        if not data.cells[0] and data.cells[1:] == [str(i) for i in range(len(data.cells) - 1)]:
+    def _without_plain_header(self, above: Sequence[_Row], at: int) -> Layout:
+        """There may still be a header that numbers its columns, as `time,1,2` or `0,1,2` do."""
+        data = self.rows[at]
+        if _numbers_columns(data, self.rows[at + 1 : at + 20]):
             return self._layout(data, None, data.index + 1)
         first = data.index
         for row in reversed(above):
             if row.comment or len(row.cells) != len(data.cells) or row.words & self.valued == {0}:
-                is_header = row.values and len(row.cells) == len(data.cells)
-                return self._layout(row if is_header else None, None, first)
+                is_header = row.values and row.words and len(row.cells) == len(data.cells)
+                stray = row.index if row.values and not row.words and not row.comment else None
+                return self._layout(row if is_header else None, None, first, stray)
             first = row.index  # damaged, but data
         return self._layout(None, None, first)
 
     def _is_data(self, row: _Row) -> bool:
         fits = self.spaced is None or len(row.cells) == len(self.contents)
         valued = bool(row.values & self.valued) and not row.words & self.valued
-        return fits and valued and not row.comment
+        dates_only = "number" in self.contents and not any(map(is_number, row.cells))
+        return fits and valued and not row.comment and not (dates_only and row.filled > 2)
 
     def _is_header(self, row: _Row) -> bool:
         cells = self._headings(row)
@@ -214,7 +244,16 @@ class _Search:
                 cells = split_heading(line, width - 1)
         if cells and len(cells) == width - 1 and self._has_unheaded_first_column():
             return ["", *cells]
-        return cells
+        return cells and self._realigned(cells)
+
+    def _realigned(self, cells: list[str]) -> list[str]:
+        """Tabs that were doubled to line a header up on screen move it off its columns."""
+        named = [i for i, cell in enumerate(cells) if cell]
+        used = [i for i, content in enumerate(self.contents) if content != "empty"]
+        if len(named) != len(used) or named[:1] != used[:1]:
+            return cells
+        moved = {to: cells[i] for i, to in zip(named, used, strict=True)}
+        return [moved.get(i, "") for i in range(len(self.contents))]
 
     def _has_unheaded_first_column(self) -> bool:
         """R heads no row numbers, and one heading serves a date and a time split at a space."""

@@ -20,6 +20,7 @@ class ExportDialog(QDialog):
         super().__init__(parent)
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self.setWindowTitle("Export")
+        self.setMinimumWidth(380)
         self._context = context
         self._run = run
         self.what, self.format = QComboBox(), QComboBox()

@@ -103,8 +103,11 @@ class ImportDialog(QDialog):
         top.setStretch(1, 1)
         depth, incident = label("Water depth (m)", "muted"), label("Incident probe", "muted")
         tank = row(depth, self.water_depth, incident, self.incident, self.zero, STRETCH)
+        hint = label(
+            "Tick the columns to keep. Click a name, unit or position to change it.", "muted"
+        )
         self.plot.setFixedHeight(150)
-        self._settings.setLayout(column(top, self.reading, self.table, self.plot, tank))
+        self._settings.setLayout(column(top, self.reading, hint, self.table, self.plot, tank))
         close = button("Close", self.reject)
         choices = (self.folder, self.overwrite, self._bar, STRETCH)
         actions = row(*choices, self.stop, self.replay, close, self.start)
@@ -112,6 +115,7 @@ class ImportDialog(QDialog):
         box.setStretch(0, 1)
         self.setLayout(box)
         self.log.setFixedHeight(96)
+        self.log.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         for widget in (self.log, self.replay, self.folder):
             widget.hide()
         for each in self.findChildren(QPushButton):

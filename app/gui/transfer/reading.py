@@ -58,6 +58,7 @@ class Reading(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self.part = _box()
+        self.part.setMinimumContentsLength(13)
         self.time = _box(("None", NO_TIME))
         self.time_unit = _box(*((unit, unit) for unit in ("s", "ms", "µs", "min", "days")))
         self.rate = NumberField("The rate", blank="Automatic")
@@ -108,7 +109,8 @@ class Reading(QWidget):
     def offer(self, preview: Preview) -> None:
         """List this file's parts and columns."""
         self._offer_parts(preview.parts if len(preview.parts) > 1 else ())
-        self.part.setItemText(0, f"Automatic: {preview.parts[preview.part]}")
+        self.part.setItemText(0, f"Automatic ({preview.part + 1} of {len(preview.parts)})")
+        self.part.view().setMinimumWidth(min(self.part.view().sizeHintForColumn(0) + 30, 700))
         columns = [
             (column.heading or f"Column {index + 1}", str(preview.keys[index]))
             for index, column in enumerate(preview.columns)
@@ -117,7 +119,9 @@ class Reading(QWidget):
         set_choices(self.time, [_AUTOMATIC, ("None", NO_TIME), *columns])
 
     def _offer_parts(self, names: Sequence[str]) -> None:
-        set_choices(self.part, [_AUTOMATIC, *((n, str(i)) for i, n in enumerate(names, 1))])
+        set_choices(
+            self.part, [_AUTOMATIC, *((f"{i}  {n}", str(i)) for i, n in enumerate(names, 1))]
+        )
         self._grid.setColumnStretch(0, 3 * bool(names))
         for widget in (self._part_label, self.part):
             widget.setVisible(bool(names))

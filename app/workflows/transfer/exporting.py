@@ -51,7 +51,7 @@ def export_run(
 def _units(setup: Setup) -> dict[str, str]:
     """A channel with no calibration or sensitivity stays in what the card read."""
     return {
-        c.name: c.si_unit if scaled else "V/V" if c.measurement == "bridge" else "V"
+        c.name: c.si_unit if scaled else c.raw_unit
         for c, scaled in zip(setup.rig.channels, setup.scaling.scaled, strict=True)
     }
 

@@ -46,6 +46,15 @@ SAME = {
     "units and a row of settings": table("time,wp,p\n[s],[mm],[Pa]\n,Smp,Smp"),
     "dashes for units": table("time,wp,p\n-,-,-"),
     "index last": table("time,wp,p,", row="{t},{a},{b},{i}"),
+    "logger's rows": table(
+        "TOA5,CR1000\nTIMESTAMP,RECORD,wp,p\nTS,RN,mm,Pa\n,,Smp,Smp",
+        row="2024-11-03 10:00:0{t},{i},{a},{b}",
+    ),
+    "settings under the units": table(
+        "time,wp,p\ns,mm,Pa\n15/01/24 10:00,15/01/24 10:00,15/01/24 10:00\nNo 1,No 2,No 3"
+    ),
+    "header lined up with tabs": table("time,,wp,,p", "\t"),
+    "rows lined up with tabs": table(delimiter="\t", row="{t},,{a},,{b}"),
     "group row": table(",Waves,Chamber\ntime,wp,p"),
     "commented header": table("# made by a script\n# time wp p", delimiter=" "),
     "commented csv header": table("% time,wp,p"),
@@ -84,6 +93,7 @@ def test_every_way_of_saving_gives_the_same_run(load, content):
 
 WARNED = {
     "no header": (table(""), "column 1 rises evenly and was taken as time"),
+    "no header, and an index": (table("", row="{i},{t},{a},{b}"), "column 2 rises evenly"),
     "footer": (table() + "End of data\n", "line 42: 'End of data' is no row"),
     "totals": (table() + "Total,12,13\n", "line 42: 'Total 12 13' is no row"),
     "remark": (table().replace("\n0.02", "\n# paused\n0.02"), "line 4: '# paused'"),
@@ -133,6 +143,7 @@ def test_a_row_whose_cells_may_have_moved_is_not_used(load, delimiter, line):
         ("a,b\n1.234,2.345\n3.456,4.567\n", [[1.234, 2.345], [3.456, 4.567]]),
         ("1.5D+02\n-2.5d-1\n", [[150], [-0.25]]),
         (",0,1\n0,1.5,2.5\n1,0.5,3.5\n", [[1.5, 2.5], [0.5, 3.5]]),
+        ("0,1\n.5,.5\n.1,.5\n.9,.5\n", [[0.5, 0.5], [0.1, 0.5], [0.9, 0.5]]),
         ("wp\n1.5\nERR\n2.5\n3.5\n", [[1.5], [NAN], [2.5], [3.5]]),
     ],
 )

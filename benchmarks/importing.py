@@ -1,0 +1,116 @@
+"""Import and export: processor time against a peer that only reads or writes, and peak memory.
+
+Run `python benchmarks/importing.py`. Each job has a fresh process, on a record of eight channels
+and on one four times as long.
+"""
+
+import multiprocessing
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+import openpyxl
+import psutil
+import scipy.io
+from nptdms import ChannelObject, TdmsFile, TdmsWriter
+
+from app.workflows.transfer.exporting import export_run
+from daq.importing import ImportOptions, import_file
+from daq.runs.file import Run
+
+RATE_HZ = 200
+NAMES = [f"wp{i}" for i in range(8)]
+ROWS = {".csv": 500_000, ".lvm": 500_000, ".tdms": 1_000_000, ".mat": 1_000_000, ".xlsx": 10_000}
+LVM_HEAD = "LabVIEW Measurement\n***End_of_Header***\nChannels\t8\n***End_of_Header***\nX_Value\t"
+
+
+def make(path: Path, rows: int) -> None:
+    values = np.random.default_rng(0).normal(size=(rows, len(NAMES))).round(6)
+    table = np.column_stack([np.arange(rows) / RATE_HZ, values])
+    if path.suffix == ".csv":
+        np.savetxt(path, table, "%.6f", ",", header=",".join(["time", *NAMES]), comments="")
+    elif path.suffix == ".lvm":
+        np.savetxt(path, table, "%.6f", "\t", header=LVM_HEAD + "\t".join(NAMES), comments="")
+    elif path.suffix == ".mat":
+        scipy.io.savemat(path, {"eta": values, "fs": RATE_HZ}, do_compression=True)
+    elif path.suffix == ".tdms":
+        with TdmsWriter(path) as writer:
+            for piece in np.split(values, rows // 10_000):
+                step = {"wf_increment": 1 / RATE_HZ}
+                columns = zip(NAMES, piece.T, strict=True)
+                writer.write_segment([ChannelObject("g", n, c.copy(), step) for n, c in columns])
+    else:
+        book = openpyxl.Workbook(write_only=True)
+        sheet = book.create_sheet()
+        for row in [["time", *NAMES], *table.tolist()]:
+            sheet.append(row)
+        book.save(path)
+
+
+def our_import(path: Path) -> None:
+    import_file(path, path.with_suffix(".h5"), ImportOptions(replace=True))
+
+
+def peer_import(path: Path) -> None:
+    if path.suffix in (".csv", ".lvm"):
+        np.loadtxt(path, delimiter="," if path.suffix == ".csv" else "\t", skiprows=5)
+    elif path.suffix == ".mat":
+        scipy.io.loadmat(path)
+    elif path.suffix == ".tdms":
+        TdmsFile.read(path)
+    else:
+        list(openpyxl.load_workbook(path, read_only=True).active.values)
+
+
+def our_export(path: Path) -> None:
+    export_run(path.with_suffix(".h5"), path.with_name("out.csv"), overwrite=True)
+
+
+def peer_export(path: Path) -> None:
+    with Run(path.with_suffix(".h5")) as run:
+        table = np.column_stack([np.arange(run.count) / RATE_HZ, run.read(0, run.count)])
+    np.savetxt(path.with_name("out.csv"), table, "%.17g", ",")
+
+
+def measured(job: Callable[[], None]) -> tuple[float, float]:
+    """Processor seconds, and the process's peak memory in megabytes."""
+    start = time.process_time()
+    job()
+    seconds = time.process_time() - start
+    if sys.platform == "win32":
+        return seconds, psutil.Process().memory_info().peak_wset / 1e6
+    status = Path("/proc/self/status").read_text(encoding="ascii")
+    return seconds, int(status.partition("VmHWM:")[2].split()[0]) * 1024 / 1e6
+
+
+def apart(job: Callable[[], None]) -> tuple[float, float]:
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        return pool.submit(measured, job).result()
+
+
+def main() -> None:
+    print("job           file MB  seconds  times the peer's  peak MB  the peer's")
+    for suffix, rows in ROWS.items():
+        jobs = {f"import {suffix}": (our_import, peer_import)}
+        if suffix == ".csv":
+            jobs["export .csv"] = (our_export, peer_export)
+        for count in (rows, 4 * rows):
+            with tempfile.TemporaryDirectory() as folder:
+                path = Path(folder, f"record{suffix}")
+                apart(partial(make, path, count))
+                for title, pair in jobs.items():
+                    ours, peer = (apart(partial(job, path)) for job in pair)
+                    print(
+                        f"{title:13} {path.stat().st_size / 1e6:7.1f} {ours[0]:8.2f} "
+                        f"{ours[0] / peer[0]:17.2f} {ours[1]:8.0f} {peer[1]:11.0f}",
+                        flush=True,
+                    )
+
+
+if __name__ == "__main__":
+    main()
