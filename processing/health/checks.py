@@ -77,7 +77,8 @@ def dry(apparatus: Apparatus, recent: Recent) -> Flags:
 
 def spikes(apparatus: Apparatus, recent: Recent) -> Flags:
     frame = recent.frames[-1]
-    least = apparatus.settings.spike * apparatus.spans + _SPIKE_SHARE * recent.spread
+    crest = _SPIKE_SHARE * recent.coarseness * recent.spread
+    least = apparatus.settings.spike * apparatus.spans + crest
     return np.asarray((frame.spike - _SPIKE_SIGMAS * frame.sample_noise) * apparatus.gains > least)
 
 

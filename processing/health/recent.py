@@ -41,6 +41,8 @@ class Recent:
         self._scaling = apparatus.scaling
         self._stride = max(1, int(rate_hz / _ROW_RATE_HZ + 1e-6))
         self._lag = max(1, round(_SPIKE_S * rate_hz))
+        # At a low rate the neighbours are further off, and a steep crest stands higher over them.
+        self.coarseness = max(1.0, self._lag / rate_hz / _SPIKE_S)
         self.row_rate_hz = rate_hz / self._stride
         self.frame_rows = self._stride * max(_LEAST_FRAME_ROWS, round(_FRAME_S * self.row_rate_hz))
         self.frame_s = self.frame_rows / rate_hz

@@ -6,6 +6,7 @@ import pytest
 from config.errors import InputError
 from config.rig import parse_rig, preset_text, with_settings
 from config.wave import parse_wave
+from daq.runs.file import Run
 from daq.sources.simulated import SimulatedSource
 from daq.sources.simulated.bench import calibrate, take_zero
 from daq.sources.simulated.controls import ClearFaults, InjectFault, MoveProbes
@@ -143,3 +144,22 @@ def test_noise_is_found_without_a_zero():
     wave, noise = sines(12, 200)
     noise[1200:] *= 30
     assert watch_probes(wave + noise, 200) == [("noise", "wp0", 7.5)]
+
+
+@pytest.mark.parametrize(
+    ("name", "options"),
+    [
+        ("owc-regular/0.8Hz.txt", []),
+        ("flume-regular/empty-flume.csv", []),
+        ("flume-irregular/r2d470.dat", ["--rate", 20]),
+    ],
+)
+def test_real_measurements_raise_none(data, tankdaq, tmp_path, name, options):
+    file, path = data / name, tmp_path / "run.h5"
+    outcome = tankdaq("import", file, "-o", path, "--rig", file.with_name("rig.toml"), *options)
+    assert outcome.status == 0
+    with Run(path) as run:
+        raw, header = run.read(0, run.count), run.header
+    # As if each signal filled a third of its input's range.
+    ranges = [(-limit, limit) for limit in 3 * np.abs(raw).max(axis=0)]
+    assert Health(Apparatus(header.rig, header.scaling, run.rate_hz, ranges)).feed(raw) == []
