@@ -49,6 +49,10 @@ QDockWidget::title {{ padding: 3px 6px; }}
 QStatusBar::item {{ border: 0; }}
 QHeaderView::section {{ background: {window}; color: {muted}; border: 0; padding: 3px 6px;
                        border-bottom: 1px solid {line}; }}
+QCheckBox::indicator:unchecked, QAbstractItemView::indicator:unchecked,
+QRadioButton::indicator:unchecked {{
+    width: 12px; height: 12px; border: 1px solid {muted}; background: {panel}; }}
+QRadioButton::indicator:unchecked {{ border-radius: 7px; }}
 QToolTip {{ background: {panel}; color: {text}; border: 1px solid {line}; }}
 QLabel[role="muted"] {{ color: {muted}; }}
 QLabel[role="heading"] {{ font-size: 13pt; font-weight: 600; }}
