@@ -1,0 +1,214 @@
+"""The directions of a sea: which probes, frequencies and methods can be used, and why not."""
+
+from dataclasses import dataclass, replace
+from typing import get_args
+
+import numpy as np
+
+from config.rig import Rig
+from processing.arrays import Complexes, Flags, Floats
+from processing.direction.figures import estimate
+from processing.direction.layout import Layout
+from processing.direction.likelihood import STEPS, Bins, maximum_likelihood, toward_wall
+from processing.direction.phases import fit_phases
+from processing.direction.result import Directions, Estimate, Method
+from processing.dispersion import wave_number
+from processing.irregular.ledger import Ledger
+from processing.irregular.spectrum import Band, Spectrum
+from processing.irregular.sums import Sums
+from processing.setup import Setup
+
+_LEAST_WAVES = 40
+_MOST_GROUPS = 8  # in the jackknife, however long the run
+_RESOLVED = (0.002, 0.98)  # of the running variance; beyond, a bin is mostly noise and harmonics
+_LEAST_UNALIASED = 0.5  # of the variance, for the rest to be left out rather than risked
+_FAINT = 0.02  # of the probes' median variance
+_ONE_DIRECTION = 0.05  # the most that the phase fit may leave unexplained
+_POOR_FIT = 0.2
+
+
+@dataclass(frozen=True)
+class ArrayRecord:
+    """Each array is a stack: the whole window, then the whole less each part of it."""
+
+    layout: Layout
+    autos: Spectrum  # the probes' mean, over the band
+    resolved: slice  # the bins of it in which directions are sought
+    bins: Bins  # those
+    cross: Complexes  # resolved bins by probes by probes, in m²/Hz
+    lines: Complexes | None  # those bins' lines by probes, in m; only of whole repeats
+    lines_k: Floats
+    seconds: float  # of different waves
+
+
+def array_layout(rig: Rig) -> Layout | None:
+    """Of the array's probes that have a position, if there are two."""
+    return _layout(rig, [name for name in rig.analysis.array if _placed(rig, name)])
+
+
+def find_directions(
+    parts: list[Sums], ledger: Ledger, band_hz: Band, waves: int, setup: Setup
+) -> Directions | None:
+    """None for a rig without an array."""
+    rig = setup.rig
+    if not rig.analysis.array:
+        return None
+    names, notes = _usable(parts, ledger.transformer.grid, band_hz, setup)
+    layout = _layout(rig, names)
+    if reason := _obstacle(layout, parts, waves, rig):
+        skipped = dict.fromkeys(get_args(Method), reason)
+        return Directions(layout, skipped=skipped, warnings=(f"No directions: {reason}.", *notes))
+    assert layout
+    record = _record(layout, parts, ledger, band_hz, rig)
+    estimates, skipped = _estimates(record, rig.tank.wall_x_m)
+    peak_hz = 1 / record.autos[0].tp_s
+    wavelength_m = float(2 * np.pi / _wave_number(peak_hz, rig))
+    if misfit := layout.misfit(wavelength_m):
+        notes.append(misfit)
+    if (unexplained := next(iter(estimates.values())).unexplained) > _POOR_FIT:
+        notes.append(
+            f"Do not rely on the directions: {100 * unexplained:.0f} % of what the array saw fits "
+            "no wave. Check its probes' positions, signs and wiring, and the depth."
+        )
+    if len(names) == 3 and "phase_fit" not in estimates:
+        notes.append(
+            "Three probes give a mean direction, but only a rough spread. Use five or more."
+        )
+    return Directions(layout, wavelength_m, estimates, skipped, tuple(notes))
+
+
+def _placed(rig: Rig, name: str) -> bool:
+    return rig.channel(name).x_m is not None and rig.channel(name).y_m is not None
+
+
+def _layout(rig: Rig, names: list[str]) -> Layout | None:
+    places_m = tuple((c.x_m or 0.0, c.y_m or 0.0) for c in map(rig.channel, names))
+    return Layout(tuple(names), places_m) if len(names) > 1 else None
+
+
+def _wave_number(hz: Floats, rig: Rig) -> Floats:
+    assert rig.tank.depth_m
+    return wave_number(2 * np.pi * hz, rig.tank.depth_m, rig.tank.gravity_m_s2)
+
+
+def _usable(
+    parts: list[Sums], grid: Spectrum, band_hz: Band, setup: Setup
+) -> tuple[list[str], list[str]]:
+    """The probes to use, and a warning for each kind that is left out."""
+    rig = setup.rig
+    totals = sum(part.auto for part in parts) @ grid.shares(band_hz)
+    variances = {name: totals[rig.index(name)] for name in rig.analysis.array if setup.scaled(name)}
+    least = _FAINT * np.median([*variances.values()] or [0.0])
+    names, notes = list(rig.analysis.array), []
+    for lack, good in (
+        ("x_m and y_m in the rig", {name for name in names if _placed(rig, name)}),
+        ("a calibration", set(variances)),
+        ("a signal", {name for name, variance in variances.items() if variance > least}),
+    ):
+        if bad := [name for name in names if name not in good]:
+            notes.append(f"The array leaves out {', '.join(bad)}, for want of {lack}.")
+            names = [name for name in names if name in good]
+    return names, notes
+
+
+def _obstacle(layout: Layout | None, parts: list[Sums], waves: int, rig: Rig) -> str | None:
+    if layout is None or len(layout.probes) < 3:
+        return "[analysis] array needs three or more working probes, each with x_m and y_m"
+    if layout.fault:
+        return layout.fault
+    if rig.tank.depth_m is None:
+        return "the wavelengths are not known without [tank] depth_m"
+    if waves < _LEAST_WAVES:
+        return f"they need {_LEAST_WAVES} waves, and the window has {waves}. Record for longer"
+    shared = sum(part.array_rows for part in parts) / sum(part.rows for part in parts)
+    if shared * waves < _LEAST_WAVES / 2:
+        return (
+            "the array's probes have too little data in common. Move the window clear of the "
+            "gaps, or take the probe that has them out of [analysis] array"
+        )
+    return None
+
+
+def _record(
+    layout: Layout, parts: list[Sums], ledger: Ledger, band_hz: Band, rig: Rig
+) -> ArrayRecord:
+    transformer = ledger.transformer
+    parts = [part for part in parts if part.array_rows]
+    columns = [transformer.array.index(rig.index(name)) for name in layout.probes]
+    count = min(len(parts), _MOST_GROUPS)
+    groups = np.arange(len(parts)) * count // len(parts)
+    # Rows of ones and zeros that sum the whole, and the whole less each group.
+    sums = np.array([groups != n for n in range(-1, count if count > 1 else 0)], float)
+    rows = sums @ [part.array_rows for part in parts]
+    means = sums / rows[:, None]
+
+    grid, group = transformer.grid, transformer.group
+    inside = np.flatnonzero(grid.shares(band_hz) > 0)
+    cross = np.tensordot(means, [p.array[np.ix_(inside, columns, columns)] for p in parts], 1)
+    autos = grid.within(band_hz).with_density(np.einsum("sfii->sf", cross).real / len(columns))
+    k = _wave_number(autos.hz, rig)
+    resolved = _resolved(autos[0], k, layout)
+    hz, first, width_hz = autos.hz[resolved], inside[resolved][0], grid.widths_hz[0]
+    kept = slice(first * group, (first + len(hz)) * group)
+    lines, seconds = None, rows[0] / ledger.tuning.rate_hz
+    deviation_hz = width_hz / 2  # the RMS bandwidth of a sine taper
+    if len(parts[0].lines):
+        lines = 2 * np.tensordot(means, [part.lines[kept, columns] for part in parts], 1)
+        seconds, deviation_hz = group / width_hz, width_hz * np.sqrt((1 - group**-2) / 12)
+    bins = Bins(k[resolved], _wave_number(hz + deviation_hz, rig) - k[resolved])
+    lines_k = _wave_number(transformer.lines_hz[kept], rig)
+    return ArrayRecord(layout, autos, resolved, bins, cross[:, resolved], lines, lines_k, seconds)
+
+
+def _resolved(spectrum: Spectrum, k: Floats, layout: Layout) -> slice:
+    running = np.cumsum(spectrum.density * spectrum.widths_hz) / spectrum.moment(0)
+    first, last = np.searchsorted(running, _RESOLVED).tolist()
+    clear = int(np.searchsorted(k, 2 * np.pi / layout.unambiguous_m))
+    if clear and running[clear - 1] >= _LEAST_UNALIASED:
+        last = min(last, clear - 1)
+    return slice(first, last + 1)
+
+
+def _estimates(
+    record: ArrayRecord, wall_x_m: float | None
+) -> tuple[dict[Method, Estimate], dict[Method, str]]:
+    """Only the first method that can be used is given a jackknife."""
+    allowed = None if wall_x_m is None else toward_wall(record.layout, wall_x_m)
+    found: dict[Method, Estimate] = {}
+    skipped: dict[Method, str] = {}
+    if record.lines is None:
+        skipped["phase_fit"] = "it needs a target with a repeat time, and one whole repeat"
+    elif (fitted := _by_phases(record, record.lines, allowed)).unexplained > _ONE_DIRECTION:
+        skipped["phase_fit"] = (
+            f"one direction for each frequency leaves {100 * fitted.unexplained:.0f} % of the "
+            "variance unexplained, so this is no single summation with the target's repeat time"
+        )
+    else:
+        found["phase_fit"] = fitted
+    if allowed is None or not allowed.any():
+        allowed, skipped["mmlm"] = None, "it needs [tank] wall_x_m, at a distance from the array"
+    else:
+        found["mmlm"] = _by_likelihood(_alone(record) if found else record, wall_x_m, allowed)
+    found["mlm"] = _by_likelihood(_alone(record) if found else record, None, allowed)
+    return found, skipped
+
+
+def _alone(record: ArrayRecord) -> ArrayRecord:
+    return replace(record, cross=record.cross[:1])
+
+
+def _by_phases(record: ArrayRecord, lines: Complexes, allowed: Flags | None) -> Estimate:
+    fit = fit_phases(lines, record.lines_k, record.layout, allowed)
+    group = len(record.lines_k) // len(record.bins.k)
+    densities = fit.banded(group) * record.seconds / group
+    # What does not repeat is missing from the mean of the repeats, and so is unexplained too.
+    seen = record.autos.density[0, record.resolved].sum() * group / record.seconds
+    explained = (np.abs(lines[0]) ** 2).mean(axis=1).sum() / 2 - fit.unexplained[0].sum()
+    unexplained = max(0.0, float(1 - explained / seen))
+    return estimate(densities, unexplained, record.autos, record.resolved, record.seconds, allowed)
+
+
+def _by_likelihood(record: ArrayRecord, wall_x_m: float | None, allowed: Flags | None) -> Estimate:
+    densities, noise = maximum_likelihood(record.cross, record.bins, record.layout, wall_x_m, STEPS)
+    unexplained = float(np.average(noise, weights=record.autos.density[0, record.resolved]))
+    return estimate(densities, unexplained, record.autos, record.resolved, record.seconds, allowed)

@@ -1,0 +1,73 @@
+"""The phase-difference fit, for seas in which each frequency has one direction."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from processing.arrays import Complexes, Flags, Floats
+from processing.direction.layout import Layout
+from processing.direction.spectrum import ANGLES_RAD, MIRRORED
+
+_LEAST_PROBES_FOR_REFLECTION = 4
+# Holds the reflection near zero where the array cannot tell it from the wave: (noise/it)².
+_RIDGE = 0.02
+_LINES_AT_ONCE = 256
+
+
+@dataclass(frozen=True)
+class PhaseFit:
+    """Each is a stack by lines."""
+
+    places: Floats  # in ANGLES_RAD, between its steps
+    incident: Floats  # variances, in m²
+    reflected: Floats
+    unexplained: Floats
+
+    def banded(self, lines_a_bin: int) -> Floats:
+        """Variances: the stack by bins by directions."""
+        stack, lines = np.indices(self.places.shape)
+        count = len(ANGLES_RAD)
+        variances = np.zeros((len(stack), lines.shape[1] // lines_a_bin, count))
+        below = np.floor(self.places).astype(int)
+        for side, share in enumerate((1 - self.places + below, self.places - below)):
+            place = (below + side) % count
+            for columns, sizes in ((place, self.incident), (MIRRORED[place], self.reflected)):
+                np.add.at(variances, (stack, lines // lines_a_bin, columns), share * sizes)
+        return variances
+
+
+def fit_phases(
+    lines: Complexes, k: Floats, layout: Layout, allowed: Flags | None = None
+) -> PhaseFit:
+    """The plane wave, with its reflection from across the tank, that best fits each line.
+
+    `lines` is a stack by lines by probes of A in Re(A·e^(iωt)). The least squares are on the
+    complex amplitudes and every direction is tried, so no phase has to be unwrapped.
+    """
+    pieces = [
+        _fit(lines[:, n : n + _LINES_AT_ONCE], k[n : n + _LINES_AT_ONCE], layout, allowed)
+        for n in range(0, len(k), _LINES_AT_ONCE)
+    ]
+    return PhaseFit(*np.concatenate(pieces, axis=-1))
+
+
+def _fit(lines: Complexes, k: Floats, layout: Layout, allowed: Flags | None) -> Floats:
+    count = len(layout.probes)
+    undoing = np.exp(1j * np.multiply.outer(k, layout.along_m(ANGLES_RAD)))
+    beams = np.moveaxis(undoing @ np.moveaxis(lines, 0, -1), -1, 0) / count
+    overlap = np.vecdot(undoing[:, MIRRORED], undoing) / count
+    # What the mirrored direction adds, once the part that it shares with the wave is taken out.
+    rest = beams[..., MIRRORED] - overlap.conj() * beams
+    back = rest / (1 + _RIDGE - np.abs(overlap) ** 2) * (count >= _LEAST_PROBES_FOR_REFLECTION)
+    scores = np.abs(beams) ** 2 + (back * rest.conj()).real
+    best = (scores if allowed is None else scores * allowed).argmax(axis=-1)[..., None]
+    near = np.take_along_axis(scores, (best + np.arange(-1, 2)) % len(ANGLES_RAD), -1)
+    before, at, after = np.moveaxis(near, -1, 0)
+    offset = ((after - before) / np.maximum(2 * (2 * at - before - after), 1e-300)).clip(-0.5, 0.5)
+    explained = at + (after - before) * offset / 4
+    incident, reflected = (
+        np.abs(np.take_along_axis(each, best, -1)[..., 0]) ** 2 / 2
+        for each in (beams - overlap * back, back)
+    )
+    unexplained = ((np.abs(lines) ** 2).mean(axis=-1) - explained).clip(0) / 2
+    return np.array([best[..., 0] + offset, incident, reflected, unexplained])
