@@ -57,7 +57,7 @@ class RegularAnalysis:
 
         reference = setup.rig.names[outlook.reference]
         measures, lacking = measure_cycles(cycles, cutter.powers, setup)
-        average, spread = _phase_average(cycles.curves)
+        average, spread = cycles.phase_average()
         unsteady = unsteady or drifts(measures, reference)
         return RegularResult(
             kind="regular",
@@ -73,7 +73,7 @@ class RegularAnalysis:
             columns=[Key("signal", name) for name in setup.rig.names] + cutter.powers,
             average=average,
             spread=spread,
-            overlay=cycles.curves[:: math.ceil(len(cycles) / _SHOWN_CYCLES)].copy(),
+            overlay=cycles.overlay(_SHOWN_CYCLES),
         )
 
     def _choose(
@@ -133,16 +133,3 @@ def _need_waves(count: int) -> None:
             f"Fewer than three whole waves were found ({count}), too few for any figure. "
             "Record for longer with the wavemaker running, or widen the window."
         )
-
-
-def _phase_average(curves: NDArray[np.float32]) -> tuple[Floats, Floats]:
-    """Mean and standard deviation over the cycles in which a column has data."""
-    known = np.isfinite(curves[:, :1])
-    counts = known.sum(axis=0)
-    with np.errstate(invalid="ignore", divide="ignore"):
-        mean = curves.sum(axis=0, where=known, dtype=float) / counts
-        squares = np.zeros_like(mean)
-        # In batches, so that a day-long run needs no second copy of its cycles.
-        for first in range(0, len(curves), 1024):
-            squares += np.nansum((curves[first : first + 1024] - mean) ** 2, axis=0)
-        return mean, np.sqrt(squares / (counts - 1))
