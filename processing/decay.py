@@ -37,7 +37,7 @@ _CHUNK = 1 << 14
 
 @dataclass(frozen=True, kw_only=True)
 class DecayResult(RunResult):
-    """A measure has a sample for each turn: its own decrement, or its pull on a fit."""
+    """A measure has a sample for each turn: its pull on the result, as a pseudo-value."""
 
     channel: str
     times_s: Floats  # of the trace, which reaches a little beyond the window
@@ -113,7 +113,8 @@ class DecayAnalysis:
         rest = _rest(swings)
         amplitudes = np.abs(swings.values - rest)
         measures, fitted, warnings = _damping(swings.times_s, amplitudes, channel.si_unit)
-        if not setup.scaled(channel.name) and measures.pop(QUADRATIC_DAMPING, None):
+        if not setup.scaled(channel.name) and QUADRATIC_DAMPING in measures:
+            del measures[QUADRATIC_DAMPING]
             warnings.append(f"No quadratic damping: {channel.name} is not calibrated.")
         row = round(swings.times_s[0] * self._sketch.rate_hz)
         return DecayResult(
@@ -139,7 +140,7 @@ class DecayAnalysis:
 
 def _candidates(rig: Rig) -> list[list[int]]:
     """Groups of columns, the likeliest to have been displaced first."""
-    if rig.analysis.decay in rig.names:
+    if rig.analysis.decay:
         return [[rig.index(rig.analysis.decay)]]
     motions = [i for i, c in enumerate(rig.channels) if c.kind in ("displacement", "angle")]
     levels = [rig.index(name) for chamber in rig.chambers for name in chamber.level]
@@ -174,13 +175,9 @@ def _damping(
     # Each of these holds a value, and then its pseudo-values.
     period = 2 * _fit([ones, halves], times_s, amplitudes)[1]
     opening, slope = _fit([ones, halves], logs, amplitudes)
-    decrements = logs[:-2] - logs[2:]
-    decrement = np.array([decrements.mean(), np.nan, *decrements, np.nan])
     found = {
         PERIOD: (period, "s"),
         NATURAL_PERIOD: (period / np.hypot(1, slope[0] / np.pi), "s"),
-        LOG_DECREMENT: (decrement, ""),
-        DAMPING_RATIO: (decrement / np.hypot(2 * np.pi, decrement), ""),
     }
     warnings = []
     fitted = np.exp(opening[0] + slope[0] * halves)
@@ -195,6 +192,14 @@ def _damping(
             "No linear and quadratic damping: they are told apart only over three cycles or more, "
             "in which the swing loses a quarter. Record for longer, or from a larger release."
         )
+    # That the decrement falls with the amplitude is no scatter, so the fit's is taken off.
+    misfit = logs - np.log(fitted)
+    scatter = misfit[:-2] - misfit[2:]
+    decrement = np.mean(logs[:-2] - logs[2:]) + np.array(
+        [0, np.nan, *scatter - scatter.mean(), np.nan]
+    )
+    found[LOG_DECREMENT] = (decrement, "")
+    found[DAMPING_RATIO] = (decrement / np.hypot(2 * np.pi, decrement), "")
     measures = {key: Measure(float(v[0]), u, v[1:]) for key, (v, u) in found.items()}
     return measures, fitted, warnings
 

@@ -24,6 +24,12 @@ def omissions(setup: Setup) -> list[str]:
         found.append(
             f"No wave power or capture width ratio: the rig needs {' and '.join(lacking)}."
         )
+    systems = setup.target.systems if setup.target else ()
+    if rig.analysis.reflection and any(s.direction_deg or s.spreading_s for s in systems):
+        found.append(
+            "The reflection analysis takes waves to be long-crested and to run along +x, which "
+            "this target's are not. Do not rely on its coefficient or its incident height."
+        )
     if not setup.with_model:
         return found
     if not (rig.chambers or rig.take_offs):

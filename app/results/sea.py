@@ -11,10 +11,24 @@ from processing.decay import (
     DecayResult,
 )
 from processing.irregular.result import PEAK_PERIOD, SPREADING, SeaResult
-from processing.irregular.sufficiency import WAVES_FOR_EXTREMES, sufficiency
-from processing.results import Key, RunResult
+from processing.irregular.sufficiency import (
+    SETTLED,
+    WAVES_FOR_EXTREMES,
+    WAVES_FOR_POWER,
+    sufficiency,
+)
+from processing.results import (
+    INCIDENT_HEIGHT,
+    PERIOD,
+    REFLECTED_HEIGHT,
+    REFLECTION,
+    WAVE_POWER,
+    Key,
+    RunResult,
+)
 
 if TYPE_CHECKING:
+    from processing.reflection.spacing import Layout
     from processing.uncertainty.assessment import Assessment
 
 Tone = Literal["", "good", "warning"]
@@ -27,8 +41,6 @@ NAMES = {
     "min": "Lowest",
     "peak_period": "Tp",
 }
-# A channel's own figures that are too many for a summary.
-DETAILS = {"frequency_spreading", "mean"}
 
 
 def sea_headline(result: RunResult) -> list[Key]:
@@ -55,11 +67,40 @@ def sea_advice(result: RunResult, final: bool) -> tuple[str, Tone]:
     if final:
         return f"Too short: {lacking}.", "warning"
     if state.remaining_s:
-        return f"Keep going for about {duration(state.remaining_s)}: {lacking}.", ""
+        return f"Keep going for about {_duration(state.remaining_s)}: {lacking}.", ""
     return f"Keep going: {lacking}.", ""
 
 
-def duration(seconds: float) -> str:
+def sea_progress(result: SeaResult) -> str:
+    """Each test of a sea's length, against what it asks for."""
+    state = sufficiency(result)
+    moments = "too soon to say" if state.change is None else f"within {100 * state.change:.1f} %"
+    full_scale = "state [model] scale in the rig"
+    if state.full_scale_s is not None:
+        full_scale = f"{state.full_scale_s / 60:.1f} min (30 are wanted)"
+    return (
+        f"Waves: {state.waves} ({WAVES_FOR_POWER} for means, {WAVES_FOR_EXTREMES} for extremes)\n"
+        f"Moments over the last quarter: {moments} ({100 * SETTLED:g} % is wanted)\n"
+        f"At full scale: {full_scale}"
+    )
+
+
+def shown_keys(result: RunResult, channel: str | None, reflection: bool) -> list[Key]:
+    """The figures to show beside the plots of a channel, of the reflection, or of the run."""
+    if isinstance(result, DecayResult):
+        return [NATURAL_PERIOD, LOG_DECREMENT, LINEAR_DAMPING, QUADRATIC_DAMPING]
+    if reflection:
+        return [INCIDENT_HEIGHT, REFLECTED_HEIGHT, REFLECTION]
+    if channel is None:
+        return [INCIDENT_HEIGHT, PERIOD, PEAK_PERIOD, SPREADING, WAVE_POWER]
+    if result.setup.rig.channel(channel).kind == "elevation":
+        names = ("hm0", "te", "tp", "tz", "significant_height", "max_height")
+    else:
+        names = ("mean", "std", "max", "min", "significant_height", "tz")
+    return [Key(name, channel) for name in names]
+
+
+def _duration(seconds: float) -> str:
     return f"{max(1, round(seconds))} s" if seconds < 100 else f"{seconds / 60:.0f} min"
 
 
@@ -95,3 +136,22 @@ def sea_document(assessment: "Assessment") -> dict[str, Any]:
             "long_enough": state.enough,
         }
     }
+
+
+def layout_verdict(layout: "Layout") -> str:
+    """How a row of reflection probes does over its periods."""
+    if not (bands := layout.singular_s):
+        gain = layout.separations.min() ** -0.5
+        return f"No singular period; noise grows at most {gain:.1f} times over an ideal row."
+    named = ", ".join(
+        f"{low:.2f}" if high - low < 0.005 else f"{low:.2f} to {high:.2f}"
+        for low, high in bands[-5:]
+    )
+    more = f" and {len(bands) - 5} shorter ranges" if len(bands) > 5 else ""
+    return f"Singular at {named} s{more}."
+
+
+def layout_text(layout: "Layout") -> str:
+    places = ", ".join(f"{x_m:.2f}" for x_m in layout.positions_m)
+    advice = " Use more probes, or a longer row." if layout.singular_s else ""
+    return f"Put the probes at {places} m along the waves. {layout_verdict(layout)}{advice}"

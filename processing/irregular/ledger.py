@@ -76,16 +76,22 @@ class Ledger:
         node = (level, index, low, high)
         if level and moving:
             # An end of the window may move, and then only its own branch is worked out again.
-            return add(*(self._sum(level - 1, 2 * index + n, start, stop, used) for n in (0, 1)))
+            return self._halves(level, index, start, stop, used)
         if node in self._kept:
             sums = self._kept[node]
         elif level:
-            sums = add(*(self._sum(level - 1, 2 * index + n, start, stop, None) for n in (0, 1)))
+            sums = self._halves(level, index, start, stop, None)
         else:
             sums = self._repeat(low, high) if self._repeats else self._segment(index, low, high)
         if used is not None:
             used[node] = sums
         return sums
+
+    def _halves(
+        self, level: int, index: int, start: int, stop: int, used: dict[_Node, Sums] | None
+    ) -> Sums:
+        early, late = (self._sum(level - 1, 2 * index + n, start, stop, used) for n in (0, 1))
+        return early + late
 
     def _segment(self, index: int, low: int, high: int) -> Sums:
         """It has tiles `index` − 1 and `index`, and owns the extremes and waves of the first."""

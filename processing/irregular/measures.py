@@ -69,7 +69,8 @@ def channel_measures(
     whole = parts.whole
     homes = np.repeat(np.arange(len(parts.each)), [len(part.heights) for part in parts.each])
 
-    measures, heights = {}, {}
+    measures: dict[Key, Measure] = {}
+    heights = {}
     for column, channel in enumerate(setup.rig.channels):
         mine = whole.owners == column
         waves = whole.heights[mine]

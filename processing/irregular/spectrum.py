@@ -82,7 +82,7 @@ class Spectrum:
         """The RMS distance of the variance from the energy frequency 1/Te (Pascal 2012)."""
         m0, centre_hz = self.moment(0), 1 / self.te_s
         squares = self.moment(2) - 2 * centre_hz * self.moment(1) + centre_hz**2 * m0
-        return np.sqrt(ratio(squares, m0).clip(0))
+        return np.asarray(np.sqrt(ratio(squares, m0).clip(0)))
 
     def wave_power(
         self, depth_m: ArrayLike, density_kg_m3: ArrayLike, g: float = GRAVITY_M_S2

@@ -1,7 +1,8 @@
 """What one segment of a sea adds to its figures."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, fields
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,7 +17,12 @@ from processing.reflection import reflection_obstacle, separate, singular
 from processing.setup import Setup
 
 _Lines = TypeVar("_Lines", Floats, Complexes)
-_JOINS = {"lowest": np.minimum, "highest": np.maximum, "heights": np.append, "owners": np.append}
+_JOINS: dict[str, Callable[[Any, Any], Any]] = {
+    "lowest": np.minimum,
+    "highest": np.maximum,
+    "heights": np.append,
+    "owners": np.append,
+}
 
 
 @dataclass(frozen=True)
@@ -68,7 +74,7 @@ class Transformer:
         self.group = max(1, round(length / (2 * tuning.hop)))
         line_hz = tuning.rate_hz / length
         bins = max(1, min(int(tuning.top_hz / line_hz), (length - 1) // 2) // self.group)
-        self.lines_hz = line_hz * np.arange(1, bins * self.group + 1)
+        self.lines_hz: Floats = line_hz * np.arange(1, bins * self.group + 1, dtype=np.float64)
         hz = self._binned(self.lines_hz)
         self.grid = Spectrum(hz, np.zeros(bins), np.full(bins, self.group * line_hz))
         trends = np.array([np.ones(length), np.linspace(-1, 1, length)])

@@ -67,7 +67,7 @@ class Tiler:
             highest = core.max(axis=1, where=known, initial=-np.inf)
             core = np.where(known, core, np.float32(0))
             _bridge(channels, self._bridged)
-            values = channels.T + offsets
+            values = channels.T.astype(float) + offsets
         total = core.sum(axis=1).astype(float)
         squares = np.vecdot(core, core) + offsets * (2 * total + counts * offsets)
 
@@ -75,7 +75,7 @@ class Tiler:
         powers = np.array(list(traces.values()), np.float32).reshape(len(traces), len(values))
         return Tile(
             self._filtered(channels) + offsets[:, None],
-            self._filtered(powers).astype(float),
+            self._filtered(powers),
             np.array([counts, total + counts * offsets, squares]),
             lowest + offsets,
             highest + offsets,
@@ -88,17 +88,17 @@ class Tiler:
         highest = np.full(channels, -np.inf)
         return Tile(series, powers, np.zeros((3, channels)), -highest, highest)
 
-    def _filtered(self, traces: NDArray[np.float32]) -> NDArray[np.float32]:
+    def _filtered(self, traces: NDArray[np.float32]) -> Floats:
         margin, blocks = self.margin, traces.shape[1] // self._factor
         if self._factor == 1:
-            return traces[:, margin:-margin]
+            return traces[:, margin:-margin].astype(float)
         shares = self._kernel @ traces.reshape(-1, self._factor).T
         shares = shares.reshape(_TAPS, len(traces), blocks)
         first, rows = margin - _TAPS // 2, blocks - 2 * margin
         total = shares[0, :, first : first + rows].copy()
         for tap in range(1, _TAPS):
             total += shares[tap, :, first + tap : first + tap + rows]
-        return total
+        return np.asarray(total, float)
 
 
 def _bridge(channels: NDArray[np.float32], longest: int) -> None:

@@ -7,13 +7,18 @@ from processing.arrays import Complexes, Flags, Floats
 from processing.setup import Setup
 
 # For two probes this is a spacing within 0.05 wavelengths of a multiple of half a wavelength.
-_LEAST_SEPARATION = np.sin(2 * np.pi * 0.05) ** 2
+LEAST_SEPARATION = np.sin(2 * np.pi * 0.05) ** 2
+
+
+def separation(wave_numbers: ArrayLike, positions_m: Floats) -> Floats:
+    """How well the probes tell the two directions apart, from 0 to 1. Noise grows as 1/√ of it."""
+    overlap = np.exp(2j * np.multiply.outer(wave_numbers, positions_m)).mean(axis=-1)
+    return np.asarray(1 - np.abs(overlap) ** 2)
 
 
 def singular(wave_numbers: ArrayLike, positions_m: Floats) -> Flags:
     """Where the probes cannot tell the two directions apart."""
-    overlap = np.exp(2j * np.multiply.outer(wave_numbers, positions_m)).mean(axis=-1)
-    return np.asarray(1 - np.abs(overlap) ** 2 < _LEAST_SEPARATION)
+    return np.asarray(separation(wave_numbers, positions_m) < LEAST_SEPARATION)
 
 
 def separate(

@@ -1,0 +1,1 @@
+"""Seas, reflection and free decay in the window."""
