@@ -17,6 +17,7 @@ class Fetcher(Generic[_Result]):
     def __init__(
         self, owner: QObject, done: Callable[[_Result], object], failed: Callable[[str], object]
     ) -> None:
+        self.finished = 0  # jobs so far
         self._done, self._failed = done, failed
         self._job: Future[_Result] | None = None
         pool = self._pool = ThreadPoolExecutor(1, "chart")
@@ -27,6 +28,7 @@ class Fetcher(Generic[_Result]):
         job = self._job
         if job and job.done():
             self._job = None
+            self.finished += 1
             if error := job.exception():
                 self._failed(explain(error))
             else:

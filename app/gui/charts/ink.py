@@ -12,6 +12,7 @@ import pyqtgraph as pg
 from pyqtgraph.functions import create_qpolygonf, ndarray_from_qpolygonf
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPen, QPolygonF
+from PySide6.QtWidgets import QWidget
 
 from app.gui.kit.theme import themes
 from daq.runs.header import Event
@@ -45,6 +46,8 @@ class Ink(pg.GraphicsObject):
         self.picked = ""
         self._box = box
         self._area = QRectF()
+        self._polygon = QPolygonF()
+        self._points: Floats = np.empty((0, 2))  # the polygon's own memory
         self.setParentItem(box)
         self.setZValue(-200)  # under the window's shade and the cursors
         box.sigResized.connect(self._resized)
@@ -56,13 +59,20 @@ class Ink(pg.GraphicsObject):
         self.prepareGeometryChange()
         self._area = self._box.rect()
 
-    def paint(self, painter: QPainter, *_: Any) -> None:
+    def paint(self, painter: QPainter, _: object, widget: QWidget | None = None) -> None:
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing, widget is None)  # for a picture
         picking = any(line.name == self.picked for line in self.lines)
+        ratio = painter.device().devicePixelRatioF()
+        bottom, top = self._box.state["viewRange"][1]
+        down = self._area.height() / (top - bottom)
+        times_s, seen = None, slice(0)
         for line in sorted(self.lines, key=lambda line: line.name == self.picked):
-            colour = QColor(line.colour)
-            if picking and line.name != self.picked:
-                colour = _faded(colour)
-            self._paint_line(painter, line, colour, picking and line.name == self.picked)
+            if line.times_s is not times_s:  # as a rule, they all have the same
+                times_s, seen = line.times_s, self._place(line.times_s)
+            self._points[:, 1] = (top - line.values[seen]) * down
+            bold = picking and line.name == self.picked
+            colour = _faded(line.colour) if picking and not bold else QColor(line.colour)
+            self._stroke(painter, colour, line.single, ratio, int(ratio) + bold)
         if self.events:
             self._paint_events(painter)
 
@@ -70,20 +80,30 @@ class Ink(pg.GraphicsObject):
         start_s, stop_s = self._box.state["viewRange"][0]
         return np.asarray((times_s - start_s) * (self._area.width() / (stop_s - start_s)))
 
-    def _paint_line(self, painter: QPainter, line: Line, colour: QColor, bold: bool) -> None:
-        x = self._across(line.times_s)
-        first, last = np.searchsorted(x, (0, self._area.width()))
+    def _place(self, times_s: Floats) -> slice:
+        """Set the polygon's x to the times that are in view, and say which those are."""
+        x = self._across(times_s)
+        first, last = x.searchsorted((0, self._area.width()))
         seen = slice(max(0, first - 1), last + 1)
-        bottom, top = self._box.state["viewRange"][1]
-        x, y = x[seen], (top - line.values[seen]) * (self._area.height() / (top - bottom))
-        dotted = line.single and len(x) > 1 and x[1] - x[0] >= _DOTS_APART
-        for polygon in _unbroken(x, y):
-            # One pixel wide is Qt's fast way; a bold line is that line three times over.
+        if len(x[seen]) != len(self._points):
+            self._polygon = create_qpolygonf(len(x[seen]))
+            self._points = ndarray_from_qpolygonf(self._polygon)
+        self._points[:, 0] = x[seen]
+        return seen
+
+    def _stroke(
+        self, painter: QPainter, colour: QColor, single: bool, ratio: float, width: int
+    ) -> None:
+        points = self._points
+        dotted = single and len(points) > 1 and points[1, 0] - points[0, 0] >= _DOTS_APART
+        whole = len(points) and np.abs(points).max() < _FAR  # which NaN is not
+        for polygon in [self._polygon] if whole else _unbroken(points):
+            # Qt is fast only with lines of one pixel, so a wider line is made of several.
             painter.setPen(QPen(colour, 0))
             painter.drawPolyline(polygon)
-            if bold:
-                painter.drawPolyline(polygon.translated(1, 0))
-                painter.drawPolyline(polygon.translated(0, 1))
+            for more in range(1, width):
+                painter.drawPolyline(polygon.translated(more / ratio, 0))
+                painter.drawPolyline(polygon.translated(0, more / ratio))
             if dotted or polygon.size() == 1:
                 painter.setPen(QPen(colour, 4 if dotted else 2, c=Qt.PenCapStyle.RoundCap))
                 painter.drawPoints(polygon)
@@ -105,14 +125,12 @@ class Ink(pg.GraphicsObject):
                 room = int(min(260, end - x - 22))
                 words = metrics.elidedText(words, Qt.TextElideMode.ElideRight, room)
                 text = f"{SIGNS.get(event.kind, '')} {words}".strip()
-                box = QRectF(x + 1, 0, metrics.horizontalAdvance(text) + 4, metrics.height())
-                painter.fillRect(box, QColor(theme.panel))
                 painter.drawText(QPointF(x + 3, metrics.ascent()), text)
 
 
-def _faded(colour: QColor) -> QColor:
+def _faded(name: str) -> QColor:
     """Mixed with the background, since a translucent line is slower to draw."""
-    panel = QColor(themes().current.panel)
+    colour, panel = QColor(name), QColor(themes().current.panel)
     return QColor(
         (colour.red() + 4 * panel.red()) // 5,
         (colour.green() + 4 * panel.green()) // 5,
@@ -120,17 +138,10 @@ def _faded(colour: QColor) -> QColor:
     )
 
 
-def _unbroken(x: Floats, y: Floats) -> Iterator[QPolygonF]:
+def _unbroken(points: Floats) -> Iterator[QPolygonF]:
     """No line is drawn across a gap in the data."""
-    known = np.isfinite(y)
-    stretches = [(0, len(y))]
-    if not known.all():
-        edges = np.flatnonzero(np.diff(known, prepend=False, append=False))
-        stretches = edges.reshape(-1, 2).tolist()
-    for start, stop in stretches:
-        if stop > start:
-            polygon = create_qpolygonf(stop - start)
-            points = ndarray_from_qpolygonf(polygon)
-            points[:, 0], points[:, 1] = x[start:stop], y[start:stop]
-            points.clip(-_FAR, _FAR, out=points)
-            yield polygon
+    edges = np.flatnonzero(np.diff(np.isfinite(points[:, 1]), prepend=False, append=False))
+    for start, stop in edges.reshape(-1, 2).tolist():
+        polygon = create_qpolygonf(stop - start)
+        ndarray_from_qpolygonf(polygon)[:] = points[start:stop].clip(-_FAR, _FAR)
+        yield polygon

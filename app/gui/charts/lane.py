@@ -7,11 +7,13 @@ from typing import Any
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import Qt, Signal
+from PySide6.QtWidgets import QGraphicsItem
 
 from app.gui.charts.ink import Ink, Line
 from app.gui.kit.plot import Plot, axis_label, translucent
 from app.gui.kit.theme import SERIES
 from app.gui.run.groups import Group
+from daq.runs.header import Event
 
 
 def _tick_texts(values: Sequence[float], scale: float, spacing: float) -> list[str]:
@@ -20,6 +22,18 @@ def _tick_texts(values: Sequence[float], scale: float, spacing: float) -> list[s
     places += abs(round(spacing * scale, places) / (spacing * scale) - 1) > 1e-6
     texts = [f"{round(value * scale, places) + 0.0:.{places}f}" for value in values]
     return texts if max(map(len, texts), default=0) < 14 else [f"{v * scale:.3g}" for v in values]
+
+
+def _spaced_ticks(low: float, high: float, pixels: float) -> list[tuple[float, list[float]]]:
+    """pyqtgraph's own would print over each other in a low lane, and be cut at its foot."""
+    if not (high > low and pixels > 0):
+        return []
+    pixel = (high - low) / pixels
+    least = pixel * max(14, min(pixels / 4, 40))
+    decade = 10.0 ** math.floor(math.log10(least))
+    spacing = next(step * decade for step in (1, 2, 2.5, 5, 10) if step * decade >= least)
+    steps = range(math.ceil((low + 5 * pixel) / spacing), math.floor(high / spacing) + 1)
+    return [(spacing, [step * spacing for step in steps])]
 
 
 class Lane(Plot):
@@ -40,10 +54,14 @@ class Lane(Plot):
         self.chart.hideAxis("bottom")
         for side in ("left", "bottom"):
             self.chart.getAxis(side).tickStrings = _tick_texts
-        self.chart.getAxis("left").setWidth(54)
+        self.chart.getAxis("left").setWidth(50)
+        self.chart.getAxis("left").tickValues = _spaced_ticks
+        for still in (self.legend, self.chart.getAxis("left")):  # or each frame would paint them
+            still.setCacheMode(QGraphicsItem.CacheMode.DeviceCoordinateCache)
         self.legend.set_heading(axis_label(group.title, group.unit))
         self.box = self.chart.getViewBox()
         self.ink = Ink(self.box)
+        self.box.sigResized.connect(self._set_range)
         self.window_shade = pg.LinearRegionItem(
             brush=translucent(SERIES[2], 30),
             hoverBrush=translucent(SERIES[2], 50),
@@ -55,13 +73,13 @@ class Lane(Plot):
         self.window_shade.hide()
         self.chart.addItem(self.window_shade, ignoreBounds=True)
 
-    def draw(self, lines: Sequence[Line], steady: bool) -> None:
+    def draw(self, lines: Sequence[Line], steady: bool, legend: bool = True) -> None:
         """A `steady` scale moves in steps, and never blows noise up to look like waves."""
-        named = [(line.name, line.colour) for line in lines]
+        named = [(line.name, line.colour) for line in lines if legend]
         if named != self._named:
             self._named = named
             self.legend.clear()
-            for line in lines:
+            for line in lines if legend else ():
                 self.legend.addItem(line, line.name)
         self.ink.lines = lines
         self.ink.update()
@@ -69,6 +87,20 @@ class Lane(Plot):
         values = values[np.isfinite(values)]
         if len(values):
             self._fit(float(values.min()), float(values.max()), steady)
+
+    def show_span(self, start_s: float, stop_s: float) -> None:
+        if self.box.state["viewRange"][0] != [start_s, stop_s]:
+            self.box.setXRange(start_s, stop_s, padding=0)
+        # Left until the painting, these would ask for a second painting.
+        self.box.updateMatrix()
+        if self.window_shade.isVisible():
+            for item in (self.window_shade, *self.window_shade.lines):
+                item.boundingRect()
+
+    def show_events(self, events: Sequence[Event]) -> None:
+        self.ink.events = events
+        self.ink.update()
+        self._set_range()
 
     def pick_out(self, name: str) -> None:
         self.legend.set_picked(name)
@@ -95,4 +127,12 @@ class Lane(Plot):
         if low < bottom or high > top or span < (0.45 if steady else 0.7) * (top - bottom):
             margin = (0.15 if steady else 0.08) * span
             self._limits = (low - margin, high + margin)
-            self.box.setYRange(*self._limits, padding=0)
+            self._set_range()
+
+    def _set_range(self) -> None:
+        """Captions get room of their own above the lines, where they hide nothing."""
+        bottom, top = self._limits
+        if top > bottom:
+            caption = self.fontMetrics().height() if self.ink.captions and self.ink.events else 0
+            top += (top - bottom) * caption / max(10.0, self.box.height() - caption)
+            self.box.setYRange(bottom, top, padding=0)

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import pyqtgraph as pg
 from PySide6.QtCore import Signal
+from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QWidget
 
 from app.gui.charts.ink import Line
@@ -14,7 +15,7 @@ from app.gui.run.groups import Group
 from app.workflows.workbench.envelope import Traces
 from daq.runs.header import Event
 
-_AXIS_PIXELS = 68  # of a lane's width, beside its lines
+_AXIS_PIXELS = 64  # of a lane's width, beside its lines
 
 
 def line_of(traces: Traces, column: int, size: float, name: str, series: int) -> Line:
@@ -24,6 +25,13 @@ def line_of(traces: Traces, column: int, size: float, name: str, series: int) ->
         times_s = times_s + traces.shifts_s[column]
     values = traces.values[:, column] / size
     return Line(name, series_colour(series), times_s, values, traces.single)
+
+
+def channel_lines(traces: Traces, group: Group, names: Sequence[str]) -> list[Line]:
+    return [
+        line_of(traces, column, group.size, names[column], series)
+        for series, column in enumerate(group.columns)
+    ]
 
 
 class Lanes(QWidget):
@@ -63,7 +71,7 @@ class Lanes(QWidget):
         self.lanes, self._window_s = [], None
         self.lanes += [Lane(group, self.lanes) for group in groups]
         for lane in self.lanes:
-            self._box.addWidget(lane, 100 + 9 * len(groups) * (lane is self.lanes[-1]))
+            self._box.addWidget(lane)
             lane.pick_out(self.picked_name)
             lane.name_clicked.connect(self.toggle_pick)
             lane.window_shade.sigRegionChanged.connect(self._shade_moved)
@@ -72,18 +80,23 @@ class Lanes(QWidget):
             self.lanes[0].ink.captions = True
             self.lanes[-1].chart.showAxis("bottom")
             self.lanes[-1].set_labels("Time (s)", "")
+            self._share_height()
         return True
+
+    def show_channels(self, traces: Traces, names: Sequence[str]) -> None:
+        """As a strip chart does, on a scale that holds still."""
+        for lane in self.lanes:
+            lane.draw(channel_lines(traces, lane.group, names), steady=True)
 
     def show_span(self, start_s: float, stop_s: float) -> None:
         for lane in self.lanes:
-            if lane.box.state["viewRange"][0] != [start_s, stop_s]:
-                lane.box.setXRange(start_s, stop_s, padding=0)
+            lane.show_span(start_s, stop_s)
 
     def show_events(self, events: Sequence[Event]) -> None:
-        for lane in self.lanes:
-            if lane.ink.events != events:
-                lane.ink.events = events
-                lane.ink.update()
+        if self.lanes and self.lanes[0].ink.events != events:
+            for lane in self.lanes:
+                lane.show_events(events)
+            self._share_height()
 
     def show_window(self, window_s: tuple[float, float] | None) -> None:
         """It is left alone while the operator has hold of it."""
@@ -99,6 +112,20 @@ class Lanes(QWidget):
 
     def toggle_pick(self, name: str) -> None:
         self.pick_out("" if name == self.picked_name else name)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._share_height()
+
+    def _share_height(self) -> None:
+        """Equally among the lines, after the time axis and any captions have had theirs."""
+        line = self.fontMetrics().height()
+        extras = [
+            line * (2.6 * (lane is self.lanes[-1]) + (lane.ink.captions and bool(lane.ink.events)))
+            for lane in self.lanes
+        ]
+        for index, extra in enumerate(extras):
+            share = max(10, self.height() - sum(extras)) / len(extras)
+            self._box.setStretch(index, round(share + extra))
 
     def _place(self, window_s: tuple[float, float] | None, but: object) -> None:
         self._window_s, self._placing = window_s, True

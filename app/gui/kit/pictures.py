@@ -6,7 +6,7 @@ from pathlib import Path
 
 from PySide6.QtCore import QBuffer, QRect, QRectF, QSize
 from PySide6.QtGui import QImage, QImageWriter, QPaintDevice, QPainter
-from PySide6.QtWidgets import QGraphicsView, QMenu, QWidget
+from PySide6.QtWidgets import QGraphicsItem, QGraphicsView, QMenu, QWidget
 
 from app.gui.kit.dialogs import choose_target
 from config.errors import InputError
@@ -66,5 +66,11 @@ def _paint(device: QPaintDevice, plots: Sequence[QGraphicsView]) -> None:
         for plot in plots:
             place = QRectF(0, top, plot.width(), plot.height())
             painter.fillRect(place, plot.backgroundBrush())
+            # An item that is cached would come out as the screen's pixels.
+            modes = [(item, item.cacheMode()) for item in plot.scene().items()]
+            for item, _ in modes:
+                item.setCacheMode(QGraphicsItem.CacheMode.NoCache)
             plot.render(painter, place, plot.viewport().rect())
+            for item, mode in modes:
+                item.setCacheMode(mode)
             top += plot.height()

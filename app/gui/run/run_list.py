@@ -1,6 +1,6 @@
 """The campaign's saved runs."""
 
-from PySide6.QtWidgets import QWidget
+from PySide6.QtWidgets import QHeaderView, QWidget
 
 from app.gui.kit.context import Context, follow
 from app.gui.kit.widgets import TextTable, button, column, label
@@ -23,6 +23,7 @@ def _details(entry: RunEntry) -> str:
         return entry.problem
     header = entry.run.header
     lines = (
+        entry.path.name,
         f"{header.started.astimezone():%Y-%m-%d %H:%M}, {entry.run.seconds:.1f} s",
         header.condition.wave,
         "" if header.condition.with_model else "Without the model",
@@ -41,12 +42,17 @@ class RunList(QWidget):
         self._context = context
         self._entries: list[RunEntry] = []
         self.table = TextTable(("Run", "State"))
+        header = self.table.horizontalHeader()
+        header.setStretchLastSection(False)
+        header.setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
+        header.setSectionResizeMode(1, QHeaderView.ResizeMode.ResizeToContents)
         self.table.activated.connect(lambda: self._replay())
-        self._empty = label("No runs yet. Press Record to make the first.", "muted", wrap=True)
+        self._empty = label("No runs yet. Press Record, or drop a file here.", "muted", wrap=True)
         self.replay = button("Replay", self._replay, hint="Or double-click a run.")
         self.setLayout(column(self._empty, self.table, self.replay, margin=4))
         self.setMinimumWidth(200)
         follow(self, self._fill, context.runs_changed)
+        context.replay_opened.connect(self._select_replayed)
 
     def selected(self) -> list[RunEntry]:
         return [self._entries[index.row()] for index in self.table.selectionModel().selectedRows()]
@@ -60,8 +66,15 @@ class RunList(QWidget):
         )
         if grown:
             self.table.selectRow(0)
+            self._select_replayed()
         self._empty.setVisible(not self._entries)
         self.replay.setEnabled(bool(self._entries))
+
+    def _select_replayed(self) -> None:
+        if replay := self._context.station.replay:
+            paths = [entry.path.absolute() for entry in self._entries]
+            if (path := replay.run.path.absolute()) in paths:
+                self.table.selectRow(paths.index(path))
 
     def _replay(self) -> None:
         for entry in self.selected()[:1]:

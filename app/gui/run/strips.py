@@ -5,7 +5,7 @@ from PySide6.QtWidgets import QComboBox, QSizePolicy, QWidget
 from app.gui.charts.analysed import AnalysedWindow
 from app.gui.charts.fetcher import Fetcher
 from app.gui.charts.lane import Lane
-from app.gui.charts.lanes import Lanes, line_of
+from app.gui.charts.lanes import Lanes
 from app.gui.kit.context import Context, follow
 from app.gui.kit.widgets import column, label, row, tip
 from app.gui.run.groups import channel_groups
@@ -75,12 +75,7 @@ class StripCharts(QWidget):
         if not self.lanes.dragging:  # or the shade would slide from under the pointer
             start_s = max(0.0, stop / scroll.monitor.rate_hz - span_s)
             self.lanes.show_span(start_s, start_s + span_s)
-        for lane in self.strips:
-            lines = [
-                line_of(traces, column, lane.group.size, names[column], place)
-                for place, column in enumerate(lane.group.columns)
-            ]
-            lane.draw(lines, steady=True)
+        self.lanes.show_channels(traces, names)
 
     def _fail(self, problem: str) -> None:
         if problem != self._problem:

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from functools import partial
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QKeySequence, QMouseEvent, QShortcut
 from PySide6.QtWidgets import QComboBox, QSlider, QStyle, QToolButton, QWidget
 
@@ -106,7 +106,8 @@ class Transport(QWidget):
 
     def _opened(self) -> None:
         self._show()
-        self.play.setFocus()  # a text field would keep the keys for itself
+        # A text field would keep the keys for itself. The window may not be up yet.
+        QTimer.singleShot(0, self.play, self.play.setFocus)
 
     def _show(self) -> None:
         replay = self._station.replay

@@ -1,0 +1,1 @@
+"""The replay workbench: opening runs, and the overview of a whole run."""

@@ -1,0 +1,79 @@
+"""The tables beside the overview: the cursors' readings, the events, and the results."""
+
+import math
+from collections.abc import Sequence
+
+from PySide6.QtCore import Signal
+
+from app.gui.charts.ink import SIGNS
+from app.gui.kit.widgets import TextTable
+from app.gui.run.groups import Group
+from app.gui.workbench.showing import Showing
+from app.results.naming import title
+from app.results.summary import summary_rows
+from app.workflows.workbench.overview import Picture
+from daq.runs.header import Event
+from processing.uncertainty.assessment import Assessment
+
+
+def _numbers(a: float, b: float) -> list[str]:
+    """Both to five digits of the greater, and their difference to the same place."""
+    greatest = max((abs(value) for value in (a, b) if math.isfinite(value)), default=0.0)
+    places = max(0, 4 - math.floor(math.log10(greatest))) if greatest else 0
+    form = f"z.{places}f" if places < 9 and greatest < 1e9 else ".4g"
+    return [format(value, form) if math.isfinite(value) else "–" for value in (a, b, b - a)]
+
+
+class CursorTable(TextTable):
+    def __init__(self) -> None:
+        super().__init__(("", "A", "B", "B − A"))
+
+    def fill(self, picture: Picture, groups: Sequence[Group], showing: Showing) -> None:
+        setup = picture.layers[0].setup
+        (a_s, b_s), (at_a, at_b) = picture.view.cursors_s, picture.readings
+        apart_s = (b_s - a_s) * showing.clock
+        rows = [
+            ["Time (s)", *(showing.moment(t, setup.rate_hz) for t in (a_s, b_s, b_s - a_s))],
+            ["1/Δt (Hz)", "", "", f"{1 / abs(apart_s):.5g}" if apart_s else "–"],
+        ]
+        for group in groups:
+            for column in group.columns:
+                a, b = at_a[column] / group.size, at_b[column] / group.size
+                name = f"{setup.rig.names[column]} ({group.unit})".removesuffix(" ()")
+                rows.append([name, *_numbers(a, b)])
+        self.set_rows(rows)
+
+
+class EventTable(TextTable):
+    chosen = Signal(float)  # the time of the event that was clicked
+
+    def __init__(self) -> None:
+        super().__init__(("Time (s)", "Notes and alarms"))
+        self._shown: tuple[list[Event], float] | None = None
+        self.cellClicked.connect(self._clicked)
+        self.cellActivated.connect(self._clicked)
+
+    def fill(self, events: list[Event], showing: Showing) -> None:
+        if (events, showing.clock) != self._shown:
+            self._shown = (events, showing.clock)
+            texts = [f"{SIGNS.get(e.kind, '')} {e.kind.capitalize()}: {e.text}" for e in events]
+            times = [f"{event.time_s * showing.clock:.1f}" for event in events]
+            rows = list(zip(times, texts, strict=True))
+            self.set_rows(rows or [("", "This run has none.")], texts)
+
+    def _clicked(self, index: int, _: int) -> None:
+        if self._shown and index < len(self._shown[0]):
+            self.chosen.emit(self._shown[0][index].time_s)
+
+
+class ResultTable(TextTable):
+    def __init__(self) -> None:
+        super().__init__(("This run", "Value ± U95"))
+
+    def fill(self, assessment: Assessment | None, showing: Showing) -> None:
+        if assessment is None:
+            self.set_rows([("No results.", "")])
+            return
+        rig = assessment.runs[0].setup.rig
+        keys = [row.key for row in summary_rows(assessment)]
+        self.set_rows([(title(k), showing.result(k, assessment.quantities[k], rig)) for k in keys])
