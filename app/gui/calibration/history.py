@@ -43,6 +43,7 @@ class HistoryView(QWidget):
             "Sheet", self._print_chosen, hint="A printable page for each chosen row, or the latest."
         )
         self.all_sheets = reply.button("Sheets of all in use", self._print_current)
+        self.table.setMinimumHeight(170)
         top = row(label("Channel"), self.channel, STRETCH, self.sheet, self.all_sheets)
         compared = column(self._change_title, self.change)
         self._comparison = QWidget()

@@ -129,12 +129,14 @@ def _facts(calibration: Calibration, rig: Rig) -> list[tuple[str, str]]:
     if reference:
         u = reference.relative_u
         stated = f"{reference.name}, u {'not stated' if u is None else f'= {100 * u:g} %'}"
+    probe = bool(calibration.points) and rig.channel(calibration.channels[0]).kind == "elevation"
     facts = [
         ("Facility", rig.facility.name),
         ("Made", f"{calibration.made.astimezone():%Y-%m-%d %H:%M %z}"),
         ("By", calibration.operator),
         ("Water", _water(calibration.temperature_c, calibration.depth_m)),
         ("Reference", stated),
+        ("Applied", "The water's level: raising the probe reads as falling water." * probe),
         ("Note", calibration.note),
     ]
     return [(name, text) for name, text in facts if text]

@@ -46,7 +46,7 @@ def direction(wizard: Wizard) -> Direction:
         order = "Vent to the air" if job.family.kind == "pressure" else "Take all load off"
         loaded = job.family.kind in ("pressure", "force", "moment")
         return Direction(caption, order if loaded else f"Apply 0 {job.unit}".strip(), "")
-    amount, values = f"{stop.step.amount:g} {job.unit}".strip(), wizard.applied(index)
+    amount, values = f"{stop.step.amount:g} {job.unit}".strip(), wizard.applied(stop.step)
     if pull := stop.step.pull:
         way, _, _ = str(pull).partition(" ")
         offsets = [f"{a} = {x:g} m" for a, x in zip(AXES, pull.offset_m, strict=True) if x]
@@ -68,14 +68,14 @@ def direction(wizard: Wizard) -> Direction:
 
 
 def _move(wizard: Wizard, height_mm: float) -> tuple[str, str]:
-    held = wizard.held
-    change_mm = height_mm - (0.0 if held is None else wizard.session.stops[held].step.amount)
+    standing = wizard.standing
+    change_mm = height_mm - standing.amount if standing else 0.0
     probes, their = ("probes", "their") if len(wizard.moving) > 1 else ("probe", "its")
     place = f"{their} working position"
     if height_mm:
         place = f"{abs(height_mm):g} mm {'above' if height_mm > 0 else 'below'} {place}"
     if not change_mm:
-        return f"Set the {probes} at {place}", ""
+        return f"Set the {probes} {'' if height_mm else 'at '}{place}", ""
     verb, water = ("Raise", "falling") if change_mm > 0 else ("Lower", "rising")
     return f"{verb} the {probes} {abs(change_mm):g} mm", f"To {place}. It reads as {water} water."
 
@@ -87,6 +87,8 @@ def waiting_text(wizard: Wizard) -> str:
     if state is not State.READY:
         return "Paused while a run is recorded" if state in IN_RUN else f"Paused: {state.value}"
     names = sight.held_up_by
+    if wizard.job.family.balance and sight.phase is Phase.AWAITING_MOVE and not wizard.asked:
+        return "Waiting for the load; Space takes the point"
     who = f": {', '.join(names)}" if 0 < len(names) < len(wizard.moving) else ""
     if sight.phase is Phase.STEADY:
         return "Steady: press Space"
@@ -103,7 +105,7 @@ def suspect_texts(wizard: Wizard) -> dict[int, str]:
         errors = []
         for outcome in wizard.outcomes:
             if suspect := outcome.suspects.get(index):
-                name = wizard.job.family.balance or outcome.channels[0]
+                name = "the load" if wizard.job.family.balance else outcome.channels[0]
                 causes.setdefault(suspect.cause, []).append(name)
                 errors.append(abs(suspect.error or 0.0))
         parts = []

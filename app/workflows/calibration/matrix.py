@@ -58,6 +58,10 @@ def read_matrix(
     if inverse:
         gains = np.linalg.inv(gains)
     rows = _places(loads, COMPONENTS, names) or list(range(6))
+    for place, label in enumerate(loads):
+        key = _key(split_unit(label)[0])
+        if key in map(_key, COMPONENTS) and key != _key(COMPONENTS[rows.index(place)]):
+            raise InputError(f"{path} has '{label}' out of place. Name each of Fx to Mz once.")
     inputs = _places(readings, names, COMPONENTS) or list(range(6))
     offsets = np.zeros(6) if offset is None else table.numbers(offset + 1)
     raw = [

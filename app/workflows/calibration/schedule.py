@@ -144,10 +144,11 @@ def _usual_loads(amount: float, arm_m: float) -> tuple[Step, ...]:
     for sign in (1.0, -1.0):
         pulls += [Pull(along(axis, sign)) for axis in range(3)]
         pulls += [Pull(along(axis, sign), along((axis + 2) % 3, arm_m)) for axis in range(3)]
+    steps = [Step(amount, pull) for pull in pulls]
     for axis in range(3):
         x, y, z = np.add(along((axis + 1) % 3, arm_m), along((axis + 2) % 3, -arm_m)).tolist()
-        pulls.append(Pull(along(axis), (x, y, z)))
-    return (Step(0.0), *(Step(amount, pull) for pull in pulls), Step(0.0))
+        steps.append(Step(amount / 2, Pull(along(axis), (x, y, z))))
+    return (Step(0.0), *steps, Step(0.0))
 
 
 def write_steps(family: Family, steps: Sequence[Step]) -> str:

@@ -4,6 +4,7 @@ from enum import Enum
 
 import numpy as np
 
+from app.workflows.calibration.schedule import Step
 from app.workflows.calibration.wizard import Wizard
 from daq.sources.simulated.controls import (
     ApplyValue,
@@ -45,8 +46,8 @@ class StandIn:
             names = names[:-1]
         moved = False
         for name in names:
-            before = self._applied.get(name, wizard.applied(None))
-            values = wizard.applied(wizard.current)
+            before = self._applied.get(name, wizard.applied(Step(0.0)))
+            values = wizard.applied(wizard.session.stops[wizard.current].step)
             if slip is Slip.WRONG_WAY:
                 values = -values if family.balance else 2 * before - values
             elif slip is Slip.SHORT:

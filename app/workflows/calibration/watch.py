@@ -51,7 +51,7 @@ class Expectation:
 def expect(rig: Rig, outcome: Outcome, schedule: Floats, change: Floats | None) -> Expectation:
     """From the applied values of the whole schedule, and their change at this step.
 
-    Where that change is not known, any clear move will do.
+    Where that change is not known, any clear move of a single sensor will do.
     """
     rules, channels = rig.calibration, [rig.channel(name) for name in outcome.channels]
     response = _response(rig, outcome)
@@ -63,7 +63,8 @@ def expect(rig: Rig, outcome: Outcome, schedule: Floats, change: Floats | None) 
         bands = np.ptp(schedule @ response.T, axis=0) * rules.sensor_steady_percent / 100
     least = _BANDS_PER_MOVE * bands
     if change is None:
-        return Expectation(bands, least)
+        # A load drives only some of a balance's channels, and which is not known here.
+        return Expectation(bands, least if len(channels) == 1 else np.full(len(bands), np.inf))
     moves = np.abs(change if response is None else response @ change)
     # Of a balance, only the channels that the load chiefly drives are waited for.
     chief = moves / bands > 0.3 * (moves / bands).max() if response is not None else moves > 0
@@ -94,7 +95,7 @@ class Watch:
     def __init__(self, monitor: Monitor, names: Sequence[str], expected: Expectation) -> None:
         self._names = np.array(names)
         self._columns = [monitor.setup.rig.index(name) for name in names]
-        self._expected = expected
+        self.expected = expected
         self._seconds = monitor.setup.rig.calibration.steady_s
         self._history = monitor.history
         self._since_s = monitor.now_s
@@ -110,7 +111,7 @@ class Watch:
             return Sight(Phase.NO_SIGNAL, self._named(np.isnan(rows.sum(axis=0))))
         if not np.isfinite(self._before).all():
             self._before = self._glance(monitor)
-        expected = self._expected
+        expected = self.expected
         gone = np.abs(self._glance(monitor) - self._before)
         stirred = bool((gone > _BANDS_PER_MOVE * expected.bands).any())
         fresh = monitor.now_s - self._since_s >= self._seconds

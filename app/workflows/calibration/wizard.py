@@ -52,8 +52,8 @@ def begin(station: Station, job: Job) -> "Wizard":
         job = replace(job, steps=(Step(max(amounts)), Step(min(amounts))))
     groups = [job.channels] if job.together else job.sensors
     stops = tuple(Stop(group, step) for group in groups for step in job.steps)
-    wizard = Wizard(station, Session(job, datetime.now(UTC), station.source.simulated, stops))
     set_water(campaign, job.temperature_c, job.depth_m)
+    wizard = Wizard(station, Session(job, datetime.now(UTC), station.source.simulated, stops))
     if not job.check:
         remember_job(campaign, job)
     save_session(campaign, wizard.session)
@@ -82,21 +82,27 @@ class Wizard:
         self._place_known = not any(stop.readings for stop in session.stops)
         self._assess()
         self._advance()
+        station.mute(session.job.channels)
 
     @property
     def job(self) -> Job:
         return self.session.job
 
     @property
-    def held(self) -> int | None:
-        """The stop where the moving channels were last read, and should still be."""
-        name, stops = self.moving[0] if self.moving else "", self.session.stops
-        taken = [index for index, stop in enumerate(stops) if name in stop.readings]
-        return max(taken, key=lambda i: (stops[i].readings[name].taken, i), default=None)
+    def standing(self) -> Step | None:
+        """Where the moving channels should be now; None after a break or a doubtful point."""
+        lasts = {self._last_stop(name) for name in self.moving}
+        if not self._place_known or len(lasts) != 1:
+            return None
+        if (last := lasts.pop()) is None:
+            return Step(0.0)
+        for outcome in self._moving_outcomes():
+            if last in outcome.suspects or not outcome.points[last].used:
+                return None
+        return self.session.stops[last].step
 
-    def applied(self, index: int | None) -> Floats:
-        """In SI units. None stands for the sensors at rest."""
-        step = Step(0.0) if index is None else self.session.stops[index].step
+    def applied(self, step: Step) -> Floats:
+        """In SI units."""
         return applied_values(self.rig, self.job.family, self.job.unit, step)
 
     def update(self) -> bool:
@@ -149,6 +155,8 @@ class Wizard:
         if not stop.readings:
             check_limits(self.rig, job.family, stop.channels, job.unit, [step])
         self._change(index, lambda stop: replace(stop, step=step))
+        if self._watch:
+            self._watch.expected = self._expectation()
 
     def adjust(self, order: int, automatic: bool) -> None:
         job = replace(self.job, order=order, automatic=automatic)
@@ -187,6 +195,7 @@ class Wizard:
         """What was not accepted is dropped."""
         forget_session(self.station.campaign)
         self._call(None, ())
+        self.station.mute(())
 
     def _monitor(self) -> Monitor | None:
         monitor = self.station.preview if self.station.state is State.READY else None
@@ -200,24 +209,29 @@ class Wizard:
             return still_open
         raise InputError("That has been accepted, and cannot be changed. Calibrate it again.")
 
+    def _last_stop(self, name: str) -> int | None:
+        stops = self.session.stops
+        taken = [index for index, stop in enumerate(stops) if name in stop.readings]
+        return max(taken, key=lambda i: (stops[i].readings[name].taken, i), default=None)
+
+    def _moving_outcomes(self) -> list[Outcome]:
+        return [outcome for outcome in self.outcomes if outcome.channels[0] in self.moving]
+
     def _expectation(self) -> Expectation:
-        held = self.held
-        schedule = np.array([self.applied(index) for index in range(len(self.session.stops))])
-        known = self._place_known and held != self.current
-        change = self.applied(self.current) - self.applied(held) if known else None
-        parts = []
-        for outcome in self.outcomes:
-            if outcome.channels[0] in self.moving:
-                part = expect(self.rig, outcome, schedule, change)
-                last = None if held is None else outcome.suspects.get(held)
-                # One stuck probe must not hold its group up at every step.
-                stuck = last is not None and last.cause is Cause.UNMOVED
-                parts.append((part, stuck))
-        waive = not all(stuck for _, stuck in parts)
-        return Expectation(
-            np.concatenate([part.bands for part, _ in parts]),
-            np.concatenate([part.moves * (not (stuck and waive)) for part, stuck in parts]),
-        )
+        assert self.current is not None
+        schedule = np.array([self.applied(stop.step) for stop in self.session.stops])
+        standing, change = self.standing, None
+        if standing and self._last_stop(self.moving[0]) != self.current:
+            change = schedule[self.current] - self.applied(standing)
+        outcomes = self._moving_outcomes()
+        parts = [expect(self.rig, outcome, schedule, change) for outcome in outcomes]
+        moves = np.concatenate([part.moves for part in parts])
+        # A probe that is stuck must not hold its group up at every step.
+        lasts = [o.suspects.get(self._last_stop(o.channels[0]) or 0) for o in outcomes]
+        stuck = np.array([last is not None and last.cause is Cause.UNMOVED for last in lasts])
+        if not stuck.all():
+            moves *= ~stuck
+        return Expectation(np.concatenate([part.bands for part in parts]), moves)
 
     def _keep(self, readings: dict[str, Reading]) -> None:
         assert self.current is not None
@@ -243,7 +257,6 @@ class Wizard:
         self.sight, self._watch = Sight(Phase.SETTLING), None
         if index is not None and (monitor := self._monitor()):
             self._watch = Watch(monitor, names, self._expectation())
-        self.station.mute(self.job.channels if index is not None else ())
 
     def _change(self, index: int, change: Callable[[Stop], Stop]) -> None:
         stops = tuple(change(s) if i == index else s for i, s in enumerate(self.session.stops))

@@ -122,6 +122,8 @@ class ChooseView(QWidget):
         right.addWidget(self.reply)
         self._right = right
         right.addStretch(0)
+        for side in (left, right):
+            side.setSpacing(8)
         sides = row(left, right)
         sides.setSpacing(18)
         sides.setStretch(0, 4)

@@ -61,8 +61,8 @@ class StepPicture(QWidget):
                 painter.setPen(QColor(themes().current.muted))
                 painter.drawText(self.rect(), _CENTRED, "✓")
                 return
-            step, held = stops[wizard.current].step, wizard.held
-            before = 0.0 if held is None else stops[held].step.amount
+            step = stops[wizard.current].step
+            before = (wizard.standing or step).amount
             reach = max(abs(stop.step.amount) for stop in stops) or 1.0
             if wizard.job.family.balance:
                 _draw_balance(painter, step)
@@ -77,10 +77,10 @@ def _draw_probe(painter: QPainter, before: float, wanted: float) -> None:
     theme, water_y = themes().current, 108
     painter.fillRect(QRectF(0, water_y, _WIDTH, _HEIGHT), translucent(series_colour(0), 70))
     _write(painter, QPointF(180, _HEIGHT - 12), "water", theme.muted)
-    for x, share, pen, name in (
-        (38, before, _pen(theme.muted, 1.5, dashed=True), "from"),
-        (104, wanted, _pen(theme.text, 2.5), "to"),
-    ):
+    places = [(104, wanted, _pen(theme.text, 2.5), "to")]
+    if wanted != before:
+        places.append((38, before, _pen(theme.muted, 1.5, dashed=True), "from"))
+    for x, share, pen, name in places:
         top = 48 - 26 * share
         painter.setPen(pen)
         painter.drawRect(QRectF(x - 13, top, 26, 14))

@@ -6,7 +6,7 @@ import numpy as np
 from PySide6.QtWidgets import QWidget
 
 from app.gui.kit.plot import Plot, axis_label
-from app.gui.kit.widgets import row
+from app.gui.kit.widgets import column
 from app.results.calibration.figures import error_unit
 from app.workflows.calibration.outcome import Outcome
 from app.workflows.calibration.wizard import Wizard
@@ -22,7 +22,7 @@ class FitPlots(QWidget):
         self._wizard = wizard
         self.fit = Plot("", "", "The points appear here as they are taken.")
         self.residuals = Plot("", "", "Residuals appear once there are enough points for a fit.")
-        self.setLayout(row(self.fit, self.residuals))
+        self.setLayout(column(self.fit, self.residuals))
         self.residuals.setVisible(not wizard.job.check)
 
     def draw(self, only: Sequence[str]) -> None:
@@ -31,44 +31,46 @@ class FitPlots(QWidget):
         self.fit.wipe()
         self.residuals.wipe()
         unit, _ = error_unit(channel)
-        applied = axis_label("Water level" if wizard.job.family.probes else "Applied", unit)
+        applied = axis_label("Level" if wizard.job.family.probes else "Applied", unit)
         residual = axis_label("Residual", unit)
         if wizard.job.family.balance:
-            applied, residual = "Applied (% of the largest)", "Residual (% of range)"
+            applied, residual = "Applied (%)", "Residual (%)"
         self.fit.set_labels(f"Reading ({channel.raw_unit})", applied)
         self.residuals.set_labels("Step" if wizard.job.family.balance else applied, residual)
         suspects: list[tuple[float, float]] = []
         for outcome in wizard.outcomes:
-            for column, name in enumerate(outcome.channels):
+            for place, name in enumerate(outcome.channels):
                 if not only or name in only:
-                    suspects += self._draw_channel(outcome, column)
+                    suspects += self._draw_channel(outcome, place)
         if suspects:
             x, y = np.transpose(suspects)
             marks = self.fit.points(x, y, "suspect", _SUSPECT_SERIES, "x")
             marks.setSymbolSize(18)
 
-    def _draw_channel(self, outcome: Outcome, column: int) -> list[tuple[float, float]]:
+    def _draw_channel(self, outcome: Outcome, place: int) -> list[tuple[float, float]]:
         """Returns where its suspect points are."""
-        wizard, name, calibration = self._wizard, outcome.channels[column], outcome.calibration
+        wizard, name, calibration = self._wizard, outcome.channels[place], outcome.calibration
         points = calibration.points if calibration else tuple(outcome.points.values())
         used = np.array([point.used for point in points], dtype=bool)
         if not used.any():
             return []
         series, balance = wizard.job.channels.index(name), wizard.job.family.balance
         style = name, series, _SYMBOLS[series % len(_SYMBOLS)]
-        readings = np.array([point.readings[column] for point in points])
-        applied = np.array([point.applied[column] for point in points])
+        readings = np.array([point.readings[place] for point in points])
+        applied = np.array([point.applied[place] for point in points])
         size = error_size = error_unit(wizard.rig.channel(name))[1]
         if balance:
             size = (np.abs(applied).max() or 1.0) / 100
             error_size = (np.ptp(applied[used]) or 1.0) / 100
         self.fit.points(readings[used], applied[used] / size, *style)
         if calibration:
-            errors = residuals(calibration)[used, column] / error_size
+            errors = residuals(calibration)[used, place] / error_size
             across = np.flatnonzero(used) + 1 if balance else applied[used] / size
-            self.residuals.points(across, errors, *style)
+            self.residuals.points(across, errors, "", *style[1:])
         if calibration and not balance:
             along = np.linspace(readings[used].min(), readings[used].max(), 40)
             self.fit.line(along, calibration.apply(along[:, None])[:, 0] / size, "", series)
         wrong = [outcome.points[index] for index in outcome.suspects]
-        return [(point.readings[column], point.applied[column] / size) for point in wrong]
+        if balance:  # only on the components that the load has
+            wrong = [point for point in wrong if point.applied[place] or not any(point.applied)]
+        return [(point.readings[place], point.applied[place] / size) for point in wrong]

@@ -123,7 +123,9 @@ class ReviewView(QWidget):
         name = (self.wizard.job.family.balance or outcome.channels[0]) if outcome else ""
         self.accept_one.setText(f"Accept {name}".replace("&", "&&").strip())
         self.accept_one.setEnabled(outcome is not None and not outcome.accepted)
-        self._reasons.setText(f"{name}: {_why(outcome)}" if outcome and _why(outcome) else "")
+        chosen = [outcome] if outcome and self.table.selectedItems() else self.wizard.outcomes
+        reasons = [f"{', '.join(o.channels)}: {_why(o)}" for o in chosen if _why(o)]
+        self._reasons.setText("\n".join(reasons[:3]))
 
     def _think_twice(self, action: str, text: str) -> None:
         if self._doubted != action:

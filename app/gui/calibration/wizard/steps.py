@@ -37,7 +37,7 @@ class StepsView(QWidget):
         self.detail = label(wrap=True)
         self.waiting = label(role="heading", wrap=True)
         self.doubt = label(role="warning", wrap=True)
-        self.take = self._button("Take the point", wizard.take, "primary", "Space, or Page Down.")
+        self.take = self._button("Take point (Space)", wizard.take, "primary", "Or Page Down.")
         self.take_now = self._button("Take it unsteady", self._take_now)
         self.automatic = QCheckBox("By itself")
         self.automatic.setChecked(wizard.job.automatic)
@@ -63,7 +63,7 @@ class StepsView(QWidget):
         self.actual = NumberField("What was really applied")
         self.correct = self._button("Correct", self._correct, hint="State what was really applied.")
         self.results = self.reply.button("Results", self.finished.emit, "large")
-        self.channels = TextTable(("Channel", "Reading", "SEE", "Gain", "Gain change"))
+        self.channels = TextTable(("Channel", "Reading", "SEE", "Gain change"))
         self.plots = FitPlots(wizard)
         for key in ("Space", "PgDown"):
             QShortcut(QKeySequence(key), self, self.take.click, autoRepeat=False)
@@ -85,19 +85,18 @@ class StepsView(QWidget):
         keys = row(
             self.take, self.automatic, self.take_now, STRETCH, simulator, STRETCH, self.results
         )
+        keys.setSpacing(8)
         words = column(self.caption, self.order, self.detail, self.waiting, STRETCH, keys)
         words.setSpacing(2)
         edits = row(self.retake, self.leave_out, STRETCH, self.actual, label(self.wizard.job.unit))
         edits.addWidget(self.correct)
-        left = column(self.table, self.doubt, edits, self.reply)
+        left = column(self.table, self.doubt, edits)
         left.setStretch(0, 1)
-        right = column(self.plots, row(self.channels, column(self.only, self.fit_order, STRETCH)))
-        right.setStretch(0, 4)
-        right.setStretch(1, 3)
+        choices = row(label("Show and edit", "muted"), self.only, STRETCH, self.fit_order)
         self.fit_order.setVisible(not (self.wizard.job.family.balance or self.wizard.job.check))
-        below = row(left, right)
-        below.setStretch(0, 2)
-        below.setStretch(1, 3)
+        below = row(left, column(self.channels, self.reply, choices), self.plots)
+        for index, share in enumerate((4, 4, 5)):
+            below.setStretch(index, share)
         top = row(self._picture, words)
         top.setSpacing(14)
         box = column(top, below, margin=10)
@@ -111,6 +110,7 @@ class StepsView(QWidget):
 
     def showEvent(self, event: QShowEvent) -> None:
         self._show_points()
+        self.take.setFocus()  # in a text field, Space would be typed
 
     def _act(self, action: Callable[[], object]) -> None:
         action()
@@ -170,6 +170,7 @@ class StepsView(QWidget):
 
     def _correct(self) -> None:
         self.wizard.correct(self._selected(), self.actual.value())
+        self.take.setFocus()
 
     def _show_selection(self) -> None:
         try:
@@ -227,12 +228,12 @@ class StepsView(QWidget):
         for outcome in wizard.outcomes:
             verdicts = {verdict.channel: verdict for verdict in outcome.verdicts}
             for name in outcome.channels:
-                reading, see, gain, change = "", NOTHING, NOTHING, NOTHING
+                reading, see, change = "", NOTHING, NOTHING
                 if name in live:
                     mark = "clipped" if live[name].clipped else "✓" if live[name].steady else "≈"
-                    reading = f"{live[name].mean:+.4f} {wizard.rig.channel(name).raw_unit} {mark}"
+                    reading = f"{live[name].mean:+.3f} {wizard.rig.channel(name).raw_unit} {mark}"
                 if verdict := verdicts.get(name):
-                    _, gain, change, see, _, _ = verdict_row(wizard.rig, verdict)
+                    _, _, change, see, _, _ = verdict_row(wizard.rig, verdict)
                     see += " ⚠" * ((verdict.see or 0) > (verdict.see_limit or 0))
-                rows.append([name, reading, see, gain, change])
+                rows.append([name, reading, see, change])
         self.channels.set_rows(rows, [o.problem for o in wizard.outcomes for _ in o.channels])
