@@ -18,7 +18,6 @@ class Choices:
     calibrations: tuple[Calibration, ...] = ()  # to use in place of the run's own
     settings: dict[str, float | str] = field(default_factory=dict)  # over the run's rig
     log: tuple[str, ...] = ()  # each rejection and its undoing, with when and why
-    notes: tuple[str, ...] = ()  # added after the run, each with when
 
 
 _FORMAT = JsonFormat("tankdaq-choices", 1, Choices)

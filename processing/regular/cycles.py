@@ -44,10 +44,6 @@ class Cycles:
     def ends_s(self) -> Floats:
         return self.starts_s + self.periods_s
 
-    @property
-    def curves(self) -> Shapes:
-        return self._curves.shapes(self.numbers)
-
     def phase_average(self) -> tuple[Floats, Floats]:
         """The mean and the standard deviation among the cycles, each by phase and column."""
         return self._curves.average(self.numbers)

@@ -87,7 +87,9 @@ class Ink(pg.GraphicsObject):
         seen = slice(max(0, first - 1), last + 1)
         if len(x[seen]) != len(self._points):
             self._polygon = create_qpolygonf(len(x[seen]))
-            self._points = ndarray_from_qpolygonf(self._polygon)
+            # An empty polygon has no memory, so its array could not be written to.
+            empty = self._polygon.isEmpty()
+            self._points = np.empty((0, 2)) if empty else ndarray_from_qpolygonf(self._polygon)
         self._points[:, 0] = x[seen]
         return seen
 
