@@ -4,6 +4,8 @@ from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
+
 from app.workflows.calibration.applying import calibrations_of, warnings_of
 from config.errors import NoResultError
 from config.rig import parse_rig, with_settings
@@ -14,6 +16,7 @@ from daq.runs.file import Run
 from daq.runs.header import RunHeader
 from daq.sources.replay import ReplaySource
 from processing.analyser import Analyser
+from processing.arrays import Floats
 from processing.calibration.scaling import Scaling
 from processing.results import RunResult
 from processing.setup import Setup
@@ -59,6 +62,12 @@ def saved_setup(run: Run, choices: Choices) -> Setup:
     """`setup_of`, with the warnings about how the run went."""
     setup = setup_of(run.header, choices, run.path)
     return replace(setup, warnings=(*course_warnings(run), *setup.warnings))
+
+
+def channel_delays(setup: Setup) -> Floats:
+    """In seconds: how long before its row's time each channel's sample was true."""
+    own_s = np.array([channel.delay_s for channel in setup.rig.channels])
+    return own_s + (setup.delays_s or 0.0)
 
 
 def empty_history(run: Run, setup: Setup) -> History:

@@ -22,6 +22,7 @@ class Opener(QObject):
         super().__init__(window)
         self._window = window
         self._context = window.context
+        self._refusal = ""  # of the last file that could not be opened
         window.setAcceptDrops(True)
         window.installEventFilter(self)
 
@@ -36,7 +37,12 @@ class Opener(QObject):
         try:
             self._open(paths)
         except TankdaqError as error:
-            self._context.tell(str(error), "error")
+            self._refusal = str(error)
+            self._context.tell(self._refusal, "error")
+        else:
+            banner = self._context.banner
+            if self._refusal and banner.message.text().endswith(self._refusal):
+                banner.hide()
 
     def _open(self, paths: list[Path]) -> None:
         first = paths[0]

@@ -40,13 +40,13 @@ class OverviewView(QWidget):
         self.lanes = ZoomingLanes()
         self.lanes.marker_moved.connect(self._marker_moved)
         self.lanes.double_clicked.connect(partial(self._marker_moved, NOW))
-        self._window = AnalysedWindow(context, self.lanes)
+        self.window_choice = AnalysedWindow(context, self.lanes)
         self.channels, self.repeats = ChannelChooser(context), RepeatChooser(context)
         self.scale = ScaleChooser()
         self.whole = button("Whole run", self.lanes.show_whole, hint=_HOW)
         self.analyse = button(
             "Analyse this view",
-            lambda: self._window.choose(self.lanes.span_s),
+            lambda: self.window_choice.choose(self.lanes.span_s),
             hint="Set the analysis window to the span that is in view.",
         )
         self.cursors, self.events, self.results = CursorTable(), EventTable(), ResultTable()
@@ -74,7 +74,7 @@ class OverviewView(QWidget):
         splitter.setStretchFactor(0, 1)
         splitter.setSizes([450, 310])
         choosers = (self.channels, self.repeats, self.scale, self.whole)
-        foot = row(self.summary, self._window.automatic, self.analyse)
+        foot = row(self.summary, self.window_choice.automatic, self.analyse)
         foot.setStretch(0, 1)
         box = column(row(*choosers, STRETCH, *self.toggles.values()), splitter, foot, margin=3)
         box.addWidget(self.status)
@@ -124,7 +124,7 @@ class OverviewView(QWidget):
         replay = self._context.station.replay
         self.lanes.set_extent(replay.length_s if replay else length_s, monitor.setup.rate_hz)
         self._draw(monitor, showing)
-        window_s = self._window.show_for(monitor)
+        window_s = self.window_choice.show_for(monitor)
         self.lanes.show_events(monitor.events[:])
         moment = {NOW: replay.position_s} if replay and not monitor.final else {}
         self.lanes.show_markers(self._cursors_s | moment)
@@ -146,7 +146,7 @@ class OverviewView(QWidget):
         self.repeats.choose([])
         self._open_side("", self.cursors)
         self.summary.clear()
-        self._window.automatic.hide()
+        self.window_choice.automatic.hide()
         self._set_status(_EMPTY, False)
         if monitor:
             self.scale.start_from(monitor)

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from app.workflows.analysing import channel_delays
 from app.workflows.live.monitor import Monitor
 from app.workflows.workbench.envelope import Traces, binned, joined, merged, scaled, traces_of
 from app.workflows.workbench.pyramid import Pyramid
@@ -25,8 +26,7 @@ class Outline:
         self.monitor = monitor
         setup = monitor.setup
         self.pyramid = Pyramid(monitor.history, setup.scaling)
-        self._delays_s = np.array([channel.delay_s for channel in setup.rig.channels])
-        self._delays_s += setup.delays_s or 0.0
+        self._delays_s = channel_delays(setup)
         self._run: Run | None = None
 
     @property
@@ -59,6 +59,9 @@ class Outline:
                 rest = run.read(rows * setup.thinning, run.count)
                 extremes = joined([extremes, merged(scaled((rest, rest), scaling), samples)])
         traces = traces_of(extremes, start / setup.rate_hz, samples / setup.rate_hz)
+        if not traces.single:  # a last bin that is not full must not be drawn past the run's end
+            end = run.count if run else monitor.history.count * setup.thinning
+            traces.times_s.clip(max=(end - samples / 2) / setup.rate_hz, out=traces.times_s)
         return replace(traces, shifts_s=shifts_s)
 
     def readings(self, time_s: float, raw: bool) -> Floats:
