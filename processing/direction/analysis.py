@@ -12,6 +12,7 @@ from processing.direction.layout import Layout
 from processing.direction.likelihood import STEPS, Bins, maximum_likelihood, toward_wall
 from processing.direction.phases import fit_phases
 from processing.direction.result import Directions, Estimate, Method
+from processing.direction.systems import Criteria
 from processing.dispersion import wave_number
 from processing.irregular.ledger import Ledger
 from processing.irregular.spectrum import Band, Spectrum
@@ -25,6 +26,9 @@ _LEAST_UNALIASED = 0.5  # of the variance, for the rest to be left out rather th
 _FAINT = 0.02  # of the probes' median variance
 _ONE_DIRECTION = 0.05  # the most that the phase fit may leave unexplained
 _POOR_FIT = 0.2
+# The likelihood methods ripple a broad spread, so only a deeper valley parts their systems.
+_PASS_BY_PHASES = 0.9
+_PASS_BY_LIKELIHOOD = 0.75
 
 
 @dataclass(frozen=True)
@@ -154,10 +158,28 @@ def _record(
     deviation_hz = width_hz / 2  # the RMS bandwidth of a sine taper
     if len(parts[0].lines):
         lines = 2 * np.tensordot(means, [part.lines[kept, columns] for part in parts], 1)
-        seconds, deviation_hz = group / width_hz, width_hz * np.sqrt((1 - group**-2) / 12)
-    bins = Bins(k[resolved], _wave_number(hz + deviation_hz, rig) - k[resolved])
+        seconds, deviation_hz = group / width_hz, width_hz * np.sqrt(7 / 12)
+        cross, hz = _with_neighbours(cross, autos, resolved)
+    else:
+        cross = cross[:, resolved]
+    k = _wave_number(hz, rig)
+    bins = Bins(k, _wave_number(hz + deviation_hz, rig) - k)
     lines_k = _wave_number(transformer.lines_hz[kept], rig)
-    return ArrayRecord(layout, autos, resolved, bins, cross[:, resolved], lines, lines_k, seconds)
+    return ArrayRecord(layout, autos, resolved, bins, cross, lines, lines_k, seconds)
+
+
+def _with_neighbours(cross: Complexes, autos: Spectrum, kept: slice) -> tuple[Complexes, Floats]:
+    """Bins mixed 1:2:1 at their own variance, and the mean frequency that each then has.
+
+    A generated sea deals out its directions over a band of lines, which a bin's sheer edges
+    would cut unevenly.
+    """
+    places = np.arange(len(autos.hz))
+    mixing = (2.0 - np.abs(places[kept, None] - places)).clip(0)
+    mixed = autos.density @ mixing.T
+    scales = (autos.density[:, kept] / mixed)[..., None, None]
+    hz = mixing @ (autos.hz * autos.density[0]) / mixed[0]
+    return np.einsum("gf,sfij->sgij", mixing, cross, optimize=True) * scales, hz
 
 
 def _resolved(spectrum: Spectrum, k: Floats, layout: Layout) -> slice:
@@ -205,10 +227,12 @@ def _by_phases(record: ArrayRecord, lines: Complexes, allowed: Flags | None) -> 
     seen = record.autos.density[0, record.resolved].sum() * group / record.seconds
     explained = (np.abs(lines[0]) ** 2).mean(axis=1).sum() / 2 - fit.unexplained[0].sum()
     unexplained = max(0.0, float(1 - explained / seen))
-    return estimate(densities, unexplained, record.autos, record.resolved, record.seconds, allowed)
+    criteria = Criteria(record.seconds, _PASS_BY_PHASES, allowed)
+    return estimate(densities, unexplained, record.autos, record.resolved, criteria)
 
 
 def _by_likelihood(record: ArrayRecord, wall_x_m: float | None, allowed: Flags | None) -> Estimate:
     densities, noise = maximum_likelihood(record.cross, record.bins, record.layout, wall_x_m, STEPS)
     unexplained = float(np.average(noise, weights=record.autos.density[0, record.resolved]))
-    return estimate(densities, unexplained, record.autos, record.resolved, record.seconds, allowed)
+    criteria = Criteria(record.seconds, _PASS_BY_LIKELIHOOD, allowed)
+    return estimate(densities, unexplained, record.autos, record.resolved, criteria)

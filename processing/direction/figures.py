@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from processing.arrays import Flags, Floats
+from processing.arrays import Floats
 from processing.direction.result import Estimate, Figures
 from processing.direction.spectrum import (
     STEP_RAD,
@@ -11,7 +11,7 @@ from processing.direction.spectrum import (
     trend,
     wrapped,
 )
-from processing.direction.systems import isolate
+from processing.direction.systems import Criteria, isolate
 from processing.irregular.spectrum import Spectrum, ratio
 from processing.results import Measure
 
@@ -23,8 +23,7 @@ def estimate(
     unexplained: float,
     autos: Spectrum,
     resolved: slice,
-    seconds: float,
-    allowed: Flags | None,
+    criteria: Criteria,
 ) -> Estimate:
     """`densities` are in m²/Hz, a stack by the `resolved` bins of `autos` by directions.
 
@@ -32,7 +31,7 @@ def estimate(
     """
     hz, widths_hz = autos.hz[resolved], autos.widths_hz[resolved]
     variances = densities * widths_hz[:, None]
-    shares = isolate(variances[0], hz, seconds, allowed)
+    shares = isolate(variances[0], hz, criteria)
     spectra = [_spectrum(densities, share, autos, resolved) for share in shares]
     powers = np.array([spectrum.moment(-1) for spectrum in spectra])
     order = np.argsort(-powers[:, 0])

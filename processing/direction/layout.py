@@ -11,7 +11,7 @@ _THINNEST = 0.05  # breadth over length, below which probes are as good as in li
 _SAME_PLACE_M = 0.005
 # Young (1994), as Pascal (2012) reports him: errors grow outside one to ten times an array's size.
 _LONGEST_SIZES = 10.0
-_TWIN = 0.85  # of the beam's peak power, for a side lobe to pass for the wave itself
+_TWIN = 0.95  # of the beam's peak power, for a side lobe to pass for the wave itself
 _FINEST_SIZES = 1 / 12  # no wavelength shorter than this share of the size is tried
 
 

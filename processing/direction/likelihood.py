@@ -15,7 +15,8 @@ from processing.direction.spectrum import ANGLES_RAD, MIRRORED
 
 # More steps than this begin to break a smooth spread into spikes.
 STEPS = 20
-_LOADING = 1e-3  # of the auto-spectrum, added as noise so that few segments still invert
+# Of the auto-spectrum, added as noise: few segments still invert, and small errors stay small.
+_LOADING = 0.01
 
 
 @dataclass(frozen=True)
@@ -58,7 +59,8 @@ def maximum_likelihood(
     for _ in range(steps):
         model = np.linalg.inv(_unpacked(shares @ kernels, count) + 1e-9 * np.eye(count))
         shares *= (_packed(model @ data @ model) @ kernels.mT) / (_packed(model) @ kernels.mT)
-    waves, unexplained = shares[..., :-1], shares[:, 0, -1] / shares[:, 0].sum(axis=-1)
+    waves = shares[..., :-1]
+    unexplained = (shares[:, 0, -1] / shares[:, 0].sum(axis=-1) - _LOADING).clip(0)
     incident = waves * (autos / waves.sum(axis=-1))[..., None] / gains[:, None]
     density = incident + (incident * reflection[:, None] ** 2)[..., MIRRORED]
     return np.moveaxis(density, 0, 1), unexplained

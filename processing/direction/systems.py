@@ -1,5 +1,6 @@
 """Isolating the wave systems of a directional spectrum."""
 
+from dataclasses import dataclass
 from itertools import combinations, product
 
 import numpy as np
@@ -14,7 +15,6 @@ _LEAST_SHARE = 0.05  # of the variance, for a hill to count as a system
 _FREQUENCY_BLUR = 0.09  # of frequency, as a standard deviation
 _ANGLE_BLUR = 0.25  # of the sea's spread
 _BLURS_RAD = (np.radians(3.0), np.radians(15.0))
-_HIGHEST_PASS = 0.85  # of the lower of two peaks, for them to be two systems
 _CHANCE = 6.0  # over the root of the number of waves: how deep a valley chance can dig
 _REACH = 4.0  # spreads from its mean direction, beyond which nothing belongs to a system
 _LEAST_REACH_RAD = np.radians(12.0)
@@ -23,22 +23,29 @@ _MIRROR_PERIODS = 1.25
 _SHARING_STEPS = 25
 
 
-def isolate(variances: Floats, hz: Floats, seconds: float, allowed: Flags | None) -> Floats:
+@dataclass(frozen=True)
+class Criteria:
+    seconds: float  # of different waves behind the spectrum
+    highest_pass: float  # between two systems, as a share of the lower peak
+    allowed: Flags | None  # the directions in which a system may head
+
+
+def isolate(variances: Floats, hz: Floats, criteria: Criteria) -> Floats:
     """Each system's share of each cell: systems by frequencies by directions.
 
     A system is a hill of the smoothed spectrum. Reflections and stray variance belong to none.
-    `seconds` of different waves lie behind the spectrum, and systems head in `allowed` directions.
     """
-    waves = seconds * float(np.average(hz, weights=variances.sum(axis=1)))
-    highest_pass = min(_HIGHEST_PASS, np.exp(-_CHANCE / np.sqrt(waves)))
+    waves = criteria.seconds * float(np.average(hz, weights=variances.sum(axis=1)))
+    highest_pass = min(criteria.highest_pass, np.exp(-_CHANCE / np.sqrt(waves)))
     heights = _smoothed(variances, hz)
     labels = _merged(_hills(heights), heights, variances, highest_pass)
     hills = [labels == label for label in np.unique(labels)]
     hills.sort(key=lambda hill: -variances[hill].sum())
     kept: list[Flags] = []
-    heading = [h for h in hills if allowed is None or allowed @ (variances * h).sum(axis=0)
-               > variances[h].sum() / 2]  # fmt: skip
-    for hill in heading or hills:
+    if criteria.allowed is not None:
+        ahead = variances * criteria.allowed
+        hills = [hill for hill in hills if ahead[hill].sum() > variances[hill].sum() / 2] or hills
+    for hill in hills:
         if not any(_mirrors(variances * hill, variances * other, hz) for other in kept):
             kept.append(hill)
     masks = np.array([hill & _core((variances * hill).sum(axis=0)) for hill in kept], float)

@@ -1,0 +1,140 @@
+"""What people and programs are told of a sea's directions."""
+
+import math
+from dataclasses import fields
+from typing import Any
+
+from app.results.naming import shown_unit
+from config.rig import Rig
+from processing.direction.layout import Layout
+from processing.direction.result import Directions, Estimate, Figures, Method
+from processing.direction.uncertainty import AssessedDirections, assess_directions
+from processing.irregular.result import SeaResult
+from processing.results import Key, Measure
+from processing.uncertainty.assessment import Assessment
+from processing.uncertainty.quantity import Quantity, rounded
+
+METHODS: dict[Method, str] = {"phase_fit": "Phase-difference fit", "mmlm": "MMLM", "mlm": "MLM"}
+_FIELDS = [field.name for field in fields(Figures)]
+
+Table = tuple[tuple[str, ...], list[tuple[str, ...]]]
+
+
+def plain(estimate: Estimate, latest: Directions) -> AssessedDirections:
+    """Without uncertainties, which only the best suited method has."""
+
+    def bare(measure: Measure) -> Quantity:
+        return Quantity(measure.value, measure.unit)
+
+    sea, *systems = (
+        Figures(*(bare(getattr(figures, name)) for name in _FIELDS))
+        for figures in (estimate.sea, *estimate.systems)
+    )
+    return AssessedDirections(latest, 1, sea, tuple(systems), bare(estimate.unimodality))
+
+
+def systems_table(found: AssessedDirections, rig: Rig) -> Table:
+    """A column for each system, and one for them all if there are several. ± is U95."""
+    assert found.latest.layout
+    unit, size = shown_unit(Key("hm0", found.latest.layout.probes[0]), "m", rig)
+    columns = {f"System {n + 1}": system for n, system in enumerate(found.systems)}
+    if len(columns) > 1:
+        columns["All"] = found.sea
+    rows = (
+        ("Direction (°)", "direction_deg", 1.0, 1),
+        ("Spread (°)", "spread_deg", 1.0, 1),
+        (f"Hm0 ({unit})", "hm0_m", size, 4 + round(math.log10(size))),
+        ("Te (s)", "te_s", 1.0, 3),
+        ("Frequency spread (Hz)", "frequency_spreading_hz", 1.0, 3),
+        ("Slope (°/Hz)", "slope_deg_hz", 1.0, 1),
+    )
+    return ("", *columns), [
+        (title, *(_text(getattr(each, name), scale, places) for each in columns.values()))
+        for title, name, scale, places in rows
+    ]
+
+
+def _text(quantity: Quantity, size: float, places: int) -> str:
+    if not math.isfinite(quantity.value):
+        return "–"
+    if not quantity.u95:
+        return f"{round(quantity.value / size, places) + 0.0:.{max(places, 0)}f}"
+    return " ± ".join(rounded(quantity.value / size, quantity.u95 / size))
+
+
+def overview(found: AssessedDirections, estimate: Estimate) -> str:
+    count = len(found.systems)
+    systems = "One wave system"
+    if count > 1:
+        systems = f"{count} wave systems, uni-modality {_text(found.unimodality, 1.0, 2)}"
+    return f"{systems}. {100 * estimate.outside:.1f} % of the variance is reflected or stray."
+
+
+def layout_text(layout: Layout) -> str:
+    spacings_m = layout.spacings_m
+    text = f"{len(layout.probes)} probes, {spacings_m.min():.2f} to {spacings_m.max():.2f} m apart."
+    if layout.fault:
+        return text
+    return text + " They suit peak wavelengths of {:.3g} to {:.3g} m.".format(*layout.suited_m)
+
+
+def direction_summary(assessment: Assessment) -> tuple[str, Table] | None:
+    """A caption and a table; None where there are no directions, of which a warning says why."""
+    if not (found := assess_directions(assessment)):
+        return None
+    method = found.latest.method
+    assert method
+    of_runs = f", from {found.runs} of the runs" if len(assessment.runs) > found.runs else ""
+    caption = (
+        f"Directions of travel, anticlockwise from +x ({METHODS[method]}{of_runs}; ± is U95).\n"
+        f"{overview(found, found.latest.estimates[method])}"
+    )
+    return caption, systems_table(found, assessment.runs[-1].setup.rig)
+
+
+def direction_document(assessment: Assessment) -> dict[str, Any]:
+    """The JSON's `direction`, if the rig has an array. Angles are in degrees."""
+    from app.results.document import quantity_document
+
+    def entries(figures: Figures[Quantity] | None) -> dict[str, Any]:
+        return {name: quantity_document(figures and getattr(figures, name)) for name in _FIELDS}
+
+    run = assessment.runs[-1]
+    if not (isinstance(run, SeaResult) and run.direction):
+        return {}
+    found = assess_directions(assessment)
+    latest = found.latest if found else run.direction
+    layout = latest.layout
+    return {
+        "direction": {
+            "method": latest.method,
+            "runs": found.runs if found else 0,
+            **entries(found.sea if found else None),
+            "unimodality": quantity_document(found.unimodality if found else None),
+            "systems": [entries(system) for system in (found.systems if found else ())],
+            "methods": {name: _method(each) for name, each in latest.estimates.items()},
+            "skipped": latest.skipped,
+            "array": layout
+            and {
+                "probes": list(layout.probes),
+                "co_array_m": layout.co_array_m.round(6).tolist(),
+                "suited_wavelengths_m": None if layout.fault else list(layout.suited_m),
+                "peak_wavelength_m": latest.wavelength_m,
+            },
+        }
+    }
+
+
+def _method(estimate: Estimate) -> dict[str, Any]:
+    def values(figures: Figures[Measure]) -> dict[str, float | None]:
+        found = {name: getattr(figures, name).value for name in _FIELDS}
+        return {name: value if math.isfinite(value) else None for name, value in found.items()}
+
+    return {
+        **values(estimate.sea),
+        "unimodality": estimate.unimodality.value,
+        "systems": [values(system) for system in estimate.systems],
+        "resolved_hz": estimate.spectrum.hz[[0, -1]].tolist(),
+        "outside_share": estimate.outside,
+        "unexplained_share": estimate.unexplained,
+    }
