@@ -1,12 +1,13 @@
 """Plots as PNG and SVG files."""
 
+import re
 from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import QBuffer, QRect, QRectF, QSize
-from PySide6.QtGui import QImage, QImageWriter, QPaintDevice, QPainter
-from PySide6.QtWidgets import QGraphicsItem, QGraphicsView, QMenu, QWidget
+from PySide6.QtCore import QBuffer, QRect, QRectF, QSize, Qt
+from PySide6.QtGui import QImage, QImageWriter, QPaintDevice, QPainter, QTransform
+from PySide6.QtWidgets import QGraphicsItem, QGraphicsView, QMenu, QStyleOptionGraphicsItem, QWidget
 
 from app.gui.kit.dialogs import choose_target
 from config.errors import InputError
@@ -53,7 +54,8 @@ def _svg(plots: Sequence[QGraphicsView]) -> bytes:
     drawing.setTitle("tankdaq")
     drawing.setDescription("")
     _paint(drawing, plots)
-    return bytes(buffer.data().data())
+    # Whoever opens it may lack this computer's font.
+    return re.sub(rb'(font-family="[^"]*)"', rb'\1, sans-serif"', bytes(buffer.data().data()))
 
 
 def _size(plots: Sequence[QGraphicsView]) -> QSize:
@@ -66,11 +68,23 @@ def _paint(device: QPaintDevice, plots: Sequence[QGraphicsView]) -> None:
         for plot in plots:
             place = QRectF(0, top, plot.width(), plot.height())
             painter.fillRect(place, plot.backgroundBrush())
-            # An item that is cached would come out as the screen's pixels.
-            modes = [(item, item.cacheMode()) for item in plot.scene().items()]
-            for item, _ in modes:
-                item.setCacheMode(QGraphicsItem.CacheMode.NoCache)
-            plot.render(painter, place, plot.viewport().rect())
-            for item, mode in modes:
-                item.setCacheMode(mode)
+            view = plot.viewportTransform() * QTransform.fromTranslate(0, top)
+            for item in plot.scene().items(Qt.SortOrder.AscendingOrder):
+                if item.isVisible() and not item.flags() & item.GraphicsItemFlag.ItemHasNoContents:
+                    _paint_item(painter, item, view, place)
             top += plot.height()
+
+
+def _paint_item(painter: QPainter, item: QGraphicsItem, view: QTransform, place: QRectF) -> None:
+    """A scene's own rendering gives cached items as pixels, and in SVG clips the legend away."""
+    transform = item.deviceTransform(view)
+    if item.isClipped():
+        place = place.intersected(transform.map(item.clipPath()).boundingRect())
+    option = QStyleOptionGraphicsItem()
+    option.exposedRect = item.boundingRect()
+    painter.save()
+    painter.setClipRect(place)
+    painter.setTransform(transform)
+    painter.setOpacity(item.effectiveOpacity())
+    item.paint(painter, option, None)
+    painter.restore()

@@ -72,7 +72,7 @@ class OverviewView(QWidget):
         splitter.addWidget(self.lanes)
         splitter.addWidget(self._side)
         splitter.setStretchFactor(0, 1)
-        splitter.setSizes([450, 310])
+        splitter.setSizes([430, 330])
         choosers = (self.channels, self.repeats, self.scale, self.whole)
         foot = row(self.summary, self.window_choice.automatic, self.analyse)
         foot.setStretch(0, 1)

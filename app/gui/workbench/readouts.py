@@ -3,7 +3,8 @@
 import math
 from collections.abc import Sequence
 
-from PySide6.QtCore import Signal
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtWidgets import QHeaderView
 
 from app.gui.charts.ink import SIGNS
 from app.gui.kit.widgets import TextTable
@@ -17,9 +18,9 @@ from processing.uncertainty.assessment import Assessment
 
 
 def _numbers(a: float, b: float) -> list[str]:
-    """Both to five digits of the greater, and their difference to the same place."""
+    """Both to four digits of the greater, and their difference to the same place."""
     greatest = max((abs(value) for value in (a, b) if math.isfinite(value)), default=0.0)
-    places = max(0, 4 - math.floor(math.log10(greatest))) if greatest else 0
+    places = max(0, 3 - math.floor(math.log10(greatest))) if greatest else 0
     form = f"z.{places}f" if places < 9 and greatest < 1e9 else ".4g"
     return [format(value, form) if math.isfinite(value) else "–" for value in (a, b, b - a)]
 
@@ -27,6 +28,10 @@ def _numbers(a: float, b: float) -> list[str]:
 class CursorTable(TextTable):
     def __init__(self) -> None:
         super().__init__(("", "A", "B", "B − A"))
+        self.setTextElideMode(Qt.TextElideMode.ElideMiddle)  # a name gives way, not its unit
+        header = self.horizontalHeader()
+        header.setStretchLastSection(False)
+        header.setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
 
     def fill(self, picture: Picture, groups: Sequence[Group], showing: Showing) -> None:
         setup = picture.layers[0].setup
@@ -34,14 +39,15 @@ class CursorTable(TextTable):
         apart_s = (b_s - a_s) * showing.clock
         rows = [
             ["Time (s)", *(showing.moment(t, setup.rate_hz) for t in (a_s, b_s, b_s - a_s))],
-            ["1/Δt (Hz)", "", "", f"{1 / abs(apart_s):.5g}" if apart_s else "–"],
+            ["1/Δt (Hz)", "", "", f"{1 / abs(apart_s):.4g}" if apart_s else "–"],
         ]
         for group in groups:
             for column in group.columns:
                 a, b = at_a[column] / group.size, at_b[column] / group.size
                 name = f"{setup.rig.names[column]} ({group.unit})".removesuffix(" ()")
                 rows.append([name, *_numbers(a, b)])
-        self.set_rows(rows)
+        self.set_rows(rows, [row[0] for row in rows])
+        self.resizeColumnToContents(3)
 
 
 class EventTable(TextTable):

@@ -255,7 +255,7 @@ def test_a_channel_is_picked_out_everywhere_and_plots_are_saved(operator, campai
             choose(window, tmp_path / f"{number}.{suffix}")
         menu.close()
         drawing = ET.parse(tmp_path / f"{number}.svg")
-        assert words <= {text.text for text in drawing.findall(".//{*}text")}
+        assert words <= {text.text.strip() for text in drawing.findall(".//{*}text")}
         assert not drawing.findall(".//{*}image")
         assert SERIES[0] in {group.get("stroke") for group in drawing.findall(".//{*}g")}
         assert QImage(str(tmp_path / f"{number}.png")).width() == 2 * plot.width()
