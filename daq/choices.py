@@ -1,6 +1,7 @@
 """What the operator chose about a run after it was recorded. It is kept beside the run file."""
 
 import hashlib
+import math
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -16,8 +17,13 @@ class Choices:
     selection: Selection = field(default_factory=Selection)
     rejected: str | None = None  # the reason, where the whole run is rejected
     calibrations: tuple[Calibration, ...] = ()  # to use in place of the run's own
-    settings: dict[str, float | str] = field(default_factory=dict)  # over the run's rig
+    settings: dict[str, float | str | None] = field(default_factory=dict)  # None removes a rig key
     log: tuple[str, ...] = ()  # each rejection and its undoing, with when and why
+
+    def __post_init__(self) -> None:
+        window_s = self.selection.window_s
+        if window_s and not 0 <= window_s[0] < window_s[1] < math.inf:
+            raise ValueError("the window must run forwards")
 
 
 _FORMAT = JsonFormat("tankdaq-choices", 1, Choices)

@@ -33,15 +33,15 @@ class RunEntry:
 
 def list_runs(campaign: Campaign) -> list[RunEntry]:
     """Oldest first. Only new files are opened."""
-    entries = []
-    for path in campaign.run_paths():
-        try:
-            stat = path.stat()
-            run = _read(path, stat.st_size, stat.st_mtime_ns)
-            entries.append(RunEntry(path, run, load_choices(path)))
-        except (InputError, OSError) as error:
-            entries.append(RunEntry(path, problem=str(error)))
-    return entries
+    return [run_entry(path) for path in campaign.run_paths()]
+
+
+def run_entry(path: Path) -> RunEntry:
+    try:
+        stat = path.stat()
+        return RunEntry(path, _read(path, stat.st_size, stat.st_mtime_ns), load_choices(path))
+    except (InputError, OSError) as error:
+        return RunEntry(path, problem=str(error))
 
 
 @lru_cache(maxsize=2048)

@@ -64,6 +64,10 @@ def test_the_latest_choice_holds_wherever_it_was_saved(run, tmp_path):
     [
         ('{"format": "tankdaq-choices", "format_version": 2}', "newer format"),
         ('{"format": "tankdaq-choi', "damaged"),
+        (
+            '{"format": "tankdaq-choices", "format_version": 1, "selection": {"window_s": [9, 2]}}',
+            "damaged",
+        ),
     ],
 )
 def test_choices_that_cannot_be_read_are_never_ignored(run, tankdaq, text, complaint):
