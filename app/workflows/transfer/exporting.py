@@ -19,6 +19,8 @@ from daq.exporting.table import Export
 from daq.runs.file import Run
 from processing.arrays import Floats
 from processing.calibration.record import Zero
+from processing.irregular.result import SeaResult
+from processing.irregular.wave_table import up_crossing_waves
 from processing.regular.analysis import RegularResult
 from processing.results import Key, RunResult
 from processing.setup import Setup
@@ -43,7 +45,12 @@ def export_run(
             export = _samples(run, setup, facts, window_s)
         else:
             result = analyse_run(path, window_s)
-            export = (_waves if what == "waves" else _phase)(result, facts)
+            if what == "phase":
+                export = _phase(result, facts)
+            elif isinstance(result, SeaResult):
+                export = _sea_waves(run, result, facts)
+            else:
+                export = _waves(result, facts)
         write_export(target, export, overwrite, progress)
     return export
 
@@ -174,10 +181,24 @@ def _waves(result: RunResult, facts: Facts) -> Export:
         for key, measure in result.measures.items()
         if len(measure.samples) == len(result.starts_s) and np.isfinite(measure.samples).any()
     ]
-    if not columns:
-        raise InputError("This run is too short to be given part by part. Export its samples.")
-    rows = "one for each part of the sea" if result.kind == "irregular" else "one for each cycle"
-    return _of_result(result, facts, rows, [("start", "s", result.starts_s), *columns])
+    columns.insert(0, ("start", "s", result.starts_s))
+    rows = "one for each swing (half a cycle)" if result.kind == "decay" else "one for each wave"
+    return _of_result(result, facts, rows, columns)
+
+
+def _sea_waves(run: Run, result: SeaResult, facts: Facts) -> Export:
+    """In a sea each channel has waves of its own, so these are of the reference alone."""
+    name, setup = result.reference, result.setup
+    samples = _samples(run, setup, facts, result.window_s)
+    index = 1 + setup.rig.index(name)
+    sums = [(np.nansum(b[:, index]), np.isfinite(b[:, index]).sum()) for b in samples.blocks()]
+    mean = np.divide(*np.sum(sums, axis=0))
+    waves = up_crossing_waves((block[:, index] - mean for block in samples.blocks()), run.rate_hz)
+    waves[:, 0] += next(iter(samples.blocks()))[0, 0]
+    names = ("start", "period", *(f"{name} {part}" for part in ("height", "crest", "trough")))
+    units = ("s", "s", *[samples.units[index]] * 3)
+    rows = f"one for each wave of {name}, between up-crossings of its mean, from unfiltered samples"
+    return _of_result(result, facts, rows, list(zip(names, units, waves.T, strict=True)))
 
 
 def _phase(result: RunResult, facts: Facts) -> Export:

@@ -242,9 +242,11 @@ def _columns(header: _Header, width: int) -> tuple[Column, ...]:
         names.pop()
     columns = [Column(_X, "s")]
     for i, name in enumerate(names[1:], 1):
-        if name == "Comment" and i >= len(names) - 2 and not header.text("Samples", i):
+        counted = "Samples" in header.entries
+        if name != _X and not header.text("Samples", i) and (counted or name == "Comment"):
             break
-        columns.append(Column(name, header.text("Y_Unit_Label", i) or split_unit(name)[1]))
+        unit = header.text("Y_Unit_Label", i) or split_unit(name)[1]
+        columns.append(Column(" ".join(name.split()), unit))
     return (*columns, Column("Comment", content="text"))
 
 

@@ -22,6 +22,7 @@ from daq.runs.header import Condition, Event, RunHeader
 from daq.sources.source import SourceInfo
 from daq.tables import read_table
 from processing.calibration.record import Calibration, Curve, Zero
+from processing.irregular.wave_table import up_crossing_waves
 from processing.setup import Selection
 
 SAMPLES = Path(__file__).parents[2] / "samples"
@@ -207,11 +208,23 @@ def test_waves_and_phase_follow_the_saved_window(run):
     assert phase["wp sd [m]"].max() < 3e-5
 
 
-def test_a_sea_has_no_phase_average(data, tmp_path):
+def test_a_sea_has_waves_but_no_phase_average(data, tmp_path):
     folder, sea = data / "flume-irregular", tmp_path / "sea.h5"
     import_file(folder / "r2d470.dat", sea, ImportOptions(folder / "rig.toml", rate_hz=20))
+    export_run(sea, tmp_path / "waves.csv", "waves")
+    heights = np.sort(read_csv(tmp_path / "waves.csv")["wp height [m]"])
+    assert heights[-(len(heights) // 3) :].mean() == pytest.approx(0.0649, rel=0.005)
     with pytest.raises(InputError, match="Only regular waves"):
         export_run(sea, tmp_path / "phase.csv", "phase")
+
+
+@pytest.mark.parametrize("pieces", [1, 7, 400])
+def test_waves_are_found_across_blocks_and_not_across_a_gap(pieces):
+    signal = np.sin(2 * np.pi * (TIME - 0.005) / 1.6)
+    signal[1000] = np.nan
+    waves = up_crossing_waves(np.array_split(signal, pieces), 100)
+    assert_allclose(waves[:, 0], 0.005 + 1.6 * np.delete(np.arange(24), 6), atol=1e-6)
+    assert_allclose(waves[:, 1:], [[1.6, 2, 1, -1]] * 23, rtol=1e-3)
 
 
 def test_a_channel_with_no_calibration_is_not_given_a_unit_that_it_lacks(tankdaq, tmp_path):
