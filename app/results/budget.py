@@ -10,6 +10,7 @@ from processing.uncertainty.quantity import percent, rounded
 METHOD_HEADINGS = ("", "First order", "Monte Carlo")
 SOURCE_HEADINGS = ("Source", "Type", "u", "dof", "Share")
 SCATTER_HEADINGS = ("Type A from", "u_A", "dof", "At 95 %")
+TARGET_HEADINGS = ("Judged", "U95", "Target", "Met")
 
 
 def main_keys(assessment: Assessment) -> list[Key]:
@@ -84,7 +85,7 @@ def scatter_rows(assessment: Assessment, key: Key) -> list[tuple[str, ...]]:
     for name, estimate in (
         ("Run means", found.between),
         ("Within runs alone", found.within),
-        (f"Each {part} a repeat (s/√n; not used)", found.each_wave),
+        (f"Each {part} a repeat (s/√n)", found.each_wave),
     ):
         if estimate is None:
             rows.append((name, "–", "–", "–"))
@@ -96,6 +97,17 @@ def scatter_rows(assessment: Assessment, key: Key) -> list[tuple[str, ...]]:
         rows.insert(
             2, ("Between runs alone", percent(rest, value) if rest else "none seen", "", "")
         )
+    return rows
+
+
+def target_rows(assessment: Assessment) -> list[tuple[str, ...]]:
+    """Under TARGET_HEADINGS, one for each of the verdict's goals."""
+    rows: list[tuple[str, ...]] = []
+    for goal in assessment.verdict.goals:
+        q = assessment.quantities[goal.key]
+        met = "–" if q.u95 is None else "yes" if q.u95 <= goal.target * abs(q.value) else "NO"
+        reached = percent(q.u95, q.value) or "–"
+        rows.append((sentence(goal.name), reached, f"{100 * goal.target:g} %", met))
     return rows
 
 

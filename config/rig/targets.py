@@ -10,8 +10,9 @@ _Percent = Annotated[float, Field(gt=0, le=100)]
 
 
 class Targets(Section):
-    """The `[targets]` section. Each percentage is a U95; the defaults are EquiMar's."""
+    """The `[targets]` section. The defaults are EquiMar's."""
 
+    # The U95 that is enough: for all results, and then for those that have their own.
     u95_percent: _Percent = 5.0
     height_percent: _Percent | None = None
     period_percent: _Percent | None = None
@@ -23,3 +24,7 @@ class Targets(Section):
     runs: int = Field(3, ge=2)
     waves: PositiveInt = 10  # regular waves, in all of a condition's runs together
     sea_waves: PositiveInt = 200  # the same, for irregular waves
+
+    # How far the measured wave may be from its target before the run is flagged.
+    height_miss_percent: _Percent = 5.0
+    period_miss_percent: _Percent = 2.5

@@ -29,7 +29,7 @@ from processing.uncertainty.verdict import Verdict, judge_repeats
 SEPARATED_HEIGHT = Key("separated_height")
 _OF_THE_WAVES = (INCIDENT_HEIGHT, WAVE_POWER)
 _NO_MODEL = Source("Method", "Type B sources", evaluation="missing")
-_REFLECTED = Source("Method", "the model's reflection at the probe", evaluation="missing")
+_REFLECTED = Source("Method", "reflection from the model", evaluation="missing")
 
 
 @dataclass(frozen=True)

@@ -39,6 +39,7 @@ class Verdict:
     goals: tuple[Goal, ...]
     more_runs: int | None = None  # None where more runs are not the answer
     run: str | None = None  # the name of the run that is at fault
+    with_model: bool = True  # whether the further runs are to have it
 
     @property
     def text(self) -> str:
@@ -144,10 +145,10 @@ def _sufficiency(
 ) -> Verdict:
     targets, count = repeats.runs[-1].setup.rig.targets, len(repeats.runs)
     waves = {"regular": targets.waves, "irregular": targets.sea_waves}.get(repeats.runs[0].kind, 0)
-    needs = [(targets.runs - count, f"{count} of at least {targets.runs} so far.")]
+    needs = [(targets.runs - count, f"{count} of at least {targets.runs} so far.", repeats)]
     if repeats.waves < waves:
         more = math.ceil(count * (waves / max(repeats.waves, 1) - 1))
-        needs.append((more, f"{repeats.waves} of at least {waves} waves so far."))
+        needs.append((more, f"{repeats.waves} of at least {waves} waves so far.", repeats))
     limit = ""
     for goal in goals:
         budget = budgets[goal.key]
@@ -167,20 +168,24 @@ def _sufficiency(
             limit = limit or f"the {_dominant(budget)} dominates, and {missed}."
             # Further runs are worth their time only until their scatter is the smaller part.
             more = _more_runs(quantity.u_a, len(group.runs), floor)
-        needs.append((more, f"{missed}{' without the model' * (group is without)}."))
-    more, reason = max(needs, key=lambda need: need[0])
-    if more > _MOST_MORE:
-        reason += " Look for the cause of the scatter first."
-        return Verdict("more_runs", f"Over {_MOST_MORE} more runs", reason, goals, more)
+        needs.append((more, f"{missed}.", group))
+    more, reason, group = max(needs, key=lambda need: need[0])
     if more > 0:
-        reason += f" They will not reach the target: {limit}" if limit else ""
-        return Verdict("more_runs", f"About {more} more run{'s' * (more > 1)}", reason, goals, more)
+        summary = f"About {more} more run{'s' * (more > 1)}"
+        if more > _MOST_MORE:
+            summary = f"Over {_MOST_MORE} more runs"
+            reason += " Look for the cause of the scatter first."
+        elif limit:
+            reason += f" They will not reach the target: {limit}"
+        summary += " without the model" * (group is without)
+        return Verdict("more_runs", summary, reason, goals, more, None, group.with_model)
     if limit:
         return Verdict("limited", "More runs will not help", limit, goals)
     missing = {name for goal in goals for name in budgets[goal.key].quantity.missing}
     reason = f"{count} runs meet every target"
     if missing:
-        reason += f", but the budget lacks {len(missing)} source{'s' * (len(missing) > 1)}"
+        lacking = f"{len(missing)} sources" if len(missing) > 1 else f"the {missing.pop()}"
+        reason += f", though the budget lacks {lacking}"
     if without and len(without.runs) < targets.runs:
         reason += f". Without the model there are only {len(without.runs)} of {targets.runs}"
     return Verdict("enough", "Enough", f"{reason}.", goals, 0)

@@ -26,12 +26,12 @@ class PhasePlot(Plot):
         self.chart.setXRange(0, 360, padding=0)
         self.chart.getAxis("bottom").setTickSpacing(90, 30)
 
-    def label_for(self, key: Key, result: RunResult) -> float:
+    def label_for(self, key: Key, result: RunResult, remark: str = "") -> float:
         """Label the axes for one of a result's columns; gives the size of the unit in SI."""
         name, (unit, size) = "Power", ("W", 1.0)
         if key.quantity == "signal":
             name, (unit, size) = key.owner, channel_unit(result.setup, key.owner)
-        self.set_labels("Phase (°)", axis_label(name, unit))
+        self.set_labels("Phase (°)", axis_label(name + remark, unit))
         return size
 
     def draw_bands(self, assessment: Assessment, keys: list[Key]) -> None:

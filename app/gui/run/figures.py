@@ -71,15 +71,18 @@ class Figures(QWidget):
         self.basis = label(role="muted", wrap=True)
         self.repeats = label(role="muted", wrap=True)
         self.verdict = label(wrap=True)
+        self.verdict.setStyleSheet("font-weight: 600")
         self._condition = QWidget()
-        self._condition.setLayout(column(self.repeats, row(*(f.condition for f in self.figures))))
+        below = column(self.repeats, row(*(figure.condition for figure in self.figures)))
+        below.setSpacing(0)
+        self._condition.setLayout(below)
         self.cycle = CyclePlot(context)
         self.type_a = TypeAPlot(context)
         self._plots = QStackedWidget()
         self._plots.addWidget(self.cycle)
         self._makers: dict[RunKind, Callable[[], QWidget]] = {}
         self._made: dict[RunKind, QWidget] = {}
-        box = column(row(*self.figures), self.basis, self.advice, margin=6)
+        box = column(self.basis, row(*self.figures), self.advice, margin=6)
         box.addWidget(self._condition)
         box.addWidget(self.verdict)
         box.addWidget(self._plots, 5)
@@ -118,7 +121,7 @@ class Figures(QWidget):
         )
         empty = condition.without_model
         paired = f", and {len(empty.runs)} without the model" if empty else ""
-        self.repeats.setText(f"The condition: {counted(len(condition.runs), 'run')}{paired}")
+        self.repeats.setText(f"Its condition: {counted(len(condition.runs), 'run')}{paired}")
         verdict = worded(condition.verdict)
         self.verdict.setText(verdict.text)
         set_role(self.verdict, verdict.tone)

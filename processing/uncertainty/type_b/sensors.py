@@ -154,12 +154,12 @@ class _Sensor:
         tolerances, per_c = self._tolerances, self._tolerances.probe_gain_per_c
         if not per_c:
             return
-        title = "water temperature since calibration"
+        title = "water temperature drift"
         source, u_c = stated(tolerances.water_temperature_change_c, 1.0, self._branch, title)
         yield source._replace(made_s=self._made_s // _DAY_S * _DAY_S), per_c * u_c * self._values
         now_c, then_c = self._setup.rig.tank.water_temperature_c, calibration.temperature_c
         if now_c is not None and then_c is not None and now_c != then_c:
-            source = Source(self._branch, "uncorrected change of water temperature")
+            source = Source(self._branch, "known water temperature change")
             yield source, per_c * (now_c - then_c) * self._values
 
     def _zero(self) -> _Errors:

@@ -66,3 +66,23 @@ def test_bad_input_gets_one_message(tankdaq, owc, data):
         outcome = tankdaq("analyse", *arguments, "--json")
         assert (outcome.status, outcome.out, outcome.err.count("\n")) == (2, "", 1)
         assert cause in outcome.err
+
+
+def test_the_two_real_runs_as_repeats_are_not_enough(tankdaq, owc, data, tmp_path):
+    runs = [owc("0.8Hz"), owc("0.8Hz-repeat", "still-repeat"), "--window", "5:55"]
+    found = tankdaq("analyse", *runs, "--json").json
+    power = found["chambers"]["owc"]["power_w"]
+    assert power["value"] == pytest.approx(0.679, abs=0.002)
+    assert (power["u_a"], power["dof"]) == (pytest.approx(0.021, abs=0.001), 1)
+    assert power["U95"] == pytest.approx(12.706 * power["u_a"], rel=0.01)
+    assert (power["u_b"], "discharge coefficient" in power["missing"]) == (None, True)
+    assert found["verdict"]["state"] == "more_runs"
+    assert found["budgets"][0]["type_a"]["each_wave_a_repeat"]["u"] < power["u_a"] / 5
+    assert "enough" not in tankdaq("analyse", *runs).out.lower()
+
+    rig = tmp_path / "rig.toml"
+    text = (data / "owc-regular/rig.toml").read_text(encoding="utf-8")
+    rig.write_text(text + '[tolerances]\ndischarge_coefficient = { u = "2 %" }', encoding="utf-8")
+    stated = tankdaq("analyse", *runs, "--tolerances", rig, "--json").json["chambers"]["owc"]
+    assert stated["power_w"]["u_b"] == pytest.approx(0.02 * power["value"])
+    assert "discharge coefficient" not in stated["power_w"]["missing"]

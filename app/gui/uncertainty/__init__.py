@@ -1,0 +1,1 @@
+"""The Uncertainty page: repeatability, and the budget of the watched condition."""

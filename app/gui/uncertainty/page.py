@@ -1,0 +1,95 @@
+"""What the page's tabs have in common: the verdict, and the choice of a result."""
+
+from collections.abc import Sequence
+
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QComboBox, QWidget
+
+from app.gui.kit.context import Context, follow
+from app.gui.kit.tabs import LazyTabs
+from app.gui.kit.widgets import TextTable, column, label, row, set_role
+from app.results.budget import main_keys
+from app.results.naming import title, with_interval
+from app.results.summary import caption
+from app.workflows.live.advice import worded
+from processing.results import Key
+from processing.uncertainty.assessment import Assessment
+from processing.uncertainty.scope import in_scope
+
+_EMPTY = "Record a run, or replay one from the Run page, to see its uncertainty."
+
+
+class UncertaintyPage(QWidget):
+    """`assessment` is of the watched run's condition, and `key` is one of its results."""
+
+    changed = Signal()
+
+    def __init__(self, context: Context, parent: QWidget) -> None:
+        super().__init__(parent)
+        self.context = context
+        self.assessment: Assessment | None = None
+        self.key: Key | None = None
+        self._keys: list[Key] = []
+        self._wanted: Key | None = None
+        self.results = QComboBox()
+        self.results.setAccessibleName("Result")
+        self.results.setMinimumWidth(220)
+        self.results.setMaxVisibleItems(24)
+        self.results.activated.connect(self._choose)
+        self.figure = label(role="heading")
+        self.caption = label(role="muted", wrap=True)
+        self.verdict = label(wrap=True)
+        self.tabs = LazyTabs()
+        top = row(label("Result"), self.results, self.figure, self.caption)
+        top.setSpacing(12)
+        top.setStretch(3, 1)
+        box = column(top, self.verdict, margin=6)
+        box.addWidget(self.tabs, 1)
+        self.setLayout(box)
+        follow(self, self._refresh, context.findings_changed)
+
+    def pick(self, key: Key) -> None:
+        """It stays picked through runs that lack it."""
+        self._wanted = key
+        self._refresh()
+
+    def _choose(self, index: int) -> None:
+        self.pick(self._keys[index])
+
+    def _refresh(self) -> None:
+        findings = self.context.findings
+        self.assessment = assessment = findings.assessment
+        keys, self.key = [], None
+        if assessment:
+            latest = assessment.runs[-1]
+            others = (key for key in assessment.budgets if in_scope(key, latest, "summary"))
+            keys = list(dict.fromkeys([*main_keys(assessment), *others]))
+        names = [title(key, assessment.runs[0].kind) for key in keys] if assessment else []
+        if names != [self.results.itemText(index) for index in range(self.results.count())]:
+            self.results.clear()
+            self.results.addItems(names)
+        self._keys = keys
+        self.results.setEnabled(bool(keys))
+        if assessment and keys:
+            self.key = key = self._wanted if self._wanted in keys else keys[0]
+            self.results.setCurrentIndex(keys.index(key))
+            rig = assessment.runs[-1].setup.rig
+            self.figure.setText(with_interval(key, assessment.quantities[key], rig))
+            self.caption.setText(f"At 95 %. {caption(assessment)}")
+            text, tone = worded(assessment.verdict)
+        else:
+            self.figure.clear()
+            self.caption.clear()
+            text, tone = findings.notice or _EMPTY, ""
+        self.verdict.setText(text)
+        set_role(self.verdict, tone)
+        self.changed.emit()
+
+
+def fill(table: TextTable, rows: Sequence[Sequence[str]]) -> None:
+    """With room between columns of figures, which would else read as one."""
+    table.set_rows(rows)
+    table.horizontalHeader().setDefaultSectionSize(60)
+    for place in range(table.columnCount() - 1):
+        table.resizeColumnToContents(place)
+        table.setColumnWidth(place, table.columnWidth(place) + 16)

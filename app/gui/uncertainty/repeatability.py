@@ -1,0 +1,117 @@
+"""The repeats of a condition: their waves, their means, and the Type A that follows."""
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtWidgets import QGridLayout, QWidget
+
+from app.gui.kit.context import follow
+from app.gui.kit.plot import Plot, axis_label, translucent
+from app.gui.kit.theme import series_colour
+from app.gui.kit.widgets import TextTable
+from app.gui.run.cycle import PhasePlot, closed
+from app.gui.run.type_a import RollingPlot
+from app.gui.uncertainty.page import UncertaintyPage, fill
+from app.results.budget import SCATTER_HEADINGS, TARGET_HEADINGS, scatter_rows, target_rows
+from app.results.naming import shown_unit, title
+from processing.regular.analysis import RegularResult
+from processing.results import Key
+from processing.uncertainty.repeats import Repeats
+from processing.uncertainty.type_a import within_run
+
+_MOST_WAVES = 120  # that are overlaid, of all runs together
+_NO_MEANS = "Each run's mean appears here."
+
+
+class RepeatabilityView(QWidget):
+    def __init__(self, page: UncertaintyPage) -> None:
+        super().__init__()
+        self._page = page
+        self.waves = PhasePlot("Regular waves are overlaid here, run by run.")
+        self.departures = PhasePlot("How each wave departs from the mean cycle appears here.")
+        self.means = Plot("Run", "Mean", _NO_MEANS)
+        self.rolling = RollingPlot()
+        self.parts = TextTable(SCATTER_HEADINGS)
+        self.targets = TextTable(TARGET_HEADINGS)
+        self.targets.cellClicked.connect(self._pick_target)
+        grid = QGridLayout(self)
+        grid.setContentsMargins(0, 6, 0, 0)
+        for place, plot in enumerate((self.waves, self.departures, self.means)):
+            grid.addWidget(plot, 0, place)
+        for place, widget in enumerate((self.targets, self.parts, self.rolling)):
+            grid.addWidget(widget, 1, place)
+        for place, stretch in enumerate((4, 4, 5)):
+            grid.setColumnStretch(place, stretch)
+        grid.setRowStretch(0, 6)
+        grid.setRowStretch(1, 5)
+        follow(self, self._draw, page.changed)
+
+    def _pick_target(self, place: int) -> None:
+        if assessment := self._page.assessment:
+            self._page.pick(assessment.verdict.goals[place].key)
+
+    def _draw(self) -> None:
+        assessment, key = self._page.assessment, self._page.key
+        for plot in (self.waves, self.departures, self.means, self.rolling):
+            plot.wipe()
+        self.means.empty = _NO_MEANS
+        fill(self.targets, target_rows(assessment) if assessment else [])
+        fill(self.parts, scatter_rows(assessment, key) if assessment and key else [])
+        if not (assessment and key):
+            return
+        repeats = assessment.repeats_behind(key)
+        self._overlay(repeats, key)
+        if (scatter := assessment.scatter(key)) and key in repeats.values:
+            self._draw_means(repeats, key, scatter.used.u95 if scatter.used else 0.0)
+            self.rolling.draw_rolling(repeats, key)
+        else:
+            self.means.wipe("Different runs gave its parts: see the power and the wave power.")
+
+    def _overlay(self, repeats: Repeats, key: Key) -> None:
+        """Of the result's own channel or power; for one that has none, of the incident wave."""
+        runs = [run for run in repeats.runs if isinstance(run, RegularResult)]
+        if not runs:
+            return
+        latest = runs[-1]
+        names = (key.owner, latest.setup.incident or "", latest.reference)
+        wanted = (key, *(Key("signal", name) for name in names))
+        shown = next((k for k in wanted if all(k in run.columns for run in runs)), None)
+        if shown is None:
+            return
+        size = self.waves.label_for(shown, latest)
+        self.departures.label_for(shown, latest, ", less the mean")
+        mean = np.mean([run.average[:, run.columns.index(shown)] for run in runs], axis=0)
+        for series, (run, name) in enumerate(zip(runs, repeats.names, strict=True)):
+            step = -(-len(run.overlay) * len(runs) // _MOST_WAVES)
+            waves = run.overlay[::step, :, run.columns.index(shown)]
+            pen = pg.mkPen(translucent(series_colour(series), 170), width=1)
+            for plot, values in ((self.waves, waves), (self.departures, waves - mean)):
+                phases, cycles = closed(values / size)
+                # One item draws all of a run's waves; a gap parts each from the next.
+                x = np.tile(np.append(phases, np.nan), len(cycles))
+                y = np.pad(cycles, ((0, 0), (0, 1)), constant_values=np.nan).ravel()
+                plot.chart.plot(x, y, name=_short(name), pen=pen, connect="finite")
+
+    def _draw_means(self, repeats: Repeats, key: Key, u95: float) -> None:
+        plot, latest = self.means, repeats.runs[-1]
+        unit, size = shown_unit(key, latest.measures[key].unit, latest.setup.rig)
+        count, mean = len(repeats.runs), repeats.values[key] / size
+        plot.set_labels("Run", axis_label(title(key, latest.kind), unit))
+        ends = np.array([0.5, count + 0.5])
+        plot.band(ends, [mean - u95 / size] * 2, [mean + u95 / size] * 2, "Type A at 95 %", 7)
+        plot.line(ends, [mean, mean], "Mean", 7, dash=1)
+        for series, run in enumerate(repeats.runs):
+            measure, place = run.measures[key], series + 1
+            within = within_run(measure.samples)
+            reach = np.array([-1, 1]) * (within.u95 if within else 0.0)
+            plot.line([place, place], (measure.value + reach) / size, "", series)
+            name = "" if series else "Run mean, with 95 % within the run"
+            plot.points([place], [measure.value / size], name, series)
+        names = [(n + 1, _short(name)) for n, name in enumerate(repeats.names)]
+        plot.chart.getAxis("bottom").setTicks([names[:: -(-count // 8)]])
+        plot.chart.enableAutoRange()
+
+
+def _short(name: str) -> str:
+    """A campaign's runs go by their numbers."""
+    number = name.partition("-")[0]
+    return number if number.isdigit() else name[-14:]

@@ -1,0 +1,63 @@
+import pytest
+
+from app.gui.uncertainty.feature import uncertainty_page
+from daq.choices import Choices, save_choices
+from processing.results import CAPTURE_WIDTH_RATIO, Key
+
+
+def test_the_verdict_and_the_budget_follow_the_repeats(operator, campaign, tankdaq):
+    window = operator.open(campaign, paced=False)
+    figures, page = window.run_page.figures, uncertainty_page(window)
+    window.pages.open("Uncertainty")
+    assert "Record a run" in page.verdict.text()
+    for title in page.tabs.titles:
+        page.tabs.open(title).grab()
+    window.pages.open("Run")
+
+    first = operator.record(window, seconds=32)
+    assert figures.verdict.text().startswith("About 2 more runs")
+    assert not figures.repeats.isVisible()
+    second = operator.record(window, seconds=32)
+    assert (figures.repeats.text(), figures.repeats.isVisible()) == ("Its condition: 2 runs", True)
+    power = figures.figures[0]
+    for shown, runs in ((power.value, [second]), (power.condition, [first, second])):
+        found = tankdaq("analyse", *runs, "--json").json
+        value = found["chambers"]["owc"]["power_w"]["value"]
+        assert float(shown.text().split()[0]) == pytest.approx(value, abs=0.05)
+    assert figures.verdict.text() == found["verdict"]["text"].replace(second.stem, "this run")
+
+    window.pages.open("Uncertainty")
+    repeatability = page.tabs.open("Repeatability")
+    assert [name for _, name in repeatability.waves.legend.entries] == ["0001", "this run"]
+    repeatability.targets.cellClicked.emit(1, 0)
+    assert page.results.currentText() == "Incident height"
+    page.pick(CAPTURE_WIDTH_RATIO)
+    budget = page.tabs.open("Budget")
+    operator.until(budget.methods.rows)
+    assert [cells[0] for cells in budget.methods.rows()][1:6] == ["u_A", "u_B", "u_c", "dof", "U95"]
+    assert "reflection from the model" in budget.missing.text()
+    assert budget.histogram.legend.entries
+    sources = page.tabs.open("Sources")
+    assert {"Probes", "Pressure", "Take-off", "Scatter"} < {
+        bone for bone, _ in sources.diagram.bones
+    }
+    shares = [float(cells[4][:-2]) for cells in sources.table.rows() if cells[1] != "missing"]
+    assert sum(shares) == pytest.approx(100, abs=1)
+    sources.grab()
+    page.pick(Key("amplitude", "fx"))
+    assert any("Force calibration fit" in cells[0] for cells in sources.table.rows())
+
+    save_choices(first, Choices(rejected="A leak"))
+    window.context.reload_choices()
+    operator.until(lambda: page.verdict.text().startswith("About 2 more runs"))
+
+
+def test_a_sea_has_its_budget_on_the_same_page(operator, campaign):
+    window = operator.open(campaign, paced=False)
+    operator.record(window, "jonswap:Hs=0.06,Tp=1.5", seconds=120)
+    page = window.pages.open("Uncertainty")
+    page.pick(Key("incident_height"))
+    assert page.results.currentText() == "Incident Hm0"
+    assert page.tabs.open("Repeatability").means.legend.entries
+    budget = page.tabs.open("Budget")
+    operator.until(lambda: budget.histogram.legend.entries)
