@@ -19,6 +19,7 @@ from daq.exporting.table import Export
 from daq.runs.file import Run
 from processing.arrays import Floats
 from processing.calibration.record import Zero
+from processing.decay import DecayResult
 from processing.irregular.result import SeaResult
 from processing.irregular.wave_table import up_crossing_waves
 from processing.regular.analysis import RegularResult
@@ -49,6 +50,8 @@ def export_run(
                 export = _phase(result, facts)
             elif isinstance(result, SeaResult):
                 export = _sea_waves(run, result, facts)
+            elif isinstance(result, DecayResult):
+                export = _turns(result, facts)
             else:
                 export = _waves(result, facts)
         write_export(target, export, overwrite, progress)
@@ -182,8 +185,20 @@ def _waves(result: RunResult, facts: Facts) -> Export:
         if len(measure.samples) == len(result.starts_s) and np.isfinite(measure.samples).any()
     ]
     columns.insert(0, ("start", "s", result.starts_s))
-    rows = "one for each swing (half a cycle)" if result.kind == "decay" else "one for each wave"
-    return _of_result(result, facts, rows, columns)
+    return _of_result(result, facts, "one for each wave", columns)
+
+
+def _turns(result: DecayResult, facts: Facts) -> Export:
+    unit = _units(result.setup)[result.channel]
+    values = {
+        "turn": result.turns,
+        "rest": result.rest,
+        "amplitude": np.abs(result.turns - result.rest),
+        "fitted_amplitude": result.fitted,
+    }
+    columns = [(f"{result.channel} {name}", unit, column) for name, column in values.items()]
+    rows = "one for each crest and trough"
+    return _of_result(result, facts, rows, [("start", "s", result.turns_s), *columns])
 
 
 def _sea_waves(run: Run, result: SeaResult, facts: Facts) -> Export:

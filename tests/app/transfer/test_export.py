@@ -218,6 +218,15 @@ def test_a_sea_has_waves_but_no_phase_average(data, tmp_path):
         export_run(sea, tmp_path / "phase.csv", "phase")
 
 
+def test_a_decay_is_given_turn_by_turn(tmp_path):
+    volts = np.column_stack([0.5 + 5 * np.exp(-0.05 * TIME) * WAVE, 0 * WAVE])
+    source = record(tmp_path / "run.h5", volts, condition=Condition("decay"))
+    export_run(source, tmp_path / "turns.csv", "waves")
+    turns = read_csv(tmp_path / "turns.csv")
+    assert_allclose(np.diff(turns["start [s]"]), 0.8, rtol=0.01)
+    assert_allclose(turns["wp amplitude [m]"], 0.1 * np.exp(-0.05 * turns["start [s]"]), rtol=0.01)
+
+
 @pytest.mark.parametrize("pieces", [1, 7, 400])
 def test_waves_are_found_across_blocks_and_not_across_a_gap(pieces):
     signal = np.sin(2 * np.pi * (TIME - 0.005) / 1.6)
