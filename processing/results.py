@@ -33,6 +33,8 @@ class Measure:
     value: float
     unit: str  # SI
     samples: Floats  # one for each of the result's `starts_s`; NaN where data is missing
+    # Whether the samples are too far apart to be correlated, so that s/√n needs no correction.
+    independent: bool = False
 
     @classmethod
     def mean_of(cls, samples: Floats, unit: str) -> "Measure":

@@ -7,11 +7,12 @@ import numpy as np
 
 from config.errors import NoResultError
 from processing.arrays import Floats
-from processing.irregular.joint import array_spectra, response, separate_sea
+from processing.direction.analysis import find_directions
+from processing.irregular.joint import response, separate_sea
 from processing.irregular.ledger import Ledger
 from processing.irregular.measures import Parts, channel_measures, power_measures, sea_measures
 from processing.irregular.result import PEAK_PERIOD, SPREADING, Convergence, SeaResult
-from processing.irregular.spectrum import Band, Spectrum, ratio
+from processing.irregular.spectrum import Band, Spectrum, ratio, with_target
 from processing.irregular.sufficiency import sufficiency
 from processing.irregular.tuning import Tuning, rough_peaks_hz, tune
 from processing.irregular.window import Window, found_window, whole_repeats
@@ -95,7 +96,7 @@ class SeaAnalysis:
         series = self._sketch.read(first, last, last)[:, reference]
         if np.isfinite(series).sum() < 16:
             raise _too_few(0)
-        peaks_hz = rough_peaks_hz(series, self._sketch.rate_hz)
+        peaks_hz = with_target(rough_peaks_hz(series, self._sketch.rate_hz), self._setup.target)
         return tune(peaks_hz, self._signals.rate_hz, self._setup)
 
     def _analyse(self, reference: int, tuning: Tuning, window: Window) -> SeaResult:
@@ -124,6 +125,7 @@ class SeaAnalysis:
         measures |= sea_measures(parts, seas, own.within(band_hz), incident, setup)
         measures = {key: m for key, m in measures.items() if np.isfinite(m.value)}
         measures |= capture_width(measures, setup)
+        measures = {key: replace(m, independent=not window.repeats) for key, m in measures.items()}
 
         rows = np.array([part.rows for part in parts.each])
         edges_s = (window.start + np.append(0, np.cumsum(rows))) / tuning.rate_hz
@@ -139,7 +141,9 @@ class SeaAnalysis:
         responds = shaped and dof > 3 and reference in probe_columns(rig) and setup.scaled(name)
         excerpt = self._excerpt(ledger, parts, window, reference)
         unsteady = drifts(measures, name) if len(rows) >= 12 else []
-        notes += _gaps(parts, ledger.tiler.powers, measures, rig.names)
+        notes += _gaps(parts, ledger.tiler.powers, measures, rig.names, tuning.factor)
+        direction = find_directions(parts.each, ledger, band_hz, waves, setup)
+        notes += direction.warnings if direction else ()
         result = SeaResult(
             kind="irregular",
             setup=setup,
@@ -161,7 +165,7 @@ class SeaAnalysis:
             convergence=_convergence(parts, own.within(band_hz), reference, edges_s[1:]),
             response=response(parts.whole, parts.grid, band_hz, dof) if responds else None,
             reflection=separation.shown if separation else None,
-            array=array_spectra(parts.whole, ledger.transformer, setup, window.repeats),
+            direction=direction,
         )
         if lacking := sufficiency(result).lacking:
             short = f"Too short for a sound sea state: {', '.join(lacking)}."
@@ -171,7 +175,7 @@ class SeaAnalysis:
     def _band(self, spectrum: Spectrum) -> Band:
         """As stated, or from half the lowest peak's frequency to five times the highest's."""
         top_hz = float(spectrum.hz[-1] + spectrum.widths_hz[-1] / 2)
-        peaks_hz = spectrum.peaks_hz()
+        peaks_hz = with_target(spectrum.peaks_hz(), self._setup.target)
         low, high = self._setup.rig.analysis.band_hz or (peaks_hz[0] / 2, 5 * peaks_hz[-1])
         if low >= top_hz or high <= spectrum.hz[0]:
             raise NoResultError(
@@ -209,14 +213,14 @@ def _convergence(parts: Parts, own: Spectrum, reference: int, times_s: Floats) -
 
 
 def _gaps(
-    parts: Parts, powers: list[Key], measures: dict[Key, Measure], names: list[str]
+    parts: Parts, powers: list[Key], measures: dict[Key, Measure], names: list[str], factor: int
 ) -> list[str]:
     """Warnings of the time that is missing from channels, and from powers."""
     whole, found = parts.whole, []
-    lost = 1 - whole.auto_rows / whole.rows
-    # The window's faded ends cost every channel a little.
     counts = whole.moments[0]
-    if holed := [n for i, n in enumerate(names) if counts[i] < counts.max() or lost[i] > 0.1]:
+    if holed := [
+        name for name, n in zip(names, counts, strict=True) if n < whole.rows * factor - 0.5
+    ]:
         found.append(f"Samples are missing from {', '.join(holed)}; figures are of the rest.")
     for key, rows in zip(powers, whole.work_rows, strict=True):
         if key.quantity == "power" and key in measures and rows < 0.995 * whole.rows:

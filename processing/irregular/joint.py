@@ -1,11 +1,11 @@
-"""What several channels of a sea give together: reflection, responses and an array's spectra."""
+"""What several channels of a sea give together: reflection and responses."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
 from processing.irregular.measures import Parts
-from processing.irregular.result import ArraySpectra, Response, SeaReflection
+from processing.irregular.result import Response, SeaReflection
 from processing.irregular.spectrum import Band, Spectrum, ratio
 from processing.irregular.sums import Sums, Transformer
 from processing.reflection import reflection_obstacle
@@ -85,17 +85,3 @@ def response(whole: Sums, grid: Spectrum, band_hz: Band, dof: float) -> Response
     coherence = ratio(np.abs(cross) ** 2, wave * own).clip(0, 1)
     error = np.sqrt(ratio(1 - coherence, coherence * (dof - 2)))
     return Response(grid.hz[inside], cross * (1 / wave), coherence, error)
-
-
-def array_spectra(
-    whole: Sums, transformer: Transformer, setup: Setup, repeats: int
-) -> ArraySpectra | None:
-    if not whole.array_rows:
-        return None
-    return ArraySpectra(
-        setup.rig.analysis.array,
-        transformer.grid.hz,
-        whole.array / whole.array_rows,
-        transformer.lines_hz if repeats else None,
-        2 * whole.lines / whole.array_rows if repeats else None,
-    )

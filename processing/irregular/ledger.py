@@ -8,7 +8,7 @@ from operator import add
 import numpy as np
 
 from processing.arrays import Flags, Floats
-from processing.irregular.sums import Sums, Transformer
+from processing.irregular.sums import Sums, Tapers, Transformer
 from processing.irregular.tiles import Tile, Tiler
 from processing.irregular.tuning import Tuning
 from processing.irregular.waves import above_mean, find_waves
@@ -35,9 +35,9 @@ class Ledger:
         self.transformer = Transformer(signals.setup, tuning, wave, repeats)
         self._repeats = repeats
         self._taper = np.sin(np.pi * (np.arange(2 * tuning.hop) + 0.5) / (2 * tuning.hop))
-        # A sheer end would spread variance to high frequencies, and so shorten Tz.
-        self._fade = max(2, round(tuning.short_s * tuning.rate_hz / 2))
-        self._margin = max(self._fade, self.tiler.margin)
+        period = tuning.short_s * tuning.rate_hz
+        self._fades = np.array([0.5, max(2, period / 2), max(2, 3 * period)])[:, None]
+        self._margin = max(int(self._fades.max()) + 1, self.tiler.margin)
         self._tile = lru_cache(maxsize=4)(self._padded_tile)
         self._kept: dict[_Node, Sums] = {}
 
@@ -105,9 +105,11 @@ class Ledger:
         segment = replace(own, series=series, powers=np.hstack([own.powers, after.powers]))
         rows = first + np.arange(2 * hop) + 0.5
         inside = np.minimum(rows - low, high - rows)
-        taper = self._taper * np.sin(np.pi / 2 * (inside / self._fade).clip(0, 1))
+        tapers = [self._taper] * 3
+        if inside.min() < self._fades.max():
+            tapers = self._taper * np.sin(np.pi / 2 * (inside / self._fades).clip(0, 1)) ** 2
         waves = find_waves(series, np.hstack([own_above, above]), hop)
-        return self.transformer.sums(segment, taper, self._taper**2 * (inside > 0), waves)
+        return self.transformer.sums(segment, Tapers(*tapers), waves)
 
     def _repeat(self, start: int, stop: int) -> Sums:
         hop = self.tuning.hop
@@ -124,7 +126,7 @@ class Ledger:
         looped = [tile.series for tile in (*tiles, tiles[0])]
         waves = find_waves(np.hstack(looped), np.hstack([*map(above_mean, looped)]), stop - start)
         flat = np.ones(stop - start)
-        return self.transformer.sums(whole, flat, flat, waves)
+        return self.transformer.sums(whole, Tapers(flat, flat, flat), waves)
 
     def _padded_tile(self, first: int, low: int, high: int) -> tuple[Tile, Flags]:
         """A hop of rows, which are NaN outside `low` to `high`."""

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from processing.arrays import Complexes, Floats
+from processing.direction.result import Directions
 from processing.irregular.spectrum import Band, Spectrum, ratio
 from processing.results import Key, RunResult
 
@@ -34,18 +35,6 @@ class SeaReflection:
     @property
     def coefficients(self) -> Floats:
         return np.sqrt(ratio(self.reflected.density, self.incident.density))
-
-
-@dataclass(frozen=True)
-class ArraySpectra:
-    """What the probes of `[analysis] array` saw together, for finding directions."""
-
-    probes: tuple[str, ...]
-    hz: Floats
-    cross: Complexes  # frequency, i, j: the mean of Aᵢ·conj(Aⱼ) as a density, in m²/Hz
-    # Only over whole repeats: each line's A of Re(A·e^(iωt)), with t from the window's start.
-    lines_hz: Floats | None
-    lines: Complexes | None  # line, probe
 
 
 @dataclass(frozen=True)
@@ -83,4 +72,4 @@ class SeaResult(RunResult):
     convergence: Convergence
     response: Response | None
     reflection: SeaReflection | None
-    array: ArraySpectra | None
+    direction: Directions | None  # only with [analysis] array

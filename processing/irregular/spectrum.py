@@ -14,7 +14,9 @@ Band = tuple[float, float]
 
 _SMOOTHING = 0.08  # of frequency, as a standard deviation, before peaks are sought
 _LEAST_SHARE = 0.04  # of the variance, for a hump to count as a system of waves
-_LONG_WAVES = 4.0  # a hump this many times slower than the main one is not one of waves
+_FARTHEST = 5.0  # a hump this many times off the main one is long waves, or noise
+_SLOWEST_HZ = 0.04
+_FIRST_BIN = 2  # lower ones hold too few cycles to be told from drift
 
 
 @dataclass(frozen=True)
@@ -100,6 +102,7 @@ class Spectrum:
         # Variance for each octave, in which drift and long waves weigh little.
         smooth = self.hz * (kernel @ self.density) / kernel.sum(axis=1)
         tops = 1 + np.flatnonzero((smooth[1:-1] > smooth[:-2]) & (smooth[1:-1] >= smooth[2:]))
+        tops = tops[(tops >= _FIRST_BIN) & (self.hz[tops] >= _SLOWEST_HZ)]
         if not len(tops):
             return [float(self.hz[smooth.argmax()])]
         kept: list[int] = []
@@ -111,11 +114,12 @@ class Spectrum:
         kept.sort()
         cuts = [a + int(smooth[a:b].argmin()) for a, b in pairwise(kept)]
         humps = dict(zip(kept, pairwise([0, *cuts, len(smooth)]), strict=True))
-        least = _LEAST_SHARE * energies[slice(*humps[main])].sum()
+        least = _LEAST_SHARE * energies[self.hz >= self.hz[main] / 2].sum()
         found = []
         for top, (first, stop) in humps.items():
-            if energies[first:stop].sum() >= least and self.hz[top] * _LONG_WAVES > self.hz[main]:
-                first = max(first, int(np.searchsorted(self.hz, self.hz[top] / 1.5)))
+            first = max(first, int(np.searchsorted(self.hz, self.hz[top] / 1.5)))
+            near = 1 / _FARTHEST < self.hz[top] / self.hz[main] < _FARTHEST
+            if top == main or (near and energies[first:stop].sum() >= least):
                 found.append(float(self.hz[first + self.density[first:stop].argmax()]))
         return found
 
@@ -130,6 +134,14 @@ def confidence_factors(dof: float) -> tuple[float, float]:
     from scipy.special import chdtri
 
     return float(dof / chdtri(dof, 0.025)), float(dof / chdtri(dof, 0.975))
+
+
+def with_target(peaks_hz: list[float], target: Wave | None) -> list[float]:
+    """With those of a target's several systems that are too faint, or too far off, to be found."""
+    systems = target.systems if target and len(target.systems) > 1 else ()
+    wanted_hz = [1 / system.period_s for system in systems]
+    unseen = [hz for hz in wanted_hz if not peaks_hz[0] / 1.25 < hz < peaks_hz[-1] * 1.25]
+    return sorted(peaks_hz + unseen)
 
 
 def target_density(target: Wave, hz: Floats) -> Floats:

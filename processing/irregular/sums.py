@@ -2,13 +2,13 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, fields
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from processing.arrays import Complexes, Flags, Floats
-from processing.dispersion import wave_number
+from processing.dispersion import group_velocity, wave_number
 from processing.irregular.spectrum import Spectrum
 from processing.irregular.tiles import Tile
 from processing.irregular.tuning import Tuning
@@ -16,6 +16,7 @@ from processing.irregular.waves import Waves
 from processing.reflection import reflection_obstacle, separate, singular
 from processing.setup import Setup
 
+_MOST_DELAY = 0.05  # of a segment
 _Lines = TypeVar("_Lines", Floats, Complexes)
 _JOINS: dict[str, Callable[[Any, Any], Any]] = {
     "lowest": np.minimum,
@@ -23,6 +24,14 @@ _JOINS: dict[str, Callable[[Any, Any], Any]] = {
     "heights": np.append,
     "owners": np.append,
 }
+
+
+class Tapers(NamedTuple):
+    """A segment's taper, with three ways of meeting an end of the window."""
+
+    sheer: Floats  # for powers, so that their mean is that of the window
+    faded: Floats  # for spectra, to which a sheer end would add high frequencies
+    gentle: Floats  # for the reflection, whose probes see an end at different times
 
 
 @dataclass(frozen=True)
@@ -79,8 +88,7 @@ class Transformer:
         self.grid = Spectrum(hz, np.zeros(bins), np.full(bins, self.group * line_hz))
         trends = np.array([np.ones(length), np.linspace(-1, 1, length)])
         self._trends = trends / np.linalg.norm(trends, axis=1, keepdims=True)
-        usable = setup.scaled(*rig.analysis.array)
-        self.array = [rig.index(name) for name in rig.analysis.array if usable]
+        self.array = [rig.index(name) for name in rig.analysis.array if setup.scaled(name)]
 
         self.probes: list[int] = []
         self.singular = np.zeros(len(self.lines_hz), bool)
@@ -88,12 +96,18 @@ class Transformer:
             assert rig.tank.depth_m
             self.probes = [rig.index(name) for name in rig.analysis.reflection]
             places_m = np.array([rig.channels[column].x_m for column in self.probes])
-            k = wave_number(2 * np.pi * self.lines_hz, rig.tank.depth_m, rig.tank.gravity_m_s2)
+            water = (2 * np.pi * self.lines_hz, rig.tank.depth_m, rig.tank.gravity_m_s2)
+            k = wave_number(*water)
             self.singular = singular(k, places_m)
             # The separation is linear, so it is done once, for each probe alone.
-            self._parting = np.zeros((2, len(places_m), len(k)), complex)
             alone = np.eye(len(places_m), dtype=complex)[:, None]
-            self._parting[:, :, ~self.singular] = separate(alone, k[~self.singular], places_m)
+            self._parting = np.zeros((2, len(places_m), len(k)), complex)
+            self._parting[..., ~self.singular] = separate(alone, k[~self.singular], places_m)
+            # How many rows after the middle probe a group passes each one: reflected, incident.
+            delays = np.outer(places_m - places_m.mean(), tuning.rate_hz / group_velocity(*water))
+            self._delays = np.array([-delays, delays]).clip(
+                -_MOST_DELAY * length, _MOST_DELAY * length
+            )
             wave_m = rig.channels[wave].x_m
             self._to_wave = None if wave_m is None else np.exp(-1j * k * wave_m)
 
@@ -102,24 +116,29 @@ class Transformer:
         """The share of each bin's lines at which the reflection probes are singular."""
         return self._binned(self.singular.astype(float))
 
-    def sums(self, segment: Tile, taper: Floats, weights: Floats, waves: Waves) -> Sums:
-        """`weights` are the squares of a taper that does not fade at the window's ends."""
+    def sums(self, segment: Tile, tapers: Tapers, waves: Waves) -> Sums:
         series, powers = segment.series, segment.powers
+        weights, taper = tapers.sheer**2, tapers.faded
         known = np.isfinite(series)
         complete = bool(known.all())
         rows = np.full(len(known), taper @ taper) if complete else known @ taper**2
         level = self._level(series) if complete else self._level_with_gaps(series, known)
-        level *= taper
-        lines = np.fft.rfft(level)[:, 1 : len(self.lines_hz) + 1]
+        lines = self._lines(level * taper)
         auto = self._density(lines)
 
         wave, split, split_rows = lines[self._wave], np.zeros((3, len(self.grid.hz))), 0.0
         if self.probes and _alike(rows[self.probes]):
-            parted = (self._parting * lines[self.probes]).sum(axis=1)
-            unparted = self._density(lines[self.probes] * self.singular).mean(axis=0)
-            split, split_rows = np.vstack([self._density(parted), unparted]), rows[self.probes[0]]
+            # A group meets each probe at another point of the taper, which would pass for a
+            # reflection of a few per cent. So the taper is moved along with the other wave.
+            probes = self._lines(level[self.probes] * tapers.gentle)
+            slopes = self._lines(level[self.probes] * np.gradient(tapers.gentle))
+            parted = (self._parting * (probes - self._delays * slopes)).sum(axis=1)
+            unparted = self._density(probes * self.singular).mean(axis=0)
+            split = np.vstack([self._density(parted), unparted])
+            split_rows = known[self.probes[0]] @ tapers.gentle**2
             if self._to_wave is not None:
-                wave = np.where(self.singular, wave, parted[0] * self._to_wave)
+                incident = (self._parting[0] * lines[self.probes]).sum(axis=0) * self._to_wave
+                wave = np.where(self.singular, wave, incident)
         paired = np.abs(rows - rows[self._wave]) <= 1e-9 * rows
         cross = self._scale * self._binned(lines * wave.conj()) * paired[:, None]
 
@@ -146,6 +165,9 @@ class Transformer:
             heights=waves.heights,
             owners=waves.owners,
         )
+
+    def _lines(self, tapered: Floats) -> Complexes:
+        return np.fft.rfft(tapered)[:, 1 : len(self.lines_hz) + 1]
 
     def _level(self, series: Floats) -> Floats:
         """Without its mean and its straight-line trend."""

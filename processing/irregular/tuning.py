@@ -6,11 +6,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from processing.arrays import Floats
+from processing.dispersion import group_velocity
 from processing.irregular.spectrum import Spectrum
+from processing.reflection import reflection_obstacle
 from processing.setup import Setup
 
 _ROWS_A_PERIOD = 28  # of the shortest peak period, within a factor √2
 _HOP_PERIODS = 12  # of the longest; a segment is two hops
+_HOP_CROSSINGS = 24  # of a row of reflection probes, by a group of waves
 _REACH = 8.0  # spectra are kept to this many times the highest peak's frequency
 _LEAST_REPEAT_PERIODS = 8
 
@@ -52,11 +55,23 @@ def tune(peaks_hz: list[float], rate_hz: float, setup: Setup) -> Tuning:
         repeat = 0
     factor = next((n for n in range(factor, factor // 3, -1) if repeat % n == 0), factor)
     rate_hz /= factor
-    wanted = _HOP_PERIODS * long_s * rate_hz
+    wanted_s = _HOP_PERIODS * long_s
+    wanted = rate_hz * min(
+        max(wanted_s, _HOP_CROSSINGS * _crossing_s(short_s, setup)), 4 * wanted_s
+    )
     # Lengths of which the transform is quick.
     hop = min((m << n for m in (4, 5, 6) for n in range(20)), key=lambda n: abs(n - wanted))
     top_hz = min(rate_hz / 2, max(_REACH / short_s, 1.05 * stated_hz))
     return Tuning(factor, rate_hz, short_s, long_s, hop, top_hz, round(repeat / factor))
+
+
+def _crossing_s(period_s: float, setup: Setup) -> float:
+    """How long a group takes to pass the reflection probes; 0 without them."""
+    rig = setup.rig
+    if reflection_obstacle(setup) or not rig.tank.depth_m:
+        return 0.0
+    span_m = np.ptp(np.array([rig.channel(name).x_m for name in rig.analysis.reflection]))
+    return float(span_m / group_velocity(2 * np.pi / period_s, rig.tank.depth_m))
 
 
 def _repeat_s(setup: Setup) -> float:

@@ -7,6 +7,7 @@ import numpy as np
 from processing.arrays import Floats
 
 _SMOOTHING_STEPS = 3
+_LULL_STEPS = 10
 # As shares of the waves' variance:
 _ARRIVED = 0.35
 _STILL = 0.08
@@ -51,4 +52,6 @@ def find_span(activity: Floats, period_steps: float) -> Span:
 
 def _still(outside: Floats, level: float) -> bool:
     """Whether the half of a stretch that is furthest from the waves, which comes first, is calm."""
-    return len(outside) > 0 and bool(np.median(outside[: len(outside) // 2 + 1]) < _STILL * level)
+    # A few seconds may be a lull, and so must be calmer.
+    calm = _STILL if len(outside) > _LULL_STEPS else _STILL / 10
+    return len(outside) > 0 and bool(np.median(outside[: len(outside) // 2 + 1]) < calm * level)

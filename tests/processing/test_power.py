@@ -73,3 +73,60 @@ def test_what_the_rig_lacks_switches_off_only_what_needs_it():
     assert result.measures[Key("power_level", "c")].value == pytest.approx(TWO_WAY_W, rel=1e-3)
     assert "discharge_coefficient" in " ".join(result.warnings)
     assert "depth_m" in " ".join(result.warnings)
+
+
+def take_off(kind, effort, motion, /, **keys):
+    lines = "".join(f"{key} = {value!r}\n" for key, value in keys.items())
+    rig = '[tank]\nwater_density_kg_m3 = 1000\n[analysis]\nincident = "wp"\n' + channel("wp")
+    rig += channel("m", motion) + channel("e", effort)
+    return f'{rig}[[take_off]]\nname = "t"\nkind = "{kind}"\nmotion = "m"\n{lines}'
+
+
+WAVE = RISE * np.sin(OMEGA * T)
+
+
+@pytest.mark.parametrize(
+    ("kinds", "motion", "expected"),
+    [
+        (("linear", "force", "displacement"), 0.1 * np.sin(OMEGA * T - 1), OMEGA * np.cos(1)),
+        (("rotary", "moment", "angle"), 0.1 * np.sin(OMEGA * T), OMEGA),
+        # A shaft that keeps turning, read from 0 to 2π.
+        (
+            ("rotary", "moment", "angle"),
+            (4 * T + 0.1 * np.sin(OMEGA * T)) % (2 * np.pi),
+            OMEGA + 20,
+        ),
+        (("hydraulic", "pressure", "flow"), 0.3 + 0.1 * np.cos(OMEGA * T), 1 + 1.5),
+    ],
+)
+def test_a_take_offs_power_is_effort_times_rate(kinds, motion, expected):
+    effort = 5 + 20 * np.cos(OMEGA * T)
+    result = analyse([WAVE, motion, effort], take_off(*kinds, effort="e"))
+    assert result.measures[Key("power", "t")].value == pytest.approx(expected, rel=1e-3)
+    backwards = analyse([WAVE, motion, -effort], take_off(*kinds, effort="e"))
+    assert "wrong sign" in " ".join(backwards.warnings)
+
+
+@pytest.mark.parametrize(("pumped", "metered"), [(0, 0), (1, 0), (0, 1), (1, 1)])
+def test_a_reservoir_gives_the_power_of_what_comes_over_its_crest(pumped, metered):
+    t = clock(120)
+    inflow = 2e-3 * np.pi * np.maximum(np.sin(OMEGA * t), 0)
+    outflow = metered * (3e-3 + 1e-3 * np.sin(0.2 * t))
+    pump = pumped * 0.02 * (t % 37 > 33)
+    level = np.cumsum(inflow - outflow - pump) / 200 / 0.5 + 0.004 * np.sin(2 * OMEGA * t)
+    rig = take_off("overtopping", "flow", "elevation", area_m2=0.5, crest_m=0.05)
+    result = analyse([RISE * np.sin(OMEGA * t), level, outflow], rig + 'outflow = "e"' * metered)
+    expected = 1000 * 9.80665 * 0.05 * 2e-3
+    assert result.measures[Key("power", "t")].value == pytest.approx(expected, rel=0.002)
+    assert ("pumped down" in " ".join(result.warnings)) == pumped
+
+
+def test_chambers_are_measured_each_alone_and_share_the_capture_width():
+    second = chamber("inhale").replace('"c"', '"d"').replace('"p"', '"q"').replace('"wp"', '"wq"')
+    site = '[tank]\ndepth_m = 1.0\n[model]\nwidth_m = 2.0\n[analysis]\nincident = "wp"\n'
+    pressure = RESISTANCE * FLOW * np.abs(FLOW)
+    result = analyse([WAVE, pressure, WAVE / 2, pressure / 4], site + chamber() + second)
+    powers = [result.measures[key].value for key in result.powers]
+    assert powers == pytest.approx([TWO_WAY_W, TWO_WAY_W / 16], rel=1e-3)
+    offered_w = 2 * result.measures[WAVE_POWER].value
+    assert result.measures[CAPTURE_WIDTH_RATIO].value == pytest.approx(sum(powers) / offered_w)
