@@ -20,11 +20,14 @@ _COMMANDS = {
     "import": ("import_", "Turn another program's file into a run."),
     "export": ("export", "Write a run in engineering units: CSV, MATLAB or HDF5."),
     "analyse": ("analyse", "Give the results of a run, or of repeats."),
+    "reject": ("reject", "Leave a run or a wave out of the results, or undo that."),
+    "orifice": ("orifice", "Fit a chamber's discharge coefficient or damping in situ."),
     "budget": ("budget", "Propagate uncertainty through your own equations."),
     "spacing": ("spacing", "Propose probe spacings for a reflection analysis."),
     "plan": ("plan", "Write a test plan."),
     "run-plan": ("run_plan", "Record what is left of a campaign's plan."),
     "report": ("report", "Write a campaign's report and its tables."),
+    "demo": ("demo", "Build a whole simulated campaign, and its report."),
 }
 
 

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from config.errors import NoResultError
 from processing.arrays import Floats
-from processing.regular.checks import doubts, drifts
+from processing.regular.checks import doubts, drifts, outliers
 from processing.regular.cycles import Cutter, Cycles
 from processing.regular.measures import measure_cycles
 from processing.regular.steady import LEAST_CYCLES, Ending, find_steady
@@ -59,6 +59,7 @@ class RegularAnalysis:
         measures, lacking = measure_cycles(cycles, cutter.powers, setup)
         average, spread = cycles.phase_average()
         unsteady = unsteady or drifts(measures, reference)
+        notes += outliers(measures, reference, cycles.starts_s)
         return RegularResult(
             kind="regular",
             setup=setup,

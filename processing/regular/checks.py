@@ -5,26 +5,45 @@ from collections.abc import Iterator
 import numpy as np
 
 from processing.arrays import Floats
+from processing.checks.outliers import grubbs
 from processing.regular.steady import halves_differ
 from processing.results import INCIDENT_HEIGHT, PERIOD, Key, Measure
 from processing.setup import Setup
 
 _METHOD_GAP = 0.10
+_OUTLYING = 0.03
 _SLOSHING = 0.25
 _LEAST_SAMPLES_A_WAVE = 20
 
 
 def drifts(measures: dict[Key, Measure], reference: str) -> list[str]:
     """The stationarity check: the window's halves, compared for wave height and each power."""
-    height = INCIDENT_HEIGHT if INCIDENT_HEIGHT in measures else Key("height", reference)
-    watched = {height: "the wave height"}
-    watched |= {key: f"the power of '{key.owner}'" for key in measures if key.quantity == "power"}
     return [
         f"Not steady: {name} changes by {100 * change:+.1f} % from the first half of the window "
         "to the second. Choose a shorter window, or repeat the run."
-        for key, name in watched.items()
-        if key in measures and (change := halves_differ(measures[key].samples))
+        for key, name in _watched(measures, reference).items()
+        if (change := halves_differ(measures[key].samples))
     ]
+
+
+def outliers(measures: dict[Key, Measure], reference: str, starts_s: Floats) -> Iterator[str]:
+    """Waves that stand out by Grubbs's test, and by enough to matter."""
+    middles_s = starts_s + measures[PERIOD].samples / 2
+    for key, name in _watched(measures, reference).items():
+        measure = measures[key]
+        far = np.abs(measure.samples - measure.value) > _OUTLYING * abs(measure.value)
+        if far.any() and len(times_s := middles_s[far & grubbs(measure.samples, 0.01)]):
+            listed = ", ".join(f"{time_s:.1f} s" for time_s in times_s[:5])
+            yield (
+                f"Outlier in {name} at {listed}{' and later' * (len(times_s) > 5)}. It stays in "
+                "unless you reject that wave, with a reason."
+            )
+
+
+def _watched(measures: dict[Key, Measure], reference: str) -> dict[Key, str]:
+    height = INCIDENT_HEIGHT if INCIDENT_HEIGHT in measures else Key("height", reference)
+    watched = {height: "the wave height"} if height in measures else {}
+    return watched | {k: f"the power of '{k.owner}'" for k in measures if k.quantity == "power"}
 
 
 def sloshing(curves: Floats) -> float:

@@ -120,6 +120,7 @@ class TextTable(QTableWidget):
                 self.setItem(index, place, item)
         for place in range(self.columnCount() - 1):
             self.resizeColumnToContents(place)
+            self.setColumnWidth(place, self.columnWidth(place) + 10)
 
     def rows(self) -> list[list[str]]:
         places = range(self.columnCount())

@@ -37,6 +37,8 @@ class RunPage(QMainWindow):
         board = QScrollArea(widgetResizable=True)
         board.setFrameShape(QScrollArea.Shape.NoFrame)
         board.setWidget(self.channels)
+        # Two rows of tiles stay in view when an alarm's band takes room.
+        board.setMinimumHeight(4 * board.fontMetrics().height() + 22)
         self.docks: dict[str, QDockWidget] = {}
         runs = self.add_dock("Runs", self.run_list, _Area.LeftDockWidgetArea)
         figures = self.add_dock("Figures", self.figures, _Area.RightDockWidgetArea)

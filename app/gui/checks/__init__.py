@@ -1,0 +1,1 @@
+"""Two tabs of the Uncertainty page: data checks, and the orifice in situ."""

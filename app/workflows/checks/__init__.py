@@ -1,0 +1,1 @@
+"""Acting on checks: rejecting waves and runs, and adopting an in-situ coefficient."""
