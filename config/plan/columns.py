@@ -84,7 +84,7 @@ def _setting(heading: str, rig: Rig) -> str | None:
     *owners, key = (part.strip() for part in heading.split("."))
     key = re.sub(r"\s+", "_", key).casefold()
     if owners:
-        names = [item.name for item in (*rig.chambers, *rig.take_offs, *rig.channels)]
+        names = [*(c.name for c in rig.chambers), *(t.name for t in rig.take_offs), *rig.names]
         owner = ".".join(owners[1:])
         if owner not in names:
             owner = next((name for name in names if name.casefold() == owner.casefold()), owner)

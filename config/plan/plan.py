@@ -19,6 +19,7 @@ class Row:
     settings: dict[str, float | str] = field(default_factory=dict)  # over the rig, by dotted key
     block: str = ""
     notes: str = ""
+    full_scale: bool = False  # how it was written
 
 
 @dataclass(frozen=True)

@@ -83,6 +83,7 @@ class _Reader:
             self._settings(),
             self._text("block"),
             "; ".join(self._cells[at].text for at in self._filled.get("notes", ())),
+            ratio != 1,
         )
 
     def _check_form(self) -> None:
@@ -215,6 +216,8 @@ class _Reader:
         cell = self._cells[at]
         if cell.doubt:
             raise _WrongCellError(at, cell.doubt)
+        if re.fullmatch(r"#\S+[!?]", cell.text):
+            raise _WrongCellError(at, f"'{cell.text}' is a spreadsheet's error. Mend its formula.")
         if cell.number is None or cell.unit:
             return " ".join(cell.text.split())
         return int(cell.number) if cell.number.is_integer() else cell.number

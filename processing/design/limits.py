@@ -64,7 +64,7 @@ def wave_warnings(wave: Wave, length_s: float, rig: Rig) -> Iterator[str]:
         system = wave.systems[0]
         clean_s = 2 * (tank.length_m - x_m) / _speed(system, rig)
         if (clean := max(0, int(clean_s / system.period_s) - _RAMP_WAVES)) < rig.targets.waves:
-            yield f"Early reflection: the beach's is back after about {clean} steady waves."
+            yield f"Early reflection: it is back from the beach after about {clean} steady waves."
 
 
 def _breaking(system: WaveSystem, rig: Rig, length_s: float) -> Iterator[str]:

@@ -1,5 +1,6 @@
 """A campaign's `plan.csv`, which a spreadsheet may change at any time."""
 
+import unicodedata
 from pathlib import Path
 
 from app.workflows.plan.sheet import Sheet, parse_sheet
@@ -17,14 +18,21 @@ def read_sheet(path: Path) -> Sheet:
     return parse_sheet(read_text(path), str(path)) if path.exists() else Sheet()
 
 
-def write_sheet(path: Path, sheet: Sheet, over: Sheet) -> None:
-    """`over` is the sheet that was edited. A file that holds any other is left alone."""
+def write_sheet(path: Path, sheet: Sheet, over: Sheet) -> Sheet:
+    """`over` is the sheet that was edited; a file that holds any other is left alone.
+
+    Returns the sheet as it will be read back.
+    """
+    data = sheet.data()
+    text = data.decode("utf-8-sig").replace("\r\n", "\n").replace("\r", "\n")
+    saved = parse_sheet(unicodedata.normalize("NFC", text), str(path))
     if read_sheet(path) != over:
         raise InputError(
             f"{path.name} was changed in another program, and is kept as it was saved there. "
             "Make this change again."
         )
-    replace_file(path, sheet.data())
+    replace_file(path, data)
+    return saved
 
 
 def set_aside(path: Path) -> Path:

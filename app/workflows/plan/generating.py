@@ -8,7 +8,7 @@ from itertools import count
 from app.workflows.plan.sheet import Sheet
 from config.errors import InputError
 from config.plan import FORMAT_VERSION, Column
-from config.rig import parse_rig
+from config.rig import Rig, parse_rig
 from config.text import parse_number
 from processing.design.designs import MOST_CONDITIONS, Design, combinations, run_order
 
@@ -77,6 +77,14 @@ def parse_levels(text: str, what: str) -> Levels:
         else:
             levels.append(part.replace(",", ".") if re.fullmatch(r"-?\d+,\d+", part) else part)
     return tuple(levels)
+
+
+def offered_factors(rig: Rig) -> list[str]:
+    """Headings that mean something to the analysis, and that often change between runs."""
+    keys = ("orifice_area_m2", "discharge_coefficient", "damping_pa_s_m3")
+    own = [f"chamber.{chamber.name}.{key}" for chamber in rig.chambers for key in keys]
+    own = list(keys) if len(rig.chambers) == 1 else own
+    return [*own, "tank.depth_m", "direction [deg]", "spreading", "gamma", "repeat time [s]"]
 
 
 def generate(recipe: Recipe, rig_text: str, onto: Sheet) -> Sheet:

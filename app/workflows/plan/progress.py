@@ -56,10 +56,16 @@ class Progress:
     steps: tuple[Step, ...] = ()
     last: Condition | None = None  # of the latest run, which tells how the tank is set up
     warnings: tuple[str, ...] = ()
+    reached: int = 0  # the number of the row that was last run
 
     @property
     def pending(self) -> list[Step]:
-        return [step for step in self.steps if step.left]
+        """In their order; but a row left behind waits until the end if it needs another set-up."""
+
+        def waits(step: Step) -> bool:
+            return step.row.number < self.reached and bool(changes(self.last, step.condition))
+
+        return sorted((step for step in self.steps if step.left), key=waits)
 
     @property
     def total(self) -> int:
@@ -87,7 +93,7 @@ def read_progress(plan: Plan, rig_text: str, runs: Sequence[RunEntry]) -> Progre
         by_name.setdefault(step.row.name, []).append(at)
     counted: list[list[RunEntry]] = [[] for _ in steps]
     outdated: dict[str, None] = {}
-    last = None
+    last, reached = None, 0
     for entry in runs:
         if (run := entry.run) is None:
             continue
@@ -103,7 +109,9 @@ def read_progress(plan: Plan, rig_text: str, runs: Sequence[RunEntry]) -> Progre
             outdated[condition.name] = None
         if places := [at for at in places if _long_enough(steps[at], run)]:
             lacking = (at for at in places if len(counted[at]) < steps[at].row.repeats)
-            counted[next(lacking, places[-1])].append(entry)
+            place = next(lacking, places[-1])
+            counted[place].append(entry)
+            reached = steps[place].row.number
     warnings = [
         f"Saved runs named {', '.join(outdated)} are of another condition than the plan now "
         "gives that name, so they do not count."
@@ -112,6 +120,7 @@ def read_progress(plan: Plan, rig_text: str, runs: Sequence[RunEntry]) -> Progre
         tuple(Step(s.row, s.rig, s.seconds, tuple(c)) for s, c in zip(steps, counted, strict=True)),
         last,
         tuple(warnings if outdated else ()),
+        reached,
     )
 
 

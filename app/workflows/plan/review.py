@@ -7,6 +7,7 @@ from statistics import median
 
 from app.workflows.plan.progress import Progress, Step, changes, identity
 from app.workflows.run_list import RunEntry
+from config.wave import Wave
 from processing.design.limits import wave_warnings
 
 _USUAL_PAUSE_S = 300.0
@@ -99,3 +100,16 @@ def summary(progress: Progress) -> str:
     done = progress.total - progress.left
     text = f"{conditions} condition{'s' * (conditions != 1)}, {runs}"
     return f"{text}, {done} done." if done else f"{text}."
+
+
+def wave_words(wave: Wave, scale: float = 1.0) -> str:
+    """Such as `H 60 mm, T 1.8 s`, at `scale` times the size in the tank."""
+    parts = []
+    for system in wave.systems:
+        height, period = ("H", "T") if system.shape == "regular" else ("Hs", "Tp")
+        height_m, period_s = system.height_m * scale, system.period_s * scale**0.5
+        size = f"{1000 * height_m:.4g} mm" if height_m < 0.4 else f"{height_m:.3g} m"
+        turned = f", {system.direction_deg:g}°" if system.direction_deg else ""
+        digits = 4 if scale == 1 else 3
+        parts.append(f"{height} {size}, {period} {period_s:.{digits}g} s{turned}")
+    return " + ".join(parts) or ("Free decay" if wave.decay else "Still water")

@@ -17,7 +17,14 @@ from config.rig import Rig, parse_rig
 from daq.tables.delimiters import tidy
 from daq.tables.headings import guard_formula, is_unit, split_unit, unguard_formula
 from daq.tables.layout import is_blank
-from daq.tables.numbers import AmbiguousNumberError, Mark, decimal_marks, is_number, read_number
+from daq.tables.numbers import (
+    AmbiguousNumberError,
+    Mark,
+    decimal_marks,
+    is_missing,
+    is_number,
+    read_number,
+)
 
 Cells = tuple[str, ...]
 
@@ -57,22 +64,25 @@ class Sheet:
             if self._is_condition(cells) and (index or not _is_units(cells))
         }
         marks = decimal_marks(list(zip(*rows.values(), strict=True)))
+        if self._has_commas():
+            marks = [","] * len(marks)
         read = ((number, list(map(_cell, cells, marks))) for number, cells in rows.items())
         return check_rows(self.columns(parse_rig(rig_text)), read, rig_text)
 
     def _is_condition(self, cells: Cells) -> bool:
         if is_blank(cells) or cells == self.headings:
             return False
-        # `# ...` is a remark, but `#3` before other cells is a row's name.
-        remark = cells[0][:1] == "#" and (not cells[0][1:2].isdigit() or not any(cells[1:]))
+        # `# ...` is a remark, but `#3` is a row's name, and `#REF!` a formula gone wrong.
+        named = any(cells[1:]) and (cells[0][1:2].isdigit() or is_missing(cells[0]))
+        remark = cells[0][:1] == "#" and not named
         return not remark and not _TOTAL.fullmatch(next(filter(None, cells)))
 
     def with_cells(self, texts: Mapping[tuple[int, int], str]) -> Self:
         """By the index of row and column. The sheet grows rows to hold them."""
-        rows = [list(cells) for cells in self.rows]
+        rows, commas = [list(cells) for cells in self.rows], self._has_commas()
         for (index, column), text in texts.items():
             rows += [[""] * len(self.headings) for _ in range(index + 1 - len(rows))]
-            rows[index][column] = self._local(text.strip())
+            rows[index][column] = _with_comma(text.strip()) if commas else text.strip()
         return replace(self, rows=tuple(map(tuple, rows)))
 
     def with_rows(self, index: int, rows: Iterable[Cells], instead_of: int = 0) -> Self:
@@ -101,19 +111,15 @@ class Sheet:
         for at, column in enumerate(theirs):
             place = _place(ours, column) or 0
             # A number keeps its unit under a heading that has another.
-            unit = f" {column.unit}" if ours[place].unit not in ("", column.unit) else ""
+            unit = column.unit if ours[place].unit not in ("", column.unit) else ""
             for offset, cells in enumerate(other.rows):
-                texts[index + offset, place] = cells[at] and sheet._local(cells[at]) + unit.rstrip()
+                texts[index + offset, place] = cells[at] and f"{cells[at]} {unit}"
         return sheet.with_rows(index, [("",) * len(ours)] * len(other.rows)).with_cells(texts)
 
-    def _local(self, text: str) -> str:
-        """Where semicolons part the cells, a spreadsheet would take 1.8 for a date."""
-        if self.delimiter == ";" and re.fullmatch(r"-?\d*\.\d+(?:[eE][+-]?\d+)?", text):
-            return text if self._has_points() else text.replace(".", ",")
-        return text
-
-    def _has_points(self) -> bool:
-        return any("." in cell and is_number(cell) for cells in self.rows for cell in cells)
+    def _has_commas(self) -> bool:
+        """Whether it is from a spreadsheet that writes 1,8 and would take 1.8 for a date."""
+        pointed = ("." in cell and is_number(cell) for cells in self.rows for cell in cells)
+        return self.delimiter == ";" and not any(pointed)
 
     def data(self) -> bytes:
         """With the mark by which Excel knows UTF-8. No text in it can become a formula."""
@@ -183,6 +189,11 @@ def _known_headings(cells: Cells) -> int:
     if "wave" in roles or {"height", "period"} <= roles:
         return len(roles - {"factor", "notes"})
     return 0
+
+
+def _with_comma(text: str) -> str:
+    number = re.fullmatch(r"-?\d*\.\d+(?:[eE][+-]?\d+)?(?: [ms])?", text)
+    return text.replace(".", ",") if number else text
 
 
 def _is_units(cells: Cells) -> bool:

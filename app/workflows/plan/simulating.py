@@ -2,6 +2,7 @@
 
 import hashlib
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from queue import SimpleQueue
 
@@ -66,7 +67,9 @@ def _record(campaign: Campaign, request: RunRequest) -> Path:
 
     commands.put(request)
     setup = Setup(campaign, request.rig_text, False)
-    Loop(setup, lambda: SimulatedSource(rig, paced=False), commands, listen).run()
+    loop = Loop(setup, lambda: SimulatedSource(rig, paced=False), commands, listen)
+    with ThreadPoolExecutor(1) as thread:  # so that Ctrl-C waits for the run to be saved
+        thread.submit(loop.run).result()
     ending = endings[0]
     if isinstance(ending, Failed):
         raise (InputError if ending.exit_status == 2 else FaultError)(ending.text)

@@ -1,0 +1,177 @@
+"""On the Run page: the next planned run, its key, and what the last run means for the plan."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+from PySide6.QtWidgets import QFrame, QSizePolicy, QWidget
+
+from app.gui.kit.widgets import STRETCH, button, column, label, row, set_role, tip
+from app.gui.plan.desk import Desk
+from app.results.summary import counted
+from app.workflows.live.station import IN_RUN, State
+from app.workflows.plan.amending import MoreRepeats, more_repeats, with_repeats
+from app.workflows.plan.progress import Step, changes
+from app.workflows.plan.review import step_warnings, wave_words
+from app.workflows.plan.sequence import Phase
+from config.rig import parse_rig
+from daq.campaign import campaign_of
+from processing.design.misses import compare_with_target, miss_warning
+
+_DOING = {
+    Phase.CHANGING: "Setting up…",
+    Phase.SETTLING: "Settling…",
+    Phase.ZEROING: "Zeroing…",
+    Phase.CONFIRMING: "Confirm above",
+    Phase.RUNNING: "Running…",
+}
+_ANSWERS = {
+    Phase.CHANGING: "Done (F8)",
+    Phase.SETTLING: "Zero now (F8)",
+    Phase.CONFIRMING: "Record anyway (F8)",
+}
+_LATER = 3
+_MOST_LINES = 5
+
+
+class Prompt(QFrame):
+    """Across the window, while the sequence waits for the tank or for the operator."""
+
+    def __init__(self, desk: Desk) -> None:
+        super().__init__()
+        self._sequence = desk.sequence
+        self.message = label(role="heading", wrap=True)
+        self.proceed = button("", desk.advance, "primary")
+        self.cancel = button("Cancel (F6)", desk.cancel)
+        box = row(self.message, self.proceed, self.cancel)
+        box.setContentsMargins(14, 4, 8, 4)
+        box.setStretch(0, 1)
+        self.setLayout(box)
+        self.hide()
+        desk.stepped.connect(self._show)
+
+    def _show(self) -> None:
+        sequence = self._sequence
+        if sequence.phase in _ANSWERS:
+            self.message.setText(sequence.text)
+            self.proceed.setText(_ANSWERS[sequence.phase])
+            set_role(self, "caution" if sequence.needs_operator else "info")
+            set_role(self.message, "" if sequence.phase is Phase.CONFIRMING else "heading")
+        self.setVisible(sequence.phase in _ANSWERS)
+
+
+class Upcoming(QWidget):
+    def __init__(self, desk: Desk, open_plan: Callable[[], object]) -> None:
+        super().__init__()
+        self._desk = desk
+        self._context = desk.context
+        self._more: MoreRepeats | None = None
+        self._flagged: Path | None = None
+        self.title = label(role="heading")
+        self.details = label(wrap=True)
+        self.caution = label(role="warning", wrap=True)
+        self.go = button("", desk.advance, "primary", "Settle, zero, arm, record and judge.")
+        self.open = button("Make a plan…", open_plan)
+        self.later = label(role="muted")
+        self.miss = label(role="warning", wrap=True)
+        self.add = button("", self._add_repeats, hint="As the verdict on this condition asks.")
+        for text in (self.title, self.details, self.caution, self.later, self.miss, self.add):
+            text.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        shown = (self.title, self.details, self.caution, self.go, self.open, self.later)
+        box = column(*shown, self.miss, self.add, STRETCH, margin=4)
+        box.setSpacing(3)
+        self.setLayout(box)
+        desk.changed.connect(self._show_plan)
+        desk.stepped.connect(self._show_key)
+        self._context.findings_changed.connect(self._show_outcome)
+        self._show_plan()
+
+    def _show_plan(self) -> None:
+        planner = self._desk.planner
+        step, progress = planner.next, planner.progress
+        title, details, caution, hint, later = "", "", "", "", ""
+        if planner.problem:
+            caution, hint = "The plan has a mistake.", planner.problem
+        elif step:
+            title, every = f"Next: {step.row.name}", _details(step)
+            details = "\n".join(
+                line if len(line) < 50 else f"{line[:48]}…" for line in every[:_MOST_LINES]
+            )
+            details += " …" * (len(every) > _MOST_LINES)
+            self.details.setToolTip(tip("\n".join(every)))
+            warnings = step_warnings(step)
+            cautions = [warning.partition(":")[0] for warning in warnings]
+            cautions += ["Change the set-up"] * bool(changes(progress.last, step.condition))
+            caution, hint = ". ".join(cautions), "\n".join(warnings)
+            others = [each for each in progress.pending if each is not step][:_LATER]
+            lines = [f"{s.row.name}  {wave_words(s.row.wave)}" for s in others]
+            done = f"{progress.total - progress.left} of {progress.total} done"
+            later = "\n".join([done + ". Then:" * bool(lines), *lines])
+        elif planner.plan.rows:
+            title, details = "Plan done", f"All {counted(progress.total, 'run')} are saved."
+        texts = (self.title, title), (self.details, details), (self.caution, caution)
+        for widget, text in (*texts, (self.later, later)):
+            widget.setText(text)
+            widget.setVisible(bool(text))
+        self.caution.setToolTip(tip(hint))
+        self.go.setVisible(step is not None)
+        self.open.setText("Mend it…" if planner.problem else "Make a plan…")
+        self.open.setVisible(bool(planner.problem) or not planner.plan.rows)
+        self._show_key()
+        self._show_outcome()
+
+    def _show_key(self) -> None:
+        phase, station = self._desk.sequence.phase, self._context.station
+        self.go.setText(_DOING.get(phase, "Run it (F8)"))
+        self.go.setEnabled(phase not in _DOING and station.state is State.READY)
+        if step := self._desk.planner.next:
+            now = phase in _DOING or (
+                station.state in IN_RUN
+                and station.request is not None
+                and station.request.condition == step.condition
+            )
+            self.title.setText(f"{'Now' if now else 'Next'}: {step.row.name}")
+
+    def _show_outcome(self) -> None:
+        """Of the watched run once it is over, be it the latest or a replay."""
+        findings, planner = self._context.findings, self._desk.planner
+        monitor, miss, self._more = findings.monitor, "", None
+        if findings.final and findings.result and monitor and monitor.header and monitor.path:
+            miss = miss_warning(compare_with_target(findings.result))
+            self.miss.setText(f"{monitor.path.stem} missed its target.")
+            if miss and monitor is self._context.station.run and monitor.path != self._flagged:
+                self._flagged = monitor.path
+                self._context.tell(f"{monitor.path.stem}: {miss}", "warning")
+            home = campaign_of(monitor.path)
+            ours = home is not None and home.folder == self._context.campaign.folder.resolve()
+            usable = planner.plan.rows and not planner.problem and self._desk.counted
+            if ours and usable and findings.assessment:
+                verdict = findings.assessment.verdict
+                self._more = more_repeats(planner.progress, monitor.header.condition, verdict)
+        self.miss.setToolTip(tip(miss))
+        self.miss.setVisible(bool(miss))
+        if more := self._more:
+            name = more.condition.name.replace("&", "&&")
+            self.add.setText(f"Add {counted(more.lacking, 'repeat')}{f' of {name}' * bool(name)}")
+        self.add.setVisible(more is not None and more.lacking > 0)
+
+    def _add_repeats(self) -> None:
+        planner, more = self._desk.planner, self._more
+        if more and more.lacking:
+            rig = parse_rig(planner.rig_text)
+            self._desk.edit(with_repeats(planner.sheet, planner.progress, more, rig))
+            what = more.condition.name or more.condition.wave
+            self._context.tell(f"Added {counted(more.lacking, 'run')} of {what} to the plan.")
+
+
+def _details(step: Step) -> list[str]:
+    planned = step.row
+    model = "model in" if planned.with_model else "model OUT"
+    turn = f", run {len(step.runs) + 1} of {planned.repeats}" * (planned.repeats > 1)
+    lines = [
+        wave_words(planned.wave),
+        f"{step.seconds:g} s, {model}{turn}",
+        *(f"{name.rpartition('.')[2]} = {level}" for name, level in planned.settings.items()),
+        *(f"{n} = {level}" for n, level in planned.factors.items() if n not in planned.settings),
+        " ".join(planned.notes.split()),
+    ]
+    return list(filter(None, lines))

@@ -1,0 +1,172 @@
+import pytest
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QGuiApplication
+
+from app.gui.plan.desk import Desk
+from app.gui.plan.dialog import DesignDialog
+from app.gui.plan.upcoming import Prompt, Upcoming
+from app.workflows.live.station import State
+from app.workflows.plan.file import load_plan
+from app.workflows.plan.sequence import Phase
+from config.errors import InputError
+from daq.sources.simulated.controls import InjectFault
+
+PLAN = """name,H,T,model,orifice_area_m2,repeats
+empty,0.06,1.8,no,,1
+<b>narrow,0.06,1.8,yes,0.0007,1
+"""
+
+
+class Planned:
+    """A window on a plan."""
+
+    def __init__(self, operator, campaign, text, paced=False):
+        if text:
+            campaign.plan_path.write_text(text, encoding="utf-8")
+        self.until = operator.until
+        self.window = window = operator.open(campaign, paced=paced)
+        self.desk, self.panel = window.findChild(Desk), window.findChild(Upcoming)
+        self.prompt = window.findChild(Prompt)
+        self.until(lambda: self.desk.counted)
+
+    def press(self, key):
+        actions = self.window.menus["Run"].actions()
+        next(action for action in actions if action.shortcut().toString() == key).trigger()
+
+    def finish(self, runs):
+        context, sequence = self.window.context, self.desk.sequence
+        self.until(lambda: len(context.runs) == runs and sequence.phase is Phase.IDLE)
+        self.until(lambda: context.findings.final and self.desk.counted)
+        self.until(lambda: context.findings.monitor is self.window.station.run)
+
+    def tab(self, title):
+        return self.window.pages.open("Plan").open(title)
+
+
+def test_one_key_goes_through_a_small_plan(operator, campaign):
+    planned = Planned(operator, campaign, PLAN)
+    window, panel, prompt = planned.window, planned.panel, planned.prompt
+    assert panel.title.text() == "Next: empty"
+    assert window.controls.wave.currentText() == "regular:H=0.06,T=1.8"
+    assert not window.controls.with_model.isChecked()
+
+    for runs, change in ((1, "model out"), (2, "model in; chamber.owc.orifice_area_m2 = 0.0007")):
+        planned.press("F8")
+        assert change in prompt.message.text()
+        assert window.station.state is State.READY
+        planned.press("F8")
+        planned.finish(runs)
+    assert panel.title.text() == "Plan done"
+    assert not panel.miss.isVisible()
+    first, second = (entry.run.header for entry in window.context.runs)
+    assert first.started < second.zero.taken
+    assert second.zero.motion_m <= 0.0005
+    assert window.context.findings.result.setup.rig.chambers[0].orifice_area_m2 == 0.0007
+
+    assert panel.add.text() == "Add 2 repeats of <b>narrow"
+    panel.add.click()
+    assert [row.repeats for row in load_plan(campaign).rows] == [1, 1, 2]
+    assert not panel.add.isVisible()
+    planned.press("F8")
+    planned.finish(3)
+    # Record, with the fields as they were filled in, makes the same run.
+    window.controls.start()
+    planned.finish(4)
+    assert panel.title.text() == "Plan done"
+    assert len(window.context.findings.assessment.runs) == 3
+
+    log = planned.tab("Run log")
+    log.search.setText("narrow 0003")
+    assert [line.path.stem for line in log.shown()] == ["0003-H060-T180"]
+    log.table.selectRow(1)
+    log.reject.click()
+    assert "reason" in log.complaint.text()
+    log.text.setText("Spray on the probe")
+    log.reject.click()
+    operator.until(lambda: panel.title.text() == "Next: <b>narrow")
+    assert log.story.toPlainText().endswith(": Spray on the probe")
+    target = campaign.reports_folder / "log.csv"
+    log.export_to(target)
+    operator.until(target.exists)
+    assert "rejected,Spray on the probe" in target.read_text(encoding="utf-8-sig")
+
+
+def test_a_missed_target_is_flagged(operator, campaign):
+    planned = Planned(operator, campaign, "H,T\n0.06,1.8\n")
+    planned.window.station.simulate(InjectFault("wp_incident", "disagreement"))
+    planned.press("F8")
+    planned.finish(1)
+    assert planned.panel.miss.isVisible()
+    assert "% below 0.06 m" in planned.window.context.banner.message.text()
+    log = planned.tab("Run log")
+    operator.until(lambda: "Missed: H -" in " ".join(log.table.rows()[0]))
+
+
+def test_the_wait_ends_with_stop_a_changed_plan_or_the_operators_word(operator, campaign):
+    planned = Planned(operator, campaign, "H,T,length\n0.06,1.8,1\n", paced=True)
+    sequence = planned.desk.sequence
+    planned.press("F8")
+    assert (sequence.phase, planned.prompt.isVisible()) == (Phase.SETTLING, True)
+    planned.press("F6")
+    assert (sequence.phase, planned.prompt.isVisible()) == (Phase.IDLE, False)
+    planned.press("F8")
+    campaign.plan_path.write_text("H,T,length,calibration.probe_valid_days\n0.04,1.5,1,1e-9\n")
+    operator.until(lambda: sequence.phase is Phase.IDLE)
+    assert planned.window.controls.wave.currentText() == "regular:H=0.04,T=1.5"
+    for _ in ("start", "set up", "do not wait"):
+        planned.press("F8")
+    operator.until(lambda: "Expired calibration" in planned.prompt.message.text())
+    assert campaign.run_paths() == []
+    planned.press("F8")
+    operator.until(campaign.run_paths)
+
+
+def test_the_sheet_is_edited_here_and_elsewhere(operator, campaign, qtbot):
+    planned = Planned(operator, campaign, "", paced=True)
+    editor = planned.tab("Conditions")
+    cells = editor.grid.cells
+    assert editor.empty.isVisible()
+    editor.add_row.click()
+    editor.add_row.click()
+    cells.setData(cells.cell(1, 3), "slow")
+    assert "row 3, column D (period [s]): 'slow'" in editor.remarks.text()
+    with pytest.raises(InputError, match="row 3"):
+        planned.desk.advance()
+    editor.undo.click()
+    editor.heading.setEditText("ballast")
+    editor.add_column.click()
+    editor.grid.setCurrentIndex(cells.cell(0, 8))
+    QGuiApplication.clipboard().setText("light\r\nheavy\r\n")
+    qtbot.keyClick(editor.grid, Qt.Key.Key_V, Qt.KeyboardModifier.ControlModifier)
+    editor.down.click()
+    assert [row.factors["ballast"] for row in load_plan(campaign).rows] == ["heavy", "light"]
+    editor.run_next.click()
+    assert planned.desk.planner.next.row.factors == {"ballast": "light"}
+
+    theirs = b"H;T;Crew\r\n0,05;2,5;Ren\xe9\r\n"
+    campaign.plan_path.write_bytes(theirs)
+    with qtbot.captureExceptions() as raised:
+        cells.setData(cells.cell(0, 3), "2")
+    assert "changed in another program" in str(raised[0][1])
+    assert campaign.plan_path.read_bytes() == theirs
+    assert cells.sheet.rows == (("0,05", "2,5", "René"),)
+
+
+def test_the_dialog_writes_what_the_command_would(operator, campaign, tankdaq):
+    planned = Planned(operator, campaign, "", paced=True)
+    planned.tab("Conditions").generate.click()
+    dialog = planned.window.findChild(DesignDialog)
+    operator.until(lambda: "heights and periods" in dialog.status.text())
+    dialog.wave.setCurrentText("ITTC table 2: 5 seas")
+    dialog.factors[0].name.setEditText("gap")
+    dialog.factors[0].levels.setText("1, 2")
+    dialog.factors[0].held.setChecked(True)
+    dialog.seed.setValue(9)
+    operator.until(dialog.add.isEnabled)
+    assert dialog.status.text().startswith("10 conditions, 30 runs. Tank time about")
+    assert "Highest waves would break" in dialog.warnings.toPlainText()
+    dialog.add.click()
+    written = load_plan(campaign)
+    options = ("--preset", "ittc-irregular", "--factor", "gap=1,2", "--block", "gap", "--seed", 9)
+    assert tankdaq("plan", campaign.folder, *options, "--replace").status == 0
+    assert load_plan(campaign) == written
