@@ -1,4 +1,4 @@
-"""What people and programs are told of a sea's directions."""
+"""What people and programs are told of the waves' directions."""
 
 import math
 from dataclasses import fields
@@ -8,13 +8,18 @@ from app.results.naming import shown_unit
 from config.rig import Rig
 from processing.direction.layout import Layout
 from processing.direction.result import Directions, Estimate, Figures, Method
-from processing.direction.uncertainty import AssessedDirections, assess_directions
-from processing.irregular.result import SeaResult
+from processing.direction.uncertainty import (
+    AssessedDirections,
+    assess_directions,
+    assess_regular_direction,
+    directions_of,
+)
 from processing.results import Key, Measure
 from processing.uncertainty.assessment import Assessment
 from processing.uncertainty.quantity import Quantity, rounded
 
 METHODS: dict[Method, str] = {"phase_fit": "Phase-difference fit", "mmlm": "MMLM", "mlm": "MLM"}
+_CAPTION = "Directions of travel, anticlockwise from +x"
 _FIELDS = [field.name for field in fields(Figures)]
 
 Table = tuple[tuple[str, ...], list[tuple[str, ...]]]
@@ -78,15 +83,21 @@ def layout_text(layout: Layout) -> str:
     return text + " They suit peak wavelengths of {:.3g} to {:.3g} m.".format(*layout.suited_m)
 
 
+def regular_table(quantity: Quantity) -> Table:
+    return ("", "Fundamental"), [("Direction (°)", _text(quantity, 1.0, 1))]
+
+
 def direction_summary(assessment: Assessment) -> tuple[str, Table] | None:
     """A caption and a table; None where there are no directions, of which a warning says why."""
+    if regular := assess_regular_direction(assessment):
+        return f"{_CAPTION} ({METHODS['phase_fit']}; ± is U95).", regular_table(regular)
     if not (found := assess_directions(assessment)):
         return None
     method = found.latest.method
     assert method
     of_runs = f", from {found.runs} of the runs" if len(assessment.runs) > found.runs else ""
     caption = (
-        f"Directions of travel, anticlockwise from +x ({METHODS[method]}{of_runs}; ± is U95).\n"
+        f"{_CAPTION} ({METHODS[method]}{of_runs}; ± is U95).\n"
         f"{overview(found, found.latest.estimates[method])}"
     )
     return caption, systems_table(found, assessment.runs[-1].setup.rig)
@@ -99,12 +110,13 @@ def direction_document(assessment: Assessment) -> dict[str, Any]:
     def entries(figures: Figures[Quantity] | None) -> dict[str, Any]:
         return {name: quantity_document(figures and getattr(figures, name)) for name in _FIELDS}
 
-    run = assessment.runs[-1]
-    if not (isinstance(run, SeaResult) and run.direction):
+    if not (latest := directions_of(assessment.runs[-1])):
         return {}
+    if assessment.runs[-1].kind == "regular":
+        wave = quantity_document(assess_regular_direction(assessment))
+        return {"direction": {"direction_deg": wave, "array": _array(latest)}}
     found = assess_directions(assessment)
-    latest = found.latest if found else run.direction
-    layout = latest.layout
+    latest = found.latest if found else latest
     return {
         "direction": {
             "method": latest.method,
@@ -114,14 +126,19 @@ def direction_document(assessment: Assessment) -> dict[str, Any]:
             "systems": [entries(system) for system in (found.systems if found else ())],
             "methods": {name: _method(each) for name, each in latest.estimates.items()},
             "skipped": latest.skipped,
-            "array": layout
-            and {
-                "probes": list(layout.probes),
-                "co_array_m": layout.co_array_m.round(6).tolist(),
-                "suited_wavelengths_m": None if layout.fault else list(layout.suited_m),
-                "peak_wavelength_m": latest.wavelength_m,
-            },
+            "array": _array(latest),
         }
+    }
+
+
+def _array(directions: Directions) -> dict[str, Any] | None:
+    if (layout := directions.layout) is None:
+        return None
+    return {
+        "probes": list(layout.probes),
+        "co_array_m": layout.co_array_m.round(6).tolist(),
+        "suited_wavelengths_m": None if layout.fault else list(layout.suited_m),
+        "peak_wavelength_m": directions.wavelength_m,
     }
 
 

@@ -11,28 +11,31 @@ from processing.direction.figures import estimate
 from processing.direction.layout import Layout
 from processing.direction.likelihood import STEPS, Bins, maximum_likelihood, toward_wall
 from processing.direction.phases import fit_phases
+from processing.direction.probes import obstacle, working_layout
 from processing.direction.result import Directions, Estimate, Method
+from processing.direction.spectrum import ANGLES_RAD, STEP_RAD, wrapped
 from processing.direction.systems import Criteria
 from processing.dispersion import wave_number
 from processing.irregular.ledger import Ledger
 from processing.irregular.spectrum import Band, Spectrum
 from processing.irregular.sums import Sums
+from processing.regular.analysis import RegularResult
+from processing.results import PERIOD
 from processing.setup import Setup
 
 _LEAST_WAVES = 40
 _MOST_GROUPS = 8  # in the jackknife, however long the run
 _RESOLVED = (0.002, 0.98)  # of the running variance; beyond, a bin is mostly noise and harmonics
 _LEAST_UNALIASED = 0.5  # of the variance, for the rest to be left out rather than risked
-_FAINT = 0.02  # of the probes' median variance
 _ONE_DIRECTION = 0.05  # the most that the phase fit may leave unexplained
-_POOR_FIT = 0.2
+_POOR_FIT = 0.08
 # The likelihood methods ripple a broad spread, so only a deeper valley parts their systems.
 _PASS_BY_PHASES = 0.9
 _PASS_BY_LIKELIHOOD = 0.75
 
 
 @dataclass(frozen=True)
-class ArrayRecord:
+class _Record:
     """Each array is a stack: the whole window, then the whole less each part of it."""
 
     layout: Layout
@@ -45,11 +48,6 @@ class ArrayRecord:
     seconds: float  # of different waves
 
 
-def array_layout(rig: Rig) -> Layout | None:
-    """Of the array's probes that have a position, if there are two."""
-    return _layout(rig, [name for name in rig.analysis.array if _placed(rig, name)])
-
-
 def find_directions(
     parts: list[Sums], ledger: Ledger, band_hz: Band, waves: int, setup: Setup
 ) -> Directions | None:
@@ -57,37 +55,63 @@ def find_directions(
     rig = setup.rig
     if not rig.analysis.array:
         return None
-    names, notes = _usable(parts, ledger.transformer.grid, band_hz, setup)
-    layout = _layout(rig, names)
-    if reason := _obstacle(layout, parts, waves, rig):
-        skipped = dict.fromkeys(get_args(Method), reason)
-        return Directions(layout, skipped=skipped, warnings=(f"No directions: {reason}.", *notes))
+    variances = sum(part.auto for part in parts) @ ledger.transformer.grid.shares(band_hz)
+    layout, notes = working_layout(variances, setup)
+    if reason := obstacle(layout, rig) or _too_little(parts, waves):
+        return _switched_off(layout, reason, notes)
     assert layout
     record = _record(layout, parts, ledger, band_hz, rig)
     estimates, skipped = _estimates(record, rig.tank.wall_x_m)
     peak_hz = 1 / record.autos[0].tp_s
     wavelength_m = float(2 * np.pi / _wave_number(peak_hz, rig))
-    if misfit := layout.misfit(wavelength_m):
-        notes.append(misfit)
-    if (unexplained := next(iter(estimates.values())).unexplained) > _POOR_FIT:
-        notes.append(
-            f"Do not rely on the directions: {100 * unexplained:.0f} % of what the array saw fits "
-            "no wave. Check its probes' positions, signs and wiring, and the depth."
-        )
-    if len(names) == 3 and "phase_fit" not in estimates:
+    notes += _doubts(layout, wavelength_m, next(iter(estimates.values())).unexplained)
+    if len(layout.probes) == 3 and "phase_fit" not in estimates:
         notes.append(
             "Three probes give a mean direction, but only a rough spread. Use five or more."
         )
     return Directions(layout, wavelength_m, estimates, skipped, tuple(notes))
 
 
-def _placed(rig: Rig, name: str) -> bool:
-    return rig.channel(name).x_m is not None and rig.channel(name).y_m is not None
+def regular_direction(run: RegularResult) -> Directions | None:
+    """By the phase-difference fit to the fundamental. None for a rig without an array."""
+    rig = run.setup.rig
+    if not rig.analysis.array:
+        return None
+    cycle = run.average[:, : len(rig.channels)]
+    fundamentals = 2 * np.fft.rfft(cycle, axis=0)[1] / len(cycle)
+    layout, notes = working_layout(np.abs(fundamentals) ** 2, run.setup)
+    if reason := obstacle(layout, rig):
+        return _switched_off(layout, reason, notes)
+    assert layout
+    line = fundamentals[[rig.index(name) for name in layout.probes]]
+    k = _wave_number(np.array([1 / run.measures[PERIOD].value]), rig)
+    fit = fit_phases(line[None, None], k, layout, _allowed(layout, rig.tank.wall_x_m))
+    wavelength_m = 2 * np.pi / k.item()
+    notes += _doubts(layout, wavelength_m, 2 * fit.unexplained.item() / np.mean(np.abs(line) ** 2))
+    wave_deg = float(np.degrees(wrapped(ANGLES_RAD[0] + STEP_RAD * fit.places.item())))
+    return Directions(layout, wavelength_m, warnings=tuple(notes), regular_deg=wave_deg)
 
 
-def _layout(rig: Rig, names: list[str]) -> Layout | None:
-    places_m = tuple((c.x_m or 0.0, c.y_m or 0.0) for c in map(rig.channel, names))
-    return Layout(tuple(names), places_m) if len(names) > 1 else None
+def _switched_off(layout: Layout | None, reason: str, notes: list[str]) -> Directions:
+    skipped = dict.fromkeys(get_args(Method), reason)
+    return Directions(layout, skipped=skipped, warnings=(f"No directions: {reason}.", *notes))
+
+
+def _doubts(layout: Layout, wavelength_m: float, unexplained: float) -> list[str]:
+    found = [misfit] if (misfit := layout.misfit(wavelength_m)) else []
+    if unexplained > _POOR_FIT:
+        found.append(
+            f"Do not rely on the directions: {100 * unexplained:.0f} % of what the array saw fits "
+            "no wave. Check its probes' positions, signs and wiring, and the depth."
+        )
+    return found
+
+
+def _allowed(layout: Layout, wall_x_m: float | None) -> Flags | None:
+    """Where there is a wall, the incident waves are those that head for it."""
+    if wall_x_m is None or wall_x_m == layout.centre_x_m:
+        return None
+    return toward_wall(layout, wall_x_m)
 
 
 def _wave_number(hz: Floats, rig: Rig) -> Floats:
@@ -95,33 +119,7 @@ def _wave_number(hz: Floats, rig: Rig) -> Floats:
     return wave_number(2 * np.pi * hz, rig.tank.depth_m, rig.tank.gravity_m_s2)
 
 
-def _usable(
-    parts: list[Sums], grid: Spectrum, band_hz: Band, setup: Setup
-) -> tuple[list[str], list[str]]:
-    """The probes to use, and a warning for each kind that is left out."""
-    rig = setup.rig
-    totals = sum(part.auto for part in parts) @ grid.shares(band_hz)
-    variances = {name: totals[rig.index(name)] for name in rig.analysis.array if setup.scaled(name)}
-    least = _FAINT * np.median([*variances.values()] or [0.0])
-    names, notes = list(rig.analysis.array), []
-    for lack, good in (
-        ("x_m and y_m in the rig", {name for name in names if _placed(rig, name)}),
-        ("a calibration", set(variances)),
-        ("a signal", {name for name, variance in variances.items() if variance > least}),
-    ):
-        if bad := [name for name in names if name not in good]:
-            notes.append(f"The array leaves out {', '.join(bad)}, for want of {lack}.")
-            names = [name for name in names if name in good]
-    return names, notes
-
-
-def _obstacle(layout: Layout | None, parts: list[Sums], waves: int, rig: Rig) -> str | None:
-    if layout is None or len(layout.probes) < 3:
-        return "[analysis] array needs three or more working probes, each with x_m and y_m"
-    if layout.fault:
-        return layout.fault
-    if rig.tank.depth_m is None:
-        return "the wavelengths are not known without [tank] depth_m"
+def _too_little(parts: list[Sums], waves: int) -> str | None:
     if waves < _LEAST_WAVES:
         return f"they need {_LEAST_WAVES} waves, and the window has {waves}. Record for longer"
     shared = sum(part.array_rows for part in parts) / sum(part.rows for part in parts)
@@ -133,9 +131,7 @@ def _obstacle(layout: Layout | None, parts: list[Sums], waves: int, rig: Rig) ->
     return None
 
 
-def _record(
-    layout: Layout, parts: list[Sums], ledger: Ledger, band_hz: Band, rig: Rig
-) -> ArrayRecord:
+def _record(layout: Layout, parts: list[Sums], ledger: Ledger, band_hz: Band, rig: Rig) -> _Record:
     transformer = ledger.transformer
     parts = [part for part in parts if part.array_rows]
     columns = [transformer.array.index(rig.index(name)) for name in layout.probes]
@@ -165,7 +161,7 @@ def _record(
     k = _wave_number(hz, rig)
     bins = Bins(k, _wave_number(hz + deviation_hz, rig) - k)
     lines_k = _wave_number(transformer.lines_hz[kept], rig)
-    return ArrayRecord(layout, autos, resolved, bins, cross, lines, lines_k, seconds)
+    return _Record(layout, autos, resolved, bins, cross, lines, lines_k, seconds)
 
 
 def _with_neighbours(cross: Complexes, autos: Spectrum, kept: slice) -> tuple[Complexes, Floats]:
@@ -192,10 +188,10 @@ def _resolved(spectrum: Spectrum, k: Floats, layout: Layout) -> slice:
 
 
 def _estimates(
-    record: ArrayRecord, wall_x_m: float | None
+    record: _Record, wall_x_m: float | None
 ) -> tuple[dict[Method, Estimate], dict[Method, str]]:
     """Only the first method that can be used is given a jackknife."""
-    allowed = None if wall_x_m is None else toward_wall(record.layout, wall_x_m)
+    allowed = _allowed(record.layout, wall_x_m)
     found: dict[Method, Estimate] = {}
     skipped: dict[Method, str] = {}
     if record.lines is None:
@@ -207,19 +203,19 @@ def _estimates(
         )
     else:
         found["phase_fit"] = fitted
-    if allowed is None or not allowed.any():
-        allowed, skipped["mmlm"] = None, "it needs [tank] wall_x_m, at a distance from the array"
+    if allowed is None:
+        skipped["mmlm"] = "it needs [tank] wall_x_m, at a distance from the array"
     else:
         found["mmlm"] = _by_likelihood(_alone(record) if found else record, wall_x_m, allowed)
     found["mlm"] = _by_likelihood(_alone(record) if found else record, None, allowed)
     return found, skipped
 
 
-def _alone(record: ArrayRecord) -> ArrayRecord:
+def _alone(record: _Record) -> _Record:
     return replace(record, cross=record.cross[:1])
 
 
-def _by_phases(record: ArrayRecord, lines: Complexes, allowed: Flags | None) -> Estimate:
+def _by_phases(record: _Record, lines: Complexes, allowed: Flags | None) -> Estimate:
     fit = fit_phases(lines, record.lines_k, record.layout, allowed)
     group = len(record.lines_k) // len(record.bins.k)
     densities = fit.banded(group) * record.seconds / group
@@ -231,7 +227,7 @@ def _by_phases(record: ArrayRecord, lines: Complexes, allowed: Flags | None) -> 
     return estimate(densities, unexplained, record.autos, record.resolved, criteria)
 
 
-def _by_likelihood(record: ArrayRecord, wall_x_m: float | None, allowed: Flags | None) -> Estimate:
+def _by_likelihood(record: _Record, wall_x_m: float | None, allowed: Flags | None) -> Estimate:
     densities, noise = maximum_likelihood(record.cross, record.bins, record.layout, wall_x_m, STEPS)
     unexplained = float(np.average(noise, weights=record.autos.density[0, record.resolved]))
     criteria = Criteria(record.seconds, _PASS_BY_LIKELIHOOD, allowed)

@@ -5,6 +5,7 @@ came from. So it is only the start of a climb up the likelihood of C itself, in 
 R = Σ p·a·aᴴ + noise·I is improved by p ← p·(aᴴ·R⁻¹·C·R⁻¹·a)/(aᴴ·R⁻¹·a).
 """
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -15,6 +16,7 @@ from processing.direction.spectrum import ANGLES_RAD, MIRRORED
 
 # More steps than this begin to break a smooth spread into spikes.
 STEPS = 20
+_WALL_ROUNDS = 2
 # Of the auto-spectrum, added as noise: few segments still invert, and small errors stay small.
 _LOADING = 0.01
 
@@ -42,18 +44,28 @@ def maximum_likelihood(
     count = len(layout.probes)
     autos = np.einsum("sfii->fs", cross).real.clip(1e-300) / count
     data = np.moveaxis(cross, 0, 1) / autos[..., None, None] + _LOADING * np.eye(count)
-    inverse = _packed(np.linalg.inv(data))
     along_m = layout.along_m(ANGLES_RAD)
     kernels = _kernels(bins, along_m, along_m)
     reflection = np.zeros(kernels.shape[:2])
     if wall_x_m is not None:
-        kernels, reflection = _with_wall(kernels, inverse[:, :1], bins, layout, wall_x_m)
+        wall = _Wall(kernels, bins, layout, wall_x_m)
+        reflection = wall.first_coefficients(data[:, 0])
+        for _ in range(_WALL_ROUNDS if steps else 0):
+            incident, _ = _climb(data[:, :1], wall.kernels(reflection), steps // 2)
+            reflection = wall.coefficients(_with_reflection(incident, reflection)[:, 0])
+        kernels = wall.kernels(reflection)
+    incident, unexplained = _climb(data, kernels, steps)
+    return np.moveaxis(_with_reflection(incident, reflection) * autos[..., None], 0, 1), unexplained
+
+
+def _climb(data: Complexes, kernels: Floats, steps: int) -> tuple[Floats, Floats]:
+    """The size of each kernel, bins by the stack by directions; and each bin's noise."""
+    count = data.shape[-1]
     # Unscaled, a direction with a node on the array would turn noise into a spurious peak.
-    gains = kernels[..., :: count + 1].mean(axis=-1).clip(1e-3)
+    gains = _mean_diagonal(kernels).clip(1e-3)
     noise = np.broadcast_to(np.eye(count).ravel(), (len(kernels), 1, count**2))
     kernels = np.concatenate([kernels / gains[..., None], noise], axis=1)
-
-    shares = 1 / (inverse @ kernels.mT)
+    shares = 1 / (_packed(np.linalg.inv(data)) @ kernels.mT)
     shares /= shares.sum(axis=-1, keepdims=True)
     shares[..., -1] = 10 * _LOADING
     for _ in range(steps):
@@ -61,32 +73,46 @@ def maximum_likelihood(
         shares *= (_packed(model @ data @ model) @ kernels.mT) / (_packed(model) @ kernels.mT)
     waves = shares[..., :-1]
     unexplained = (shares[:, 0, -1] / shares[:, 0].sum(axis=-1) - _LOADING).clip(0)
-    incident = waves * (autos / waves.sum(axis=-1))[..., None] / gains[:, None]
-    density = incident + (incident * reflection[:, None] ** 2)[..., MIRRORED]
-    return np.moveaxis(density, 0, 1), unexplained
+    return waves / waves.sum(axis=-1, keepdims=True) / gains[:, None], unexplained
 
 
-def _with_wall(
-    direct: Floats, inverse: Floats, bins: Bins, layout: Layout, wall_x_m: float
-) -> tuple[Floats, Floats]:
-    """The kernels of a wave with its reflection, and the coefficients: bins by directions.
+def _with_reflection(incident: Floats, reflection: Floats) -> Floats:
+    return np.asarray(incident + (incident * reflection[:, None] ** 2)[..., MIRRORED])
 
-    Isobe and Kondo's coefficient makes 1/(aᴴ·C⁻¹·a) greatest in each direction. Here a bin has
-    one, their mean by variance, because that of a direction without waves is only noise.
-    """
-    along_m = layout.along_m(ANGLES_RAD)
-    further_m = 2 * (wall_x_m - layout.centre_x_m) * np.cos(ANGLES_RAD)
-    images_m = along_m[MIRRORED] + further_m[:, None]
-    locked = _kernels(bins, along_m, images_m) + _kernels(bins, images_m, along_m)
-    mirrored = direct[:, MIRRORED]
-    own, both, image = ((inverse @ each.mT)[:, 0] for each in (direct, locked, mirrored))
-    best = (-both / (2 * image)).clip(0, 1)
-    toward = toward_wall(layout, wall_x_m)
-    sizes = [each[..., :: along_m.shape[1] + 1].mean(axis=-1) for each in (direct, locked)]
-    received = sizes[0] * (1 + best**2) + sizes[1] * best
-    weights = toward * received / (own + best * both + best**2 * image).clip(1e-12)
-    r = toward * (np.vecdot(weights**2, best) / np.vecdot(weights, weights))[:, None]
-    return direct + r[..., None] * locked + r[..., None] ** 2 * mirrored, r
+
+class _Wall:
+    """Coefficients are bins by directions. A bin has one, for all that head toward the wall."""
+
+    def __init__(self, direct: Floats, bins: Bins, layout: Layout, wall_x_m: float) -> None:
+        along_m = layout.along_m(ANGLES_RAD)
+        further_m = 2 * (wall_x_m - layout.centre_x_m) * np.cos(ANGLES_RAD)
+        images_m = along_m[MIRRORED] + further_m[:, None]
+        locked = _kernels(bins, along_m, images_m) + _kernels(bins, images_m, along_m)
+        self._terms = direct, locked, direct[:, MIRRORED]
+        self._toward = toward_wall(layout, wall_x_m)
+
+    def kernels(self, coefficients: Floats) -> Floats:
+        """Of a wave together with its reflection."""
+        r, (direct, locked, mirrored) = coefficients[..., None], self._terms
+        return direct + r * locked + r**2 * mirrored
+
+    def first_coefficients(self, data: Complexes) -> Floats:
+        """Those that make Capon's estimate greatest, averaged over the strongest directions."""
+        inverse = _packed(np.linalg.inv(data))[:, None]
+        own, both, image = (np.vecdot(term, inverse) for term in self._terms)
+        best = (-both / (2 * image)).clip(0, 1)
+        sizes = _mean_diagonal(self.kernels(best)) / (own + best * both + best**2 * image)
+        weights = self._toward * sizes**2 + 1e-300
+        return np.outer(np.average(best, axis=1, weights=weights), self._toward)
+
+    def coefficients(self, density: Floats) -> Floats:
+        """From what was found to come back, of which the first coefficients miss a part."""
+        squares = (density @ ~self._toward) / (density @ self._toward)
+        return np.outer(np.sqrt(squares.clip(0, 1)), self._toward)
+
+
+def _mean_diagonal(kernels: Floats) -> Floats:
+    return np.asarray(kernels[..., :: math.isqrt(kernels.shape[-1]) + 1].mean(axis=-1))
 
 
 def _kernels(bins: Bins, first_m: Floats, second_m: Floats) -> Floats:

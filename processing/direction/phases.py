@@ -6,7 +6,7 @@ import numpy as np
 
 from processing.arrays import Complexes, Flags, Floats
 from processing.direction.layout import Layout
-from processing.direction.spectrum import ANGLES_RAD, MIRRORED
+from processing.direction.spectrum import ANGLES_RAD, MIRRORED, STEP_RAD
 
 _LEAST_PROBES_FOR_REFLECTION = 4
 # Holds the reflection near zero where the array cannot tell it from the wave: (noise/it)².
@@ -56,18 +56,30 @@ def _fit(lines: Complexes, k: Floats, layout: Layout, allowed: Flags | None) -> 
     undoing = np.exp(1j * np.multiply.outer(k, layout.along_m(ANGLES_RAD)))
     beams = np.moveaxis(undoing @ np.moveaxis(lines, 0, -1), -1, 0) / count
     overlap = np.vecdot(undoing[:, MIRRORED], undoing) / count
-    # What the mirrored direction adds, once the part that it shares with the wave is taken out.
-    rest = beams[..., MIRRORED] - overlap.conj() * beams
-    back = rest / (1 + _RIDGE - np.abs(overlap) ** 2) * (count >= _LEAST_PROBES_FOR_REFLECTION)
-    scores = np.abs(beams) ** 2 + (back * rest.conj()).real
-    best = (scores if allowed is None else scores * allowed).argmax(axis=-1)[..., None]
-    near = np.take_along_axis(scores, (best + np.arange(-1, 2)) % len(ANGLES_RAD), -1)
+    scores, _ = _parted(beams, beams[..., MIRRORED], overlap, count)
+    best = (scores if allowed is None else scores * allowed).argmax(axis=-1)
+    near = np.take_along_axis(scores, (best[..., None] + np.arange(-1, 2)) % len(ANGLES_RAD), -1)
     before, at, after = np.moveaxis(near, -1, 0)
-    offset = ((after - before) / np.maximum(2 * (2 * at - before - after), 1e-300)).clip(-0.5, 0.5)
-    explained = at + (after - before) * offset / 4
-    incident, reflected = (
-        np.abs(np.take_along_axis(each, best, -1)[..., 0]) ** 2 / 2
-        for each in (beams - overlap * back, back)
+    offset = (after - before) / np.maximum(2 * (2 * at - before - after), 1e-300)
+    places = best + offset.clip(-0.5, 0.5)
+
+    # Sizes are taken at the direction itself: beside it, the reflection would make up the gap.
+    angles = (ANGLES_RAD[0] + STEP_RAD * places).ravel()
+    wave, mirror = (
+        np.exp(-1j * k[:, None] * layout.along_m(each).reshape(lines.shape)) / count
+        for each in (angles, np.pi - angles)
     )
-    unexplained = ((np.abs(lines) ** 2).mean(axis=-1) - explained).clip(0) / 2
-    return np.array([best[..., 0] + offset, incident, reflected, unexplained])
+    beam, overlap = np.vecdot(wave, lines), np.vecdot(wave, mirror) * count
+    explained, back = _parted(beam, np.vecdot(mirror, lines), overlap, count)
+    unexplained = ((np.abs(lines) ** 2).mean(axis=-1) - explained).clip(0)
+    incident, reflected = np.abs(beam - overlap * back) ** 2, np.abs(back) ** 2
+    return np.array([places, incident / 2, reflected / 2, unexplained / 2])
+
+
+def _parted(
+    beam: Complexes, mirrored: Complexes, overlap: Complexes, probes: int
+) -> tuple[Floats, Complexes]:
+    """The mean square that a wave and its reflection explain, and the reflection's amplitude."""
+    rest = mirrored - overlap.conj() * beam
+    back = rest / (1 + _RIDGE - np.abs(overlap) ** 2) * (probes >= _LEAST_PROBES_FOR_REFLECTION)
+    return np.abs(beam) ** 2 + (back * rest.conj()).real, back

@@ -1,4 +1,4 @@
-"""What the directional analysis of a sea gives."""
+"""What the directional analysis of a run gives."""
 
 from dataclasses import dataclass, field
 from typing import Generic, Literal, TypeVar
@@ -44,6 +44,7 @@ class Directions:
     estimates: dict[Method, Estimate] = field(default_factory=dict)  # the best suited first
     skipped: dict[Method, str] = field(default_factory=dict)  # why, for each other method
     warnings: tuple[str, ...] = ()
+    regular_deg: float | None = None  # regular waves have this in place of estimates
 
     @property
     def method(self) -> Method | None:

@@ -13,8 +13,7 @@ _Labels = NDArray[np.intp]
 
 _LEAST_SHARE = 0.05  # of the variance, for a hill to count as a system
 _FREQUENCY_BLUR = 0.09  # of frequency, as a standard deviation
-_ANGLE_BLUR = 0.25  # of the sea's spread
-_BLURS_RAD = (np.radians(3.0), np.radians(15.0))
+_BLURS_RAD = (np.radians(3.0), np.radians(25.0))
 _CHANCE = 6.0  # over the root of the number of waves: how deep a valley chance can dig
 _REACH = 4.0  # spreads from its mean direction, beyond which nothing belongs to a system
 _LEAST_REACH_RAD = np.radians(12.0)
@@ -37,7 +36,7 @@ def isolate(variances: Floats, hz: Floats, criteria: Criteria) -> Floats:
     """
     waves = criteria.seconds * float(np.average(hz, weights=variances.sum(axis=1)))
     highest_pass = min(criteria.highest_pass, np.exp(-_CHANCE / np.sqrt(waves)))
-    heights = _smoothed(variances, hz)
+    heights = _smoothed(variances, hz, waves)
     labels = _merged(_hills(heights), heights, variances, highest_pass)
     hills = [labels == label for label in np.unique(labels)]
     hills.sort(key=lambda hill: -variances[hill].sum())
@@ -61,12 +60,12 @@ def _core(by_direction: Floats) -> Flags:
     return inside
 
 
-def _smoothed(variances: Floats, hz: Floats) -> Floats:
+def _smoothed(variances: Floats, hz: Floats, waves: float) -> Floats:
     """Variance for each octave, so that a broad sea of short waves stands as high as a swell."""
     by_direction = variances.sum(axis=0)
     # With the angles doubled, a reflection does not count as spread.
     spread = mean_and_spread(by_direction * _core(by_direction), 2 * ANGLES_RAD)[1] / 2
-    blur = np.clip(_ANGLE_BLUR * spread, *_BLURS_RAD)
+    blur = np.clip(spread * waves**-0.2, *_BLURS_RAD)  # Silverman's rule
     apart = np.cos(np.subtract.outer(ANGLES_RAD, ANGLES_RAD)) - 1
     # The faint skirt gives empty ground a slope toward the nearest hill.
     round_ = np.exp(apart / blur**2) + 1e-6 * np.exp(apart)

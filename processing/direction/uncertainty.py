@@ -5,11 +5,13 @@ from dataclasses import dataclass, fields, replace
 
 import numpy as np
 
+from processing.direction.analysis import regular_direction
 from processing.direction.layout import Layout
 from processing.direction.result import Directions, Estimate, Figures
 from processing.direction.spectrum import wrapped
 from processing.irregular.result import SeaResult
-from processing.results import Key, Measure
+from processing.regular.analysis import RegularResult
+from processing.results import Key, Measure, RunResult
 from processing.uncertainty.assessment import Assessment
 from processing.uncertainty.budget import Sampler, propagate
 from processing.uncertainty.quantity import Quantity
@@ -67,6 +69,26 @@ def assess_directions(assessment: Assessment) -> AssessedDirections | None:
         unimodality = pool.quantity("unimodality", [each.unimodality for each in estimates])
         return AssessedDirections(latest, len(runs), sea, systems, unimodality)
     return None
+
+
+def directions_of(run: RunResult | None) -> Directions | None:
+    """None without an array, and for a free decay."""
+    if isinstance(run, RegularResult):
+        return regular_direction(run)
+    return run.direction if isinstance(run, SeaResult) else None
+
+
+def assess_regular_direction(assessment: Assessment) -> Quantity | None:
+    """It comes from the phase average, so only repeats give it a Type A."""
+    repeats = assessment.without_model or assessment.repeats
+    measures, layout = [], None
+    for directions in map(directions_of, repeats.runs):
+        if directions is None or directions.regular_deg is None:
+            return None
+        measures.append(Measure(directions.regular_deg, "°", np.full(1, np.nan)))
+        layout = directions.layout
+    assert layout
+    return _Pool(repeats, layout, assessment).quantity("direction_deg", measures)
 
 
 def _in_order(estimate: Estimate, model: Estimate) -> list[Figures[Measure]]:

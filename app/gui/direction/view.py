@@ -1,0 +1,130 @@
+"""The Direction view: the watched sea's polar plot and wave systems, and the array."""
+
+from PySide6.QtWidgets import QComboBox, QTabWidget, QWidget
+
+from app.gui.direction.array import ArrayPlots
+from app.gui.direction.polar import PolarPlot
+from app.gui.kit.context import Context, follow
+from app.gui.kit.theme import themes
+from app.gui.kit.widgets import STRETCH, TextTable, column, label, row
+from app.results.direction import (
+    METHODS,
+    Table,
+    layout_text,
+    overview,
+    plain,
+    regular_table,
+    systems_table,
+)
+from config.rig import Rig
+from processing.direction.probes import array_layout
+from processing.direction.result import Directions, Method
+from processing.direction.uncertainty import (
+    assess_directions,
+    assess_regular_direction,
+    directions_of,
+)
+from processing.uncertainty.quantity import Quantity
+
+_NO_ARRAY = (
+    "To find directions, name three or more wave probes, each with x_m and y_m and not all in "
+    "line, under [analysis] array in the rig. Five to seven are better."
+)
+_NO_SEA = "Record or replay a run with waves to see their directions."
+_CONVENTION = "Directions are those that waves travel toward, anticlockwise from +x."
+_INTERVAL = " ± is U95, without the method's own bias."
+
+
+class DirectionView(QWidget):
+    def __init__(self, context: Context) -> None:
+        super().__init__()
+        self._context = context
+        self._drawn: tuple[object, ...] = ()
+        self.method = QComboBox(accessibleName="Method")
+        self.method.addItem("Best suited", None)
+        for method, name in METHODS.items():
+            self.method.addItem(name, method)
+        self.method.currentIndexChanged.connect(self._refresh)
+        self.warnings = label(role="warning", wrap=True)
+        self.polar, self.table = PolarPlot(), TextTable(())
+        self.overview, self.footnote = label(wrap=True), label(role="muted", wrap=True)
+        self.array, self.suits = ArrayPlots(), label(wrap=True)
+
+        figures = column(row(label("Method"), self.method, STRETCH), self.overview, margin=4)
+        figures.addWidget(self.table, 1)
+        figures.addWidget(self.footnote)
+        spectrum = row()
+        spectrum.addWidget(self.polar, 4)
+        spectrum.addLayout(figures, 5)
+        array = column(self.suits, margin=4)
+        array.addWidget(self.array, 1)
+        self.tabs = QTabWidget(tabPosition=QTabWidget.TabPosition.South)
+        for name, layout in (("Spectrum", spectrum), ("Array", array)):
+            page = QWidget()
+            page.setLayout(layout)
+            self.tabs.addTab(page, name)
+        box = column(self.warnings, margin=4)
+        box.addWidget(self.tabs, 1)
+        self.setLayout(box)
+        follow(self, self._refresh, context.findings_changed, context.rig_changed, themes().changed)
+
+    def _refresh(self) -> None:
+        findings = self._context.findings
+        result = findings.result
+        rig = result.setup.rig if result else self._context.station.rig
+        directions = directions_of(result)
+        # A sea's result changes far less often than the findings are sent.
+        chosen = self.method.currentIndex()
+        state = (directions, rig, findings.notice, findings.final, chosen, themes().current)
+        if self._drawn and all(old is new for old, new in zip(self._drawn, state, strict=True)):
+            return
+        self._drawn = state
+        layout = directions.layout if directions else array_layout(rig)
+        self.array.draw(layout, directions.wavelength_m if directions else None)
+        self.suits.setText(layout_text(layout) if layout else "")
+        notes = directions.warnings if directions else ()
+        if layout and layout.fault and not directions:
+            notes = (f"No directions: {layout.fault}.",)
+        self.warnings.setText("\n".join(notes))
+        self.warnings.setVisible(bool(notes))
+        if not rig.analysis.array:
+            self._show_nothing(_NO_ARRAY)
+        elif directions is None:
+            self._show_nothing((not result and findings.notice) or _NO_SEA)
+        elif directions.regular_deg is not None:
+            self._show_regular(directions.regular_deg)
+        elif (method := self.method.currentData() or directions.method) is None:
+            self._show_nothing("No directions." if findings.final else "No directions yet.")
+        elif method in directions.skipped:
+            self._show_nothing(f"No {METHODS[method]}: {directions.skipped[method]}.")
+        else:
+            self._show(directions, method, rig)
+
+    def _show_nothing(self, why: str) -> None:
+        self.polar.wipe(why)
+        self._fill(((), []))
+        self.overview.clear()
+        self.footnote.clear()
+
+    def _fill(self, table: Table) -> None:
+        headings, rows = table
+        self.table.setColumnCount(len(headings))
+        self.table.setHorizontalHeaderLabels(list(headings))
+        self.table.set_rows(rows)
+
+    def _show_regular(self, direction_deg: float) -> None:
+        own = self._context.findings.own
+        assessed = assess_regular_direction(own) if own else None
+        self.polar.draw_regular(direction_deg)
+        self._fill(regular_table(assessed or Quantity(direction_deg)))
+        self.overview.setText("Regular waves have one direction, from the phase-difference fit.")
+        self.footnote.setText(_CONVENTION + _INTERVAL)
+
+    def _show(self, directions: Directions, method: Method, rig: Rig) -> None:
+        estimate, own = directions.estimates[method], self._context.findings.own
+        assessed = assess_directions(own) if own and method == directions.method else None
+        found = assessed or plain(estimate, directions)
+        self.polar.draw(estimate)
+        self._fill(systems_table(found, rig))
+        self.overview.setText(f"{METHODS[method]}: {overview(found, estimate)}")
+        self.footnote.setText(_CONVENTION + _INTERVAL * bool(assessed))
