@@ -97,11 +97,11 @@ def elevations(systems: Sequence[System], random: np.random.Generator) -> Floats
     return values + random.normal(0, 0.0005, values.shape)
 
 
-def analysed(values: Floats, repeat: bool = True) -> dict[str, Estimate]:
-    """The analysis is told the repeat time at most: nothing of the sea's directions."""
+def analyser(values: Floats, repeat: bool, array: bool = True) -> Analyser:
+    """It is told the repeat time at most: nothing of the sea's directions."""
     names = [f"a{n}" for n in range(len(PLACES_M))]
     rig = parse_rig(
-        f"[tank]\ndepth_m = {DEPTH_M}\nwall_x_m = {WALL_X_M}\n[analysis]\narray = {names}\n"
+        f"[tank]\ndepth_m = {DEPTH_M}\nwall_x_m = {WALL_X_M}\n[analysis]\narray = {names * array}\n"
         + "".join(
             f'[[channel]]\nname = "{name}"\nkind = "elevation"\nx_m = {x}\ny_m = {y}\n'
             for name, (x, y) in zip(names, PLACES_M, strict=True)
@@ -109,7 +109,11 @@ def analysed(values: Floats, repeat: bool = True) -> dict[str, Estimate]:
     )
     target = parse_wave(f"jonswap:Hs=0.06,Tp=1,repeat={SECONDS}") if repeat else None
     setup = Setup(rig, Scaling(rig, (), None, in_units=True), RATE_HZ, target=target)
-    result = Analyser(ArraySamples(values), setup).result(Selection((0, SECONDS), "irregular"))
+    return Analyser(ArraySamples(values), setup)
+
+
+def analysed(values: Floats, repeat: bool = True) -> dict[str, Estimate]:
+    result = analyser(values, repeat).result(Selection((0, SECONDS), "irregular"))
     assert isinstance(result, SeaResult)
     assert result.direction
     return {NAMES[method]: found for method, found in result.direction.estimates.items()}
@@ -189,9 +193,22 @@ def main() -> None:
                 met[name, spread_deg] += bool(pair)
     table("Told apart", errors, met, len(seeds))
 
-    start = time.process_time()
-    analysed(values)
-    print(f"One record, by all three methods: {time.process_time() - start:.2f} s")
+    for at_s in (300, 3600):
+        with_array, without = (update_s(np.tile(values, (4, 1)), at_s, on) for on in (True, False))
+        print(
+            f"A live update at {at_s} s by MMLM and MLM: {with_array * 1e3:.0f} ms, "
+            f"{with_array / without:.1f} times the {without * 1e3:.0f} ms without an array"
+        )
+
+
+def update_s(values: Floats, at_s: float, array: bool) -> float:
+    """The median processor time of updates that each have new waves to take in."""
+    live, times_s = analyser(values, False, array), []
+    for until_s in at_s + 8 * np.arange(9):
+        start = time.process_time()
+        live.result(Selection(kind="irregular"), until_s, final=False)
+        times_s.append(time.process_time() - start)
+    return float(np.median(times_s[1:]))
 
 
 def table(verdict: str, errors: dict, met: dict, count: int) -> None:
