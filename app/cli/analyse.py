@@ -1,7 +1,6 @@
 """`tankdaq analyse`."""
 
 import json
-from dataclasses import replace
 from pathlib import Path
 from typing import get_args
 
@@ -17,17 +16,15 @@ from app.results.budget import (
     scatter_rows,
     source_rows,
 )
+from app.results.direction import direction_summary
 from app.results.document import assessment_document
 from app.results.naming import title
 from app.results.summary import HEADINGS, caption, summary_rows
-from app.workflows.analysing import analyse_run
-from app.workflows.repeats import Repeat, assess_repeats
+from app.workflows.repeats import assess_files
 from config.errors import InputError
-from config.rig import Rig, load_rig
+from config.rig import load_rig
 from config.text import parse_number
 from config.wave import RunKind
-from daq.choices import load_choices
-from daq.runs.file import Run
 from processing.uncertainty.assessment import Assessment
 
 
@@ -56,18 +53,8 @@ def command(
     Runs without the model give the incident wave to those with it, and rejected runs are left
     out. Without --window, the one saved beside a run is used, or else the steady part is found.
     """
-    if len({path.resolve() for path in runs}) < len(runs):
-        raise InputError("A run is named twice, and is no repeat of itself. Name each once.")
     window_s = parse_window(window) if window else None
-    rig = load_rig(tolerances) if tolerances else None
-    distinct = len({path.stem for path in runs}) == len(runs)
-    names = {path: path.stem if distinct else str(path) for path in runs}
-    reasons = {path: load_choices(path).rejected for path in runs}
-    kept = [path for path in runs if not reasons[path]] or runs
-    repeats = [_repeat(path, names[path], window_s, kind) for path in kept]
-    assessment = assess_repeats([_with_tolerances(r, rig) for r in repeats] if rig else repeats)
-    left = [f"{names[p]} is left out, as rejected: {reasons[p]}" for p in runs if p not in kept]
-    assessment = replace(assessment, warnings=(*left, *assessment.warnings))
+    assessment = assess_files(runs, window_s, kind, load_rig(tolerances) if tolerances else None)
     if as_json:
         click.echo(json.dumps(assessment_document(assessment), indent=1, allow_nan=False))
     else:
@@ -84,23 +71,12 @@ def parse_window(text: str) -> tuple[float, float]:
     return window_s
 
 
-def _repeat(
-    path: Path, name: str, window_s: tuple[float, float] | None, kind: RunKind | None
-) -> Repeat:
-    with Run(path) as run:
-        header = run.header
-    return Repeat(name, header, analyse_run(path, window_s, kind))
-
-
-def _with_tolerances(repeat: Repeat, rig: Rig) -> Repeat:
-    setup = repeat.result.setup
-    stated = setup.rig.model_copy(update={"tolerances": rig.tolerances, "targets": rig.targets})
-    return replace(repeat, result=replace(repeat.result, setup=replace(setup, rig=stated)))
-
-
 def _print(assessment: Assessment, budgets: bool) -> None:
     click.echo(f"{caption(assessment)}\n")
     print_table(HEADINGS, [row.cells for row in summary_rows(assessment)])
+    if directions := direction_summary(assessment):
+        click.echo(f"\n{directions[0]}\n")
+        print_table(*directions[1])
     keys = main_keys(assessment)
     for key in keys if budgets else ():
         click.echo(f"\n== {title(key, assessment.runs[0].kind)} ==")

@@ -4,6 +4,7 @@ import math
 from typing import Any
 
 from app.results.budget import main_keys
+from app.results.direction import direction_document
 from app.results.naming import title
 from app.results.sea import sea_document
 from processing.results import (
@@ -83,6 +84,7 @@ def assessment_document(assessment: Assessment) -> dict[str, Any]:
             "coefficient": entry(REFLECTION),
         },
         **sea_document(assessment),
+        **direction_document(assessment),
         "runs": _runs(assessment.repeats),
         "runs_without_model": _runs(assessment.without_model),
         "scatter": "reproducibility" if assessment.reproducibility else "repeatability",

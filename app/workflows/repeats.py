@@ -13,6 +13,9 @@ from app.workflows.conditions import Tested, measured_differences, stated_differ
 from app.workflows.run_list import RunEntry
 from config.errors import InputError, NoResultError
 from config.rig import Rig, parse_rig, with_settings
+from config.wave import RunKind
+from daq.choices import load_choices
+from daq.runs.file import Run
 from daq.runs.header import RunHeader
 from processing.results import RunResult
 from processing.uncertainty.assessment import Assessment, assess
@@ -161,6 +164,40 @@ def assess_repeats(repeats: Sequence[Repeat], scope: Scope = "all") -> Assessmen
     return assessment
 
 
+def assess_files(
+    paths: Sequence[Path],
+    window_s: tuple[float, float] | None = None,
+    kind: RunKind | None = None,
+    tolerances: Rig | None = None,
+) -> Assessment:
+    """These runs as repeats, but for any that were rejected, unless all were.
+
+    `tolerances` is a rig whose tolerances and targets are to stand for the runs' own.
+    """
+    if len({path.resolve() for path in paths}) < len(paths):
+        raise InputError("A run is named twice, and is no repeat of itself. Name each once.")
+    distinct = len({path.stem for path in paths}) == len(paths)
+    names = {path: path.stem if distinct else str(path) for path in paths}
+    reasons = {path: load_choices(path).rejected for path in paths}
+    kept = [path for path in paths if not reasons[path]] or paths
+    repeats = []
+    for path in kept:
+        result = analyse_run(path, window_s, kind)
+        with Run(path) as run:
+            repeats.append(Repeat(names[path], run.header, _restated(result, tolerances)))
+    assessment = assess_repeats(repeats)
+    left = [f"{names[p]} is left out, as rejected: {reasons[p]}" for p in paths if p not in kept]
+    return replace(assessment, warnings=(*left, *assessment.warnings))
+
+
+def _restated(result: RunResult, rig: Rig | None) -> RunResult:
+    if rig is None:
+        return result
+    stated = {"tolerances": rig.tolerances, "targets": rig.targets}
+    setup = replace(result.setup, rig=result.setup.rig.model_copy(update=stated))
+    return replace(result, setup=setup)
+
+
 def _differences(one: Repeat, other: Repeat) -> list[str]:
     found = stated_differences(one.tested, other.tested)
     # Where both aimed at one target, a run that missed it disagrees; its condition is the same.
@@ -207,5 +244,5 @@ def _has_rig(entry: RunEntry) -> bool:
 
 
 @lru_cache(maxsize=256)
-def _rig(text: str, settings: tuple[tuple[str, float | str], ...]) -> Rig:
+def _rig(text: str, settings: tuple[tuple[str, float | str | None], ...]) -> Rig:
     return parse_rig(with_settings(text, dict(settings)), "the run's rig")

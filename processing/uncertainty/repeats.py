@@ -59,6 +59,7 @@ class Repeats:
                 sum(run.measures[key].value for key in keys),
                 "",
                 np.sum([run.measures[key].samples for key in keys], axis=0),
+                independent=run.measures[keys[0]].independent,
             )
             for run in self.runs
         ]

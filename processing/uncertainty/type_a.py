@@ -1,12 +1,13 @@
 """Type A uncertainty of a mean: within one run, and across repeats."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from processing.arrays import Floats
 from processing.results import Measure
+from processing.uncertainty.distributions import welch_satterthwaite
 from processing.uncertainty.quantity import coverage_factor
 
 _LEAST_WAVES = 3
@@ -38,7 +39,13 @@ def within_run(samples: Floats) -> TypeA | None:
 
 def from_within_runs(runs: Sequence[Measure]) -> TypeA | None:
     """What the scatter within runs alone does to the mean of their means."""
-    return _autocorrelated([run.samples for run in runs])
+    if not all(run.independent for run in runs):
+        return _autocorrelated([run.samples for run in runs])
+    parts = [part for run in runs if (part := independent(run.samples))]
+    if len(parts) < len(runs):
+        return None
+    dof = welch_satterthwaite((part.u**2, part.dof) for part in parts) or parts[0].dof
+    return TypeA(sum(part.u**2 for part in parts) ** 0.5 / len(parts), dof)
 
 
 def from_run_means(runs: Sequence[Measure]) -> TypeA | None:
@@ -56,15 +63,16 @@ def wider(*estimates: TypeA | None) -> TypeA | None:
     return max(filter(None, estimates), key=lambda estimate: estimate.u95, default=None)
 
 
-def rolling(runs: Sequence[Floats], points: int = 40) -> tuple[Floats, Floats, Floats]:
+def rolling(measures: Sequence[Measure], points: int = 40) -> tuple[Floats, Floats, Floats]:
     """Numbers of waves, through one run after another; at each, u_A and the plain s/√n."""
-    runs = [run[np.isfinite(run)] for run in runs]
+    runs = [measure.samples[np.isfinite(measure.samples)] for measure in measures]
     firsts = np.cumsum([0, *map(len, runs)])
     rows = []
     for count in np.unique(np.linspace(_LEAST_WAVES, firsts[-1], points).astype(int)):
         parts = [run[: max(0, count - first)] for run, first in zip(runs, firsts, strict=False)]
         parts = [part for part in parts if len(part) >= _LEAST_WAVES]
-        found = across_runs([Measure.mean_of(part, "") for part in parts]) if parts else None
+        so_far = [replace(measures[0], value=float(part.mean()), samples=part) for part in parts]
+        found = across_runs(so_far) if parts else None
         if found and (plain := independent(np.concatenate(parts))):
             rows.append((count, found.u, plain.u))
     counts, judged, each_wave = np.array(rows, dtype=float).reshape(-1, 3).T

@@ -13,7 +13,7 @@ from processing.results import CAPTURE_WIDTH_RATIO, INCIDENT_HEIGHT, PERIOD, Key
 from processing.uncertainty.budget import Budget
 from processing.uncertainty.quantity import coverage_factor, percent
 from processing.uncertainty.repeats import Repeats
-from processing.uncertainty.type_a import within_run
+from processing.uncertainty.type_a import from_within_runs
 
 State = Literal["enough", "more_runs", "disagrees", "not_steady", "limited", "not_repeats"]
 
@@ -112,7 +112,7 @@ def _disagreement(repeats: Repeats, goals: tuple[Goal, ...]) -> Verdict | None:
         odd = int(np.abs(values - values.mean()).argmax()) if len(values) > 2 else 1
         others = np.delete(values, odd)
         off, size = values[odd] - others.mean(), abs(others.mean())
-        own = within_run(repeats.runs[odd].measures[goal.key].samples)
+        own = from_within_runs([repeats.runs[odd].measures[goal.key]])
         if not size or abs(off) <= max(goal.target * size, 2 * own.u95 if own else 0.0):
             continue
         if _stands_out(abs(off), others, goal.target * size):
@@ -174,7 +174,10 @@ def _sufficiency(
         summary = f"About {more} more run{'s' * (more > 1)}"
         if more > _MOST_MORE:
             summary = f"Over {_MOST_MORE} more runs"
-            reason += " Look for the cause of the scatter first."
+            sampled = any(measure.independent for measure in group.runs[-1].measures.values())
+            reason += (
+                " Make longer runs." if sampled else " Look for the cause of the scatter first."
+            )
         elif limit:
             reason += f" They will not reach the target: {limit}"
         summary += " without the model" * (group is without)

@@ -6,9 +6,10 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QPen
 
 from app.gui.kit.context import Context, follow
-from app.gui.kit.plot import Plot, axis_label
+from app.gui.kit.plot import axis_label
 from app.gui.kit.theme import series_colour
 from app.gui.run.groups import channel_unit
+from app.gui.run.redrawn import RedrawnPlot
 from app.results.naming import title
 from processing.arrays import Floats
 from processing.regular.analysis import RegularResult
@@ -18,7 +19,7 @@ from processing.uncertainty.assessment import Assessment
 _EMPTY = "The phase-averaged cycle appears here after three steady waves."
 
 
-class PhasePlot(Plot):
+class PhasePlot(RedrawnPlot):
     """Against the phase of one cycle."""
 
     def __init__(self, empty: str = _EMPTY) -> None:
@@ -57,10 +58,13 @@ class CyclePlot(PhasePlot):
         follow(self, self._draw, context.findings_changed)
 
     def _draw(self) -> None:
-        self.wipe()
         result, own = self._context.findings.result, self._context.findings.own
         if not (isinstance(result, RegularResult) and own):
+            self.wipe()
             return
+        self.begin(
+            (result.setup.rig, result.powers, tuple(own.bands), result.columns, result.reference)
+        )
         keys = result.powers or [Key("signal", result.reference)]
         if set(keys) <= set(own.bands):
             self.draw_bands(own, keys)
@@ -68,13 +72,12 @@ class CyclePlot(PhasePlot):
             average = result.average[:, result.columns.index(keys[0])]
             self.line(*closed(average / self.label_for(keys[0], result)), keys[0].owner)
         other = Key("power_level", keys[0].owner)
-        if len(result.powers) == 1 and other in result.measures:
-            if result.measures[other].value == result.measures[keys[0]].value:
-                other = Key("power_orifice", keys[0].owner)
-            if other in result.measures:
-                name = title(Key(other.quantity)).removeprefix("Power ")
-                curve = self.line(*closed(result.average[:, result.columns.index(other)]), name, 1)
-                curve.setPen(_thin_pen(1, dashed=True))
+        if any(c.name == other.owner and c.flow == "level" for c in result.setup.rig.chambers):
+            other = Key("power_orifice", other.owner)
+        if len(result.powers) == 1 and other in result.columns:
+            name = title(Key(other.quantity)).removeprefix("Power ")
+            curve = self.line(*closed(result.average[:, result.columns.index(other)]), name, 1)
+            curve.setPen(_thin_pen(1, dashed=True))
 
 
 def _thin_pen(series: int, dashed: bool = False) -> QPen:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from app.gui.kit.context import Context, follow
-from app.gui.kit.plot import Plot
+from app.gui.run.redrawn import RedrawnPlot
 from app.results.naming import title
 from app.results.summary import headline
 from processing.results import Key
@@ -11,20 +11,20 @@ from processing.uncertainty.repeats import Repeats
 from processing.uncertainty.type_a import rolling
 
 
-class RollingPlot(Plot):
+class RollingPlot(RedrawnPlot):
     def __init__(self) -> None:
         super().__init__("Waves", "u_A (%)", "Type A uncertainty settles here, wave by wave.")
 
     def draw_rolling(self, repeats: Repeats, key: Key) -> None:
         """Through one run after another."""
-        self.wipe()
         value, kind = repeats.values.get(key), repeats.runs[0].kind
-        if not value:
+        measures = [run.measures[key] for run in repeats.runs if value]
+        counts, judged, plain = rolling(measures)
+        if not (value and len(counts)):
+            self.wipe()
             return
-        samples = [run.measures[key].samples for run in repeats.runs]
-        counts, judged, plain = rolling(samples)
-        if not len(counts):
-            return
+        samples = [measure.samples for measure in measures]
+        self.begin((key, kind, len(samples) > 1))
         scale, part = 100 / abs(value), "wave" if kind == "regular" else "part"
         self.set_labels(f"{part.title()}s" + ", run after run" * (len(samples) > 1), "u_A (%)")
         basis = ": a lower bound" if len(samples) == 1 and kind == "regular" else ""

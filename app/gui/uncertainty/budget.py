@@ -9,7 +9,7 @@ from app.gui.kit.plot import Plot, axis_label
 from app.gui.kit.uncertainty_plots import draw_histogram, draw_shares
 from app.gui.kit.widgets import TextTable, label
 from app.gui.run.cycle import PhasePlot
-from app.gui.uncertainty.page import UncertaintyPage, fill
+from app.gui.uncertainty.page import UncertaintyPage
 from app.results.budget import METHOD_HEADINGS, method_rows, sentence
 from app.results.naming import shown_unit, title
 from processing.results import Key
@@ -59,7 +59,7 @@ class BudgetView(QWidget):
             return
         for plot in (self.histogram, self.convergence, self.shares, self.cycle):
             plot.wipe()
-        fill(self.methods, method_rows(assessment, key) if assessment and key else [])
+        self.methods.set_rows(method_rows(assessment, key) if assessment and key else [])
         missing = assessment.quantities[key].missing if assessment and key else ()
         self.missing.setText(f"Missing, and so not in these figures: {'; '.join(missing)}.")
         self.missing.setVisible(bool(missing))

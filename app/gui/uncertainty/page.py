@@ -1,13 +1,11 @@
 """What the page's tabs have in common: the verdict, and the choice of a result."""
 
-from collections.abc import Sequence
-
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QComboBox, QWidget
 
 from app.gui.kit.context import Context, follow
 from app.gui.kit.tabs import LazyTabs
-from app.gui.kit.widgets import TextTable, column, label, row, set_role
+from app.gui.kit.widgets import column, label, row, set_role
 from app.results.budget import main_keys
 from app.results.naming import title, with_interval
 from app.results.summary import caption
@@ -84,12 +82,3 @@ class UncertaintyPage(QWidget):
         self.verdict.setText(text)
         set_role(self.verdict, tone)
         self.changed.emit()
-
-
-def fill(table: TextTable, rows: Sequence[Sequence[str]]) -> None:
-    """With room between columns of figures, which would else read as one."""
-    table.set_rows(rows)
-    table.horizontalHeader().setDefaultSectionSize(60)
-    for place in range(table.columnCount() - 1):
-        table.resizeColumnToContents(place)
-        table.setColumnWidth(place, table.columnWidth(place) + 16)

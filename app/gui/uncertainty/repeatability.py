@@ -10,13 +10,13 @@ from app.gui.kit.theme import series_colour
 from app.gui.kit.widgets import TextTable
 from app.gui.run.cycle import PhasePlot, closed
 from app.gui.run.type_a import RollingPlot
-from app.gui.uncertainty.page import UncertaintyPage, fill
+from app.gui.uncertainty.page import UncertaintyPage
 from app.results.budget import SCATTER_HEADINGS, TARGET_HEADINGS, scatter_rows, target_rows
 from app.results.naming import shown_unit, title
 from processing.regular.analysis import RegularResult
 from processing.results import Key
 from processing.uncertainty.repeats import Repeats
-from processing.uncertainty.type_a import within_run
+from processing.uncertainty.type_a import from_within_runs
 
 _MOST_WAVES = 120  # that are overlaid, of all runs together
 _NO_MEANS = "Each run's mean appears here."
@@ -54,8 +54,8 @@ class RepeatabilityView(QWidget):
         for plot in (self.waves, self.departures, self.means, self.rolling):
             plot.wipe()
         self.means.empty = _NO_MEANS
-        fill(self.targets, target_rows(assessment) if assessment else [])
-        fill(self.parts, scatter_rows(assessment, key) if assessment and key else [])
+        self.targets.set_rows(target_rows(assessment) if assessment else [])
+        self.parts.set_rows(scatter_rows(assessment, key) if assessment and key else [])
         if not (assessment and key):
             return
         repeats = assessment.repeats_behind(key)
@@ -101,7 +101,7 @@ class RepeatabilityView(QWidget):
         plot.line(ends, [mean, mean], "Mean", 7, dash=1)
         for series, run in enumerate(repeats.runs):
             measure, place = run.measures[key], series + 1
-            within = within_run(measure.samples)
+            within = from_within_runs([measure])
             reach = np.array([-1, 1]) * (within.u95 if within else 0.0)
             plot.line([place, place], (measure.value + reach) / size, "", series)
             name = "" if series else "Run mean, with 95 % within the run"

@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QWidget
 from app.gui.kit.context import follow
 from app.gui.kit.theme import themes
 from app.gui.kit.widgets import TextTable, column
-from app.gui.uncertainty.page import UncertaintyPage, fill
+from app.gui.uncertainty.page import UncertaintyPage
 from app.results.budget import SOURCE_HEADINGS, sentence, source_rows
 from app.results.naming import title
 from processing.uncertainty.budget import Share
@@ -136,7 +136,7 @@ class SourcesView(QWidget):
             self.diagram.show_shares(effect, assessment.budgets[key].shares)
         else:
             self.diagram.show_shares("", ())
-        fill(self.table, source_rows(assessment, key) if assessment and key else [])
+        self.table.set_rows(source_rows(assessment, key) if assessment and key else [])
 
 
 def _per_cent(share: float) -> str:

@@ -22,7 +22,7 @@ from processing.results import (
     RunResult,
 )
 from processing.uncertainty.sources import Linear, Source, Uncertain, combine, varying
-from processing.uncertainty.type_b.sensitivity import Sensitivities, sensitivities
+from processing.uncertainty.type_b.sensitivity import Sensitivities, sensitivities, stored_share
 from processing.uncertainty.type_b.stated import PROBE, Stated
 
 # A slow clock stretches times, and shrinks rates.
@@ -68,11 +68,19 @@ class Models:
         take_off = next(t for t in self._rig.take_offs if t.name == key.owner)
         if take_off.kind == "hydraulic":
             return sensed
-        if take_off.kind == "overtopping":
-            sizes = (stated.of_device(take_off, name) for name in ("area_m2", "crest_m"))
-            sensed = combine(lambda *all_: reduce(np.multiply, all_), sensed, *sizes)
-            sensed = combine(np.multiply, sensed, stated.water_density)
-        return combine(np.divide, sensed, stated.clock)
+        if take_off.kind != "overtopping":
+            return combine(np.divide, sensed, stated.clock)
+        stored = stored_share(self._latest, take_off)
+        return combine(
+            lambda power, area, crest, density, clock: (
+                power * crest * density * (1 + stored * (area / clock - 1))
+            ),
+            sensed,
+            stated.of_device(take_off, "area_m2"),
+            stated.of_device(take_off, "crest_m"),
+            stated.water_density,
+            stated.clock,
+        )
 
     def _flow_factor(self, chamber: Chamber, flow: str) -> Uncertain:
         """What the stated values do to a chamber's air flow."""

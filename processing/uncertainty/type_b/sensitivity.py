@@ -9,9 +9,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from config.rig import TakeOff
 from config.rig.tolerances import Tolerances
 from processing.arrays import Complexes, Floats
 from processing.dispersion import wave_number
+from processing.fluids import water_density
 from processing.irregular.result import SeaResult
 from processing.power import power_traces
 from processing.reflection import separate, singular
@@ -86,7 +88,7 @@ class _Piece:
         elif run.excerpt is not None:
             values, self._rate_hz = run.excerpt, run.excerpt_rate_hz
         self.values = np.where(np.isfinite(values), values, 0.0)
-        # A reservoir's power is not in one cycle of its level, and simply follows its gain.
+        # A reservoir's power is not in one cycle of its level, so it is not tried there.
         moving = tuple(t for t in rig.take_offs if t.kind != "overtopping")
         self._setup = replace(run.setup, rig=rig.model_copy(update={"take_offs": moving}))
         self._inputs = {c.name: (*c.pressure, *c.level) for c in rig.chambers}
@@ -98,14 +100,13 @@ class _Piece:
         channel, values = self._rig.channels[column], self.values[:, column]
         rows, motion = np.arange(len(values)), values - values.mean()
         top, bottom = (1.0 * (rows == row) for row in (values.argmax(), values.argmin()))
-        filled = [t for t in self._rig.take_offs if t.name not in self._inputs]
-        reservoirs = {Key("power", t.name) for t in filled if t.motion == channel.name}
+        even = np.full(len(values), 1 / len(values))
+        yield from self._reservoir_weights(channel.name, even, motion)
         for key, measure in self._run.measures.items():
             own = key.owner == channel.name and measure.unit == channel.si_unit
-            if not (own and not is_timing(key)) and key not in reservoirs:
+            if not own or is_timing(key) or key.quantity.startswith("power"):
                 continue
             if key.quantity in ("mean", "max", "min"):
-                even = np.full(len(values), 1 / len(values))
                 yield key, {"max": top, "min": bottom}.get(key.quantity, even)
                 continue
             weights = top - bottom if key.quantity in ("height", "max_height") else motion
@@ -115,6 +116,20 @@ class _Piece:
             # Scaled so that an error of gain changes the result in just that proportion.
             own_size = float(weights @ motion)
             yield key, weights * (measure.value / own_size if own_size else 0.0)
+
+    def _reservoir_weights(
+        self, name: str, even: Floats, motion: Floats
+    ) -> Iterator[tuple[Key, Floats]]:
+        """The metered part of the power follows the mean outflow, and the rest the probe's gain."""
+        for take_off in self._rig.take_offs:
+            key = Key("power", take_off.name)
+            if take_off.kind != "overtopping" or key not in self._run.measures:
+                continue
+            if name == take_off.outflow:
+                yield key, _head_pa(self._run, take_off) * even
+            elif name == take_off.motion:
+                stored_w = self._run.measures[key].value * stored_share(self._run, take_off)
+                yield key, motion * (stored_w / (motion @ motion or 1.0))
 
     def power_slopes(self, column: int, errors: Floats) -> Iterator[tuple[Key, Floats]]:
         """Rows by errors, for each power that this channel goes into."""
@@ -196,6 +211,18 @@ class _Piece:
             return (np.roll(series, -1, -1) - np.roll(series, 1, -1)) * self._rate_hz / 2
 
         return power_traces(values, self._setup, derivative)
+
+
+def stored_share(run: RunResult, take_off: TakeOff) -> float:
+    """How much of a reservoir's power was found from its level, and not from its outflow."""
+    outflow = run.measures.get(Key("mean", take_off.outflow or ""))
+    power_w = run.measures[Key("power", take_off.name)].value
+    return 1 - _head_pa(run, take_off) * outflow.value / power_w if outflow and power_w else 1.0
+
+
+def _head_pa(run: RunResult, take_off: TakeOff) -> float:
+    tank = run.setup.rig.tank
+    return water_density(tank) * tank.gravity_m_s2 * (take_off.crest_m or 0.0)
 
 
 def is_timing(key: Key) -> bool:

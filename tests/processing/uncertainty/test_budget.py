@@ -240,6 +240,25 @@ def test_a_take_off_and_a_reflection_analysis_follow_their_gains():
     assert height.u_b == pytest.approx(0.01 * 0.06 * np.linalg.norm(weights), rel=1e-3)
 
 
+def test_a_reservoir_follows_its_probe_and_its_flow_meter_by_their_parts():
+    t = clock(30)
+    rig = (
+        "[analysis]\nphase_reference = 'wp'\n[[take_off]]\nname = 'top'\nkind = 'overtopping'\n"
+        "motion = 'level'\noutflow = 'q'\narea_m2 = 0.5\ncrest_m = 0.05\n"
+        "[tolerances]\narea_m2 = { u = '2 %' }\n"
+        "sensors.level.accuracy = { u = '1 %' }\nsensors.q.accuracy = { u = '3 %' }\n"
+        + channel("wp")
+        + channel("level")
+        + channel("q", "flow")
+    )
+    # A quarter of the inflow stays, and three quarters are metered as they leave.
+    level = 2e-4 * t + 1e-5 * np.sin(np.pi * t)
+    run = analyse([0.03 * np.sin(np.pi * t), level, np.full(len(t), 3e-4)], rig)
+    power = assess([run]).quantities[Key("power", "top")]
+    expected = math.hypot(0.25 * 0.02, 0.25 * 0.01, 0.75 * 0.03)
+    assert power.u_b / power.value == pytest.approx(expected, rel=0.005)
+
+
 def test_a_sea_has_the_same_budget():
     t, random = clock(400, 20), np.random.default_rng(4)
     hz = np.linspace(0.4, 0.8, 150)
@@ -259,6 +278,8 @@ def test_a_sea_has_the_same_budget():
     for key, relative in ((Key("hm0", "wp"), 0.01), (INCIDENT_HEIGHT, 0.01), (POWER, 0.04)):
         quantity = found.quantities[key]
         assert quantity.u_b == pytest.approx(relative * quantity.value, rel=1e-3)
+    parts = found.runs[0].measures[POWER].samples
+    assert found.quantities[POWER].u_a == pytest.approx(stats.sem(parts))
     deeper, shallower = (result(depth).measures[WAVE_POWER].value for depth in (0.51, 0.49))
     by_depth = share(found.budgets[WAVE_POWER], "water depth")
     assert by_depth.u == pytest.approx((deeper - shallower) / 2, rel=0.01)
