@@ -107,8 +107,9 @@ def look(path):
 
     until(lambda: lines() and len(lines()[0].values))
     window.repaint()
-    say("first plot, from the start of Python", time.perf_counter() - STARTED)
     say("first plot, once the code is loaded", time.perf_counter() - imported)
+    say("first plot, from the start of Python", time.perf_counter() - STARTED)
+    say("  of which the window's thread was busy", time.thread_time())
     beats.clear()
     say("whole overview", until(lambda: view.picture.built == 1) - imported)
     say("final figures", until(lambda: context.findings.final) - imported)

@@ -67,7 +67,7 @@ def saved_setup(run: Run, choices: Choices) -> Setup:
 def channel_delays(setup: Setup) -> Floats:
     """In seconds: how long before its row's time each channel's sample was true."""
     own_s = np.array([channel.delay_s for channel in setup.rig.channels])
-    return own_s + (setup.delays_s or 0.0)
+    return np.asarray(own_s + (setup.delays_s or 0.0))
 
 
 def empty_history(run: Run, setup: Setup) -> History:

@@ -13,7 +13,7 @@ Shapes = NDArray[np.float32]  # cycle, phase, column
 Numbers = NDArray[np.intp]  # of cycles, rising
 
 _BLOCK = 128  # cycles
-_HELD_BYTES = 1 << 24
+_HELD_BYTES = 1 << 23
 _HELD_SINGLES = 256
 
 

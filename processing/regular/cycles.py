@@ -19,7 +19,7 @@ PHASES = 64  # points in a stored cycle
 HARMONICS = 3  # kept for each cycle
 _GRID = 256  # points on which a cycle is measured
 _SHAPE_HARMONICS = 15  # the most that count towards a height
-_BATCH = 128
+_BATCH = 32  # few enough for their grids to stay in the processor's cache
 
 
 @dataclass(frozen=True)
@@ -56,7 +56,8 @@ class Cycles:
         return [getattr(self, field.name) for field in fields(self)[:-1]]
 
     def _with(self, columns: list[Any]) -> "Cycles":
-        return Cycles(*[*columns, self._curves])
+        values: list[Any] = [*columns, self._curves]
+        return Cycles(*values)
 
 
 class Cutter:

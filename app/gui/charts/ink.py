@@ -117,7 +117,7 @@ class Ink(pg.GraphicsObject):
         seen = np.flatnonzero((places >= 0) & (places <= self._area.width()))
         seen = seen[np.unique(places[seen].astype(int), return_index=True)[1]]  # one to a pixel
         ends = [*places[seen][1:], self._area.width()]
-        for index, end in zip(seen, ends, strict=False):
+        for index, end in zip(seen.tolist(), ends, strict=False):
             event, x = self.events[index], float(places[index])
             colour = QColor(colours.get(event.kind, theme.text))
             painter.setPen(QPen(colour, 0, Qt.PenStyle.DashLine))

@@ -54,6 +54,7 @@ class Lane(Plot):
         self.chart.hideAxis("bottom")
         for side in ("left", "bottom"):
             self.chart.getAxis(side).tickStrings = _tick_texts
+        self.chart.getAxis("bottom").setTickDensity(0.7)  # room for many digits
         self.chart.getAxis("left").setWidth(50)
         self.chart.getAxis("left").tickValues = _spaced_ticks
         for still in (self.legend, self.chart.getAxis("left")):  # or each frame would paint them

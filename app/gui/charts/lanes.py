@@ -73,6 +73,7 @@ class Lanes(QWidget):
         for lane in self.lanes:
             self._box.addWidget(lane)
             lane.pick_out(self.picked_name)
+            lane.legend.geometryChanged.connect(self._share_height)
             lane.name_clicked.connect(self.toggle_pick)
             lane.window_shade.sigRegionChanged.connect(self._shade_moved)
             lane.window_shade.sigRegionChangeFinished.connect(self._shade_dropped)
@@ -117,10 +118,12 @@ class Lanes(QWidget):
         self._share_height()
 
     def _share_height(self) -> None:
-        """Equally among the lines, after the time axis and any captions have had theirs."""
+        """Equally among the lines, after the legends, captions and time axis have had theirs."""
         line = self.fontMetrics().height()
         extras = [
-            line * (2.6 * (lane is self.lanes[-1]) + (lane.ink.captions and bool(lane.ink.events)))
+            lane.legend.maximumHeight()
+            + line * (lane.ink.captions and bool(lane.ink.events))
+            + line * 2.6 * (lane is self.lanes[-1])
             for lane in self.lanes
         ]
         for index, extra in enumerate(extras):

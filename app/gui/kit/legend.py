@@ -78,6 +78,7 @@ class Legend(pg.GraphicsWidget):
             if x and x + width > self.size().width():
                 x, line = 0.0, line + 1
             if line == _MOST_LINES:
+                self._places.pop()  # its room is for saying how many are left out
                 break
             self._places.append(QRectF(x, line * metrics.height(), width, metrics.height()))
             x += width + _GAP
@@ -101,6 +102,12 @@ class Legend(pg.GraphicsWidget):
             painter.drawText(place.adjusted(_SAMPLE + 4, 0, 0, 0), centred, name)
             if name == self.picked:
                 painter.drawLine(place.bottomLeft(), place.bottomRight())
+        if self._places and (more := len(self.entries) - len(self._places)):
+            painter.setOpacity(1.0)
+            last = self._places[-1]
+            beside = last.top() > (_MOST_LINES - 1.5) * height
+            corner = last.topRight() + QPointF(_GAP, 0) if beside else QPointF(0, last.bottom())
+            painter.drawText(QRectF(corner.x(), corner.y(), 1, height), centred, f"+{more} more")
 
 
 def _draw_sample(painter: QPainter, style: dict[str, Any], place: QPointF) -> None:

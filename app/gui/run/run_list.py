@@ -15,7 +15,9 @@ def _state(entry: RunEntry) -> str:
     if entry.run.status != "complete":
         return entry.run.status
     alarmed = any(event.kind == "alarm" for event in entry.run.events)
-    return f"{entry.run.seconds:.0f} s{' ⚠' if alarmed else ''}"
+    seconds = entry.run.seconds
+    length = f"{seconds:.0f} s" if seconds < 3600 else f"{seconds / 3600:.1f} h"
+    return f"{length} ⚠" if alarmed else length
 
 
 def _details(entry: RunEntry) -> str:

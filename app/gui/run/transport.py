@@ -62,7 +62,9 @@ class Transport(QWidget):
         context.replay_opened.connect(self._opened)
 
     def _stepper(self, text: str, seconds: float, key: str) -> QToolButton:
-        made = QToolButton(text=text, autoRepeat=True)
+        made = QToolButton()
+        made.setText(text)
+        made.setAutoRepeat(True)
         made.setToolTip(tip(f"{key}. With Shift, ten seconds; with Ctrl, one analysed sample."))
         made.clicked.connect(lambda: self._act(lambda replay: replay.step(seconds)))
         return made

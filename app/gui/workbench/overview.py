@@ -66,6 +66,7 @@ class OverviewView(QWidget):
         for key, factor in (("+", 2.0), ("=", 2.0), ("-", 0.5)):
             QShortcut(QKeySequence(key), self).activated.connect(partial(self.lanes.zoom, factor))
         follow(self, self._frame, context.framed)
+        context.findings_changed.connect(self._retell)
 
     def _lay_out(self) -> None:
         splitter = QSplitter(Qt.Orientation.Horizontal, childrenCollapsible=False)
@@ -84,7 +85,9 @@ class OverviewView(QWidget):
 
     def _toggle(self, name: str, table: QWidget) -> QToolButton:
         self._side.addWidget(table)
-        made = QToolButton(text=name, checkable=True)
+        made = QToolButton()
+        made.setText(name)
+        made.setCheckable(True)
         made.setStyleSheet("QToolButton:checked { background: palette(highlight); color: white; }")
         made.clicked.connect(lambda on: self._open_side(name if on else "", table))
         return made
@@ -128,14 +131,14 @@ class OverviewView(QWidget):
         self.lanes.show_events(monitor.events[:])
         moment = {NOW: replay.position_s} if replay and not monitor.final else {}
         self.lanes.show_markers(self._cursors_s | moment)
-        self._tell(monitor, showing, window_s)
+        self._tell(monitor, showing)
         if idle:
             self._ask(self._source, showing, window_s[0] if window_s else 0.0)
 
     def _watch(self, monitor: Monitor | None) -> None:
         """The zoom and the repeats are kept for as long as it is the same run."""
         old = self._source and self._source.monitor
-        self._source = monitor and Overview(monitor)
+        self._source = Overview(monitor) if monitor else None
         self.picture, self._problem, self._drawn, self._told = None, "", None, None
         for control in (self.whole, self.analyse, self.repeats, *self.toggles.values()):
             control.setEnabled(monitor is not None)
@@ -190,15 +193,16 @@ class OverviewView(QWidget):
             legend = not picture.view.repeats or lane is self.lanes.lanes[0]
             lane.draw(lines_of(picture, lane.group), steady=False, legend=legend)
 
-    def _tell(
-        self, monitor: Monitor, showing: Showing, window_s: tuple[float, float] | None
-    ) -> None:
+    def _retell(self) -> None:
+        self._told = None
+
+    def _tell(self, monitor: Monitor, showing: Showing) -> None:
         findings = self._context.findings
         self.events.fill(monitor.events[:], showing)
         self.toggles["Notes"].setText(f"Notes ({len(monitor.events)})")
         own = findings.own if findings.monitor is monitor else None
-        if (id(findings), showing, window_s) != self._told:
-            self._told = (id(findings), showing, window_s)
+        if showing != self._told:
+            self._told = showing
             self.results.fill(own, showing)
             waiting = (findings.notice if findings.monitor is monitor else "") or "Analysing…"
             self.summary.setText(_summary(own, showing) if own else waiting.partition(". ")[0])

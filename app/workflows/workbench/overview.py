@@ -62,8 +62,8 @@ class Overview:
 
     def picture(self, view: View, steady_from_s: float = 0.0) -> Picture:
         """Build for a moment, and show what there is. Repeats are aligned round `steady_from_s`."""
-        until = time.monotonic() + _TURN_S
-        while time.monotonic() < until and self._outline.pyramid.grow():
+        until = time.monotonic() + (_TURN_S if self._outline.pyramid.rows else _TURN_S / 10)
+        while self._outline.pyramid.grow() and time.monotonic() < until:
             pass
         monitor, shares = self.monitor, [self._outline.built]
         traces = self._outline.traces(*view.span_s, view.pixels, view.raw)

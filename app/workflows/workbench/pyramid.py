@@ -6,17 +6,17 @@ from app.workflows.workbench.envelope import BLOCK_VALUES, Extremes, binned, joi
 from daq.history import History
 from processing.calibration.scaling import Scaling
 
-_SIZES = [4**power for power in range(2, 9)]  # rows in a bin of each level
-_MOST_VALUES = 1 << 22  # in the finest level; past that it is dropped, so memory stays bounded
+_SIZES = [8 * 4**power for power in range(8)]  # rows in a bin of each level
+_MOST_VALUES = 1 << 21  # in the finest level; past that it is dropped, so memory stays bounded
 
 
 class _Level:
     """Whole bins. Columns are the channels as read, and then in SI units."""
 
-    def __init__(self, size: int, width: int) -> None:
+    def __init__(self, size: int, width: int, rows: int) -> None:
         self.size = size
         self.count = 0
-        self._bins = np.empty((2, 0, width))
+        self._bins = np.empty((2, rows // size, width))
 
     def read(self, first: int, last: int, columns: slice = slice(None)) -> Extremes:
         lows, highs = self._bins[:, first : min(last, self.count), columns]
@@ -43,7 +43,8 @@ class Pyramid:
         self._history = history
         self._scaling = scaling
         self._width = len(scaling.offsets)
-        self._levels = [_Level(size, 2 * self._width) for size in _SIZES]
+        sizes = [size for size in _SIZES[:-1] if self._fits(history.count // size)] + _SIZES[-1:]
+        self._levels = [_Level(size, 2 * self._width, history.count) for size in sizes]
 
     @property
     def rows(self) -> int:
@@ -66,7 +67,7 @@ class Pyramid:
             level.append(
                 merged(finer.read(level.count * ratio, finer.count // ratio * ratio), ratio)
             )
-        if finest.count * 4 * self._width > _MOST_VALUES and len(self._levels) > 1:
+        if not self._fits(finest.count) and len(self._levels) > 1:
             del self._levels[0]
         return True
 
@@ -87,6 +88,9 @@ class Pyramid:
         done = start + len(whole[0]) * level.size
         rest = [binned(self._history, scaling, done, stop, level.size)] if done < stop else []
         return merged(joined([whole, *rest]), size // level.size)
+
+    def _fits(self, bins: int) -> bool:
+        return bins * 4 * self._width <= _MOST_VALUES
 
     def _level(self, size: int) -> _Level | None:
         return next((level for level in reversed(self._levels) if level.size <= size), None)

@@ -32,6 +32,13 @@ def overview(operator, window):
 def drawn(operator, view):
     operator.until(lambda: view.picture and view.picture.built == 1 and view.lanes.lanes)
     operator.until(lambda: view.picture.view.span_s == view.lanes.span_s)
+    operator.until(lambda: laid_out(view.lanes))
+
+
+def laid_out(lanes):
+    for _ in range(3):
+        QApplication.processEvents()
+    return all(lane.isVisible() and lane.box.width() > lanes.width() - 80 for lane in lanes.lanes)
 
 
 def at(lane, time_s):
@@ -91,7 +98,7 @@ def test_the_overview_zooms_from_the_whole_run_to_a_single_sample(operator, camp
 def test_readouts_follow_the_cursors_and_the_scale(operator, campaign, run):
     view = overview(operator, operator.open(campaign, run))
     view.toggles["Cursors"].click()
-    operator.until(lambda: view.cursors.rowCount())
+    operator.until(lambda: view.cursors.rowCount() and laid_out(view.lanes))
     drag(view.lanes.lanes[0], 21, 30.5)
     operator.until(lambda: abs(float(view.cursors.rows()[0][1]) - 30.5) < 0.4)
     time_s = view.lanes.markers["A"][1].value()
@@ -238,7 +245,6 @@ def test_a_channel_is_picked_out_everywhere_and_plots_are_saved(operator, campai
     window = operator.open(campaign, run)
     lane = overview(operator, window).lanes.lanes[0]
     entry = lane.legend.mapToScene(lane.legend.place_of("wp").center())
-    QTest.mouseMove(lane.viewport(), lane.mapFromScene(entry))
     QTest.mouseClick(lane.viewport(), LEFT, PLAIN, lane.mapFromScene(entry))
     assert lane.ink.picked == window.run_page.strips.lanes.picked_name == "wp"
     window.run_page.channels.clicked.emit("wp")

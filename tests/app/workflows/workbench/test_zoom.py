@@ -11,7 +11,7 @@ from app.workflows.workbench.envelope import scaled
 from app.workflows.workbench.outline import Outline
 from app.workflows.workbench.overview import Overview, View
 from app.workflows.workbench.scroll import Scroll
-from daq.history import Unthinned
+from daq.history import Spool, Unthinned
 from processing.arrays import ArraySamples
 from tests.app.saved_runs import RIG, save_run, waves
 
@@ -76,10 +76,13 @@ class Coupled:
         return readings @ self.matrix
 
 
-def test_a_balances_loads_keep_their_own_extremes_when_a_level_is_dropped(monkeypatch):
+def test_a_balances_loads_keep_their_own_extremes_when_a_level_is_dropped(monkeypatch, request):
     monkeypatch.setattr(pyramid, "_MOST_VALUES", 5000)
     readings = np.random.default_rng(2).normal(size=(150_016, 2))
-    built = pyramid.Pyramid(Unthinned(ArraySamples(readings)), Coupled())
+    history = Spool(2, 1)
+    request.addfinalizer(history.close)
+    built = pyramid.Pyramid(history, Coupled())
+    history.append(readings)
     while built.grow():
         pass
     for size in (16, 256):
