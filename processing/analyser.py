@@ -8,11 +8,12 @@ from config.errors import InputError, NoResultError
 from config.wave import RunKind
 from processing.arrays import Samples
 from processing.decay import DecayAnalysis
+from processing.direction.analysis import regular_direction
 from processing.irregular.analysis import SeaAnalysis
 from processing.omissions import omissions, take_off_doubts
 from processing.recognition.kind import recognise
 from processing.recognition.sketch import Sketch
-from processing.regular.analysis import RegularAnalysis
+from processing.regular.analysis import RegularAnalysis, RegularResult
 from processing.results import PERIOD, RunResult
 from processing.setup import Selection, Setup
 from processing.signals import Signals
@@ -49,6 +50,8 @@ class Analyser:
         if result.kind == "decay":
             return replace(result, warnings=(*result.warnings, *result.setup.warnings))
         warnings = (*result.warnings, *take_off_doubts(result), *omissions(result.setup))
+        if isinstance(result, RegularResult) and (directions := regular_direction(result)):
+            warnings += directions.warnings
         return replace(result, warnings=warnings)
 
     def _analyse(self, selection: Selection, count: int, final: bool) -> RunResult:

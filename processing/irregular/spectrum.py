@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from config.wave import Wave, WaveSystem
 from processing.arrays import Floats
@@ -15,6 +15,7 @@ Band = tuple[float, float]
 _SMOOTHING = 0.08  # of frequency, as a standard deviation, before peaks are sought
 _LEAST_SHARE = 0.04  # of the variance, for a hump to count as a system of waves
 _FARTHEST = 5.0  # a hump this many times off the main one is long waves, or noise
+_SWELL = 0.65
 _SLOWEST_HZ = 0.04
 _FIRST_BIN = 2  # lower ones hold too few cycles to be told from drift
 
@@ -99,20 +100,25 @@ class Spectrum:
         """Where each system of waves peaks in a single spectrum, lowest first."""
         energies = self.density * self.widths_hz
         kernel = np.exp(-0.5 * (np.log(np.divide.outer(self.hz, self.hz)) / _SMOOTHING) ** 2)
+        level = kernel @ self.density / kernel.sum(axis=1)
         # Variance for each octave, in which drift and long waves weigh little.
-        smooth = self.hz * (kernel @ self.density) / kernel.sum(axis=1)
-        tops = 1 + np.flatnonzero((smooth[1:-1] > smooth[:-2]) & (smooth[1:-1] >= smooth[2:]))
+        smooth = self.hz * level
+        tops = np.union1d(_summits(smooth), _summits(level))
         tops = tops[(tops >= _FIRST_BIN) & (self.hz[tops] >= _SLOWEST_HZ)]
         if not len(tops):
             return [float(self.hz[smooth.argmax()])]
         kept: list[int] = []
         for top in tops[np.argsort(-smooth[tops], kind="stable")]:
-            valleys = (smooth[min(top, other) : max(top, other)].min() for other in kept)
-            if all(valley < smooth[top] / 2 for valley in valleys):
+            # A spectrum rises steeply, so a hump well below a peak is a swell even with no valley.
+            if all(
+                self.hz[top] < _SWELL * self.hz[other]
+                or smooth[min(top, other) : max(top, other)].min() < smooth[top] / 2
+                for other in kept
+            ):
                 kept.append(int(top))
         main = kept[0]
         kept.sort()
-        cuts = [a + int(smooth[a:b].argmin()) for a, b in pairwise(kept)]
+        cuts = [a + 1 + int(level[a:b].argmin()) for a, b in pairwise(kept)]
         humps = dict(zip(kept, pairwise([0, *cuts, len(smooth)]), strict=True))
         least = _LEAST_SHARE * energies[self.hz >= self.hz[main] / 2].sum()
         found = []
@@ -122,6 +128,10 @@ class Spectrum:
             if top == main or (near and energies[first:stop].sum() >= least):
                 found.append(float(self.hz[first + self.density[first:stop].argmax()]))
         return found
+
+
+def _summits(curve: Floats) -> NDArray[np.intp]:
+    return 1 + np.flatnonzero((curve[1:-1] > curve[:-2]) & (curve[1:-1] >= curve[2:]))
 
 
 def ratio(above: ArrayLike, below: ArrayLike) -> Floats:

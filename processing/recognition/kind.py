@@ -12,6 +12,8 @@ from processing.recognition.swings import Swings, find_swings
 _JUDGED_PERIODS = 120
 _LEAD_PERIODS = 5
 _LEAST_SEA_PERIODS = 8
+_CONVINCING_SWINGS = 9
+_STRONG_SHARE = 0.8  # of a sea's time, in which it is not in a lull
 # Ramps, drift and beating stay under 0.15; a JONSWAP sea has about 0.6.
 _ROUGH = 0.27
 
@@ -46,6 +48,8 @@ def _roughness(series: Floats, period: float) -> float:
     if not sizes[known].any():
         return 0.0
     waves = sizes > 0.25 * np.quantile(sizes[known], 0.9)
+    if waves.sum() < _LEAST_SEA_PERIODS * lag * _STRONG_SHARE:
+        return 0.0
     turn = np.exp(1j * np.angle(np.vdot(early[waves], late[waves])))
     return float(np.median(np.abs(late - turn * early)[waves] / sizes[waves]))
 
@@ -60,10 +64,12 @@ def _decays(swings: Swings, series: Floats, sketch: Sketch, column: int, rough: 
     period = 2 * float(np.median(np.diff(rows)))
     if _largest_swing(series[: max(0, round(rows[0] - 2.5 * period))], period) > 0.6 * sizes[0]:
         return False
-    after = _largest_swing(series[round(rows[-1]) :], period)
     # In a sea every group ends so, but others follow. A long, clean decay may be struck again.
-    if after > max(2 * sizes[-1], 0.25 * sizes[0]) and (rough or len(sizes) < 12):
-        return False
+    if rough or len(sizes) < _CONVINCING_SWINGS:
+        quiet = len(series) - rows[-1] > 2 * period or sizes[-1] < 0.1 * sizes[0]
+        after = max(sizes[-1], _largest_swing(series[round(rows[-1]) :], period))
+        if not quiet or after > 0.2 * sizes[0]:
+            return False
     third = len(sizes) // 3
     early, late = np.log(sizes[0] / sizes[third]), np.log(sizes[-1 - third] / sizes[-1])
     return bool(early > 0.4 * late and late > 0.05 * early)

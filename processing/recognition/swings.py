@@ -7,7 +7,7 @@ import numpy as np
 from processing.arrays import Floats
 
 _MOST_TURNS = 240
-_FAINTEST = 0.01  # of the first swing
+_FAINTEST = 0.01  # of the first swing, once there are enough to go by
 
 
 @dataclass(frozen=True)
@@ -86,7 +86,8 @@ def _walk(smooth: Floats, period: float, blur: float) -> list[int]:
             break
         top = int(ahead.argmax())
         size = float(ahead[top] - sign * smooth[turns[-1]])
-        if top in (0, len(ahead) - 1) or size < max(12 * blur, _FAINTEST * max(sizes, default=0)):
+        faintest = _FAINTEST * sizes[0] if len(sizes) > 3 else 0.0
+        if top in (0, len(ahead) - 1) or size <= max(12 * blur, faintest):
             break
         # Swings of one direction are compared, since drift lengthens every other one.
         if len(sizes) > 2 and size > 1.1 * min(sizes[-2::-2]) + 5 * blur:

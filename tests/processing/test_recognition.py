@@ -1,6 +1,9 @@
+from contextlib import suppress
+
 import numpy as np
 import pytest
 
+from config.errors import NoResultError
 from config.wave import parse_wave
 from processing.setup import Selection
 from tests.processing.records import analyse, analyser_for, channel, clock
@@ -31,8 +34,21 @@ def test_imperfect_regular_waves_are_regular(series, rig):
 @pytest.mark.parametrize("rig", RIGS)
 @pytest.mark.parametrize(("seconds", "gamma"), [(45, 1), (60, 3.3), (200, 7)])
 def test_every_draw_of_a_sea_is_irregular(rig, seconds, gamma):
-    draws = [sea(seconds, rate_hz=20.0, seed=n, gamma=gamma, gaussian=True) for n in range(12)]
+    draws = [sea(seconds, rate_hz=20.0, seed=n, gamma=gamma, gaussian=True) for n in range(25)]
     assert {analyse([draw.series()], rig, 20.0).kind for draw in draws} == {"irregular"}
+
+
+@pytest.mark.parametrize("kind", ["regular", "irregular"])
+def test_waves_that_are_just_arriving_pass_for_nothing_else(kind):
+    waves = WAVE if kind == "regular" else sea(90, rate_hz=50.0).series()
+    noise = np.random.default_rng(1).normal(0, 1e-4, len(T))
+    live = analyser_for([waves * np.clip((T - 9) / 3, 0, 1) + noise], channel("wp"), 50.0)
+    seen = []
+    for now_s in range(1, 60):
+        with suppress(NoResultError):
+            seen.append(live.result(None, now_s, final=False).kind)
+    assert seen[-1] == kind
+    assert set(seen) <= {"regular", kind}
 
 
 def test_the_selection_overrides_the_rig_and_the_rig_the_target():

@@ -56,7 +56,7 @@ def test_every_take_off_while_its_reservoir_is_pumped_down(wave):
     found = {key.owner: result.measures[key].value for key in result.powers}
     # What comes over the crest during the pumping is not seen.
     assert found.pop("ramp") == pytest.approx(
-        known.pop("ramp"), rel=0.01 if "regular" in wave else 0.1
+        known.pop("ramp"), rel=0.01 if "regular" in wave else 0.05
     )
     assert found == pytest.approx(known, rel=0.01)
     assert "pumped down" in " ".join(result.warnings)

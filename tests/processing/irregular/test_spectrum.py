@@ -47,6 +47,11 @@ def test_systems_add_up_and_each_has_its_peak():
     assert even(density).peaks_hz() == pytest.approx([1 / 3, 1], abs=0.005)
 
 
+def test_a_swell_with_no_valley_after_it_is_a_peak():
+    density = jonswap(HZ, 0.05, 2.4, 1) + jonswap(HZ, 0.08, 1, 1)
+    assert even(density).peaks_hz() == pytest.approx([1 / 2.4, 1], abs=0.02)
+
+
 def test_drift_and_long_waves_are_no_peaks():
     density = jonswap(HZ, 0.08, 1) + jonswap(HZ, 0.03, 9) + 1e-7 / HZ**2
     assert even(density).peaks_hz() == pytest.approx([1])
