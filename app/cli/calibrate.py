@@ -14,6 +14,7 @@ from app.workflows.calibration.applying import apply_later, restore_original
 from app.workflows.calibration.matrix import read_matrix
 from config.errors import InputError
 from config.text import parse_number
+from config.units import recognise_unit
 from daq.campaign import Campaign, campaign_of, open_campaign
 from daq.storage import replace_file
 from daq.tables import read_table
@@ -74,6 +75,8 @@ def fit(
         click.echo(f"Warning: {warning}", err=True)
     x, y = rows.numbers(reading), rows.numbers(applied) * (-1 if raised else 1)
     unit = unit or rows.units[rows.index(applied)]
+    if usual := recognise_unit(unit):
+        unit = usual[1]
     try:
         found = fit_polynomial(x, y, order)
     except InputError as error:

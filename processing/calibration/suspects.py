@@ -15,7 +15,7 @@ _LIMITS = 2.5
 _SCATTERS = 5.0
 # A line is trusted if the points that agree with it do so within this share of their range.
 _TRUSTED = 0.02
-_MOST_TRIAL_POINTS = 40
+_MOST_TRIAL_POINTS = 20
 _NOISES = 6.0
 
 
@@ -100,9 +100,9 @@ def _consensus(x: Floats, applied: Floats, usable: Flags, limit: float) -> Flags
             errors = np.abs(applied[i] + slope * (x - x[i]) - applied)
             nearest = indices[np.argsort(errors[indices])]
             # Any line passes through two levels, however often they are repeated.
-            levels = [len(set(applied[nearest[:n]])) for n in range(1, len(nearest) + 1)]
-            if levels[-1] >= 3:
-                worst = float(errors[nearest[max(majority - 1, levels.index(3))]])
+            firsts = np.sort(np.unique(applied[nearest], return_index=True)[1])
+            if len(firsts) >= 3:
+                worst = float(errors[nearest[max(majority - 1, firsts[2])]])
                 if best is None or worst < best[0]:
                     best = worst, errors
     return None if best is None else usable & (best[1] <= max(_LIMITS * limit, 3 * best[0]))

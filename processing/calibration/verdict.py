@@ -23,6 +23,7 @@ class Verdict:
     hysteresis: float | None
     gain_change: float | None  # as a share of the gain before
     faults: tuple[str, ...]  # any of these fails it
+    query: str  # a change that is right only if the operator knows its cause
     remarks: tuple[str, ...]
 
 
@@ -69,9 +70,11 @@ def hysteresis(calibration: Calibration) -> float | None:
 
 def gain_change(calibration: Calibration, previous: Calibration | None, name: str) -> float | None:
     """As a share of the gain before."""
-    if previous is None or name not in previous.channels or not previous.gain(name):
+    if previous is None or previous.channels != calibration.channels:
         return None
-    return calibration.gain(name) / previous.gain(name) - 1
+    if len(calibration.channels) > 1:
+        return float(matrix_change(calibration, previous).diagonal()[previous.channels.index(name)])
+    return calibration.gain(name) / previous.gain(name) - 1 if previous.gain(name) else None
 
 
 def judge(rig: Rig, calibration: Calibration, previous: Calibration | None) -> list[Verdict]:
@@ -84,7 +87,7 @@ def _judge(rig: Rig, calibration: Calibration, previous: Calibration | None, nam
     span = curve.span[1] - curve.span[0] if curve.span else None
     limit = None if span is None else see_limit(rig, calibration.channels, span)
     gap, change = hysteresis(calibration), gain_change(calibration, previous, name)
-    faults, remarks = [], []
+    faults, query, remarks = [], "", []
 
     def shown(value: float) -> str:
         return f"{value / channel.to_si:.3g} {channel.shown_unit}".strip()
@@ -94,9 +97,9 @@ def _judge(rig: Rig, calibration: Calibration, previous: Calibration | None, nam
     if gap is not None and span and gap > (most := rules.hysteresis_percent / 100 * span):
         faults.append(f"Hysteresis {shown(gap)} is over the limit of {shown(most)}.")
     if change is not None and change < -1:
-        faults.append("The gain has changed sign: were the steps made the wrong way round?")
+        query = "The gain has changed sign: were the steps made the wrong way round?"
     elif change is not None and abs(change) > rules.gain_change_percent / 100:
-        faults.append(
+        query = (
             f"The gain has changed by {100 * change:+.1f} %, over the limit of "
             f"{rules.gain_change_percent:g} %."
         )
@@ -107,7 +110,9 @@ def _judge(rig: Rig, calibration: Calibration, previous: Calibration | None, nam
     if unsteady := sum(point.used and not point.steady for point in calibration.points):
         remarks.append(f"Points taken while the reading was not steady: {unsteady}.")
     gain = calibration.gain(name)
-    return Verdict(name, gain, curve.see, limit, span, gap, change, tuple(faults), tuple(remarks))
+    return Verdict(
+        name, gain, curve.see, limit, span, gap, change, tuple(faults), query, tuple(remarks)
+    )
 
 
 def _is_monotonic(calibration: Calibration) -> bool:

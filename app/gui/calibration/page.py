@@ -39,6 +39,7 @@ class WizardStages(QStackedWidget):
         assert self.review
         self.steps.stop()
         self.choose.refresh()
+        self.choose.choose_due()
         self.choose.reply.say(news)
         self.setCurrentWidget(self.choose)
         stages: tuple[QWidget, ...] = (self.steps, self.review)

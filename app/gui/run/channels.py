@@ -1,6 +1,7 @@
 """A tile for each channel: its value, health, calibration SEE and age."""
 
 import math
+import time
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import UTC, datetime
@@ -25,9 +26,11 @@ from app.workflows.live.monitor import Monitor
 from config.errors import InputError
 from config.rig import Rig
 from processing.calibration.validity import doubts
+from processing.setup import Setup
 from processing.uncertainty.quantity import rounded
 
 _LEAST_WIDTH = 146
+_FRESH_S = 20.0
 
 
 @dataclass(frozen=True)
@@ -78,6 +81,9 @@ class ChannelBoard(QWidget):
         self.tiles: list[Tile] = []
         self.alarms: dict[str, str] = {}  # by channel
         self._marked = ""
+        self._setup: Setup | None = None
+        self._blanks: list[tuple[Tile, float]] = []
+        self._stale_at = 0.0
         self._rig = context.station.rig
         follow(self, self._read_rig, context.calibrations_changed, context.rig_changed)
         follow(self, self._read, context.ticked)
@@ -90,6 +96,7 @@ class ChannelBoard(QWidget):
 
     def _read_rig(self) -> None:
         """The water's temperature is noted in the rig's file while the card goes on sampling."""
+        self._setup = None
         with suppress(InputError):
             self._rig = self._context.campaign.rig()
 
@@ -99,18 +106,29 @@ class ChannelBoard(QWidget):
             return
         values = monitor.setup.scaling(latest).mean(axis=0)
         tiles = []
-        for name, value in zip(monitor.setup.rig.names, values, strict=True):
-            unit, size = channel_unit(monitor.setup, name)
+        for (tile, size), value in zip(self._blank_tiles(monitor), values, strict=True):
+            unit = tile.value
             places = {"mm": 1, "Pa": 0, "N": 1, "Nm": 2, "cm": 2, "mmH2O": 1}.get(unit, 3)
             shown = (
                 f"{round(value / size, places) + 0.0:.{places}f}" if math.isfinite(value) else "–"
             )
-            calibration = _calibration_text(monitor, name, self._rig)
-            tiles.append(Tile(name, f"{shown} {unit}", *calibration, self.alarms.get(name, "")))
+            alarm = self.alarms.get(tile.name, "")
+            tiles.append(Tile(tile.name, f"{shown} {unit}", tile.calibration, tile.doubtful, alarm))
         if tiles != self.tiles:
             self.tiles = tiles
             self._fit()
             self.update()
+
+    def _blank_tiles(self, monitor: Monitor) -> list[tuple[Tile, float]]:
+        """Each tile with only its unit for a value, and that unit's size. They seldom change."""
+        setup = monitor.setup
+        if setup is not self._setup or time.monotonic() > self._stale_at:
+            self._setup, self._stale_at, self._blanks = setup, time.monotonic() + _FRESH_S, []
+            for name in setup.rig.names:
+                unit, size = channel_unit(setup, name)
+                calibration = _calibration_text(monitor, name, self._rig)
+                self._blanks.append((Tile(name, unit, *calibration, ""), size))
+        return self._blanks
 
     def _shape(self) -> tuple[int, int]:
         """Columns and rows."""

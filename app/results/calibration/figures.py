@@ -10,6 +10,7 @@ from processing.calibration.verdict import Verdict, matrix_change
 from processing.uncertainty.quantity import percent, rounded
 
 NOTHING = "–"
+VALID = "valid"
 STANDING_HEADINGS = ("Channel", "State", "Calibrated", "SEE", "Drift")
 VERDICT_HEADINGS = ("Channel", "Gain", "Gain change", "SEE", "SEE limit", "Hysteresis")
 
@@ -63,7 +64,7 @@ def standing_rows(rig: Rig, store: CalibrationStore, now: datetime) -> list[list
         if calibration:
             see, drift = calibration.curve(name).see, drifts.get((name, calibration.made))
             figures = [when(calibration.made), small(channel, see), change(drift)]
-            rows.append([name, words or "valid", *figures])
+            rows.append([name, words or VALID, *figures])
         elif words:
             rows.append([name, words, NOTHING, NOTHING, NOTHING])
     return rows

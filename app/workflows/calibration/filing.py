@@ -47,10 +47,12 @@ def file_judged(campaign: Campaign, calibration: Calibration, anyway: bool) -> l
     )
     verdicts = judge(rig, calibration, last)
     faults = tuple(f"{v.channel}: {text}" for v in verdicts for text in v.faults)
-    if faults and not anyway:
-        raise FailedError(f"Not filed, so the last calibration stays. {' '.join(faults)}")
-    file_calibration(campaign, replace(calibration, faults=faults))
-    return [*faults, *(f"{v.channel}: {text}" for v in verdicts for text in v.remarks)]
+    queries = [f"{v.channel}: {v.query}" for v in verdicts if v.query]
+    if (why := " ".join((*faults, *queries))) and not anyway:
+        raise FailedError(f"Not filed, so the last calibration stays. {why}")
+    note = " ".join((calibration.note, *queries))
+    file_calibration(campaign, replace(calibration, faults=faults, note=note))
+    return [*faults, *queries, *(f"{v.channel}: {text}" for v in verdicts for text in v.remarks)]
 
 
 def set_water(campaign: Campaign, temperature_c: float | None, depth_m: float | None) -> None:
@@ -96,8 +98,8 @@ def single_channel(rig: Rig, name: str) -> Channel:
 
 def applied_size(rig: Rig, channel: Channel, unit: str) -> float:
     """One `unit` of the channel's quantity in SI. Kilograms and grams are hanging weights."""
-    if channel.kind == "force" and unit in (KILOGRAMS, "g"):
-        return newtons_per_kg(rig) * (1.0 if unit == KILOGRAMS else 1e-3)
+    if channel.kind == "force" and unit.lower() in (KILOGRAMS, "g"):
+        return newtons_per_kg(rig) * (1.0 if unit.lower() == KILOGRAMS else 1e-3)
     try:
         return si_factor(unit, channel.kind)
     except ValueError as error:

@@ -16,6 +16,7 @@ from daq.tables.headings import split_unit
 from processing.calibration.loads import COMPONENTS
 from processing.calibration.record import Calibration, Curve, Reference
 
+_NUMBER = re.compile(r"[^\w]*\d")
 _SHAPE = "Give six rows, Fx to Mz, of six gains, one for each of the balance's channels."
 
 
@@ -62,7 +63,7 @@ def read_matrix(
         key = _key(split_unit(label)[0])
         if key in map(_key, COMPONENTS) and key != _key(COMPONENTS[rows.index(place)]):
             raise InputError(f"{path} has '{label}' out of place. Name each of Fx to Mz once.")
-    inputs = _places(readings, names, COMPONENTS) or list(range(6))
+    inputs = _places(readings, names, COMPONENTS) or _by_number(readings)
     offsets = np.zeros(6) if offset is None else table.numbers(offset + 1)
     raw = [
         raw_size(rig.channel(name), split_unit(readings[place])[1] or reading_unit)
@@ -97,7 +98,7 @@ def _channels(rig: Rig, name: str | None) -> tuple[str, ...]:
 def _columns(table: Table) -> tuple[list[str], list[int], int | None]:
     """The rows' labels, the six columns of gains, and any column of offsets."""
     filled = [i for i in range(len(table.names)) if any(row.cells[i] for row in table.rows)]
-    worded = [i for i in filled if all(re.match(r"\s*[^\W\d]", row.cells[i]) for row in table.rows)]
+    worded = [i for i in filled if not any(_NUMBER.match(row.cells[i]) for row in table.rows)]
     offset = next((i for i in filled if re.match(r"offset|bias|zero", table.names[i], re.I)), None)
     columns = [index for index in filled if index not in (*worded, offset)]
     if len(columns) != 6:
@@ -117,6 +118,14 @@ def _places(labels: Sequence[str], *namings: Sequence[str]) -> list[int]:
         if sorted(keys) == sorted(wanted):
             return [keys.index(key) for key in wanted]
     return []
+
+
+def _by_number(labels: Sequence[str]) -> list[int]:
+    """The order of labels such as V1 to V6; of any others, the order that they stand in."""
+    numbers = [re.findall(r"\d+", split_unit(label)[0]) for label in labels]
+    if not all(numbers):
+        return list(range(6))
+    return sorted(range(6), key=lambda place: int(numbers[place][-1]))
 
 
 def _key(label: str) -> str:

@@ -19,7 +19,10 @@ from processing.calibration.verdict import Verdict, judge, measure_drift, see_li
 
 @dataclass(frozen=True)
 class Outcome:
-    """With a `problem`, there is nothing to accept. With `faults`, there is, but it has failed."""
+    """With a `problem`, there is nothing to accept. With `faults`, there is, but it has failed.
+
+    `queries` need the operator's confirmation too, but leave no flag on later runs.
+    """
 
     channels: tuple[str, ...]
     previous: Calibration | None
@@ -30,12 +33,13 @@ class Outcome:
     verdicts: tuple[Verdict, ...] = ()
     problem: str = ""
     faults: tuple[str, ...] = ()
+    queries: tuple[str, ...] = ()
     remarks: tuple[str, ...] = ()
     accepted: bool = False
 
     @property
     def passes(self) -> bool:
-        return not (self.problem or self.faults)
+        return not (self.problem or self.faults or self.queries)
 
 
 def assess_sensor(
@@ -119,14 +123,15 @@ def _fitted(session: Session, outcome: Outcome, now: datetime) -> Calibration:
 
 def _judged(rig: Rig, outcome: Outcome, calibration: Calibration) -> Outcome:
     verdicts = tuple(judge(rig, calibration, outcome.previous))
-    named = len(verdicts) > 1
-    faults = [f"{v.channel}: {text}" if named else text for v in verdicts for text in v.faults]
+    names = [f"{verdict.channel}: " * (len(verdicts) > 1) for verdict in verdicts]
+    named = list(zip(names, verdicts, strict=True))
     remarks = dict.fromkeys(text for verdict in verdicts for text in verdict.remarks)
     return replace(
         outcome,
         calibration=calibration,
         verdicts=verdicts,
-        faults=tuple(faults),
+        faults=tuple(name + text for name, verdict in named for text in verdict.faults),
+        queries=tuple(name + verdict.query for name, verdict in named if verdict.query),
         remarks=tuple(remarks),
     )
 

@@ -96,6 +96,16 @@ def remember_job(campaign: Campaign, job: Job) -> None:
     _JOB.write(_job_path(campaign, job.family), job)
 
 
+def _last_reference(campaign: Campaign, rig: Rig, family: Family) -> Reference | None:
+    try:
+        history = campaign.calibrations.history()
+    except InputError:  # whoever shows the history says so
+        return None
+    simulated = rig.acquisition.backend == "simulated"
+    own = [c for c in history if c.channels[0] in family.channels and c.simulated == simulated]
+    return next((c.reference for c in reversed(own) if c.points), None)
+
+
 def proposed_job(campaign: Campaign, rig: Rig, family: Family) -> Job:
     """The family's last job, or the usual one, with today's water and operator."""
     units = units_for(rig, family)
@@ -107,6 +117,7 @@ def proposed_job(campaign: Campaign, rig: Rig, family: Family) -> Job:
         # Between one load and the next a balance rests, steady, while it is rigged anew.
         steps, automatic = usual_steps(rig, family, units[0]), not family.balance
         job = Job(family, family.channels, steps, units[0], family.kind != "force", automatic)
+        job = replace(job, reference=_last_reference(campaign, rig, family))
     chosen = tuple(name for name in family.channels if name in job.channels)
     return replace(
         job,

@@ -67,8 +67,11 @@ class Wizard:
         self.station = station
         self.session = session
         self.rig = station.campaign.rig()
-        if gone := [name for name in session.job.channels if name not in station.rig.names]:
-            raise InputError(f"The card is not sampling {', '.join(gone)}. Reload the rig first.")
+        sampled = set(self.rig.names) & set(station.rig.names)
+        if gone := ", ".join(name for name in session.job.channels if name not in sampled):
+            raise InputError(
+                f"The rig has changed, and {gone} is not sampled. Look at the Rig page."
+            )
         if station.source and station.source.simulated != session.simulated:
             raise InputError("This was begun with another backend. Discard it and start again.")
         self.outcomes: list[Outcome] = []
@@ -174,18 +177,19 @@ class Wizard:
         self._call(len(self.session.stops) - 1, job.channels)
 
     def accept(self, name: str, anyway: bool = False) -> None:
-        """Put one sensor's result in the history. One that has failed needs `anyway`."""
+        """Put one sensor's result in the history. One that does not pass needs `anyway`."""
         self._assess()
         outcome = next(outcome for outcome in self.outcomes if name in outcome.channels)
         if outcome.accepted:
             return
-        if outcome.problem or (outcome.faults and not anyway):
-            why = outcome.problem or " ".join(outcome.faults)
+        if outcome.problem or not (outcome.passes or anyway):
+            why = outcome.problem or " ".join((*outcome.faults, *outcome.queries))
             raise InputError(f"{name} keeps its last calibration. {why}")
         if outcome.check:
             self.station.campaign.calibrations.add_check(outcome.check)
         elif outcome.calibration:
-            calibration = replace(outcome.calibration, faults=outcome.faults)
+            note = " ".join(outcome.queries)
+            calibration = replace(outcome.calibration, faults=outcome.faults, note=note)
             file_calibration(self.station.campaign, calibration)
         self._save(replace(self.session, accepted=(*self.session.accepted, *outcome.channels)))
         if name in self.moving:

@@ -139,6 +139,7 @@ def labelled(matrix, rows=LOADS, columns=tuple(f"V{n}" for n in range(1, 7))):
     [
         (MATRIX, []),
         (labelled(MATRIX), []),
+        (labelled(MATRIX[:, ::-1], columns=[f"Ch {n}" for n in range(5, -1, -1)]), []),
         (labelled(MATRIX[::-1, ::-1], LOADS[::-1], LOADS[::-1]), []),
         (labelled(MATRIX, ("Fx", "Fy", "Fz", "Tx", "Ty", "Tz")), []),
         (labelled(MATRIX / 1000), ["--units", "kN", "kNm"]),

@@ -52,7 +52,7 @@ def test_a_morning_from_the_wizard_to_the_first_run(operator, campaign, qtbot):
     steps, review = stages.steps, stages.review
     window.activateWindow()
     operator.until(window.isActiveWindow)
-    take(operator, steps, lambda: qtbot.keyClick(steps.take, Qt.Key.Key_PageDown))
+    take(operator, steps, lambda: qtbot.keyClick(steps.take, Qt.Key.Key_Space))
     assert steps.order.text() == "Raise the probes 40 mm"
     wrong_way = steps.slips.actions()[0].trigger
     for number in range(2, 10):
@@ -143,6 +143,7 @@ def test_an_expired_probe_is_marked_confirmed_once_and_mended_later(operator, ca
 
 
 def test_a_wizard_is_resumed_in_a_new_window(operator, campaign):
+    age(campaign, "owc5", days=2)
     window = operator.open(campaign, paced=False)
     stages = tab(window, "Wizard")
     stages.choose.choose(("owc1",))
@@ -168,6 +169,7 @@ def test_a_wizard_is_resumed_in_a_new_window(operator, campaign):
         assert stages.steps is steps
         stages.review.finish.click()
     assert not stages.choose.resume.isVisible()
+    assert stages.choose.chosen() == ("owc5",)
 
 
 def test_makers_figures_the_water_and_the_sheet(operator, campaign, tmp_path, monkeypatch):
@@ -203,6 +205,7 @@ def test_makers_figures_the_water_and_the_sheet(operator, campaign, tmp_path, mo
     choose = tab(window, "Wizard").choose
     choose.temperature.setText("19,2")
     choose.note_water.click()
+    assert "18 to 19.2 °C" in choose.reply.text()
     window.pages.open("Run")
     operator.until(lambda: tile(window, "owc1") and "water" in tile(window, "owc1").calibration)
     window.station.simulate(MoveProbes(("owc1",), 0.005))

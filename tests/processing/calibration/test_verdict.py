@@ -7,7 +7,13 @@ import pytest
 from config.rig import parse_rig
 from processing.calibration.record import Calibration, Curve, Point, Zero, fit_curves
 from processing.calibration.validity import calibration_warnings, zero_warnings
-from processing.calibration.verdict import hysteresis, judge, matrix_change, measure_drift
+from processing.calibration.verdict import (
+    gain_change,
+    hysteresis,
+    judge,
+    matrix_change,
+    measure_drift,
+)
 from tests.processing.records import channel
 
 NOW = datetime(2026, 1, 10, 12, tzinfo=UTC)
@@ -21,8 +27,8 @@ def probe(true_m=STEPS_M, gain=0.025, order=1, stated_m=STEPS_M):
     return Calibration(("wp",), fit_curves(points, order), NOW, points, temperature_c=18.0)
 
 
-def faults(calibration, previous=None):
-    return " ".join(judge(RIG, calibration, previous)[0].faults)
+def faults(calibration):
+    return " ".join(judge(RIG, calibration, None)[0].faults)
 
 
 def test_backlash_is_measured_as_hysteresis():
@@ -33,8 +39,8 @@ def test_backlash_is_measured_as_hysteresis():
 
 
 def test_see_and_gain_change_are_held_to_their_limits():
-    assert faults(probe(), probe(gain=0.024)) == ""
-    assert "changed by +25.0 %" in faults(probe(), probe(gain=0.02))
+    assert judge(RIG, probe(), probe(gain=0.024))[0].query == ""
+    assert "changed by +25.0 %" in judge(RIG, probe(), probe(gain=0.02))[0].query
     bent = STEPS_M + 0.6 * STEPS_M**2
     assert faults(probe(bent)).startswith("SEE 1.")
     assert faults(probe(bent, order=2)) == ""
@@ -61,6 +67,9 @@ def test_matrices_are_compared_as_shares_of_each_range():
     new[0, 0], new[4, 0] = 51, 0.05
     expected[0, 0], expected[4, 0] = 0.02, 0.01
     assert matrix_change(balance(new), balance(old)) == pytest.approx(expected)
+    # Where each reading is of a load cell, not of a component, the diagonal means nothing.
+    mixing = np.roll(np.eye(6), 1, axis=0) + 1e-3 * np.eye(6)
+    assert gain_change(balance(new @ mixing), balance(old @ mixing), "e") == pytest.approx(0)
 
 
 def test_each_kind_expires_in_its_own_time_with_a_text_that_stays():

@@ -17,12 +17,13 @@ from PySide6.QtWidgets import (
 from app.gui.calibration.reply import Reply
 from app.gui.kit.context import Context, follow
 from app.gui.kit.widgets import STRETCH, NumberField, TextTable, button, column, label, row
-from app.results.calibration.figures import STANDING_HEADINGS, standing_rows, when
+from app.results.calibration.figures import STANDING_HEADINGS, VALID, standing_rows, when
 from app.workflows.calibration import schedule
 from app.workflows.calibration.filing import make_reference, set_water
 from app.workflows.calibration.session import Job, forget_session, proposed_job, unfinished_session
 from app.workflows.calibration.wizard import Wizard, begin
 from config.errors import InputError
+from processing.calibration.validity import calibration_warnings
 
 ORDERS = ("Linear", "Quadratic", "Cubic")
 _CHECKED, _UNCHECKED = Qt.CheckState.Checked, Qt.CheckState.Unchecked
@@ -149,6 +150,13 @@ class ChooseView(QWidget):
         for item in self._items():
             item.setCheckState(_CHECKED if item.text() in names else _UNCHECKED)
 
+    def choose_due(self) -> None:
+        """Tick those that still need calibrating, if there are any."""
+        family, rows = self._family(), self.table.rows()
+        due = tuple(name for name, state, *_ in rows if not state.endswith(VALID))
+        if due and family and not family.balance:
+            self.choose(due)
+
     def _items(self) -> list[QTableWidgetItem]:
         return [item for n in range(self.table.rowCount()) if (item := self.table.item(n, 0))]
 
@@ -195,7 +203,7 @@ class ChooseView(QWidget):
         rows = standing_rows(self._rig, store, datetime.now(UTC))
         self.table.set_rows(
             [
-                [name, f"{'✓' if state == 'valid' else '⚠'} {state}", *rest]
+                [name, f"{'✓' if state == VALID else '⚠'} {state}", *rest]
                 for name, state, *rest in rows
                 if family and name in family.channels
             ]
@@ -237,7 +245,12 @@ class ChooseView(QWidget):
     def _note_water(self) -> None:
         set_water(self._context.campaign, self.temperature.value(), self.water_depth.optional())
         self._context.calibrations_changed.emit()
-        self.reply.say("Noted: later runs are recorded with this water.")
+        noted = "Noted: later runs are recorded with this water."
+        campaign = self._context.campaign
+        warnings = calibration_warnings(
+            campaign.rig(), campaign.calibrations.current(), datetime.now(UTC)
+        )
+        self.reply.say(" ".join((noted, *warnings)), "warning" if warnings else "good")
 
     def _start(self, check: bool = False) -> None:
         family = self._family()

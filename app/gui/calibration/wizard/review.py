@@ -13,17 +13,21 @@ from app.workflows.calibration.outcome import Outcome
 from app.workflows.calibration.wizard import Wizard
 from config.errors import InputError
 
+_FAILED = "It has failed. Press Accept again to use it anyway: its runs will be flagged."
+_CHANGED = "If you know why the gain has changed, such as a new amplifier, press Accept again."
 _CHECK_HEADINGS = ("Channel", "Calibrated", "Drift", "Drift limit")
 
 
 def _result(outcome: Outcome) -> str:
     if outcome.accepted:
         return "⚠ Accepted, failed" if outcome.faults else "✓ Accepted"
-    return "✗ No result" if outcome.problem else "✗ FAIL" if outcome.faults else "✓ PASS"
+    if outcome.problem or outcome.faults:
+        return "✗ No result" if outcome.problem else "✗ FAIL"
+    return "⚠ QUERY" if outcome.queries else "✓ PASS"
 
 
 def _why(outcome: Outcome) -> str:
-    return " ".join(filter(None, (outcome.problem, *outcome.faults, *outcome.remarks)))
+    return " ".join((outcome.problem, *outcome.faults, *outcome.queries, *outcome.remarks)).strip()
 
 
 class ReviewView(QWidget):
@@ -87,9 +91,10 @@ class ReviewView(QWidget):
         )
         for index, outcome in enumerate(outcomes):
             if item := self.table.item(index, 1):
-                item.setForeground(QColor(theme.good if outcome.passes else theme.error))
+                doubt = theme.error if outcome.problem or outcome.faults else theme.warning
+                item.setForeground(QColor(theme.good if outcome.passes else doubt))
         passing, count = sum(o.passes for o in wizard.outcomes), len(wizard.outcomes)
-        alone = "Pass" if passing else "Fail"
+        alone = _result(wizard.outcomes[0])
         self.summary.setText(f"{passing} of {count} pass" if count > 1 else alone)
         due = self._due()
         self.accept_all.setText(
@@ -134,10 +139,9 @@ class ReviewView(QWidget):
 
     def _accept_one(self) -> None:
         if outcome := self._selected():
-            if outcome.faults and outcome.calibration:
+            if outcome.calibration and not outcome.passes:
                 self._think_twice(
-                    f"accept {outcome.channels}",
-                    "It has failed. Press Accept again to use it anyway: its runs will be flagged.",
+                    f"accept {outcome.channels}", _FAILED if outcome.faults else _CHANGED
                 )
             self._accept([outcome])
 

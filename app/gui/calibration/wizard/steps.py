@@ -64,6 +64,7 @@ class StepsView(QWidget):
         self.correct = self._button("Correct", self._correct, hint="State what was really applied.")
         self.results = self.reply.button("Results", self.finished.emit, "large")
         self.channels = TextTable(("Channel", "Reading", "SEE", "Gain change"))
+        self.channels.horizontalHeader().setDefaultSectionSize(60)
         self.plots = FitPlots(wizard)
         for key in ("Space", "PgDown"):
             QShortcut(QKeySequence(key), self, self.take.click, autoRepeat=False)
@@ -95,7 +96,7 @@ class StepsView(QWidget):
         choices = row(label("Show and edit", "muted"), self.only, STRETCH, self.fit_order)
         self.fit_order.setVisible(not (self.wizard.job.family.balance or self.wizard.job.check))
         below = row(left, column(self.channels, self.reply, choices), self.plots)
-        for index, share in enumerate((4, 4, 5)):
+        for index, share in enumerate((8, 9, 9)):
             below.setStretch(index, share)
         top = row(self._picture, words)
         top.setSpacing(14)

@@ -101,7 +101,7 @@ def test_a_slip_is_named_at_once_and_mended_by_a_retake(bench, slip, text):
     # Nobody knows where the probes are now, so a relative move would mislead.
     assert direction(wizard).order == "Set the probes 80 mm below their working position"
     bench.finish()
-    with pytest.raises(InputError, match="owc2 keeps its last calibration. At step 6"):
+    with pytest.raises(InputError, match=r"owc2 keeps its last calibration\. At step 6"):
         wizard.accept("owc2")
     wizard.retake(5)
     bench.step()
@@ -134,14 +134,16 @@ def test_nothing_takes_effect_until_accepted_probe_by_probe(bench, campaign):
     assert zero == "No zero since these probes were calibrated: owc1."
 
 
-def test_a_whole_schedule_made_upside_down_fails_and_flags_runs_if_accepted(bench, campaign):
+def test_a_whole_schedule_made_upside_down_is_queried(bench, campaign):
     wizard = bench.begin(channels=("owc1",))
     while wizard.current is not None:
         bench.simulate(MoveProbes(("owc1",), -wizard.job.steps[wizard.current].amount / 1000))
         assert bench.wait(6) or wizard.take() or bench.wait(6)
-    assert "changed sign" in wizard.outcomes[0].faults[0]
+    with pytest.raises(InputError, match="changed sign"):
+        wizard.accept("owc1")
     wizard.accept("owc1", anyway=True)
-    assert "accepted although it failed" in prepare_run(campaign).warnings[0]
+    assert "changed sign" in in_use(campaign, "owc1").note
+    assert not in_use(campaign, "owc1").faults
 
 
 def test_a_dead_probe_does_not_hold_up_its_group_and_cannot_be_accepted(bench):
@@ -157,11 +159,12 @@ def test_a_dead_probe_does_not_hold_up_its_group_and_cannot_be_accepted(bench):
         wizard.accept("owc2", anyway=True)
 
 
-def test_a_step_beyond_the_cards_range_is_clipped(bench):
+def test_a_step_beyond_the_cards_range_fails_and_flags_runs_if_accepted(bench):
     wizard = bench.begin(steps="0 50 100 300 -50", channels=("owc1",))
     bench.finish()
     assert {i: s.cause for i, s in wizard.outcomes[0].suspects.items()} == {3: Cause.CLIPPED}
-    assert not wizard.outcomes[0].passes
+    wizard.accept("owc1", anyway=True)
+    assert "accepted although it failed" in prepare_run(bench.campaign).warnings[0]
 
 
 def test_an_interrupted_wizard_resumes_and_its_schedule_is_remembered(bench, new_bench, campaign):
