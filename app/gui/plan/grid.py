@@ -47,6 +47,7 @@ class SheetModel(QAbstractTableModel):
     """The sheet's own columns stand between some that are worked out."""
 
     edited = Signal(object)  # the sheet that is wanted
+    presented = Signal()  # in place of dataChanged, which would wipe a cell that is being typed in
 
     def __init__(self) -> None:
         super().__init__()
@@ -68,9 +69,7 @@ class SheetModel(QAbstractTableModel):
         self._problems = {(sheet.index(p.row), p.column): p.text for p in plan.problems}
         if reshaped:
             self.endResetModel()
-        elif sheet.rows:  # for more than one cell, this leaves an open editor as it is
-            last = self.index(self.rowCount() - 1, self.columnCount() - 1)
-            self.dataChanged.emit(self.index(0, 0), last)
+        self.presented.emit()
 
     def step(self, index: int) -> Step | None:
         return self._steps.get(index)
@@ -178,6 +177,7 @@ class Grid(QTableView):
         super().__init__()
         self.cells = SheetModel()
         self.setModel(self.cells)
+        self.cells.presented.connect(lambda: self.viewport().update())
         self.setItemDelegate(_Editors(self))
         self.setWordWrap(False)
         self.setCornerButtonEnabled(False)

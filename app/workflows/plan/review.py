@@ -83,8 +83,12 @@ def step_warnings(step: Step) -> list[str]:
 def row_warnings(steps: Sequence[Step]) -> list[str]:
     """Each once, with the rows that it is about."""
     rows: dict[str, list[int]] = {}
+    known: dict[object, list[str]] = {}
     for step in steps:
-        for warning in step_warnings(step):
+        key = step.row.wave, step.seconds, id(step.rig), step.row.repeats > 0
+        if key not in known:
+            known[key] = step_warnings(step)
+        for warning in known[key]:
             rows.setdefault(warning, []).append(step.row.number)
     return [f"{_listed(numbers)}. {warning}" for warning, numbers in rows.items()]
 

@@ -9,6 +9,7 @@ import math
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from typing import Self
 
 from config.errors import InputError
@@ -131,6 +132,7 @@ class Sheet:
         return text.getvalue().encode("utf-8-sig")
 
 
+@lru_cache(maxsize=4)
 def parse_sheet(text: str, source: str) -> Sheet:
     """The headings are the first row that names a wave, or a height and a period."""
     text = re.sub(r'\A"?sep=."?[,;]*\n', "", text.rstrip("\0\x1a"), flags=re.IGNORECASE)
@@ -200,6 +202,7 @@ def _is_units(cells: Cells) -> bool:
     return any(cells) and all(is_unit(cell) and cell != "1" for cell in cells if cell)
 
 
+@lru_cache(maxsize=4096)
 def _cell(text: str, mark: Mark | None) -> Cell:
     match = None if is_number(text) else _WITH_UNIT.fullmatch(text)
     digits, unit = match.groups() if match else (text, "")

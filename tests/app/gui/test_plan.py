@@ -143,6 +143,12 @@ def test_the_sheet_is_edited_here_and_elsewhere(operator, campaign, qtbot):
     editor.run_next.click()
     assert planned.desk.planner.next.row.factors == {"ballast": "light"}
 
+    editor.grid.edit(typed := cells.cell(1, 2))
+    editor.grid.indexWidget(typed).setText("0.033")
+    planned.window.context.runs_changed.emit()
+    qtbot.keyClick(editor.grid.indexWidget(typed), Qt.Key.Key_Return)
+    operator.until(lambda: load_plan(campaign).rows[1].wave.systems[0].height_m == 0.033)
+
     theirs = b"H;T;Crew\r\n0,05;2,5;Ren\xe9\r\n"
     campaign.plan_path.write_bytes(theirs)
     with qtbot.captureExceptions() as raised:
