@@ -1,1 +1,1 @@
-"""The Planning page: a budget of the user's own equations."""
+"""The Pre-test budget page: a budget of the user's own equations."""

@@ -1,4 +1,4 @@
-"""Adds the Planning page."""
+"""Adds the Pre-test budget page."""
 
 from PySide6.QtWidgets import QWidget
 
@@ -11,4 +11,4 @@ def install(window: Window) -> None:
 
         return PlanningPage(window.context)
 
-    window.pages.add("Planning", page, 40)
+    window.pages.add("Pre-test budget", page, 40)

@@ -1,6 +1,6 @@
 def test_the_page_computes_the_study_and_then_the_users_own(operator, campaign):
     window = operator.open(campaign)
-    page = window.pages.open("Planning")
+    page = window.pages.open("Pre-test budget")
     operator.until(lambda: page.found)
     assert len(page.sweep.legend.entries) == 8
 
