@@ -1,5 +1,6 @@
 """Starting the application, and keeping it alive through whatever goes wrong."""
 
+import gc
 import os
 import signal
 import sys
@@ -79,6 +80,8 @@ def run_window(target: Path | None) -> int:
     qInstallMessageHandler(_refuse_to_abort)
     application = QApplication(["tankdaq"])
     qInstallMessageHandler(None)
+    # A full collection over all that is imported would stall the window for a tenth of a second.
+    gc.freeze()
     desk = Desk(target)
     sys.excepthook = desk.report
     for number in (signal.SIGINT, signal.SIGTERM):

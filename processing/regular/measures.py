@@ -77,7 +77,7 @@ def _reflection(
     if not known.any() or not np.abs(incident[known]).all():
         return {}, ["No reflection analysis: its probes have no signal in this window."]
     # Averaged as complex numbers: the mean of the sizes would count noise as reflection.
-    ratios = reflected / incident
+    ratios = np.divide(reflected, incident, out=np.full_like(incident, np.nan), where=known)
     mean = ratios[known].mean()
     coefficient = Measure.mean_of((ratios * np.exp(-1j * np.angle(mean))).real, "")
     heights = 2 * np.abs(incident)
