@@ -79,8 +79,9 @@ def assess(
     rig = repeats.runs[-1].setup.rig
     tolerances = rig.tolerances
     warnings = [*differences, *_warnings_of_runs(repeats, empty), *strays(tolerances, rig)]
-    if empty and INCIDENT_HEIGHT not in empty.values:
-        warnings.append("The runs without the model have no incident height, and were not used.")
+    needed = {INCIDENT_HEIGHT} | (repeats.values.keys() & {WAVE_POWER})
+    if empty and not needed <= empty.values.keys():
+        warnings.append("The runs without the model give no incident wave, and were not used.")
         empty = None
     models = Models(repeats.runs, repeats.values, tolerances)
     parts = {

@@ -32,13 +32,8 @@ def independent(samples: Floats) -> TypeA | None:
     return TypeA(float(samples.std(ddof=1) / np.sqrt(len(samples))), len(samples) - 1)
 
 
-def within_run(samples: Floats) -> TypeA | None:
-    """The uncertainty of one run's mean; a lower bound, since runs differ from each other too."""
-    return _autocorrelated([samples])
-
-
 def from_within_runs(runs: Sequence[Measure]) -> TypeA | None:
-    """What the scatter within runs alone does to the mean of their means."""
+    """What the scatter within runs alone does to the mean of their means: a lower bound."""
     if not all(run.independent for run in runs):
         return _autocorrelated([run.samples for run in runs])
     parts = [part for run in runs if (part := independent(run.samples))]

@@ -33,7 +33,8 @@ class BudgetView(QWidget):
         self.missing = label(role="warning", wrap=True)
         grid = QGridLayout(self)
         grid.setContentsMargins(0, 6, 0, 0)
-        for place, widget in enumerate((self.methods, self.histogram, self.convergence)):
+        above: list[QWidget] = [self.methods, self.histogram, self.convergence]
+        for place, widget in enumerate(above):
             grid.addWidget(widget, 0, 2 * place, 1, 2)
         grid.addWidget(self.shares, 1, 0, 1, 3)
         grid.addWidget(self.cycle, 1, 3, 1, 3)

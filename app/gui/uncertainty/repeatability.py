@@ -37,7 +37,8 @@ class RepeatabilityView(QWidget):
         grid.setContentsMargins(0, 6, 0, 0)
         for place, plot in enumerate((self.waves, self.departures, self.means)):
             grid.addWidget(plot, 0, place)
-        for place, widget in enumerate((self.targets, self.parts, self.rolling)):
+        below: list[QWidget] = [self.targets, self.parts, self.rolling]
+        for place, widget in enumerate(below):
             grid.addWidget(widget, 1, place)
         for place, stretch in enumerate((4, 4, 5)):
             grid.setColumnStretch(place, stretch)
@@ -82,7 +83,7 @@ class RepeatabilityView(QWidget):
         mean = np.mean([run.average[:, run.columns.index(shown)] for run in runs], axis=0)
         for series, (run, name) in enumerate(zip(runs, repeats.names, strict=True)):
             step = -(-len(run.overlay) * len(runs) // _MOST_WAVES)
-            waves = run.overlay[::step, :, run.columns.index(shown)]
+            waves = run.overlay[::step, :, run.columns.index(shown)].astype(float)
             pen = pg.mkPen(translucent(series_colour(series), 170), width=1)
             for plot, values in ((self.waves, waves), (self.departures, waves - mean)):
                 phases, cycles = closed(values / size)

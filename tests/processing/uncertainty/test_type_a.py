@@ -4,7 +4,11 @@ from scipy.signal import lfilter
 
 from processing.results import Measure
 from processing.uncertainty.quantity import rounded
-from processing.uncertainty.type_a import across_runs, independent, within_run
+from processing.uncertainty.type_a import across_runs, from_within_runs, independent
+
+
+def within_run(samples):
+    return from_within_runs([Measure.mean_of(samples, "")])
 
 
 def test_equimar_three_repeats():
