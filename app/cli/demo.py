@@ -1,0 +1,35 @@
+"""`tankdaq demo`"""
+
+from pathlib import Path
+
+import click
+
+from app.cli.progress import progress_bar
+from app.cli.report import write_and_tell
+from app.report.writing import Options, default_path
+from app.workflows.overview.demo import plan_demo
+from app.workflows.plan.file import load_plan
+from app.workflows.plan.progress import read_progress
+from app.workflows.plan.review import summary
+from app.workflows.plan.simulating import simulate_plan
+
+
+@click.command()
+@click.argument("folder", metavar="DIR", type=click.Path(path_type=Path))
+@click.option("--short", is_flag=True, help="Only 15 runs, for a first look.")
+@click.option("--seed", type=click.IntRange(0), default=1, metavar="N", help="For the simulator.")
+def command(folder: Path, short: bool, seed: int) -> None:
+    """Plan, record and report a simulated campaign in the new folder DIR.
+
+    It follows table 2 of Orphin, Nader and Penesis (2021): three wave heights at eight periods,
+    and fifteen seas, each three times with the model and three times without.
+    """
+    campaign = plan_demo(folder, short)
+    planned = read_progress(load_plan(campaign), campaign.rig_text(), [])
+    click.echo(f"Planned {summary(planned)}")
+    total_s, done_s = sum(step.seconds * step.left for step in planned.steps), 0.0
+    with progress_bar("Recording") as progress:
+        for step, _ in simulate_plan(campaign, seed):
+            done_s += step.seconds
+            progress(done_s / total_s)
+    write_and_tell(campaign, default_path(campaign), Options(full_scale=True))

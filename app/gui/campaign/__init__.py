@@ -1,0 +1,1 @@
+"""The Campaign page: the results so far, and the report."""

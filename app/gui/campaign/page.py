@@ -1,0 +1,191 @@
+"""The results so far. They are brought up to date after each run, while the page is in view."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QListWidget, QStackedWidget, QTabWidget, QWidget
+
+from app.gui.campaign.panels import (
+    Boxes,
+    Conditions,
+    Curves,
+    Drift,
+    Fitting,
+    Matrix,
+    Panel,
+    chooser,
+    offer,
+)
+from app.gui.kit.context import Context, follow
+from app.gui.kit.tasks import Task
+from app.gui.kit.widgets import STRETCH, button, column, label, row, tip
+from app.results.summary import counted
+from app.workflows.overview.charts.chart import Point
+from app.workflows.overview.charts.fitting import Formula
+from app.workflows.overview.charts.view import KINDS, View, scale_statement
+from app.workflows.overview.gathering import gather
+from app.workflows.overview.outcomes import Overview
+from config.errors import TankdaqError
+
+_SCALES = ("Model scale", "Full scale")
+_EMPTY = "No results yet. Record or import a run, and it appears here."
+_HINT = "Click a point to see its runs."
+
+
+class CampaignPage(QWidget):
+    def __init__(self, context: Context, write_report: Callable[[], object]) -> None:
+        super().__init__()
+        self._context = context
+        self._task: Task | None = None
+        self._again = False
+        self._run_names: tuple[str, ...] = ()
+        self.overview: Overview | None = None
+        self.kind, self.result, self.scale = map(chooser, ("Kind of wave", "Result", "Scale"))
+        for box in (self.kind, self.result, self.scale):
+            box.activated.connect(self._chosen)
+        self.simulated = label("SIMULATED", "badge")
+        self.simulated.hide()
+        self.status, self.skipped = label("", "muted", wrap=True), label("", "warning", wrap=True)
+        self.skipped.hide()
+        self.fitting = Fitting()
+        self.panels: dict[str, Panel] = {
+            "Curves": Curves(),
+            "Matrix": Matrix(),
+            "Uncertainties": Boxes(),
+            "Run order": Drift(),
+            "Regression": self.fitting,
+            "Table": Conditions(),
+        }
+        self.tabs = QTabWidget()
+        for title, panel in self.panels.items():
+            self.tabs.addTab(panel, title)
+            panel.picked.connect(self._list_runs)
+            panel.changed.connect(self._display)
+        self.tabs.currentChanged.connect(self._display)
+        self.chosen = label(_HINT, wrap=True)
+        self.runs = QListWidget()
+        self.runs.setToolTip(tip("Click a run to replay it."))
+        self.runs.itemClicked.connect(lambda item: self._open(self.runs.row(item)))
+        self.runs.itemActivated.connect(lambda item: self._open(self.runs.row(item)))
+        side = QWidget()
+        side.setFixedWidth(230)
+        side.setLayout(column(self.chosen, self.runs))
+        self.empty = label("Analysing the runs…", "muted", wrap=True)
+        self.empty.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        filled = QWidget()
+        filled.setLayout(row(self.tabs, side))
+        self._stack = QStackedWidget()
+        self._stack.addWidget(self.empty)
+        self._stack.addWidget(filled)
+        refresh = button("Refresh", self.refresh, hint="Take up runs that were changed elsewhere.")
+        report = button("Write report…", write_report, hint="At this scale, with this regression.")
+        layout = column(
+            row(self.kind, self.result, self.scale, self.simulated, STRETCH, refresh, report),
+            self.skipped,
+            margin=8,
+        )
+        layout.addWidget(self._stack, 1)
+        layout.addWidget(self.status)
+        self.setLayout(layout)
+        self._display()
+        follow(
+            self,
+            self.refresh,
+            context.runs_changed,
+            context.calibrations_changed,
+            context.rig_changed,
+        )
+
+    @property
+    def full_scale(self) -> bool:
+        return self.scale.currentIndex() == 1
+
+    @property
+    def formula(self) -> Formula:
+        """For the regression of power in seas."""
+        if self.overview is None:
+            return Formula()
+        formula = self.fitting.formula(View(self.overview, "irregular", False))
+        return replace(formula, parameters=formula.parameters or None)
+
+    def refresh(self) -> None:
+        """One analysis at a time: what comes up meanwhile is taken up when it ends."""
+        self._again = self._task is not None and not self._task.cancelled
+        if not self._again:
+            campaign = self._context.campaign
+            self._task = self._context.tasks.start(
+                "Analysing the campaign",
+                lambda progress: gather(campaign, progress),
+                self._gathered,
+                self._failed,
+            )
+
+    def _gathered(self, overview: Overview) -> None:
+        self.overview, self._task = overview, None
+        self.empty.setText(_EMPTY)
+        names = [each.name for each in overview.skipped]
+        more = f" and {len(names) - 4} more" * (len(names) > 4)
+        self._warn(
+            f"Skipped: {', '.join(names[:4])}{more}. Point here for the reasons." * bool(names)
+        )
+        self.skipped.setToolTip(tip("\n".join(f"{s.name}: {s.reason}" for s in overview.skipped)))
+        self._display()
+        if self._again:
+            self.refresh()
+
+    def _failed(self, text: str) -> None:
+        self._task = None
+        self.empty.setText("")
+        self._warn(f"The results could not be brought up to date. {text}")
+
+    def _warn(self, text: str) -> None:
+        self.skipped.setText(text)
+        self.skipped.setToolTip("")
+        self.skipped.setVisible(bool(text))
+
+    def _chosen(self) -> None:
+        self._list_runs(Point(0, 0, (), _HINT))
+        self._display()
+
+    def _display(self) -> None:
+        overview = self.overview
+        filled = bool(overview and overview.outcomes)
+        self._stack.setCurrentIndex(filled)
+        for box in (self.kind, self.result, self.scale):
+            box.setVisible(filled)
+        self.status.setVisible(filled)
+        self.simulated.setVisible(bool(overview and filled and overview.simulated))
+        if not (overview and filled):
+            return
+        kinds = [kind for kind in KINDS if any(o.kind == kind for o in overview.outcomes)]
+        kind = kinds[offer(self.kind, [KINDS[kind] for kind in kinds])]
+        offer(self.scale, _SCALES[: 1 + overview.scalable])
+        view = View(overview, kind, self.full_scale)
+        key = view.keys[offer(self.result, [view.name(key) for key in view.keys])]
+        runs = counted(sum(len(outcome.runs) for outcome in view.everything), "run")
+        conditions = counted(len(view.everything), "condition")
+        text = f"{conditions}, {runs}. {scale_statement(overview, view.full)}"
+        self.status.setText(
+            text + " For full scale, every run needs the model's scale." * (not overview.scalable)
+        )
+        list(self.panels.values())[self.tabs.currentIndex()].display(view, key)
+
+    def _list_runs(self, point: Point) -> None:
+        """A point of a single run opens it at once."""
+        outcomes = self.overview.outcomes if self.overview else ()
+        empty = {run for o in outcomes if not o.tested.with_model for run in o.runs}
+        self._run_names = point.runs
+        self.chosen.setText(point.text.replace("; ", "\n").replace(": ", "\n"))
+        self.runs.clear()
+        self.runs.addItems([name + " (no model)" * (name in empty) for name in point.runs])
+        if len(point.runs) == 1:
+            self._open(0)
+
+    def _open(self, place: int) -> None:
+        try:
+            self._context.open_run(
+                self._context.campaign.runs_folder / f"{self._run_names[place]}.h5"
+            )
+        except TankdaqError as error:
+            self._context.tell(str(error), "error")

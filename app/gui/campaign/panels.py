@@ -1,0 +1,210 @@
+"""The Campaign page's tabs. Each shows one result of one kind of wave."""
+
+from collections.abc import Sequence
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtWidgets import (
+    QCheckBox,
+    QComboBox,
+    QGridLayout,
+    QListWidget,
+    QListWidgetItem,
+    QWidget,
+)
+
+from app.gui.campaign.plot import ChartPlot
+from app.gui.kit.widgets import STRETCH, TextTable, column, label, row
+from app.workflows.overview.charts.chart import Chart, Point, Table
+from app.workflows.overview.charts.curves import abscissas, curve, target_misses
+from app.workflows.overview.charts.fitting import HEADINGS, Formula, fit, parameters
+from app.workflows.overview.charts.matrix import matrices
+from app.workflows.overview.charts.scatter import run_order, uncertainty_boxes
+from app.workflows.overview.charts.tables import in_order, result_table
+from app.workflows.overview.charts.view import View
+from config.errors import InputError
+from processing.results import KH, PERIOD, Key
+
+
+def offer(box: QComboBox, names: Sequence[str]) -> int:
+    """Refill it, keeping the user's choice if that is still on offer. Returns the place chosen."""
+    if list(names) != [box.itemText(n) for n in range(box.count())]:
+        chosen = box.currentText()
+        box.clear()
+        box.addItems(list(names))
+        box.setCurrentIndex(max(0, box.findText(chosen)))
+    return box.currentIndex()
+
+
+def chooser(name: str) -> QComboBox:
+    box = QComboBox()
+    box.setAccessibleName(name)
+    box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
+    box.setMaximumWidth(280)
+    return box
+
+
+class Panel(QWidget):
+    picked = Signal(object)  # a Point
+    changed = Signal()  # the user wants something else shown
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.note = label("", "muted", wrap=True)
+        self.plots: list[ChartPlot] = []
+
+    def display(self, view: View, key: Key) -> None:
+        raise NotImplementedError
+
+    def _plot(self) -> ChartPlot:
+        plot = ChartPlot()
+        plot.picked.connect(self._picked)
+        self.plots.append(plot)
+        return plot
+
+    def _picked(self, point: Point) -> None:
+        for plot in self.plots:
+            plot.unmark()
+        self.picked.emit(point)
+
+    def _lay_out(self, *above: QWidget) -> None:
+        box = column(row(*above, STRETCH), margin=6)
+        box.addWidget(self._plot(), 1)
+        box.addWidget(self.note)
+        self.setLayout(box)
+
+    def _show(self, chart: Chart) -> None:
+        self.plots[0].show_chart(chart)
+        self.note.setText(chart.note if chart.points else "")
+
+
+class Curves(Panel):
+    def __init__(self) -> None:
+        super().__init__()
+        self.against = chooser("Against")
+        self.against.activated.connect(self.changed)
+        self._lay_out(label("Against"), self.against)
+
+    def display(self, view: View, key: Key) -> None:
+        keys = abscissas(view) or [PERIOD]
+        self._show(curve(view, key, keys[offer(self.against, [view.name(k) for k in keys])]))
+
+
+class Matrix(Panel):
+    def __init__(self) -> None:
+        super().__init__()
+        self.which = chooser("Set-up")
+        self.which.setMaximumWidth(700)
+        self.which.activated.connect(self.changed)
+        self._lay_out(self.which)
+
+    def display(self, view: View, key: Key) -> None:
+        charts = matrices(view, key)
+        self.which.setVisible(len(charts) > 1)
+        names = [chart.title.removeprefix(f"{view.label(key)}, ") for chart in charts]
+        self._show(charts[offer(self.which, names)])
+
+
+class Boxes(Panel):
+    def __init__(self) -> None:
+        super().__init__()
+        self._lay_out()
+
+    def display(self, view: View, key: Key) -> None:
+        self._show(uncertainty_boxes(view))
+
+
+class Drift(Panel):
+    def __init__(self) -> None:
+        super().__init__()
+        self.setLayout(column(self._plot(), self.note, self._plot(), margin=6))
+
+    def display(self, view: View, key: Key) -> None:
+        self._show(run_order(view, key))
+        self.plots[1].show_chart(target_misses(view))
+
+
+class Fitting(Panel):
+    def __init__(self) -> None:
+        super().__init__()
+        self._ticks: dict[str, bool] = {}  # the user's own
+        self.parameters = QListWidget()
+        self.parameters.setFixedWidth(180)
+        self.parameters.itemChanged.connect(self._ticked)
+        self.squares, self.interactions = QCheckBox("Squares"), QCheckBox("Interactions")
+        self.simplify = QCheckBox("Significant terms only")
+        for box in (self.squares, self.interactions, self.simplify):
+            box.setChecked(box is not self.simplify)
+            box.clicked.connect(self.changed)
+        self.table = TextTable(HEADINGS)
+        grid = QGridLayout()
+        for place in range(4):
+            grid.addWidget(self._plot(), 0, place)
+        right = column()
+        right.addWidget(self.table, 1)
+        right.addWidget(self.note)
+        choices = column(
+            label("Regress on"), self.parameters, self.squares, self.interactions, self.simplify
+        )
+        box_ = column(margin=6)
+        box_.addLayout(row(choices, right), 1)
+        box_.addLayout(grid, 1)
+        self.setLayout(box_)
+
+    def formula(self, view: View) -> Formula:
+        names = tuple(p.name for p in parameters(view) if self._ticks.get(p.name, p.usual))
+        return Formula(
+            names,
+            self.squares.isChecked(),
+            self.interactions.isChecked(),
+            self.simplify.isChecked(),
+        )
+
+    def display(self, view: View, key: Key) -> None:
+        formula = self.formula(view)
+        names = [parameter.name for parameter in parameters(view)]
+        if names != [self.parameters.item(n).text() for n in range(self.parameters.count())]:
+            self.parameters.clear()
+            for name in names:
+                item = QListWidgetItem(name)
+                ticked = name in (formula.parameters or ())
+                item.setCheckState(Qt.CheckState.Checked if ticked else Qt.CheckState.Unchecked)
+                self.parameters.addItem(item)
+        try:
+            found = fit(view, key, formula)
+            table, charts = found.table, found.charts
+        except InputError as error:
+            table, charts = Table("", HEADINGS, (), str(error)), (Chart("", "", ""),) * 4
+        self.table.set_rows(table.rows)
+        self.note.setText(table.note)
+        for plot, chart in zip(self.plots, charts, strict=True):
+            plot.show_chart(chart, heading=False)
+
+    def _ticked(self, item: QListWidgetItem) -> None:
+        self._ticks[item.text()] = item.checkState() == Qt.CheckState.Checked
+        self.changed.emit()
+
+
+class Conditions(Panel):
+    def __init__(self) -> None:
+        super().__init__()
+        self._points: list[Point] = []
+        self.table = TextTable(())
+        self.table.cellClicked.connect(lambda line, _: self.picked.emit(self._points[line]))
+        self.setLayout(column(self.table, self.note, margin=6))
+
+    def display(self, view: View, key: Key) -> None:
+        waves = () if view.kind == "decay" else (view.height_key, PERIOD, KH)
+        keys = [k for k in dict.fromkeys((*waves, key, *view.leading)) if k in view.keys]
+        table, outcomes = result_table(view, keys), in_order(view.outcomes)
+        verdicts = [outcome.analysed.verdict for outcome in outcomes]
+        self._points = [
+            Point(0, 0, o.all_runs, view.describe(o, (*waves[:2], key))) for o in outcomes
+        ]
+        self.table.setColumnCount(len(table.headings) + 1)
+        self.table.setHorizontalHeaderLabels([*table.headings[:2], "Verdict", *table.headings[2:]])
+        rows = [
+            (*cells[:2], v.summary, *cells[2:])
+            for cells, v in zip(table.rows, verdicts, strict=True)
+        ]
+        self.table.set_rows(rows, [verdict.text for verdict in verdicts])
+        self.note.setText(table.note)

@@ -1,0 +1,88 @@
+"""Which figures and tables the report shows of each kind of wave."""
+
+from dataclasses import dataclass
+
+from app.workflows.overview.charts.chart import Chart, Table
+from app.workflows.overview.charts.curves import curve, target_misses
+from app.workflows.overview.charts.fitting import Fit, Formula, fit
+from app.workflows.overview.charts.matrix import matrices
+from app.workflows.overview.charts.scatter import run_order, uncertainty_boxes
+from app.workflows.overview.charts.tables import (
+    budget_tables,
+    range_table,
+    result_tables,
+    typical,
+    wave_table,
+)
+from app.workflows.overview.charts.view import KINDS, View
+from config.errors import NoResultError
+from processing.results import CAPTURE_WIDTH_RATIO, KH, PERIOD
+
+
+@dataclass(frozen=True)
+class Part:
+    """Charts with nothing in them are left out."""
+
+    view: View
+    title: str
+    runs: set[str]  # behind its results
+    all_runs: set[str]
+    ranges: Table
+    waves: Table
+    misses: list[Chart]
+    curves: list[Chart]
+    matrices: list[Chart]
+    tables: list[Table]
+    fit: Fit | None
+    no_fit: str  # why, where one is due
+    boxes: list[Chart]
+    budgets: list[Table]
+    budget_runs: set[str]
+    drifts: list[Chart]
+
+    @property
+    def charts(self) -> list[Chart]:
+        fitted = self.fit.charts if self.fit else ()
+        return [*self.misses, *self.curves, *self.matrices, *fitted, *self.boxes, *self.drifts]
+
+
+def part_of(view: View, formula: Formula) -> Part:
+    curves: list[Chart] = []
+    tiled: list[Chart] = []
+    fitted, no_fit, main = None, "", view.power_key
+    captures = [key for key in view.leading if key == CAPTURE_WIDTH_RATIO]
+    if view.kind == "regular":
+        curves = [curve(view, key, against) for key in captures for against in (PERIOD, KH)]
+        curves += [curve(view, key) for key in view.leading if key not in captures]
+    elif view.kind == "irregular":
+        curves = [curve(view, key) for key in dict.fromkeys([*captures, main]) if key]
+        tiled = [chart for key in view.leading for chart in matrices(view, key)]
+        if main and main.quantity == "power":
+            try:
+                fitted = fit(view, main, formula)
+            except NoResultError as error:
+                no_fit = str(error)
+    example = typical(view)
+    watched = dict.fromkeys([main] if view.kind == "decay" else [main, view.height_key])
+    return Part(
+        view,
+        KINDS[view.kind],
+        {run for outcome in view.outcomes for run in outcome.all_runs},
+        {run for outcome in view.everything for run in outcome.runs},
+        range_table(view),
+        wave_table(view),
+        _filled([target_misses(view)]),
+        _filled(curves),
+        _filled(tiled),
+        result_tables(view),
+        fitted,
+        no_fit,
+        _filled([uncertainty_boxes(view)] if len(view.outcomes) > 1 else []),
+        budget_tables(view, example) if example else [],
+        set(example.all_runs if example else ()),
+        _filled([run_order(view, key) for key in watched if key]),
+    )
+
+
+def _filled(charts: list[Chart]) -> list[Chart]:
+    return [chart for chart in charts if chart.points]

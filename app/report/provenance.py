@@ -1,0 +1,213 @@
+"""The runs, and how each figure of the report leads back to them."""
+
+from collections import Counter
+from collections.abc import Iterable
+from itertools import groupby
+
+from app.report.apparatus import Apparatus, Facts
+from app.results.summary import counted
+from app.workflows.overview.charts.chart import Table
+from app.workflows.overview.charts.view import KINDS
+from app.workflows.overview.outcomes import Overview
+from app.workflows.plan.log import LogLine, log_lines
+from app.workflows.run_list import RunEntry
+
+_DIGITS = 12  # of a file's SHA-256; the CSV has them all
+
+
+def spans(numbers: Iterable[int], prefix: str = "") -> str:
+    """Such as `1–4, 7`."""
+    parts = []
+    for _, pairs in groupby(enumerate(sorted(set(numbers))), lambda pair: pair[1] - pair[0]):
+        first, *rest = (f"{prefix}{number}" for _, number in pairs)
+        parts.append(f"{first}–{rest[-1]}" if rest else first)
+    return ", ".join(parts)
+
+
+class Provenance:
+    def __init__(self, overview: Overview, apparatus: Apparatus) -> None:
+        self._overview, self._apparatus = overview, apparatus
+        self.outcomes = {run: outcome for outcome in overview.outcomes for run in outcome.runs}
+        self.analysed = {run.name: run for o in overview.outcomes for run in o.analysed.runs}
+        self._skipped = {skipped.name: skipped.reason for skipped in overview.skipped}
+        self.lines = list(zip(overview.entries, log_lines(overview.entries), strict=True))
+
+    def runs(self, names: Iterable[str]) -> str:
+        return spans(self._overview.numbers[name] for name in names)
+
+    def calibrations(self, names: Iterable[str]) -> str:
+        by_run = self._apparatus.numbers_by_run
+        return spans((number for name in names for number in by_run.get(name, ())), "K")
+
+    def source(self, names: set[str]) -> str:
+        """What a figure or a table rests on."""
+        if not names:
+            return ""
+        seeds = spans(self.outcomes[name].analysed.seed for name in names if name in self.outcomes)
+        simulated = {entry.path.stem for entry, line in self.lines if line.simulated} & names
+        mark = "Simulated run" if simulated == names else "Run"
+        text = f"{mark}{'s' * (len(names) > 1)} {self.runs(names)}"
+        if simulated and simulated != names:
+            text += f" (simulated: {self.runs(simulated)})"
+        return (
+            f"{text}; calibrations {self.calibrations(names) or 'none'}; Monte Carlo seed {seeds}."
+        )
+
+    def state(self, line: LogLine) -> tuple[str, str]:
+        """Whether the run is in the results, and why not."""
+        name = line.path.stem
+        if name in self._skipped:
+            return "unreadable" if line.state == "unreadable" else "skipped", self._skipped[name]
+        return "used" if line.state == "complete" else line.state, line.reason
+
+    def summary(self) -> Facts:
+        lines = [line for _, line in self.lines]
+        days = sorted({f"{line.started:%Y-%m-%d}" for line in lines if line.started})
+        states = Counter(self.state(line)[0] for line in lines)
+        facts = [
+            ("Tested", " to ".join(dict.fromkeys(days[:1] + days[-1:]))),
+            (
+                "Operators",
+                ", ".join(dict.fromkeys(line.operator for line in lines if line.operator)),
+            ),
+            (
+                "Runs",
+                ", ".join(f"{count} {state}" for state, count in states.items()) or "none yet",
+            ),
+        ]
+        for kind, title in KINDS.items():
+            parts = []
+            for with_model, word in ((True, "with"), (False, "without")):
+                own = [
+                    o
+                    for o in self._overview.outcomes
+                    if (o.kind, o.tested.with_model) == (kind, with_model)
+                ]
+                runs = counted(sum(len(outcome.runs) for outcome in own), "run")
+                parts += (
+                    [f"{counted(len(own), 'condition')} {word} the model ({runs})"] if own else []
+                )
+            facts.append((title, "; ".join(parts)))
+        return [(name, text) for name, text in facts if text]
+
+    def left_out(self) -> Table:
+        rows = tuple(
+            (self.runs([line.path.stem]), line.path.name, *self.state(line))
+            for _, line in self.lines
+            if line.path.stem not in self.outcomes
+        )
+        return Table("Runs left out of the results", ("Run", "File", "State", "Reason"), rows)
+
+    def remarks(self) -> Table:
+        rows = tuple(
+            (self.runs([line.path.stem]), text)
+            for entry, line in self.lines
+            for text in self.remarks_on(entry, line)
+        )
+        return Table("Notes, alarms and rejected waves", ("Run", "Remark"), rows)
+
+    def remarks_on(self, entry: RunEntry, line: LogLine) -> list[str]:
+        waves = entry.choices.selection.rejected_waves if entry.choices else ()
+        ended = entry.run and entry.run.status != "complete"
+        return [
+            *([f"It was {entry.run.status}. {entry.run.cause}"] if entry.run and ended else []),
+            *(f"The wave at {wave.time_s:.1f} s is rejected: {wave.reason}" for wave in waves),
+            *line.notes,
+            *(f"Alarm. {alarm}" for alarm in line.alarms),
+        ]
+
+    def run_list(self) -> Table:
+        rows = []
+        for number, (entry, line) in enumerate(self.lines, 1):
+            name, header = line.path.stem, entry.run.header if entry.run else None
+            run = self.analysed.get(name)
+            origin = ""
+            if header and header.imported_from:
+                origin = f"import of {header.imported_from}"
+            elif header:
+                origin = f"simulated, seed {header.seed}" if line.simulated else "recorded"
+            rows.append(
+                (
+                    str(number),
+                    name,
+                    f"{line.started:%Y-%m-%d %H:%M}" if line.started else "",
+                    self.outcomes[name].name
+                    if run
+                    else line.condition.name
+                    if line.condition
+                    else "",
+                    origin,
+                    f"{run.window_s[0]:.1f}–{run.window_s[1]:.1f}" if run else "",
+                    str(run.waves) if run else "",
+                    self.state(line)[0],
+                    run.sha256[:_DIGITS] if run else "",
+                )
+            )
+        headings = (
+            "Run",
+            "File",
+            "Started",
+            "Condition",
+            "Origin",
+            "Window (s)",
+            "Waves",
+            "State",
+            "SHA-256",
+        )
+        note = (
+            "The window is the part that was analysed, in the tank's own seconds. The last "
+            "column starts the file's checksum."
+        )
+        return Table("Runs", headings, tuple(rows), note)
+
+    def conditions(self) -> Table:
+        rows = tuple(
+            (
+                outcome.name,
+                ", ".join(
+                    filter(
+                        None, (outcome.tested.header.condition.wave or "no target", outcome.setup)
+                    )
+                ),
+                "with" if outcome.tested.with_model else "without",
+                self.runs(outcome.runs),
+                self.runs(outcome.analysed.without_model) or "its own",
+                self.calibrations(outcome.all_runs) or "none",
+                outcome.analysed.verdict.summary,
+            )
+            for outcome in sorted(self._overview.outcomes, key=lambda outcome: outcome.name)
+        )
+        headings = (
+            "Condition",
+            "Target in the tank (m, s)",
+            "Model",
+            "Runs",
+            "Incident wave",
+            "Calibrations",
+            "Verdict",
+        )
+        return Table(
+            "Conditions",
+            headings,
+            rows,
+            "The incident wave is that of the runs without the model, where there are any.",
+        )
+
+    def cautions(self) -> Table:
+        """Each once, with the conditions that it concerns."""
+        owners: dict[str, list[str]] = {}
+        for outcome in sorted(self._overview.outcomes, key=lambda outcome: outcome.name):
+            analysed = outcome.analysed
+            missing = dict.fromkeys(
+                n for r in analysed.results if r.shares for n in r.quantity.missing
+            )
+            texts = [analysed.verdict.text] if analysed.verdict.state != "enough" else []
+            texts += [f"Missing from the budget: {'; '.join(missing)}."] if missing else []
+            for text in (*texts, *analysed.warnings):
+                owners.setdefault(text, []).append(outcome.name)
+        count = len(self._overview.outcomes)
+        rows = tuple(
+            (text, "all" if len(names) == count > 1 else ", ".join(names))
+            for text, names in owners.items()
+        )
+        return Table("Cautions", ("Caution", "Conditions"), rows)

@@ -1,0 +1,218 @@
+"""The report's tables as CSV: unrounded numbers in SI units, at the report's scale."""
+
+from collections.abc import Iterator, Sequence
+
+from app.report.provenance import Provenance
+from app.workflows.overview.charts.fitting import Fit
+from app.workflows.overview.charts.tables import in_order
+from app.workflows.overview.charts.view import View
+from app.workflows.overview.outcomes import Outcome
+from config.version import VERSION
+from daq.exporting.spreadsheet import Cell
+from processing.results import KH, PERIOD, WAVE_POWER
+
+Rows = list[Sequence[Cell]]
+
+NAMES = ("regular", "irregular", "decay", "results", "budgets", "waves", "regression", "runs")
+_CONDITION = ("condition", "target in the tank", "set-up", "model", "source", "scale")
+
+
+def spreadsheets(
+    views: Sequence[View], fits: Sequence[tuple[View, Fit]], provenance: Provenance
+) -> dict[str, Rows]:
+    """By their NAMES. A table with no rows is left out."""
+    tables: dict[str, Rows] = {view.kind: list(_wide(view)) for view in views}
+    tables |= {
+        "results": list(_results(views, provenance)),
+        "budgets": list(_budgets(views)),
+        "waves": list(_waves(views)),
+        "regression": list(_regressions(fits)),
+        "runs": list(_runs(provenance)),
+    }
+    return {name: rows for name, rows in tables.items() if len(rows) > 1}
+
+
+def _condition(view: View, outcome: Outcome) -> list[Cell]:
+    header, froude = outcome.tested.header, outcome.froude
+    return [
+        outcome.name,
+        header.condition.wave,
+        outcome.setup,
+        "with" if outcome.tested.with_model else "without",
+        "simulated" if header.source.simulated else "measured",
+        f"full (Froude, length ratio {froude.length_ratio:g})" if view.full and froude else "model",
+    ]
+
+
+def _unit(view: View, outcome: Outcome, unit: str) -> str:
+    stays = view.full and outcome.froude and outcome.froude.factor(unit) is None
+    return f"{unit}, not scaled" if stays else unit
+
+
+def _scaled(view: View, outcome: Outcome, unit: str, *values: float | None) -> list[Cell]:
+    return [None if value is None else value * view.scaling(outcome, unit) for value in values]
+
+
+def _wide(view: View) -> Iterator[Sequence[Cell]]:
+    """A row for each condition, ready to be plotted."""
+    wanted = dict.fromkeys((view.height_key, PERIOD, KH, WAVE_POWER, *view.leading))
+    units = {
+        k: _unit(view, o, o.results[k].quantity.unit)
+        for k in wanted
+        for o in view.everything
+        if k in o.results
+    }
+    names = [
+        f"{part}{view.name(k)} [{unit or 1}]"
+        for k, unit in units.items()
+        for part in ("", "U95 of ")
+    ]
+    yield [*_CONDITION, "runs", *names]
+    for outcome in in_order(view.everything):
+        cells = [*_condition(view, outcome), len(outcome.runs)]
+        for key in units:
+            q = outcome.results[key].quantity if key in outcome.results else None
+            cells += _scaled(view, outcome, q.unit, q.value, q.u95) if q else [None, None]
+        yield cells
+
+
+def _results(views: Sequence[View], provenance: Provenance) -> Iterator[Sequence[Cell]]:
+    yield [
+        *_CONDITION,
+        *("kind", "quantity", "of", "unit", "value", "u_A", "u_B", "u_c", "U95", "dof", "missing"),
+        *("runs", "runs without the model", "calibrations", "trials", "seed", "software"),
+    ]
+    for view in views:
+        for outcome in in_order(view.everything):
+            analysed = outcome.analysed
+            trace = [
+                " | ".join(outcome.runs),
+                " | ".join(analysed.without_model),
+                provenance.calibrations(outcome.all_runs),
+            ]
+            for key, result in outcome.results.items():
+                q = result.quantity
+                yield [
+                    *_condition(view, outcome),
+                    *(view.kind, *key, _unit(view, outcome, q.unit)),
+                    *_scaled(view, outcome, q.unit, q.value, q.u_a, q.u_b, q.u_c, q.u95),
+                    *(q.dof, " | ".join(q.missing), *trace),
+                    *(analysed.trials, analysed.seed, f"tankdaq {VERSION}"),
+                ]
+
+
+def _budgets(views: Sequence[View]) -> Iterator[Sequence[Cell]]:
+    yield [
+        *_CONDITION,
+        "quantity",
+        "of",
+        "source of uncertainty",
+        "type",
+        "unit",
+        "u",
+        "dof",
+        "share of variance",
+    ]
+    for view in views:
+        for outcome in in_order(view.everything):
+            for key, result in outcome.results.items():
+                unit = result.quantity.unit
+                for s in result.shares:
+                    sizes = [
+                        *_scaled(view, outcome, unit, s.u),
+                        s.dof,
+                        None if s.u is None else s.share,
+                    ]
+                    yield [
+                        *_condition(view, outcome),
+                        *key,
+                        s.name,
+                        s.evaluation,
+                        _unit(view, outcome, unit),
+                        *sizes,
+                    ]
+
+
+def _waves(views: Sequence[View]) -> Iterator[Sequence[Cell]]:
+    yield [*_CONDITION, "run", "quantity", "unit", "target", "measured", "missed"]
+    for view in views:
+        for outcome in in_order(view.everything):
+            for run in outcome.analysed.runs:
+                for c in run.comparisons:
+                    values = _scaled(view, outcome, c.unit, c.target, c.measured)
+                    yield [
+                        *_condition(view, outcome),
+                        run.name,
+                        c.symbol,
+                        c.unit,
+                        *values,
+                        "yes" if c.missed else "no",
+                    ]
+
+
+def _regressions(fits: Sequence[tuple[View, Fit]]) -> Iterator[Sequence[Cell]]:
+    """These alone are in the report's own units."""
+    yield ["regression", "scale", "term", "unit", "coefficient", "u", "U95", "p", "note"]
+    for view, fit in fits:
+        for c, (term, _, _, unit, *_) in zip(
+            fit.regression.coefficients, fit.table.rows, strict=True
+        ):
+            note = None if c.term else fit.table.note
+            yield [fit.table.title, view.scale_words, term, unit, c.value, c.u, c.u95, c.p, note]
+
+
+def _runs(provenance: Provenance) -> Iterator[Sequence[Cell]]:
+    yield [
+        *(
+            "run",
+            "file",
+            "state",
+            "reason",
+            "condition",
+            "window from [s]",
+            "window to [s]",
+            "waves",
+            "calibrations",
+            "SHA-256",
+        ),
+        *(
+            "remarks",
+            "started",
+            "target in the tank",
+            "model",
+            "source",
+            "simulator seed",
+            "recorded by",
+        ),
+    ]
+    for number, (entry, line) in enumerate(provenance.lines, 1):
+        name = entry.path.stem
+        cells: list[Cell] = [number, entry.path.name, *provenance.state(line)]
+        if run := provenance.analysed.get(name):
+            cells += [
+                provenance.outcomes[name].name,
+                *run.window_s,
+                run.waves,
+                provenance.calibrations([name]),
+                run.sha256,
+            ]
+        else:
+            cells += [None] * 6
+        cells.append(" | ".join(provenance.remarks_on(entry, line)))
+        if entry.run:
+            header = entry.run.header
+            source = (
+                "simulated" if line.simulated else header.imported_from or header.source.description
+            )
+            model = "with" if header.condition.with_model else "without"
+            cells += [
+                header.started.isoformat(" ", "seconds"),
+                header.condition.wave,
+                model,
+                source,
+                header.seed,
+                header.software,
+            ]
+        else:
+            cells += [None] * 6
+        yield cells

@@ -1,0 +1,188 @@
+"""From a campaign to its report."""
+
+import re
+from contextlib import suppress
+from dataclasses import dataclass, field
+from datetime import datetime
+from itertools import count
+from pathlib import Path
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+from markupsafe import Markup
+
+from app.report.apparatus import Apparatus
+from app.report.contents import Part, part_of
+from app.report.drawing import svg
+from app.report.prose import SECTIONS, Prose, offer_template, prose_path, read_prose
+from app.report.provenance import Provenance, spans
+from app.report.spreadsheets import NAMES, Rows, spreadsheets
+from app.results.calibration.sheet import sheet_style
+from app.workflows.overview.cache import software_fingerprint
+from app.workflows.overview.charts.chart import Chart
+from app.workflows.overview.charts.fitting import Formula
+from app.workflows.overview.charts.view import KINDS, View, scale_statement
+from app.workflows.overview.gathering import gather
+from app.workflows.overview.outcomes import Overview
+from app.workflows.plan.file import load_plan
+from app.workflows.plan.progress import read_progress
+from app.workflows.plan.review import summary
+from config.errors import InputError
+from config.version import VERSION
+from daq.campaign import Campaign
+from daq.drafts import Progress, no_progress
+from daq.exporting.spreadsheet import write_csv
+from daq.storage import replace_file
+
+_OUR_MARK = b'<meta name="generator" content="tankdaq report'
+_ANALYSIS_SHARE = 0.7
+_NUMERIC = re.compile(r"[-+−<]? ?[\d.]+(e[-+]?\d+)?( ± \S+| \S{1,5})?|[–∞]?")
+
+
+@dataclass(frozen=True)
+class Options:
+    full_scale: bool = False
+    formula: Formula = field(default_factory=Formula)  # of the regression of power in seas
+    replace: bool = False  # even files that are no earlier report
+
+
+@dataclass(frozen=True)
+class Written:
+    page: Path
+    tables: tuple[Path, ...]
+    overview: Overview
+    warnings: tuple[str, ...]
+
+
+def default_path(campaign: Campaign) -> Path:
+    return campaign.reports_folder / "report.html"
+
+
+def write_report(
+    campaign: Campaign, path: Path, options: Options, progress: Progress = no_progress
+) -> Written:
+    """An earlier report of this name is replaced, with its tables."""
+    ours = _check_target(path, options.replace)
+    prose = read_prose(campaign)
+    overview = gather(campaign, lambda done: progress(_ANALYSIS_SHARE * done))
+    views = [View(overview, kind, options.full_scale) for kind in KINDS]
+    parts = [part_of(view, options.formula) for view in views if view.outcomes]
+    apparatus = Apparatus(campaign, overview)
+    provenance = Provenance(overview, apparatus)
+    tables = spreadsheets(views, [(part.view, part.fit) for part in parts if part.fit], provenance)
+    plan, plan_warnings = _plan(campaign, overview)
+    page = _page(
+        campaign,
+        overview,
+        prose,
+        parts,
+        apparatus,
+        provenance,
+        lambda done: progress(_ANALYSIS_SHARE + (1 - _ANALYSIS_SHARE) * done),
+        plan=plan,
+        scale=scale_statement(overview, options.full_scale),
+        scale_words=views[0].scale_words,
+        files=[_table_path(path, name).name for name in tables],
+    )
+    replace_file(path, page.encode("utf-8", "replace"))
+    _write_tables(path, tables, ours)
+    offer_template(campaign)
+    warnings = [f"{each.name} was skipped: {each.reason}" for each in overview.skipped]
+    warnings += [*plan_warnings, *apparatus.warnings, *prose.warnings]
+    if prose.missing:
+        warnings.append(f"Not yet written in {prose_path(campaign)}: {', '.join(prose.missing)}.")
+    return Written(
+        path, tuple(_table_path(path, name) for name in tables), overview, tuple(warnings)
+    )
+
+
+def _table_path(path: Path, name: str) -> Path:
+    return path.with_name(f"{path.stem}-{name}.csv")
+
+
+def _check_target(path: Path, replace: bool) -> bool:
+    """Whether an earlier report is there."""
+    if path.is_dir() or path.suffix.lower() not in (".html", ".htm"):
+        raise InputError(f"A report cannot be written to {path}. Name a file that ends in .html.")
+    with suppress(OSError), path.open("rb") as file:
+        if _OUR_MARK in file.read(1000):
+            return True
+    for each in (path, *(_table_path(path, name) for name in NAMES)):
+        if each.exists() and not replace:
+            raise InputError(
+                f"{each} exists, and is not known to be of an earlier report. Use another "
+                "name, or --force."
+            )
+    return False
+
+
+def _write_tables(path: Path, tables: dict[str, Rows], ours: bool) -> None:
+    for name in NAMES:
+        if name in tables:
+            write_csv(_table_path(path, name), tables[name])
+        elif ours:  # it would pass for a table of this report
+            _table_path(path, name).unlink(missing_ok=True)
+
+
+def _plan(campaign: Campaign, overview: Overview) -> tuple[str, list[str]]:
+    """How far the plan has got, and what is wrong with it. The results do not depend on it."""
+    try:
+        plan = load_plan(campaign)
+        done = read_progress(plan, campaign.rig_text(), overview.entries)
+    except InputError as error:
+        return "The test plan could not be read.", [str(error)]
+    if not done.steps:
+        return "The campaign has no test plan.", []
+    notes = "; ".join(dict.fromkeys(row.notes for row in plan.rows if row.notes))
+    return f"The plan: {summary(done)}" + (f" Its notes: {notes}." if notes else ""), []
+
+
+def _page(
+    campaign: Campaign,
+    overview: Overview,
+    prose: Prose,
+    parts: list[Part],
+    apparatus: Apparatus,
+    provenance: Provenance,
+    progress: Progress,
+    **facts: object,
+) -> str:
+    figures, tables = count(1), count(1)
+    total = 1 + sum(len(part.charts) for part in parts)
+
+    def drawn(chart: Chart, wide: bool) -> tuple[int, Markup]:
+        number = next(figures)
+        progress(number / total)
+        return number, svg(chart, f"figure {number}", wide)
+
+    environment = Environment(
+        loader=PackageLoader("app.report"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.tests["numeric"] = lambda cells: all(map(_NUMERIC.fullmatch, cells))
+    analysed = [outcome.analysed for outcome in overview.outcomes]
+    headers = [entry.run.header for entry in overview.entries if entry.run]
+    return environment.get_template("report.html").render(
+        title=prose.title or f"Test report: {campaign.folder.resolve().name}",
+        written=f"{datetime.now().astimezone():%Y-%m-%d %H:%M %z}",
+        version=VERSION,
+        fingerprint=software_fingerprint(),
+        recorded_by=", ".join(dict.fromkeys(header.software for header in headers)),
+        trials=spans(each.trials for each in analysed),
+        seeds=spans(each.seed for each in analysed),
+        readable=len(headers),
+        enough=sum(each.verdict.state == "enough" for each in analysed),
+        overview=overview,
+        prose=prose,
+        hints=SECTIONS,
+        parts=parts,
+        kinds=[part.view.kind for part in parts],
+        apparatus=apparatus,
+        provenance=provenance,
+        sheet_style=sheet_style(),
+        drawn=drawn,
+        next_table=lambda: next(tables),
+        **facts,
+    )

@@ -1,0 +1,1 @@
+"""What is plotted and tabled of a campaign, described without any toolkit."""

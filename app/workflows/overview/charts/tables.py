@@ -1,0 +1,182 @@
+"""A campaign's results, waves and budgets as tables of text."""
+
+from collections.abc import Sequence
+from statistics import fmean, median
+
+from app.results.budget import SOURCE_HEADINGS, dof_text, sentence
+from app.workflows.overview.charts.chart import Table
+from app.workflows.overview.charts.view import View, interval
+from app.workflows.overview.outcomes import Outcome
+from processing.results import CAPTURE_WIDTH_RATIO, INCIDENT_HEIGHT, KH, PERIOD, WAVE_POWER, Key
+from processing.uncertainty.quantity import percent
+
+_COLUMNS = 6  # of results, which is what a page holds
+_LEAST_SHARE = 0.005
+
+
+def in_order(outcomes: Sequence[Outcome]) -> list[Outcome]:
+    """By set-up, then by the target's height, then by period."""
+
+    def place(outcome: Outcome) -> tuple[str, bool, float, float]:
+        systems = outcome.target.systems if outcome.target else ()
+        period = outcome.results[PERIOD].quantity.value if PERIOD in outcome.results else 0.0
+        height, period = (systems[0].height_m, systems[0].period_s) if systems else (0.0, period)
+        return outcome.setup, not outcome.tested.with_model, height, period
+
+    return sorted(outcomes, key=place)
+
+
+def result_table(view: View, keys: Sequence[Key], title: str = "Results") -> Table:
+    """A row for each condition."""
+    rows = tuple(
+        (
+            _named(outcome),
+            str(len(outcome.runs)),
+            *(interval(view.quantity(outcome, key)) for key in keys),
+        )
+        for outcome in in_order(view.outcomes)
+    )
+    headings = ("Condition", "Runs", *(view.label(key, view.symbol(key)) for key in keys))
+    return Table(title, headings, rows, "± is half the 95 % interval.")
+
+
+def result_tables(view: View) -> list[Table]:
+    """The waves with capture and power, and then the other leading results, a pageful at a time."""
+    waves = [] if view.kind == "decay" else [view.height_key, PERIOD, KH, WAVE_POWER]
+    keys = [key for key in dict.fromkeys([*waves, *view.leading]) if key in view.keys]
+    title = "Results" if view.kind == "decay" else "Waves and response"
+    return [
+        result_table(view, keys[at : at + _COLUMNS], title + " (continued)" * bool(at))
+        for at in range(0, len(keys), _COLUMNS)
+    ]
+
+
+def wave_table(view: View) -> Table:
+    """Each condition's target beside the mean of what its own runs measured."""
+    rows = []
+    for outcome in in_order(view.everything):
+        cells, missed = [], set()
+        for key, unit in ((INCIDENT_HEIGHT, "m"), (PERIOD, "s")):
+            found = [
+                (run.name, c)
+                for run in outcome.analysed.runs
+                for c in run.comparisons
+                if c.unit == unit
+            ]
+            if not found:
+                cells += ["–"] * 3
+                continue
+            factor = view.factor(outcome, key, unit)
+            target, measured = (
+                fmean(each)
+                for each in zip(*((c.target, c.measured) for _, c in found), strict=True)
+            )
+            off = round(100 * (measured / target - 1), 1) + 0.0
+            cells += [f"{target * factor:#.4g}", f"{measured * factor:#.4g}", f"{off:+.1f} %"]
+            missed |= {name for name, c in found if c.missed}
+        if set(cells) != {"–"}:
+            model = "with" if outcome.tested.with_model else "without"
+            rows.append(
+                (
+                    _named(outcome),
+                    model,
+                    *cells,
+                    f"{len(missed)} of {len(outcome.runs)}" * bool(missed),
+                )
+            )
+    headings = ["Condition", "Model"]
+    for key in (INCIDENT_HEIGHT, PERIOD):
+        headings += [view.label(key, f"Target {view.symbol(key)}"), "Measured", "Off"]
+    note = "Measured values are the means of the condition's own runs."
+    if view.kind == "irregular":
+        note += " The target's Te is that of its spectrum over the analysed band."
+    return Table("Target and measured waves", (*headings, "Runs missed"), tuple(rows), note)
+
+
+def typical(view: View) -> Outcome | None:
+    """The condition with the median relative U95 of the main result."""
+    key = view.power_key
+    known = [
+        (o, q.u95 / abs(q.value))
+        for o in view.outcomes
+        if key and (q := view.quantity(o, key)) and q.u95 and q.value
+    ]
+    return sorted(known, key=lambda pair: pair[1])[len(known) // 2][0] if known else None
+
+
+def budget_tables(view: View, outcome: Outcome) -> list[Table]:
+    """Of the condition's powers, its capture width ratio and its incident height."""
+    keys = [k for k in view.leading if k.quantity == "power"] + [
+        CAPTURE_WIDTH_RATIO,
+        INCIDENT_HEIGHT,
+    ]
+    keys = [k for k in keys if k in outcome.results] or view.leading
+    return [table for key in keys if (table := budget_table(view, outcome, key))]
+
+
+def budget_table(view: View, outcome: Outcome, key: Key) -> Table | None:
+    shown = view.quantity(outcome, key)
+    if not (shown and outcome.results[key].shares):
+        return None
+    result = outcome.results[key]
+    q, known = result.quantity, [share for share in result.shares if share.u is not None]
+    rows = [
+        (
+            sentence(s.name),
+            s.evaluation,
+            percent(s.u, q.value) or "–",
+            dof_text(s.dof),
+            f"{100 * s.share:.1f} %",
+        )
+        for s in known
+        if s.share >= _LEAST_SHARE
+    ]
+    if small := [s.share for s in known if s.share < _LEAST_SHARE]:
+        rows.append((f"Smaller sources ({len(small)})", "", "", "", f"{100 * sum(small):.1f} %"))
+    rows += [(sentence(name), "missing", "–", "–", "–") for name in q.missing]
+    sums = (
+        ("u_A", q.u_a),
+        ("u_B", q.u_b),
+        ("u_c", q.u_c),
+        ("U95 to first order", result.first_order_u95),
+        ("U95 by Monte Carlo", q.u95),
+    )
+    note = "; ".join(f"{name} {percent(u, q.value) or 'unknown'}" for name, u in sums)
+    title = f"Budget of {outcome.name}. {view.name(key)}: {interval(shown)} {shown.unit}".strip()
+    return Table(title, SOURCE_HEADINGS, tuple(rows), f"{note}.")
+
+
+def range_table(view: View) -> Table:
+    """The span of each leading result, where it is greatest, and how well it is known."""
+    rows = []
+    for key in view.leading:
+        found = [(o, q) for o in view.outcomes if (q := view.quantity(o, key))]
+        if not found:
+            continue
+        (_, least), (outcome, most) = (
+            pick(found, key=lambda pair: pair[1].value) for pick in (min, max)
+        )
+        shares = [q.u95 / abs(q.value) for _, q in found if q.u95 and q.value]
+        waves = [] if view.kind == "decay" else [view.height_key, PERIOD]
+        at = [
+            f"{view.symbol(k)} {q.value:.3g} {q.unit}"
+            for k in waves
+            if (q := view.quantity(outcome, k))
+        ]
+        usual = percent(median(shares), 1) if shares else "–"
+        rows.append(
+            (
+                view.label(key),
+                interval(least),
+                interval(most),
+                ", ".join([outcome.name, *at]),
+                usual,
+            )
+        )
+    return Table(
+        "Main results", ("Result", "Least", "Greatest", "Greatest in", "Median U95"), tuple(rows)
+    )
+
+
+def _named(outcome: Outcome) -> str:
+    return f"{outcome.name}, {outcome.setup}" if outcome.setup else outcome.name

@@ -1,0 +1,177 @@
+"""Analysing a whole campaign: on all cores, and only the conditions that changed."""
+
+import os
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import count
+
+import numpy as np
+
+from app.workflows.analysing import setup_of
+from app.workflows.overview.cache import Cache
+from app.workflows.overview.digest import Analysed, Digest, Skipped, digest_groups
+from app.workflows.overview.outcomes import Outcome, Overview, name_setups
+from app.workflows.overview.workers import in_parallel
+from app.workflows.repeats import Group, group_runs, measured_alike, stated_alike, tested, usable
+from app.workflows.run_list import RunEntry, list_runs
+from config.errors import InputError
+from config.rig import Rig
+from daq.campaign import Campaign
+from daq.drafts import Progress, no_progress
+from processing.froude import full_scale
+from processing.results import Measure, RunResult
+
+# Up to this many runs are analysed sooner than processes could be started for them.
+_FEW_RUNS = 12
+_CRASHED = "The analysis of its condition crashed. Try `tankdaq analyse` on each of its runs."
+
+
+def gather(campaign: Campaign, progress: Progress = no_progress) -> Overview:
+    """A run that cannot be read or gives no result is named in `skipped`, and the rest go on."""
+    rig, entries = campaign.rig(), _in_order(list_runs(campaign))
+    cache, good = Cache(campaign), usable(entry for entry in entries if not _fault(entry))
+    aimed = group_runs(e for e in good if tested(e).header.condition.wave)
+    # Runs with no target are repeats if their waves say so: each is first analysed alone.
+    alone = [Group((e,)) for e in good if not tested(e).header.condition.wave]
+    share = 1 - 0.3 * len(alone) / max(1, len(good))
+    digests, fresh = _digests(aimed + alone, cache, lambda done: progress(share * done))
+    found = list(zip(aimed, digests, strict=False))
+    clusters = _clusters(alone, digests[len(aimed) :])
+    found += [cluster[0] for cluster in clusters if len(cluster) == 1]
+    merged = [
+        Group(tuple(g.runs[0] for g, _ in cluster)) for cluster in clusters if len(cluster) > 1
+    ]
+    digests, more = _digests(merged, cache, lambda done: progress(share + (1 - share) * done))
+    found += zip(merged, digests, strict=True)
+    cache.prune()
+    progress(1.0)
+
+    skipped = {s.name: s for _, digest in found for s in digest.skipped}
+    skipped |= {e.path.stem: Skipped(e.path.stem, why) for e in entries if (why := _fault(e))}
+    # The reasons go into a report that is sent to others, to whom this machine's folders are noise.
+    folder = f"{campaign.runs_folder}{os.sep}"
+    return Overview(
+        rig,
+        tuple(entries),
+        _outcomes([a for _, digest in found for a in digest.analysed], entries, rig),
+        tuple(replace(s, reason=s.reason.replace(folder, "")) for _, s in sorted(skipped.items())),
+        fresh + more,
+    )
+
+
+def _in_order(entries: list[RunEntry]) -> list[RunEntry]:
+    """By their numbers, past 9999 too; files named otherwise follow, by their names."""
+
+    def number(entry: RunEntry) -> float:
+        first = entry.path.stem.partition("-")[0]
+        return int(first) if first.isdecimal() else np.inf
+
+    return sorted(entries, key=number)
+
+
+def _fault(entry: RunEntry) -> str:
+    if entry.run and entry.choices and not entry.choices.rejected:
+        try:
+            _ = tested(entry).header.condition.target
+        except InputError as error:
+            return str(error)
+    return entry.problem
+
+
+def _digests(groups: Sequence[Group], cache: Cache, progress: Progress) -> tuple[list[Digest], int]:
+    """For each group; and how many were not in the cache."""
+    known = {group.runs[0].path: cache.load(group) for group in groups}
+    stale = [group for group in groups if known[group.runs[0].path] is None]
+    families: dict[object, list[Group]] = {}
+    for group in stale:
+        families.setdefault((group.without_model or group.runs)[0].path, []).append(group)
+    jobs = sorted(families.values(), key=_seconds, reverse=True)
+    total_s, done_s = sum(map(_seconds, jobs)) or 1.0, 0.0
+
+    def here() -> Iterator[tuple[list[Group], list[Digest] | None]]:
+        for job in jobs:
+            progress(done_s / total_s)
+            yield job, digest_groups(job)
+
+    few = len(jobs) < 2 or sum(len(group.runs) for group in stale) <= _FEW_RUNS
+    ends = here() if few else in_parallel(digest_groups, jobs, lambda: progress(done_s / total_s))
+    for job, digests in ends:
+        done_s += _seconds(job)
+        for group, digest in zip(job, digests or map(_crashed, job), strict=True):
+            known[group.runs[0].path] = digest
+            cache.save(group, digest)
+    return [digest for digest in known.values() if digest], len(stale)
+
+
+def _seconds(groups: Sequence[Group]) -> float:
+    return sum(entry.run.seconds for group in groups for entry in group.runs if entry.run)
+
+
+def _crashed(group: Group) -> Digest:
+    return Digest(skipped=tuple(Skipped(entry.path.stem, _CRASHED) for entry in group.runs))
+
+
+def _clusters(
+    alone: Sequence[Group], digests: Sequence[Digest]
+) -> list[list[tuple[Group, Digest]]]:
+    """As `group_runs` would group these single runs, but from their digests."""
+    clusters: list[list[tuple[Group, Digest]]] = []
+    firsts: list[tuple[RunEntry, RunResult, list[tuple[Group, Digest]]]] = []
+    for group, digest in zip(alone, digests, strict=True):
+        (entry,) = group.runs
+        cluster: list[tuple[Group, Digest]] = []
+        if digest.analysed:
+            result = _values_only(entry, digest.analysed[0])
+            alike = (
+                members
+                for first, theirs, members in firsts
+                if measured_alike(result, theirs) and stated_alike(tested(entry), tested(first))
+            )
+            if not (cluster := next(alike, [])):
+                firsts.append((entry, result, cluster))
+        if not cluster:
+            clusters.append(cluster)
+        cluster.append((group, digest))
+    return clusters
+
+
+def _values_only(entry: RunEntry, analysed: Analysed) -> RunResult:
+    nothing = np.empty(0)
+    return RunResult(
+        kind=analysed.kind,
+        setup=setup_of(tested(entry).header, entry.choices),
+        window_s=analysed.runs[0].window_s,
+        waves=analysed.runs[0].waves,
+        steady=True,
+        measures={
+            r.key: Measure(r.quantity.value, r.quantity.unit, nothing) for r in analysed.results
+        },
+        starts_s=nothing,
+        warnings=(),
+    )
+
+
+def _outcomes(found: list[Analysed], entries: Sequence[RunEntry], rig: Rig) -> tuple[Outcome, ...]:
+    by_name = {entry.path.stem: entry for entry in entries}
+    order = {name: place for place, name in enumerate(by_name)}
+    found = sorted(found, key=lambda analysed: order[analysed.runs[0].name])
+    latest = [tested(by_name[analysed.runs[-1].name]) for analysed in found]
+    planned = [
+        next(filter(None, (tested(by_name[run.name]).header.condition.name for run in a.runs)), "")
+        for a in found
+    ]
+    spare = (name for n in count(1) if (name := f"C{n:02d}") not in planned)
+    outcomes: dict[str, Outcome] = {}
+    for analysed, stated, base, setup in zip(
+        found, latest, planned, name_setups(latest), strict=True
+    ):
+        base = base or next(spare)
+        name = next(
+            n for k in count(1) if (n := base if k == 1 else f"{base} ({k})") not in outcomes
+        )
+        # A scale that was put into the campaign's rig after the run holds for it too; but an
+        # import may be of another model altogether.
+        later = None if stated.header.imported_from else rig.model.scale
+        froude = full_scale(stated.rig, stated.rig.model.scale or later)
+        outcomes[name] = Outcome(name, stated, setup, froude, analysed)
+    return tuple(outcomes.values())
