@@ -38,12 +38,12 @@ def plain(estimate: Estimate, latest: Directions) -> AssessedDirections:
     return AssessedDirections(latest, 1, sea, tuple(systems), bare(estimate.unimodality))
 
 
-def systems_table(found: AssessedDirections, rig: Rig) -> Table:
-    """A column for each system, and one for them all if there are several. ± is U95."""
+def systems_table(found: AssessedDirections, rig: Rig, together: bool = True) -> Table:
+    """A column for each system, and one for several `together`. ± is U95."""
     assert found.latest.layout
     unit, size = shown_unit(Key("hm0", found.latest.layout.probes[0]), "m", rig)
     columns = {f"System {n + 1}": system for n, system in enumerate(found.systems)}
-    if len(columns) > 1:
+    if together and len(columns) > 1:
         columns["All"] = found.sea
     rows = (
         ("Direction (°)", "direction_deg", 1.0, 1),
@@ -72,7 +72,7 @@ def overview(found: AssessedDirections, estimate: Estimate) -> str:
     systems = "One wave system"
     if count > 1:
         systems = f"{count} wave systems, uni-modality {_text(found.unimodality, 1.0, 2)}"
-    return f"{systems}. {100 * estimate.outside:.1f} % of the variance is reflected or stray."
+    return f"{systems}.\n{100 * estimate.outside:.1f} % of the variance is reflected or stray."
 
 
 def layout_text(layout: Layout) -> str:
@@ -108,7 +108,7 @@ def direction_document(assessment: Assessment) -> dict[str, Any]:
     from app.results.document import quantity_document
 
     def entries(figures: Figures[Quantity] | None) -> dict[str, Any]:
-        return {name: quantity_document(figures and getattr(figures, name)) for name in _FIELDS}
+        return {name: quantity_document(getattr(figures, name, None)) for name in _FIELDS}
 
     if not (latest := directions_of(assessment.runs[-1])):
         return {}

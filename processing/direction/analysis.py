@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 from typing import get_args
 
 import numpy as np
+from numpy.typing import NDArray
 
 from config.rig import Rig
 from processing.arrays import Complexes, Flags, Floats
@@ -29,6 +30,7 @@ _RESOLVED = (0.002, 0.98)  # of the running variance; beyond, a bin is mostly no
 _LEAST_UNALIASED = 0.5  # of the variance, for the rest to be left out rather than risked
 _ONE_DIRECTION = 0.05  # the most that the phase fit may leave unexplained
 _POOR_FIT = 0.08
+_MOST_OUTSIDE = 0.6  # of the variance; a perfect reflection is half
 # The likelihood methods ripple a broad spread, so only a deeper valley parts their systems.
 _PASS_BY_PHASES = 0.9
 _PASS_BY_LIKELIHOOD = 0.75
@@ -56,15 +58,29 @@ def find_directions(
     if not rig.analysis.array:
         return None
     variances = sum(part.auto for part in parts) @ ledger.transformer.grid.shares(band_hz)
+    rows = np.sum([part.array_rows for part in parts], axis=0)
+    variances[ledger.transformer.array] *= rows >= rows.max(initial=0) / 2
     layout, notes = working_layout(variances, setup)
-    if reason := obstacle(layout, rig) or _too_little(parts, waves):
+    used = [
+        n
+        for n, column in enumerate(ledger.transformer.array)
+        if layout and rig.names[column] in layout.probes
+    ]
+    shared = [
+        p for p in parts if used and np.ptp(p.array_rows[used]) < 1e-6 * p.array_rows[used[0]]
+    ]
+    share = sum(part.array_rows[used[0]] for part in shared) / sum(part.rows for part in parts)
+    if reason := obstacle(layout, rig) or _too_little(waves, share):
         return _switched_off(layout, reason, notes)
     assert layout
-    record = _record(layout, parts, ledger, band_hz, rig)
+    record = _record(layout, np.array(used), shared, ledger, band_hz, rig)
     estimates, skipped = _estimates(record, rig.tank.wall_x_m)
     peak_hz = 1 / record.autos[0].tp_s
     wavelength_m = float(2 * np.pi / _wave_number(peak_hz, rig))
-    notes += _doubts(layout, wavelength_m, next(iter(estimates.values())).unexplained)
+    best = next(iter(estimates.values()))
+    notes += _doubts(layout, wavelength_m, best.unexplained)
+    if best.outside > _MOST_OUTSIDE and rig.tank.wall_x_m is not None:
+        notes.append("More of the sea leaves the wall than meets it. Check [tank] wall_x_m.")
     if len(layout.probes) == 3 and "phase_fit" not in estimates:
         notes.append(
             "Three probes give a mean direction, but only a rough spread. Use five or more."
@@ -119,11 +135,11 @@ def _wave_number(hz: Floats, rig: Rig) -> Floats:
     return wave_number(2 * np.pi * hz, rig.tank.depth_m, rig.tank.gravity_m_s2)
 
 
-def _too_little(parts: list[Sums], waves: int) -> str | None:
+def _too_little(waves: int, share: float) -> str | None:
+    """`share` is that of the window in which all the probes have data."""
     if waves < _LEAST_WAVES:
         return f"they need {_LEAST_WAVES} waves, and the window has {waves}. Record for longer"
-    shared = sum(part.array_rows for part in parts) / sum(part.rows for part in parts)
-    if shared * waves < _LEAST_WAVES / 2:
+    if share * waves < _LEAST_WAVES / 2:
         return (
             "the array's probes have too little data in common. Move the window clear of the "
             "gaps, or take the probe that has them out of [analysis] array"
@@ -131,15 +147,20 @@ def _too_little(parts: list[Sums], waves: int) -> str | None:
     return None
 
 
-def _record(layout: Layout, parts: list[Sums], ledger: Ledger, band_hz: Band, rig: Rig) -> _Record:
+def _record(
+    layout: Layout,
+    columns: NDArray[np.intp],
+    parts: list[Sums],
+    ledger: Ledger,
+    band_hz: Band,
+    rig: Rig,
+) -> _Record:
     transformer = ledger.transformer
-    parts = [part for part in parts if part.array_rows]
-    columns = [transformer.array.index(rig.index(name)) for name in layout.probes]
     count = min(len(parts), _MOST_GROUPS)
     groups = np.arange(len(parts)) * count // len(parts)
     # Rows of ones and zeros that sum the whole, and the whole less each group.
     sums = np.array([groups != n for n in range(-1, count if count > 1 else 0)], float)
-    rows = sums @ [part.array_rows for part in parts]
+    rows = sums @ [part.array_rows[columns[0]] for part in parts]
     means = sums / rows[:, None]
 
     grid, group = transformer.grid, transformer.group

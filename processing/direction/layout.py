@@ -67,7 +67,8 @@ class Layout:
 
     def along_m(self, angles_rad: Floats) -> Floats:
         """How far down-wave of the centre each probe is: directions by probes."""
-        return np.column_stack([np.cos(angles_rad), np.sin(angles_rad)]) @ self.offsets_m.T
+        headings = np.column_stack([np.cos(angles_rad), np.sin(angles_rad)])
+        return np.asarray(headings @ self.offsets_m.T)
 
     def misfit(self, wavelength_m: float) -> str | None:
         """A warning, if a sea with this peak wavelength does not suit it."""

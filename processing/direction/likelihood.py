@@ -9,6 +9,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from processing.arrays import Complexes, Flags, Floats
 from processing.direction.layout import Layout
@@ -103,7 +104,7 @@ class _Wall:
         best = (-both / (2 * image)).clip(0, 1)
         sizes = _mean_diagonal(self.kernels(best)) / (own + best * both + best**2 * image)
         weights = self._toward * sizes**2 + 1e-300
-        return np.outer(np.average(best, axis=1, weights=weights), self._toward)
+        return np.asarray(np.outer(np.average(best, axis=1, weights=weights), self._toward), float)
 
     def coefficients(self, density: Floats) -> Floats:
         """From what was found to come back, of which the first coefficients miss a part."""
@@ -123,7 +124,7 @@ def _kernels(bins: Bins, first_m: Floats, second_m: Floats) -> Floats:
     return np.asarray((np.cos(phases) - np.sin(phases)) * np.exp(-(blurs**2) / 2), float)
 
 
-def _packed(matrices: Complexes) -> Floats:
+def _packed(matrices: NDArray[np.complexfloating]) -> Floats:
     """A Hermitian matrix as real numbers, of which the dot product is the trace of a product."""
     return np.asarray((matrices.real + matrices.imag).reshape(*matrices.shape[:-2], -1))
 

@@ -25,9 +25,9 @@ class PhaseFit:
 
     def banded(self, lines_a_bin: int) -> Floats:
         """Variances: the stack by bins by directions."""
-        stack, lines = np.indices(self.places.shape)
+        stack, lines = np.arange(len(self.places))[:, None], np.arange(self.places.shape[1])
         count = len(ANGLES_RAD)
-        variances = np.zeros((len(stack), lines.shape[1] // lines_a_bin, count))
+        variances = np.zeros((len(stack), len(lines) // lines_a_bin, count))
         below = np.floor(self.places).astype(int)
         for side, share in enumerate((1 - self.places + below, self.places - below)):
             place = (below + side) % count

@@ -5,6 +5,7 @@ from dataclasses import dataclass, fields, replace
 
 import numpy as np
 
+from config.distribution import HALF_WIDTHS
 from processing.direction.analysis import regular_direction
 from processing.direction.layout import Layout
 from processing.direction.result import Directions, Estimate, Figures
@@ -23,6 +24,7 @@ _FIGURE = Key("directional_figure")
 _NAMES = [field.name for field in fields(Figures)]
 # The figures that share the relative Type B of one of the probes' own.
 _AS_THE_PROBES = {"hm0_m": "hm0", "te_s": "te", "frequency_spreading_hz": "te"}
+_CHOICE = Source("Method", "the choice of directional method", shape="rectangular")
 _BIAS = Source("Method", "the directional method's bias", evaluation="missing")
 _ALIGNMENT = Source("Geometry", "the array's alignment with the tank", evaluation="missing")
 
@@ -64,9 +66,12 @@ def assess_directions(assessment: Assessment) -> AssessedDirections | None:
         )
         pool = _Pool(Repeats(runs, names), latest.layout, assessment)
         matched = zip(*(_in_order(each, estimates[-1]) for each in estimates), strict=True)
-        systems = tuple(map(pool.figures, matched))
-        sea = systems[0] if count == 1 else pool.figures([each.sea for each in estimates])
-        unimodality = pool.quantity("unimodality", [each.unimodality for each in estimates])
+        best, *others = latest.estimates.values()
+        rival = next((each for each in others if len(each.systems) == count), best)
+        systems = tuple(map(pool.figures, matched, _in_order(rival, best)))
+        sea = systems[0] if count == 1 else pool.figures([e.sea for e in estimates], rival.sea)
+        indices = [each.unimodality for each in estimates]
+        unimodality = pool.quantity("unimodality", indices, rival.unimodality)
         return AssessedDirections(latest, len(runs), sea, systems, unimodality)
     return None
 
@@ -88,7 +93,7 @@ def assess_regular_direction(assessment: Assessment) -> Quantity | None:
         measures.append(Measure(directions.regular_deg, "°", np.full(1, np.nan)))
         layout = directions.layout
     assert layout
-    return _Pool(repeats, layout, assessment).quantity("direction_deg", measures)
+    return _Pool(repeats, layout, assessment).quantity("direction_deg", measures, measures[-1])
 
 
 def _in_order(estimate: Estimate, model: Estimate) -> list[Figures[Measure]]:
@@ -111,11 +116,18 @@ class _Pool:
         self._tolerances = assessment.runs[-1].setup.rig.tolerances
         self._sampler = Sampler(assessment.trials, assessment.seed)
 
-    def figures(self, of_runs: Sequence[Figures[Measure]]) -> Figures[Quantity]:
-        return Figures(*(self.quantity(n, [getattr(each, n) for each in of_runs]) for n in _NAMES))
+    def figures(
+        self, of_runs: Sequence[Figures[Measure]], rival: Figures[Measure]
+    ) -> Figures[Quantity]:
+        return Figures(
+            *(
+                self.quantity(name, [getattr(each, name) for each in of_runs], getattr(rival, name))
+                for name in _NAMES
+            )
+        )
 
-    def quantity(self, name: str, measures: Sequence[Measure]) -> Quantity:
-        """`measures` has one for each run."""
+    def quantity(self, name: str, measures: Sequence[Measure], rival: Measure) -> Quantity:
+        """`measures` has one for each run, and `rival` is the last by the next best method."""
         angle, last = name == "direction_deg", measures[-1]
         if angle:
             measures = [
@@ -129,7 +141,9 @@ class _Pool:
         runs = tuple(replace(run, measures={_FIGURE: measure}) for run, measure in pairs)
         type_a, missing = Repeats(runs, self._repeats.names).scatter(_FIGURE)
         type_b, unknown = self._of_positions(value) if angle else self._of_probes(name, value)
-        model = (type_b + type_a).uncertain()
+        gap = float(np.nan_to_num(rival.value - last.value))
+        u = abs(_wrapped_deg(gap) if angle else gap) / HALF_WIDTHS["rectangular"]
+        model = (type_b + type_a + varying(0.0, u, _CHOICE)).uncertain()
         found = propagate(model, value, last.unit, self._sampler, (*missing, _BIAS)).quantity
         return replace(found, missing=tuple(dict.fromkeys((*found.missing, *unknown))))
 

@@ -51,7 +51,7 @@ class Sums:
     split: Floats  # incident, reflected, and the probes' mean where they cannot be parted; bin
     split_rows: float
     array: Complexes  # bin, probe, probe
-    array_rows: float
+    array_rows: Floats  # of each probe
     lines: Complexes  # line, probe: the transform of a whole repeat
     work: Floats  # each power trace, summed
     work_rows: Floats
@@ -142,7 +142,10 @@ class Transformer:
         paired = np.abs(rows - rows[self._wave]) <= 1e-9 * rows
         cross = self._scale * self._binned(lines * wave.conj()) * paired[:, None]
 
-        array = lines[self.array].T * _alike(rows[self.array])
+        # A probe that is wholly missing does not spoil the phases of the others.
+        array_rows = rows[self.array]
+        together = _alike(array_rows[array_rows > 0])
+        array = lines[self.array].T * together
         grouped = array.reshape(len(self.grid.hz), self.group, len(self.array))
         working = np.isfinite(powers)
         return Sums(
@@ -155,7 +158,7 @@ class Transformer:
             split=split,
             split_rows=float(split_rows),
             array=grouped.mT @ grouped.conj() * (self._scale / self.group),
-            array_rows=float(rows[self.array[0]]) if array.any() else 0.0,
+            array_rows=array_rows * together,
             lines=array if self._repeats else array[:0],
             work=np.where(working, powers, 0.0) @ weights,
             work_rows=working @ weights,

@@ -26,13 +26,14 @@ class ArrayPlots(QWidget):
         self.lags.wipe()
         if layout is None:
             return
-        self.probes.points(*np.array(layout.places_m).T, "Probes")
+        places_m, lags_m = np.array(layout.places_m), layout.co_array_m
+        self.probes.points(places_m[:, 0], places_m[:, 1], "Probes")
         for name, place_m in zip(layout.probes, layout.places_m, strict=True):
             text = pg.TextItem(name, themes().current.muted, anchor=(0.5, 1.1))
             text.setPos(*place_m)
             self.probes.chart.addItem(text, ignoreBounds=True)
         self.probes.chart.autoRange(padding=0.2)
-        self.lags.points(*layout.co_array_m.T, "Co-array", 1)
+        self.lags.points(lags_m[:, 0], lags_m[:, 1], "Co-array", 1)
         if wavelength_m:
             circle = wavelength_m / 2 * np.exp(1j * np.linspace(0, 2 * np.pi, 121))
             self.lags.line(circle.real, circle.imag, "Half the peak wavelength", 2, dash=1)

@@ -40,7 +40,8 @@ class DirectionView(QWidget):
         super().__init__()
         self._context = context
         self._drawn: tuple[object, ...] = ()
-        self.method = QComboBox(accessibleName="Method")
+        self.method = QComboBox()
+        self.method.setAccessibleName("Method")
         self.method.addItem("Best suited", None)
         for method, name in METHODS.items():
             self.method.addItem(name, method)
@@ -125,6 +126,6 @@ class DirectionView(QWidget):
         assessed = assess_directions(own) if own and method == directions.method else None
         found = assessed or plain(estimate, directions)
         self.polar.draw(estimate)
-        self._fill(systems_table(found, rig))
+        self._fill(systems_table(found, rig, together=False))
         self.overview.setText(f"{METHODS[method]}: {overview(found, estimate)}")
         self.footnote.setText(_CONVENTION + _INTERVAL * bool(assessed))

@@ -92,11 +92,13 @@ def test_what_is_lacking_switches_off_only_the_directions(places, tank, seconds,
     assert result.measures[Key("hm0", "a0")].value == pytest.approx(0.08, rel=0.1)
 
 
-@pytest.mark.parametrize("lack", ["x_m and y_m", "a signal"])
-def test_one_bad_probe_is_left_out(lack):
+@pytest.mark.parametrize(
+    ("lack", "value"), [("x_m and y_m", 0), ("a signal", 0), ("a signal", np.nan)]
+)
+def test_one_bad_probe_is_left_out(lack, value):
     columns, places = sea(25, 0, 128), list(PLACES)
     if lack == "a signal":
-        columns[3] = 0
+        columns[3] = value
     else:
         places[3] = places[3][:1]
     result = analysed(columns, rig_text(places))
@@ -104,9 +106,15 @@ def test_one_bad_probe_is_left_out(lack):
     assert best(result).sea.direction_deg.value == pytest.approx(25, abs=0.3)
 
 
-def test_a_gap_costs_only_its_own_stretch():
+def test_a_wall_on_the_wrong_side_is_warned_of():
+    result = analysed(sea(0, 10, 256, wall=(30, 0.3)), rig_text(tank="depth_m = 1\nwall_x_m = 0"))
+    assert [warning for warning in result.warnings if "Check [tank] wall_x_m" in warning]
+
+
+@pytest.mark.parametrize("gap", [slice(2000, 2100), slice(3500, None), slice(1000, None)])
+def test_a_gap_costs_only_its_own_stretch_or_probe(gap):
     columns = sea(25, 0, 256)
-    columns[2, 2000:2100] = np.nan
+    columns[2, gap] = np.nan
     assert best(analysed(columns)).sea.direction_deg.value == pytest.approx(25, abs=0.3)
 
 
@@ -168,6 +176,14 @@ def test_type_b_is_the_scatter_that_misplaced_probes_cause():
     scatter = np.std([best(run).sea.direction_deg.value for run in runs], ddof=1)
     u_b = assess_directions(assess(runs[:1])).sea.direction_deg.u_b
     assert u_b == pytest.approx(scatter, rel=0.3)
+
+
+def test_the_gap_between_two_methods_counts_as_type_b():
+    result = analysed(sea(0, 0, 128), repeat=128)
+    first, second = (each.sea.spread_deg.value for each in result.direction.estimates.values())
+    spread = assess_directions(assess([result])).sea.spread_deg
+    assert spread.u_b == pytest.approx(abs(first - second) / 3**0.5)
+    assert spread.u_b > 0.1
 
 
 def test_regular_waves_have_a_direction_despite_their_reflection():
