@@ -56,7 +56,7 @@ def part_of(view: View, formula: Formula) -> Part:
         curves += [curve(view, key) for key in view.leading if key not in captures]
     elif view.kind == "irregular":
         curves = [curve(view, key) for key in dict.fromkeys([*captures, main]) if key]
-        tiled = [chart for key in view.leading for chart in matrices(view, key)]
+        tiled = [chart for key in view.major for chart in matrices(view, key)]
         if main and main.quantity == "power":
             try:
                 fitted = fit(view, main, formula)

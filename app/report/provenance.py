@@ -1,17 +1,19 @@
 """The runs, and how each figure of the report leads back to them."""
 
+import re
 from collections import Counter
-from collections.abc import Iterable
-from itertools import groupby
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain, groupby
 
 from app.report.apparatus import Apparatus, Facts
 from app.results.summary import counted
 from app.workflows.overview.charts.chart import Table
 from app.workflows.overview.charts.view import KINDS
-from app.workflows.overview.outcomes import Overview
+from app.workflows.overview.outcomes import Outcome, Overview
 from app.workflows.plan.log import LogLine, log_lines
 from app.workflows.run_list import RunEntry
 
+_NUMBER = re.compile(r"(?<![^ ±])(\d+(?:\.\d+)?)(?= )")  # but none that is part of a name
 _DIGITS = 12  # of a file's SHA-256; the CSV has them all
 
 
@@ -194,20 +196,32 @@ class Provenance:
         )
 
     def cautions(self) -> Table:
-        """Each once, with the conditions that it concerns."""
-        owners: dict[str, list[str]] = {}
+        """Those that differ only in their numbers are given once, with the numbers' ranges."""
+        alike: dict[tuple[str, ...], list[tuple[str, list[str]]]] = {}
         for outcome in sorted(self._overview.outcomes, key=lambda outcome: outcome.name):
-            analysed = outcome.analysed
-            missing = dict.fromkeys(
-                n for r in analysed.results if r.shares for n in r.quantity.missing
-            )
-            texts = [analysed.verdict.text] if analysed.verdict.state != "enough" else []
-            texts += [f"Missing from the budget: {'; '.join(missing)}."] if missing else []
-            for text in (*texts, *analysed.warnings):
-                owners.setdefault(text, []).append(outcome.name)
-        count = len(self._overview.outcomes)
-        rows = tuple(
-            (text, "all" if len(names) == count > 1 else ", ".join(names))
-            for text, names in owners.items()
-        )
-        return Table("Cautions", ("Caution", "Conditions"), rows)
+            for text in _cautions_of(outcome):
+                pieces = _NUMBER.split(text)
+                alike.setdefault(tuple(pieces[::2]), []).append((outcome.name, pieces[1::2]))
+        rows = []
+        for words, cases in alike.items():
+            names = list(dict.fromkeys(name for name, _ in cases))
+            numbers = [_range(each) for each in zip(*(case for _, case in cases), strict=True)]
+            text = "".join(chain(*zip(words, [*numbers, ""], strict=True)))
+            everywhere = len(names) == len(self._overview.outcomes) > 1
+            rows.append((text, "all" if everywhere else ", ".join(names)))
+        return Table("Cautions", ("Caution", "Conditions"), tuple(rows))
+
+
+def _cautions_of(outcome: Outcome) -> Iterator[str]:
+    analysed = outcome.analysed
+    if analysed.verdict.state != "enough":
+        yield analysed.verdict.text
+    if missing := [name for r in analysed.results if r.shares for name in r.quantity.missing]:
+        yield f"Missing from the budget: {'; '.join(dict.fromkeys(missing))}."
+    for warning in analysed.warnings:
+        runs, _, text = warning.partition(": ")
+        yield text if set(runs.split(", ")) <= set(outcome.all_runs) else warning
+
+
+def _range(numbers: Sequence[str]) -> str:
+    return "–".join(dict.fromkeys((min(numbers, key=float), max(numbers, key=float))))

@@ -4,18 +4,18 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from PySide6.QtCore import Qt
+from PySide6.QtGui import QShortcut
 from PySide6.QtWidgets import QListWidget, QStackedWidget, QTabWidget, QWidget
 
 from app.gui.campaign.panels import (
     Boxes,
+    Chooser,
     Conditions,
     Curves,
     Drift,
     Fitting,
     Matrix,
     Panel,
-    chooser,
-    offer,
 )
 from app.gui.kit.context import Context, follow
 from app.gui.kit.tasks import Task
@@ -30,7 +30,7 @@ from config.errors import TankdaqError
 
 _SCALES = ("Model scale", "Full scale")
 _EMPTY = "No results yet. Record or import a run, and it appears here."
-_HINT = "Click a point to see its runs."
+_HINT = "Click a point to list its runs, and a run to open it."
 
 
 class CampaignPage(QWidget):
@@ -41,7 +41,7 @@ class CampaignPage(QWidget):
         self._again = False
         self._run_names: tuple[str, ...] = ()
         self.overview: Overview | None = None
-        self.kind, self.result, self.scale = map(chooser, ("Kind of wave", "Result", "Scale"))
+        self.kind, self.result, self.scale = map(Chooser, ("Kind of wave", "Result", "Scale"))
         for box in (self.kind, self.result, self.scale):
             box.activated.connect(self._chosen)
         self.simulated = label("SIMULATED", "badge")
@@ -67,7 +67,9 @@ class CampaignPage(QWidget):
         self.runs = QListWidget()
         self.runs.setToolTip(tip("Click a run to replay it."))
         self.runs.itemClicked.connect(lambda item: self._open(self.runs.row(item)))
-        self.runs.itemActivated.connect(lambda item: self._open(self.runs.row(item)))
+        enter = QShortcut(Qt.Key.Key_Return, self.runs)
+        enter.setContext(Qt.ShortcutContext.WidgetShortcut)
+        enter.activated.connect(lambda: self._open(self.runs.currentRow()))
         side = QWidget()
         side.setFixedWidth(230)
         side.setLayout(column(self.chosen, self.runs))
@@ -159,10 +161,10 @@ class CampaignPage(QWidget):
         if not (overview and filled):
             return
         kinds = [kind for kind in KINDS if any(o.kind == kind for o in overview.outcomes)]
-        kind = kinds[offer(self.kind, [KINDS[kind] for kind in kinds])]
-        offer(self.scale, _SCALES[: 1 + overview.scalable])
+        kind = kinds[self.kind.offer([KINDS[kind] for kind in kinds])]
+        self.scale.offer(_SCALES[: 1 + overview.scalable])
         view = View(overview, kind, self.full_scale)
-        key = view.keys[offer(self.result, [view.name(key) for key in view.keys])]
+        key = view.keys[self.result.offer([view.name(key) for key in view.keys])]
         runs = counted(sum(len(outcome.runs) for outcome in view.everything), "run")
         conditions = counted(len(view.everything), "condition")
         text = f"{conditions}, {runs}. {scale_statement(overview, view.full)}"
@@ -183,6 +185,8 @@ class CampaignPage(QWidget):
             self._open(0)
 
     def _open(self, place: int) -> None:
+        if place < 0:
+            return
         try:
             self._context.open_run(
                 self._context.campaign.runs_folder / f"{self._run_names[place]}.h5"

@@ -25,22 +25,27 @@ from config.errors import InputError
 from processing.results import KH, PERIOD, Key
 
 
-def offer(box: QComboBox, names: Sequence[str]) -> int:
-    """Refill it, keeping the user's choice if that is still on offer. Returns the place chosen."""
-    if list(names) != [box.itemText(n) for n in range(box.count())]:
-        chosen = box.currentText()
-        box.clear()
-        box.addItems(list(names))
-        box.setCurrentIndex(max(0, box.findText(chosen)))
-    return box.currentIndex()
+class Chooser(QComboBox):
+    """It shows its first entry until the user picks another, and then that whenever it can."""
 
+    def __init__(self, name: str) -> None:
+        super().__init__()
+        self._wanted = ""
+        self.setAccessibleName(name)
+        self.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
+        self.setMaximumWidth(280)
+        self.activated.connect(self._remember)
 
-def chooser(name: str) -> QComboBox:
-    box = QComboBox()
-    box.setAccessibleName(name)
-    box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
-    box.setMaximumWidth(280)
-    return box
+    def offer(self, names: Sequence[str]) -> int:
+        """Returns the place of the one that is chosen."""
+        if list(names) != [self.itemText(n) for n in range(self.count())]:
+            self.clear()
+            self.addItems(list(names))
+            self.setCurrentIndex(max(0, self.findText(self._wanted)))
+        return self.currentIndex()
+
+    def _remember(self) -> None:
+        self._wanted = self.currentText()
 
 
 class Panel(QWidget):
@@ -80,19 +85,19 @@ class Panel(QWidget):
 class Curves(Panel):
     def __init__(self) -> None:
         super().__init__()
-        self.against = chooser("Against")
+        self.against = Chooser("Against")
         self.against.activated.connect(self.changed)
         self._lay_out(label("Against"), self.against)
 
     def display(self, view: View, key: Key) -> None:
         keys = abscissas(view) or [PERIOD]
-        self._show(curve(view, key, keys[offer(self.against, [view.name(k) for k in keys])]))
+        self._show(curve(view, key, keys[self.against.offer([view.name(k) for k in keys])]))
 
 
 class Matrix(Panel):
     def __init__(self) -> None:
         super().__init__()
-        self.which = chooser("Set-up")
+        self.which = Chooser("Set-up")
         self.which.setMaximumWidth(700)
         self.which.activated.connect(self.changed)
         self._lay_out(self.which)
@@ -101,7 +106,7 @@ class Matrix(Panel):
         charts = matrices(view, key)
         self.which.setVisible(len(charts) > 1)
         names = [chart.title.removeprefix(f"{view.label(key)}, ") for chart in charts]
-        self._show(charts[offer(self.which, names)])
+        self._show(charts[self.which.offer(names)])
 
 
 class Boxes(Panel):

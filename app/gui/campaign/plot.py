@@ -79,17 +79,17 @@ class ChartPlot(Plot):
             return
         x, y, wide, high = np.array([(p.x, p.y, p.x_error, p.y_error) for p in series.points]).T
         colour = series_colour(number)
-        if high.any() or wide.any():
-            self.chart.addItem(
-                pg.ErrorBarItem(
-                    x=x, y=y, height=2 * high, width=2 * wide, pen=pg.mkPen(colour, width=2)
-                )
-            )
+        pen = pg.mkPen(colour, width=2)
+        if high.any():
+            cap = 0.006 * (np.ptp([point.x for point in self.shown.points]) or 1.0)
+            self.chart.addItem(pg.ErrorBarItem(x=x, y=y, height=2 * high, beam=cap, pen=pen))
+        if wide.any():
+            self.chart.addItem(pg.ErrorBarItem(x=x, y=y, width=2 * wide, pen=pen))
         self._add(
             x,
             y,
             series.name,
-            pen=pg.mkPen(colour) if series.joined else None,
+            pen=pg.mkPen(colour, width=1.3) if series.joined else None,
             antialias=True,
             symbol=_SYMBOLS[number % len(_SYMBOLS)],
             symbolSize=5 if self.shown.boxes else 7,

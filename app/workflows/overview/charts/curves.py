@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from statistics import fmean
 
 from app.workflows.overview.charts.chart import Chart, Guide, Point, Series
-from app.workflows.overview.charts.view import View
+from app.workflows.overview.charts.view import View, lower_bounds
 from app.workflows.overview.outcomes import Outcome
 from processing.results import INCIDENT_HEIGHT, KH, PERIOD, Key
 
@@ -38,11 +38,11 @@ def curve(view: View, key: Key, against: Key = PERIOD) -> Chart:
             points = sorted((_point(view, o, against, key) for o in members), key=lambda p: p.x)
             name = ", ".join(filter(None, (level, variant)))
             series.append(Series(name, tuple(points), joined=bool(level)))
-    note = "Bars are 95 % intervals; lines only join the points."
+    note = "Bars are 95 % intervals; lines only join the points." + lower_bounds(having)
     if any(not point.y_error for each in series for point in each.points):
         note += " A point without a bar has no known uncertainty."
     return Chart(
-        f"{view.name(key)} against {view.symbol(against)}",
+        f"{view.name(key)}{',' * bool(key.owner)} against {view.symbol(against)}",
         view.label(against),
         view.label(key),
         note if series else f"No condition has both this result and {view.symbol(against)}.",

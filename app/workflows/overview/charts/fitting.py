@@ -114,7 +114,12 @@ def fit(view: View, key: Key, formula: Formula) -> Fit:
         ("Dropped as not significant", found.dropped),
     ):
         notes += [f"{words}: {', '.join(map(named, left))}."] if left else []
-    table = Table(f"Regression of {view.name(key)}", HEADINGS, tuple(rows), " ".join(notes))
+    table = Table(
+        f"{view.name(key)}: regression on {', '.join(p.name for p in chosen)}",
+        HEADINGS,
+        tuple(rows),
+        " ".join(notes),
+    )
     return Fit(found, table, _diagnostics(view, key, list(results), found))
 
 

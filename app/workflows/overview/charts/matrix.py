@@ -2,18 +2,31 @@
 
 import math
 from collections.abc import Sequence
-from itertools import product
+from itertools import pairwise, product
 from statistics import fmean
+from typing import NamedTuple
 
 from app.workflows.overview.charts.chart import Chart, Point, Tile
 from app.workflows.overview.charts.curves import variants
-from app.workflows.overview.charts.view import View
+from app.workflows.overview.charts.view import View, lower_bounds
 from app.workflows.overview.outcomes import Outcome
 from processing.results import PERIOD, Key
 from processing.uncertainty.quantity import Quantity, rounded
 
 _MOST_BINS = 9
+_ALIKE = 0.03
 _MOST_VARIANTS = 4  # beyond this, seas of different shapes and directions share a matrix
+
+
+class _Bins(NamedTuple):
+    width: float
+    shift: float  # of the edges from the multiples of the width, as a share of it
+
+    def of(self, value: float) -> int:
+        return math.floor(value / self.width - self.shift)
+
+    def edge(self, number: float) -> float:
+        return (number + self.shift) * self.width
 
 
 def matrices(view: View, key: Key) -> list[Chart]:
@@ -35,16 +48,16 @@ def _matrix(view: View, key: Key, variant: str, outcomes: Sequence[Outcome]) -> 
 
     xs, ys = ([q.value for q in found(of, outcomes)] for of in (PERIOD, view.height_key))
 
-    def places(width: float, height: float) -> list[tuple[int, int]]:
-        return [(int(x // width), int(y // height)) for x, y in zip(xs, ys, strict=True)]
+    def places(across: _Bins, up: _Bins) -> list[tuple[int, int]]:
+        return [(across.of(x), up.of(y)) for x, y in zip(xs, ys, strict=True)]
 
-    # The coarsest grid among those that part the most conditions.
-    width, height = max(
-        product(_steps(xs), _steps(ys)),
-        key=lambda steps: (len(set(places(*steps))), math.prod(steps)),
-    )
+    def merit(grid: tuple[_Bins, _Bins]) -> tuple[float, ...]:
+        """The most conditions parted, then the coarsest, then the roundest edges."""
+        return len(set(places(*grid))), grid[0].width * grid[1].width, -sum(b.shift for b in grid)
+
+    across, up = max(product(_choices(xs), _choices(ys)), key=merit)
     cells: dict[tuple[int, int], list[Outcome]] = {}
-    for place, outcome in zip(places(width, height), outcomes, strict=True):
+    for place, outcome in zip(places(across, up), outcomes, strict=True):
         cells.setdefault(place, []).append(outcome)
     means = {place: fmean(q.value for q in found(key, members)) for place, members in cells.items()}
     largest = max(map(abs, means.values())) or 1.0
@@ -57,17 +70,18 @@ def _matrix(view: View, key: Key, variant: str, outcomes: Sequence[Outcome]) -> 
         lines = (value, f"± {half or '?'}", *[f"mean of {len(members)}"] * (len(members) > 1))
         runs = tuple(dict.fromkeys(run for outcome in members for run in outcome.all_runs))
         text = "\n".join(view.describe(o, (view.height_key, PERIOD, key)) for o in members)
-        point = Point((column + 0.5) * width, (row + 0.5) * height, runs, text, y_error=error)
-        tiles.append(Tile(point, width, height, abs(mean) / largest, lines))
+        point = Point(across.edge(column + 0.5), up.edge(row + 0.5), runs, text, y_error=error)
+        tiles.append(Tile(point, across.width, up.width, abs(mean) / largest, lines))
     note = (
         "Each cell gives the condition that was measured in it, with its 95 % interval. "
         "Nothing is interpolated."
     )
     if len(cells) < len(outcomes):
         note += " Where several share a cell, it has their mean and the mean of their intervals."
+    note += lower_bounds(outcomes)
     x_ticks, y_ticks = (
-        tuple((n * step, f"{n * step:.6g}") for n in range(min(bins), max(bins) + 2))
-        for step, bins in zip((width, height), zip(*cells, strict=True), strict=True)
+        tuple((bins.edge(n), f"{bins.edge(n):.6g}") for n in range(min(used), max(used) + 2))
+        for bins, used in zip((across, up), zip(*cells, strict=True), strict=True)
     )
     return Chart(
         ", ".join(filter(None, (view.label(key), variant))),
@@ -80,10 +94,14 @@ def _matrix(view: View, key: Key, variant: str, outcomes: Sequence[Outcome]) -> 
     )
 
 
-def _steps(values: Sequence[float]) -> list[float]:
-    """Round widths of bin, none wider than a third of the largest value."""
+def _choices(values: Sequence[float]) -> list[_Bins]:
+    """Round bins, of which the fewest edges pass between values that only noise sets apart."""
     low, high = min(values), max(values)
     power = math.floor(math.log10(high)) if high > 0 else 0
-    steps = [size * 10.0**p for p in range(power - 2, power + 1) for size in (1, 2, 2.5, 5)]
-    fitting = [step for step in steps if high // step - low // step < _MOST_BINS]
-    return [step for step in fitting if step <= high / 3] or fitting[:1]
+    widths = [size * 10.0**p for p in range(power - 2, power + 1) for size in (1, 2, 2.5, 5)]
+    every = [_Bins(width, shift) for width in widths for shift in (0.0, 0.5)]
+    fitting = [b for b in every if b.of(high) - b.of(low) < _MOST_BINS and b.edge(b.of(low)) >= 0]
+    fitting = [bins for bins in fitting if bins.width <= high / 3] or fitting[:1] or every[-2:]
+    alike = [(a, b) for a, b in pairwise(sorted(values)) if b - a < _ALIKE * b]
+    cuts = [sum(bins.of(a) != bins.of(b) for a, b in alike) for bins in fitting]
+    return [bins for bins, count in zip(fitting, cuts, strict=True) if count == min(cuts)]

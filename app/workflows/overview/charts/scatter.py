@@ -16,7 +16,7 @@ _MOST_RESULTS = 9
 
 def uncertainty_boxes(view: View) -> Chart:
     """Of the waves and the leading results, over all conditions."""
-    wanted = dict.fromkeys((view.height_key, PERIOD, WAVE_POWER, *view.leading))
+    wanted = dict.fromkeys((view.height_key, PERIOD, WAVE_POWER, *view.major))
     keys = [key for key in wanted if key in view.keys][:_MOST_RESULTS]
     points: list[list[Point]] = [[] for _ in _PARTS]
     boxes = []
@@ -70,7 +70,10 @@ def run_order(view: View, key: Key) -> Chart:
                 numbers.tolist(), shares.tolist(), outcome.runs, strict=True
             )
         )
-    title, label = f"{view.name(key)} in run order", "From its condition's mean (%)"
+    title, label = (
+        f"{view.name(key)}{',' * bool(key.owner)} in run order",
+        "From its condition's mean (%)",
+    )
     if not groups:
         return Chart(title, "Run", label, "Drift shows once a condition has been repeated.")
     first, last = (pick(p.x for each in points.values() for p in each) for pick in (min, max))
@@ -86,6 +89,7 @@ def run_order(view: View, key: Key) -> Chart:
             f"{'A drift is' if abs(change) > half else 'No drift is'} seen at 95 %: the trend "
             f"within conditions is {size} % from run {first:.0f} to run {last:.0f}."
         )
+        note += " Chance alone shows one in twenty times." * (abs(change) > half)
     series = tuple(Series(name, tuple(points[name])) for name in sorted(points))
     return Chart(title, "Run", label, note, series, tuple(guides))
 

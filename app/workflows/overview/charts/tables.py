@@ -1,16 +1,17 @@
 """A campaign's results, waves and budgets as tables of text."""
 
+import math
 from collections.abc import Sequence
 from statistics import fmean, median
 
 from app.results.budget import SOURCE_HEADINGS, dof_text, sentence
 from app.workflows.overview.charts.chart import Table
-from app.workflows.overview.charts.view import View, interval
+from app.workflows.overview.charts.view import View, interval, lower_bounds
 from app.workflows.overview.outcomes import Outcome
 from processing.results import CAPTURE_WIDTH_RATIO, INCIDENT_HEIGHT, KH, PERIOD, WAVE_POWER, Key
 from processing.uncertainty.quantity import percent
 
-_COLUMNS = 6  # of results, which is what a page holds
+_COLUMNS = 5  # of results, beside the waves
 _LEAST_SHARE = 0.005
 
 
@@ -27,27 +28,40 @@ def in_order(outcomes: Sequence[Outcome]) -> list[Outcome]:
 
 
 def result_table(view: View, keys: Sequence[Key], title: str = "Results") -> Table:
-    """A row for each condition."""
+    """A row for each condition. Its waves are given in brief, unless they are among `keys`."""
+    waves = () if view.kind == "decay" else (view.height_key, PERIOD)
+    brief = [key for key in waves if key in view.keys and key not in keys]
     rows = tuple(
         (
             _named(outcome),
             str(len(outcome.runs)),
+            *(
+                f"{q.value:#.3g}".rstrip(".") if (q := view.quantity(outcome, k)) else "–"
+                for k in brief
+            ),
             *(interval(view.quantity(outcome, key)) for key in keys),
         )
         for outcome in in_order(view.outcomes)
     )
-    headings = ("Condition", "Runs", *(view.label(key, view.symbol(key)) for key in keys))
-    return Table(title, headings, rows, "± is half the 95 % interval.")
+    headings = ("Condition", "Runs", *(view.label(k, view.symbol(k)) for k in (*brief, *keys)))
+    return Table(
+        title, headings, rows, "± is half the 95 % interval." + lower_bounds(view.outcomes)
+    )
 
 
 def result_tables(view: View) -> list[Table]:
-    """The waves with capture and power, and then the other leading results, a pageful at a time."""
-    waves = [] if view.kind == "decay" else [view.height_key, PERIOD, KH, WAVE_POWER]
-    keys = [key for key in dict.fromkeys([*waves, *view.leading]) if key in view.keys]
-    title = "Results" if view.kind == "decay" else "Waves and response"
+    """The waves with capture and power, then the other leading results; each fits a "
+    "page's width."""
+    if view.kind == "decay":
+        return [result_table(view, view.leading)]
+    powers = [k for k in view.leading if k == CAPTURE_WIDTH_RATIO or k.quantity == "power"]
+    first = [k for k in (view.height_key, PERIOD, KH, WAVE_POWER, *powers[:2]) if k in view.keys]
+    rest = [key for key in view.leading if key not in first]
+    pages = math.ceil(len(rest) / _COLUMNS)
+    shares = [rest[n * len(rest) // pages : (n + 1) * len(rest) // pages] for n in range(pages)]
     return [
-        result_table(view, keys[at : at + _COLUMNS], title + " (continued)" * bool(at))
-        for at in range(0, len(keys), _COLUMNS)
+        result_table(view, first, "Waves and power" if powers else "Waves"),
+        *(result_table(view, keys, "Responses") for keys in shares),
     ]
 
 
@@ -81,7 +95,7 @@ def wave_table(view: View) -> Table:
                     _named(outcome),
                     model,
                     *cells,
-                    f"{len(missed)} of {len(outcome.runs)}" * bool(missed),
+                    f"{len(missed)} of {len(outcome.runs)}",
                 )
             )
     headings = ["Condition", "Model"]
@@ -120,7 +134,7 @@ def budget_table(view: View, outcome: Outcome, key: Key) -> Table | None:
         return None
     result = outcome.results[key]
     q, known = result.quantity, [share for share in result.shares if share.u is not None]
-    rows = [
+    rows: list[tuple[str, ...]] = [
         (
             sentence(s.name),
             s.evaluation,

@@ -1,7 +1,7 @@
 """The conditions of one kind of wave, at model or full scale, in units that suit their size."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import cached_property
 
@@ -21,8 +21,10 @@ KINDS: dict[RunKind, str] = {
 }
 _PREFIXED = ("W", "W/m", "N", "N·m", "Pa")
 _RESPONSES = ("force", "moment", "pressure", "displacement", "angle")
-_LEAST_RESPONSE = 0.05  # of the largest of its kind; a smaller one is mostly cross-talk
+# Of the largest load or motion of its kind. Below the first, one is mostly cross-talk.
+_LEAST_RESPONSE, _MAJOR_RESPONSE = 0.02, 0.2
 _MOST_PROBES = 4
+_OF_DECAY = (NATURAL_PERIOD, DAMPING_RATIO, LINEAR_DAMPING, QUADRATIC_DAMPING)
 
 
 class View:
@@ -50,22 +52,12 @@ class View:
     @cached_property
     def leading(self) -> list[Key]:
         """The results that a report shows: capture, power, loads and motions; or else the waves."""
-        have = dict.fromkeys(key for outcome in self.outcomes for key in outcome.results)
-        if self.kind == "decay":
-            return [
-                k
-                for k in (NATURAL_PERIOD, DAMPING_RATIO, LINEAR_DAMPING, QUADRATIC_DAMPING)
-                if k in have
-            ]
-        size = "amplitude" if self.kind == "regular" else "hm0"
-        keys = [CAPTURE_WIDTH_RATIO, *(key for key in have if key.quantity == "power")]
-        keys += (
-            self._responses(size) if self.outcomes and self.outcomes[0].tested.with_model else []
-        )
-        waves = [k for k in (self.height_key, *have) if k == self.height_key or k.quantity == size]
-        return [k for k in keys if k in have] or [k for k in dict.fromkeys(waves) if k in have][
-            :_MOST_PROBES
-        ]
+        return self._chief(_LEAST_RESPONSE)
+
+    @cached_property
+    def major(self) -> list[Key]:
+        """The same, without the lesser loads and motions."""
+        return self._chief(_MAJOR_RESPONSE)
 
     @cached_property
     def height_key(self) -> Key:
@@ -146,15 +138,24 @@ class View:
         found = [(o, o.results[key].quantity) for o in self.everything if key in o.results]
         return max((abs(q.value) * self.scaling(o, q.unit) for o, q in found), default=0.0)
 
-    def _responses(self, size: str) -> list[Key]:
+    def _chief(self, least: float) -> list[Key]:
+        have = dict.fromkeys(key for outcome in self.outcomes for key in outcome.results)
+        if self.kind == "decay":
+            return [key for key in _OF_DECAY if key in have]
+        size = "amplitude" if self.kind == "regular" else "hm0"
+        keys = [CAPTURE_WIDTH_RATIO, *(key for key in have if key.quantity == "power")]
+        if any(outcome.tested.with_model for outcome in self.outcomes):
+            keys += self._responses(size, least)
+        waves = dict.fromkeys([self.height_key, *(key for key in have if key.quantity == size)])
+        return [k for k in keys if k in have] or [k for k in waves if k in have][:_MOST_PROBES]
+
+    def _responses(self, size: str, least: float) -> list[Key]:
         twins = {n for o in self.outcomes for c in o.tested.rig.chambers for n in c.pressure[1:]}
         keys = []
         for kind in _RESPONSES:
             names = [n for n, each in self._kinds.items() if each == kind and n not in twins]
             sizes = {Key(size, name): self._largest(Key(size, name)) for name in names}
-            keys += [
-                k for k, value in sizes.items() if value >= _LEAST_RESPONSE * max(sizes.values())
-            ]
+            keys += [k for k, value in sizes.items() if value >= least * max(sizes.values())]
         return keys
 
     def _unit(self, key: Key) -> tuple[str, float]:
@@ -178,6 +179,13 @@ class View:
 def interval(quantity: Quantity | None) -> str:
     """Such as `60.12 ± 0.31`, at 95 %."""
     return " ± ".join(filter(None, rounded(quantity.value, quantity.u95))) if quantity else "–"
+
+
+def lower_bounds(outcomes: Sequence[Outcome]) -> str:
+    """A sentence to add to a note, if any of these conditions was run only once."""
+    single = sum(len(outcome.runs) == 1 for outcome in outcomes)
+    which = "" if single == len(outcomes) else f" in {single} of {len(outcomes)} conditions"
+    return f" With a single run{which}, the interval is a lower bound." * bool(single)
 
 
 def scale_statement(overview: Overview, full: bool) -> str:

@@ -1,0 +1,52 @@
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QDesktopServices
+from PySide6.QtWidgets import QFileDialog
+
+
+def choose(box, text):
+    box.setCurrentIndex(box.findText(text))
+    box.activated.emit(box.currentIndex())
+
+
+def test_results_follow_the_runs_and_lead_back_to_them(operator, campaign, qtbot, monkeypatch):
+    window = operator.open(campaign, paced=False)
+    page = window.pages.open("Campaign")
+    operator.until(lambda: "No results yet" in page.empty.text())
+    plot = page.panels["Curves"].plots[0]
+    (campaign.runs_folder / "broken.h5").write_bytes(b"nothing")
+    window.context.reload_runs()
+    operator.until(lambda: "broken" in page.skipped.text())
+    for wave in ("regular:H=0.06,T=1.8", "regular:H=0.06,T=1.8", "regular:H=0.06,T=1.5"):
+        operator.record(window, wave, 28)
+    operator.until(lambda: len(plot.shown.runs) == 3)
+    assert plot.shown.title == "Capture width ratio against T"
+
+    choose(page.result, "Power, owc")
+    choose(page.scale, "Full scale")
+    assert plot.shown.y_label == "Power, owc (kW)"
+    assert "1:30" in page.status.text()
+    for place in reversed(range(page.tabs.count())):
+        page.tabs.setCurrentIndex(place)
+        assert not window.grab().isNull()
+    assert len(page.panels["Matrix"].plots[0].shown.tiles) == 2
+    assert "needs 4 conditions" in page.fitting.note.text()
+    assert [row[1] for row in page.panels["Table"].table.rows()] == ["1", "2"]
+    assert window.minimumSizeHint().width() <= 1366
+    assert window.minimumSizeHint().height() <= 728
+
+    place = plot.mapFromScene(plot.place_of(plot.shown.points[1]))
+    qtbot.mouseClick(plot.viewport(), Qt.MouseButton.LeftButton, pos=place)
+    paths = campaign.run_paths()[:2]
+    assert [page.runs.item(n).text() for n in range(page.runs.count())] == [p.stem for p in paths]
+    second = page.runs.visualItemRect(page.runs.item(1)).center()
+    qtbot.mouseClick(page.runs.viewport(), Qt.MouseButton.LeftButton, pos=second)
+    assert window.station.replay.run.path == paths[1]
+
+    opened = []
+    monkeypatch.setattr(QDesktopServices, "openUrl", opened.append)
+    next(a for a in window.menus["File"].actions() if a.text() == "Write report…").trigger()
+    window.findChild(QFileDialog).accept()
+    operator.until(lambda: opened)
+    assert opened[0].fileName() == "report.html"
+    assert "Power, owc (kW)" in (campaign.reports_folder / "report.html").read_text("utf-8")
+    assert "broken was skipped" in window.context.banner.message.text()

@@ -1,0 +1,119 @@
+import os
+import shutil
+import sys
+from dataclasses import replace
+from datetime import UTC, datetime
+
+import pytest
+
+from app.workflows.overview import cache
+from app.workflows.overview.gathering import gather
+from app.workflows.overview.workers import in_parallel
+from app.workflows.repeats import group_runs
+from app.workflows.run_list import list_runs
+from daq.choices import Choices, save_choices
+from processing.calibration.record import Check
+from processing.results import CAPTURE_WIDTH_RATIO, Key
+from processing.setup import Selection
+
+
+def results(overview):
+    return [outcome.analysed for outcome in overview.outcomes]
+
+
+def test_workers_give_what_the_window_gives_for_a_condition(recorded):
+    campaign, overview = recorded
+    assert (overview.fresh, len(overview.outcomes), overview.skipped) == (12, 12, ())
+    (group,) = (group for group in group_runs(list_runs(campaign)) if group.without_model)
+    (outcome,) = (o for o in overview.outcomes if o.analysed.without_model)
+    expected = group.assess().quantities[CAPTURE_WIDTH_RATIO]
+    found = outcome.results[CAPTURE_WIDTH_RATIO].quantity
+    assert (found.value, found.u95) == pytest.approx((expected.value, expected.u95), rel=1e-6)
+
+
+def test_a_copied_campaign_needs_no_analysis(copied, overview):
+    shares = []
+    again = gather(copied, shares.append)
+    assert (again.fresh, shares[-1]) == (0, 1.0)
+    assert results(again) == results(overview)
+
+
+def test_a_choice_redoes_its_condition_and_those_paired_with_it(copied, overview):
+    (before,) = (o for o in overview.outcomes if o.analysed.without_model)
+    path = copied.runs_folder / f"{before.analysed.without_model[0]}.h5"
+    save_choices(path, Choices(Selection(window_s=(14.0, 24.0))))
+    after = gather(copied)
+    assert after.fresh == 2
+    changed = [
+        a.name
+        for a, b in zip(after.outcomes, overview.outcomes, strict=True)
+        if a.analysed != b.analysed
+    ]
+    assert len(changed) == 2
+    assert before.name in changed
+    assert len(list(copied.folder.glob(".cache/results/*"))) == 12
+
+
+def test_a_check_or_other_software_redoes_the_analysis(few, monkeypatch):
+    def u_b():
+        overview = gather(few)
+        return overview.fresh, overview.outcomes[0].results[Key("amplitude", "p1")].quantity.u_b
+
+    _, before = u_b()
+    made = next(c.made for c in few.calibrations.history() if c.channels == ("p1",))
+    few.calibrations.add_check(Check("p1", made, datetime.now(UTC), (), 0.05, simulated=True))
+    fresh, after = u_b()
+    assert fresh == 1
+    assert after > 5 * before
+    assert u_b() == (0, after)
+    monkeypatch.setattr(cache, "software_fingerprint", lambda: "another")
+    assert u_b() == (1, after)
+
+
+def test_a_damaged_or_unwritable_cache_costs_only_time(few):
+    expected = gather(few).outcomes[0].results[CAPTURE_WIDTH_RATIO].quantity.value
+    (path,) = few.folder.glob(".cache/results/*")
+    path.write_bytes(path.read_bytes().replace(b'"value":0.', b'"value":9.'))
+    damaged = gather(few)
+    shutil.rmtree(few.folder / ".cache")
+    (few.folder / ".cache").write_text("in the way")
+    for overview in (damaged, gather(few)):
+        assert overview.fresh == 1
+        assert overview.outcomes[0].results[CAPTURE_WIDTH_RATIO].quantity.value == pytest.approx(
+            expected
+        )
+
+
+def test_runs_that_give_nothing_are_named_and_the_rest_go_on(copied, overview):
+    cut, brief, rejected = (copied.runs_folder / f"{o.runs[0]}.h5" for o in overview.outcomes[:3])
+    cut.write_bytes(cut.read_bytes()[:5000])
+    save_choices(brief, Choices(Selection(window_s=(20.0, 20.1))))
+    save_choices(rejected, Choices(rejected="splash"))
+    for _ in range(2):
+        after = gather(copied)
+        assert [each.name for each in after.skipped] == [cut.stem, brief.stem]
+        assert all(each.reason and str(copied.folder) not in each.reason for each in after.skipped)
+        assert sum(len(outcome.runs) for outcome in after.outcomes) == len(after.entries) - 3
+    assert after.fresh == 0
+
+
+def test_a_setting_makes_a_set_up_of_its_own(few):
+    save_choices(few.run_paths()[1], replace(Choices(), settings={"tank.depth_m": 0.4}))
+    outcomes = gather(few).outcomes
+    assert [outcome.setup for outcome in outcomes] == ["tank.depth_m 0.333", "tank.depth_m 0.4"]
+    assert outcomes[1].name == f"{outcomes[0].name} (2)"
+
+
+def test_a_job_that_kills_its_worker_is_lost_alone():
+    jobs = ["1 + 1", "__import__('os')._exit(3)", "2 + 2"]
+    assert dict(in_parallel(eval, jobs, lambda: None)) == dict(zip(jobs, (2, None, 4), strict=True))
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="it has priority classes instead")
+def test_a_worker_gives_way_and_has_no_qt():
+    job = (
+        "__import__('app.workflows.overview.digest') and"
+        "('PySide6' in __import__('sys').modules, __import__('os').nice(0))"
+    )
+    ((_, found),) = in_parallel(eval, [job], lambda: None)
+    assert found == (False, min(19, os.nice(0) + 5))
