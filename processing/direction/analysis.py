@@ -25,7 +25,6 @@ from processing.results import PERIOD
 from processing.setup import Setup
 
 _LEAST_WAVES = 40
-_MOST_GROUPS = 8  # in the jackknife, however long the run
 _RESOLVED = (0.002, 0.98)  # of the running variance; beyond, a bin is mostly noise and harmonics
 _LEAST_UNALIASED = 0.5  # of the variance, for the rest to be left out rather than risked
 _ONE_DIRECTION = 0.05  # the most that the phase fit may leave unexplained
@@ -156,10 +155,9 @@ def _record(
     rig: Rig,
 ) -> _Record:
     transformer = ledger.transformer
-    count = min(len(parts), _MOST_GROUPS)
-    groups = np.arange(len(parts)) * count // len(parts)
-    # Rows of ones and zeros that sum the whole, and the whole less each group.
-    sums = np.array([groups != n for n in range(-1, count if count > 1 else 0)], float)
+    # Rows of ones and zeros that sum the whole, and the whole less each part.
+    left_out = np.arange(-1, len(parts) if len(parts) > 1 else 0)
+    sums = np.not_equal.outer(left_out, np.arange(len(parts))).astype(float)
     rows = sums @ [part.array_rows[columns[0]] for part in parts]
     means = sums / rows[:, None]
 
