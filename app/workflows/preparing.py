@@ -13,6 +13,7 @@ from daq.runs.header import Condition
 from processing.calibration.validity import calibration_warnings, zero_warnings
 
 SIMULATOR_WAVE = "regular:H=0.06,T=1.8"
+_OF_THE_FIT = ("orifice_area_m2", "direction", "discharge_coefficient", "damping_pa_s_m3")
 
 
 def prepare_run(
@@ -31,7 +32,7 @@ def prepare_run(
 
     The request's `warnings` are what the operator should confirm before recording.
     """
-    text = with_settings(campaign.rig_text(), settings or {})
+    text = with_settings(campaign.rig_text(), _with_consequences(campaign, settings or {}))
     rig = parse_rig(text, str(campaign.rig_path))
     if wave is None and rig.acquisition.backend == "simulated":
         wave = parse_wave(SIMULATOR_WAVE)
@@ -51,6 +52,17 @@ def prepare_run(
             *zero_warnings(rig, calibrations, zero),
         ),
     )
+
+
+def _with_consequences(campaign: Campaign, settings: Mapping[str, Any]) -> dict[str, Any]:
+    """A coefficient that was fitted in situ counts as such only on the take-off that gave it."""
+    changed = dict(settings)
+    for chamber in campaign.rig().chambers if settings else ():
+        prefix = f"chamber.{chamber.name}."
+        own = {key: getattr(chamber, key) for key in _OF_THE_FIT}
+        if chamber.in_situ and any(settings.get(prefix + k, v) != v for k, v in own.items()):
+            changed[f"{prefix}in_situ"] = None
+    return changed
 
 
 def operator_of(rig: Rig) -> str:

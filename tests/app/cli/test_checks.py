@@ -1,7 +1,8 @@
 import pytest
 
 from app.workflows.new_campaign import create_campaign
-from config.rig import with_settings
+from app.workflows.preparing import prepare_run
+from config.rig import parse_rig, with_settings
 from daq.choices import load_choices
 
 
@@ -35,6 +36,8 @@ def test_an_adopted_coefficient_serves_saved_runs_and_the_rig(tankdaq, campaign)
     assert campaign.rig().chambers[0].discharge_coefficient == pytest.approx(cd["value"], rel=1e-4)
     assert "Cd = " in tankdaq("orifice", campaign.run_paths()[0], "--adopt").out
     assert campaign.rig().chambers[0].in_situ_relative_u is None
+    other = prepare_run(campaign, settings={"chamber.owc.orifice_area_m2": 0.002})
+    assert parse_rig(other.rig_text).chambers[0].in_situ is None
 
 
 def test_a_rejection_needs_a_reason_is_logged_and_can_be_undone(tankdaq, campaign):
