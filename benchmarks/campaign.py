@@ -2,7 +2,7 @@
 
     python benchmarks/campaign.py [DIR]
 
-It builds the campaign in a temporary folder (600 MB), unless DIR holds one from `tankdaq demo`.
+It builds the campaign in a temporary folder (1.1 GB), unless DIR holds one from `tankdaq demo`.
 The status is 1 if building takes over five minutes, or if under 90 % of all the intervals hold.
 """
 

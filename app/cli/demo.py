@@ -22,7 +22,8 @@ def command(folder: Path, short: bool, seed: int) -> None:
     """Plan, record and report a simulated campaign in the new folder DIR.
 
     It follows table 2 of Orphin, Nader and Penesis (2021): three wave heights at eight periods,
-    and fifteen seas, each three times with the model and three times without.
+    and fifteen seas, each three times with the model and three times without. It takes a few
+    minutes, and 1.1 GB.
     """
     campaign = plan_demo(folder, short)
     planned = read_progress(load_plan(campaign), campaign.rig_text(), [])

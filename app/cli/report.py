@@ -10,6 +10,7 @@ from app.report.writing import Options, default_path, write_report
 from app.results.summary import counted
 from app.workflows.overview.charts.fitting import Formula
 from daq.campaign import Campaign, open_campaign
+from daq.recorder.recovery import recover
 
 
 @click.command()
@@ -50,6 +51,7 @@ def command(
     Your own prose comes from DIR/report.md, which is made if there is none.
     """
     campaign = open_campaign(folder)
+    print_warnings(map(str, recover(campaign)))
     formula = Formula(regress or None, squares, interactions, simplify)
     write_and_tell(campaign, output or default_path(campaign), Options(full_scale, formula, force))
 

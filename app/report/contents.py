@@ -16,7 +16,7 @@ from app.workflows.overview.charts.tables import (
 )
 from app.workflows.overview.charts.view import KINDS, View
 from config.errors import NoResultError
-from processing.results import CAPTURE_WIDTH_RATIO, KH, PERIOD
+from processing.results import CAPTURE_WIDTH_RATIO, KH
 
 
 @dataclass(frozen=True)
@@ -52,8 +52,10 @@ def part_of(view: View, formula: Formula) -> Part:
     fitted, no_fit, main = None, "", view.power_key
     captures = [key for key in view.leading if key == CAPTURE_WIDTH_RATIO]
     if view.kind == "regular":
-        curves = [curve(view, key, against) for key in captures for against in (PERIOD, KH)]
-        curves += [curve(view, key) for key in view.leading if key not in captures]
+        powers = [key for key in view.leading if key.quantity == "power"]
+        curves = [curve(view, key) for key in (*captures, *powers)]
+        curves += [curve(view, key, KH) for key in captures]
+        curves += [curve(view, key) for key in view.leading if key not in (*captures, *powers)]
     elif view.kind == "irregular":
         curves = [curve(view, key) for key in dict.fromkeys([*captures, main]) if key]
         tiled = [chart for key in view.major for chart in matrices(view, key)]

@@ -1,7 +1,9 @@
 """A chart as inline SVG. Its words stay text: never mathematics, markup or outlines."""
 
 import io
+import math
 import re
+import textwrap
 import warnings
 from collections.abc import Sequence
 from typing import Any
@@ -20,7 +22,9 @@ _COLOURS = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#d55e00", "#56b4e9", "#
 _MARKS = "os^Dv<>"
 _INK, _FAINT = "#48525e", "#e2e5e9"
 _PAGE_IN = 7.0
-_LONGEST_NAME = 70
+_ROW_IN = 0.44  # of a matrix: three lines of text
+_LETTERS = 108  # that a legend as wide as the page holds
+_MARK_LETTERS = 6
 _STYLE: dict[Any, Any] = {
     "svg.fonttype": "none",
     "text.parse_math": False,
@@ -47,19 +51,23 @@ def svg(chart: Chart, name: str, wide: bool) -> Markup:
     ):
         # The browser draws the letters, from its own fonts; and a cramped figure is still a figure.
         warnings.filterwarnings("ignore", "Glyph |Matplotlib currently does not|constrained_layout")
-        names = [s.name for s in chart.series if s.name and s.points] + [
-            g.name for g in chart.guides if g.name
-        ]
-        longest = min(_LONGEST_NAME, max(map(len, names), default=0))
-        columns = max(1, (110 if wide else 54) // (longest + 7))
-        height_in = (2.9 if wide else 2.35) + 0.16 * -(-len(names) // columns)
+        names = [s.name for s in chart.series if s.name and s.points]
+        names += [guide.name for guide in chart.guides if guide.name]
+        letters = _LETTERS if wide else _LETTERS // 2
+        wrapped = [textwrap.wrap(name, letters - _MARK_LETTERS) or [""] for name in names]
+        longest = max((len(line) for lines in wrapped for line in lines), default=0)
+        columns = letters // (longest + _MARK_LETTERS)
+        height_in = (
+            0.6 + _ROW_IN * (len(chart.y_ticks) - 1) if chart.tiles else 2.9 if wide else 2.35
+        )
+        height_in += 0.16 * math.ceil(sum(map(len, wrapped)) / columns)
         figure = Figure((_PAGE_IN if wide else _PAGE_IN / 2, height_in), layout="constrained")
         axes = figure.add_subplot()
         handles = _series(axes, chart) + _guides(axes, chart)
         _boxes(axes, chart)
         _tiles(axes, chart)
         _frame(axes, chart)
-        _legend(figure, handles, names, columns)
+        _legend(figure, handles, ["\n".join(lines) for lines in wrapped], columns)
         text = io.StringIO()
         figure.savefig(
             text, format="svg", metadata=dict.fromkeys(("Creator", "Date", "Format", "Type"))
@@ -135,16 +143,7 @@ def _tiles(axes: Axes, chart: Chart) -> None:
         axes.add_patch(
             Rectangle(corner, tile.width, tile.height, facecolor=face, edgecolor="white")
         )
-        room = 165 / (len(chart.y_ticks) - 1) / len(tile.lines)
-        axes.text(
-            point.x,
-            point.y,
-            "\n".join(tile.lines),
-            color=ink,
-            ha="center",
-            va="center",
-            fontsize=min(8.0, 0.8 * room),
-        )
+        axes.text(point.x, point.y, "\n".join(tile.lines), color=ink, ha="center", va="center")
 
 
 def _frame(axes: Axes, chart: Chart) -> None:
@@ -181,4 +180,4 @@ def _legend(figure: Figure, handles: list[Any], names: Sequence[str], columns: i
     )
     # Given at first, a name that starts with an underscore would be left out.
     for text, name in zip(legend.get_texts(), names, strict=True):
-        text.set_text(name if len(name) <= _LONGEST_NAME else f"{name[: _LONGEST_NAME - 1]}…")
+        text.set_text(name)

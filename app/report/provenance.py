@@ -31,11 +31,12 @@ class Provenance:
         self._overview, self._apparatus = overview, apparatus
         self.outcomes = {run: outcome for outcome in overview.outcomes for run in outcome.runs}
         self.analysed = {run.name: run for o in overview.outcomes for run in o.analysed.runs}
+        self.numbers = overview.numbers
         self._skipped = {skipped.name: skipped.reason for skipped in overview.skipped}
         self.lines = list(zip(overview.entries, log_lines(overview.entries), strict=True))
 
     def runs(self, names: Iterable[str]) -> str:
-        return spans(self._overview.numbers[name] for name in names)
+        return spans(self.numbers[name] for name in names)
 
     def calibrations(self, names: Iterable[str]) -> str:
         by_run = self._apparatus.numbers_by_run
@@ -60,6 +61,8 @@ class Provenance:
         name = line.path.stem
         if name in self._skipped:
             return "unreadable" if line.state == "unreadable" else "skipped", self._skipped[name]
+        if name not in self.outcomes and line.state != "rejected":
+            return "still", "A record of still water."
         return "used" if line.state == "complete" else line.state, line.reason
 
     def summary(self) -> Facts:
@@ -120,7 +123,7 @@ class Provenance:
 
     def run_list(self) -> Table:
         rows = []
-        for number, (entry, line) in enumerate(self.lines, 1):
+        for entry, line in self.lines:
             name, header = line.path.stem, entry.run.header if entry.run else None
             run = self.analysed.get(name)
             origin = ""
@@ -130,7 +133,7 @@ class Provenance:
                 origin = f"simulated, seed {header.seed}" if line.simulated else "recorded"
             rows.append(
                 (
-                    str(number),
+                    self.runs([name]),
                     name,
                     f"{line.started:%Y-%m-%d %H:%M}" if line.started else "",
                     self.outcomes[name].name
@@ -166,11 +169,7 @@ class Provenance:
         rows = tuple(
             (
                 outcome.name,
-                ", ".join(
-                    filter(
-                        None, (outcome.tested.header.condition.wave or "no target", outcome.setup)
-                    )
-                ),
+                ", ".join(filter(None, (_target(outcome), outcome.setup))),
                 "with" if outcome.tested.with_model else "without",
                 self.runs(outcome.runs),
                 self.runs(outcome.analysed.without_model) or "its own",
@@ -210,6 +209,11 @@ class Provenance:
             everywhere = len(names) == len(self._overview.outcomes) > 1
             rows.append((text, "all" if everywhere else ", ".join(names)))
         return Table("Cautions", ("Caution", "Conditions"), tuple(rows))
+
+
+def _target(outcome: Outcome) -> str:
+    """With spaces, at which a line can break."""
+    return re.sub(r"[:,+](?=[A-Za-z])", r"\g<0> ", str(outcome.target or "no target"))
 
 
 def _cautions_of(outcome: Outcome) -> Iterator[str]:

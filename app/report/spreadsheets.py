@@ -185,9 +185,9 @@ def _runs(provenance: Provenance) -> Iterator[Sequence[Cell]]:
             "recorded by",
         ),
     ]
-    for number, (entry, line) in enumerate(provenance.lines, 1):
+    for entry, line in provenance.lines:
         name = entry.path.stem
-        cells: list[Cell] = [number, entry.path.name, *provenance.state(line)]
+        cells: list[Cell] = [provenance.numbers[name], entry.path.name, *provenance.state(line)]
         if run := provenance.analysed.get(name):
             cells += [
                 provenance.outcomes[name].name,

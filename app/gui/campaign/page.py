@@ -140,6 +140,8 @@ class CampaignPage(QWidget):
         self._task = None
         self.empty.setText("")
         self._warn(f"The results could not be brought up to date. {text}")
+        if self._again:
+            self.refresh()
 
     def _warn(self, text: str) -> None:
         self.skipped.setText(text)

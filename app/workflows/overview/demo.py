@@ -43,9 +43,9 @@ def plan_demo(folder: Path, short: bool = False) -> Campaign:
         paired=True,
         full_scale=True,
         models=models,
-        factors={"repeat time [s]": ("200" if short else "600",)},
+        factors={"repeat time [s]": ("200" if short else "610",)},
         repeats=1 if short else 3,
-        length_s=550 if short else 2000,
+        length_s=550 if short else 2030,
     )
     sheet = Sheet()
     for recipe in (regular, irregular):

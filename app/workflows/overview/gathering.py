@@ -10,12 +10,13 @@ import numpy as np
 from app.workflows.analysing import setup_of
 from app.workflows.overview.cache import Cache
 from app.workflows.overview.digest import Analysed, Digest, Skipped, digest_groups
-from app.workflows.overview.outcomes import Outcome, Overview, name_setups
+from app.workflows.overview.outcomes import Outcome, Overview, file_number, name_setups
 from app.workflows.overview.workers import in_parallel
 from app.workflows.repeats import Group, group_runs, measured_alike, stated_alike, tested, usable
 from app.workflows.run_list import RunEntry, list_runs
 from config.errors import InputError
 from config.rig import Rig
+from config.wave import Wave
 from daq.campaign import Campaign
 from daq.drafts import Progress, no_progress
 from processing.froude import full_scale
@@ -46,7 +47,14 @@ def gather(campaign: Campaign, progress: Progress = no_progress) -> Overview:
     cache.prune()
     progress(1.0)
 
-    skipped = {s.name: s for _, digest in found for s in digest.skipped}
+    # Still water is expected to give no result.
+    still = {e.path.stem for e in good if tested(e).header.condition.target == Wave()}
+    skipped = {
+        each.name: each
+        for _, digest in found
+        for each in digest.skipped
+        if not (each.lasting and each.name in still)
+    }
     skipped |= {e.path.stem: Skipped(e.path.stem, why) for e in entries if (why := _fault(e))}
     # The reasons go into a report that is sent to others, to whom this machine's folders are noise.
     folder = f"{campaign.runs_folder}{os.sep}"
@@ -60,13 +68,13 @@ def gather(campaign: Campaign, progress: Progress = no_progress) -> Overview:
 
 
 def _in_order(entries: list[RunEntry]) -> list[RunEntry]:
-    """By their numbers, past 9999 too; files named otherwise follow, by their names."""
+    """By their numbers; files named otherwise follow, by when their runs started."""
 
-    def number(entry: RunEntry) -> float:
-        first = entry.path.stem.partition("-")[0]
-        return int(first) if first.isdecimal() else np.inf
+    def place(entry: RunEntry) -> tuple[float, float]:
+        started_s = entry.run.header.started.timestamp() if entry.run else np.inf
+        return file_number(entry) or np.inf, started_s
 
-    return sorted(entries, key=number)
+    return sorted(entries, key=place)
 
 
 def _fault(entry: RunEntry) -> str:

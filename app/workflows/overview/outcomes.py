@@ -1,5 +1,6 @@
 """A campaign's conditions, each with its results."""
 
+import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -11,6 +12,8 @@ from config.rig import Rig
 from config.wave import RunKind, Wave
 from processing.froude import Froude
 from processing.results import Key
+
+_NOISE = re.compile(r"^(the factor )?(the tank is |tank\.|chamber\.|take_off\.)?")
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,8 +58,10 @@ class Overview:
 
     @cached_property
     def numbers(self) -> dict[str, int]:
-        """Each run's place in the order in which they were made, from 1, by its name."""
-        return {entry.path.stem: number for number, entry in enumerate(self.entries, 1)}
+        """By the runs' names: their files' own numbers or, unless each has one, their places."""
+        own = [file_number(entry) for entry in self.entries]
+        numbers = own if all(own) and len(set(own)) == len(own) else range(1, len(own) + 1)
+        return {entry.path.stem: n for entry, n in zip(self.entries, numbers, strict=True)}
 
     @property
     def scalable(self) -> bool:
@@ -67,6 +72,12 @@ class Overview:
     def simulated(self) -> int:
         """How many runs are."""
         return sum(entry.run.header.source.simulated for entry in self.entries if entry.run)
+
+
+def file_number(entry: RunEntry) -> int:
+    """The number that the recorder put at the start of its name; 0 for any other name."""
+    match = re.match(r"([0-9]{4,5})(-|$)", entry.path.stem)
+    return int(match[1]) if match else 0
 
 
 def name_setups(conditions: Sequence[Tested]) -> list[str]:
@@ -91,12 +102,11 @@ def name_setups(conditions: Sequence[Tested]) -> list[str]:
 
 
 def _setup_name(one: Tested, others: Iterable[Tested]) -> str:
-    stated = dict.fromkeys(
-        difference.rpartition(", not ")[0]
-        .removeprefix("the factor ")
-        .removeprefix("the tank is ")
-        .replace(" is ", " ", 1)
-        for other in others
-        for difference in stated_differences(one, other)
-    )
-    return ", ".join(stated)
+    parts = set()
+    for other in others:
+        pairs = [text.rpartition(", not ")[::2] for text in stated_differences(one, other)]
+        pairs = [(mine, theirs) for mine, theirs in pairs if not mine.endswith(" is unstated")]
+        # Against a set-up that lacks a whole chamber, one of its settings says enough.
+        telling = [mine for mine, theirs in pairs if theirs != "unstated"]
+        parts |= set(telling or [mine for mine, _ in pairs[-1:]])
+    return ", ".join(sorted({_NOISE.sub("", part).replace(" is ", " ", 1) for part in parts}))

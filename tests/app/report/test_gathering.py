@@ -1,7 +1,6 @@
 import os
 import shutil
 import sys
-from dataclasses import replace
 from datetime import UTC, datetime
 
 import pytest
@@ -97,10 +96,16 @@ def test_runs_that_give_nothing_are_named_and_the_rest_go_on(copied, overview):
     assert after.fresh == 0
 
 
+def test_still_water_is_no_fault(few, tankdaq):
+    assert tankdaq("record", few.folder, "--wave", "still", "--seconds", 8, "--fast").status == 0
+    overview = gather(few)
+    assert (len(overview.entries), len(overview.outcomes), overview.skipped) == (3, 1, ())
+
+
 def test_a_setting_makes_a_set_up_of_its_own(few):
-    save_choices(few.run_paths()[1], replace(Choices(), settings={"tank.depth_m": 0.4}))
+    save_choices(few.run_paths()[1], Choices(settings={"tank.depth_m": 0.4}))
     outcomes = gather(few).outcomes
-    assert [outcome.setup for outcome in outcomes] == ["tank.depth_m 0.333", "tank.depth_m 0.4"]
+    assert [outcome.setup for outcome in outcomes] == ["depth_m 0.333", "depth_m 0.4"]
     assert outcomes[1].name == f"{outcomes[0].name} (2)"
 
 

@@ -21,9 +21,10 @@ def abscissas(view: View) -> list[Key]:
 def variants(outcomes: Sequence[Outcome]) -> dict[str, list[Outcome]]:
     """By all that differs between them, but for the waves' height and period."""
     traits = [_traits(outcome) for outcome in outcomes]
+    common = set.intersection(*map(set, traits)) if traits else set()
     found: dict[str, list[Outcome]] = {}
     for outcome, own in zip(outcomes, traits, strict=True):
-        odd = [trait for trait in own if trait and any(trait not in other for other in traits)]
+        odd = [trait for trait in own if trait and trait not in common]
         found.setdefault(", ".join(odd), []).append(outcome)
     return found
 
@@ -38,7 +39,7 @@ def curve(view: View, key: Key, against: Key = PERIOD) -> Chart:
             points = sorted((_point(view, o, against, key) for o in members), key=lambda p: p.x)
             name = ", ".join(filter(None, (level, variant)))
             series.append(Series(name, tuple(points), joined=bool(level)))
-    note = "Bars are 95 % intervals; lines only join the points." + lower_bounds(having)
+    note = "Bars are 95 % intervals; lines only join the points." + lower_bounds(having, [key])
     if any(not point.y_error for each in series for point in each.points):
         note += " A point without a bar has no known uncertainty."
     return Chart(
@@ -119,6 +120,8 @@ def _heights(view: View, outcomes: Sequence[Outcome]) -> dict[str, list[Outcome]
         if not bands or pair[0] > _SAME_HEIGHT * bands[-1][0][0]:
             bands.append([])
         bands[-1].append(pair)
+    if 1 < len(bands) == len(measured):  # no two are alike, so height makes no curves
+        bands, unknown = [], unknown + [outcome for _, outcome in measured]
     levels = {f"{symbol} {height:g} {unit}": aimed[height] for height in sorted(aimed)}
     of = "" if key == INCIDENT_HEIGHT else f" at {key.owner}"
     for band in bands:

@@ -78,7 +78,7 @@ def _matrix(view: View, key: Key, variant: str, outcomes: Sequence[Outcome]) -> 
     )
     if len(cells) < len(outcomes):
         note += " Where several share a cell, it has their mean and the mean of their intervals."
-    note += lower_bounds(outcomes)
+    note += lower_bounds(outcomes, [key])
     x_ticks, y_ticks = (
         tuple((bins.edge(n), f"{bins.edge(n):.6g}") for n in range(min(used), max(used) + 2))
         for bins, used in zip((across, up), zip(*cells, strict=True), strict=True)

@@ -6,6 +6,7 @@ from statistics import fmean, median
 
 from app.results.budget import SOURCE_HEADINGS, dof_text, sentence
 from app.workflows.overview.charts.chart import Table
+from app.workflows.overview.charts.curves import variants
 from app.workflows.overview.charts.view import View, interval, lower_bounds
 from app.workflows.overview.outcomes import Outcome
 from processing.results import CAPTURE_WIDTH_RATIO, INCIDENT_HEIGHT, KH, PERIOD, WAVE_POWER, Key
@@ -17,12 +18,13 @@ _LEAST_SHARE = 0.005
 
 def in_order(outcomes: Sequence[Outcome]) -> list[Outcome]:
     """By set-up, then by the target's height, then by period."""
+    named = _variant_of(outcomes)
 
-    def place(outcome: Outcome) -> tuple[str, bool, float, float]:
+    def place(outcome: Outcome) -> tuple[bool, str, float, float]:
         systems = outcome.target.systems if outcome.target else ()
         period = outcome.results[PERIOD].quantity.value if PERIOD in outcome.results else 0.0
         height, period = (systems[0].height_m, systems[0].period_s) if systems else (0.0, period)
-        return outcome.setup, not outcome.tested.with_model, height, period
+        return not outcome.tested.with_model, named[outcome], height, period
 
     return sorted(outcomes, key=place)
 
@@ -33,7 +35,7 @@ def result_table(view: View, keys: Sequence[Key], title: str = "Results") -> Tab
     brief = [key for key in waves if key in view.keys and key not in keys]
     rows = tuple(
         (
-            _named(outcome),
+            label,
             str(len(outcome.runs)),
             *(
                 f"{q.value:#.3g}".rstrip(".") if (q := view.quantity(outcome, k)) else "–"
@@ -41,11 +43,11 @@ def result_table(view: View, keys: Sequence[Key], title: str = "Results") -> Tab
             ),
             *(interval(view.quantity(outcome, key)) for key in keys),
         )
-        for outcome in in_order(view.outcomes)
+        for label, outcome in _labelled(view.outcomes)
     )
     headings = ("Condition", "Runs", *(view.label(k, view.symbol(k)) for k in (*brief, *keys)))
     return Table(
-        title, headings, rows, "± is half the 95 % interval." + lower_bounds(view.outcomes)
+        title, headings, rows, "± is half the 95 % interval." + lower_bounds(view.outcomes, keys)
     )
 
 
@@ -68,7 +70,7 @@ def result_tables(view: View) -> list[Table]:
 def wave_table(view: View) -> Table:
     """Each condition's target beside the mean of what its own runs measured."""
     rows = []
-    for outcome in in_order(view.everything):
+    for label, outcome in _labelled(view.everything):
         cells, missed = [], set()
         for key, unit in ((INCIDENT_HEIGHT, "m"), (PERIOD, "s")):
             found = [
@@ -92,7 +94,7 @@ def wave_table(view: View) -> Table:
             model = "with" if outcome.tested.with_model else "without"
             rows.append(
                 (
-                    _named(outcome),
+                    label,
                     model,
                     *cells,
                     f"{len(missed)} of {len(outcome.runs)}",
@@ -188,9 +190,17 @@ def range_table(view: View) -> Table:
             )
         )
     return Table(
-        "Main results", ("Result", "Least", "Greatest", "Greatest in", "Median U95"), tuple(rows)
+        "Main results",
+        ("Result", "Least", "Greatest", "Greatest in", "Median U95"),
+        tuple(rows),
+        lower_bounds(view.outcomes, view.leading).strip(),
     )
 
 
-def _named(outcome: Outcome) -> str:
-    return f"{outcome.name}, {outcome.setup}" if outcome.setup else outcome.name
+def _variant_of(outcomes: Sequence[Outcome]) -> dict[Outcome, str]:
+    return {o: name for name, members in variants(outcomes).items() for o in members}
+
+
+def _labelled(outcomes: Sequence[Outcome]) -> list[tuple[str, Outcome]]:
+    named = _variant_of(outcomes)
+    return [(", ".join(filter(None, (o.name, named[o]))), o) for o in in_order(outcomes)]

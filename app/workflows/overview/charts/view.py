@@ -181,11 +181,16 @@ def interval(quantity: Quantity | None) -> str:
     return " ± ".join(filter(None, rounded(quantity.value, quantity.u95))) if quantity else "–"
 
 
-def lower_bounds(outcomes: Sequence[Outcome]) -> str:
-    """A sentence to add to a note, if any of these conditions was run only once."""
-    single = sum(len(outcome.runs) == 1 for outcome in outcomes)
-    which = "" if single == len(outcomes) else f" in {single} of {len(outcomes)} conditions"
-    return f" With a single run{which}, the interval is a lower bound." * bool(single)
+def lower_bounds(outcomes: Sequence[Outcome], keys: Sequence[Key]) -> str:
+    """A sentence to add to a note, if any of these results' intervals leaves a source out."""
+    short = sum(
+        any(outcome.results[key].quantity.missing for key in keys if key in outcome.results)
+        for outcome in outcomes
+    )
+    which = "" if short == len(outcomes) else f" in {short} of {len(outcomes)} conditions"
+    single = any(len(outcome.runs) == 1 for outcome in outcomes)
+    example = ", such as the scatter between runs" * single
+    return f" Intervals are lower bounds{which}: sources are missing{example}." * bool(short)
 
 
 def scale_statement(overview: Overview, full: bool) -> str:
