@@ -18,7 +18,10 @@ class History(Samples, Protocol):
     def append(self, raw: Floats) -> None: ...
 
     def extremes(self, start: int, stop: int) -> tuple[Floats, Floats]:
-        """The lowest and highest raw sample of each group, so that no spike is lost."""
+        """The lowest and highest raw sample of each group, so that no spike is lost.
+
+        Where a group is one sample, both are the same array.
+        """
         ...
 
     def close(self) -> None: ...
@@ -65,7 +68,10 @@ class Spool:
 
     def extremes(self, start: int, stop: int) -> tuple[Floats, Floats]:
         rows = self._rows(start, stop)
-        return rows[:, min(1, rows.shape[1] - 1)], rows[:, -1]
+        if self._thinning == 1:
+            samples = rows[:, 0]
+            return samples, samples
+        return rows[:, 1], rows[:, 2]
 
     def close(self) -> None:
         with self._lock:

@@ -1,5 +1,6 @@
 """Strip charts: the channels by kind, on one time axis, with the steady window shaded."""
 
+from PySide6.QtGui import QHideEvent
 from PySide6.QtWidgets import QComboBox, QSizePolicy, QWidget
 
 from app.gui.charts.analysed import AnalysedWindow
@@ -43,6 +44,10 @@ class StripCharts(QWidget):
     def strips(self) -> list[Lane]:
         return self.lanes.lanes
 
+    def hideEvent(self, event: QHideEvent) -> None:
+        """Let go of the run, or it would keep its file and its memory after it is closed."""
+        self._scroll = self._asked = None
+
     def _frame(self) -> None:
         if not self._fetcher.collect():
             return
@@ -68,7 +73,8 @@ class StripCharts(QWidget):
         self.lanes.show_events(monitor.past_events)
 
     def _draw(self, traces: Traces) -> None:
-        assert self._asked
+        if self._asked is None:
+            return
         scroll, stop = self._asked
         names, span_s = scroll.monitor.setup.rig.names, scroll.shape[0]
         self._fail("")

@@ -65,8 +65,10 @@ class OverviewView(QWidget):
         self._lay_out()
         for key, factor in (("+", 2.0), ("=", 2.0), ("-", 0.5)):
             QShortcut(QKeySequence(key), self).activated.connect(partial(self.lanes.zoom, factor))
+        self._watch(None)
         follow(self, self._frame, context.framed)
         context.findings_changed.connect(self._retell)
+        context.ticked.connect(self._let_go)
 
     def _lay_out(self) -> None:
         splitter = QSplitter(Qt.Orientation.Horizontal, childrenCollapsible=False)
@@ -97,6 +99,7 @@ class OverviewView(QWidget):
             toggle.setChecked(each == name)
         self._side.setCurrentWidget(table)
         self._side.setVisible(bool(name))
+        self._retell()
         start_s, stop_s = self.lanes.span_s
         self._cursors_s = {}
         if table is self.cursors and name:
@@ -135,10 +138,16 @@ class OverviewView(QWidget):
         if idle:
             self._ask(self._source, showing, window_s[0] if window_s else 0.0)
 
+    def _let_go(self) -> None:
+        """Hidden, it would keep the file and the memory of a run that has been closed."""
+        source = self._source
+        if source and not self.isVisible() and source.monitor is not self._context.station.analysed:
+            self._watch(None)
+
     def _watch(self, monitor: Monitor | None) -> None:
         """The zoom and the repeats are kept for as long as it is the same run."""
         old = self._source and self._source.monitor
-        self._source = Overview(monitor) if monitor else None
+        self._source, self._asked = Overview(monitor) if monitor else None, None
         self.picture, self._problem, self._drawn, self._told = None, "", None, None
         for control in (self.whole, self.analyse, self.repeats, *self.toggles.values()):
             control.setEnabled(monitor is not None)
@@ -203,7 +212,8 @@ class OverviewView(QWidget):
         own = findings.own if findings.monitor is monitor else None
         if showing != self._told:
             self._told = showing
-            self.results.fill(own, showing)
+            if self.toggles["Results"].isChecked():
+                self.results.fill(own, showing)
             waiting = (findings.notice if findings.monitor is monitor else "") or "Analysing…"
             self.summary.setText(_summary(own, showing) if own else waiting.partition(". ")[0])
             self.summary.setToolTip(tip("" if own else waiting))

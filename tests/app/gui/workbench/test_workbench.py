@@ -1,3 +1,4 @@
+import weakref
 import xml.etree.ElementTree as ET
 
 import h5py
@@ -112,6 +113,8 @@ def test_readouts_follow_the_cursors_and_the_scale(operator, campaign, run):
         operator.until(lambda names=names: [row[0] for row in view.cursors.rows()[2:]] == names)
         shown = [float(row[1]) for row in view.cursors.rows() if row[1]]
         assert shown == pytest.approx(expected, rel=2e-3)
+    view.toggles["Results"].click()
+    operator.until(view.results.rowCount)
     results = dict(view.results.rows())
     assert float(results["Period"].split()[0]) == pytest.approx(8, rel=1e-3)
     assert float(results["Height, wp"].split()[0]) == pytest.approx(1.5, rel=0.01)
@@ -229,6 +232,18 @@ def test_a_run_with_next_to_no_samples_opens(operator, campaign, length):
     window = operator.open(campaign, run)
     overview(operator, window).grab()
     assert not window.context.banner.isVisible()
+
+
+def test_a_run_that_is_no_longer_shown_is_let_go(operator, campaign, run, tmp_path):
+    window = operator.open(campaign, run)
+    overview(operator, window)
+    strips = window.run_page.views.open("Signals")
+    operator.until(lambda: strips.strips)
+    window.run_page.views.open("Results")
+    store = weakref.ref(window.station.replay.monitor.store)  # the file closes with it
+    window.context.open_run(save_run(tmp_path / "next.h5", SAMPLES))
+    operator.settle(window)
+    operator.until(lambda: store() is None)
 
 
 def test_the_strip_charts_can_be_painted_at_the_very_start(operator, campaign, run):
