@@ -28,7 +28,8 @@ from processing.uncertainty.verdict import Verdict, judge_repeats
 # The incident height that the runs with the model found, where others give INCIDENT_HEIGHT.
 SEPARATED_HEIGHT = Key("separated_height")
 _OF_THE_WAVES = (INCIDENT_HEIGHT, WAVE_POWER)
-_NO_MODEL = Source("Method", "Type B sources", evaluation="missing")
+# A ratio of one channel's own values, such as a damping ratio, is free of gain and clock.
+_NO_MODEL = Source("Method", "sensor non-linearity", evaluation="missing")
 _REFLECTED = Source("Method", "reflection from the model", evaluation="missing")
 
 

@@ -12,6 +12,7 @@ import numpy as np
 from config.rig import TakeOff
 from config.rig.tolerances import Tolerances
 from processing.arrays import Complexes, Floats
+from processing.decay import QUADRATIC_DAMPING, DecayResult
 from processing.dispersion import wave_number
 from processing.fluids import water_density
 from processing.irregular.result import SeaResult
@@ -102,6 +103,10 @@ class _Piece:
         top, bottom = (1.0 * (rows == row) for row in (values.argmax(), values.argmin()))
         even = np.full(len(values), 1 / len(values))
         yield from self._reservoir_weights(channel.name, even, motion)
+        if isinstance(self._run, DecayResult) and self._run.channel == channel.name:
+            damping = self._run.measures.get(QUADRATIC_DAMPING)
+            if damping and motion.any():  # it is for each unit of motion, so inverse in the gain
+                yield QUADRATIC_DAMPING, -damping.value * motion / (motion @ motion)
         for key, measure in self._run.measures.items():
             own = key.owner == channel.name and measure.unit == channel.si_unit
             if not own or is_timing(key) or key.quantity.startswith("power"):

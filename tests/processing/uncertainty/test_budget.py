@@ -12,6 +12,7 @@ from scipy.optimize import brentq
 
 from config.errors import InputError
 from config.rig import parse_rig
+from config.wave import parse_wave
 from processing.calibration.record import Reference
 from processing.results import CAPTURE_WIDTH_RATIO, INCIDENT_HEIGHT, KH, PERIOD, WAVE_POWER, Key
 from processing.uncertainty.assessment import assess
@@ -257,6 +258,15 @@ def test_a_reservoir_follows_its_probe_and_its_flow_meter_by_their_parts():
     power = assess([run]).quantities[Key("power", "top")]
     expected = math.hypot(0.25 * 0.02, 0.25 * 0.01, 0.75 * 0.03)
     assert power.u_b / power.value == pytest.approx(expected, rel=0.005)
+
+
+def test_a_decays_quadratic_damping_follows_the_gain():
+    t = clock(30)
+    swing = 0.05 * np.exp(-0.1 * t) / (1 + 0.5 * (1 - np.exp(-0.1 * t))) * np.cos(np.pi * t)
+    rig = "[tolerances.sensors.wp]\naccuracy = { u = '2 %' }\n" + channel("wp")
+    found = assess([analyse([swing], rig, target=parse_wave("decay"))])
+    damping = found.quantities[Key("quadratic_damping")]
+    assert damping.u_b == pytest.approx(0.02 * damping.value, rel=1e-3)
 
 
 def test_a_sea_has_the_same_budget():
