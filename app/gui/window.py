@@ -1,8 +1,5 @@
 """The main window: it holds the pages, and knows nothing of what is on them."""
 
-import importlib
-import importlib.util
-import pkgutil
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
@@ -11,8 +8,8 @@ from PySide6.QtCore import QByteArray, QSize, QTimer, Signal
 from PySide6.QtGui import QAction, QCloseEvent, QKeySequence
 from PySide6.QtWidgets import QMainWindow, QMenu, QWidget
 
-import app.gui
 from app.gui.controls import Controls
+from app.gui.features import install_features
 from app.gui.kit.context import Context
 from app.gui.kit.dialogs import choose_folder
 from app.gui.kit.tabs import LazyTabs
@@ -56,9 +53,7 @@ class Window(QMainWindow):
         self.setStatusBar(Status(context))
         self.menus: dict[str, QMenu] = {name: self.menuBar().addMenu(f"&{name}") for name in _MENUS}
         self._add_actions()
-        for feature in pkgutil.iter_modules(app.gui.__path__, "app.gui."):
-            if feature.ispkg and importlib.util.find_spec(f"{feature.name}.feature"):
-                importlib.import_module(f"{feature.name}.feature").install(self)
+        install_features(self)
         self._finish_menus()
         self._restore()
 
