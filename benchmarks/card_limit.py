@@ -1,0 +1,97 @@
+"""A PCI-6254's whole rate through the stand-in driver, with the window and live analysis on.
+
+    xvfb-run -a python benchmarks/card_limit.py [--seconds 600]
+
+32 channels at 31.25 kHz, paced by the stand-in's clock. A timer in the window's thread finds its
+longest stall. A shorter run of the stand-in's counting pattern is compared sample by sample; the
+long one, of waves, must be complete, since the source refuses to skip. Linux only; needs 10 GB.
+"""
+
+import argparse
+import os
+import sys
+import time
+from pathlib import Path
+
+import numpy as np
+from operating import fresh_campaign, open_window, processes, processor_s, record
+from PySide6.QtCore import Qt, QTimer
+
+from config.rig import with_settings
+from daq.runs.file import Run
+
+sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
+from tests.daq.ni.standin import StandIn, pattern, pattern_index
+
+RATE_HZ, CHANNELS = 31_250, 32
+
+
+def widen(campaign) -> None:
+    settings = {"acquisition.backend": "ni", "acquisition.rate_hz": RATE_HZ}
+    text = with_settings(campaign.rig_text(), settings)
+    for n in range(len(campaign.rig().channels), CHANNELS):
+        text += f'\n[[channel]]\nname = "wp{n}"\nkind = "elevation"\nunit = "mm"\n'
+        text += f'input = "Dev1/ai{n}"\nsensitivity = 25.0\n'
+    campaign.rig_path.write_text(text, encoding="utf-8")
+
+
+def exact(path: Path) -> bool:
+    with Run(path) as run:
+        head = run.read(0, 1 << 16)
+        # The pattern shifts by one every 65,536 samples, which hides where the run began.
+        low = pattern_index(head[0])
+        starts = (
+            (low - turn * pow(7, -1, 1 << 16)) % (1 << 16) + (turn << 16) for turn in range(1000)
+        )
+        done = next(s for s in starts if np.array_equal(head[:, :1], pattern(s, len(head), 1)))
+        for block in run.blocks():
+            if not np.array_equal(block, pattern(done, len(block), CHANNELS)):
+                return False
+            done += len(block)
+    return True
+
+
+def measure(seconds: float, signal: str) -> bool:
+    with fresh_campaign() as campaign:
+        widen(campaign)
+        driver = StandIn(campaign.folder.parent)
+        driver.set(signal=signal)
+        os.environ.update(driver.environment())
+        with open_window(campaign) as window:
+            beats, backlog = [], [0.0]
+            heart = QTimer(interval=10, timerType=Qt.TimerType.PreciseTimer)
+            heart.timeout.connect(lambda: beats.append(time.perf_counter()))
+            window.context.reported.connect(lambda m: backlog.append(getattr(m, "backlog", 0)))
+            both = processes(window)
+            before = [processor_s(process) for process in both]
+            heart.start()
+            path = record(window, "regular:H=0.1,T=1.8", seconds)
+            heart.stop()
+            shares = [
+                100 * (processor_s(process) - start) / (beats[-1] - beats[0])
+                for process, start in zip(both, before, strict=True)
+            ]
+            result = window.context.findings.result
+        with Run(path) as run:
+            whole = run.status == "complete" and run.count == round(seconds * RATE_HZ)
+            print(f"{signal}, {seconds:g} s: {run.status}, {run.count:,} samples a channel")
+        gaps_ms = 1e3 * np.diff(beats)
+        if signal == "pattern":
+            whole = whole and exact(path)
+            print(f"  every sample exact: {whole}")
+            return whole
+        print(f"  {result.waves} waves analysed live; fullest buffer {100 * max(backlog):.1f} %")
+        print(f"  window {shares[0]:.0f} % of a core, recorder {shares[1]:.0f} %")
+        worst_s = beats[gaps_ms.argmax()] - beats[0]
+        print(
+            f"  longest stall {gaps_ms.max():.0f} ms, at {worst_s:.0f} s;"
+            f" {(gaps_ms >= 100).sum()} of 100 ms or more, {(gaps_ms >= 50).sum()} of 50 or more"
+        )
+        return whole and gaps_ms.max() < 100
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("--seconds", type=float, default=600)
+    length_s = parser.parse_args().seconds
+    sys.exit(not all([measure(length_s, "wave"), measure(length_s / 20, "pattern")]))
