@@ -5,11 +5,11 @@
 All get a PCI-6254's full rate (32 channels at 31.25 kHz) as fast as they can take it, in
 blocks of a tenth of a second, and sync after each half second of samples. The recorder writes each
 sample twice, to its journal and its run file, so the last line shows what the disk allows it.
+Processor time is that of all threads; the recorder has two.
 """
 
 import argparse
 import os
-import statistics
 import tempfile
 import time
 from datetime import UTC, datetime
@@ -26,6 +26,10 @@ CHANNELS, RATE_HZ, BLOCK_S = 32, 31_250.0, 0.1
 RIG = "".join(f'[[channel]]\nname = "c{n}"\n' for n in range(CHANNELS))
 
 
+def clocks():
+    return np.array([time.perf_counter(), time.process_time()])
+
+
 def stream(blocks, write, sync):
     for number, block in enumerate(blocks, start=1):
         write(block)
@@ -38,7 +42,7 @@ def recorder(folder, blocks):
     header = RunHeader(RIG, SourceInfo("Benchmark", RATE_HZ), datetime.now(UTC))
     saving = Saving(folder / "run.h5", header)
     stream(blocks, saving.append, saving.sync)
-    safe = time.perf_counter()
+    safe = clocks()
     ended = saving.finish()
     assert (ended.status, ended.saved_samples) == ("complete", sum(map(len, blocks)))
     return safe
@@ -80,18 +84,20 @@ def main():
     for _ in range(options.repeats):
         for name, (write, blocks) in writers.items():
             with tempfile.TemporaryDirectory(dir=options.folder) as folder:
-                start = time.perf_counter()
+                start = clocks()
                 safe = write(Path(folder), blocks)
-                times.setdefault(name, []).append(time.perf_counter() - start)
-                if safe:
+                times.setdefault(name, []).append(clocks() - start)
+                if safe is not None:
                     times["tankdaq, journal and run file"].append(safe - start)
-    peer_s = statistics.median(times["npTDMS"])
+    peer_s = np.median(times["npTDMS"], axis=0)[0]
     millions = second.size * options.seconds / 1e6
     for name, spent in times.items():
-        median_s = statistics.median(spent)
-        spread = f"({millions / max(spent):.0f} to {millions / min(spent):.0f})"
+        median_s, processor_s = np.median(spent, axis=0)
+        rates = millions / np.array(spent)[:, 0]
+        spread = f"({rates.min():.0f} to {rates.max():.0f})"
         print(
             f"{name:37}{millions / median_s:5.0f} MS/s {spread:14}{peer_s / median_s:5.2f} × npTDMS"
+            f"{1000 * processor_s / millions:6.1f} ns of processor a sample"
         )
 
 

@@ -18,6 +18,9 @@ from config.text import read_text
 
 _Record = TypeVar("_Record")
 
+_LONG_PATH = 248  # Windows' usual limit for a folder; that for a file is 260
+_RETRY_S = 0.05
+
 
 def safe_name(text: str) -> str:
     """A user's text as part of a file name, on any system."""
@@ -26,10 +29,14 @@ def safe_name(text: str) -> str:
 
 def write_fault(path: Path, error: OSError) -> FaultError:
     """What to tell the user of a write that failed."""
-    return FaultError(
+    text = (
         f"Cannot write {path}: {error.strerror or error}. Check the free space, that the folder "
         "may be written to, and that no other program has the file open."
     )
+    tried = Path(str(error.filename2 or error.filename or path)).absolute()
+    if sys.platform == "win32" and len(str(tried)) >= _LONG_PATH:
+        text += " Windows may also find the path too long: use a folder nearer the drive's root."
+    return FaultError(text)
 
 
 def sync_folder(folder: Path) -> None:
@@ -43,13 +50,13 @@ def sync_folder(folder: Path) -> None:
                 os.close(descriptor)
 
 
-def patiently(change: Callable[[], object]) -> None:
+def patiently(change: Callable[[], object], seconds: float = 2.0) -> None:
     """Rename or remove a file. Windows refuses while a reader or a virus scanner has it open."""
-    for _ in range(40 if sys.platform == "win32" else 0):
+    for _ in range(round(seconds / _RETRY_S) if sys.platform == "win32" else 0):
         with suppress(PermissionError):
             change()
             return
-        time.sleep(0.05)
+        time.sleep(_RETRY_S)
     change()
 
 

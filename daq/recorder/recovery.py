@@ -33,8 +33,11 @@ class Recovered:
 
 
 def unfinished(campaign: Campaign) -> list[Path]:
-    """The paths of the runs that have a journal: those cut short, and one being recorded."""
-    return sorted(path.with_suffix(".h5") for path in campaign.runs_folder.glob("[!.]*.journal"))
+    """The runs that have a journal or a draft: those cut short, and one being recorded."""
+    folder = campaign.runs_folder
+    journalled = {path.with_suffix(".h5") for path in folder.glob("[!.]*.journal")}
+    drafted = {path.with_suffix("") for path in folder.glob("[0-9][0-9][0-9][0-9]*-*.h5.part")}
+    return sorted(journalled | drafted)
 
 
 def recover(campaign: Campaign) -> list[Recovered]:
@@ -74,6 +77,8 @@ def _recover(path: Path) -> Recovered | None:
     from daq.runs.file import Run
     from daq.runs.salvage import salvage
 
+    if not journal_of(path).exists():
+        journal_of(path).touch()  # one that is lost is like one that is cut to nothing
     journal = JournalReader(journal_of(path))
     journalled = sum(len(entry) for entry in journal.entries() if isinstance(entry, np.ndarray))
     header = journal.header
@@ -81,20 +86,24 @@ def _recover(path: Path) -> Recovered | None:
         with suppress(InputError), Run(draft_of(path)) as draft:
             header = draft.header
     if header is None:
-        _clear(path, journal.damaged)
-        if journal.damaged and not path.exists():
+        # A draft is made only after its journal's head was synced, so it may hold samples.
+        damaged = journal.damaged or draft_of(path).exists()
+        _clear(path, damaged)
+        if damaged and not path.exists():
             raise FaultError(
                 f"{path} cannot be rebuilt: the start of its journal is ruined. What is left was "
-                f"kept as {journal.path.name}.damaged. Check the disk."
+                "kept with the suffix .damaged. Check the disk."
             )
         return None
     if journal.header and next(salvage(draft_of(path), journalled), None) is None:
         # It holds nothing more, and on a full disk its space is needed.
-        patiently(lambda: draft_of(path).unlink(missing_ok=True))
+        with suppress(OSError):
+            draft_of(path).unlink()
     target, samples = _place(path, header, journalled)
     if samples is None:
         samples = _rebuild(path, target, header)
-    _clear(path, journal.damaged)
+    with suppress(OSError):  # the run is whole, and the next recovery tries again
+        _clear(path, journal.damaged)
     return Recovered(target, samples, samples / header.source.rate_hz)
 
 
@@ -121,7 +130,7 @@ def _rebuild(path: Path, target: Path, header: RunHeader) -> int:
     from daq.runs.salvage import salvage
 
     rebuilt = path.with_suffix(".h5.rebuilt")
-    rebuilt.unlink(missing_ok=True)
+    patiently(lambda: rebuilt.unlink(missing_ok=True))
     events, cause = [], _STOPPED_DEAD
     with RunWriter(target, header, rebuilt) as writer:
         for entry in JournalReader(journal_of(path)).entries():

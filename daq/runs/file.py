@@ -11,9 +11,9 @@ import h5py
 import numpy as np
 
 from config.errors import FaultError, InputError
+from daq.runs.chunks import ChunkWriter
 from daq.runs.header import EVENTS_JSON, HEADER_JSON, Event, RunHeader, Status
 from daq.runs.layout import (
-    CHUNK_BYTES,
     FORMAT,
     FORMAT_VERSION,
     HDF5_ERRORS,
@@ -29,6 +29,7 @@ from processing.arrays import Floats
 _SIGNATURE = b"\x89HDF\r\n\x1a\n"
 _BLOCK_VALUES = 1 << 17
 _CACHE_BYTES = 1 << 21
+_SCAN_S = 30.0  # how long a virus scanner may hold a large file that was just closed
 
 
 class RunWriter:
@@ -49,13 +50,11 @@ class RunWriter:
         except OSError as error:
             raise write_fault(path, error) from error
         # The 1.8 format has checksums on its metadata, and every MATLAB since 2011 reads it.
-        self._file = h5py.File(
-            self._disk, "w", libver=("v108", "v108"), rdcc_nbytes=CHUNK_BYTES * 2
-        )
+        self._file = h5py.File(self._disk, "w", libver=("v108", "v108"))
         self._close = weakref.finalize(self, _close, self._file, self._disk)
         try:
             write_header(self._file, header)
-            self._raw = create_raw(self._file, header)
+            self._raw = ChunkWriter(create_raw(self._file, header))
             self.flush()
         except BaseException:
             self.abandon()
@@ -65,19 +64,20 @@ class RunWriter:
         """Add rows. NaN marks a missing value."""
         self._check()
         samples = np.ascontiguousarray(samples, "<f8")
-        self._raw.resize(self.count + len(samples), axis=0)
-        self._raw[self.count :] = samples
+        self._raw.append(samples)
         self.count += len(samples)
         self._checksum = _add_bits(samples, self._checksum)
         self._check()
 
     def flush(self) -> None:
         """Leave the draft readable, should this process be killed."""
+        self._raw.flush()
         self._file.flush()
         self._check()
 
     def finish(self, status: Status, cause: str = "", events: Sequence[Event] = ()) -> None:
         """Close and sync the file, read it back, and give it its name."""
+        self._raw.flush()
         write_ending(self._file, status, cause, events)
         self._file.close()
         self._disk.sync()
@@ -86,7 +86,7 @@ class RunWriter:
             self._close()
             self._verify()
             self._refuse_to_overwrite()
-            patiently(lambda: self._draft.rename(self.path))
+            patiently(lambda: self._draft.rename(self.path), _SCAN_S)
         except OSError as error:
             raise write_fault(self.path, error) from error
         sync_folder(self.path.parent)

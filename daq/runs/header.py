@@ -71,6 +71,14 @@ class RunHeader:
         return parse_rig(self.rig_text, "the run's rig")
 
     @property
+    def started_here(self) -> datetime:
+        """In this computer's zone, if it can tell: Windows cannot before 2 January 1970."""
+        try:
+            return self.started.astimezone()
+        except (OSError, OverflowError, ValueError):
+            return self.started
+
+    @property
     def scaling(self) -> Scaling:
         return Scaling(self.rig, self.calibrations, self.zero, self.imported_from is not None)
 

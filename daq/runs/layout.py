@@ -12,7 +12,7 @@ FORMAT = "tankdaq-run"
 FORMAT_VERSION = 1
 # h5py maps HDF5's complaints about a broken file onto all of these.
 HDF5_ERRORS = (OSError, KeyError, ValueError, TypeError, RuntimeError, OverflowError)
-CHUNK_BYTES = 1 << 18
+_CHUNK_BYTES = 1 << 18
 _CHUNK_S = 4.0
 
 
@@ -62,7 +62,7 @@ def write_header(file: h5py.File, header: RunHeader) -> None:
 def create_raw(file: h5py.File, header: RunHeader) -> h5py.Dataset:
     """Fletcher-32 is part of every HDF5 library. A row that was never written reads as NaN."""
     width = len(header.rig.channels)
-    rows = max(1, min(CHUNK_BYTES // (8 * width), max(256, int(_CHUNK_S * header.source.rate_hz))))
+    rows = max(1, min(_CHUNK_BYTES // (8 * width), max(256, int(_CHUNK_S * header.source.rate_hz))))
     return file.create_dataset(
         "raw",
         (0, width),

@@ -20,7 +20,10 @@ def salvage(path: Path, start: int) -> Iterator[Floats]:
         raw = file["raw"]
         rows = raw.chunks[0]
         for first in range(start - start % rows, len(raw), rows):
-            samples = raw[max(first, start) : first + rows]
+            chunk = raw[first : first + rows]
+            if not chunk.any():
+                return  # space that a power cut left unwritten is zeros, and passes Fletcher-32
+            samples = chunk[max(0, start - first) :]
             unwritten = np.flatnonzero(np.isnan(samples).all(axis=1))
             if len(whole := samples[: unwritten[0]] if len(unwritten) else samples):
                 yield whole

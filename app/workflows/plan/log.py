@@ -103,7 +103,7 @@ def _line(entry: RunEntry) -> LogLine:
         entry.path,
         "rejected" if choices.rejected else run.status,
         choices.rejected or run.cause,
-        header.started.astimezone(),
+        header.started_here,
         run.seconds,
         header.condition,
         header.operator,

@@ -20,7 +20,7 @@ _MOST_BLOCKS_BEHIND = 8
 
 
 class Saving:
-    """For the holder of the campaign's lock. After a FaultError, only `finish` may be called."""
+    """For the holder of the campaign's lock. After a FaultError, nothing more is appended."""
 
     def __init__(self, path: Path, header: RunHeader) -> None:
         self.path = path

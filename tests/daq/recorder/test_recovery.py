@@ -5,6 +5,7 @@ from datetime import timedelta
 from pathlib import Path
 from shutil import copy, copytree
 
+import h5py
 import numpy as np
 import pytest
 
@@ -185,3 +186,48 @@ def test_a_run_being_recorded_is_left_alone(crashed, tankdaq):
         assert "still being recorded" in tankdaq("recover", campaign.folder).out
     assert names(campaign) == before
     assert f"Recovered {path}: 600 samples" in tankdaq("recover", campaign.folder).out
+
+
+def test_space_that_a_power_cut_left_unwritten_is_not_taken_for_samples(crashed):
+    campaign, path = crashed()
+    with h5py.File(draft_of(path)) as draft:
+        last = draft["raw"].id.get_chunk_info(2)
+    with draft_of(path).open("r+b") as draft:
+        draft.seek(last.byte_offset)
+        draft.write(bytes(last.size))
+    os.truncate(journal_of(path), journal_of(path).stat().st_size - 1)
+    recover(campaign)
+    assert_holds(path, last.chunk_offset[0])
+
+
+def test_a_draft_whose_journal_is_gone_is_recovered(crashed):
+    campaign, path = crashed()
+    journal_of(path).unlink()
+    recover(campaign)
+    assert_holds(path, ROWS)
+    assert names(campaign) == [NAME]
+
+
+def test_a_draft_that_cannot_be_read_is_kept_if_the_journal_has_nothing(crashed):
+    campaign, path = crashed()
+    os.truncate(journal_of(path), 0)
+    data = bytes(64) + draft_of(path).read_bytes()[64:]
+    draft_of(path).write_bytes(data)
+    assert "cannot be rebuilt" in recover(campaign)[0].problem
+    assert path.with_suffix(".h5.part.damaged").read_bytes() == data
+
+
+def test_leftovers_that_a_scanner_holds_do_not_keep_the_run_from_being_rebuilt(
+    crashed, monkeypatch
+):
+    def unlink(self, missing_ok=False):
+        if self.exists():
+            raise PermissionError(13, "Used by another process")
+
+    campaign, path = crashed()
+    with monkeypatch.context() as held:
+        held.setattr(Path, "unlink", unlink)
+        assert recover(campaign)[0].problem == ""
+    assert_holds(path, ROWS)
+    recover(campaign)
+    assert names(campaign) == [NAME]

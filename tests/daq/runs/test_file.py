@@ -116,6 +116,7 @@ def test_damaged_samples_are_refused_and_the_rest_is_read(path):
             run.read(590, 610)
 
 
+@pytest.mark.skipif(sys.platform == "win32", reason="its locks bar even plain reading")
 def test_opening_needs_no_right_to_write_and_no_lock(path):
     hold = "import h5py, sys; f = h5py.File(sys.argv[1], 'r+'); print(flush=True); input()"
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": subprocess.DEVNULL}
@@ -184,3 +185,22 @@ for limit in (0, 100, 3000, 9000, 20_000, 70_000, 240_000):
     assert (done.returncode, done.stderr) == (0, "")
     assert done.stdout.count("File too large") == 7
     assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize("kind", ["noise", "zeros", "ones", "one word"])
+def test_the_chunks_are_those_that_hdf5_itself_would_write(tmp_path, kind):
+    bits = np.zeros((700, 3), np.uint64)
+    if kind == "noise":
+        bits = np.random.default_rng(1).integers(2**64, size=bits.shape, dtype=np.uint64)
+    elif kind != "zeros":  # sums that are multiples of Fletcher's modulus
+        bits[: None if kind == "ones" else 1] = 2**64 - 1 if kind == "ones" else 0xFFFF
+    with RunWriter(tmp_path / "ours.h5", HEADER) as writer:
+        for block in np.split(bits.view(float), [0, 1, 100, 256, 690]):
+            writer.append(block)
+            writer.flush()
+        writer.finish("complete")
+    with h5py.File(writer.path) as ours, h5py.File(tmp_path / "theirs.h5", "w") as theirs:
+        raw = ours["raw"]
+        peer = theirs.create_dataset_like("raw", raw, data=bits.view(float))
+        for first in range(0, len(bits), raw.chunks[0]):
+            assert raw.id.read_direct_chunk((first, 0)) == peer.id.read_direct_chunk((first, 0))
