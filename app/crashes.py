@@ -4,17 +4,17 @@ import traceback
 from datetime import UTC, datetime
 
 from config.errors import TankdaqError
-from config.home import home_folder
+from config.home import log_path
 from config.version import VERSION
 
 
 def log_crash(error: BaseException) -> str:
     """Add the traceback to the log, and return what to tell the user."""
-    path = home_folder() / "tankdaq.log"
+    path = log_path()
     summary = f"Unexpected {type(error).__name__}: {error}."
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
-        with path.open("a", encoding="utf-8") as log:
+        with path.open("a", encoding="utf-8", errors="backslashreplace") as log:
             log.write(f"\n{datetime.now(UTC).isoformat()} tankdaq {VERSION}\n")
             traceback.print_exception(error, file=log)
     except OSError:

@@ -1,7 +1,9 @@
 """The entry point. Sub-commands are imported only when run, so that `--help` is instant."""
 
+import glob
 import importlib
 import io
+import os
 import sys
 
 import click
@@ -64,10 +66,9 @@ def _tankdaq() -> None:
 
 def main(arguments: list[str] | None = None) -> int:
     """Returns 0 on success, 2 for bad input and 1 for a fault."""
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            # A Windows code page lacks some signs; that must not end a command.
-            stream.reconfigure(errors="replace")
+    _prepare_streams()
+    if arguments is None and sys.platform == "win32":
+        arguments = [found for argument in sys.argv[1:] for found in _expanded(argument)]
     try:
         return _tankdaq.main(arguments, "tankdaq", standalone_mode=False) or 0
     except click.ClickException as error:
@@ -82,6 +83,25 @@ def main(arguments: list[str] | None = None) -> int:
         from app.crashes import log_crash
 
         return _fail(log_crash(error), 1)
+
+
+def _prepare_streams() -> None:
+    for name in ("stdout", "stderr"):
+        stream = getattr(sys, name)
+        if stream is None:  # under pythonw, or closed by the shell
+            nowhere = os.open(os.devnull, os.O_WRONLY)
+            setattr(sys, name, os.fdopen(nowhere, "w", encoding="utf-8", closefd=False))
+        elif isinstance(stream, io.TextIOWrapper):
+            # A Windows code page lacks some signs; that must not end a command.
+            stream.reconfigure(errors="replace")
+
+
+def _expanded(argument: str) -> list[str]:
+    """Windows leaves `*` and `?` to us. Unlike click, we take brackets as part of a name."""
+    argument = os.path.expanduser(argument)  # noqa: PTH111 - it may be no path
+    wild = "*" in argument or "?" in argument
+    found = glob.glob(argument.replace("[", "[[]")) if wild else []  # noqa: PTH207 - may be absolute
+    return sorted(found) or [argument]
 
 
 def _fail(text: str, status: int) -> int:

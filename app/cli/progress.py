@@ -1,10 +1,16 @@
-"""A progress bar for long commands."""
+"""How long commands show their progress: a bar for people, and lines for programs."""
 
+import os
 import sys
-from collections.abc import Iterator
-from contextlib import contextmanager
+import threading
+from collections import deque
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 
 from daq.drafts import Progress, no_progress
+
+_MOST_LINES_WAITING = 100
+_LAST_LINE_S = 5.0
 
 
 @contextmanager
@@ -25,3 +31,44 @@ def progress_bar(title: str) -> Iterator[Progress]:
     with progress.Progress(*columns, console=Console(stderr=True), transient=True) as bar:
         task = bar.add_task(title, total=1.0)
         yield lambda done: bar.update(task, completed=done)
+
+
+@contextmanager
+def progress_lines() -> Iterator[Callable[[str], None]]:
+    """Prints lines of ASCII on stdout, and is never held up by a reader that is stuck or gone.
+
+    One that falls behind misses old lines, and gets a few seconds for the last.
+    """
+    lines: deque[str] = deque(maxlen=_MOST_LINES_WAITING)
+    changed = threading.Condition()
+
+    def put(line: str) -> None:
+        with changed:
+            lines.append(line)
+            changed.notify()
+
+    def take() -> str:
+        with changed:
+            changed.wait_for(lambda: lines)
+            return lines.popleft()
+
+    def pass_on() -> None:
+        for line in iter(take, ""):
+            with suppress(OSError):
+                _print_unbuffered(line)
+
+    printer = threading.Thread(target=pass_on, name="printer", daemon=True)
+    printer.start()
+    try:
+        yield put
+    finally:
+        put("")
+        printer.join(_LAST_LINE_S)
+
+
+def _print_unbuffered(line: str) -> None:
+    """A line that is stuck in Python's buffer would make the exit hang or fail."""
+    if sys.stdout is sys.__stdout__:
+        os.write(sys.stdout.fileno(), f"{line}\n".encode("ascii"))
+    else:
+        print(line, flush=True)

@@ -15,6 +15,7 @@ import click
 from rich import progress
 from rich.console import Console
 
+from app.cli.progress import progress_lines
 from app.workflows.preparing import prepare_run
 from config.errors import FaultError, InputError, TankdaqError
 from config.text import parse_number
@@ -93,8 +94,8 @@ def command(
     request = prepare()
     with (
         _interruptions() as interrupted,
-        Recorder(campaign, request.rig_text, paced=not fast, with_samples=False) as recorder,
         _Display(request, as_json) as display,
+        Recorder(campaign, request.rig_text, paced=not fast, with_samples=False) as recorder,
     ):
         for recovered in recover(campaign):
             display.say(str(recovered))
@@ -144,6 +145,7 @@ class _Display(ExitStack):
         self._saved = 0
         self._armed = False
         self._printed = 0.0
+        self._print_line = self.enter_context(progress_lines())
         console = Console(stderr=True, markup=False, highlight=False, emoji=False, soft_wrap=True)
         self._bar = progress.Progress(
             progress.TextColumn("{task.description}", markup=False),
@@ -195,13 +197,13 @@ class _Display(ExitStack):
         self._printed = time.monotonic()
         if self._as_json:
             run = str(self._path.absolute()) if self._path else None
-            with suppress(OSError):
-                click.echo(json.dumps({"run": run, "saved_samples": self._saved}))
+            self._print_line(json.dumps({"run": run, "saved_samples": self._saved}))
 
 
 def _messages(recorder: Recorder, display: _Display) -> Iterator[Message | None]:
     """Each is shown first, and a failure is raised. None comes when nothing has happened."""
     while True:
+        recorder.beat()
         for message in (*recorder.poll(_POLL_S), None):
             display.show(message)
             if isinstance(message, Failed):

@@ -24,6 +24,8 @@ class Acquisition(Section):
     level: float | None = None
     # What a triggered run keeps from before its trigger.
     pre_trigger_s: float = Field(2.0, ge=0, le=600)
+    # How long a run with no length goes on under a frozen window. An hour outlasts a long sea.
+    window_patience_s: float = Field(3600.0, ge=2)
 
     @model_validator(mode="after")
     def _check(self) -> Self:

@@ -8,15 +8,17 @@ import threading
 import time
 from collections.abc import Collection, Sequence
 from contextlib import ExitStack, suppress
+from queue import SimpleQueue
 from typing import IO, TYPE_CHECKING, Self, cast
 
-from config.home import home_folder
+from config.home import log_path
 from config.rig import parse_rig
 from daq.campaign import Campaign
 from daq.recorder.disk.follower import Follower
 from daq.recorder.messages import Ended, Failed, Message, Progress, Recorded, RunRequest, Started
 from daq.recorder.recovery import Recovered, recover
 from daq.recorder.wire import (
+    Beat,
     Close,
     Command,
     Fire,
@@ -40,6 +42,7 @@ if TYPE_CHECKING:
 _BOOT = "import sys; sys.path[:] = sys.argv[1:]; from daq.recorder.process import main; main()"
 # A recorder that is told to close and says nothing for this long is stuck in a driver.
 _PATIENCE_S = 30.0
+_BEAT_S = 0.5
 
 
 class Recorder:
@@ -55,8 +58,11 @@ class Recorder:
         self._campaign = campaign
         self._with_samples = with_samples
         self._process = _spawn()
-        self._pipe = cast(IO[bytes], self._process.stdin)
-        self._sending = threading.Lock()
+        # A pipe on Windows holds less than a rig file, so a write can wait for the process.
+        self._outbox: SimpleQueue[Setup | Command | None] = SimpleQueue()
+        self._speaker = threading.Thread(target=self._speak, name="commands", daemon=True)
+        self._speaker.start()
+        self._beaten = -_BEAT_S
         self._closing = False
         self._heard = time.monotonic()
         self._mailbox = Mailbox()
@@ -68,12 +74,23 @@ class Recorder:
 
     @property
     def pid(self) -> int:
+        """In a virtual environment on Windows, that of a launcher whose child does the work."""
         return self._process.pid
 
     @property
     def alive(self) -> bool:
         """False once the process has gone. After a death, only a new Recorder can record."""
         return not self._mailbox.closed
+
+    def beat(self) -> None:
+        """For the caller's main loop, as often as it likes; from the first call it must keep on.
+
+        After the rig's `window_patience_s` without one, a run that would never end is closed and
+        the card is released. The next call takes the card again, and Opened follows.
+        """
+        if (now := time.monotonic()) - self._beaten >= _BEAT_S:
+            self._beaten = now
+            self._send(Beat())
 
     def start_run(self, request: RunRequest) -> None:
         """Answered by Started, by Armed if the rig starts on a trigger or level, or by Failed."""
@@ -89,7 +106,7 @@ class Recorder:
 
     def note(self, text: str, time_s: float | None = None) -> None:
         """Saved with the run, at this moment or at an earlier one."""
-        self._send(Note(text, time_s))
+        self._send(Note(text.encode(errors="replace").decode(), time_s))  # half an emoji, say
 
     def watch(
         self, calibrations: Sequence[Calibration], zero: Zero | None, handled: Collection[str] = ()
@@ -151,8 +168,14 @@ class Recorder:
         return None if samples is None else Recorded(samples)
 
     def _send(self, command: Setup | Command) -> None:
-        with self._sending, suppress(OSError, ValueError):  # its death is reported by `poll`
-            send(self._pipe, command)
+        if self.alive:
+            self._outbox.put(command)
+
+    def _speak(self) -> None:
+        # The process's death is reported by `poll`.
+        with suppress(OSError), cast(IO[bytes], self._process.stdin) as pipe:
+            while command := self._outbox.get():
+                send(pipe, command)
 
     def _listen(self) -> None:
         running: Started | None = None
@@ -166,8 +189,8 @@ class Recorder:
                     saved = report.saved_samples
                 self._mailbox.put(report)
         status = self._process.wait()
-        with self._sending, suppress(OSError):
-            self._pipe.close()
+        self._outbox.put(None)
+        self._speaker.join()
         try:
             if running or status or not self._closing:
                 self._mourn(running, saved, status)
@@ -184,7 +207,7 @@ class Recorder:
                 self._mailbox.put(Ended(run.path, "interrupted", saved, f"{cause} {run.problem}"))
             else:
                 self._mailbox.put(Ended(run.path, "recovered", run.samples, cause))
-        advice = f"Open the campaign again; if it recurs, see {home_folder() / 'tankdaq.log'}."
+        advice = f"Open the campaign again; if it recurs, see {log_path()}."
         self._mailbox.put(Failed(f"{cause} {advice}", source_down=True))
 
 
@@ -192,8 +215,8 @@ def _spawn() -> subprocess.Popen[bytes]:
     with ExitStack() as stack:
         errors: IO[bytes] | int = subprocess.DEVNULL
         with suppress(OSError):
-            home_folder().mkdir(parents=True, exist_ok=True)
-            errors = stack.enter_context((home_folder() / "tankdaq.log").open("ab"))
+            log_path().parent.mkdir(parents=True, exist_ok=True)
+            errors = stack.enter_context(log_path().open("ab"))
         # Ctrl-C must not reach the process, even before it has set its handlers.
         if sys.platform == "win32":
             flags = subprocess.CREATE_NEW_PROCESS_GROUP | subprocess.CREATE_NO_WINDOW

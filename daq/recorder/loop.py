@@ -25,9 +25,12 @@ from daq.recorder.messages import (
 from daq.recorder.sampling import Sampler
 from daq.recorder.take import Take
 from daq.recorder.watching import Watcher
-from daq.recorder.wire import Close, Command, Fire, Note, Report, Setup, Simulate, Stop, Watch
+from daq.recorder.wire import Beat, Close, Command, Fire, Note, Report, Setup, Simulate, Stop, Watch
 from daq.runs.header import Event
 from daq.sources.source import Block, Source
+
+# Outside a run, nothing is lost by letting go of the card sooner than the rig's patience.
+_IDLE_PATIENCE_S = 60.0
 
 
 class Loop:
@@ -56,6 +59,8 @@ class Loop:
         self._closing: tuple[Take, Future[Ended | Disarmed | None]] | None = None
         self._waiting: list[Command] = []  # for the last run's file to be closed
         self._leaving = False
+        self._silent_s: float | None = None  # since the client was heard, if it has ever beaten
+        self._released = False  # the card, until a frozen client is heard again
 
     def run(self) -> None:
         """Until told to close; or, if the client dies, until a run that ends itself has ended."""
@@ -74,6 +79,7 @@ class Loop:
             if block := self._read():
                 self._use(block)
             self._tick()
+            self._mind_client()
         except Exception as error:
             failure = _explain(error)
             if self._take is None or self._take.armed:
@@ -94,7 +100,11 @@ class Loop:
             self._end()
 
     def _obey(self, command: Command | None) -> None:
+        if isinstance(command, Beat) or self._silent_s is not None:
+            self._silent_s, self._released = 0.0, False
         match command:
+            case Beat():
+                pass
             case None | Close():
                 self._leaving = True
                 self._waiting.clear()
@@ -115,6 +125,20 @@ class Loop:
             case Note(text, time_s):
                 now_s = self._take.time_s if self._take else 0.0
                 self._happen([Event(now_s if time_s is None else min(time_s, now_s), "note", text)])
+
+    def _mind_client(self) -> None:
+        """If it has frozen, close a run that would never end, and then let go of the card."""
+        silent_s, patience_s = self._silent_s or 0.0, self._rig.acquisition.window_patience_s
+        if take := self._take:
+            if silent_s > patience_s and not take.ends_itself:
+                text = f"Stopped, as tankdaq's window or command was frozen for {patience_s:g} s."
+                self._happen([Event(take.time_s, "warning", text)])
+                self._end()
+        elif silent_s > min(patience_s, _IDLE_PATIENCE_S) and not (self._closing or self._released):
+            self._released = True
+            self._sampler.close()
+            text = "tankdaq was frozen, so any run was closed and the card was released meanwhile."
+            self._happen([*self._watcher.reset(), Event(0.0, "warning", text)])
 
     def _simulate(self, command: Simulate) -> None:
         from daq.sources.simulated import SimulatedSource
@@ -143,6 +167,10 @@ class Loop:
     def _end(self, cause: str = "") -> None:
         if self._take is None:
             return
+        try:
+            self._happen_from(self._take.time_s, self._watcher.catch_up(self._sampler.info.rate_hz))
+        except Exception as error:
+            cause = cause or _explain(error).text
         take, self._take = self._take, None
         self._closing = take, self._closer.submit(take.finish, cause)
         if self._sampler.source:
@@ -176,7 +204,7 @@ class Loop:
                 return self._sampler.read()
             except Exception as error:
                 self._lose_source(error)
-        elif self._sampler.worth_trying and not self._closing and not self._leaving:
+        elif self._sampler.worth_trying and not (self._closing or self._leaving or self._released):
             self._open()
         return None
 
@@ -193,23 +221,30 @@ class Loop:
     def _use(self, block: Block) -> None:
         """The samples are saved before anything looks at them."""
         take, info = self._take, self._sampler.info
-        start_s = take.time_s if take else 0.0
+        first = take.count if take else 0
         if take is None:
             if len(block.samples) and not self._closing:
                 self._report(Preview(block.samples))
         elif earlier := take.add(block):
             self._happen([*self._watcher.standing(), *earlier])
-            start_s = take.time_s - len(block.samples) / info.rate_hz
+            first = take.count - len(block.samples)
         events = [Event(0.0, "warning", text) for text in block.warnings]
         events += self._watcher.prepare(info, take.request if take else None)
-        events += self._watcher.feed(block.samples, info.rate_hz)
-        recording = take is not None and not take.armed
+        # What follows a run's last sample must raise no alarm in it.
+        rows = take.count - first if take and take.done else len(block.samples)
+        events += self._watcher.feed(block.samples[:rows], info.rate_hz)
+        self._happen_from(first / info.rate_hz, events)
+        if take and take.done:
+            self._end()
+            self._happen_from(0.0, self._watcher.feed(block.samples[rows:], info.rate_hz))
+
+    def _happen_from(self, start_s: float, events: Iterable[Event]) -> None:
+        """For events that are timed from this moment of the run."""
+        recording = self._take is not None and not self._take.armed
         self._happen(
             replace(event, time_s=max(0.0, start_s + event.time_s) if recording else 0.0)
             for event in events
         )
-        if take and take.done:
-            self._end()
 
     def _happen(self, events: Iterable[Event]) -> None:
         for event in events:
@@ -222,6 +257,9 @@ class Loop:
         # A little early, so that blocks of a tenth of a second do not make it every sixth.
         if now - self._ticked < 0.9 * SYNC_INTERVAL_S:
             return
+        if self._silent_s is not None:
+            # Time in which this process stood still too is not held against the client.
+            self._silent_s += min(now - self._ticked, 2 * SYNC_INTERVAL_S)
         self._ticked = now
         values_a_second = self._sampler.info.rate_hz * len(self._rig.channels)
         room_s = seconds_of_room(self._campaign, values_a_second)

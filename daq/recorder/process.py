@@ -10,6 +10,7 @@ from functools import cache
 from queue import SimpleQueue
 from typing import IO
 
+from config.home import log_path
 from config.rig import Rig, parse_rig
 from daq.recorder.loop import Loop
 from daq.recorder.wire import Close, Command, Mailbox, Setup, receive, send
@@ -23,15 +24,19 @@ _STAY_AWAKE = 0x80000001
 def main() -> None:
     """Commands come on standard input, and reports leave on standard output."""
     commands: SimpleQueue[Command | None] = SimpleQueue()
-    # Ctrl-C and a closed terminal reach the client too, which decides what becomes of the run.
+    # What a terminal sends reaches the client too, which decides what becomes of the run.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     signal.signal(signal.SIGTERM, lambda *_: commands.put(Close()))
     if sys.platform == "win32":
         import ctypes
 
         ctypes.windll.kernel32.SetThreadExecutionState(_STAY_AWAKE)
+        # An inherited handle does not append, and would write over what the client logs later.
+        with suppress(OSError), log_path().open("ab") as log:
+            os.dup2(log.fileno(), 2)
     else:
-        signal.signal(signal.SIGHUP, signal.SIG_IGN)
+        for number in (signal.SIGHUP, signal.SIGQUIT, signal.SIGTSTP):
+            signal.signal(number, signal.SIG_IGN)
     incoming, outgoing = _private_pipes()
     received = receive(incoming)
     setup: Setup | None = next(received, None)

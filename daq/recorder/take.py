@@ -91,11 +91,15 @@ class Take:
 
     @property
     def done(self) -> bool:
-        return self._count == self._limit
+        return self.count == self._limit
+
+    @property
+    def count(self) -> int:
+        return self._saving.count if self._saving else 0
 
     @property
     def time_s(self) -> float:
-        return self._count / self._rate_hz
+        return self.count / self._rate_hz
 
     @property
     def saved_samples(self) -> int:
@@ -148,10 +152,6 @@ class Take:
                 return self._saving.finish(cause)
             return None if cause else Disarmed()
 
-    @property
-    def _count(self) -> int:
-        return self._saving.count if self._saving else 0
-
     def _begin(self, rows_ago: int, previewed: int) -> None:
         started = datetime.now(UTC) - timedelta(seconds=rows_ago / self._rate_hz)
         header = replace(self._header, started=started)
@@ -160,11 +160,11 @@ class Take:
 
     def _append(self, samples: Floats) -> None:
         assert self._saving
-        samples = samples[: None if self._limit is None else self._limit - self._count]
+        samples = samples[: None if self._limit is None else self._limit - self.count]
         if self._counter and len(samples) and (length := self._counter.feed(samples)):
-            samples, self._limit = samples[: length - self._count], length
+            samples, self._limit = samples[: length - self.count], length
         self._saving.append(samples)
-        self._report(Written(self._count))
+        self._report(Written(self.count))
 
 
 def _wiring(rig: Rig) -> list[object]:

@@ -1,6 +1,7 @@
 """The health checks, as the recorder runs them: they can fail without harm to a run."""
 
 import traceback
+from collections.abc import Callable
 from dataclasses import replace
 
 from config.rig import parse_rig
@@ -58,8 +59,15 @@ class Watcher:
         return events
 
     def feed(self, samples: Floats, rate_hz: float) -> list[Event]:
+        return self._ask(lambda health: health.feed(samples), rate_hz)
+
+    def catch_up(self, rate_hz: float) -> list[Event]:
+        """For a run's last samples. These events are timed back from the last one fed."""
+        return self._ask(Health.catch_up, rate_hz)
+
+    def _ask(self, question: Callable[[Health], list[Change]], rate_hz: float) -> list[Event]:
         try:
-            changes = self._health.feed(samples) if self._health else []
+            changes = question(self._health) if self._health else []
         except Exception as error:
             return [self._give_up(error)]
         for change in changes:

@@ -63,6 +63,11 @@ class Note:
 
 
 @dataclass(frozen=True)
+class Beat:
+    """The client's main loop is turning."""
+
+
+@dataclass(frozen=True)
 class Close:
     """Finish any run now, and exit. The end of the pipe without this means the client died."""
 
@@ -74,7 +79,7 @@ class Written:
     count: int
 
 
-Command = RunRequest | Stop | Fire | Note | Watch | Simulate | Close
+Command = RunRequest | Stop | Fire | Note | Watch | Simulate | Beat | Close
 Report = Message | Written
 
 

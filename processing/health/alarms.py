@@ -4,6 +4,7 @@ from collections.abc import Collection
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from config.rig.alarms import CHECKS, Check
 from processing.arrays import Flags, Floats
@@ -82,13 +83,39 @@ class Health:
             self._filled = (self._filled + len(rows)) % len(self._frame)
             if not self._filled:
                 self._recent.add(self._frame)
-                before = self._left > 0
-                self._left = np.where(self._judge(), self._hold, np.maximum(self._left - 1, 0))
-                changes += [
-                    Change(used - len(self._frame), not before[k, c], CHECKS[k], self._names[c])
-                    for k, c in np.argwhere(before != (self._left > 0))
-                ]
+                left = np.where(self._judge(), self._hold, np.maximum(self._left - 1, 0))
+                changes += self._change(left, used - len(self._frame))
         return changes
+
+    def catch_up(self) -> list[Change]:
+        """At a run's end: what single samples show in the part of a half second not yet judged.
+
+        `row` counts back from the last sample fed. Feeding can go on afterwards.
+        """
+        if not self._filled:
+            return []
+        if self._recent.frames:
+            rows = np.roll(self._frame, -self._filled, axis=0)  # the last half second
+        else:
+            lacking = len(self._frame) - self._filled
+            rows = np.pad(self._frame[: self._filled], ((0, lacking), (0, 0)), "reflect")
+        apparatus, recent = self._apparatus, self._recent.redone(rows)
+        clipped = checks.clipping(apparatus, recent)
+        standing = [CHECKS.index(check) for check in ("clipping", "flat", "dry")]
+        sound = ~clipped & ~self._left[standing].any(axis=0)
+        found = np.zeros_like(self._on)
+        found[CHECKS.index("limit")] = checks.past_limit(apparatus, recent)
+        found[CHECKS.index("clipping")] = clipped
+        found[CHECKS.index("range")] = checks.past_calibration(apparatus, recent) & sound
+        found[CHECKS.index("spikes")] = checks.spikes(apparatus, recent) & sound
+        return self._change(np.where(found & self._on, self._hold, self._left), -self._filled)
+
+    def _change(self, left: NDArray[np.int64], row: int) -> list[Change]:
+        before, self._left = self._left > 0, left
+        return [
+            Change(row, not before[k, c], CHECKS[k], self._names[c])
+            for k, c in np.argwhere(before != (left > 0))
+        ]
 
     def _judge(self) -> Flags:
         """Checks by channels."""

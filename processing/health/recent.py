@@ -2,6 +2,7 @@
 
 import math
 from collections import deque
+from copy import copy
 from dataclasses import dataclass
 
 import numpy as np
@@ -81,6 +82,13 @@ class Recent:
         )
         self.values = np.vstack([self.values, values])[-round(WINDOW_S * self.row_rate_hz) :]
         self.spread = self.values.std(axis=0)
+
+    def redone(self, raw: Floats) -> "Recent":
+        """A copy with one more frame, which may overlap the last."""
+        other = copy(self)
+        other.frames, other._tail = self.frames.copy(), self._tail[:0]
+        other.add(raw)
+        return other
 
     def _spike(self, raw: Floats) -> Floats:
         """A step or a slope gives nothing, as each sample then lies between its neighbours."""

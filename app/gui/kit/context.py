@@ -98,6 +98,7 @@ class Context(QObject):
 
     def frame(self) -> None:
         """Pass on what the station's threads have brought."""
+        self.station.beat()
         for news in self.station.news():
             self._announce(news)
             self.reported.emit(news)

@@ -120,6 +120,11 @@ class Station:
             self.state = State.CONNECTING
             self.recorder = Recorder(self.campaign, self.rig_text, self._paced)
 
+    def beat(self) -> None:
+        """From the thread that the operator works through; see `Recorder.beat`."""
+        if recorder := self.recorder:
+            recorder.beat()
+
     def disconnect(self) -> None:
         """Finish any run and release the card."""
         if recorder := self.recorder:
@@ -128,7 +133,7 @@ class Station:
                 while found := recorder.poll(0):
                     self._handle_all(found)
                 self.recorder = self.preview = self.source = self.progress = None
-                self.state, self.alarms = State.OFFLINE, ()
+                self.state, self._zeroing, self.alarms = State.OFFLINE, None, ()
 
     def reload_rig(self) -> None:
         """Sample with the rig file as it is now. This waits for the card, as `disconnect` does."""
@@ -273,7 +278,11 @@ class Station:
             case m.Opened(source):
                 self.source, self.preview = source, None
                 self.reload_calibrations()
-                self.state = State.READY
+                # After a freeze, the operator's next step can be quicker than the card.
+                if self._zeroing and self.preview:
+                    self._zeroing = Zeroing(self.preview)
+                elif self.state is not State.STARTING:
+                    self.state = State.READY
             case m.Preview(samples) if self.preview:
                 self.preview.history.append(samples)
                 self._continue_zeroing()

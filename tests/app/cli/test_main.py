@@ -1,8 +1,11 @@
+import json
 import os
 import subprocess
 import sys
 
 import pytest
+
+from app.cli.main import _expanded
 
 
 def python(*arguments, **environment):
@@ -44,3 +47,21 @@ def test_a_mistyped_command_is_bad_input(tankdaq):
     outcome = tankdaq("analyze")
     assert outcome.status == 2
     assert "--help" in outcome.err
+
+
+def test_wildcards_are_expanded_for_windows_and_brackets_are_not(tmp_path):
+    runs = [tmp_path / "day [1]" / name for name in ("1.h5", "2.h5")]
+    for path in (*runs, tmp_path / "day 1" / "1.h5"):
+        path.parent.mkdir(exist_ok=True)
+        path.touch()
+    assert _expanded(str(runs[0].with_stem("*"))) == list(map(str, runs))
+    assert _expanded(str(runs[0])) == [str(runs[0])]
+    assert _expanded("why?") == ["why?"]
+
+
+def test_a_western_code_page_spoils_neither_json_nor_a_table():
+    for options in (["--json"], []):
+        study = ["-m", "app", "budget", "--study", "--trials", 10000, *options]
+        command = [sys.executable, *map(str, study)]
+        out = subprocess.check_output(command, env=os.environ | {"PYTHONIOENCODING": "cp1252"})
+        assert json.loads(out.decode("ascii"))["outputs"] if options else b"U95" in out

@@ -38,7 +38,7 @@ def recording():
     def start(campaign, *options, **how):
         command = [sys.executable, "-B", "-m", "app", "record", campaign.folder, "--json", *options]
         pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
-        started.append(subprocess.Popen(command, start_new_session=True, **pipes, **how))
+        started.append(subprocess.Popen(command, start_new_session=True, **pipes | how))
         return started[-1]
 
     yield start
@@ -181,3 +181,21 @@ def test_a_failed_write_is_one_message_and_loses_nothing(basin, recording, tankd
         )
         assert len(samples) >= saved > 0
         np.testing.assert_array_equal(samples, whole[: len(samples)])
+
+
+@posix
+@pytest.mark.parametrize("reader", ["gone", "stuck", "never there"])
+def test_the_run_does_not_depend_on_whoever_reads_its_json(basin, recording, reader):
+    out, into = os.pipe()
+    with os.fdopen(out, "rb") as unread, os.fdopen(into, "wb", buffering=0) as pipe:
+        os.set_blocking(into, False)
+        while pipe.write(b"."):
+            pass
+        os.set_blocking(into, True)
+        if reader == "gone":
+            unread.close()
+        how = {"preexec_fn": lambda: os.close(1)} if reader == "never there" else {"stdout": pipe}
+        process = recording(basin, "--seconds", "5", "--fast", **how)
+        assert (process.stderr.read(), process.wait()) == ("", 0)
+    (path,) = basin.runs_folder.iterdir()
+    assert len(samples_of(path)) == 1000

@@ -67,6 +67,15 @@ def test_alarms_are_saved_with_their_times_and_the_run_goes_on(record):
     ]
 
 
+@pytest.mark.parametrize(
+    ("seconds", "at_s", "found_s"), [(7.3, 7.2, [7.0]), (7.3, 7.4, []), (0.3, 0.2, [0.0])]
+)
+def test_a_run_is_checked_to_its_last_sample_and_no_further(record, seconds, at_s, found_s):
+    bump = Script(lambda t: wave(t) + 0.2 * np.exp(-(((t - at_s) / 0.05) ** 2)))
+    run, _ = record(bump, seconds=seconds)
+    assert [e.time_s for e in run.events if e.check == "limit"] == pytest.approx(found_s)
+
+
 def test_a_fault_in_the_checks_costs_only_the_alarms(record, monkeypatch):
     monkeypatch.setattr(Health, "feed", lambda *_: 1 / 0)
     run, reports = record(Script(wave), seconds=20)

@@ -163,3 +163,21 @@ def test_real_measurements_raise_none(data, tankdaq, tmp_path, name, options):
     # As if each signal filled a third of its input's range.
     ranges = [(-limit, limit) for limit in 3 * np.abs(raw).max(axis=0)]
     assert Health(Apparatus(header.rig, header.scaling, run.rate_hz, ranges)).feed(raw) == []
+
+
+@pytest.mark.parametrize("wave", [WAVE, "jonswap:Hs=0.08,Tp=1.8", "still"])
+def test_a_healthy_run_can_end_at_any_sample_without_an_alarm(wave):
+    tank = Tank(wave)
+    samples = np.concatenate([tank.source.read().samples for _ in range(15)])
+    for block in np.split(samples, range(1, len(samples), 37)):
+        assert tank.health.feed(block) + tank.health.catch_up() == []
+
+
+def test_a_spike_in_the_last_samples_is_raised_once():
+    tank = Tank(WAVE)
+    tank.watch(10)
+    samples = tank.source.read().samples.copy()
+    samples[20, 0] += 1.0
+    assert tank.health.feed(samples[:30]) == []
+    assert [(c.check, c.row) for c in tank.health.catch_up()] == [("spikes", -30)]
+    assert tank.health.feed(samples[30:]) == []
