@@ -34,7 +34,7 @@ def install(extras: str) -> None:
     """Install, unless this folder's present `pyproject.toml` is installed already."""
     stamp = VENV / f"installed{extras}"
     wanted = hashlib.sha256((ROOT / "pyproject.toml").read_bytes() + bytes(ROOT)).hexdigest()
-    if PYTHON.exists() and stamp.exists() and stamp.read_text() == wanted:
+    if PYTHON.exists() and stamp.exists() and stamp.read_text("ascii") == wanted:
         return
     print("Installing tankdaq into .venv; the first time takes a few minutes.", file=sys.stderr)
     if not has_pip():
@@ -46,7 +46,7 @@ def install(extras: str) -> None:
         [str(PYTHON), "-m", "pip", "install", "--quiet", "--editable", f"{ROOT}{extras}"],
         "The installation failed; pip's reason is above. Check the network and run this again.",
     )
-    stamp.write_text(wanted)
+    stamp.write_text(wanted, "ascii")
 
 
 def main(arguments: "list[str]") -> int:
@@ -58,11 +58,12 @@ def main(arguments: "list[str]") -> int:
         command = [str(PYTHON), "-m", "pytest", *(arguments[1:] or ["-n", "auto"])]
     else:
         install("")
-        command = [str(PYTHON.with_name("tankdaq")), *arguments]
+        command = [str(PYTHON.with_stem("tankdaq")), *arguments]
     if os.name != "nt":
         os.execv(command[0], command)
-    # Ctrl-C reaches the child too, which must be left to finish its file.
-    signal.signal(signal.SIGINT, lambda *_: None)
+    # Ctrl-C and Ctrl-Break reach the child too, which must be left to finish its file.
+    for name in ("SIGINT", "SIGBREAK"):
+        signal.signal(signal.Signals[name], lambda *_: None)
     return subprocess.call(command)
 
 

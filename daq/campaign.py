@@ -57,4 +57,4 @@ def campaign_of(run_path: Path) -> Campaign | None:
     """The campaign whose `runs` folder holds this file, if any."""
     folder = run_path.resolve().parent
     campaign = Campaign(folder.parent)
-    return campaign if folder.name == "runs" and campaign.rig_path.is_file() else None
+    return campaign if folder == campaign.runs_folder and campaign.rig_path.is_file() else None

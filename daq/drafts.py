@@ -22,6 +22,8 @@ def _check(path: Path, replace: bool, sources: Sequence[Path]) -> None:
         raise InputError(f"{path} is a folder. Name a file in it.")
     if not path.exists():
         return
+    if not path.is_file():
+        raise InputError(f"{path} is a device or a pipe. Name an ordinary file.")
     if any(source.exists() and path.samefile(source) for source in sources):
         raise InputError(f"{path} is one of the files being read. Write to another name.")
     if not replace:

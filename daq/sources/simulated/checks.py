@@ -1,12 +1,11 @@
 """Which waves the simulated wavemaker refuses."""
 
-import math
-
 from config.errors import InputError
 from config.wave import Wave, WaveSystem
 from daq.sources.simulated.physics.basin import Basin
 from daq.sources.simulated.physics.seas import repeat_time_s
 from daq.sources.source import Stimulus
+from processing.design.limits import breaking_height_m
 
 _PERIODS_S = (0.2, 60.0)
 _WAVES_PER_REPEAT = (8, 8000)
@@ -37,9 +36,7 @@ def _check_period(system: WaveSystem, rate_hz: float) -> None:
 
 
 def _check_height(system: WaveSystem, basin: Basin) -> None:
-    """Against Miche's limit, H = 0.142·L·tanh(k·h), and McCowan's in shallow water."""
-    k = float(basin.wave_number(2 * math.pi / system.period_s))
-    most_m = min(0.142 * 2 * math.pi / k * math.tanh(k * basin.depth_m), 0.78 * basin.depth_m)
+    most_m = breaking_height_m(system.period_s, basin.depth_m, basin.gravity_m_s2)
     if system.height_m > most_m:
         raise InputError(
             f"The wave {system} would break: in {basin.depth_m:.3g} m of water the limit at "
