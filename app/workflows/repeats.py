@@ -1,6 +1,7 @@
 """A campaign's runs as repeats of their conditions, paired with the runs without the model."""
 
 import threading
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from datetime import timedelta
@@ -22,9 +23,10 @@ from processing.uncertainty.assessment import Assessment, assess
 from processing.uncertainty.scope import Scope
 
 _ONE_DAY = timedelta(hours=16)  # of work
-_KEPT_RESULTS = 400
+# Runs with a target are wanted only while their condition is; the others, to find their condition.
+_KEPT_WITH_TARGET, _KEPT_WITHOUT = 24, 400
 
-_results: dict[Path, tuple[object, RunResult | str]] = {}
+_results: dict[int, dict[Path, tuple[object, RunResult | str]]] = defaultdict(dict)
 _keeping = threading.Lock()
 
 
@@ -113,17 +115,19 @@ def result_of(entry: RunEntry) -> RunResult:
     if not (entry.run and entry.choices):
         raise InputError(entry.problem)
     state = entry, calibrations_of(entry.run.header, entry.choices, entry.path)
+    most = _KEPT_WITH_TARGET if entry.run.header.condition.wave else _KEPT_WITHOUT
     with _keeping:
-        known, result = _results.pop(entry.path, (None, ""))
+        kept = _results[most]
+        known, result = kept.pop(entry.path, (None, ""))
     if known != state:
         try:
             result = analyse_run(entry.path)
         except NoResultError as error:
             result = str(error)
     with _keeping:
-        _results[entry.path] = state, result
-        if len(_results) > _KEPT_RESULTS:
-            del _results[next(iter(_results))]
+        kept[entry.path] = state, result
+        if len(kept) > most:
+            del kept[next(iter(kept))]
     if isinstance(result, str):
         raise NoResultError(result)
     return result

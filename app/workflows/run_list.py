@@ -1,6 +1,7 @@
 """A campaign's saved runs, as far as their headers tell."""
 
-from dataclasses import dataclass
+import sys
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from pathlib import Path
 
@@ -9,6 +10,7 @@ from daq.campaign import Campaign
 from daq.choices import Choices, load_choices
 from daq.runs.file import Run
 from daq.runs.header import Event, RunHeader, Status
+from processing.calibration.record import Calibration
 
 
 @dataclass(frozen=True)
@@ -48,4 +50,15 @@ def run_entry(path: Path) -> RunEntry:
 def _read(path: Path, _size: int, _changed_ns: int) -> SavedRun:
     with Run(path) as run:
         seconds = run.count / run.rate_hz
-        return SavedRun(path, run.header, run.status, run.cause, seconds, run.events)
+        header = replace(
+            run.header,
+            rig_text=sys.intern(run.header.rig_text),
+            calibrations=tuple(map(_shared, run.header.calibrations)),
+        )
+        return SavedRun(path, header, run.status, run.cause, seconds, run.events)
+
+
+@lru_cache(maxsize=256)
+def _shared(calibration: Calibration) -> Calibration:
+    """Every run of a day holds the same calibrations; one copy serves them all."""
+    return calibration

@@ -153,7 +153,7 @@ def _shares(variances: dict[Source, float], total: float) -> tuple[Share, ...]:
     return tuple(sorted(shares, key=lambda share: -share.share))
 
 
-@lru_cache(maxsize=512)
+@lru_cache(maxsize=256)
 def _draw(source: Source, trials: int, seed: int) -> Floats:
     """Stratified, since plain draws place the tails of Student's t only to within some 5 %."""
     if source.evaluation == "missing":
@@ -168,7 +168,7 @@ def _draw(source: Source, trials: int, seed: int) -> Floats:
     return errors
 
 
-@lru_cache(maxsize=256)
+@lru_cache(maxsize=32)
 def _strata(shape: Shape, dof: float | None, trials: int) -> Floats:
     """The middle of each of `trials` equally likely slices of a distribution."""
     middles = (np.arange(trials) + 0.5) / trials
