@@ -171,7 +171,7 @@ class View:
             elif unit == "m" and not self.full and largest < 1:
                 shown = "mm", 1e-3
             elif unit in _PREFIXED and largest >= 2e3:
-                shown = (f"M{unit}", 1e6) if largest >= 2e6 else (f"k{unit}", 1e3)
+                shown = (f"M{unit}", 1e6) if largest >= 1e8 else (f"k{unit}", 1e3)
             self._units[key] = shown
         return self._units[key]
 
