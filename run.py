@@ -46,6 +46,9 @@ def install(extras: str) -> None:
         [str(PYTHON), "-m", "pip", "install", "--quiet", "--editable", f"{ROOT}{extras}"],
         "The installation failed; pip's reason is above. Check the network and run this again.",
     )
+    # pip notes this folder in UTF-8, which Python 3.11 on Windows reads in the local code page.
+    for link in VENV.glob("Lib/site-packages/*tankdaq*.pth"):
+        link.write_text(os.path.relpath(ROOT, link.parent), "ascii")
     stamp.write_text(wanted, "ascii")
 
 

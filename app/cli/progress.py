@@ -69,6 +69,6 @@ def progress_lines() -> Iterator[Callable[[str], None]]:
 def _print_unbuffered(line: str) -> None:
     """A line that is stuck in Python's buffer would make the exit hang or fail."""
     if sys.stdout is sys.__stdout__:
-        os.write(sys.stdout.fileno(), f"{line}\n".encode("ascii"))
+        os.write(1, f"{line}\n".encode("ascii"))
     else:
         print(line, flush=True)

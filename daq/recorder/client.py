@@ -8,9 +8,11 @@ import threading
 import time
 from collections.abc import Collection, Sequence
 from contextlib import ExitStack, suppress
+from pathlib import Path
 from queue import SimpleQueue
 from typing import IO, TYPE_CHECKING, Self, cast
 
+from config.errors import InputError
 from config.home import log_path
 from config.rig import parse_rig
 from daq.campaign import Campaign
@@ -203,12 +205,24 @@ class Recorder:
             found = [run for run in recover(self._campaign) if run.path == running.path]
             unknown = Recovered(running.path, problem="Run `tankdaq recover` to rebuild the run.")
             run = found[0] if found else unknown
-            if run.problem:
+            if not found and running.path.exists():  # it lived to finish the file
+                self._mailbox.put(_ending_of(running.path))
+            elif run.problem:
                 self._mailbox.put(Ended(run.path, "interrupted", saved, f"{cause} {run.problem}"))
             else:
                 self._mailbox.put(Ended(run.path, "recovered", run.samples, cause))
         advice = f"Open the campaign again; if it recurs, see {log_path()}."
         self._mailbox.put(Failed(f"{cause} {advice}", source_down=True))
+
+
+def _ending_of(path: Path) -> Ended:
+    from daq.runs.file import Run
+
+    try:
+        with Run(path) as run:
+            return Ended(path, run.status, run.count, run.cause)
+    except InputError as error:
+        return Ended(path, "interrupted", 0, str(error))
 
 
 def _spawn() -> subprocess.Popen[bytes]:

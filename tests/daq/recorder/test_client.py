@@ -1,5 +1,6 @@
 import subprocess
 import sys
+from itertools import takewhile
 
 import numpy as np
 import psutil
@@ -17,7 +18,8 @@ from daq.recorder.messages import (
     RunRequest,
     Started,
 )
-from daq.recorder.wire import Mailbox, Written
+from daq.recorder.recovery import unfinished
+from daq.recorder.wire import Mailbox, Written, receive
 from daq.runs.file import Run
 from daq.runs.header import Event
 from tests.daq.recorder.listening import assert_unbroken, card_campaign, samples_of, wait_for
@@ -120,6 +122,20 @@ def test_a_dead_recorder_is_reported_and_its_run_recovered(tmp_path, card, liste
     assert ended.saved_samples >= saved
     np.testing.assert_array_equal(heard.recorded(), samples_of(ended.path))
     assert_unbroken(heard.recorded())
+
+
+def test_a_run_whose_recorder_died_after_finishing_it_is_complete(tmp_path, listen, monkeypatch):
+    def all_but_the_ending(pipe):
+        return takewhile(lambda report: not isinstance(report, Ended), receive(pipe))
+
+    monkeypatch.setattr("daq.recorder.client.receive", all_but_the_ending)
+    campaign = create_campaign(tmp_path)
+    heard = listen(campaign, paced=False)
+    heard.recorder.start_run(prepare_run(campaign, seconds=1))
+    wait_for(lambda: campaign.run_paths() and not unfinished(campaign))
+    heard.until(Started)
+    psutil.Process(heard.recorder.pid).kill()
+    assert heard.until(Ended) == Ended(campaign.run_paths()[0], "complete", 200)
 
 
 def test_closing_finishes_the_file_and_frees_the_card(tmp_path, card, listen):
