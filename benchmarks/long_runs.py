@@ -65,15 +65,20 @@ def update_ms(path) -> float:
     return 1e3 * float(np.mean(times[1:]))
 
 
-with fresh_campaign() as campaign:
-    endless = {"tank.length_m": None, "simulator.beach_reflection": 0.0}
-    campaign.rig_path.write_text(with_settings(campaign.rig_text(), endless), encoding="utf-8")
-    for wave, seconds in CASES:
-        figures = []
-        for length_s in (seconds, 10 * seconds):
-            path, memory_mb = recorded(campaign, wave, length_s)
-            figures.append((analysis_s(path), update_ms(path), memory_mb))
-        print(f"{wave}, {seconds} s and {10 * seconds} s")
-        names = ("analysis (s)", "live update (ms)", "recorder (MB)")
-        for name, usual, long in zip(names, *figures, strict=True):
-            print(f"  {name:17} {usual:8.3g} {long:8.3g}   {long / usual:.2f} times")
+def run() -> None:
+    with fresh_campaign() as campaign:
+        endless = {"tank.length_m": None, "simulator.beach_reflection": 0.0}
+        campaign.rig_path.write_text(with_settings(campaign.rig_text(), endless), encoding="utf-8")
+        for wave, seconds in CASES:
+            figures = []
+            for length_s in (seconds, 10 * seconds):
+                path, memory_mb = recorded(campaign, wave, length_s)
+                figures.append((analysis_s(path), update_ms(path), memory_mb))
+            print(f"{wave}, {seconds} s and {10 * seconds} s")
+            names = ("analysis (s)", "live update (ms)", "recorder (MB)")
+            for name, usual, long in zip(names, *figures, strict=True):
+                print(f"  {name:17} {usual:8.3g} {long:8.3g}   {long / usual:.2f} times")
+
+
+if __name__ == "__main__":
+    run()
