@@ -27,6 +27,7 @@ _INDEX = re.compile(
 )
 LARGEST_TIME = 1e20  # in any unit; loggers write larger numbers to mean "none"
 _EXCEL_DAYS = (25_000, 75_000)  # 1968 to 2105
+_MATLAB_DAYS = 693_960  # what its datenum gives for the day from which spreadsheets count
 _UNIX_SECONDS = (3e8, 4e9)
 
 
@@ -35,10 +36,11 @@ class Clock:
     column: int
     unit_s: float
     description: str
-    epoch: datetime | None = None  # when it read zero; with no zone, in local time
+    epoch: datetime | None = None  # when it read `epoch_s`; with no zone, in local time
+    epoch_s: float = 0.0
 
     def started(self, first_s: float) -> datetime | None:
-        return self.epoch and (self.epoch + timedelta(seconds=first_s)).astimezone()
+        return self.epoch and (self.epoch + timedelta(seconds=first_s - self.epoch_s)).astimezone()
 
 
 def _name(part: Part, index: int) -> str:
@@ -208,6 +210,9 @@ def _numeric_clock(
     if dated and _EXCEL_DAYS[0] < first < _EXCEL_DAYS[1]:
         epoch = datetime.fromisoformat("1899-12-30")
         return Clock(index, 86400.0, f"the spreadsheet dates in {label}", epoch)
+    if dated and _EXCEL_DAYS[0] < first - _MATLAB_DAYS < _EXCEL_DAYS[1]:
+        epoch = datetime.fromisoformat("1899-12-30")
+        return Clock(index, 86400.0, f"the MATLAB dates in {label}", epoch, _MATLAB_DAYS * 86400.0)
     if unit_s is None and rate_hz is not None and step:
         unit_s = _fitting_unit(step, rate_hz) or (1 / (step * rate_hz) if step >= 1 else None)
     if unit_s is not None:

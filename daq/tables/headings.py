@@ -9,7 +9,7 @@ from config.errors import InputError
 from config.text import CODE_PAGES
 from config.units import recognise_unit, seconds_in
 
-_BRACKETED = re.compile(r"(.*?)[\s_,]*[\[({]([^\[\](){}]*)[\])}]")
+_BRACKETED = re.compile(r"(.*?)[\s_,]*[\[({\uff08\uff3b【]([^\[\](){}]*)[\])}\uff09\uff3d】]")
 _OTHER_UNIT = re.compile(
     r"[-–%1]|k?hz|k?g|k?w|m?a|k|rpm|(?:°|deg ?)[cf]|counts?|units?|ts|rn"
     r"|[a-zµ°]{1,3}/[a-z]{1,3}\^?[23²³]?"
@@ -54,7 +54,7 @@ def split_unit(heading: str) -> tuple[str, str]:
     if match := _BRACKETED.fullmatch(heading):
         name, unit = match[1], match[2].strip()
         # Round brackets also hold remarks, as in "WP (upstream)".
-        return (name, unit) if heading.endswith("]") or is_unit(unit) else (heading, "")
+        return (name, unit) if heading[-1] in "]\uff3d】" or is_unit(unit) else (heading, "")
     for gap in re.finditer(r"(?:,?\s+in\s+|[\s_,/]+)", heading):
         name, unit = heading[: gap.start()], heading[gap.end() :]
         last_word = re.split(r"[\s_]", name)[-1].lower()

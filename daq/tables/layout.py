@@ -271,7 +271,7 @@ class _Search:
         columns = []
         for i in range(max(len(self.contents), len(headings))):
             heading = " ".join(unguard_formula(headings[i]).split()) if i < len(headings) else ""
-            unit = stated[i].strip("[](){} ") if i < len(stated) else ""
+            unit = stated[i].strip("[](){} \uff08\uff09\uff3b\uff3d【】") if i < len(stated) else ""
             content = self.contents[i] if i < len(self.contents) else "empty"
             unit = "" if unit in ("-", "–") else unit
             columns.append(Column(heading, unit or split_unit(heading)[1], content))

@@ -8,6 +8,7 @@ from typing import Literal
 Mark = Literal[".", ","]
 
 _SIGNS = str.maketrans("−–\uff0d\uff0e\uff0c\u00a0\u202f\u2009’'Dd", "---.,     ee")
+_DEBIT = re.compile(r"[(\uff08] ?([\d.,][\d., ]*)[)\uff09]|(\d[\d.,]*)-")
 _EXPONENT = r"(?:[eE][+-]?\d+)?"
 _GROUPING: dict[Mark, str] = {".": ",", ",": "."}
 _FORMS: dict[Mark, re.Pattern[str]] = {
@@ -40,9 +41,20 @@ def is_missing(cell: str) -> bool:
     return _MISSING.fullmatch(cell) is not None
 
 
+def is_debit(cell: str) -> bool:
+    """Whether the cell is a negative as accounts write it: (1.5) or 1.5-."""
+    return _DEBIT.fullmatch(cell) is not None and is_number(cell)
+
+
+def _plain(cell: str) -> str:
+    text = cell.translate(_SIGNS)
+    debit = _DEBIT.fullmatch(text)
+    return f"-{(debit[1] or debit[2]).strip()}" if debit else text
+
+
 def _marks(cell: str) -> list[Mark]:
     """The decimal marks under which the cell is a number."""
-    text = cell.translate(_SIGNS)
+    text = _plain(cell)
     return [mark for mark, form in _FORMS.items() if form.fullmatch(text)]
 
 
@@ -55,7 +67,7 @@ def read_number(cell: str, mark: Mark | None) -> float | None:
     marks = _marks(cell)
     if not marks:
         return None
-    text = cell.translate(_SIGNS).replace(" ", "")
+    text = _plain(cell).replace(" ", "")
     if len(marks) == 1 or isinstance(cell, Exact):
         mark = marks[0]
     elif mark is None and ("," in text or "." in text):

@@ -16,7 +16,7 @@ from config.text import read_text
 from daq.tables.delimiters import SPACES, WHOLE_LINE, find_delimiter, split_line, tidy
 from daq.tables.headings import find_column, matching_columns, unguard_formula
 from daq.tables.layout import HEAD_ROWS, Layout, find_layout, is_blank
-from daq.tables.numbers import AmbiguousNumberError, Mark, decimal_marks, read_number
+from daq.tables.numbers import AmbiguousNumberError, Mark, decimal_marks, is_debit, read_number
 from daq.tables.workbook import is_workbook, open_sheets, padded
 from processing.arrays import Floats
 
@@ -159,6 +159,14 @@ def _table(source: str, rows: Sequence[tuple[int, list[str]]], layout: Layout) -
     warnings = []
     while len(body) > 1 and _TOTAL.fullmatch(next(filter(None, body[-1][1]))):
         warnings.append(f"{source}, line {body.pop()[0]}: a summary row was left out.")
+    counted = [i for i, column in enumerate(layout.columns) if column.content == "number"]
+    debits = (
+        (n, c) for n, cells in body for i, c in enumerate(cells) if i in counted and is_debit(c)
+    )
+    if debit := next(debits, None):
+        warnings.append(
+            f"{source}, line {debit[0]}: '{debit[1]}' and any like it were taken as negative."
+        )
     if layout.passed_over is not None:
         line = rows[layout.passed_over][0]
         warnings.append(f"{source}, line {line}: numbers above the header were left out.")

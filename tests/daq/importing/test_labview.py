@@ -212,3 +212,34 @@ def test_a_tdms_cut_by_a_crash(load, tdms, capfd):
     assert capfd.readouterr().err == ""
     with pytest.raises(InputError, match=r"damaged|no columns"):
         load(path.read_bytes()[:60])
+
+
+def blocks(starts_ms, step=0.005):
+    """Segments of 60 samples, which last 300 ms."""
+    starts = (START + np.timedelta64(ms, "ms") for ms in starts_ms)
+    return [[waveform(n, VALUES[:, i], step, start=s) for i, n in enumerate("ab")] for s in starts]
+
+
+def test_a_pause_in_a_tdms_waveform_is_a_gap(load, tdms):
+    run = load(tdms(*blocks([0, 300, 1100, 1400])))
+    assert_array_equal(
+        run.raw, np.vstack([VALUES, VALUES, np.full((100, 2), np.nan), *[VALUES] * 2])
+    )
+    assert (run.names, run.rate_hz) == (["a", "b"], 200)
+    assert "sample 121: a gap of 0.5 s" in run.warnings
+
+
+@pytest.mark.parametrize("starts_ms", [[0, 300, 600], [0, 0, 0], [0, 330, 595, 930], [0, 0, 600]])
+def test_tdms_stamps_that_repeat_or_jitter_are_no_pause(load, tdms, starts_ms):
+    run = load(tdms(*blocks(starts_ms)))
+    assert (len(run.raw), run.warnings) == (60 * len(starts_ms), "")
+    assert run.header.started == datetime(2024, 11, 3, 10, tzinfo=UTC)
+
+
+@pytest.mark.parametrize(
+    ("later", "words"),
+    [(blocks([300], 0.01), "the sample rate changes"), (blocks([-5000]), "time steps back")],
+)
+def test_a_tdms_waveform_on_two_clocks_is_refused(load, tdms, later, words):
+    with pytest.raises(InputError, match=f"sample 61: {words}"):
+        load(tdms(*blocks([0]), *later))

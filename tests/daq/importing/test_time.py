@@ -201,3 +201,9 @@ def test_a_temperature_called_t_is_not_time(load):
     with pytest.raises(InputError, match="--rate"):
         load(content)
     assert load(content, rate_hz=10).names == ["T", "wp"]
+
+
+def test_matlab_dates_are_days(load):
+    run = load("t,wp\n" + "".join(f"{739252.5 + n / 8640000!r},{n % 7}\n" for n in range(300)))
+    assert run.rate_hz == 100
+    assert run.header.started.astimezone().isoformat().startswith("2024-01-01T12:00:00")

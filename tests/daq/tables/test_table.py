@@ -117,3 +117,15 @@ def test_a_total_is_not_a_point(table):
     found = table("step,x,y\nA,1,2\nB,3,4\nTotal,4,6\n")
     assert_array_equal(found.numbers("y"), [2, 4])
     assert "line 4" in found.warnings[0]
+
+
+@pytest.mark.parametrize("form", ["({})", "\uff08{}\uff09", "{}-"])
+def test_negatives_as_accounts_write_them(table, form):
+    found = table(f"V;N\n{form.format('2,5')};{form.format(20)}\n0;0\n1,5;10\n")
+    assert_array_equal([found.numbers("V"), found.numbers("N")], [[-2.5, 0, 1.5], [-20, 0, 10]])
+    assert "line 2" in found.warnings[0]
+
+
+def test_a_unit_in_full_width_brackets(table):
+    found = table("Reading\uff08V\uff09,Load【kN】\n0,0\n1,10\n")
+    assert (found.units, found.index("load")) == (("V", "kN"), 1)
