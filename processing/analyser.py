@@ -7,10 +7,13 @@ from functools import lru_cache, partial
 from config.errors import InputError, NoResultError
 from config.wave import RunKind
 from processing.arrays import Samples
+from processing.checks.flaws import find_flaws
+from processing.checks.usable import Unusable, find_unusable
 from processing.decay import DecayAnalysis
+from processing.design.misses import compare_with_target, miss_warning
 from processing.direction.analysis import regular_direction
 from processing.irregular.analysis import SeaAnalysis
-from processing.omissions import omissions, take_off_doubts
+from processing.omissions import omissions, power_doubts
 from processing.recognition.kind import recognise
 from processing.recognition.sketch import Sketch
 from processing.regular.analysis import RegularAnalysis, RegularResult
@@ -31,6 +34,8 @@ class Analyser:
 
     def __init__(self, thinned: Samples, setup: Setup) -> None:
         self.signals = Signals(thinned, setup)
+        self._thinned = thinned
+        self._without = lru_cache(maxsize=1)(partial(_analyser_without, thinned, setup))
         self._sketch = Sketch(thinned, setup)
         self._survey = Survey(self._sketch)
         self._opening = Survey(self._sketch)
@@ -46,10 +51,29 @@ class Analyser:
 
         The kind of run is the selection's, else the rig's, else the target's, else recognised.
         """
-        result = self._analyse(selection or Selection(), self.signals.usable(until_s, final), final)
+        setup, selection = self.signals.setup, selection or Selection()
+        count = self.signals.usable(until_s, final)
+        try:
+            result = self._analyse(selection, count, final)
+        except NoResultError as error:
+            # One wild value can hide the waves, or pass for them.
+            rows = self._rows(selection, count, final)
+            if final and (spike := next(find_flaws(self._thinned, setup, *rows, None), None)):
+                raise NoResultError(f"{error} {spike}") from error
+            raise
         if result.kind == "decay":
             return replace(result, warnings=(*result.warnings, *result.setup.warnings))
-        warnings = (*result.warnings, *take_off_doubts(result), *omissions(result.setup))
+        if unusable := find_unusable(result):
+            result = self._without(unusable)._analyse(selection, count, final)
+        warnings = (*unusable.warnings, *result.warnings, *power_doubts(result))
+        if final:
+            start, stop = self._rows(Selection(result.window_s), count, final)
+            period = result.measures.get(PERIOD)
+            warnings += (
+                *find_flaws(self._thinned, setup, start, stop, period.value if period else None),
+                *filter(None, [miss_warning(compare_with_target(result))]),
+            )
+        warnings += tuple(omissions(setup))
         if isinstance(result, RegularResult) and (directions := regular_direction(result)):
             warnings += directions.warnings
         return replace(result, warnings=warnings)
@@ -108,3 +132,7 @@ class Analyser:
                 f"{count / self.signals.rate_hz:.1f} s. Give seconds from the first sample."
             )
         return max(0, start), min(stop, count)
+
+
+def _analyser_without(thinned: Samples, setup: Setup, unusable: Unusable) -> Analyser:
+    return Analyser(thinned, unusable.removed_from(setup))

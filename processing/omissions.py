@@ -58,9 +58,14 @@ def omissions(setup: Setup) -> list[str]:
     return found
 
 
-def take_off_doubts(result: RunResult) -> list[str]:
-    """What the power of each take-off says of its channels."""
-    found = []
+def power_doubts(result: RunResult) -> list[str]:
+    """What the power of each chamber and take-off says of its channels."""
+    found = [
+        f"The power of '{chamber.name}' by level is negative, so its pressure or its level has the "
+        "wrong sign: rising water raises the pressure."
+        for chamber in result.setup.rig.chambers
+        if (power := result.measures.get(Key("power_level", chamber.name))) and power.value < 0
+    ]
     for take_off in result.setup.rig.take_offs:
         power = result.measures.get(Key("power", take_off.name))
         if power is None:

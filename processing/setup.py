@@ -37,6 +37,17 @@ class Setup:
         name = analysis.incident or next(iter(analysis.reflection), None)
         return name if name and self.scaled(name) else None
 
+    @property
+    def awaited(self) -> list[str]:
+        """The channels that the waves must have reached before a window starts."""
+        rig = self.rig
+        names = [self.incident, *rig.analysis.reflection]
+        if self.with_model:
+            names += [name for c in rig.chambers for name in (*c.pressure[:1], *c.level[:1])]
+            names += [t.motion for t in rig.take_offs if t.kind != "overtopping"]
+            names += [balance.channels[0] for balance in rig.balances]
+        return [name for name in names if name]
+
 
 @dataclass(frozen=True)
 class RejectedWave:

@@ -51,7 +51,7 @@ def method_rows(assessment: Assessment, key: Key) -> list[tuple[str, str, str]]:
         ("Value", f"{value(q.value)} {unit}".strip(), f"{value(trials.value)} {unit}".strip()),
         ("u_A", spread(q.u_a), ""),
         ("u_B", spread(q.u_b), ""),
-        ("u_c", spread(q.u_c), spread(trials.u) if trials.u else "none, with dof ≤ 2"),
+        ("u_c", spread(q.u_c), spread(trials.u) if trials.u else "none: a source has dof ≤ 2"),
         ("dof", dof_text(q.dof), ""),
         ("U95", spread(half), spread(q.u95)),
         ("95 %", interval(q.value - half, q.value + half), interval(*trials.interval95)),

@@ -53,8 +53,8 @@ def fit_matrix(readings: ArrayLike, applied: ArrayLike) -> list[Fit]:
 def _check_points(readings: Floats, applied: Floats, coefficients: int) -> None:
     if len(readings) <= coefficients:
         raise InputError(
-            f"{len(readings)} points are too few for {coefficients} coefficients and their SEE. "
-            f"Take at least {coefficients + 1}."
+            f"{len(readings)} {'point is' if len(readings) == 1 else 'points are'} too few for "
+            f"{coefficients} coefficients and their SEE. Take at least {coefficients + 1}."
         )
     if not (np.isfinite(readings).all() and np.isfinite(applied).all()):
         raise InputError("A calibration point has no value. Fill it in or leave the point out.")

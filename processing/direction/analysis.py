@@ -12,7 +12,7 @@ from processing.direction.figures import estimate
 from processing.direction.layout import Layout
 from processing.direction.likelihood import STEPS, Bins, maximum_likelihood, toward_wall
 from processing.direction.phases import fit_phases
-from processing.direction.probes import obstacle, working_layout
+from processing.direction.probes import obstacle, one_signal, working_layout
 from processing.direction.result import Directions, Estimate, Method
 from processing.direction.spectrum import ANGLES_RAD, STEP_RAD, wrapped
 from processing.direction.systems import Criteria
@@ -73,9 +73,11 @@ def find_directions(
         return _switched_off(layout, reason, notes)
     assert layout
     record = _record(layout, np.array(used), shared, ledger, band_hz, rig)
-    estimates, skipped = _estimates(record, rig.tank.wall_x_m)
     peak_hz = 1 / record.autos[0].tp_s
     wavelength_m = float(2 * np.pi / _wave_number(peak_hz, rig))
+    if reason := one_signal(record.cross[0].sum(axis=0), layout, wavelength_m):
+        return _switched_off(layout, reason, notes)
+    estimates, skipped = _estimates(record, rig.tank.wall_x_m)
     best = next(iter(estimates.values()))
     notes += _doubts(layout, wavelength_m, best.unexplained)
     if best.outside > _MOST_OUTSIDE and rig.tank.wall_x_m is not None:
@@ -100,8 +102,10 @@ def regular_direction(run: RegularResult) -> Directions | None:
     assert layout
     line = fundamentals[[rig.index(name) for name in layout.probes]]
     k = _wave_number(np.array([1 / run.measures[PERIOD].value]), rig)
-    fit = fit_phases(line[None, None], k, layout, _allowed(layout, rig.tank.wall_x_m))
     wavelength_m = 2 * np.pi / k.item()
+    if reason := one_signal(np.outer(line, line.conj()), layout, wavelength_m):
+        return _switched_off(layout, reason, notes)
+    fit = fit_phases(line[None, None], k, layout, _allowed(layout, rig.tank.wall_x_m))
     notes += _doubts(layout, wavelength_m, 2 * fit.unexplained.item() / np.mean(np.abs(line) ** 2))
     wave_deg = float(np.degrees(wrapped(ANGLES_RAD[0] + STEP_RAD * fit.places.item())))
     return Directions(layout, wavelength_m, warnings=tuple(notes), regular_deg=wave_deg)

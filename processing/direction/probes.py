@@ -3,11 +3,12 @@
 import numpy as np
 
 from config.rig import Rig
-from processing.arrays import Floats
+from processing.arrays import Complexes, Floats
 from processing.direction.layout import Layout
 from processing.setup import Setup
 
 _FAINT = 0.02  # of the probes' median variance
+_ALIKE = 0.02  # of the least by which a passing wave makes the probes differ
 
 
 def array_layout(rig: Rig) -> Layout | None:
@@ -41,6 +42,15 @@ def obstacle(layout: Layout | None, rig: Rig) -> str | None:
     if not layout.fault and rig.tank.depth_m is None:
         return "the wavelengths are not known without [tank] depth_m"
     return layout.fault
+
+
+def one_signal(cross: Complexes, layout: Layout, wavelength_m: float) -> str | None:
+    """Why there is no direction, if the probes' cross-spectra show that they move as one."""
+    differing = 1 - cross.real.mean() / cross.real.diagonal().mean()
+    breadth_m = np.linalg.svd(layout.offsets_m, compute_uv=False)[-1] / np.sqrt(len(cross))
+    if differing > _ALIKE * min(1.0, (2 * np.pi * breadth_m / wavelength_m) ** 2):
+        return None
+    return "the array's probes all show the same signal. Check their wiring, or their columns"
 
 
 def _placed(rig: Rig, name: str) -> bool:

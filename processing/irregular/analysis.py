@@ -17,7 +17,7 @@ from processing.irregular.sufficiency import sufficiency
 from processing.irregular.tuning import Tuning, rough_peaks_hz, tune
 from processing.irregular.window import Window, found_window, whole_repeats
 from processing.recognition.sketch import Sketch
-from processing.recognition.span import find_span
+from processing.recognition.span import Span, find_span
 from processing.regular.checks import doubts, drifts
 from processing.regular.measures import capture_width
 from processing.results import Key, Measure
@@ -32,6 +32,7 @@ _SHAPE = {"tp", "significant_height", PEAK_PERIOD.quantity, SPREADING.quantity}
 _DEAD = 0.003  # of the variance of the liveliest probe
 _OVERLAP = 1 + 2 / np.pi**2  # how much sine tapers that overlap by half inflate the variance
 _EXCERPT_ROWS = 2048
+_MOST_OUTSIDE = 0.05  # of the variance
 
 
 class SeaAnalysis:
@@ -73,8 +74,20 @@ class SeaAnalysis:
         tuning = self._tuning(reference, first, min(count, first + _TUNING_STEPS * sketch.step))
         if not span:
             return reference, tuning, whole_repeats(start / rate_hz, stop / rate_hz, tuning)
+        span = self._once_all_reached(span, count, period_steps)
         step_s = sketch.step / sketch.rate_hz
         return reference, tuning, found_window(span, step_s, stop / rate_hz, tuning, self._setup)
+
+    def _once_all_reached(self, span: Span, count: int, period_steps: int) -> Span:
+        """Further down the tank, the water is still for longer than the ramp that is left out."""
+        last = min(span.stop, span.start + _TUNING_STEPS)
+        start = span.start
+        for name in self._setup.awaited if span.arrived else ():
+            activity = self._sketch.activity(count, self._setup.rig.index(name))
+            own = find_span(activity[:last], period_steps)
+            if span.start + 2 * period_steps < own.start < (span.start + last) / 2:
+                start = max(start, own.start)
+        return replace(span, start=start)
 
     def _reference(self, strongest: int, first_step: int, count: int) -> int:
         """The first probe that is alive, which does not change as the strongest would."""
@@ -142,6 +155,7 @@ class SeaAnalysis:
         excerpt = self._excerpt(ledger, parts, window, reference)
         unsteady = drifts(measures, name) if len(rows) >= 12 else []
         notes += _gaps(parts, ledger.tiler.powers, measures, rig.names, tuning.factor)
+        notes += _outside(spectra[reference], band_hz, name)
         direction = find_directions(parts.each, ledger, band_hz, waves, setup)
         notes += direction.warnings if direction else ()
         result = SeaResult(
@@ -210,6 +224,18 @@ def _convergence(parts: Parts, own: Spectrum, reference: int, times_s: Floats) -
     rows = np.cumsum([part.auto_rows[reference] for part in parts.each])
     moments = ratio(np.cumsum([own.moment(order) for order in range(3)], axis=1), rows)
     return Convergence(times_s, ratio(moments, moments[:, -1:]))
+
+
+def _outside(spectrum: Spectrum, band_hz: Band, name: str) -> list[str]:
+    """A warning if the band leaves out enough to be a second system of waves."""
+    share = 1 - ratio(spectrum.within(band_hz).moment(0), spectrum.moment(0))
+    if not share > _MOST_OUTSIDE:
+        return []
+    return [
+        f"The figures are of {band_hz[0]:.3g} to {band_hz[1]:.3g} Hz, which leaves out "
+        f"{100 * share:.0f} % of the variance at {name}. If that is waves, and not drift, a seiche "
+        "or noise, widen [analysis] band_hz."
+    ]
 
 
 def _gaps(

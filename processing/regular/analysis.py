@@ -9,14 +9,14 @@ from numpy.typing import NDArray
 
 from config.errors import NoResultError
 from processing.arrays import Floats
-from processing.regular.checks import doubts, drifts, outliers
+from processing.regular.checks import doubts, drifts, outliers, unsettled
 from processing.regular.cycles import Cutter, Cycles
 from processing.regular.measures import measure_cycles
 from processing.regular.steady import LEAST_CYCLES, Ending, find_steady
 from processing.results import Key, RunResult
 from processing.setup import Selection
 from processing.signals import Signals
-from processing.survey import STILL_WATER, Outlook
+from processing.survey import STILL_WATER, Outlook, probe_columns
 
 # The filter is tuned in steps, so that cycles are not cut again at every update.
 _TUNING_STEP = math.log(1.005)
@@ -59,6 +59,8 @@ class RegularAnalysis:
         measures, lacking = measure_cycles(cycles, cutter.powers, setup)
         average, spread = cycles.phase_average()
         unsteady = unsteady or drifts(measures, reference)
+        if not unsteady:
+            notes += unsettled(measures, setup.rig)
         notes += outliers(measures, reference, cycles.starts_s)
         return RegularResult(
             kind="regular",
@@ -88,10 +90,13 @@ class RegularAnalysis:
         _need_waves(len(cycles))
         setup = self._signals.setup
         rig = setup.rig
-        names = [setup.incident, *rig.analysis.reflection]
-        if setup.with_model:
-            names += [name for c in rig.chambers for name in (*c.pressure[:1], *c.level[:1])]
-        steady = find_steady(cycles, [reference, *(rig.index(n) for n in names if n)], rig)
+        watched = [reference, *map(rig.index, setup.awaited)]
+        steady = find_steady(cycles, watched, rig)
+        if not setup.incident:
+            # No probe is said to matter most, so all are waited for, if they are ever all steady.
+            everywhere = find_steady(cycles, watched + probe_columns(rig), rig)
+            if len(cycles[everywhere.settled]) >= LEAST_CYCLES:
+                steady = everywhere
         waves = cycles[steady.waves]
         self._refuse_still_water(waves if len(waves) else cycles)
         if selection.window_s:

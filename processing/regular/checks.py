@@ -4,16 +4,21 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from config.rig import Rig
 from processing.arrays import Floats
 from processing.checks.outliers import grubbs
 from processing.regular.steady import halves_differ
-from processing.results import INCIDENT_HEIGHT, PERIOD, Key, Measure
+from processing.results import INCIDENT_HEIGHT, PERIOD, REFLECTION, Key, Measure
 from processing.setup import Setup
+from processing.survey import probe_columns
 
 _METHOD_GAP = 0.10
 _OUTLYING = 0.03
 _SLOSHING = 0.25
 _LEAST_SAMPLES_A_WAVE = 20
+_MOST_REFLECTION = 1.1
+_TREND = 0.1
+_TREND_CYCLES = 8
 
 
 def drifts(measures: dict[Key, Measure], reference: str) -> list[str]:
@@ -24,6 +29,25 @@ def drifts(measures: dict[Key, Measure], reference: str) -> list[str]:
         for key, name in _watched(measures, reference).items()
         if (change := halves_differ(measures[key].samples))
     ]
+
+
+def unsettled(measures: dict[Key, Measure], rig: Rig) -> Iterator[str]:
+    """Channels at which the waves grow or die right through the window."""
+
+    def trends(heights: Floats) -> bool:
+        heights = heights[np.isfinite(heights)]
+        steps = np.diff(heights)
+        return bool(abs(steps.sum()) > max(_TREND * heights.mean(), np.abs(steps).sum() / 2))
+
+    # In a few cycles, a load or a motion that is only noise often seems to have a trend.
+    many = len(measures[PERIOD].samples) >= _TREND_CYCLES
+    judged = rig.names if many else [rig.names[column] for column in probe_columns(rig)]
+    heights = {name: measures.get(Key("height", name)) for name in judged}
+    if names := [name for name, height in heights.items() if height and trends(height.samples)]:
+        yield (
+            f"The waves at {', '.join(names)} are still changing in this window. To measure them "
+            "there, choose another."
+        )
 
 
 def outliers(measures: dict[Key, Measure], reference: str, starts_s: Floats) -> Iterator[str]:
@@ -59,10 +83,15 @@ def doubts(measures: dict[Key, Measure], average: Floats, setup: Setup) -> Itera
     samples = measures[PERIOD].value * setup.rate_hz
     if samples < _LEAST_SAMPLES_A_WAVE:
         yield f"Only {samples:.0f} samples a wave; use a rate that gives {_LEAST_SAMPLES_A_WAVE}."
+    if REFLECTION in measures and measures[REFLECTION].value > _MOST_REFLECTION:
+        yield (
+            "More is reflected than arrives, so the incident height is in doubt. Check that x_m "
+            "rises from the wavemaker to the beach, and the probes' signs."
+        )
     for chamber in rig.chambers if setup.with_model else ():
         by_level = measures.get(Key("power_level", chamber.name))
         by_orifice = measures.get(Key("power_orifice", chamber.name))
-        if by_level and by_orifice and by_orifice.value > 0:
+        if by_level and by_orifice and min(by_level.value, by_orifice.value) > 0:
             gap = by_level.value / by_orifice.value - 1
             if abs(gap) > _METHOD_GAP:
                 yield (

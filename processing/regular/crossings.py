@@ -8,6 +8,7 @@ from processing.arrays import Floats
 from processing.signals import Signals
 
 _CHUNK = 1 << 16
+_HAIR = 0.007  # of a period: a crossing so little before the first sample is taken to be on it
 
 
 class Crossings:
@@ -25,7 +26,7 @@ class Crossings:
         kernel = window * np.cos(2 * np.pi * turns)
         self._kernel = kernel - window * kernel.sum() / window.sum()
         self._found: list[float] = []
-        self._done = 0
+        self._done = -int(np.ceil(_HAIR * self._period))
 
     def until(self, count: int) -> Floats:
         """The crossings, as fractional rows, that the first `count` rows settle."""
@@ -54,4 +55,4 @@ class Crossings:
         smooth = np.convolve(series[: len(rows)], self._kernel, mode="valid")
         rising = np.flatnonzero((smooth[:-1] <= 0) & (smooth[1:] > 0))
         found = start + rising + smooth[rising] / (smooth[rising] - smooth[rising + 1])
-        return [float(row) for row in found]
+        return [max(0.0, float(row)) for row in found if row > -_HAIR * self._period]

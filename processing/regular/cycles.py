@@ -157,21 +157,24 @@ def _shapes(spectrum: Complexes) -> Shapes:
 
 
 def _drift(values: Floats, starts: Floats, ends: Floats, period: float) -> Floats:
-    """How far each channel's mean has moved since the cycle before."""
+    """How far each channel's mean moves in a cycle: the less of what its two neighbours show.
+
+    A wave that grows or dies has a mean of its own, so a ramp on one side would pass for drift.
+    """
     missing = ~np.isfinite(values)
     filled = np.where(missing, 0.0, values)
     area = np.cumsum(filled, axis=0) - filled / 2
     holes = np.cumsum(missing, axis=0)
     lengths = ends - starts
-    # The record's first cycle has none before it, so both stretches move later.
-    early = np.maximum(starts - lengths, 1)
-    late = np.minimum(early + lengths, np.minimum(starts + period - 4, len(values) - 3 - lengths))
-    corners = interpolate(area, np.stack([early, early + lengths, late, late + lengths]))
-    change = corners[3] - corners[2] - corners[1] + corners[0]
-    apart = late - early
-    whole = holes[(late + lengths).astype(int) + 1] == holes[early.astype(int) - 1]
-    usable = whole & (apart > lengths / 4)[:, None]
-    return np.where(usable, change / np.maximum(apart, 1)[:, None], 0.0)
+    last = np.minimum(starts + period - 4, len(values) - 3 - lengths)
+    # Where a cycle's length of samples starts: before the cycle, at it and after it.
+    firsts = np.array([starts - lengths, starts, starts + lengths]).clip(1, last)
+    sums = interpolate(area, firsts + lengths) - interpolate(area, firsts)
+    whole = holes[(firsts[1:] + lengths).astype(int) + 1] == holes[firsts[:-1].astype(int) - 1]
+    apart = np.diff(firsts, axis=0)
+    usable = whole & (apart > lengths / 4)[..., None]
+    rises = np.where(usable, np.diff(sums, axis=0) / np.maximum(apart, 1)[..., None], np.nan)
+    return np.asarray(np.nan_to_num(np.clip(0, np.fmin(*rises), np.fmax(*rises))))
 
 
 def _heights(spectrum: Complexes) -> Floats:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from processing.arrays import Floats
+from processing.arrays import Complexes, Floats
 from processing.dispersion import wave_number, wave_power
 from processing.fluids import water_density
 from processing.reflection import reflection_obstacle, separate, singular
@@ -19,6 +19,8 @@ from processing.results import (
     Measure,
 )
 from processing.setup import Setup
+
+_MOST_MISFIT = 0.1
 
 
 def measure_cycles(
@@ -85,7 +87,22 @@ def _reflection(
         INCIDENT_HEIGHT: Measure.mean_of(heights, "m"),
         REFLECTED_HEIGHT: Measure.mean_of(heights * coefficient.samples, "m"),
         REFLECTION: coefficient,
-    }, []
+    }, _misfit(first[known], k, positions_m)
+
+
+def _misfit(first: Complexes, k: Floats, positions_m: Floats) -> list[str]:
+    """With three or more probes, whether two opposed waves explain what they saw."""
+    # Each cycle's harmonics are in the phase of the reference, so their mean keeps the waves.
+    seen = first.mean(axis=0)
+    incident, reflected = separate(seen, k, positions_m)
+    advance = np.exp(1j * k * positions_m)
+    share = np.linalg.norm(seen - incident / advance - reflected * advance) / np.linalg.norm(seen)
+    if share <= _MOST_MISFIT:
+        return []
+    return [
+        f"Do not rely on the reflection or the incident height: {100 * share:.0f} % of the probes' "
+        "motion fits neither wave. Check their x_m, signs and calibrations, and the depth."
+    ]
 
 
 def _wave_power(measures: dict[Key, Measure], setup: Setup) -> dict[Key, Measure]:

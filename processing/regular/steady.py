@@ -45,6 +45,9 @@ def find_steady(cycles: Cycles, watched: list[int], rig: Rig) -> Steady:
         if first + 2 * LEAST_CYCLES <= clean < stop:
             stop, ended_by = clean, "reflections"
 
+    # Elsewhere in the tank the waves come and go at other times, and still water is not steady.
+    first += max(_before_arrival(a[first:stop]) for a in amplitudes.T)
+    stop -= max(_before_arrival(a[first:stop][::-1]) for a in amplitudes.T)
     judges = [a for a in amplitudes.T if _follows_waves(a[first:stop])]
     first += max((_unsettled(a[first:stop]) for a in judges), default=0)
     if arrived:
@@ -101,6 +104,14 @@ def _follows_waves(series: Floats) -> bool:
     if len(series) < LEAST_CYCLES or not np.isfinite(series).all():
         return False
     return bool(_scatter(series) < 0.1 * np.median(series))
+
+
+def _before_arrival(series: Floats) -> int:
+    """How many cycles pass before a channel has a fifth of the amplitude that it later keeps."""
+    known = np.sort(series[np.isfinite(series)])
+    if len(known) < LEAST_CYCLES:
+        return 0
+    return int((~(series < known[-LEAST_CYCLES] / 5)).argmax())
 
 
 def _unsettled(series: Floats) -> int:

@@ -197,3 +197,13 @@ def test_regular_waves_have_a_direction_despite_their_reflection():
     directions = regular_direction(analyse(columns, rig_text()))
     assert directions.regular_deg == pytest.approx(-23.4, abs=0.2)
     assert directions.wavelength_m == pytest.approx(np.pi, rel=1e-3)
+
+
+def test_one_signal_on_every_probe_gives_no_direction():
+    noise = np.random.default_rng(0).normal(0, 1e-4, (len(PLACES), 1280))
+    wave = 0.03 * np.sin(2 * np.pi * clock(64, RATE) / 1.4)
+    regular = analyse(list(wave + noise), rig_text(), RATE)
+    irregular = analysed(sea(0, 10, 64)[0] + noise)
+    assert regular_direction(regular).regular_deg is None
+    assert not irregular.direction.estimates
+    assert all("same signal" in " ".join(run.warnings) for run in (regular, irregular))
