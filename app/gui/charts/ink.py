@@ -14,6 +14,7 @@ from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPen, QPolygonF
 from PySide6.QtWidgets import QWidget
 
+from app.gui.kit.painting import guarded
 from app.gui.kit.theme import themes
 from daq.runs.header import Event
 from processing.arrays import Floats
@@ -37,6 +38,7 @@ class Line:
         return {"pen": self.colour}
 
 
+@guarded
 class Ink(pg.GraphicsObject):
     def __init__(self, box: pg.ViewBox) -> None:
         super().__init__()
@@ -69,7 +71,8 @@ class Ink(pg.GraphicsObject):
         for line in sorted(self.lines, key=lambda line: line.name == self.picked):
             if line.times_s is not times_s:  # as a rule, they all have the same
                 times_s, seen = line.times_s, self._place(line.times_s)
-            self._points[:, 1] = (top - line.values[seen]) * down
+            with np.errstate(over="ignore"):  # what is infinitely far is left as a gap
+                self._points[:, 1] = (top - line.values[seen]) * down
             bold = picking and line.name == self.picked
             colour = _faded(line.colour) if picking and not bold else QColor(line.colour)
             self._stroke(painter, colour, line.single, ratio, int(ratio) + bold)

@@ -10,7 +10,7 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QGraphicsItem
 
 from app.gui.charts.ink import Ink, Line
-from app.gui.kit.plot import Plot, axis_label, translucent
+from app.gui.kit.plot import GREATEST, Plot, axis_label, translucent
 from app.gui.kit.theme import SERIES
 from app.gui.run.groups import Group
 from daq.runs.header import Event
@@ -40,10 +40,10 @@ class Lane(Plot):
     name_clicked = Signal(str)
     double_clicked = Signal(float)  # the time
 
-    def __init__(self, group: Group, stack: list["Lane"]) -> None:
+    def __init__(self, group: Group, stack: Sequence[Plot]) -> None:
         super().__init__("", "")
         self.group = group
-        self._stack = stack
+        self.stack = stack
         self._limits = (0.0, 0.0)
         self._named: list[tuple[str, str]] = []
         self.setMinimumHeight(44)
@@ -85,7 +85,7 @@ class Lane(Plot):
         self.ink.lines = lines
         self.ink.update()
         values = np.concatenate([np.empty(0), *(line.values for line in lines)])
-        values = values[np.isfinite(values)]
+        values = values[np.abs(values) < GREATEST]
         if len(values):
             self._fit(float(values.min()), float(values.max()), steady)
 
@@ -108,9 +108,6 @@ class Lane(Plot):
         self.ink.picked = name
         self.ink.update()
 
-    def pictured(self) -> list[Plot]:
-        return list(self._stack)
-
     def mouseDoubleClickEvent(self, event: Any) -> None:
         place = self.mapToScene(event.position().toPoint())
         if self.box.sceneBoundingRect().contains(place):
@@ -123,7 +120,7 @@ class Lane(Plot):
         least = max(self.group.least_span * steady, 1e-9 * max(abs(low), abs(high)))
         spare = max(0.0, least - (high - low)) / 2
         low, high = low - spare, high + spare
-        span = high - low or 1.0
+        span = high - low if high - low > 1 / GREATEST else 1.0
         bottom, top = self._limits
         if low < bottom or high > top or span < (0.45 if steady else 0.7) * (top - bottom):
             margin = (0.15 if steady else 0.08) * span

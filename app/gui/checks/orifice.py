@@ -1,18 +1,21 @@
 """Fitting a chamber's discharge coefficient or damping over chosen runs."""
 
 import numpy as np
-from PySide6.QtWidgets import QComboBox, QWidget
+from PySide6.QtWidgets import QComboBox, QFormLayout, QWidget
 
 from app.gui.kit.context import Context, follow
 from app.gui.kit.plot import Plot, axis_label
-from app.gui.kit.widgets import TextTable, button, column, label, row, set_role
+from app.gui.kit.widgets import TextTable, button, column, label, row, say, set_items
 from app.results.orifice import orifice_remarks, orifice_sentence
 from app.workflows.checks.orifice import OrificeFit, adopt, fit_orifice
+from app.workflows.repeats import tested
 from app.workflows.run_list import RunEntry
+from config.errors import InputError
 from processing.arrays import Flags, Floats
 
 _MOST_POINTS = 2500
 _EMPTY = "Select runs in regular waves with the model, and press Fit."
+_NO_RUNS = "Record or import a run of a chamber in regular waves."
 
 
 class OrificeView(QWidget):
@@ -25,29 +28,31 @@ class OrificeView(QWidget):
         self.coefficient = QComboBox()
         self.coefficient.addItem("Discharge coefficient", "discharge_coefficient")
         self.coefficient.addItem("Linear damping", "damping")
-        self.runs = TextTable(("Run", "Its value"))
+        self.runs = TextTable(("Run", "Its value"), _NO_RUNS)
         self.fit = button("Fit", self._fit, "primary", "Over the selected runs.")
         self.adopt = button("Adopt for the campaign", self._adopt, "large")
-        self.adopt.setEnabled(False)
         self.figure = label(role="heading", wrap=True)
         self.remarks = label(wrap=True)
-        self.ratios = Plot("Pressure (Pa)", "Cd", _EMPTY)
-        self.law = Plot("Air flow by level (m³/s)", "Pressure (Pa)", _EMPTY)
+        self.ratios = Plot("Pressure (Pa)", "Cd", _EMPTY, "Each sample")
+        self.law = Plot("Air flow by level (m³/s)", "Pressure (Pa)", title="The law")
         side = QWidget()
         side.setFixedWidth(290)
-        side.setLayout(column(row(self.chamber, self.coefficient), self.runs, self.fit))
+        form = QFormLayout()
+        form.addRow("Chamber", self.chamber)
+        form.addRow("Fit its", self.coefficient)
+        side.setLayout(column(form, self.runs, self.fit))
         top = row(self.figure, self.adopt)
         top.setStretch(0, 1)
         results = column(top, self.remarks, row(self.ratios, self.law))
         results.setStretch(2, 1)
-        self.setLayout(row(side, results, margin=4))
+        box = row(side, results)
+        box.setContentsMargins(0, 6, 0, 0)
+        self.setLayout(box)
+        self._clear()
         follow(self, self._list, context.runs_changed, context.rig_changed)
 
     def _list(self) -> None:
-        names = [chamber.name for chamber in self._context.station.rig.chambers]
-        if names != [self.chamber.itemText(index) for index in range(self.chamber.count())]:
-            self.chamber.clear()
-            self.chamber.addItems(names)
+        set_items(self.chamber, [chamber.name for chamber in self._context.station.rig.chambers])
         before = len(self._entries)
         self._entries = [entry for entry in self._context.runs if _may_serve(entry)]
         self._fill()
@@ -65,24 +70,30 @@ class OrificeView(QWidget):
     def _fit(self) -> None:
         chosen = [self._entries[i.row()] for i in self.runs.selectionModel().selectedRows()]
         chamber, coefficient = self.chamber.currentText(), self.coefficient.currentData()
-        self.adopt.setEnabled(False)
+        self._clear()
         self._context.tasks.start(
             "Fitting",
             lambda progress: fit_orifice(chosen, chamber, coefficient, progress),
             self._show,
-            lambda problem: self._say(problem, "error"),
+            lambda problem: say(self.remarks, problem, "error"),
         )
 
-    def _say(self, text: str, role: str) -> None:
-        self.remarks.setText(text)
-        set_role(self.remarks, role)
+    def _clear(self) -> None:
+        self.found = None
+        self._fill()
+        self.ratios.wipe()
+        self.adopt.setEnabled(False)
+        for widget in (self.law, self.adopt, self.figure, self.remarks):
+            widget.hide()
 
     def _show(self, fit: OrificeFit) -> None:
         self.found, found = fit, fit.found
         self._fill()
         self.adopt.setEnabled(True)
-        self.figure.setText(orifice_sentence(fit))
-        self._say(" ".join(orifice_remarks(fit)[:4]), "warning")
+        for widget in (self.law, self.adopt):
+            widget.show()
+        say(self.figure, orifice_sentence(fit))
+        say(self.remarks, " ".join(orifice_remarks(fit)[:4]), "warning")
         pressure = np.concatenate([own.pressure_pa for own in found.fits])
         flow = np.concatenate([own.flow_m3_s for own in found.fits])
         ratios = np.concatenate([own.ratios for own in found.fits])
@@ -90,16 +101,16 @@ class OrificeView(QWidget):
         value = found.quantity.value
         name = "Damping" if found.coefficient == "damping" else "Cd"
         self.ratios.set_labels("Pressure (Pa)", axis_label(name, found.quantity.unit))
-        _scatter(self.ratios, pressure, np.where(np.isfinite(ratios), ratios, np.nan), kept)
+        _scatter(self.ratios, pressure, ratios, kept)
         _scatter(self.law, flow, pressure, kept)
         span = np.linspace(pressure.min(), pressure.max(), 201)
-        self.ratios.line(span[[0, -1]], [value, value], "fitted", 1)
+        self.ratios.line(span[[0, -1]], [value, value], "Fitted", 1)
         self.ratios.chart.setYRange(0.6 * value, 1.4 * value)
-        self.law.line(found.flow_at(span), span, "fitted", 1)
+        self.law.line(found.flow_at(span), span, "Fitted", 1)
 
     def _adopt(self) -> None:
         def done(text: str) -> None:
-            self._say(text, "good")
+            say(self.remarks, text, "good")
             self._context.reload_choices()
 
         if fit := self.found:
@@ -111,12 +122,16 @@ def _may_serve(entry: RunEntry) -> bool:
     if entry.run is None or entry.choices is None or entry.choices.rejected:
         return False
     condition = entry.run.header.condition
-    return condition.with_model and (condition.target is None or condition.target.kind == "regular")
+    regular = condition.target is None or condition.target.kind == "regular"
+    try:
+        return condition.with_model and regular and bool(tested(entry).rig.chambers)
+    except InputError:  # its rig, as changed since, cannot be read
+        return False
 
 
 def _scatter(plot: Plot, x: Floats, y: Floats, kept: Flags) -> None:
     plot.wipe()
     # An odd step, so that the points drawn do not all fall on the same phases.
     shown = np.arange(len(x)) % (len(x) // _MOST_POINTS | 1) == 0
-    for mask, name, series, symbol in ((~kept, "left out", 7, "x"), (kept, "kept", 0, "o")):
+    for mask, name, series, symbol in ((~kept, "Left out", 7, "x"), (kept, "Kept", 0, "o")):
         plot.points(x[mask & shown], y[mask & shown], name, series, symbol).setSymbolSize(5)

@@ -5,15 +5,16 @@ from collections.abc import Sequence
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtWidgets import QGridLayout, QHeaderView, QTableWidgetItem, QWidget
+from PySide6.QtWidgets import QHeaderView, QTableWidgetItem, QWidget
 
 from app.gui.kit.plot import Plot, translucent
 from app.gui.kit.theme import SERIES
-from app.gui.kit.widgets import TextTable
+from app.gui.kit.widgets import TextTable, panels
 from processing.arrays import Floats
 from processing.checks.scatter import Series, correlation
 
 _SYMBOLS = ("o", "s", "t1", "d", "p")
+_TITLES = ("Run order", "Lag plot", "Histogram", "Normal probability")
 
 
 class FourPlots(QWidget):
@@ -21,31 +22,31 @@ class FourPlots(QWidget):
 
     def __init__(self) -> None:
         super().__init__()
-        empty = "Record or replay a run to check its waves."
-        self.order, self.lag, self.histogram, self.normal = (Plot("", "", empty) for _ in range(4))
-        self._plots = (self.order, self.lag, self.histogram, self.normal)
-        grid = QGridLayout(self)
-        grid.setContentsMargins(0, 0, 0, 0)
-        for place, plot in enumerate(self._plots):
-            grid.addWidget(plot, *divmod(place, 2))
+        self._plots = [Plot("", "", title=title) for title in _TITLES]
+        self.order, self.lag, self.histogram, self.normal = self._plots
+        box = panels(self._plots[:2], self._plots[2:])
+        box.setContentsMargins(0, 0, 0, 0)
+        self.setLayout(box)
 
-    def wipe(self) -> None:
+    def wipe(self, why: str) -> None:
+        """One panel says why there is nothing to check."""
         for plot in self._plots:
-            plot.wipe()
+            plot.wipe(why)
+            plot.setVisible(plot is self.order or not why)
 
     def draw(self, series: Series, names: Sequence[str], what: str, size: float, each: str) -> None:
         """`what` labels the values' axis, whose unit is `size` in SI; `each` is wave or part."""
-        self.wipe()
+        self.wipe("")
         values = series.values / size
         numbers = np.arange(1, len(values) + 1)
-        self.order.set_labels(f"Run order: {each} number", what)
+        self.order.set_labels(f"{each.capitalize()} number", what)
         for run, name in enumerate(names):
             own = series.runs == run
             item = self.order.points(numbers[own], values[own], name, run, _SYMBOLS[run % 5])
             item.sigPointsClicked.connect(self._clicked)
         flagged = series.by_chauvenet | series.by_grubbs
         if flagged.any():
-            rings = self.order.points(numbers[flagged], values[flagged], "outlier")
+            rings = self.order.points(numbers[flagged], values[flagged], "Outlier")
             rings.setSymbolBrush(None)
             rings.setSymbolPen(pg.mkPen(SERIES[4], width=2))
             rings.setSymbolSize(17)
@@ -53,25 +54,20 @@ class FourPlots(QWidget):
 
         before, after = series.lagged()
         r = correlation(before, after)
-        self.lag.set_labels(f"Lag plot: the {each} before", what)
-        self.lag.points(before / size, after / size, f"r = {r:.2f}" if np.isfinite(r) else "pairs")
+        self.lag.set_labels(f"{what} of the {each} before", what)
+        self.lag.points(before / size, after / size, f"r = {r:.2f}" if np.isfinite(r) else "Pairs")
 
         counts, edges = np.histogram(values, min(40, max(5, round(len(values) ** 0.5))))
-        brush = translucent(SERIES[0], 150)
-        self.histogram.set_labels(f"Histogram: {what}", f"{each.capitalize()}s")
-        self.histogram.chart.addItem(
-            pg.BarGraphItem(
-                x0=edges[:-1], x1=edges[1:], height=counts, brush=brush, name="measured"
-            )
-        )
+        self.histogram.set_labels(what, f"{each.capitalize()}s")
+        self.histogram.bars(edges, counts, "Measured")
         scores, ordered = series.normal_scores()
-        self.normal.set_labels("Normal probability: score (σ)", what)
-        self.normal.points(scores, ordered / size, "measured")
+        self.normal.set_labels("Normal score (σ)", what)
+        self.normal.points(scores, ordered / size, "Measured")
         if spread := values.std(ddof=1):
             z = np.linspace(-3, 3, 61)
             expected = len(values) * np.diff(edges)[0] * np.exp(-(z**2) / 2) / np.sqrt(2 * np.pi)
-            self.histogram.line(values.mean() + spread * z, expected / spread, "normal", 1, 1)
-            self.normal.line(scores, values.mean() + spread * scores, "normal", 1, 1)
+            self.histogram.line(values.mean() + spread * z, expected / spread, "Normal", 1, 1)
+            self.normal.line(scores, values.mean() + spread * scores, "Normal", 1, 1)
 
     def _clicked(self, _: object, points: Sequence[pg.SpotItem]) -> None:
         self.picked.emit(round(points[0].pos().x()) - 1)
@@ -79,7 +75,7 @@ class FourPlots(QWidget):
 
 class CorrelationTable(TextTable):
     def __init__(self) -> None:
-        super().__init__(("Correlation",))
+        super().__init__(("Correlation",), "How the results vary together appears here.")
 
     def draw(self, names: Sequence[str], matrix: Floats) -> None:
         self.setColumnCount(len(names) + 1)

@@ -10,8 +10,8 @@ from PySide6.QtWidgets import QLineEdit, QWidget
 from app.gui.checks.plots import CorrelationTable, FourPlots
 from app.gui.kit.context import follow
 from app.gui.kit.plot import axis_label
-from app.gui.kit.widgets import TextTable, button, column, label, row
-from app.gui.uncertainty.page import UncertaintyPage
+from app.gui.kit.widgets import TextTable, button, column, label, row, say
+from app.gui.uncertainty.page import UncertaintyPage, short_name
 from app.results.budget import main_keys
 from app.results.naming import shown_unit, title
 from app.workflows.checks import rejecting
@@ -23,6 +23,8 @@ from processing.checks.scatter import Series, correlation_matrix, series_of
 from processing.results import KH, PERIOD, WAVE_POWER, RunResult
 
 _MOST_CORRELATED = 7
+_EMPTY = "Record or replay a run with waves to check them."
+_NO_SERIES = "This result has no values wave by wave. Choose another above."
 
 
 class _Line(NamedTuple):
@@ -42,13 +44,16 @@ class ChecksView(QWidget):
         self.plots = FourPlots()
         self.plots.picked.connect(self.pick)
         self.correlations = CorrelationTable()
-        self.table = TextTable(("Run", "Wave at", "Remark"))
+        self.table = TextTable(
+            ("Run", "Wave at", "Remark"), "No outliers, and nothing is rejected."
+        )
         self.table.setSelectionMode(TextTable.SelectionMode.SingleSelection)
         self.reason = QLineEdit(placeholderText="The reason for rejecting")
         self.reject_wave = button("Reject wave", lambda: self._act(self._reject_wave))
         self.reject_run = button("Reject its run", lambda: self._act(self._reject_run))
         self.undo = button("Undo", lambda: self._act(self._undo))
         self.problem = label(role="error", wrap=True)
+        self.problem.hide()
         hint = "Outliers stay in until rejected. Click any wave in the run order to list it."
         side = QWidget()
         side.setFixedWidth(500)
@@ -56,7 +61,9 @@ class ChecksView(QWidget):
         side.setLayout(
             column(self.correlations, label(hint, "muted", True), self.table, actions, self.problem)
         )
-        self.setLayout(row(self.plots, side, margin=4))
+        box = row(self.plots, side)
+        box.setContentsMargins(0, 6, 0, 0)
+        self.setLayout(box)
         follow(self, self._refresh, page.changed, self._context.runs_changed)
 
     def pick(self, place: int) -> None:
@@ -71,8 +78,7 @@ class ChecksView(QWidget):
         assessment, key = self._page.assessment, self._page.key
         monitor = self._context.findings.monitor
         self._shown = None
-        self.plots.wipe()
-        self.correlations.setRowCount(0)
+        self.correlations.draw([], np.empty((0, 0)))
         lines = []
         watched = monitor.path if monitor else None
         if assessment and key and watched:
@@ -82,9 +88,9 @@ class ChecksView(QWidget):
                 paths = [watched if n == THIS_RUN else watched.with_stem(n) for n in repeats.names]
                 self._shown = series, paths, runs
                 unit, size = shown_unit(key, latest.measures[key].unit, latest.setup.rig)
-                each = "part" if latest.kind == "irregular" else "wave"
+                each = "wave" if latest.kind == "regular" else "part"
                 what = axis_label(title(key._replace(owner=""), latest.kind), unit)
-                self.plots.draw(series, repeats.names, what, size, each)
+                self.plots.draw(series, list(map(short_name, repeats.names)), what, size, each)
                 lines += self._outliers(series)
             # What merely follows from another result would only add a correlation of one.
             main = (k for k in main_keys(assessment) if k not in (KH, WAVE_POWER))
@@ -92,13 +98,15 @@ class ChecksView(QWidget):
             keys = [k for k in dict.fromkeys(keys) if k in repeats.values][:_MOST_CORRELATED]
             names = [title(k, latest.kind) for k in keys]
             self.correlations.draw(names, correlation_matrix(runs, keys))
+        if self._shown is None:
+            self.plots.wipe(_NO_SERIES if assessment else _EMPTY)
         self._list(lines + self._rejected(watched))
 
     def _outliers(self, series: Series) -> list[_Line]:
         lines = []
         for place in np.flatnonzero(series.by_chauvenet | series.by_grubbs).tolist():
             tests = {"Chauvenet": series.by_chauvenet[place], "Grubbs": series.by_grubbs[place]}
-            lines.append(self._wave(place, f"outlier: {', '.join(n for n in tests if tests[n])}"))
+            lines.append(self._wave(place, f"outlier by {', '.join(n for n in tests if tests[n])}"))
         return [line for line in lines if line]
 
     def _wave(self, place: int, remark: str) -> _Line | None:
@@ -155,9 +163,9 @@ class ChecksView(QWidget):
                 raise InputError("This run is still being recorded. Stop it first.")
             action(line)
         except InputError as error:
-            self.problem.setText(str(error))
+            say(self.problem, str(error))
         else:
-            self.problem.clear()
+            say(self.problem, "")
             self.reason.clear()
             self._context.reload_choices()
 

@@ -24,6 +24,7 @@ class ArrayPlots(QWidget):
     def draw(self, layout: Layout | None, wavelength_m: float | None) -> None:
         self.probes.wipe()
         self.lags.wipe()
+        self.lags.setVisible(layout is not None)
         if layout is None:
             return
         places_m, lags_m = np.array(layout.places_m), layout.co_array_m

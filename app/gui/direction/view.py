@@ -1,12 +1,13 @@
 """The Direction view: the watched sea's polar plot and wave systems, and the array."""
 
-from PySide6.QtWidgets import QComboBox, QTabWidget, QWidget
+from PySide6.QtWidgets import QComboBox, QWidget
 
 from app.gui.direction.array import ArrayPlots
 from app.gui.direction.polar import PolarPlot
 from app.gui.kit.context import Context, follow
+from app.gui.kit.tabs import foot_tabs
 from app.gui.kit.theme import themes
-from app.gui.kit.widgets import STRETCH, TextTable, column, label, row
+from app.gui.kit.widgets import STRETCH, TextTable, column, label, row, say
 from app.results.direction import (
     METHODS,
     Table,
@@ -56,14 +57,12 @@ class DirectionView(QWidget):
         figures.addWidget(self.footnote)
         spectrum = row()
         spectrum.addWidget(self.polar, 4)
-        spectrum.addLayout(figures, 5)
+        self._side = QWidget()
+        self._side.setLayout(figures)
+        spectrum.addWidget(self._side, 5)
         array = column(self.suits, margin=4)
         array.addWidget(self.array, 1)
-        self.tabs = QTabWidget(tabPosition=QTabWidget.TabPosition.South)
-        for name, layout in (("Spectrum", spectrum), ("Array", array)):
-            page = QWidget()
-            page.setLayout(layout)
-            self.tabs.addTab(page, name)
+        self.tabs = foot_tabs({"Spectrum": spectrum, "Array": array})
         box = column(self.warnings, margin=4)
         box.addWidget(self.tabs, 1)
         self.setLayout(box)
@@ -82,12 +81,13 @@ class DirectionView(QWidget):
         self._drawn = state
         layout = directions.layout if directions else array_layout(rig)
         self.array.draw(layout, directions.wavelength_m if directions else None)
-        self.suits.setText(layout_text(layout) if layout else "")
+        say(self.suits, layout_text(layout) if layout else "")
         notes = directions.warnings if directions else ()
         if layout and layout.fault and not directions:
             notes = (f"No directions: {layout.fault}.",)
-        self.warnings.setText("\n".join(notes))
-        self.warnings.setVisible(bool(notes))
+        say(self.warnings, "\n".join(notes))
+        self._side.setVisible(bool(rig.analysis.array) and directions is not None)
+        self.method.setEnabled(directions is not None and directions.regular_deg is None)
         if not rig.analysis.array:
             self._show_nothing(_NO_ARRAY)
         elif directions is None:

@@ -49,6 +49,12 @@ class Banner(QFrame):
         self._present(text, "warning", action)
         self.accept.setFocus()
 
+    def withdraw(self) -> None:
+        """Take back a question. A message stays."""
+        if self._action:
+            self._action = None
+            self.hide()
+
     def _present(self, text: str, level: Level, action: Callable[[], object] | None) -> None:
         self.level, self._action = level, action
         role, prefix = _LOOKS[level]

@@ -8,6 +8,7 @@ from pyqtgraph.graphicsItems.ScatterPlotItem import drawSymbol
 from PySide6.QtCore import QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import QColor, QFont, QFontMetricsF, QPainter
 
+from app.gui.kit.painting import guarded
 from app.gui.kit.theme import themes
 
 _SAMPLE = 16.0
@@ -15,6 +16,7 @@ _GAP = 11.0
 _MOST_LINES = 4
 
 
+@guarded
 class Legend(pg.GraphicsWidget):
     """Has the methods that a PlotItem calls on its legend. Names are plain text."""
 

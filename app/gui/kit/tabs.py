@@ -1,9 +1,9 @@
 """Tabs whose contents are built when first shown, which keeps start-up quick."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 
 from PySide6.QtGui import QShowEvent
-from PySide6.QtWidgets import QTabWidget, QWidget
+from PySide6.QtWidgets import QLayout, QTabWidget, QWidget
 
 from app.gui.kit.widgets import column
 
@@ -47,3 +47,13 @@ class LazyTabs(QTabWidget):
         """Bring a tab to the front, and return its contents."""
         self.setCurrentWidget(self._tabs[title])
         return self._tabs[title].content()
+
+
+def foot_tabs(layouts: Mapping[str, QLayout]) -> QTabWidget:
+    """The parts of one view. Their tabs stand below, apart from those that choose the view."""
+    tabs = QTabWidget(tabPosition=QTabWidget.TabPosition.South)
+    for title, layout in layouts.items():
+        page = QWidget()
+        page.setLayout(layout)
+        tabs.addTab(page, title)
+    return tabs

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cache
+from pathlib import Path
 
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QColor, QPalette
@@ -36,6 +37,7 @@ THEMES = {
     ),
 }  # fmt: skip
 
+_TICK = Path(__file__).with_name("tick.svg").as_posix()
 # Widgets ask for a look with the property "role"; see `widgets.set_role`.
 _STYLE = """
 QToolBar {{ border: 0; spacing: 6px; padding: 4px 6px; }}
@@ -52,6 +54,10 @@ QHeaderView::section {{ background: {window}; color: {muted}; border: 0; padding
 QCheckBox::indicator:unchecked, QAbstractItemView::indicator:unchecked,
 QRadioButton::indicator:unchecked {{
     width: 12px; height: 12px; border: 1px solid {muted}; background: {panel}; }}
+QCheckBox::indicator:checked, QAbstractItemView::indicator:checked {{
+    width: 12px; height: 12px; border: 1px solid {accent}; background: #0b69b7;
+    image: url("{tick}"); }}
+QCheckBox::indicator:checked:disabled {{ background: {muted}; border-color: {muted}; }}
 QRadioButton::indicator:unchecked {{ border-radius: 7px; }}
 QToolTip {{ background: {panel}; color: {text}; border: 1px solid {line}; }}
 QLabel[role="muted"] {{ color: {muted}; }}
@@ -59,6 +65,7 @@ QLabel[role="heading"] {{ font-size: 13pt; font-weight: 600; }}
 QLabel[role="figure"] {{ font-size: 24pt; font-weight: 700; }}
 QLabel[role="good"] {{ color: {good}; font-weight: 600; }}
 QLabel[role="warning"] {{ color: {warning}; font-weight: 600; }}
+QLabel[role="caveat"] {{ color: {warning}; }}
 QLabel[role="error"] {{ color: {error}; font-weight: 600; }}
 QLabel[role="badge"] {{ background: #e69f00; color: #14171b; font-weight: 700;
                        border-radius: 4px; padding: 3px 8px; }}
@@ -72,6 +79,7 @@ QPushButton[role="danger"]:hover {{ border-color: {text}; }}
 QPushButton[role="large"]:disabled, QPushButton[role="primary"]:disabled,
 QPushButton[role="danger"]:disabled {{
     background: {window}; color: {muted}; border-color: {line}; }}
+QDialog QPushButton[role="primary"] {{ font-size: {points}pt; padding: 4px 18px; }}
 QFrame[role="info"] {{ background: {panel}; border-left: 6px solid {accent}; }}
 QFrame[role="caution"] {{ background: {panel}; border-left: 6px solid {warning}; }}
 QFrame[role="fault"] {{ background: {panel}; border-left: 6px solid {error}; }}
@@ -112,7 +120,7 @@ def apply_theme(name: str) -> None:
         palette.setColor(QPalette.ColorGroup.Disabled, each, QColor(theme.muted))
     application = QApplication.instance()
     assert isinstance(application, QApplication)
-    style = _STYLE.format(**vars(theme))
+    style = _STYLE.format(**vars(theme), tick=_TICK, points=application.font().pointSize())
     if application.styleSheet() != style:
         if not application.styleSheet():
             application.setStyle("Fusion")

@@ -5,12 +5,13 @@ from collections.abc import Iterable
 import numpy as np
 import pyqtgraph as pg
 
-from app.gui.kit.plot import Plot, translucent
+from app.gui.kit.plot import Plot
 from app.gui.kit.theme import SERIES
 from processing.uncertainty.distributions import Trials
 from processing.uncertainty.quantity import Quantity
 
 _MOST_BARS = 9
+_FEWEST_PLACES = 5  # so that a lone bar does not fill the plot
 
 
 def draw_histogram(
@@ -19,13 +20,7 @@ def draw_histogram(
     """`size` is that of the shown unit, in SI."""
     plot.wipe()
     edges, density = trials.edges / size, trials.density * size
-    brush = translucent(SERIES[0], 150)
-    name = f"{trials.count:,} trials"
-    plot.chart.addItem(
-        pg.BarGraphItem(
-            x0=edges[:-1], x1=edges[1:], height=density, brush=brush, pen=brush, name=name
-        )
-    )
+    plot.bars(edges, density, f"{trials.count:,} trials")
     intervals = [("Monte Carlo 95 %", trials.interval95)]
     if first_order and first_order.u95 is not None:
         value, half = first_order.value, first_order.u95
@@ -39,7 +34,7 @@ def draw_histogram(
 def draw_shares(plot: Plot, shares: Iterable[tuple[str, float]]) -> None:
     """Bars of each named share (0 to 1) of the variance, largest first."""
     plot.wipe()
-    ranked = sorted(shares, key=lambda pair: -pair[1])
+    ranked = sorted((pair for pair in shares if np.isfinite(pair[1])), key=lambda pair: -pair[1])
     if len(ranked) > _MOST_BARS:
         rest = ranked[_MOST_BARS - 1 :]
         ranked[_MOST_BARS - 1 :] = [(f"{len(rest)} others", sum(share for _, share in rest))]
@@ -57,4 +52,5 @@ def draw_shares(plot: Plot, shares: Iterable[tuple[str, float]]) -> None:
                 x0=0, y=places, width=widths, height=0.7, brush=SERIES[0], pen=SERIES[0]
             )
         )
-        plot.chart.setRange(xRange=(0, 100), yRange=(0.4 - len(ranked), 0.6), padding=0)
+        foot = 0.4 - max(len(ranked), _FEWEST_PLACES)
+        plot.chart.setRange(xRange=(0, 100), yRange=(foot, 0.6), padding=0)

@@ -2,16 +2,20 @@
 
 import html
 from collections.abc import Callable, Sequence
+from typing import Any
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QSignalBlocker, Qt
+from PySide6.QtGui import QPainter, QPaintEvent
 from PySide6.QtWidgets import (
     QBoxLayout,
+    QComboBox,
     QHBoxLayout,
     QHeaderView,
     QLabel,
     QLayout,
     QLineEdit,
     QPushButton,
+    QSizePolicy,
     QTableWidget,
     QTableWidgetItem,
     QVBoxLayout,
@@ -40,6 +44,31 @@ def label(text: str = "", role: str = "", wrap: bool = False) -> QLabel:
     return made
 
 
+def say(line: QLabel, text: str, role: str | None = None) -> None:
+    """Give a label its text, and perhaps another look. With nothing to say it takes no room."""
+    line.setText(text)
+    line.setVisible(bool(text))
+    if role is not None:
+        set_role(line, role)
+
+
+def set_choices(box: QComboBox, choices: Sequence[tuple[str, Any]]) -> None:
+    """Each is a text and its value. What was chosen stays so, if it is still there."""
+    if list(choices) == [(box.itemText(n), box.itemData(n)) for n in range(box.count())]:
+        return  # or a list that is open would be closed
+    with QSignalBlocker(box):
+        chosen = box.currentData()
+        box.clear()
+        for text, value in choices:
+            box.addItem(text, value)
+        box.setCurrentIndex(max(0, box.findData(chosen)))
+
+
+def set_items(box: QComboBox, names: Sequence[str]) -> None:
+    """Choices that are their own values."""
+    set_choices(box, [(name, name) for name in names])
+
+
 def tip(text: str) -> str:
     """Plain text as a tool tip, which Qt would otherwise be free to read as HTML."""
     return f"<p style='white-space:pre-wrap'>{html.escape(text)}</p>" if text else ""
@@ -60,6 +89,19 @@ def row(*items: QWidget | QLayout | None, margin: int = 0) -> QBoxLayout:
 
 def column(*items: QWidget | QLayout | None, margin: int = 0) -> QBoxLayout:
     return _filled(QVBoxLayout(), items, margin)
+
+
+def panels(*rows: Sequence[QWidget]) -> QBoxLayout:
+    """Rows of equal height, each shared equally by those of its widgets that are not hidden."""
+    box = column()
+    box.setContentsMargins(0, 6, 0, 0)
+    for widgets in rows:
+        line = row()
+        for widget in widgets:
+            widget.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
+            line.addWidget(widget, 1)
+        box.addLayout(line, 1)
+    return box
 
 
 def _filled(box: QBoxLayout, items: Sequence[QWidget | QLayout | None], margin: int) -> QBoxLayout:
@@ -95,10 +137,15 @@ class NumberField(QLineEdit):
 
 
 class TextTable(QTableWidget):
-    """Read-only rows of text, which keep their selection when they are refreshed."""
+    """Read-only rows of text, which keep their selection when they are refreshed.
 
-    def __init__(self, headings: Sequence[str]) -> None:
+    `empty` is shown while there are no rows.
+    """
+
+    def __init__(self, headings: Sequence[str], empty: str = "") -> None:
         super().__init__(0, len(headings))
+        self.empty = empty
+        self.setFrameShape(QTableWidget.Shape.NoFrame)
         self.setHorizontalHeaderLabels(list(headings))
         self.setEditTriggers(QTableWidget.EditTrigger.NoEditTriggers)
         self.setSelectionBehavior(QTableWidget.SelectionBehavior.SelectRows)
@@ -110,6 +157,7 @@ class TextTable(QTableWidget):
         header.setSectionResizeMode(QHeaderView.ResizeMode.Interactive)
         header.setDefaultAlignment(Qt.AlignmentFlag.AlignLeft)
         header.setStretchLastSection(True)
+        header.setHighlightSections(False)
 
     def set_rows(self, rows: Sequence[Sequence[str]], hints: Sequence[str] = ()) -> None:
         self.setRowCount(len(rows))
@@ -121,6 +169,15 @@ class TextTable(QTableWidget):
         for place in range(self.columnCount() - 1):
             self.resizeColumnToContents(place)
             self.setColumnWidth(place, self.columnWidth(place) + 10)
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        super().paintEvent(event)
+        if not self.rowCount():
+            with QPainter(self.viewport()) as painter:
+                painter.setPen(self.palette().placeholderText().color())
+                area = self.viewport().rect().adjusted(12, 0, -12, 0)
+                wrapped = Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextWordWrap
+                painter.drawText(area, wrapped, self.empty)
 
     def rows(self) -> list[list[str]]:
         places = range(self.columnCount())

@@ -11,7 +11,7 @@ from app.gui.kit.dialogs import choose_file, choose_target
 from app.gui.kit.plot import Plot, axis_label
 from app.gui.kit.tasks import Task
 from app.gui.kit.uncertainty_plots import draw_histogram, draw_shares
-from app.gui.kit.widgets import STRETCH, TextTable, button, column, label, row, set_role
+from app.gui.kit.widgets import STRETCH, TextTable, button, column, label, row, say, set_items
 from app.results.planning import HEADINGS, output_rows
 from config.budget import parse_budget
 from config.rig import preset_text
@@ -31,7 +31,6 @@ class PlanningPage(QSplitter):
         self.found: Propagation | None = None
         self.editor = QPlainTextEdit(str(context.settings.value(_DRAFT, preset_text("owc-study"))))
         self.editor.setFont(QFontDatabase.systemFont(QFontDatabase.SystemFont.FixedFont))
-        self.editor.setLineWrapMode(QPlainTextEdit.LineWrapMode.NoWrap)
         self.editor.textChanged.connect(self._edited)
         self.trials = QComboBox()
         for count in (10_000, 100_000, 1_000_000):
@@ -46,12 +45,12 @@ class PlanningPage(QSplitter):
             self.trials,
             self.compute,
         )
-        self.table = TextTable(HEADINGS)
+        self.table = TextTable(HEADINGS, "Press Compute.")
         self.output = QComboBox()
         self.output.setMinimumWidth(160)
         self.output.activated.connect(self._draw_output)
-        self.histogram = Plot("Value", "Probability density", "Press Compute.")
-        self.shares = Plot("Share of the variance (%)", "", "Press Compute.")
+        self.histogram = Plot("Value", "Density")
+        self.shares = Plot("Share of the variance (%)", "", title="What causes it")
         self.sweep = Plot("", "U95 (%)", "Add a [sweep] to compare outputs over an input's range.")
         results = column(self.table, row(label("Output"), self.output, STRETCH), margin=6)
         results.setStretch(0, 3)
@@ -61,16 +60,12 @@ class PlanningPage(QSplitter):
             side = QWidget()
             side.setLayout(layout)
             self.addWidget(side)
-        self.setSizes([660, 700])
+        self.setSizes([600, 760])
         self._compute()
-
-    def _say(self, text: str, role: str) -> None:
-        self.message.setText(text)
-        set_role(self.message, role)
 
     def _edited(self) -> None:
         self._context.settings.setValue(_DRAFT, self.editor.toPlainText())
-        self._say("Changed: press Compute to bring the results up to date.", "warning")
+        say(self.message, "Changed: press Compute to bring the results up to date.", "warning")
 
     def _load(self, text: str) -> None:
         # Typed over the old text, so that Undo brings that back.
@@ -99,17 +94,18 @@ class PlanningPage(QSplitter):
             "Computing the budget",
             lambda progress: propagate(parse_budget(text, "The budget"), trials, 0, progress),
             self._show,
-            lambda problem: self._say(problem, "error"),
+            lambda problem: say(self.message, problem, "error"),
         )
 
     def _show(self, found: Propagation) -> None:
         self.found = found
-        self._say(" ".join(found.warnings) or found.budget.title, "warning" * bool(found.warnings))
+        say(
+            self.message,
+            " ".join(found.warnings) or found.budget.title,
+            "warning" * bool(found.warnings),
+        )
         self.table.set_rows(output_rows(found))
-        chosen = self.output.currentText()
-        self.output.clear()
-        self.output.addItems(list(found.outputs))
-        self.output.setCurrentText(chosen)
+        set_items(self.output, list(found.outputs))
         self._draw_output()
         self.sweep.wipe()
         if sweep := found.budget.sweep:

@@ -4,9 +4,8 @@ import numpy as np
 import pyqtgraph as pg
 from PySide6.QtWidgets import QWidget
 
-from app.gui.kit.plot import Plot, axis_label, translucent
+from app.gui.kit.plot import Plot, axis_label, stack_plots, translucent
 from app.gui.kit.theme import series_colour
-from app.gui.kit.widgets import column
 from app.gui.run.groups import channel_unit
 from app.gui.sea.spectrum import FREQUENCY, density_label, shown_top_hz
 from processing.irregular.result import SeaReflection, SeaResult
@@ -26,12 +25,7 @@ class ReflectionPlots(QWidget):
         super().__init__()
         self.waves = Plot(FREQUENCY, "S")
         self.coefficient = Plot(FREQUENCY, "Coefficient")
-        box = column()
-        box.setSpacing(0)
-        for plot, share in ((self.waves, 4), (self.coefficient, 3)):
-            plot.chart.getAxis("left").setWidth(58)
-            box.addWidget(plot, share)
-        self.setLayout(box)
+        stack_plots(self, (self.waves, 4), (self.coefficient, 3))
 
     def draw(self, result: RunResult) -> None:
         reasons = (text for text in result.warnings if text.startswith("No reflection"))

@@ -3,14 +3,14 @@
 import numpy as np
 from PySide6.QtWidgets import QWidget
 
-from app.gui.kit.plot import Plot, axis_label
-from app.gui.kit.widgets import column
+from app.gui.kit.plot import Plot, axis_label, stack_plots
 from app.gui.run.groups import channel_unit
 from app.gui.sea.spectrum import FREQUENCY
 from processing.irregular.result import SeaResult
 
 _EMPTY = "A response needs a calibrated wave probe and some forty waves."
 _COVERAGE = 1.96
+_COHERENT = 0.5  # below it, the waves explain less than half of the channel
 
 
 class ResponsePlots(QWidget):
@@ -19,16 +19,11 @@ class ResponsePlots(QWidget):
         self.amplitude = Plot("", "Amplitude", _EMPTY)
         self.phase = Plot("", "Lead (°)")
         self.coherence = Plot(FREQUENCY, "Coherence")
-        box = column()
-        box.setSpacing(0)
-        for plot, share in ((self.amplitude, 4), (self.phase, 3), (self.coherence, 3)):
-            plot.chart.getAxis("left").setWidth(58)
-            box.addWidget(plot, share)
+        stack_plots(self, (self.amplitude, 7), (self.phase, 6), (self.coherence, 6))
         self.phase.chart.setYRange(-180, 180, padding=0.12)
         self.phase.chart.getAxis("left").setTicks([[(n, str(n)) for n in (-180, 0, 180)]])
         self.coherence.chart.setYRange(0, 1, padding=0.15)
         self.coherence.chart.getAxis("left").setTicks([[(n, str(n)) for n in (0, 0.5, 1)]])
-        self.setLayout(box)
 
     def draw(self, result: SeaResult, name: str) -> None:
         plots = (self.amplitude, self.phase, self.coherence)
@@ -48,7 +43,11 @@ class ResponsePlots(QWidget):
         self.amplitude.line(hz, gain, f"{name} against {wave}{result.reference}")
         self.amplitude.band(hz, gain * (1 - error), gain * (1 + error), "95 % band")
         self.amplitude.chart.setYRange(0, 1.15 * gain.max())
-        self.phase.points(hz, np.degrees(np.angle(transfer))).setSymbolSize(5)
-        self.coherence.line(hz, response.coherence[row, known])
+        lead_deg, coherence = np.degrees(np.angle(transfer)), response.coherence[row, known]
+        sound = coherence >= _COHERENT
+        for mask, text, series, symbol in ((sound, "over", 0, "o"), (~sound, "under", 7, "x")):
+            legend = f"Coherence {text} {_COHERENT}"
+            self.phase.points(hz[mask], lead_deg[mask], legend, series, symbol).setSymbolSize(5)
+        self.coherence.line(hz, coherence)
         for plot in plots:
             plot.chart.setXRange(hz[0], hz[-1], padding=0.01)

@@ -5,7 +5,7 @@ from PySide6.QtWidgets import QSpinBox, QWidget
 
 from app.gui.kit.context import Context
 from app.gui.kit.plot import Plot
-from app.gui.kit.widgets import STRETCH, NumberField, button, column, label, row, set_role
+from app.gui.kit.widgets import STRETCH, NumberField, button, column, label, row, say
 from app.results.sea import layout_text, layout_verdict
 from config.errors import InputError
 from processing.reflection.separation import LEAST_SEPARATION
@@ -31,6 +31,7 @@ class SpacingHelper(QWidget):
         self.probes.setValue(len(rig.analysis.reflection) or 3)
         self.propose = button("Propose", self._propose)
         self.answer = label(wrap=True)
+        self.answer.hide()
         self.plot = Plot("Period (s)", "Separation (1 is ideal)", _HINT)
         fields = row(
             *(label("Periods (s)"), self.shortest, label("to"), self.longest),
@@ -65,12 +66,11 @@ class SpacingHelper(QWidget):
 
     def _show(self, found: list[Layout] | str) -> None:
         self.plot.wipe()
-        set_role(self.answer, "error" if isinstance(found, str) else "")
         if isinstance(found, str):
-            self.answer.setText(found)
+            say(self.answer, found, "error")
             return
         present = "".join(f"\nThe rig's own row: {layout_verdict(row)}" for row in found[1:])
-        self.answer.setText(layout_text(found[0]) + present)
+        say(self.answer, layout_text(found[0]) + present, "")
         ends_s = found[0].periods_s[[0, -1]] * (0.99, 1.01)
         self.plot.band(ends_s, [0, 0], [LEAST_SEPARATION] * 2, "Singular", 7)
         for series, layout in enumerate(found):

@@ -14,9 +14,9 @@ _SHOWN_SHARE = 0.995  # of the variance, below the right edge of a plot
 _MOST_POINTS = 200
 
 
-def density_label(unit: str) -> str:
+def density_label(unit: str, name: str = "S") -> str:
     squared = f"{unit}²" if unit.isalpha() else f"({unit})²"
-    return axis_label("S", f"{squared}/Hz" if unit else "1/Hz")
+    return axis_label(name, f"{squared}/Hz" if unit else "1/Hz")
 
 
 def shown_top_hz(spectrum: Spectrum) -> float:
@@ -47,7 +47,7 @@ class SpectrumPlot(Plot):
         low, high = confidence_factors(result.dof)
         self.band(hz, low * density, high * density, f"95 % band ({result.dof:.0f} dof)")
         # With hardly a segment to go by, the band would dwarf the spectrum.
-        top, top_hz = min(high, 2.5) * density.max(), shown_top_hz(spectrum)
+        top, top_hz = min(high, 1.8) * density.max(), shown_top_hz(spectrum)
         waves = setup.rig.channel(name).kind == "elevation" and setup.scaled(name)
         if waves and setup.target and setup.target.kind == "irregular":
             fine_hz = np.linspace(*result.band_hz, 400)
@@ -82,12 +82,11 @@ class ExceedancePlot(Plot):
 
 class ConvergencePlot(Plot):
     def __init__(self) -> None:
-        super().__init__(
-            "Time (s)", "Off the latest value (%)", "The moments follow after some forty waves."
-        )
+        super().__init__("Time (s)", "Off the latest value (%)", title="Spectral moments")
 
     def draw(self, result: SeaResult) -> None:
-        self.wipe()
+        wait = "two whole repeats of the sea" if result.repeats else "some forty waves"
+        self.wipe(f"How the moments settle shows after {wait}.")
         times_s, moments = result.convergence.times_s, result.convergence.moments
         if len(times_s) < 2:
             return

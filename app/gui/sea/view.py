@@ -1,11 +1,14 @@
 """The Sea state view: what the watched run is taken for, and the plots of that kind."""
 
+import html
 from dataclasses import replace
 
-from PySide6.QtWidgets import QComboBox, QTabWidget, QWidget
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QComboBox, QWidget
 
 from app.gui.kit.context import Context, follow
-from app.gui.kit.widgets import STRETCH, column, label, row, set_role
+from app.gui.kit.tabs import foot_tabs
+from app.gui.kit.widgets import STRETCH, column, label, row, say, set_items
 from app.gui.sea.decay import DampingPlot, DecayPlot
 from app.gui.sea.reflection import ReflectionPlots
 from app.gui.sea.response import ResponsePlots
@@ -29,6 +32,7 @@ _TABS = {
     "decay": ("Decay",),
 }
 _SPACING = "Probe spacing"
+_EMPTY = "Record or replay a run to see its sea state."
 
 
 class SeaView(QWidget):
@@ -49,6 +53,7 @@ class SeaView(QWidget):
         self.channel.activated.connect(self._choose_channel)
         self._channel_label = label("Channel")
         self.figures = label(wrap=True)
+        self.figures.setTextFormat(Qt.TextFormat.RichText)
         self.progress, self.verdict = label(role="muted", wrap=True), label(wrap=True)
 
         self.spectrum, self.exceedance = SpectrumPlot(), ExceedancePlot()
@@ -58,18 +63,16 @@ class SeaView(QWidget):
         self.spacing = SpacingHelper(context)
         enough = column(self.verdict, self.progress, margin=4)
         enough.addWidget(self.convergence, 1)
-        self.tabs = QTabWidget(tabPosition=QTabWidget.TabPosition.South)
-        for name, layout in {
-            "Spectrum": row(self.spectrum, self.exceedance),
-            "Response": row(self.response),
-            "Reflection": row(self.reflection),
-            "Long enough?": enough,
-            "Decay": row(self.decay, self.damping),
-            _SPACING: row(self.spacing),
-        }.items():
-            page = QWidget()
-            page.setLayout(layout)
-            self.tabs.addTab(page, name)
+        self.tabs = foot_tabs(
+            {
+                "Spectrum": row(self.spectrum, self.exceedance),
+                "Response": row(self.response),
+                "Reflection": row(self.reflection),
+                "Long enough?": enough,
+                "Decay": row(self.decay, self.damping),
+                _SPACING: row(self.spacing),
+            }
+        )
         choosers = row(label("Analyse as"), self.kind, self._channel_label, self.channel, STRETCH)
         box = column(choosers, self.figures, margin=4)
         box.addWidget(self.tabs, 1)
@@ -115,7 +118,7 @@ class SeaView(QWidget):
         for widget in (self.channel, self._channel_label):
             widget.setVisible(by_channel)
         if result is None:
-            self.figures.setText(findings.notice or "Record or replay a run to see its sea state.")
+            say(self.figures, html.escape(findings.notice or _EMPTY))
             return
         name = self._channel(result, tab) if by_channel and isinstance(result, SeaResult) else None
         self._show_figures(result, name, tab)
@@ -134,18 +137,14 @@ class SeaView(QWidget):
         elif tab == "Response":
             self.response.draw(result, name)
         elif tab == "Long enough?":
-            text, tone = sea_advice(result, self._context.findings.final)
-            self.verdict.setText(text)
-            set_role(self.verdict, tone)
+            say(self.verdict, *sea_advice(result, self._context.findings.final))
             self.progress.setText(sea_progress(result))
             self.convergence.draw(result)
 
     def _channel(self, result: SeaResult, tab: str) -> str:
         """The one chosen; else the wave, or for a response the first channel of the model."""
         rig = result.setup.rig
-        if [self.channel.itemText(n) for n in range(self.channel.count())] != rig.names:
-            self.channel.clear()
-            self.channel.addItems(rig.names)
+        set_items(self.channel, rig.names)
         levels = [name for chamber in rig.chambers for name in chamber.level]
         others = [c.name for c in rig.channels if c.kind != "elevation"]
         wanted = [self._chosen_channel, *(levels + others if tab == "Response" else ())]
@@ -158,9 +157,14 @@ class SeaView(QWidget):
         own, rig = self._context.findings.own, result.setup.rig
         keys = [] if tab == _SPACING else shown_keys(result, name, tab == "Reflection")
         texts = [
-            f"{title(key._replace(owner=''), result.kind)} {with_interval(key, quantity, rig)}"
+            _figure(title(key._replace(owner=""), result.kind), with_interval(key, quantity, rig))
             for key in keys
             if own and (quantity := own.quantities.get(key))
         ]
-        # Each figure stays on one line.
-        self.figures.setText("  ·  ".join(t.replace(" ", "\N{NO-BREAK SPACE}") for t in texts))
+        say(self.figures, "&nbsp;&nbsp;&nbsp;&nbsp; ".join(texts))
+
+
+def _figure(name: str, text: str) -> str:
+    """As HTML that stays on one line, with the value standing out."""
+    value, space, rest = html.escape(text).partition(" ")
+    return f"<nobr>{html.escape(name)} <b>{value}</b>{space}{rest}</nobr>"

@@ -7,8 +7,7 @@ from PySide6.QtWidgets import QComboBox, QDialog, QFormLayout, QWidget
 
 from app.gui.kit.context import Context
 from app.gui.kit.dialogs import choose_target
-from app.gui.kit.widgets import STRETCH, button, column, label, row
-from app.gui.transfer.reading import set_choices
+from app.gui.kit.widgets import STRETCH, button, column, label, row, set_choices
 from app.workflows.transfer.exporting import export_run
 
 _WHAT = (("Every sample", "samples"), ("A row for each wave", "waves"), ("Phase average", "phase"))

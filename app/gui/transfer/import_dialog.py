@@ -21,9 +21,19 @@ from app.gui.kit.context import Context
 from app.gui.kit.dialogs import choose_file, choose_target
 from app.gui.kit.plot import Plot, axis_label
 from app.gui.kit.tasks import Task
-from app.gui.kit.widgets import STRETCH, NumberField, button, column, label, row, set_role, tip
+from app.gui.kit.widgets import (
+    STRETCH,
+    NumberField,
+    button,
+    column,
+    label,
+    row,
+    set_choices,
+    set_role,
+    tip,
+)
 from app.gui.transfer.columns import ColumnTable
-from app.gui.transfer.reading import Reading, in_window_terms, set_choices
+from app.gui.transfer.reading import Reading, in_window_terms
 from app.workflows.transfer.importing import Look, Mapping, import_into, look_at, mapped_rig, report
 from config.errors import InputError
 from daq.importing import Outcome
@@ -48,7 +58,7 @@ class ImportDialog(QDialog):
         self._importing = False
         self._imported: list[Path] = []
 
-        self.reading = Reading()
+        self.reading = Reading(self._source)
         self.table = ColumnTable()
         self.plot = Plot("Row", "Value", "The first rows of the chosen column appear here.")
         self.water_depth = NumberField("The depth", blank="unknown")
@@ -110,7 +120,7 @@ class ImportDialog(QDialog):
         self._settings.setLayout(column(top, self.reading, hint, self.table, self.plot, tank))
         close = button("Close", self.reject)
         choices = (self.folder, self.overwrite, self._bar, STRETCH)
-        actions = row(*choices, self.stop, self.replay, close, self.start)
+        actions = row(*choices, self.stop, close, self.start, self.replay)
         box = column(self._settings, self.status, self.log, actions, margin=12)
         box.setStretch(0, 1)
         self.setLayout(box)
@@ -127,6 +137,11 @@ class ImportDialog(QDialog):
         self.status.setText(in_window_terms(text).replace(str(self._source), self._source.name))
         set_role(self.status, role)
         self.start.setEnabled(role != "error" and self._task is None)
+        self._lead(self.start)
+
+    def _lead(self, next_step: QPushButton) -> None:
+        for each in (self.start, self.replay):
+            set_role(each, "primary" * (each is next_step))
 
     def _preview(self) -> None:
         self._cancel()
@@ -225,8 +240,7 @@ class ImportDialog(QDialog):
             name = (
                 f"{found.heading or f'Column {chosen.column + 1}'}: the first {len(values):,} rows"
             )
-            finite = np.where(np.abs(values) < 1e30, values, np.nan)
-            self.plot.line(np.arange(len(values)) / (preview.rate_hz or 1), finite, name)
+            self.plot.line(np.arange(len(values)) / (preview.rate_hz or 1), values, name)
 
     def _choose_rig(self) -> None:
         choose_file(self, "The rig", self._source.parent, _RIGS, self.use_rig)
@@ -296,6 +310,7 @@ class ImportDialog(QDialog):
         self.log.setPlainText(in_window_terms("\n".join(details)))
         self.log.setVisible(bool(details))
         self.replay.setVisible(bool(self._imported))
+        self._lead(self.replay if self._imported else self.start)
         self._context.reload_runs()
 
     def _replay(self) -> None:

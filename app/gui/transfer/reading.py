@@ -2,17 +2,19 @@
 
 import re
 from collections.abc import Sequence
+from pathlib import Path
 from typing import Any
 
-from PySide6.QtCore import QSignalBlocker, Signal
+from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QCheckBox, QComboBox, QGridLayout, QWidget
 
-from app.gui.kit.widgets import NumberField, label, tip
+from app.gui.kit.widgets import NumberField, label, set_choices, tip
 from config.text import CODE_PAGES
 from daq.importing import ImportOptions
 from daq.importing.options import NO_TIME
 from daq.importing.preview import Preview
 
+_BINARY = (".tdms", ".mat")  # their numbers have no decimal mark, nor their text an encoding
 _AUTOMATIC = ("Automatic", None)
 # Messages name the command's options, which have these names here.
 _CONTROLS = {
@@ -34,16 +36,6 @@ def in_window_terms(message: str) -> str:
     return re.sub("|".join(_CONTROLS), lambda option: f"“{_CONTROLS[option[0]]}”", message)
 
 
-def set_choices(box: QComboBox, choices: Sequence[tuple[str, Any]]) -> None:
-    """Each is a text and its value. What was chosen stays so, if it is still there."""
-    with QSignalBlocker(box):
-        chosen = box.currentData()
-        box.clear()
-        for text, value in choices:
-            box.addItem(text, value)
-        box.setCurrentIndex(max(0, box.findData(chosen)))
-
-
 def _box(*choices: tuple[str, Any]) -> QComboBox:
     box = QComboBox()
     box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
@@ -55,7 +47,7 @@ def _box(*choices: tuple[str, Any]) -> QComboBox:
 class Reading(QWidget):
     changed = Signal()
 
-    def __init__(self) -> None:
+    def __init__(self, source: Path) -> None:
         super().__init__()
         self.part = _box()
         self.part.setMinimumContentsLength(13)
@@ -81,6 +73,8 @@ class Reading(QWidget):
             (label("Encoding", "muted"), self.encoding),
         )
         for place, (title, field) in enumerate(fields):
+            if source.suffix.lower() in _BINARY and field in (self.decimal, self.encoding):
+                continue
             title.setBuddy(field)
             grid.addWidget(title, 0, place)
             grid.addWidget(field, 1, place)

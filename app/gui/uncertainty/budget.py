@@ -2,12 +2,12 @@
 
 import math
 
-from PySide6.QtWidgets import QGridLayout, QWidget
+from PySide6.QtWidgets import QWidget
 
 from app.gui.kit.context import follow
 from app.gui.kit.plot import Plot, axis_label
 from app.gui.kit.uncertainty_plots import draw_histogram, draw_shares
-from app.gui.kit.widgets import TextTable, label
+from app.gui.kit.widgets import TextTable, panels
 from app.gui.run.cycle import PhasePlot
 from app.gui.uncertainty.page import UncertaintyPage
 from app.results.budget import METHOD_HEADINGS, method_rows, sentence
@@ -22,27 +22,20 @@ class BudgetView(QWidget):
     def __init__(self, page: UncertaintyPage) -> None:
         super().__init__()
         self._page = page
-        self.methods = TextTable(METHOD_HEADINGS)
+        self.methods = TextTable(METHOD_HEADINGS, "The two methods are compared here.")
         self.histogram = Plot("Value", "Density", "The trials' histogram appears here.")
-        self.convergence = Plot("Trials", "U95", "U95 settles here, trial by trial.")
+        self.convergence = Plot("Trials", "U95", "U95 settles here, trial by trial.", "Convergence")
         self.convergence.chart.setLogMode(x=True)
         decades = [(power, f"{10**power:,}") for power in range(2, 6)]
         self.convergence.chart.getAxis("bottom").setTicks([decades])
-        self.shares = Plot("Share of the variance (%)", "", "Each source's share appears here.")
-        self.cycle = PhasePlot("Regular waves have a band on their cycle here.")
-        self.missing = label(role="warning", wrap=True)
-        grid = QGridLayout(self)
-        grid.setContentsMargins(0, 6, 0, 0)
-        above: list[QWidget] = [self.methods, self.histogram, self.convergence]
-        for place, widget in enumerate(above):
-            grid.addWidget(widget, 0, 2 * place, 1, 2)
-        grid.addWidget(self.shares, 1, 0, 1, 3)
-        grid.addWidget(self.cycle, 1, 3, 1, 3)
-        grid.addWidget(self.missing, 2, 0, 1, 6)
-        for place in range(6):
-            grid.setColumnStretch(place, 1)
-        grid.setRowStretch(0, 1)
-        grid.setRowStretch(1, 1)
+        self.shares = Plot(
+            "Share of the variance (%)", "", "Each source's share appears here.", "What causes it"
+        )
+        self.cycle = PhasePlot()
+        self.cycle.legend.set_heading("Mean cycle")
+        self.setLayout(
+            panels([self.methods, self.histogram, self.convergence], [self.shares, self.cycle])
+        )
         follow(self, self._refresh, page.changed)
 
     def _refresh(self) -> None:
@@ -61,9 +54,6 @@ class BudgetView(QWidget):
         for plot in (self.histogram, self.convergence, self.shares, self.cycle):
             plot.wipe()
         self.methods.set_rows(method_rows(assessment, key) if assessment and key else [])
-        missing = assessment.quantities[key].missing if assessment and key else ()
-        self.missing.setText(f"Missing, and so not in these figures: {'; '.join(missing)}.")
-        self.missing.setVisible(bool(missing))
         shares = assessment.budgets[key].shares if assessment and key else ()
         draw_shares(
             self.shares, [(sentence(s.title), s.share) for s in shares if s.share >= _LEAST_SHARE]
@@ -71,6 +61,7 @@ class BudgetView(QWidget):
         if assessment and key:
             self._draw_trials(assessment, key)
             self._draw_cycle(assessment, key)
+        self.cycle.setVisible(bool(self.cycle.chart.items))
 
     def _draw_trials(self, assessment: Assessment, key: Key) -> None:
         budget, latest = assessment.budgets[key], assessment.runs[-1]

@@ -5,7 +5,7 @@ from PySide6.QtWidgets import QComboBox, QWidget
 
 from app.gui.kit.context import Context, follow
 from app.gui.kit.tabs import LazyTabs
-from app.gui.kit.widgets import column, label, row, set_role
+from app.gui.kit.widgets import column, label, row, say, set_items
 from app.results.budget import main_keys
 from app.results.naming import title, with_interval
 from app.results.summary import caption
@@ -15,6 +15,12 @@ from processing.uncertainty.assessment import Assessment
 from processing.uncertainty.scope import in_scope
 
 _EMPTY = "Record a run, or replay one from the Run page, to see its uncertainty."
+
+
+def short_name(run: str) -> str:
+    """A campaign's runs go by their numbers."""
+    number = run.partition("-")[0]
+    return number if number.isdigit() else run[-14:]
 
 
 class UncertaintyPage(QWidget):
@@ -37,11 +43,13 @@ class UncertaintyPage(QWidget):
         self.figure = label(role="heading")
         self.caption = label(role="muted", wrap=True)
         self.verdict = label(wrap=True)
+        self.missing = label(role="caveat", wrap=True)
         self.tabs = LazyTabs()
         top = row(label("Result"), self.results, self.figure, self.caption)
         top.setSpacing(12)
         top.setStretch(3, 1)
         box = column(top, self.verdict, margin=6)
+        box.addWidget(self.missing)
         box.addWidget(self.tabs, 1)
         self.setLayout(box)
         follow(self, self._refresh, context.findings_changed)
@@ -63,22 +71,21 @@ class UncertaintyPage(QWidget):
             others = (key for key in assessment.budgets if in_scope(key, latest, "summary"))
             keys = list(dict.fromkeys([*main_keys(assessment), *others]))
         names = [title(key, assessment.runs[0].kind) for key in keys] if assessment else []
-        if names != [self.results.itemText(index) for index in range(self.results.count())]:
-            self.results.clear()
-            self.results.addItems(names)
+        set_items(self.results, names)
         self._keys = keys
         self.results.setEnabled(bool(keys))
         if assessment and keys:
             self.key = key = self._wanted if self._wanted in keys else keys[0]
             self.results.setCurrentIndex(keys.index(key))
             rig = assessment.runs[-1].setup.rig
+            missing = assessment.quantities[key].missing
             self.figure.setText(with_interval(key, assessment.quantities[key], rig))
             self.caption.setText(f"At 95 %. {caption(assessment)}")
             text, tone = worded(assessment.verdict)
         else:
             self.figure.clear()
             self.caption.clear()
-            text, tone = findings.notice or _EMPTY, ""
-        self.verdict.setText(text)
-        set_role(self.verdict, tone)
+            text, tone, missing = findings.notice or _EMPTY, "", ()
+        say(self.verdict, text, tone)
+        say(self.missing, f"Missing, and so not in the ±: {'; '.join(missing)}." * bool(missing))
         self.changed.emit()

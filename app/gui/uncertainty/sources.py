@@ -83,7 +83,7 @@ class Fishbone(QWidget):
     ) -> None:
         theme = themes().current
         total = sum(share.share for share in shares)
-        pitch = min(abs(end_y - root.y()) / (len(shares) + 1.2), 26.0)
+        pitch = min(abs(end_y - root.y()) / (len(shares) + 1.2), 32.0)
         step = QPointF(-_SLANT / (len(shares) + 1), pitch if end_y > root.y() else -pitch)
         tip = root + step * (len(shares) + 0.7)
         painter.setPen(QPen(QColor(theme.accent), 1 + 4 * total))
@@ -121,7 +121,7 @@ class SourcesView(QWidget):
         super().__init__()
         self._page = page
         self.diagram = Fishbone()
-        self.table = TextTable(SOURCE_HEADINGS)
+        self.table = TextTable(SOURCE_HEADINGS, "Every source is listed here.")
         box = column()
         box.setContentsMargins(0, 6, 0, 0)
         box.addWidget(self.diagram, 5)

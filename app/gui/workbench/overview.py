@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QSplitter, QStackedWidget, QToolButton, QWidget
 from app.gui.charts.analysed import AnalysedWindow
 from app.gui.charts.fetcher import Fetcher
 from app.gui.kit.context import Context, follow
-from app.gui.kit.widgets import STRETCH, button, column, label, row, set_role, tip
+from app.gui.kit.widgets import STRETCH, button, column, label, row, say, tip
 from app.gui.workbench.choosers import ChannelChooser, RepeatChooser, ScaleChooser
 from app.gui.workbench.readouts import CursorTable, EventTable, ResultTable
 from app.gui.workbench.showing import Showing, lines_of, one_channel_each
@@ -223,9 +223,7 @@ class OverviewView(QWidget):
         self._set_status(self._problem or " ".join(notes), bool(self._problem) or worrying)
 
     def _set_status(self, text: str, worrying: bool) -> None:
-        self.status.setText(text)
-        self.status.setVisible(bool(text))
-        set_role(self.status, "warning" if worrying else "muted")
+        say(self.status, text, "warning" if worrying else "muted")
 
 
 def _summary(assessment: Assessment, showing: Showing) -> str:

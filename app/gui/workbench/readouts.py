@@ -54,7 +54,7 @@ class EventTable(TextTable):
     chosen = Signal(float)  # the time of the event that was clicked
 
     def __init__(self) -> None:
-        super().__init__(("Time (s)", "Notes and alarms"))
+        super().__init__(("Time (s)", "Notes and alarms"), "This run has none.")
         self._shown: tuple[list[Event], float] | None = None
         self.cellClicked.connect(self._clicked)
         self.cellActivated.connect(self._clicked)
@@ -65,7 +65,7 @@ class EventTable(TextTable):
             texts = [f"{SIGNS.get(e.kind, '')} {e.kind.capitalize()}: {e.text}" for e in events]
             times = [f"{event.time_s * showing.clock:.1f}" for event in events]
             rows = list(zip(times, texts, strict=True))
-            self.set_rows(rows or [("", "This run has none.")], texts)
+            self.set_rows(rows, texts)
 
     def _clicked(self, index: int, _: int) -> None:
         if self._shown and index < len(self._shown[0]):
@@ -74,11 +74,11 @@ class EventTable(TextTable):
 
 class ResultTable(TextTable):
     def __init__(self) -> None:
-        super().__init__(("This run", "Value ± U95"))
+        super().__init__(("This run", "Value ± U95"), "This run has no results.")
 
     def fill(self, assessment: Assessment | None, showing: Showing) -> None:
         if assessment is None:
-            self.set_rows([("No results.", "")])
+            self.set_rows([])
             return
         rig = assessment.runs[0].setup.rig
         keys = [row.key for row in summary_rows(assessment)]

@@ -56,10 +56,13 @@ class _Unfolding(Analyser):
     def __init__(self, monitor: Monitor, run: Run, stop: threading.Event) -> None:
         super().__init__(_Stoppable(monitor.history, stop), monitor.setup)
         self._late = course_warnings(run)
+        self._empty = not run.count
 
     def result(
         self, selection: Selection | None = None, until_s: float | None = None, final: bool = True
     ) -> RunResult:
+        if self._empty:
+            raise NoResultError("This run ended before any samples were saved. Record it again.")
         result = super().result(selection, until_s, final)
         early = tuple(warning for warning in result.warnings if warning not in self._late)
         return result if final else replace(result, warnings=early)
