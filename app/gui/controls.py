@@ -8,11 +8,12 @@ from PySide6.QtWidgets import QCheckBox, QComboBox, QSizePolicy, QWidget
 
 from app.gui.kit.context import Context
 from app.gui.kit.widgets import NumberField, button, label, row, set_role, tip
+from app.gui.run.light import TankLight
 from app.workflows.live.station import IN_RUN, State
 from app.workflows.preparing import SIMULATOR_WAVE, prepare_run
 from config.errors import InputError
 from config.wave import parse_wave
-from daq.recorder.messages import RunRequest
+from daq.recorder.messages import RunRequest, Started
 
 _WAVES = (SIMULATOR_WAVE, "regular:H=0.08,T=2.2", "jonswap:Hs=0.08,Tp=1.8", "decay", "still")
 
@@ -28,10 +29,17 @@ class Controls(QWidget):
         self._station = context.station
         # A test plan adds its own settings to the run that the fields describe.
         self.amend: Callable[[RunRequest], RunRequest] = lambda request: request
+        self._calibrating = False
+        self._zero_due = False  # there has been a run or a calibration since the last zero
+        self._stirred = False  # the tank has not been seen calm since the last run
+        self._caution = ""  # about the run that is starting
         self.wave = QComboBox(editable=True)
         self.wave.addItems(_WAVES)
         self.wave.setMinimumWidth(190)
-        self.wave.setToolTip(tip("The run's target wave, in metres and seconds."))
+        self.wave.setAccessibleName("The run's target wave")
+        self.wave.setToolTip(tip("The target: H or Hs in metres, and T or Tp in seconds."))
+        if line := self.wave.lineEdit():
+            line.setPlaceholderText("not stated")
         if self._station.rig.acquisition.backend != "simulated":
             self.wave.setEditText("")
         self.length = NumberField("The run's length", blank="until Stop")
@@ -42,7 +50,7 @@ class Controls(QWidget):
         self.length_unit.setToolTip(tip("Stop after seconds, or after waves that really pass."))
         self.with_model = QCheckBox("Model in")
         self.with_model.setChecked(True)
-        self.zero = button("Zero", self._station.zero, "large", "Take the still-water zero (F4).")
+        self.zero = button("Zero", self.take_zero, "large", "Take the still-water zero (F4).")
         hint = "Start without waiting for the trigger (F5)."
         self.start_now = button("Start", self._station.trigger, "large", hint)
         self.record = button("", self.toggle, "primary", "F5 records; F6 stops.")
@@ -52,18 +60,19 @@ class Controls(QWidget):
         self.state.setMinimumWidth(150)
         self.simulated = label("SIMULATED", "badge")
         self.buttons = row(self.zero, self.start_now, self.record)  # other features add theirs
-        self.lights = row()
+        self.light = TankLight(context)
         box = row(label("Wave", "muted"), self.wave, label("for", "muted"), self.length)
         for widget in (self.length_unit, self.with_model):
             box.addWidget(widget)
         box.addLayout(self.buttons)
         box.addSpacing(6)
         box.addWidget(self.state, 1)
-        box.addLayout(self.lights)
+        box.addWidget(self.light)
         box.addWidget(self.simulated, 0, Qt.AlignmentFlag.AlignVCenter)
         box.setContentsMargins(8, 4, 8, 2)
         self.setLayout(box)
         context.ticked.connect(self._show)
+        context.reported.connect(self._hear)
         self._show()
 
     def request(self) -> RunRequest:
@@ -83,21 +92,56 @@ class Controls(QWidget):
             request = replace(request, seconds=None, waves=int(length))
         return self.amend(request)
 
+    def set_calibrating(self, calibrating: bool) -> None:
+        """Probes that are being moved say nothing about the water."""
+        self._calibrating = calibrating
+        self._zero_due |= calibrating
+        self.light.setEnabled(not calibrating)
+
+    def take_zero(self) -> None:
+        """A bad zero would replace a good one, so it is asked about first."""
+        if doubt := self._doubt():
+            question = f"A zero taken {doubt} would be wrong."
+            self._context.banner.ask(question, "Zero anyway", self._station.zero)
+        else:
+            self._station.zero()
+            self._context.banner.withdraw()
+
     def start(self) -> None:
         if self._station.state in (State.OFFLINE, State.DOWN):
             self._context.tasks.start("Connecting", lambda _: self._station.reload_rig())
         elif self._station.state is State.ARMED:
             self._station.trigger()
         elif self._station.state not in IN_RUN:
+            # It starts all the same: whoever presses the key and turns away must not lose a run.
+            self._caution = self._doubt() if self._stirred or self._calibrating else ""
             self._context.record(self.request())
         self._show()
 
     def toggle(self) -> None:
         (self._station.stop if self._station.state in IN_RUN else self.start)()
 
+    def _doubt(self) -> str:
+        """Why this is not still water with every sensor in its place, to go in a sentence."""
+        if self._calibrating:
+            return "in the middle of a calibration"
+        if (stillness := self.light.stillness) and stillness.moving:
+            return f"with the tank still moving by ±{1000 * stillness.motion_m:.1f} mm"
+        return ""
+
+    def _hear(self, news: object) -> None:
+        if isinstance(news, Started):
+            self._zero_due = self._stirred = True
+            if self._caution:
+                began = f"{news.path.stem} was started {self._caution}"
+                self._context.tell(f"{began}, so it may not be a fair run.", "warning")
+            self._caution = ""
+
     def _show(self) -> None:
         station = self._station
         state, running = station.state, station.state in IN_RUN
+        self._zero_due &= state is not State.ZEROING
+        self._stirred &= self.light.stillness is None or self.light.stillness.moving
         offline = state in (State.OFFLINE, State.DOWN)
         begin = "●  Record" if station.rig.acquisition.start == "manual" else "●  Arm"
         self.record.setText("■  Stop" if running else "Connect" if offline else begin)
@@ -124,4 +168,11 @@ class Controls(QWidget):
             return f"Recording {_clock(station.run.now_s)}{length}"
         if station.replay and state not in IN_RUN:
             return f"Replay: {station.replay.run.path.stem}"
+        if state is State.READY:
+            if self._calibrating:
+                return "Calibrating"
+            if self._doubt():
+                return "Let the tank settle"
+            if self._zero_due:
+                return "Ready to zero"
         return state.value

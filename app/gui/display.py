@@ -16,6 +16,15 @@ _PACKAGES = (
     "libxcb-icccm4 libxcb-keysyms1 libxcb-shape0"
 )
 
+MAGNIFICATIONS = (1.0, 1.25, 1.5)
+_LEAST_SIZE = (1366, 768)  # that the pages are laid out for
+
+
+def magnification(width: int, height: int) -> float:
+    """How much larger to draw everything on a screen of this size, to be read from afar."""
+    room = min(width / _LEAST_SIZE[0], height / _LEAST_SIZE[1])
+    return max((factor for factor in MAGNIFICATIONS if factor <= room), default=1.0)
+
 
 def check_display() -> None:
     platform = os.environ.get("QT_QPA_PLATFORM", "")

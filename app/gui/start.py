@@ -7,17 +7,28 @@ import sys
 from pathlib import Path
 from types import TracebackType
 
-from PySide6.QtCore import QMessageLogContext, QSettings, Qt, QtMsgType, qInstallMessageHandler
-from PySide6.QtWidgets import QApplication
+from PySide6.QtCore import (
+    QMessageLogContext,
+    QSettings,
+    Qt,
+    QtMsgType,
+    QUrl,
+    qInstallMessageHandler,
+)
+from PySide6.QtGui import QDesktopServices
+from PySide6.QtWidgets import QApplication, QFileDialog, QMessageBox
 
 from app.crashes import explain
-from app.gui.display import WITHOUT_WINDOW
+from app.gui.display import MAGNIFICATIONS, WITHOUT_WINDOW, magnification
 from app.gui.kit.context import window_settings
 from app.gui.window import Window
 from app.workflows.new_campaign import create_campaign
+from config.errors import InputError
 from config.home import home_folder
 from daq.campaign import Campaign, campaign_of, open_campaign
 from daq.runs.file import Run
+
+_SCALE = "QT_SCALE_FACTOR"
 
 
 def usual_campaign(settings: QSettings) -> Campaign:
@@ -36,12 +47,28 @@ class Desk:
         self._settings = window_settings()
         self.window: Window | None = None
         if target is None:
-            self.open(usual_campaign(self._settings))
+            self._open_usual()
         elif target.is_dir():
             self.open(open_campaign(target))
         else:
             Run(target).close()  # so that a wrong file is refused before any window opens
             self.open(campaign_of(target) or usual_campaign(self._settings), target)
+
+    def _open_usual(self) -> None:
+        last = Campaign(Path(str(self._settings.value("campaign", ""))))
+        lost = self._settings.contains("campaign") and not last.rig_path.is_file()
+        campaign = usual_campaign(self._settings)
+        while self.window is None:
+            try:
+                self.open(campaign)
+            except InputError as error:
+                campaign = _way_out(campaign, error)
+        if lost and campaign != last:
+            self.window.context.tell(
+                f"The last campaign, {last.folder}, is not there, so this is the simulated basin. "
+                "File > Open campaign opens another.",
+                "warning",
+            )
 
     def open(self, campaign: Campaign, run: Path | None = None) -> None:
         campaign.rig()  # a wrong rig must not cost the window that is open
@@ -50,7 +77,10 @@ class Desk:
             old.close()
         self.window = Window(campaign, run)
         self.window.campaign_wanted.connect(self.open, Qt.ConnectionType.QueuedConnection)
-        self.window.show()
+        if self._settings.contains("geometry"):
+            self.window.show()
+        else:
+            self.window.showMaximized()
         if old:
             old.deleteLater()
         if run is None:
@@ -63,6 +93,50 @@ class Desk:
         text = explain(error)
         if self.window:
             self.window.context.tell(text, "error")
+
+
+def _way_out(campaign: Campaign, error: InputError) -> Campaign:
+    """The campaign to try next. Started from an icon, the operator has no terminal to read."""
+    box = QMessageBox(QMessageBox.Icon.Warning, "tankdaq", f"Cannot open the campaign.\n\n{error}")
+    box.setTextFormat(Qt.TextFormat.PlainText)
+    edit, other, _ = (
+        box.addButton(text, QMessageBox.ButtonRole.ActionRole)
+        for text in ("Edit rig.toml", "Open another…", "Try again")
+    )
+    leave = box.addButton(QMessageBox.StandardButton.Close)
+    box.exec()
+    if box.clickedButton() is leave:
+        raise error
+    if box.clickedButton() is edit:
+        QDesktopServices.openUrl(QUrl.fromLocalFile(campaign.rig_path))
+    elif box.clickedButton() is other:
+        start = str(campaign.folder.parent)
+        if folder := QFileDialog.getExistingDirectory(None, "The campaign's folder", start):
+            return Campaign(Path(folder))
+    return campaign
+
+
+def _application() -> QApplication:
+    """Magnified to suit the screen, unless the user has set a factor.
+
+    Qt takes the factor before it can tell the screen's size. So the last one is tried first, and
+    Qt is started twice only when the screen has changed.
+    """
+    if _SCALE in os.environ:
+        return QApplication(["tankdaq"])
+    tried = str(window_settings().value("magnification", "1"))
+    tried = tried if tried in map("{:g}".format, MAGNIFICATIONS) else "1"
+    os.environ[_SCALE] = tried
+    application = QApplication(["tankdaq"])
+    sizes = [screen.size() * float(tried) for screen in application.screens()]
+    wanted = f"{min(magnification(size.width(), size.height()) for size in sizes):g}"
+    if wanted != tried:
+        application.shutdown()
+        os.environ[_SCALE] = wanted
+        application = QApplication(["tankdaq"])
+        window_settings().setValue("magnification", wanted)
+    del os.environ[_SCALE]  # it is not meant for the programs that the window opens
+    return application
 
 
 def _refuse_to_abort(kind: QtMsgType, _: QMessageLogContext, text: str) -> None:
@@ -78,12 +152,18 @@ def _refuse_to_abort(kind: QtMsgType, _: QMessageLogContext, text: str) -> None:
 
 def run_window(target: Path | None) -> int:
     qInstallMessageHandler(_refuse_to_abort)
-    application = QApplication(["tankdaq"])
+    application = _application()
     qInstallMessageHandler(None)
     # A full collection over all that is imported would stall the window for a tenth of a second.
     gc.freeze()
     desk = Desk(target)
     sys.excepthook = desk.report
+
+    def leave(*_: object) -> None:
+        if desk.window:
+            desk.window.close()
+        application.closeAllWindows()
+
     for number in (signal.SIGINT, signal.SIGTERM):
-        signal.signal(number, lambda *_: application.closeAllWindows())
+        signal.signal(number, leave)
     return application.exec()

@@ -1,5 +1,8 @@
 """The status bar: card and rate, samples saved, buffer, disk and the last warning."""
 
+import time
+
+from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QSizePolicy, QStatusBar
 
 from app.gui.kit.context import Context
@@ -12,7 +15,8 @@ class Status(QStatusBar):
         super().__init__()
         self._context = context
         self.facts = label(role="muted")
-        self.warning = label(role="warning")
+        self.warning = label(role="muted")
+        self._warned = self._line = ""
         self.warning.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         self.setContentsMargins(6, 0, 0, 0)
         self.addWidget(self.facts)
@@ -33,5 +37,9 @@ class Status(QStatusBar):
             facts.append(f"disk {progress.disk_hours:,.{0 if progress.disk_hours > 10 else 1}f} h")
         self.facts.setText("   |   ".join(facts) or station.state.value)
         warning = self._context.last_warning
-        self.warning.setText(warning and f"   Last warning: {warning}")
-        self.warning.setToolTip(tip(warning))
+        if warning != self._warned:
+            self._warned = warning
+            self._line = f"  |   last warning, {time.strftime('%H:%M')}: {warning}"
+            self.warning.setToolTip(tip(warning))
+        metrics, width = self.warning.fontMetrics(), self.warning.width()
+        self.warning.setText(metrics.elidedText(self._line, Qt.TextElideMode.ElideRight, width))

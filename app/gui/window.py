@@ -4,14 +4,14 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import QByteArray, QSize, QTimer, Signal
+from PySide6.QtCore import QByteArray, QTimer, Signal
 from PySide6.QtGui import QAction, QCloseEvent, QKeySequence
 from PySide6.QtWidgets import QMainWindow, QMenu, QWidget
 
 from app.gui.controls import Controls
 from app.gui.features import install_features
 from app.gui.kit.context import Context
-from app.gui.kit.dialogs import choose_folder
+from app.gui.kit.dialogs import choose_folder, choose_target
 from app.gui.kit.tabs import LazyTabs
 from app.gui.kit.theme import apply_theme, themes
 from app.gui.kit.widgets import column
@@ -20,6 +20,7 @@ from app.gui.status import Status
 from app.workflows.live.station import IN_RUN, Station
 from app.workflows.new_campaign import create_campaign
 from config.errors import InputError
+from config.home import home_folder
 from daq.campaign import Campaign, open_campaign
 
 _MENUS = ("File", "Run", "View", "Tools")
@@ -37,6 +38,8 @@ class Window(QMainWindow):
         self.context = context = Context(self.station, self)
         apply_theme(str(context.settings.value("theme", "dark")))
         self.setWindowTitle(f"{campaign.folder.resolve().name} – tankdaq")
+        # Each says what closing the window would lose just now, if anything.
+        self.losses: list[Callable[[], str]] = []
         self.controls = Controls(context)
         self.run_page = RunPage(context)
         self.pages = LazyTabs()
@@ -77,18 +80,16 @@ class Window(QMainWindow):
         return made
 
     def _add_actions(self) -> None:
-        self.add_action("File", "New campaign…", lambda: self._switch(create_campaign), "Ctrl+N")
-        self.add_action(
-            "File", "Open campaign…", lambda: self._switch(open_campaign), "Ctrl+Shift+O"
-        )
-        self.add_action("Run", "Zero", self.station.zero, "F4")
+        self.add_action("File", "New campaign…", self._new_campaign, "Ctrl+N")
+        self.add_action("File", "Open campaign…", self._open_campaign, "Ctrl+Shift+O")
+        self.add_action("Run", "Zero", self.controls.take_zero, "F4")
         self.add_action("Run", "Record", self.controls.start, "F5")
         self.add_action("Run", "Stop", self.station.stop, "F6")
         self.add_action("View", "Switch between light and dark", self._switch_theme, "Ctrl+T")
 
     def _finish_menus(self) -> None:
         self.menus["File"].addSeparator()
-        self.add_action("File", "Quit", self.close, "Ctrl+Q")
+        self.add_action("File", "Quit", lambda: self._leave(self.close), "Ctrl+Q")
         view = self.menus["View"]
         view.addSeparator()
         for number, page in enumerate(self.pages.titles, start=1):
@@ -98,13 +99,30 @@ class Window(QMainWindow):
         for menu in self.menus.values():
             menu.menuAction().setVisible(not menu.isEmpty())
 
-    def _switch(self, obtain: Callable[[Path], Campaign]) -> None:
-        def chosen(folder: Path) -> None:
-            if self.station.state in IN_RUN:
-                raise InputError("A run is in progress. Stop it before changing campaign.")
-            self.campaign_wanted.emit(obtain(folder))
+    def _new_campaign(self) -> None:
+        beside = self.station.campaign.folder.resolve().parent
+        # Real measurements do not belong in a hidden folder, beside the first simulated basin.
+        proposal = (Path.home() if beside == home_folder().resolve() else beside) / "new-campaign"
+        chosen = partial(self._switch, create_campaign)
+        choose_target(self, "Name the new campaign's folder", proposal, "", chosen)
 
-        choose_folder(self, "The campaign's folder", self.station.campaign.folder.parent, chosen)
+    def _open_campaign(self) -> None:
+        beside = self.station.campaign.folder.resolve().parent
+        choose_folder(self, "Open a campaign", beside, partial(self._switch, open_campaign))
+
+    def _switch(self, obtain: Callable[[Path], Campaign], folder: Path) -> None:
+        if self.station.state in IN_RUN:
+            raise InputError("A run is in progress. Stop it before changing campaign.")
+        self._leave(lambda: self.campaign_wanted.emit(obtain(folder)))
+
+    def _leave(self, leave: Callable[[], object]) -> None:
+        losses = [text for loss in self.losses if (text := loss())]
+        if self.station.state in IN_RUN:
+            losses.insert(0, "A run is in progress. Closing stops it, and saves what there is.")
+        if losses:
+            self.context.banner.ask(" ".join(losses), "Close anyway", leave)
+        else:
+            leave()
 
     def _switch_theme(self) -> None:
         name = "light" if themes().current.name == "dark" else "dark"
@@ -112,7 +130,8 @@ class Window(QMainWindow):
         apply_theme(name)
 
     def _restore(self) -> None:
-        self.resize(self.screen().availableSize().boundedTo(QSize(1600, 950)))
+        self.resize(self.screen().availableSize() * 0.9)
+        self.pages.setFocus()  # in the wave's field, a stray key would change the next run
         geometry, docks = (self.context.settings.value(key) for key in ("geometry", "docks"))
         if isinstance(geometry, QByteArray) and isinstance(docks, QByteArray):
             self.restoreGeometry(geometry)
@@ -120,6 +139,10 @@ class Window(QMainWindow):
 
     def closeEvent(self, event: QCloseEvent) -> None:
         """A run in progress is finished and saved."""
+        if event.spontaneous() and self._timer.isActive():  # the operator's doing, perhaps a slip
+            event.ignore()
+            self._leave(lambda: QTimer.singleShot(0, self, self.close))
+            return
         if self._timer.isActive():
             self._timer.stop()
             settings = self.context.settings

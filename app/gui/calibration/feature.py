@@ -1,10 +1,9 @@
-"""Adds the Calibrate page, its button and key, and the tank's light."""
+"""Adds the Calibrate page, its button and its key."""
 
 from typing import TYPE_CHECKING
 
 from PySide6.QtWidgets import QWidget
 
-from app.gui.calibration.light import TankLight
 from app.gui.kit.widgets import button
 
 if TYPE_CHECKING:
@@ -15,7 +14,9 @@ def install(window: "Window") -> None:
     def make_page() -> QWidget:
         from app.gui.calibration.page import CalibratePage
 
-        return CalibratePage(window.context)
+        page = CalibratePage(window.context)
+        page.calibrating.connect(window.controls.set_calibrating)
+        return page
 
     def show_page() -> None:
         window.pages.open("Calibrate")
@@ -23,4 +24,3 @@ def install(window: "Window") -> None:
     window.pages.add("Calibrate", make_page, 10)
     window.add_action("Run", "Calibrate", show_page, "F7")
     window.controls.buttons.addWidget(button("Calibrate", show_page, "large", "Calibrate (F7)."))
-    window.controls.lights.addWidget(TankLight(window.context))

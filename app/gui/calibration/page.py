@@ -1,5 +1,6 @@
 """The Calibrate page: the wizard's three stages, and the tabs beside it."""
 
+from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QStackedWidget, QWidget
 
 from app.gui.calibration.history import HistoryView
@@ -50,9 +51,17 @@ class WizardStages(QStackedWidget):
 
 
 class CalibratePage(LazyTabs):
+    calibrating = Signal(bool)  # whether the wizard is past its first page
+
     def __init__(self, context: Context) -> None:
         super().__init__()
-        self.add("Wizard", lambda: WizardStages(context), 0)
+
+        def wizard() -> QWidget:
+            stages = WizardStages(context)
+            stages.currentChanged.connect(lambda stage: self.calibrating.emit(stage > 0))
+            return stages
+
+        self.add("Wizard", wizard, 0)
         self.add("History", lambda: HistoryView(context), 10)
         self.add("Maker's figures", lambda: MakersView(context), 20)
         self.add("Apply to runs", lambda: LaterView(context), 30)

@@ -15,7 +15,7 @@ from PySide6.QtWidgets import (
 )
 
 from app.gui.kit.tasks import Task
-from app.gui.kit.widgets import STRETCH, NumberField, button, column, label, row, set_role, tip
+from app.gui.kit.widgets import STRETCH, NumberField, button, column, label, row, say, tip
 from app.gui.plan.desk import Desk
 from app.gui.plan.grid import Grid
 from app.workflows.plan.generating import PRESETS, Recipe, generate, offered_factors, parse_levels
@@ -89,8 +89,8 @@ class DesignDialog(QDialog):
         self._timer.timeout.connect(self._redraft)
         self.wave, self.model = _choice(list(_WAVES)), _choice(list(_MODELS))
         self.design, self.scale = _choice(list(_DESIGNS)), _choice(["Model scale", "Full scale"])
-        self.heights = QLineEdit(placeholderText="0.04, 0.06, 0.08")
-        self.periods = QLineEdit(placeholderText="1.4, 1.8 or from:to:step")
+        self.heights = QLineEdit(placeholderText="such as 0.04, 0.06, 0.08")
+        self.periods = QLineEdit(placeholderText="such as 1.4, 1.8, or from:to:step")
         self.paired = QCheckBox("Pair each height with one period")
         self.length = NumberField("The length of each run", blank="as needed")
         self.repeats = QSpinBox(minimum=1, maximum=50, value=rig.targets.runs)
@@ -223,8 +223,8 @@ class DesignDialog(QDialog):
 
     def _refuse(self, text: str) -> None:
         self.preview.cells.present(Sheet(), Plan(), Progress(), self._rig)
-        self.status.setText(text)
-        set_role(self.status, "warning")
+        self.preview.fit_columns()
+        say(self.status, text, "warning")
         self.warnings.hide()
 
     def _show(self, draft: _Draft) -> None:
@@ -233,8 +233,7 @@ class DesignDialog(QDialog):
         self.preview.fit_columns(without=("notes", "length", "scale", "wave"))
         self.preview.hideColumn(0)
         time = tank_time(draft.progress, self._desk.planner.runs)
-        self.status.setText(f"{summary(draft.progress)} {time}")
-        set_role(self.status, "")
+        say(self.status, f"{summary(draft.progress)} {time}", "")
         self.warnings.setPlainText("\n".join(draft.warnings))
         self.warnings.setVisible(bool(draft.warnings))
         self.add.setEnabled(True)

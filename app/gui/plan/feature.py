@@ -6,7 +6,9 @@ from PySide6.QtWidgets import QWidget
 from app.gui.kit.tabs import LazyTabs
 from app.gui.plan.desk import Desk
 from app.gui.plan.upcoming import Prompt, Upcoming
+from app.gui.run.figures import OPENING
 from app.gui.window import Window
+from app.workflows.plan.sequence import PREPARING
 
 
 def install(window: Window) -> None:
@@ -33,6 +35,11 @@ def install(window: Window) -> None:
             window.pages.open("Run")
         desk.advance()
 
+    def advise() -> None:
+        planned = "" if desk.sequence.phase in PREPARING else "Press F8 for the next planned run."
+        run_page.figures.opening = planned if desk.planner.next else OPENING
+
+    desk.stepped.connect(advise)
     window.pages.add("Plan", page, 30)
     window.notices.addWidget(Prompt(desk))
     upcoming = Upcoming(desk, lambda: window.pages.open("Plan"))

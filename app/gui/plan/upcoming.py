@@ -5,7 +5,7 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QFrame, QSizePolicy, QWidget
 
-from app.gui.kit.widgets import STRETCH, button, column, label, row, set_role, tip
+from app.gui.kit.widgets import STRETCH, button, column, label, row, say, set_role, tip
 from app.gui.plan.desk import Desk
 from app.results.summary import counted
 from app.workflows.live.station import IN_RUN, State
@@ -110,8 +110,7 @@ class Upcoming(QWidget):
             title, details = "Plan done", f"All {counted(progress.total, 'run')} are saved."
         texts = (self.title, title), (self.details, details), (self.caution, caution)
         for widget, text in (*texts, (self.later, later)):
-            widget.setText(text)
-            widget.setVisible(bool(text))
+            say(widget, text)
         self.caution.setToolTip(tip(hint))
         self.go.setVisible(step is not None)
         self.open.setText("Mend it…" if planner.problem else "Make a plan…")

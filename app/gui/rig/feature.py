@@ -9,6 +9,8 @@ def install(window: Window) -> None:
     def make() -> QWidget:
         from app.gui.rig.page import RigPage
 
-        return RigPage(window.context)
+        page = RigPage(window.context)
+        window.losses.append(page.unsaved)
+        return page
 
     window.pages.add("Rig", make, 50)

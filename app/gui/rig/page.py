@@ -63,12 +63,15 @@ class RigPage(QWidget):
         self._refresh()
         self.cards.search()
 
+    def unsaved(self) -> str:
+        return "The changes on the Rig page are not saved." if self.editing.draft.changed else ""
+
     def showEvent(self, event: QShowEvent) -> None:
         self._take_up_file()
 
     def hideEvent(self, event: QHideEvent) -> None:
-        if self.editing.draft.changed and self.window().isVisible() and not event.spontaneous():
-            self._context.tell("The changes on the Rig page are not saved, so not in use.")
+        if self.unsaved() and self.window().isVisible() and not event.spontaneous():
+            self._context.tell(self.unsaved(), "warning")
 
     def _take_up_file(self) -> None:
         """Others write the file too. One that they left invalid is not shown, and not touched."""
@@ -101,6 +104,7 @@ class RigPage(QWidget):
         self.discard.setEnabled(draft.changed)
         self.save.setEnabled(idle and not editing.busy)
         role, text = self._state(idle)
+        set_role(self.save, "large" if role == "good" else "primary")
         set_role(self.message, role)
         self.message.setText(text)
         self.message.setToolTip(tip("\n".join(remark.text for remark in editing.remarks)))

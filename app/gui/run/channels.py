@@ -3,7 +3,7 @@
 import math
 import time
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 
 from PySide6.QtCore import QEvent, QRect, Qt, Signal
@@ -23,6 +23,7 @@ from app.gui.kit.theme import themes
 from app.gui.kit.widgets import tip
 from app.gui.run.groups import channel_unit
 from app.workflows.live.monitor import Monitor
+from app.workflows.live.station import State
 from config.errors import InputError
 from config.rig import Rig
 from processing.calibration.validity import doubts
@@ -101,8 +102,13 @@ class ChannelBoard(QWidget):
             self._rig = self._context.campaign.rig()
 
     def _read(self) -> None:
-        monitor = self._context.station.shown
-        if monitor is None or not len(latest := monitor.raw(0.05)):
+        station = self._context.station
+        monitor = station.shown
+        down = station.state is State.DOWN and station.replay is None
+        if down or monitor is None or not len(latest := monitor.raw(0.05)):
+            # The last values must not pass for present ones.
+            known = [tile for tile, _ in self._blank_tiles(monitor)] if monitor else []
+            self._present([replace(tile, value="–") for tile in known])
             return
         values = monitor.setup.scaling(latest).mean(axis=0)
         tiles = []
@@ -114,6 +120,9 @@ class ChannelBoard(QWidget):
             )
             alarm = self.alarms.get(tile.name, "")
             tiles.append(Tile(tile.name, f"{shown} {unit}", tile.calibration, tile.doubtful, alarm))
+        self._present(tiles)
+
+    def _present(self, tiles: list[Tile]) -> None:
         if tiles != self.tiles:
             self.tiles = tiles
             self._fit()
@@ -177,15 +186,14 @@ class ChannelBoard(QWidget):
                 if tile.name == self._marked:
                     painter.setPen(QColor(theme.accent))
                     painter.drawRect(place.adjusted(0, 0, -1, -1))
-                inner = place.adjusted(5, 3, -5, -3)
+                inner = place.adjusted(4, 3, -4, -3)
                 painter.setPen(QColor("white" if tile.alarm else theme.text))
-                painter.setFont(self.font())
+                painter.setFont(bold)
                 used = painter.drawText(inner, align.AlignRight | align.AlignTop, tile.value)
-                painter.setFont(bold if len(tile.name) < 9 else small)
+                painter.setFont(small)
                 _write(
                     painter, inner.adjusted(0, 0, -used.width() - 4, 0), tile.name, align.AlignTop
                 )
-                painter.setFont(small)
                 if not tile.alarm:
                     painter.setPen(QColor(theme.warning if tile.doubtful else theme.muted))
                 mark = "⚠" if tile.alarm or tile.doubtful else "✓"

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from PySide6.QtWidgets import QSizePolicy, QStackedWidget, QWidget
 
 from app.gui.kit.context import Context, follow
-from app.gui.kit.widgets import column, label, row, set_role, tip
+from app.gui.kit.widgets import column, label, row, say, set_role, tip
 from app.gui.run.cycle import CyclePlot
 from app.gui.run.type_a import TypeAPlot
 from app.results.naming import shown_unit, title
@@ -15,6 +15,9 @@ from config.wave import RunKind
 from processing.results import Key
 from processing.uncertainty.assessment import Assessment
 from processing.uncertainty.quantity import percent, rounded
+
+OPENING = "Press Record (F5) to start a run."
+_NEXT = "font-size: 11pt; font-weight: 600"  # the one line that says what to do now
 
 
 class _Figure(QWidget):
@@ -67,11 +70,13 @@ class Figures(QWidget):
         super().__init__()
         self._context = context
         self.figures = (_Figure("Power"), _Figure("Capture width ratio"))
+        # What to do before any run. A test plan has its own way to start one.
+        self.opening = OPENING
         self.advice = label(wrap=True)
         self.basis = label(role="muted", wrap=True)
         self.repeats = label(role="muted", wrap=True)
         self.verdict = label(wrap=True)
-        self.verdict.setStyleSheet("font-weight: 600")
+        self.advice.setStyleSheet(_NEXT)
         self._condition = QWidget()
         below = column(self.repeats, row(*(figure.condition for figure in self.figures)))
         below.setSpacing(0)
@@ -98,10 +103,11 @@ class Figures(QWidget):
         self._makers[kind] = make
 
     def _show_advice(self) -> None:
-        advice = advise(self._context.station, self._context.findings)
-        self.advice.setText(advice.text)
-        self.advice.setVisible(bool(advice.text))
-        set_role(self.advice, advice.tone)
+        advice = advise(self._context.station, self._context.findings, self.opening)
+        say(self.advice, advice.text, advice.tone)
+        style = "font-weight: 400" if advice.text else _NEXT
+        if style != self.verdict.styleSheet():
+            self.verdict.setStyleSheet(style)
 
     def _show_findings(self) -> None:
         findings = self._context.findings

@@ -48,6 +48,8 @@ def channel_groups(setup: Setup, raw: bool = False, froude: Froude | None = None
         unit, size = channel_unit(setup, channel.name)
         title = {"elevation": "Waves", "other": "Value"}.get(channel.kind, channel.kind.title())
         title = "Chamber" if channel.name in inside else title
+        if channel.kind == "other" and not unit:
+            title = channel.name  # nothing says that it is on another channel's scale
         least, alike = _LEAST_SPANS.get(channel.kind, 0.0), channel.si_unit
         if not setup.scaled(channel.name):
             title, least, alike = "Raw", 0.0, unit

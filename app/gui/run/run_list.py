@@ -1,10 +1,15 @@
 """The campaign's saved runs."""
 
+from pathlib import Path
+
+from PySide6.QtCore import QFileSystemWatcher, QTimer
 from PySide6.QtWidgets import QHeaderView, QWidget
 
 from app.gui.kit.context import Context, follow
-from app.gui.kit.widgets import TextTable, button, column, label
+from app.gui.kit.widgets import TextTable, button, column, label, say
+from app.workflows.live.station import IN_RUN
 from app.workflows.run_list import RunEntry
+from daq.recorder.recovery import unfinished
 
 
 def _state(entry: RunEntry) -> str:
@@ -26,7 +31,7 @@ def _details(entry: RunEntry) -> str:
     header = entry.run.header
     lines = (
         entry.path.name,
-        f"{header.started.astimezone():%Y-%m-%d %H:%M}, {entry.run.seconds:.1f} s",
+        f"{header.started_here:%Y-%m-%d %H:%M}, {entry.run.seconds:.1f} s",
         header.condition.wave,
         "" if header.condition.with_model else "Without the model",
         "Simulated" if header.source.simulated else "",
@@ -43,21 +48,46 @@ class RunList(QWidget):
         super().__init__()
         self._context = context
         self._entries: list[RunEntry] = []
-        self.table = TextTable(("Run", "State"))
+        self.table = TextTable(("Run", "State"), "No runs yet. Press Record, or drop a file here.")
         header = self.table.horizontalHeader()
         header.setStretchLastSection(False)
         header.setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
         header.setSectionResizeMode(1, QHeaderView.ResizeMode.ResizeToContents)
         self.table.activated.connect(lambda: self._replay())
-        self._empty = label("No runs yet. Press Record, or drop a file here.", "muted", wrap=True)
         self.replay = button("Replay", self._replay, hint="Or double-click a run.")
-        self.setLayout(column(self._empty, self.table, self.replay, margin=4))
+        self.elsewhere = label(role="warning", wrap=True)
+        self.elsewhere.hide()
+        self.setLayout(column(self.elsewhere, self.table, self.replay, margin=4))
         self.setMinimumWidth(200)
         follow(self, self._fill, context.runs_changed)
         context.replay_opened.connect(self._select_replayed)
+        # Runs also come from a command, another window, or a recorder that outlived its window.
+        self._lull = QTimer(self, singleShot=True, interval=1000)
+        self._lull.timeout.connect(self._look)
+        self._watcher = QFileSystemWatcher(self)
+        self._watcher.directoryChanged.connect(lambda: self._lull.isActive() or self._lull.start())
+        if context.campaign.runs_folder.is_dir():
+            self._watcher.addPath(str(context.campaign.runs_folder))
+            self._lull.start()
 
     def selected(self) -> list[RunEntry]:
         return [self._entries[index.row()] for index in self.table.selectionModel().selectedRows()]
+
+    def _look(self) -> None:
+        context, campaign = self._context, self._context.campaign
+
+        def found(paths: tuple[list[Path], list[Path]]) -> None:
+            saved, begun = paths
+            own = context.station.state in IN_RUN
+            names = "" if own else ", ".join(path.stem for path in begun)
+            say(self.elsewhere, names and f"{names} is not finished yet.")
+            if set(saved) != {entry.path for entry in context.runs}:
+                context.reload_runs()
+
+        if context.station.state in IN_RUN:
+            self.elsewhere.hide()
+        elif self.window().isVisible():
+            context.tasks.start("", lambda _: (campaign.run_paths(), unfinished(campaign)), found)
 
     def _fill(self) -> None:
         grown = len(self._context.runs) != len(self._entries)
@@ -69,7 +99,6 @@ class RunList(QWidget):
         if grown:
             self.table.selectRow(0)
             self._select_replayed()
-        self._empty.setVisible(not self._entries)
         self.replay.setEnabled(bool(self._entries))
 
     def _select_replayed(self) -> None:
@@ -77,6 +106,8 @@ class RunList(QWidget):
             paths = [entry.path.absolute() for entry in self._entries]
             if (path := replay.run.path.absolute()) in paths:
                 self.table.selectRow(paths.index(path))
+            else:
+                self.table.clearSelection()
 
     def _replay(self) -> None:
         for entry in self.selected()[:1]:

@@ -10,10 +10,12 @@ from processing.results import Key
 from processing.uncertainty.repeats import Repeats
 from processing.uncertainty.type_a import rolling
 
+_AWAITED = "Type A uncertainty settles here, wave by wave."
+
 
 class RollingPlot(RedrawnPlot):
     def __init__(self) -> None:
-        super().__init__("Waves", "u_A (%)", "Type A uncertainty settles here, wave by wave.")
+        super().__init__("Waves", "u_A (%)", _AWAITED)
 
     def draw_rolling(self, repeats: Repeats, key: Key) -> None:
         """Through one run after another."""
@@ -21,7 +23,7 @@ class RollingPlot(RedrawnPlot):
         measures = [run.measures[key] for run in repeats.runs if value]
         counts, judged, plain = rolling(measures)
         if not (value and len(counts)):
-            self.wipe()
+            self.wipe("No Type A from this alone. It needs a longer run, or a repeat.")
             return
         samples = [measure.samples for measure in measures]
         self.begin((key, kind, len(samples) > 1))
@@ -51,4 +53,4 @@ class TypeAPlot(RollingPlot):
             key = headline(findings.result)[0]
             self.draw_rolling(findings.assessment.repeats_behind(key), key)
         else:
-            self.wipe()
+            self.wipe(_AWAITED)

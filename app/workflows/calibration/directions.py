@@ -33,6 +33,8 @@ def step_text(job: Job, step: Step) -> str:
 
 def direction(wizard: Wizard) -> Direction:
     session, job, index = wizard.session, wizard.job, wizard.current
+    if index is None and suspect_texts(wizard):
+        return Direction("", "Some points look wrong", "Retake them, or leave them out, below.")
     if index is None:
         return Direction("", "All steps are taken", "Look over the points, and then the results.")
     stop = session.stops[index]

@@ -131,10 +131,13 @@ def usual_steps(rig: Rig, family: Family, unit: str) -> tuple[Step, ...]:
     low, high = (end / size for end in _reach(rig, family.channels))
     if family.probes:
         low, high = -high, -low
-    if low < 0 < high:
-        reach = _round_down(min(high, -low, 100 if family.probes else math.inf))
+    both_ways = low < 0 < high
+    room = min(high, -low) if both_ways else abs(high - low) or 1.0
+    reach = _round_down(min(room, 100) if family.probes and both_ways else room)
+    if reach > 0.95 * room and any(rig.channel(name).limits for name in family.channels):
+        reach = float(f"{0.9 * reach:.3g}")  # a step at the limit itself would set off its alarm
+    if both_ways:
         return tuple(Step(reach * share) for share in _UP_AND_DOWN)
-    reach = _round_down(abs(high - low) or 1.0)
     start, way = (low, 1) if low >= 0 else (high, -1)
     return tuple(Step(start + way * reach * n / 4) for n in (0, 1, 2, 3, 4, 3, 2, 1, 0))
 

@@ -22,7 +22,7 @@ _BY_STATE = {
     State.ZEROING: Advice("Zeroing: keep the water still."),
     State.STARTING: Advice("Starting…"),
     State.ARMED: Advice("Armed: waiting for the trigger. Start the wavemaker.", "warning"),
-    State.DOWN: Advice("No signal. Mend what the message above names.", "error"),
+    State.DOWN: Advice("No signal: mend its cause.", "error"),
 }
 
 
@@ -33,12 +33,15 @@ def worded(verdict: Verdict) -> Advice:
     return Advice(verdict.text, "good" if verdict.state == "enough" else "warning")
 
 
-def advise(station: Station, findings: Findings) -> Advice:
-    """About the watched run. After a steady one there is none: the verdict is all."""
+def advise(station: Station, findings: Findings, opening: str) -> Advice:
+    """About the watched run, or `opening` before there is one.
+
+    After a steady run there is none: the verdict is all.
+    """
     if station.replay is None and station.state in _BY_STATE:
         return _BY_STATE[station.state]
     if station.analysed is None:
-        return Advice("Press Record (F5) to start a run.")
+        return Advice(opening)
     if findings.monitor is not station.analysed:
         return Advice("Analysing…")
     result = findings.result
@@ -57,4 +60,7 @@ def advise(station: Station, findings: Findings) -> Advice:
         return Advice("The beach's reflection is back: later waves are not used. Stop.", "good")
     if (lacking := result.setup.rig.targets.waves - result.waves) > 0:
         return Advice(f"Steady. Keep going for {counted(lacking, 'more wave')}.")
-    return Advice("Steady, with enough waves for this run.", "good")
+    request = station.request
+    if station.replay is None and request and not (request.seconds or request.waves):
+        return Advice("Enough waves: press Stop (F6).", "good")
+    return Advice("Steady, with enough waves.", "good")

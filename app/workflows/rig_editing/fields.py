@@ -23,6 +23,10 @@ _UNITS = {
 
 # Where a key does not explain itself: its label, and a hint.
 _WORDS = {
+    "acquisition.window_patience_s": (
+        "Frozen window (s)",
+        "How long a run with no length goes on under a frozen window.",
+    ),
     "acquisition.backend": ("Record from", "The simulated tank, or NI cards."),
     "acquisition.rate_hz": ("", "A card that cannot run at this takes its next higher rate."),
     "acquisition.clock_line": ("", "For cards with no RTSI cable: a line wired between them."),

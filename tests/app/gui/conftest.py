@@ -1,10 +1,13 @@
+import time
+
 import pytest
+from PySide6.QtCore import QEventLoop, QTimer
 
 from app.gui.window import Window
 from app.workflows.live.station import State
 from app.workflows.new_campaign import create_campaign
 
-PATIENCE_MS = 60_000
+PATIENCE_S = 60
 
 
 class Operator:
@@ -15,7 +18,14 @@ class Operator:
         self.windows = []
 
     def until(self, condition):
-        self.qtbot.waitUntil(lambda: bool(condition()), timeout=PATIENCE_MS)
+        """Qt itself ends each wait: a time limit that struck in a Python slot would not."""
+        deadline = time.monotonic() + PATIENCE_S
+        loop, timer = QEventLoop(), QTimer(interval=10)
+        timer.timeout.connect(loop.quit)
+        timer.start()
+        while not condition():
+            assert time.monotonic() < deadline, f"Still not so after {PATIENCE_S} s."
+            loop.exec()
 
     def open(self, campaign, run=None, paced=True):
         """Unpaced, a run is recorded as fast as the simulator can make it."""

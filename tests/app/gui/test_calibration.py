@@ -6,7 +6,7 @@ import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QDesktopServices
 
-from app.gui.calibration.light import TankLight
+from app.gui.run.light import TankLight
 from app.workflows.analysing import analyse_run
 from app.workflows.live.station import State
 from daq.runs.file import Run

@@ -1,12 +1,24 @@
-import pytest
+import shutil
 
+import pytest
+from PySide6.QtCore import QTimer
+from PySide6.QtGui import QCloseEvent
+from PySide6.QtWidgets import QApplication
+
+from app.gui.display import magnification
 from app.gui.start import Desk
 from app.workflows.analysing import analyse_run
 from app.workflows.live.station import State
+from config.home import log_path
 from daq.runs.file import Run
 from processing.results import Key
 
 POWER = Key("power", "owc")
+
+
+class FromTheDesktop(QCloseEvent):
+    def spontaneous(self):
+        return True
 
 
 def figures(window):
@@ -98,3 +110,90 @@ def test_closing_the_window_finishes_the_run(operator, campaign):
     with Run(campaign.run_paths()[0]) as run:
         assert run.status == "complete"
         assert run.count > 100
+
+
+def test_a_slip_on_the_close_button_costs_neither_a_run_nor_the_rigs_changes(operator, campaign):
+    window = operator.open(campaign)
+    banner, editing = window.context.banner, window.pages.open("Rig").editing
+    editing.draft.text += "# a change\n"
+    window.controls.record.click()
+    operator.until(lambda: window.station.run and window.station.run.now_s > 0.5)
+    window.closeEvent(FromTheDesktop())
+    assert (window.isVisible(), window.station.state) == (True, State.RECORDING)
+    assert "run is in progress" in banner.message.text()
+    assert "Rig page" in banner.message.text()
+    banner.accept.click()
+    operator.until(lambda: not window.isVisible())
+    with Run(campaign.run_paths()[0]) as run:
+        assert run.status == "complete"
+
+
+def test_moving_water_holds_back_a_zero_but_never_a_run(operator, campaign):
+    window = operator.open(campaign)
+    controls, banner, station = window.controls, window.context.banner, window.station
+    operator.record(window, seconds=7)
+    operator.until(lambda: controls.state.text() == "Let the tank settle")
+    controls.zero.click()
+    assert (station.state, banner.accept.text()) == (State.READY, "Zero anyway")
+    controls.record.click()
+    operator.until(lambda: "may not be a fair run" in banner.message.text())
+    operator.until(lambda: len(campaign.run_paths()) == 2 or station.state is State.RECORDING)
+
+
+def test_a_run_that_another_program_records_is_listed(operator, campaign, tankdaq):
+    window = operator.open(campaign)
+    tankdaq("record", campaign.folder, "--seconds", "2", "--fast")
+    operator.until(lambda: window.run_page.run_list.table.rowCount() == 1)
+
+
+def test_a_campaign_that_has_gone_is_named(operator, campaign):
+    Desk(campaign.folder).window.close()
+    shutil.rmtree(campaign.folder)
+    window = Desk(None).window
+    operator.windows.append(window)
+    assert campaign.folder.name in window.context.banner.message.text()
+
+
+def test_a_damaged_rig_can_be_mended_without_starting_again(operator, campaign):
+    Desk(campaign.folder).window.close()
+    good, told = campaign.rig_path.read_bytes(), []
+    campaign.rig_path.write_bytes(b"rate_hz = fast")
+
+    def mend():
+        box = QApplication.activeModalWidget()
+        told.append(box.text())
+        campaign.rig_path.write_bytes(good)
+        next(button for button in box.buttons() if button.text() == "Try again").click()
+
+    QTimer.singleShot(0, mend)
+    window = Desk(None).window
+    operator.windows.append(window)
+    assert "rate_hz = fast" in told[0]
+    assert window.station.campaign.folder == campaign.folder.resolve()
+
+
+def test_an_unexpected_error_is_shown_and_logged_and_the_run_goes_on(operator, campaign):
+    desk = Desk(campaign.folder)
+    operator.windows.append(window := desk.window)
+    operator.until(window.controls.zero.isEnabled)
+    window.controls.record.click()
+    operator.until(lambda: window.station.run and window.station.run.now_s > 0.2)
+    desk.report(KeyError, KeyError("stray"), None)
+    assert "Unexpected KeyError" in window.context.banner.message.text()
+    assert "stray" in log_path().read_text(encoding="utf-8")
+    then_s = window.station.run.now_s
+    operator.until(lambda: window.station.run.now_s > then_s + 0.2)
+
+
+@pytest.mark.parametrize(
+    ("screen", "factor"),
+    [
+        ((1280, 720), 1),
+        ((1366, 768), 1),
+        ((1920, 1080), 1.25),
+        ((1080, 1920), 1),
+        ((3840, 2160), 1.5),
+    ],
+)
+def test_a_large_screen_is_magnified(screen, factor):
+    assert magnification(*screen) == factor

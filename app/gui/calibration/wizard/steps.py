@@ -12,7 +12,7 @@ from app.gui.calibration.wizard.picture import StepPicture
 from app.gui.calibration.wizard.plots import FitPlots
 from app.gui.kit.context import Context
 from app.gui.kit.theme import themes
-from app.gui.kit.widgets import STRETCH, NumberField, TextTable, column, label, row, set_role
+from app.gui.kit.widgets import STRETCH, NumberField, TextTable, column, label, row, say, set_role
 from app.results.calibration.figures import NOTHING, verdict_row
 from app.workflows.calibration import directions
 from app.workflows.calibration.outcome import step_number
@@ -37,13 +37,14 @@ class StepsView(QWidget):
         self.detail = label(wrap=True)
         self.waiting = label(role="heading", wrap=True)
         self.doubt = label(role="warning", wrap=True)
+        self.doubt.setStyleSheet("font-size: 13pt")  # to be seen from the probe
         self.take = self._button("Take point (Space)", wizard.take, "primary", "Or Page Down.")
         self.take_now = self._button("Take it unsteady", self._take_now)
         self.automatic = QCheckBox("By itself")
         self.automatic.setChecked(wizard.job.automatic)
         self.automatic.clicked.connect(lambda: self._act(self._adjust))
         self.fit_order = QComboBox()
-        self.fit_order.addItems(ORDERS)
+        self.fit_order.addItems([f"{order} fit" for order in ORDERS])
         self.fit_order.setCurrentIndex(wizard.job.order - 1)
         self.fit_order.currentIndexChanged.connect(lambda: self._act(self._adjust))
         self.do_step = self._button("Do this step", self._simulate)
@@ -83,19 +84,18 @@ class StepsView(QWidget):
         simulator = QWidget()
         simulator.setLayout(row(label("Simulator:", "muted"), self.do_step, wrongly, self.do_all))
         simulator.setVisible(self._stand_in is not None)
-        keys = row(
-            self.take, self.automatic, self.take_now, STRETCH, simulator, STRETCH, self.results
-        )
+        keys = row(self.take, self.automatic, self.take_now, STRETCH, simulator, self.results)
         keys.setSpacing(8)
-        words = column(self.caption, self.order, self.detail, self.waiting, STRETCH, keys)
+        lines = (self.caption, self.order, self.detail, self.waiting, self.doubt, self.reply)
+        words = column(*lines, STRETCH, keys)
         words.setSpacing(2)
         edits = row(self.retake, self.leave_out, STRETCH, self.actual, label(self.wizard.job.unit))
         edits.addWidget(self.correct)
-        left = column(self.table, self.doubt, edits)
+        left = column(self.table, edits)
         left.setStretch(0, 1)
         choices = row(label("Show and edit", "muted"), self.only, STRETCH, self.fit_order)
         self.fit_order.setVisible(not (self.wizard.job.family.balance or self.wizard.job.check))
-        below = row(left, column(self.channels, self.reply, choices), self.plots)
+        below = row(left, column(self.channels, choices), self.plots)
         for index, share in enumerate((8, 9, 9)):
             below.setStretch(index, share)
         top = row(self._picture, words)
@@ -192,7 +192,7 @@ class StepsView(QWidget):
         told = directions.direction(wizard)
         self.caption.setText(told.caption)
         self.order.setText(told.order)
-        self.detail.setText(told.detail)
+        say(self.detail, told.detail)
         suspects = directions.suspect_texts(wizard)
         states = [directions.point_text(wizard, i, suspects) for i in range(len(session.stops))]
         rows = [
@@ -211,8 +211,7 @@ class StepsView(QWidget):
         if wizard.current is not None and (item := self.table.item(wizard.current, 0)):
             self.table.scrollToItem(item)
         notes = [f"Step {step_number(session, i)}: {text}" for i, text in suspects.items()]
-        self.doubt.setText(f"⚠ {notes[0]}" + " (and more)" * (len(notes) > 1) if notes else "")
-        self.doubt.setVisible(bool(notes))
+        say(self.doubt, f"⚠ {notes[0]}" + " (and more)" * (len(notes) > 1) if notes else "")
         self.plots.draw(self._only())
         self._picture.update()
         self._show_selection()
@@ -220,11 +219,12 @@ class StepsView(QWidget):
 
     def _show_live(self) -> None:
         wizard = self.wizard
-        self.waiting.setText(directions.waiting_text(wizard))
+        say(self.waiting, directions.waiting_text(wizard))
         for widget in (self.take, self.take_now, self.do_step):
             widget.setEnabled(wizard.current is not None)
         self.take_now.setVisible(wizard.asked and wizard.sight.phase is not Phase.STEADY)
-        set_role(self.results, "primary" if wizard.current is None else "large")
+        done = wizard.current is None and self.doubt.isHidden()
+        set_role(self.results, "primary" if done else "large")
         live, rows = wizard.sight.readings or {}, []
         for outcome in wizard.outcomes:
             verdicts = {verdict.channel: verdict for verdict in outcome.verdicts}

@@ -45,3 +45,10 @@ def test_every_family_has_usual_steps_that_are_valid_and_can_be_typed():
                 schedule.check_steps(rig, family, family.channels, unit, typed, 3)
                 assert [s.pull for s in typed] == [s.pull for s in steps]
                 assert [s.amount for s in typed] == pytest.approx([s.amount for s in steps])
+
+
+def test_the_usual_steps_keep_clear_of_the_overload_alarm():
+    rig = parse_rig(preset_text())
+    family = next(family for family in schedule.families(rig) if family.kind == "pressure")
+    amounts = [step.amount for step in schedule.usual_steps(rig, family, "Pa")]
+    assert (rig.channel("p1").limits[1], max(amounts), min(amounts)) == (2000, 1800, -1800)

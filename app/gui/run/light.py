@@ -9,6 +9,7 @@ from app.gui.kit.context import Context
 from app.gui.kit.widgets import set_role, tip
 from app.workflows.live.station import State
 from app.workflows.live.zeroing import tank_stillness
+from processing.calibration.stillness import Stillness
 
 _TICKS_PER_LOOK = 5
 
@@ -18,6 +19,7 @@ class TankLight(QLabel):
         super().__init__()
         self._station = context.station
         self._ticks = 0
+        self.stillness: Stillness | None = None  # while the light is on
         self.setTextFormat(Qt.TextFormat.PlainText)
         self.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self.setMinimumWidth(self.fontMetrics().horizontalAdvance("≈ Tank moving") + 14)
@@ -27,10 +29,12 @@ class TankLight(QLabel):
     def _tick(self) -> None:
         self._ticks += 1
         preview = self._station.preview
-        if preview is None or self._station.state not in (State.READY, State.ZEROING, State.ARMED):
+        between_runs = self._station.state in (State.READY, State.ZEROING, State.ARMED)
+        if preview is None or not (between_runs and self.isEnabled()):
+            self._ticks, self.stillness = 0, None
             self.hide()
-        elif self._ticks % _TICKS_PER_LOOK == 0:
-            stillness = tank_stillness(preview)
+        elif self._ticks % _TICKS_PER_LOOK == 1:
+            stillness = self.stillness = tank_stillness(preview)
             self.setVisible(stillness is not None)
             if stillness is None:
                 return
@@ -44,7 +48,7 @@ class TankLight(QLabel):
             elif stillness.settled:
                 text, role = f"✓ Tank settled\n{motion}", "good"
             else:
-                text, role = f"Tank calm\nsure in {math.ceil(stillness.wait_s)} s", "muted"
+                text, role = f"Looks calm\nsure in {math.ceil(stillness.wait_s)} s", "muted"
                 hint += " A slow seiche takes longer to rule out."
             self.setText(text)
             self.setToolTip(tip(hint))
