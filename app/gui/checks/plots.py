@@ -24,12 +24,13 @@ class FourPlots(QWidget):
         super().__init__()
         self._plots = [Plot("", "", title=title) for title in _TITLES]
         self.order, self.lag, self.histogram, self.normal = self._plots
-        box = panels(self._plots[:2], self._plots[2:])
-        box.setContentsMargins(0, 0, 0, 0)
-        self.setLayout(box)
+        self._box = panels(self._plots[:2], self._plots[2:])
+        self._box.setContentsMargins(0, 0, 0, 0)
+        self.setLayout(self._box)
 
     def wipe(self, why: str) -> None:
         """One panel says why there is nothing to check."""
+        self._box.setStretch(1, 0 if why else 1)
         for plot in self._plots:
             plot.wipe(why)
             plot.setVisible(plot is self.order or not why)
@@ -84,7 +85,7 @@ class CorrelationTable(TextTable):
         for place, (name, row) in enumerate(zip(names, matrix, strict=True)):
             self.setItem(place, 0, QTableWidgetItem(f"{place + 1}  {name}"))
             for column, r in enumerate(row, start=1):
-                item = QTableWidgetItem(f"{r:.2f}" if np.isfinite(r) else "–")
+                item = QTableWidgetItem(f"{r:z.2f}" if np.isfinite(r) else "–")
                 item.setTextAlignment(Qt.AlignmentFlag.AlignCenter)
                 strength = round(140 * abs(np.nan_to_num(r)))
                 item.setBackground(translucent(SERIES[0 if r > 0 else 1], strength))

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import QBuffer, QRect, QRectF, QSize, Qt
+from PySide6.QtCore import QBuffer, QPoint, QRect, QRectF, QSize, Qt
 from PySide6.QtGui import QImage, QImageWriter, QPaintDevice, QPainter, QTransform
 from PySide6.QtWidgets import QGraphicsItem, QGraphicsView, QMenu, QStyleOptionGraphicsItem, QWidget
 
@@ -16,7 +16,10 @@ from daq.storage import replace_file
 _PNG_ZOOM = 2  # sharp enough to print
 
 
-def offer_pictures(menu: QMenu, parent: QWidget, plots: Sequence[QGraphicsView]) -> None:
+def offer_pictures(plots: Sequence[QWidget], place: QPoint) -> None:
+    """Pop up a menu that saves these as one picture, from top to bottom."""
+    parent = plots[0].window()
+
     def ask(suffix: str) -> None:
         # Drawn now: by the time a name has been typed, a live plot has moved on.
         pictures = {".png": _png(plots), ".svg": _svg(plots)}
@@ -29,11 +32,14 @@ def offer_pictures(menu: QMenu, parent: QWidget, plots: Sequence[QGraphicsView])
         kinds = f"{suffix[1:].upper()} pictures (*{suffix})"
         choose_target(parent, "Save the plot", Path.cwd() / f"plot{suffix}", kinds, save)
 
+    menu = QMenu(plots[0])
+    menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
     menu.addAction("Save as PNG…", partial(ask, ".png"))
     menu.addAction("Save as SVG…", partial(ask, ".svg"))
+    menu.popup(place)
 
 
-def _png(plots: Sequence[QGraphicsView]) -> bytes:
+def _png(plots: Sequence[QWidget]) -> bytes:
     image = QImage(_size(plots) * _PNG_ZOOM, QImage.Format.Format_RGB32)
     image.setDevicePixelRatio(_PNG_ZOOM)
     _paint(image, plots)
@@ -42,7 +48,7 @@ def _png(plots: Sequence[QGraphicsView]) -> bytes:
     return bytes(buffer.data().data())
 
 
-def _svg(plots: Sequence[QGraphicsView]) -> bytes:
+def _svg(plots: Sequence[QWidget]) -> bytes:
     from PySide6.QtSvg import QSvgGenerator
 
     buffer, size = QBuffer(), _size(plots)
@@ -58,21 +64,28 @@ def _svg(plots: Sequence[QGraphicsView]) -> bytes:
     return re.sub(rb'(font-family="[^"]*)"', rb'\1, sans-serif"', bytes(buffer.data().data()))
 
 
-def _size(plots: Sequence[QGraphicsView]) -> QSize:
+def _size(plots: Sequence[QWidget]) -> QSize:
     return QSize(max(plot.width() for plot in plots), sum(plot.height() for plot in plots))
 
 
-def _paint(device: QPaintDevice, plots: Sequence[QGraphicsView]) -> None:
+def _paint(device: QPaintDevice, plots: Sequence[QWidget]) -> None:
     with QPainter(device) as painter:
         top = 0
         for plot in plots:
-            place = QRectF(0, top, plot.width(), plot.height())
-            painter.fillRect(place, plot.backgroundBrush())
-            view = plot.viewportTransform() * QTransform.fromTranslate(0, top)
-            for item in plot.scene().items(Qt.SortOrder.AscendingOrder):
-                if item.isVisible() and not item.flags() & item.GraphicsItemFlag.ItemHasNoContents:
-                    _paint_item(painter, item, view, place)
+            if isinstance(plot, QGraphicsView):
+                _paint_scene(painter, plot, top)
+            else:
+                plot.render(painter, QPoint(0, top))
             top += plot.height()
+
+
+def _paint_scene(painter: QPainter, plot: QGraphicsView, top: int) -> None:
+    place = QRectF(0, top, plot.width(), plot.height())
+    painter.fillRect(place, plot.backgroundBrush())
+    view = plot.viewportTransform() * QTransform.fromTranslate(0, top)
+    for item in plot.scene().items(Qt.SortOrder.AscendingOrder):
+        if item.isVisible() and not item.flags() & item.GraphicsItemFlag.ItemHasNoContents:
+            _paint_item(painter, item, view, place)
 
 
 def _paint_item(painter: QPainter, item: QGraphicsItem, view: QTransform, place: QRectF) -> None:

@@ -9,7 +9,7 @@ import pyqtgraph as pg
 from numpy.typing import ArrayLike, NDArray
 from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QColor, QContextMenuEvent, QPainter
-from PySide6.QtWidgets import QMenu, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QVBoxLayout, QWidget
 
 from app.gui.kit.legend import Legend
 from app.gui.kit.painting import guard_pyqtgraph
@@ -85,7 +85,8 @@ class Plot(pg.PlotWidget):
         self, x: ArrayLike, y: ArrayLike, name: str = "", series: int = 0, dash: int = 0
     ) -> Any:
         """`dash` is 0 for solid, 1 for dashed and 2 for dotted."""
-        pen = pg.mkPen(series_colour(series), width=2, style=_DASHES[dash % len(_DASHES)])
+        width = 2 * self.devicePixelRatioF()  # a pen's pixels are the screen's own
+        pen = pg.mkPen(series_colour(series), width=width, style=_DASHES[dash % len(_DASHES)])
         return self._add(x, y, name, pen=pen, antialias=True, connect="finite")
 
     def points(
@@ -122,10 +123,8 @@ class Plot(pg.PlotWidget):
             item.setOpacity(0.2 if name in names and each != name else 1.0)
 
     def contextMenuEvent(self, event: QContextMenuEvent) -> None:
-        menu = QMenu(self)
-        menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        offer_pictures(menu, self.window(), [plot for plot in self.stack if plot.isVisible()])
-        menu.popup(event.globalPos())
+        if self.chart.items:
+            offer_pictures([plot for plot in self.stack if plot.isVisible()], event.globalPos())
 
     def drawForeground(self, painter: QPainter, rect: QRectF) -> None:
         if self._blank != (not self.chart.items):

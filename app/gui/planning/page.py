@@ -30,7 +30,9 @@ class PlanningPage(QSplitter):
         self._task: Task | None = None
         self.found: Propagation | None = None
         self.editor = QPlainTextEdit(str(context.settings.value(_DRAFT, preset_text("owc-study"))))
-        self.editor.setFont(QFontDatabase.systemFont(QFontDatabase.SystemFont.FixedFont))
+        font = QFontDatabase.systemFont(QFontDatabase.SystemFont.FixedFont)
+        font.setPointSizeF(0.9 * self.font().pointSizeF())  # a hundred letters to a line
+        self.editor.setFont(font)
         self.editor.textChanged.connect(self._edited)
         self.trials = QComboBox()
         for count in (10_000, 100_000, 1_000_000):
@@ -60,7 +62,7 @@ class PlanningPage(QSplitter):
             side = QWidget()
             side.setLayout(layout)
             self.addWidget(side)
-        self.setSizes([600, 760])
+        self.setSizes([690, 670])
         self._compute()
 
     def _edited(self) -> None:

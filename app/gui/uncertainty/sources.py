@@ -3,10 +3,19 @@
 from collections import defaultdict
 
 from PySide6.QtCore import QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QFont, QFontMetricsF, QPainter, QPaintEvent, QPen
+from PySide6.QtGui import (
+    QColor,
+    QContextMenuEvent,
+    QFont,
+    QFontMetricsF,
+    QPainter,
+    QPaintEvent,
+    QPen,
+)
 from PySide6.QtWidgets import QWidget
 
 from app.gui.kit.context import follow
+from app.gui.kit.pictures import offer_pictures
 from app.gui.kit.theme import themes
 from app.gui.kit.widgets import TextTable, column
 from app.gui.uncertainty.page import UncertaintyPage
@@ -38,6 +47,10 @@ class Fishbone(QWidget):
         self.effect = effect
         self.bones = sorted(bones.items(), key=lambda bone: -sum(s.share for s in bone[1]))
         self.update()
+
+    def contextMenuEvent(self, event: QContextMenuEvent) -> None:
+        if self.bones:
+            offer_pictures([self], event.globalPos())
 
     def paintEvent(self, event: QPaintEvent) -> None:
         theme = themes().current

@@ -1,5 +1,9 @@
 import pytest
+from PySide6.QtCore import QPoint
+from PySide6.QtGui import QContextMenuEvent
+from PySide6.QtWidgets import QMenu
 
+from app.gui.kit import pictures
 from app.gui.uncertainty.feature import uncertainty_page
 from daq.choices import Choices, save_choices
 from processing.results import CAPTURE_WIDTH_RATIO, Key
@@ -52,12 +56,24 @@ def test_the_verdict_and_the_budget_follow_the_repeats(operator, campaign, tankd
     operator.until(lambda: page.verdict.text().startswith("About 2 more runs"))
 
 
-def test_a_sea_has_its_budget_on_the_same_page(operator, campaign):
+def test_a_sea_has_its_budget_on_the_same_page(operator, campaign, tmp_path, monkeypatch):
     window = operator.open(campaign, paced=False)
     operator.record(window, "jonswap:Hs=0.06,Tp=1.5", seconds=120)
     page = window.pages.open("Uncertainty")
     page.pick(Key("incident_height"))
     assert page.results.currentText() == "Incident Hm0"
-    assert page.tabs.open("Repeatability").means.legend.entries
+    repeats = page.tabs.open("Repeatability")
+    assert repeats.means.legend.entries
+    assert (repeats.spectra.isVisible(), repeats.waves.isVisible()) == (True, False)
     budget = page.tabs.open("Budget")
     operator.until(lambda: budget.histogram.legend.entries)
+    assert not budget.cycle.isVisible()
+
+    saved = tmp_path / "causes.svg"
+    monkeypatch.setattr(pictures, "choose_target", lambda *asked: asked[-1](saved))
+    diagram = page.tabs.open("Sources").diagram
+    diagram.contextMenuEvent(QContextMenuEvent(QContextMenuEvent.Reason.Mouse, QPoint(), QPoint()))
+    menu = diagram.findChild(QMenu)
+    menu.actions()[1].trigger()
+    menu.close()
+    assert "Scatter within runs" in saved.read_text(encoding="utf-8")

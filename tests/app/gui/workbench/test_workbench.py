@@ -280,3 +280,9 @@ def test_a_channel_is_picked_out_everywhere_and_plots_are_saved(operator, campai
         assert not drawing.findall(".//{*}image")
         assert SERIES[0] in {group.get("stroke") for group in drawing.findall(".//{*}g")}
         assert QImage(str(tmp_path / f"{number}.png")).width() == 2 * plot.width()
+
+
+def test_a_run_without_samples_says_so(operator, campaign):
+    window = operator.open(campaign, save_run(campaign.runs_folder / "0001.h5", SAMPLES[:0]))
+    view = window.run_page.views.open("Overview")
+    operator.until(lambda: "before any samples" in view.summary.text())
