@@ -46,8 +46,8 @@ def run() -> None:
     periods = sorted(delay_s / PERIOD_S for delay_s in delays_s)
     print(f"{sum(shares):.1f} % of a core: window {shares[0]:.1f}, recorder {shares[1]:.1f}")
     print(
-        f"{len(periods)} waves were shown a median of {periods[len(periods) // 2]:.2f} periods after "
-        f"their end, and at most {periods[-1]:.2f}; {sum(p > 2 for p in periods)} took over two"
+        f"{len(periods)} waves were shown a median of {periods[len(periods) // 2]:.2f} "
+        f"periods after their end, and at most {periods[-1]:.2f}"
     )
     sys.exit(sum(shares) >= 25 or periods[-1] > 2)
 

@@ -45,9 +45,7 @@ def first_line_s(arguments: list[str]) -> float:
 def run() -> None:
     with tempfile.TemporaryDirectory() as home:
         os.environ["TANKDAQ_HOME"] = home
-        print(
-            f"the very first start, which makes a campaign: {first_line_s(CASES['the window']):.2f} s"
-        )
+        print(f"the first start, which makes a campaign: {first_line_s(CASES['the window']):.2f} s")
         for name, arguments in CASES.items():
             print(f"{name}: {statistics.median(first_line_s(arguments) for _ in range(7)):.2f} s")
 

@@ -63,6 +63,9 @@ class Analyst:
             self._seen = self._judged = self._judge = self._appointed = None
             self._publish(Findings())
             return
+        shown = self.findings.monitor
+        if shown and shown.path != monitor.path:  # the last run's figures must not pass for these
+            self.findings = Findings(monitor, notice="Analysing…")
         now_s, final, selection = monitor.now_s, monitor.final, monitor.selection
         asked = (monitor, final, selection, self._revision)
         if (asked, now_s) == self._seen or now_s != monitor.now_s:
