@@ -11,6 +11,7 @@ from processing.survey import probe_columns
 
 _ROUNDING = 1e-9  # of a constant channel's value
 _FAINT = 0.02  # of the liveliest probe's Hm0
+_FAINT_AMPLITUDE = 0.005  # a regular wave has nodes, so far less of it is still a signal
 # Of a harmonic's mean size, what is left in the phase average. Noise leaves about 1/√cycles.
 _IN_STEP = 0.5
 
@@ -79,6 +80,9 @@ def _is_silent(result: RunResult, name: str, in_open_water: bool) -> bool:
         measure = result.measures.get(Key(quantity, channel))
         return measure.value if measure else 0.0
 
+    def liveliest(quantity: str) -> float:
+        return max((value(quantity, rig.names[n]) for n in probe_columns(rig)), default=0.0)
+
     rig = result.setup.rig
     size = value("height" if isinstance(result, RegularResult) else "hm0")
     if size <= _ROUNDING * abs(value("mean")):
@@ -86,6 +90,7 @@ def _is_silent(result: RunResult, name: str, in_open_water: bool) -> bool:
     if isinstance(result, RegularResult):
         lines = np.fft.rfft(result.average[:, rig.index(name)], norm="forward")[1:3]
         sizes = np.array([value("amplitude"), value("second_harmonic")])
-        return bool((2 * np.abs(lines) < _IN_STEP * sizes).all())
-    probes = (value("hm0", rig.names[column]) for column in probe_columns(rig))
-    return in_open_water and size < _FAINT * max(probes, default=0.0)
+        is_probe = rig.channel(name).kind == "elevation"
+        faint = is_probe and sizes.max() < _FAINT_AMPLITUDE * liveliest("amplitude")
+        return bool(faint or (2 * np.abs(lines) < _IN_STEP * sizes).all())
+    return in_open_water and size < _FAINT * liveliest("hm0")

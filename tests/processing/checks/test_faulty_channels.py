@@ -175,3 +175,11 @@ def test_regular_waves_must_not_have_left_the_incident_probe():
     leaving = 0.03 * np.sin(PHASE) * ((33 - TIME) / 4.5).clip(0, 1)
     result = analyse([leaving + NOISE, PRESSURE], rig, RATE)
     assert result.measures[INCIDENT_HEIGHT].value == pytest.approx(0.06, rel=0.005)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_probe_of_noise_is_found_in_a_few_waves(seed):
+    columns = [column[TIME < 8] for column in standing()]
+    columns[2] = np.random.default_rng(seed).normal(0, 2e-4, len(columns[2]))
+    result = analyse(columns, flume(PLACES), RATE)
+    assert result.measures[INCIDENT_HEIGHT].value == pytest.approx(0.06, rel=0.01)
