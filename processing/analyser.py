@@ -19,7 +19,7 @@ from processing.recognition.sketch import Sketch
 from processing.regular.analysis import RegularAnalysis, RegularResult
 from processing.results import PERIOD, RunResult
 from processing.setup import Selection, Setup
-from processing.signals import Signals
+from processing.signals import Readings, Signals
 from processing.survey import Outlook, Survey
 
 _OPENING_STEPS = 128
@@ -33,6 +33,7 @@ class Analyser:
     """
 
     def __init__(self, thinned: Samples, setup: Setup) -> None:
+        thinned = Readings(thinned)
         self.signals = Signals(thinned, setup)
         self._thinned = thinned
         self._without = lru_cache(maxsize=1)(partial(_analyser_without, thinned, setup))

@@ -5,6 +5,24 @@ import numpy as np
 from processing.arrays import Floats, Samples
 from processing.setup import Setup
 
+_OVERLOAD = 1e30  # no reading is so large; instruments write 9.9e37 when they have none
+
+
+class Readings:
+    """Samples in which an overload code is missing."""
+
+    def __init__(self, samples: Samples) -> None:
+        self._samples = samples
+
+    @property
+    def count(self) -> int:
+        return self._samples.count
+
+    def read(self, start: int, stop: int) -> Floats:
+        rows = self._samples.read(start, stop)
+        wild = np.abs(rows) > _OVERLOAD
+        return np.where(wild, np.nan, rows) if wild.any() else rows
+
 
 def thin(raw: Floats, factor: int) -> Floats:
     """The mean of each `factor` rows. Rows left over at the end are dropped."""

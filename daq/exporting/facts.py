@@ -67,12 +67,13 @@ class Facts:
         try:
             rate_hz = float(given.get("rate_hz", "nan").replace(",", "."))
             started = datetime.fromisoformat(given["started"])
+            started = started if started.tzinfo else started.astimezone()
             zero = _ZERO.validate_json(given["zero"]) if "zero" in given else None
             target = str(parse_wave(given["target"])) if "target" in given else None
-        except (InputError, ValueError, KeyError):
+        except (InputError, ValueError, KeyError, OSError, OverflowError):
             return None
         return cls(
-            started if started.tzinfo else started.astimezone(),
+            started,
             given.get("simulated") == "yes",
             target,
             given.get("with_model") != "no",

@@ -40,7 +40,12 @@ class Clock:
     epoch_s: float = 0.0
 
     def started(self, first_s: float) -> datetime | None:
-        return self.epoch and (self.epoch + timedelta(seconds=first_s - self.epoch_s)).astimezone()
+        if self.epoch is None:
+            return None
+        try:
+            return (self.epoch + timedelta(seconds=first_s - self.epoch_s)).astimezone()
+        except (OSError, OverflowError, ValueError):  # Windows has no local time before 1970
+            return None
 
 
 def _name(part: Part, index: int) -> str:

@@ -183,3 +183,9 @@ def test_a_probe_of_noise_is_found_in_a_few_waves(seed):
     columns[2] = np.random.default_rng(seed).normal(0, 2e-4, len(columns[2]))
     result = analyse(columns, flume(PLACES), RATE)
     assert result.measures[INCIDENT_HEIGHT].value == pytest.approx(0.06, rel=0.01)
+
+
+@pytest.mark.parametrize("code", [9.9e37, -1e300])
+def test_an_overload_code_counts_as_missing(code):
+    result = owc(pressure=np.where(TIME == 20, code, PRESSURE))
+    assert result.measures[POWER].value == pytest.approx(POWER_W, rel=0.002)
