@@ -42,7 +42,8 @@ def caption(assessment: Assessment) -> str:
         scatter = "reproducibility" if assessment.reproducibility else "repeatability"
         text = f"{len(runs)} {first.kind} runs as repeats, {waves} waves in all ({scatter})."
     else:
-        text = f"{waves} waves ({first.kind}) from {first.window_s[0]:.1f} to "
+        what = "cycles of free decay" if first.kind == "decay" else f"waves ({first.kind})"
+        text = f"{waves} {what} from {first.window_s[0]:.1f} to "
         text += f"{first.window_s[1]:.1f} s. One run's u_A is "
         if isinstance(first, SeaResult) and not first.repeats:
             text += "how far another stretch of the same sea would differ."

@@ -200,7 +200,7 @@ def _cautions(repeats: Repeats, empty: Repeats | None, keys: set[Key]) -> list[s
     if CAPTURE_WIDTH_RATIO in keys and REFLECTION not in keys and not empty:
         found.append(
             "The capture width ratio takes its wave height from a probe, which also sees the "
-            "model's reflection. Record this wave without the model for a sounder figure."
+            "model's reflection. With runs of this wave without the model, the figure is sounder."
         )
     for chamber in rig.chambers:
         flow = in_situ_flow(chamber)

@@ -61,7 +61,7 @@ class Trials:
     value: float
     u: float | None  # None where the distribution has no variance
     interval95: tuple[float, float]  # the 2.5 and 97.5 % quantiles
-    edges: Floats  # of the histogram, which leaves out the outer 0.1 % each side
+    edges: Floats  # of the histogram, which leaves out the far tails
     density: Floats
     counts: Floats  # numbers of trials, and
     half_intervals: Floats  # half the interval after each: the convergence
@@ -75,6 +75,11 @@ def summarise(values: Floats, has_variance: bool = True) -> Trials:
     """`has_variance` is False where a t of two degrees of freedom or fewer went in."""
     ordered = np.sort(values)
     outer_low, low, median, high, outer_high = _quantiles(ordered, 0.001, 0.025, 0.5, 0.975, 0.999)
+    # A heavy tail must not squeeze the interval itself into a few bins.
+    outer_low, outer_high = (
+        max(outer_low, 1.5 * low - high / 2),
+        min(outer_high, 1.5 * high - low / 2),
+    )
     edges = np.linspace(outer_low, outer_high, _BINS + 1)
     width = (outer_high - outer_low) / _BINS or math.inf
     most = min(len(values), _TRACED)

@@ -80,7 +80,13 @@ def _goals(run: RunResult, budgets: dict[Key, Budget]) -> Iterator[Goal]:
     def sizes(kind: str) -> dict[Key, float]:
         size = "amplitude" if run.kind == "regular" else "hm0"
         keys = (Key(size, channel.name) for channel in rig.channels if channel.kind == kind)
-        return {key: budgets[key].quantity.value for key in keys if key in budgets}
+        found = {key: budgets[key].quantity for key in keys if key in budgets}
+        # A constant channel's size is only rounding, which no number of runs will pin down.
+        return {
+            key: q.value
+            for key, q in found.items()
+            if q.value > 1e-9 * abs(run.measures.get(Key("mean", key.owner), q).value)
+        }
 
     for key in run.powers:
         name = "power" if len(run.powers) == 1 else f"power of {key.owner}"
@@ -93,7 +99,7 @@ def _goals(run: RunResult, budgets: dict[Key, Budget]) -> Iterator[Goal]:
         height = Key("height" if run.kind == "regular" else "hm0", largest.owner)
     yield goal(height, "wave height", targets.height_percent)
     yield goal(PERIOD, "period", targets.period_percent)
-    yield goal(Key("log_decrement"), "logarithmic decrement", None)
+    yield goal(Key("log_decrement"), "log decrement", None)
     for kind in ("pressure", "force", "moment") if run.setup.with_model else ():
         found = sizes(kind)
         own = targets.pressure_percent if kind == "pressure" else targets.load_percent
@@ -122,7 +128,7 @@ def _disagreement(repeats: Repeats, goals: tuple[Goal, ...]) -> Verdict | None:
                 f"its {goal.name} is {percent(abs(off), size) or 'far'} {side}. Look for the "
                 "cause, then reject it with a reason or make another run."
             )
-            summary = f"{name[:1].upper()}{name[1:]} disagrees with {rest}"
+            summary = f"{name} disagrees with {rest}".replace("this run", "This run", 1)
             return Verdict("disagrees", summary, reason, goals, run=name)
     return None
 
@@ -189,8 +195,6 @@ def _sufficiency(
     if missing:
         lacking = f"{len(missing)} sources" if len(missing) > 1 else f"the {missing.pop()}"
         reason += f", though the budget lacks {lacking}"
-    if without and len(without.runs) < targets.runs:
-        reason += f". Without the model there are only {len(without.runs)} of {targets.runs}"
     return Verdict("enough", "Enough", f"{reason}.", goals, 0)
 
 
