@@ -83,13 +83,15 @@ class ChooseView(QWidget):
         self.discard = reply.button("Discard", self._discard)
         self._resuming = QFrame()
         self._resuming.setProperty("role", "caution")
-        self._resuming.setLayout(row(self._unfinished, self.resume, self.discard, margin=8))
+        offer = row(self._unfinished, self.resume, self.discard, margin=8)
+        offer.setStretch(0, 1)
+        self._resuming.setLayout(offer)
         self._lay_out()
         self.refresh()
         follow(self, self.refresh, context.calibrations_changed, context.rig_changed)
 
     def _lay_out(self) -> None:
-        ticks = (
+        ticks = self._ticks = (
             button("All", lambda: self._tick_all(True)),
             button("None", lambda: self._tick_all(False)),
         )
@@ -220,8 +222,10 @@ class ChooseView(QWidget):
         verb = "move" if family.probes else "are loaded"
         self.together.setText(f"They {verb} together (if not, each is done in turn)")
         self.together.setChecked(job.together)
-        self.together.setVisible(not family.balance)
-        self.operator.setText(job.operator)
+        for widget in (self.together, *self._ticks):
+            widget.setVisible(not family.balance)
+        if not self.operator.isModified():  # one person does all the sensors
+            self.operator.setText(job.operator)
         self.reference.setText(job.reference.name if job.reference else "")
         relative_u = job.reference.relative_u if job.reference else None
         self.reference_u.set_value(None if relative_u is None else 100 * relative_u)

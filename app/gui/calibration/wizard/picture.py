@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QWidget
 
 from app.gui.kit.plot import translucent
 from app.gui.kit.theme import series_colour, themes
+from app.workflows.calibration.directions import suspect_texts
 from app.workflows.calibration.schedule import Step
 from app.workflows.calibration.wizard import Wizard
 from processing.calibration.loads import AXES, Vector, along
@@ -59,7 +60,7 @@ class StepPicture(QWidget):
                 font.setPointSize(60)
                 painter.setFont(font)
                 painter.setPen(QColor(themes().current.muted))
-                painter.drawText(self.rect(), _CENTRED, "✓")
+                painter.drawText(self.rect(), _CENTRED, "?" if suspect_texts(wizard) else "✓")
                 return
             step = stops[wizard.current].step
             before = (wizard.standing or step).amount

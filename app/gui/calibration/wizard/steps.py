@@ -120,7 +120,8 @@ class StepsView(QWidget):
     def _tick(self) -> None:
         """This goes on behind other pages too, so that the signals can be watched meanwhile."""
         try:
-            if self.do_all.isChecked() and not self.wizard.asked:
+            # A move that is made before the readings are watched would never be seen.
+            if self.do_all.isChecked() and self.wizard.sight.readings and not self.wizard.asked:
                 self._simulate()
             if self.wizard.update():
                 self._point_taken()
