@@ -1,1 +1,1 @@
-"""The `tankdaq` command: one module for each sub-command."""
+"""The `tankdaq` command: one module for each sub-command, by subject."""

@@ -150,7 +150,7 @@ def test_stopping_and_going_on_gives_the_same_samples(tankdaq, campaign, tmp_pat
 
 
 def test_unhurried_each_run_has_its_own_zero_and_its_trigger(tankdaq, campaign, monkeypatch):
-    monkeypatch.setattr("app.cli.run_plan.Station", partial(Station, paced=False))
+    monkeypatch.setattr("app.cli.campaign.run_plan.Station", partial(Station, paced=False))
     rig_text = with_settings(campaign.rig_text(), {"acquisition.start": "trigger"})
     campaign.rig_path.write_text(rig_text, encoding="utf-8")
     campaign.plan_path.write_text("wave,model,length\nstill,no,2.5\n")

@@ -5,7 +5,7 @@ from typing import get_args
 
 import click
 
-from app.cli.analyse import parse_window
+from app.cli.analysis.analyse import parse_window
 from app.cli.progress import progress_bar
 from app.workflows.transfer.exporting import What, export_run
 

@@ -4,8 +4,8 @@ from pathlib import Path
 
 import click
 
+from app.cli.campaign.report import write_and_tell
 from app.cli.progress import progress_bar
-from app.cli.report import write_and_tell
 from app.report.writing import Options, default_path
 from app.workflows.overview.demo import plan_demo
 from app.workflows.plan.file import load_plan

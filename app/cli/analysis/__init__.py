@@ -1,0 +1,1 @@
+"""Commands that work on saved runs, or on numbers alone."""

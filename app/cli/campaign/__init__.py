@@ -1,0 +1,1 @@
+"""Commands that carry a campaign from its start to its report."""

@@ -1,0 +1,1 @@
+"""Commands that work the card and the sensors."""
