@@ -74,6 +74,7 @@ class Figures(QWidget):
         self.opening = OPENING
         self.advice = label(wrap=True)
         self.basis = label(role="muted", wrap=True)
+        self.missing = label(role="muted", wrap=True)
         self.repeats = label(role="muted", wrap=True)
         self.verdict = label(wrap=True)
         self.advice.setStyleSheet(_NEXT)
@@ -87,7 +88,7 @@ class Figures(QWidget):
         self._plots.addWidget(self.cycle)
         self._makers: dict[RunKind, Callable[[], QWidget]] = {}
         self._made: dict[RunKind, QWidget] = {}
-        box = column(self.basis, row(*self.figures), self.advice, margin=6)
+        box = column(self.basis, row(*self.figures), self.missing, self.advice, margin=6)
         box.addWidget(self._condition)
         box.addWidget(self.verdict)
         box.addWidget(self._plots, 5)
@@ -115,12 +116,19 @@ class Figures(QWidget):
         for figure in self.figures:
             figure.blank()
         self.basis.setText("")
+        self.missing.hide()
         self._condition.setVisible(condition is not own)
         self.verdict.setVisible(condition is not None)
         if not (result and own and condition):
             return
         for figure, key in zip(self.figures, headline(result), strict=False):
             figure.show_result(key, own, condition)
+        shown = [own.quantities.get(key) for key in headline(result)[: len(self.figures)]]
+        lacking = dict.fromkeys(name for each in shown if each for name in each.missing)
+        if lacking:
+            sources = counted(len(lacking), "source")
+            say(self.missing, f"The ± leaves out {sources}: see Uncertainty.")
+            self.missing.setToolTip(tip("\n".join(lacking)))
         start_s, end_s = result.window_s
         self.basis.setText(
             f"This run: {result.waves} waves, {start_s:.1f} to {end_s:.1f} s; ± at 95 %"

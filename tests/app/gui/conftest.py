@@ -1,10 +1,12 @@
 import time
+from dataclasses import replace
+from itertools import count
 
 import pytest
 from PySide6.QtCore import QEventLoop, QTimer
 
 from app.gui.window import Window
-from app.workflows.live.station import State
+from app.workflows.live.station import State, Station
 from app.workflows.new_campaign import create_campaign
 
 PATIENCE_S = 60
@@ -57,7 +59,14 @@ class Operator:
 
 
 @pytest.fixture
-def operator(qtbot):
+def operator(qtbot, monkeypatch):
+    """Its runs differ from each other, but are the same each time that a test is run."""
+    record, seeds = Station.record, count(1)
+
+    def seeded(station, request):
+        record(station, replace(request, seed=next(seeds)) if request.seed is None else request)
+
+    monkeypatch.setattr(Station, "record", seeded)
     made = Operator(qtbot)
     yield made
     for window in made.windows:

@@ -98,6 +98,8 @@ def test_the_real_owc_run_is_replayed_with_its_power(operator, campaign, tankdaq
     assert float(figures(window)[0][1].removesuffix(" W")) == pytest.approx(0.700, rel=0.01)
     curve, _ = window.run_page.figures.cycle.legend.entries[0]
     assert curve.yData[:-1].mean() == pytest.approx(0.700, rel=0.01)
+    assert window.run_page.figures.missing.isVisible()
+    assert "leaves out" in window.run_page.figures.missing.text()
     assert window.station.state is State.OFFLINE
     assert not window.controls.simulated.isVisible()
 

@@ -205,7 +205,7 @@ def test_pressure_sensors_against_a_calibrator_whose_setting_is_corrected(bench,
     for number in range(9):
         bench.step(Slip.SHORT if number == 1 else None)
     assert list(suspect_texts(wizard)) == [1]
-    wizard.correct(1, 700)
+    wizard.correct(1, 0.7 * 900)
     wizard.accept("p2")
     calibration = in_use(campaign, "p2")
     assert calibration.gain("p2") == pytest.approx(truth.gains(bench.rig)["p2"], rel=5e-3)
