@@ -8,7 +8,7 @@ from pydantic import Field, model_validator
 
 from config.distribution import Spread
 from config.errors import InputError
-from config.rig.section import Name, NonNegative, Section
+from config.section import Name, NonNegative, Section
 from config.toml import parse_toml
 
 MOST_CHARACTERS = 200_000

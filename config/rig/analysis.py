@@ -4,7 +4,7 @@ from typing import Self
 
 from pydantic import model_validator
 
-from config.rig.section import Name, NonNegative, Positive, Section
+from config.section import Name, NonNegative, Positive, Section
 from config.wave import RunKind
 
 

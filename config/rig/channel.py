@@ -4,7 +4,7 @@ from typing import Literal, Self
 
 from pydantic import PositiveInt, model_validator
 
-from config.rig.section import Name, Positive, Section
+from config.section import Name, Positive, Section
 from config.units import SI_UNITS, Kind, si_factor
 
 Terminal = Literal["rse", "nrse", "differential", "pseudo-differential"]

@@ -5,7 +5,7 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
-from config.rig.section import Name, NonNegative, Positive, Section
+from config.section import Name, NonNegative, Positive, Section
 from config.units import Kind
 
 Flow = Literal["orifice", "level", "linear"]

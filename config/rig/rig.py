@@ -11,11 +11,11 @@ from config.rig.analysis import Analysis
 from config.rig.calibration import CalibrationRules
 from config.rig.channel import Channel
 from config.rig.devices import TAKE_OFF_KINDS, Balance, Chamber, TakeOff
-from config.rig.section import Section
 from config.rig.simulator import Simulator
 from config.rig.site import Facility, Model, Tank
 from config.rig.targets import Targets
 from config.rig.tolerances import Tolerances
+from config.section import Section
 from config.units import Kind
 
 

@@ -4,7 +4,7 @@ from typing import Annotated
 
 from pydantic import Field, PositiveInt
 
-from config.rig.section import Section
+from config.section import Section
 
 _Percent = Annotated[float, Field(gt=0, le=100)]
 
