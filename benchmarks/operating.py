@@ -1,6 +1,5 @@
 """The real window on a fresh campaign, worked as an operator would, for the other benchmarks."""
 
-import gc
 import os
 import tempfile
 import time
@@ -11,6 +10,7 @@ import psutil
 from PySide6.QtCore import QEventLoop, QTimer
 from PySide6.QtWidgets import QApplication
 
+from app.gui.start import tune_interpreter
 from app.gui.window import Window
 from app.workflows.new_campaign import create_campaign
 from daq.campaign import Campaign
@@ -26,7 +26,7 @@ def fresh_campaign():
 @contextmanager
 def open_window(campaign: Campaign, paced: bool = True):
     application = QApplication.instance() or QApplication([])
-    gc.freeze()  # as the product does at its start
+    tune_interpreter()
     window = Window(campaign, paced=paced)
     window.resize(1366, 768)
     window.show()

@@ -66,6 +66,8 @@ def _tankdaq() -> None:
 
 def main(arguments: list[str] | None = None) -> int:
     """Returns 0 on success, 2 for bad input and 1 for a fault."""
+    # Our matrices are small, and idle BLAS threads spin on the cores that the recorder needs.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     _prepare_streams()
     if arguments is None and sys.platform == "win32":
         arguments = [found for argument in sys.argv[1:] for found in _expanded(argument)]

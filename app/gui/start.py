@@ -150,12 +150,19 @@ def _refuse_to_abort(kind: QtMsgType, _: QMessageLogContext, text: str) -> None:
         os._exit(1)
 
 
+def tune_interpreter() -> None:
+    """Keep the window's thread from being stalled. To be called once all is imported."""
+    # A full collection over all that is imported would take a tenth of a second.
+    gc.freeze()
+    # A paint gives up the interpreter at each call into Qt, and would wait 5 ms to get it back.
+    sys.setswitchinterval(0.001)
+
+
 def run_window(target: Path | None) -> int:
     qInstallMessageHandler(_refuse_to_abort)
     application = _application()
     qInstallMessageHandler(None)
-    # A full collection over all that is imported would stall the window for a tenth of a second.
-    gc.freeze()
+    tune_interpreter()
     desk = Desk(target)
     sys.excepthook = desk.report
 

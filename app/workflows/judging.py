@@ -21,12 +21,13 @@ from daq.campaign import campaign_of
 from daq.choices import load_choices
 from processing.results import RunResult
 from processing.uncertainty.assessment import Assessment, assess
+from processing.uncertainty.scope import Scope
 
 THIS_RUN = "this run"
 _PATIENCE_S = 0.3  # for analysing saved runs, at each update of one in progress
 
-# From the run's result, and whether that is final, to its own assessment and its condition's.
-Judge = Callable[[RunResult, bool], tuple[Assessment, Assessment]]
+# From the run's result to its own assessment and its condition's. The scope "all" is for its end.
+Judge = Callable[[RunResult, Scope], tuple[Assessment, Assessment]]
 
 
 def judge(monitor: Monitor) -> Judge:
@@ -43,8 +44,8 @@ def judge(monitor: Monitor) -> Judge:
         waiting += [entry for entry in entries if stated_alike(watched, tested(entry))]
         rejected = bool(load_choices(path).rejected)
 
-    def assessments(result: RunResult, final: bool) -> tuple[Assessment, Assessment]:
-        own = assess([result], [THIS_RUN], scope="all" if final else "summary")
+    def assessments(result: RunResult, scope: Scope) -> tuple[Assessment, Assessment]:
+        own, final = assess([result], [THIS_RUN], scope=scope), scope == "all"
         if header is None:
             return own, own
         # Newest first, so that a long campaign never holds up the figures of a run in progress.

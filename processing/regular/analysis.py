@@ -91,10 +91,10 @@ class RegularAnalysis:
         setup = self._signals.setup
         rig = setup.rig
         watched = [reference, *map(rig.index, setup.awaited)]
-        steady = find_steady(cycles, watched, rig)
+        steady = find_steady(cycles, watched, rig, final)
         if not setup.incident:
             # No probe is said to matter most, so all are waited for, if they are ever all steady.
-            everywhere = find_steady(cycles, watched + probe_columns(rig), rig)
+            everywhere = find_steady(cycles, watched + probe_columns(rig), rig, final)
             if len(cycles[everywhere.settled]) >= LEAST_CYCLES:
                 steady = everywhere
         waves = cycles[steady.waves]

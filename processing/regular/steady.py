@@ -12,6 +12,7 @@ from processing.regular.cycles import Cycles
 
 LEAST_CYCLES = 3
 _LEVEL_CYCLES = 5  # that set the level against which the cycle next to them is judged
+_SETTLED, _STEP = 0.01, 0.04  # of an amplitude: no change, and a clear one
 _MAD_TO_SIGMA = 1.4826
 
 Ending = Literal["reflections", "change"]
@@ -24,7 +25,7 @@ class Steady:
     ended_by: Ending | None  # None while the waves are steady to the end
 
 
-def find_steady(cycles: Cycles, watched: list[int], rig: Rig) -> Steady:
+def find_steady(cycles: Cycles, watched: list[int], rig: Rig, final: bool) -> Steady:
     """`watched` are the channels that must have settled, the reference first."""
     amplitudes = np.abs(cycles.harmonics[:, watched, 0])
     smooth = _median_of_three(amplitudes[:, 0])
@@ -54,7 +55,9 @@ def find_steady(cycles: Cycles, watched: list[int], rig: Rig) -> Steady:
         step = min((first + _until_step(a[first:stop]) for a in judges), default=stop)
         if step < stop:
             stop, ended_by = step, "change"
-    stop -= max((_unsettled(a[first:stop][::-1]) for a in judges), default=0)
+    # While the waves go on, only a clear departure may hold the latest of them back.
+    least = _SETTLED if final or ended_by else _STEP
+    stop -= max((_unsettled(a[first:stop][::-1], least) for a in judges), default=0)
     return Steady(waves, slice(first, stop if judges else first), ended_by)
 
 
@@ -114,11 +117,11 @@ def _before_arrival(series: Floats) -> int:
     return int((~(series < known[-LEAST_CYCLES] / 5)).argmax())
 
 
-def _unsettled(series: Floats) -> int:
+def _unsettled(series: Floats, least: float = _SETTLED) -> int:
     """How many cycles pass before two in a row lie at the level of those after them."""
     if len(series) < LEAST_CYCLES:
         return len(series)
-    tolerance = max(0.01 * np.median(series), 3 * _scatter(series))
+    tolerance = max(least * np.median(series), 3 * _scatter(series))
     for index in range(len(series) - 2):
         level = np.median(series[index + 2 : index + 2 + _LEVEL_CYCLES])
         if np.abs(series[index : index + 2] - level).max() <= tolerance:
@@ -132,7 +135,7 @@ def _until_step(series: Floats) -> int:
     if len(series) < _LEVEL_CYCLES + 3:
         return len(series)
     level = np.median(series[:_LEVEL_CYCLES])
-    tolerance = max(0.04 * level, 5 * _scatter(series[: 3 * opening]))
+    tolerance = max(_STEP * level, 5 * _scatter(series[: 3 * opening]))
     side = np.sign(series - level) * (np.abs(series - level) > tolerance)
     away = np.flatnonzero(np.abs(np.convolve(side, np.ones(3), "valid")) == 3)
     return max(int(away[0]), _LEVEL_CYCLES) if len(away) else len(series)

@@ -1,7 +1,8 @@
 """Type A uncertainty of a mean: within one run, and across repeats."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -63,15 +64,23 @@ def rolling(measures: Sequence[Measure], points: int = 40) -> tuple[Floats, Floa
     runs = [measure.samples[np.isfinite(measure.samples)] for measure in measures]
     firsts = np.cumsum([0, *map(len, runs)])
     rows = []
-    for count in np.unique(np.linspace(_LEAST_WAVES, firsts[-1], points).astype(int)):
+    # The numbers stay put as waves are added, so that a live update works out only the last.
+    step = 1 << (int(firsts[-1]) // points).bit_length()
+    for count in [*range(_LEAST_WAVES, firsts[-1], step), firsts[-1]]:
         parts = [run[: max(0, count - first)] for run, first in zip(runs, firsts, strict=False)]
-        parts = [part for part in parts if len(part) >= _LEAST_WAVES]
-        so_far = [replace(measures[0], value=float(part.mean()), samples=part) for part in parts]
-        found = across_runs(so_far) if parts else None
-        if found and (plain := independent(np.concatenate(parts))):
-            rows.append((count, found.u, plain.u))
+        packed = tuple(part.tobytes() for part in parts if len(part) >= _LEAST_WAVES)
+        if packed and (both := _so_far(packed, measures[0].independent)):
+            rows.append((count, *both))
     counts, judged, each_wave = np.array(rows, dtype=float).reshape(-1, 3).T
     return counts, judged, each_wave
+
+
+@lru_cache(maxsize=256)
+def _so_far(packed: tuple[bytes, ...], unrelated: bool) -> tuple[float, float] | None:
+    parts = [np.frombuffer(each) for each in packed]
+    found = across_runs([Measure(float(p.mean()), "", p, independent=unrelated) for p in parts])
+    plain = independent(np.concatenate(parts))
+    return (found.u, plain.u) if found and plain else None
 
 
 def _autocorrelated(runs: Sequence[Floats]) -> TypeA | None:

@@ -87,6 +87,7 @@ class ChannelBoard(QWidget):
         self._stale_at = 0.0
         self._rig = context.station.rig
         follow(self, self._read_rig, context.calibrations_changed, context.rig_changed)
+        self._rested = False
         follow(self, self._read, context.ticked)
         themes().changed.connect(self.update)
 
@@ -120,7 +121,13 @@ class ChannelBoard(QWidget):
             )
             alarm = self.alarms.get(tile.name, "")
             tiles.append(Tile(tile.name, f"{shown} {unit}", tile.calibration, tile.doubtful, alarm))
-        self._present(tiles)
+        # Figures that change five times a second cannot be read. All else shows at once.
+        self._rested = not self._rested
+        unchanged = [replace(t, value="") for t in tiles] == [
+            replace(t, value="") for t in self.tiles
+        ]
+        if self._rested or not unchanged:
+            self._present(tiles)
 
     def _present(self, tiles: list[Tile]) -> None:
         if tiles != self.tiles:

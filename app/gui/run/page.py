@@ -26,6 +26,8 @@ class RunPage(QMainWindow):
         self.views = LazyTabs()
         self.views.add("Signals", lambda: self.strips, 0)
         self.views.add("Results", lambda: ResultsView(context), 20)
+        self._analyst = context.station.analyst
+        self.views.currentChanged.connect(self._view_changed)
         self.transport = Transport(context)
         middle = QWidget()
         middle.setLayout(column(self.views, self.transport))
@@ -45,6 +47,10 @@ class RunPage(QMainWindow):
         channels = self.add_dock("Channels", board, _Area.BottomDockWidgetArea)
         self.resizeDocks([runs, figures], [215, 410], Qt.Orientation.Horizontal)
         self.resizeDocks([channels], [100], Qt.Orientation.Vertical)
+
+    def _view_changed(self, index: int) -> None:
+        """Beside the signals, only the main results are on show."""
+        self._analyst.scope = "summary" if index else "main"
 
     def add_dock(self, title: str, widget: QWidget, area: Qt.DockWidgetArea) -> QDockWidget:
         dock = self.docks[title] = QDockWidget(title, self)

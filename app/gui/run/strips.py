@@ -14,6 +14,7 @@ from app.workflows.workbench.envelope import Traces
 from app.workflows.workbench.scroll import Scroll
 
 _SPANS_S = (5, 10, 30, 60, 120, 300)
+_LEAST_STEP_PIXELS = 3.5
 
 
 class StripCharts(QWidget):
@@ -63,6 +64,11 @@ class StripCharts(QWidget):
             scroll = self._scroll = Scroll(monitor, *shape)
             self.lanes.arrange(channel_groups(monitor.setup))
         stop = scroll.rows_to_draw()
+        if self._asked and self._asked[0] is scroll and monitor.position_s is None:
+            # Drawing is most of the live cost, and a shorter step than this is hardly seen.
+            least = _LEAST_STEP_PIXELS * shape[0] * monitor.rate_hz / max(1, shape[1])
+            if not monitor.final and stop - self._asked[1] < min(least, monitor.rate_hz / 2):
+                stop = self._asked[1]
         if (scroll, stop) != self._asked:
             self._asked = (scroll, stop)
             self._fetcher.start(lambda: scroll.traces(stop))

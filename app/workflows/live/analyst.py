@@ -8,10 +8,13 @@ from dataclasses import dataclass
 from app.crashes import explain
 from app.workflows.judging import Judge
 from app.workflows.live.monitor import Monitor
-from processing.results import RunResult
+from processing.results import PERIOD, RunResult
 from processing.uncertainty.assessment import Assessment
+from processing.uncertainty.quantity import coverage_factor
+from processing.uncertainty.scope import Scope
 
 _INTERVAL_S = 0.25
+_MOST_REST_S = 0.7
 _JUDGING_S = 0.6  # the least time between two budgets of a run in progress
 
 
@@ -34,13 +37,15 @@ class Analyst:
         self, watched: Callable[[], Monitor | None], judge: Callable[[Monitor], Judge]
     ) -> None:
         self.findings = Findings()
+        self.scope: Scope = "main"  # of a run in progress; wider while someone reads it all
         self._watched = watched
         self._appoint = judge
         self._judge: Judge | None = None
         self._appointed: object = None
         self._judged_at = 0.0
         self._seen: object = None
-        self._judged: object = None
+        self._judged: tuple[object, ...] | None = None
+        self._looked_s = self._rest_s = 0.0
         self._revision = 0
         self._stop = threading.Event()
         self._thread = threading.Thread(target=self._work, name="analyst", daemon=True)
@@ -55,6 +60,8 @@ class Analyst:
         self._thread.join()
 
     def _work(self) -> None:
+        if not self._stop.wait(_INTERVAL_S):
+            coverage_factor(None)  # loads scipy, which would else hold up the first figures
         while not self._stop.wait(_INTERVAL_S):
             self._update(self._watched())
 
@@ -67,12 +74,19 @@ class Analyst:
         if shown and shown.path != monitor.path:  # the last run's figures must not pass for these
             self.findings = Findings(monitor, notice="Analysing…")
         now_s, final, selection = monitor.now_s, monitor.final, monitor.selection
-        asked = (monitor, final, selection, self._revision)
+        scope = "all" if final else self.scope
+        asked = (monitor, scope, selection, self._revision)
         if (asked, now_s) == self._seen or now_s != monitor.now_s:
             return
-        self._seen = (asked, now_s)
+        if self._judged and self._judged[0] == asked and 0 < now_s - self._looked_s < self._rest_s:
+            return
+        self._seen, self._looked_s = (asked, now_s), now_s
         try:
             result = monitor.analyser.result(selection, None if final else now_s, final)
+            period = result.measures.get(PERIOD)
+            # A result changes once a wave. A replay may stop at any moment, and must show that.
+            live = monitor.position_s is None
+            self._rest_s = min(_MOST_REST_S, period.value / 5) if period and live else 0.0
             judged = (asked, result.kind, result.waves, result.window_s, result.warnings)
             if judged == self._judged:
                 return
@@ -83,7 +97,7 @@ class Analyst:
             if self._judge is None or self._appointed != (monitor, self._revision):
                 self._appointed, self._judge = (monitor, self._revision), None
                 self._judge = self._appoint(monitor)
-            self.findings = Findings(monitor, result, *self._judge(result, final), "", final)
+            self.findings = Findings(monitor, result, *self._judge(result, scope), "", final)
             self._judged = judged
         except Exception as error:  # whatever goes wrong here, the recording goes on
             self._judged = None

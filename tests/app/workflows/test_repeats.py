@@ -127,7 +127,7 @@ def test_the_watched_run_is_judged_with_all_its_repeats(tank, tankdaq):
         replay = Replay(paths[1])
         while replay.advance():
             pass
-        return judge(replay.monitor)(replay.monitor.analyser.result(), True)
+        return judge(replay.monitor)(replay.monitor.analyser.result(), "all")
 
     own, condition = judged()
     assert condition.repeats.names == ("0001", "this run", "0003")
