@@ -20,6 +20,8 @@ class Readings:
 
     def read(self, start: int, stop: int) -> Floats:
         rows = self._samples.read(start, stop)
+        if rows.max(initial=0) <= _OVERLOAD and rows.min(initial=0) >= -_OVERLOAD:
+            return rows
         wild = np.abs(rows) > _OVERLOAD
         return np.where(wild, np.nan, rows) if wild.any() else rows
 

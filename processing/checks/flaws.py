@@ -3,12 +3,14 @@
 from collections.abc import Iterator
 
 import numpy as np
+from numpy.typing import NDArray
 
 from processing.arrays import Floats, Samples
 from processing.setup import Setup
 from processing.survey import probe_columns
 
 _MOST_VALUES = 1 << 22  # that are looked through
+_TURNED_ROWS = 1024
 _TYPICAL_ROWS = 4096
 _LEAST_LEVELS = 9  # with fewer, a channel is a switch, or moves by only a few steps of the card
 _SUDDEN = 10.0  # times the steps that nine in ten stay under
@@ -24,16 +26,28 @@ def find_flaws(
 ) -> Iterator[str]:
     """A warning for each flawed channel in rows `start` to `stop`. With no period, only spikes."""
     rig, rate_hz = setup.rig, setup.rate_hz / setup.thinning
-    values = setup.scaling(thinned.read(start, min(stop, start + _MOST_VALUES // len(rig.names))))
+    stop = min(stop, start + _MOST_VALUES // len(rig.names))
+    # Each channel in one piece, turned a few rows at a time so that the work stays in the cache.
+    values = np.empty((len(rig.names), max(0, stop - start)))
+    for first in range(start, stop, _TURNED_ROWS):
+        block = setup.scaling(thinned.read(first, min(stop, first + _TURNED_ROWS)))
+        values[:, first - start : first - start + len(block)] = block.T
+    every = np.arange(values.shape[1])
     # Loads are not judged: slams and slack lines are what they are there to measure.
     others = [i for i, c in enumerate(rig.channels) if c.kind in ("pressure", "other")]
     for column in sorted(probe_columns(rig) + others):
-        rows = np.flatnonzero(np.isfinite(values[:, column]))
-        series, name = values[rows, column], rig.names[column]
+        rows, series, name = every, values[column], rig.names[column]
+        if gaps := not np.isfinite(series).all():
+            rows = np.flatnonzero(np.isfinite(series))
+            series = series[rows]
         typical = series[:: len(series) // _TYPICAL_ROWS | 1]
         if len(np.unique(typical)) < _LEAST_LEVELS:
             continue
-        steps = np.abs(np.diff(series)) * (np.diff(rows) == 1)
+        steps = np.diff(series)
+        np.abs(steps, out=steps)
+        if gaps:
+            steps *= np.diff(rows) == 1
+        level = np.flatnonzero(steps == 0)
         swing = np.ptp(np.quantile(typical, (0.01, 0.99)))
         usual = np.quantile(steps[:: len(steps) // _TYPICAL_ROWS | 1], 0.9)
         if usual and steps.max() > max(swing, _SUDDEN * usual):
@@ -42,33 +56,35 @@ def find_flaws(
                 f"{(start + rows[steps.argmax()]) / rate_hz:.1f} s. If that is a spike or a "
                 "logger's code for no value, choose a window without it, or empty that cell."
             )
-        elif period_s is None:
+        elif period_s is None or not len(level):
             continue
-        elif (stuck := _longest_still(steps))[1] > _STUCK_PERIODS * period_s * rate_hz:
+        elif (stuck := _longest_still(level))[1] > _STUCK_PERIODS * period_s * rate_hz:
             yield (
                 f"{name} stays at one value for {stuck[1] / rate_hz:.1f} s from "
                 f"{(start + rows[stuck[0]]) / rate_hz:.1f} s, which counts in its figures. If it "
                 "had stopped working, choose a window without that."
             )
-        elif (share := _clipped(series) + _clipped(-series)) > _LEAST_CLIPPED:
+        elif (share := _clipped(series, level)) > _LEAST_CLIPPED:
             yield (
                 f"{name} is clipped in {100 * share:.1f} % of its samples, so the figures that "
                 "need it are too low. Give the sensor a wider range."
             )
 
 
-def _longest_still(steps: Floats) -> tuple[int, int]:
-    """Where the longest run of equal values starts, and its length."""
-    edges = np.flatnonzero(np.concatenate([[True], steps > 0, [True]]))
+def _longest_still(level: NDArray[np.intp]) -> tuple[int, int]:
+    """Where the longest run of equal values starts, and its length, from where steps are level."""
+    edges = np.flatnonzero(np.concatenate([[True], np.diff(level) > 1, [True]]))
     longest = int(np.diff(edges).argmax())
-    return int(edges[longest]), int(edges[longest + 1] - edges[longest])
+    return int(level[edges[longest]]), int(edges[longest + 1] - edges[longest]) + 1
 
 
-def _clipped(series: Floats) -> float:
-    """The share of the samples that lie on a plateau at the top."""
-    top = series.max()
-    on_top = series == top
-    if (on_top[1:] & on_top[:-1]).sum() < _PLATEAU or abs(top) < _AT_REST * np.ptp(series):
-        return 0.0
-    below = series[~on_top]
-    return float(on_top.mean()) if on_top.sum() > _PLATEAU * (below == below.max()).sum() else 0.0
+def _clipped(series: Floats, level: NDArray[np.intp]) -> float:
+    """The share of the samples that lie on a plateau at the top or the bottom."""
+    top, bottom, share = series.max(), series.min(), 0.0
+    for end, nearest in ((top, np.max), (bottom, np.min)):
+        if (series[level] == end).sum() >= _PLATEAU and abs(end) >= _AT_REST * (top - bottom):
+            on_end = series == end
+            others = series[~on_end]
+            if on_end.sum() > _PLATEAU * (others == nearest(others)).sum():
+                share += float(on_end.mean())
+    return share

@@ -12,8 +12,8 @@ from processing.arrays import Floats
 DEFAULT_TRIALS = 10_000
 _BINS = 60
 _CHECKPOINTS = 24
-# Convergence is traced over the first trials only: it has long been reached by this many.
-_TRACED = 100_000
+# The histogram and the convergence are of the first trials only: this many show both well.
+_TRACED = 50_000
 
 
 def generator(seed: int) -> np.random.Generator:
@@ -73,28 +73,32 @@ class Trials:
 
 def summarise(values: Floats, has_variance: bool = True) -> Trials:
     """`has_variance` is False where a t of two degrees of freedom or fewer went in."""
-    ordered = np.sort(values)
-    outer_low, low, median, high, outer_high = _quantiles(ordered, 0.001, 0.025, 0.5, 0.975, 0.999)
+    early = np.sort(values[:_TRACED])
+    outer_low, low_bound, high_bound, outer_high = _quantiles(early, 0.001, 0.04, 0.96, 0.999)
+    # Sorting a million trials would take as long as drawing them, so only their tails are sorted.
+    low = _tail_quantile(values[values <= low_bound], len(values))
+    high = -_tail_quantile(-values[values >= high_bound], len(values))
     # A heavy tail must not squeeze the interval itself into a few bins.
-    outer_low, outer_high = (
-        max(outer_low, 1.5 * low - high / 2),
-        min(outer_high, 1.5 * high - low / 2),
-    )
-    edges = np.linspace(outer_low, outer_high, _BINS + 1)
-    width = (outer_high - outer_low) / _BINS or math.inf
-    most = min(len(values), _TRACED)
-    counts = np.unique(np.geomspace(min(100, most), most, _CHECKPOINTS).astype(int))
+    reach = (high - low) / 2
+    edges = np.linspace(max(outer_low, low - reach), min(outer_high, high + reach), _BINS + 1)
+    width = float(edges[1] - edges[0]) or math.inf
+    counts = np.unique(np.geomspace(min(100, len(early)), len(early), _CHECKPOINTS).astype(int))
     spans = [_quantiles(np.sort(values[:count]), 0.025, 0.975) for count in counts]
     return Trials(
         count=len(values),
-        value=float(values.mean()) if has_variance else median,
+        value=float(values.mean() if has_variance else np.median(values)),
         u=float(values.std(ddof=1)) if has_variance else None,
         interval95=(low, high),
         edges=edges,
-        density=np.diff(np.searchsorted(ordered, edges)) / (len(values) * width),
+        density=np.diff(np.searchsorted(early, edges)) / (len(early) * width),
         counts=counts.astype(float),
         half_intervals=np.diff(spans)[:, 0] / 2,
     )
+
+
+def _tail_quantile(lowest: Floats, count: int) -> float:
+    """The 2.5 % quantile of `count` trials, from the lowest 4 % or so of them."""
+    return _quantiles(np.sort(lowest), min(1.0, 0.025 * (count - 1) / max(1, len(lowest) - 1)))[0]
 
 
 def _quantiles(ordered: Floats, *shares: float) -> list[float]:

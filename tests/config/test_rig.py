@@ -1,3 +1,6 @@
+import tomllib
+from pathlib import Path
+
 import pytest
 
 from config.errors import InputError
@@ -58,3 +61,15 @@ def test_a_wave_is_read_as_typed_and_written_back():
 def test_a_wrong_wave_is_refused_with_an_example(text):
     with pytest.raises(InputError, match="Write it like"):
         parse_wave(text)
+
+
+def test_a_rig_of_format_1_opens_whole():
+    path = Path(__file__).parents[1] / "samples" / "rig-v1.toml"
+    rig = load_rig(path)
+    assert (rig.format_version, len(rig.channels), rig.tank.depth_m) == (1, 17, 0.333)
+    assert (rig.chambers[0].orifice_area_m2, rig.channel("p1").limits) == (0.00112, (-2000, 2000))
+    stated = tomllib.loads(path.read_text(encoding="utf-8"))
+    kept = rig.model_dump(by_alias=True, exclude_unset=True)
+    assert {name: len(part) for name, part in kept.items() if name != "format_version"} == {
+        name: len(part) for name, part in stated.items() if name != "format_version"
+    }

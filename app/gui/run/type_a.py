@@ -1,6 +1,7 @@
 """Type A uncertainty against the number of waves."""
 
 import numpy as np
+from PySide6.QtCore import QTimer
 
 from app.gui.kit.context import Context, follow
 from app.gui.run.redrawn import RedrawnPlot
@@ -11,6 +12,7 @@ from processing.uncertainty.repeats import Repeats
 from processing.uncertainty.type_a import rolling
 
 _AWAITED = "Type A uncertainty settles here, wave by wave."
+_LATER_MS = 120
 
 
 class RollingPlot(RedrawnPlot):
@@ -45,7 +47,10 @@ class TypeAPlot(RollingPlot):
     def __init__(self, context: Context) -> None:
         super().__init__()
         self._context = context
-        follow(self, self._draw, context.findings_changed)
+        # A moment after the other panels, so that no one frame has to draw them all.
+        later = QTimer(self, singleShot=True, interval=_LATER_MS)
+        later.timeout.connect(self._draw)
+        follow(self, lambda: later.isActive() or later.start(), context.findings_changed)
 
     def _draw(self) -> None:
         findings = self._context.findings

@@ -6,12 +6,14 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from app.crashes import explain
+from app.results.summary import headline
 from app.workflows.judging import Judge
 from app.workflows.live.monitor import Monitor
 from processing.results import PERIOD, RunResult
 from processing.uncertainty.assessment import Assessment
 from processing.uncertainty.quantity import coverage_factor
 from processing.uncertainty.scope import Scope
+from processing.uncertainty.type_a import rolling
 
 _INTERVAL_S = 0.25
 _MOST_REST_S = 0.7
@@ -97,7 +99,9 @@ class Analyst:
             if self._judge is None or self._appointed != (monitor, self._revision):
                 self._appointed, self._judge = (monitor, self._revision), None
                 self._judge = self._appoint(monitor)
-            self.findings = Findings(monitor, result, *self._judge(result, scope), "", final)
+            own, condition = self._judge(result, scope)
+            _prepare_rolling(result, condition)
+            self.findings = Findings(monitor, result, own, condition, "", final)
             self._judged = judged
         except Exception as error:  # whatever goes wrong here, the recording goes on
             self._judged = None
@@ -106,3 +110,11 @@ class Analyst:
     def _publish(self, findings: Findings) -> None:
         if self.findings.result is not None or findings != self.findings:
             self.findings = findings
+
+
+def _prepare_rolling(result: RunResult, condition: Assessment) -> None:
+    """`rolling` remembers its points, so the window's thread finds this curve ready."""
+    for key in headline(result)[:1]:
+        repeats = condition.repeats_behind(key)
+        if key in repeats.values:
+            rolling([run.measures[key] for run in repeats.runs])

@@ -23,7 +23,7 @@ from processing.uncertainty.quantity import Quantity, coverage_factor
 TRIALS = (100, 10_000_000)
 _MOST_KEPT = 50_000_000  # trials × outputs
 _MOST_WORK = 4_000_000_000  # trials × terms: about a minute
-_BATCH = 1 << 14  # small enough to stay in the processor's cache
+_BATCH = 1 << 13  # small enough to stay in the processor's cache
 _MOST_FAILED = 0.025  # more failed trials than this could hide a whole tail
 
 

@@ -65,3 +65,16 @@ def test_a_western_code_page_spoils_neither_json_nor_a_table():
         command = [sys.executable, *map(str, study)]
         out = subprocess.check_output(command, env=os.environ | {"PYTHONIOENCODING": "cp1252"})
         assert json.loads(out.decode("ascii"))["outputs"] if options else b"U95" in out
+
+
+def test_every_command_can_be_the_first_to_be_imported():
+    script = (
+        "import importlib, sys; from app.cli.main import _COMMANDS\n"
+        "ours = ('app', 'config', 'daq', 'processing')\n"
+        "for module, _ in _COMMANDS.values():\n"
+        "    for name in [name for name in sys.modules if name.split('.')[0] in ours]:\n"
+        "        del sys.modules[name]\n"
+        "    importlib.import_module(f'app.cli.{module}')"
+    )
+    outcome = python("-c", script)
+    assert outcome.returncode == 0, outcome.stderr
