@@ -4,7 +4,7 @@ import re
 import tempfile
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import ExitStack, contextmanager
+from contextlib import AbstractContextManager, ExitStack, contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +14,7 @@ from config.errors import InputError
 from daq.exporting.facts import Facts
 from daq.importing.formats.arrays import Array, ArrayPart
 from daq.importing.formats.matlab5 import read_variables
+from daq.importing.formats.refusal import refusing
 from daq.importing.options import check_width
 from daq.importing.part import Part
 from daq.runs.matlab import open_matlab_hdf5
@@ -35,17 +36,11 @@ def is_matlab(path: Path, start: bytes) -> bool:
     return version_4 or start[124:128] in (b"\0\1IM", b"\1\0MI", b"\0\2IM")
 
 
-@contextmanager
-def _reading(path: Path) -> Iterator[None]:
-    try:
-        yield
-    except InputError:
-        raise
-    except Exception as error:  # zlib, HDF5, NumPy and SciPy each raise their own
-        raise InputError(
-            f"{path} cannot be read as a MATLAB file ({str(error)[:80]}). Copy it again, or load "
-            "it in MATLAB and save it anew."
-        ) from error
+def _reading(path: Path) -> AbstractContextManager[None]:
+    return refusing(
+        f"{path} cannot be read as a MATLAB file",
+        "Copy it again, or load it in MATLAB and save it anew.",
+    )
 
 
 def _version_4(path: Path) -> dict[str, Any]:

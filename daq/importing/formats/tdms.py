@@ -3,7 +3,7 @@
 import logging
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any, BinaryIO, NamedTuple
@@ -13,6 +13,7 @@ import numpy as np
 from config.errors import InputError
 from config.units import seconds_in
 from daq.importing.formats.arrays import Array, ArrayPart
+from daq.importing.formats.refusal import refusing
 from daq.importing.part import Part
 from daq.importing.timeline import plainest_rate
 from daq.tables.headings import split_unit
@@ -34,17 +35,11 @@ class _Mark(NamedTuple):
     properties: dict[str, Any]
 
 
-@contextmanager
-def _reading(path: Path) -> Iterator[None]:
-    try:
-        yield
-    except InputError:
-        raise
-    except Exception as error:  # npTDMS raises bare exceptions too
-        raise InputError(
-            f"{path} is damaged, or is a kind of TDMS that cannot be read ({str(error)[:80]}). "
-            "Copy it again, or save it from LabVIEW or DIAdem as .lvm or text."
-        ) from error
+def _reading(path: Path) -> AbstractContextManager[None]:
+    return refusing(
+        f"{path} is damaged, or is a kind of TDMS that cannot be read",
+        "Copy it again, or save it from LabVIEW or DIAdem as .lvm or text.",
+    )
 
 
 class _Samples:
