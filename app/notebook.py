@@ -11,11 +11,11 @@ from typing import Self, get_args
 
 import numpy as np
 
-from app.workflows.analysing import channel_delays, saved_setup
-from app.workflows.repeats import assess_files
+from app.workflows.runs.analysing import channel_delays, saved_setup
+from app.workflows.runs.repeats import assess_files
 from config.errors import InputError
-from config.wave import RunKind
-from daq.choices import load_choices
+from config.wave import RunKindName
+from daq.campaign.choices import load_choices
 from daq.runs.file import Run
 from processing.arrays import Floats
 from processing.uncertainty.assessment import Assessment
@@ -98,13 +98,15 @@ def open_run(path: str | PathLike[str]) -> OpenRun:
 def analyse(
     *paths: str | PathLike[str],
     window_s: tuple[float, float] | None = None,
-    kind: RunKind | None = None,
+    kind: RunKindName | None = None,
 ) -> Assessment:
     """What `tankdaq analyse` gives. Several runs are taken as repeats."""
     if not paths:
         raise InputError("Name at least one run to analyse.")
     if window_s is not None and not 0 <= window_s[0] < window_s[1] < math.inf:
         raise InputError(f"The window {window_s} must run forwards from 0 or later, like (5, 55).")
-    if kind not in (None, *get_args(RunKind)):
-        raise InputError(f"'{kind}' is no kind of run. Use one of {', '.join(get_args(RunKind))}.")
+    if kind not in (None, *get_args(RunKindName)):
+        raise InputError(
+            f"'{kind}' is no kind of run. Use one of {', '.join(get_args(RunKindName))}."
+        )
     return assess_files([Path(path).expanduser() for path in paths], window_s, kind)

@@ -16,14 +16,14 @@ from collections import defaultdict
 from contextlib import contextmanager
 from pathlib import Path
 
-from app.workflows.overview.gathering import gather
-from app.workflows.overview.workers import cores
-from app.workflows.repeats import group_runs
-from app.workflows.run_list import list_runs
+from app.workflows.campaign.gathering import gather
+from app.workflows.campaign.workers import cores
+from app.workflows.runs.repeats import group_runs
+from app.workflows.runs.run_list import list_runs
 from daq.campaign import open_campaign
 from daq.sources.simulated import truth
 from daq.sources.source import Stimulus
-from processing.results import CAPTURE_WIDTH_RATIO, INCIDENT_HEIGHT, PERIOD, WAVE_POWER, Key
+from processing.results.run import CAPTURE_WIDTH_RATIO, INCIDENT_HEIGHT, PERIOD, WAVE_POWER, Key
 
 
 @contextmanager

@@ -21,7 +21,7 @@ from config.rig import with_settings
 from daq.runs.file import Run
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
-from tests.daq.ni.standin import StandIn, pattern, pattern_index
+from tests.daq.sources.ni.standin import StandIn, pattern, pattern_index
 
 RATE_HZ, CHANNELS = 31_250, 32
 

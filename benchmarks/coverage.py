@@ -19,14 +19,14 @@ from config.rig import parse_rig
 from config.wave import parse_wave
 from daq.sources.simulated import bench, truth
 from daq.sources.source import Stimulus
-from processing.analyser import Analyser
+from processing.analysis.analyser import Analyser
 from processing.arrays import ArraySamples
 from processing.calibration.scaling import Scaling
-from processing.results import CAPTURE_WIDTH_RATIO, INCIDENT_HEIGHT, WAVE_POWER, Key
-from processing.setup import Setup
+from processing.results.quantity import coverage_factor
+from processing.results.run import CAPTURE_WIDTH_RATIO, INCIDENT_HEIGHT, WAVE_POWER, Key
+from processing.signals.setup import Setup
 from processing.uncertainty.assessment import assess
 from processing.uncertainty.distributions import welch_satterthwaite
-from processing.uncertainty.quantity import coverage_factor
 
 WAVE, SECONDS, RATE_HZ = parse_wave("regular:H=0.06,T=1.8"), 34, 40.0
 POWER = Key("power", "owc")

@@ -18,12 +18,12 @@ from scipy.optimize import brentq, newton
 
 from config.rig import parse_rig
 from config.wave import parse_wave
-from processing.analyser import Analyser
+from processing.analysis.analyser import Analyser
+from processing.analysis.direction.result import Estimate
+from processing.analysis.irregular.result import SeaResult
 from processing.arrays import ArraySamples, Floats
 from processing.calibration.scaling import Scaling
-from processing.direction.result import Estimate
-from processing.irregular.result import SeaResult
-from processing.setup import Selection, Setup
+from processing.signals.setup import Selection, Setup
 
 SECONDS, RATE_HZ, DEPTH_M, G = 1024, 32.0, 1.2, 9.80665
 REFLECTION, WALL_X_M = 0.1, 6.0
@@ -120,7 +120,7 @@ def analysed(values: Floats, repeat: bool = True) -> dict[str, Estimate]:
 
 
 def every_way(values: Floats) -> dict[str, Estimate]:
-    with patch("processing.direction.analysis.STEPS", 0):
+    with patch("processing.analysis.direction.analysis.STEPS", 0):
         plain = analysed(values)
     return (
         analysed(values)

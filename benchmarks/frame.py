@@ -25,17 +25,17 @@ import pyqtgraph as pg
 from PySide6.QtCore import QEventLoop, QTimer
 from PySide6.QtWidgets import QApplication, QWidget
 
-from app.gui.charts.lanes import Lanes
 from app.gui.kit.theme import apply_theme, series_colour
 from app.gui.kit.widgets import column
-from app.gui.run.groups import channel_groups
+from app.gui.lanes.groups import channel_groups
+from app.gui.lanes.lanes import Lanes
 from app.gui.window import Window
-from app.workflows.analysing import setup_of
+from app.workflows.campaign.creating import create_campaign
 from app.workflows.live.monitor import Monitor, Store
-from app.workflows.new_campaign import create_campaign
-from app.workflows.workbench.scroll import Scroll
-from daq.history import Spool
+from app.workflows.overview.scroll import Scroll
+from app.workflows.runs.analysing import setup_of
 from daq.runs.header import RunHeader
+from daq.runs.history import Spool
 from daq.sources.source import SourceInfo
 
 CHANNELS, VISIBLE, SIZE = 32, 300_000, (1100, 700)
@@ -48,7 +48,7 @@ RIG = "".join(
 
 def ours(samples, rate_hz):
     setup = setup_of(RunHeader(RIG, SourceInfo("Benchmark", rate_hz), datetime.now(UTC)))
-    monitor = Monitor(Store(Spool(CHANNELS, setup.thinning)), setup)
+    monitor = Monitor(Store(Spool(CHANNELS, setup.decimation)), setup)
     monitor.history.append(samples[:VISIBLE])
     lanes = Lanes()
     lanes.arrange(channel_groups(setup))

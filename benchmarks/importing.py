@@ -19,8 +19,8 @@ import psutil
 import scipy.io
 from nptdms import ChannelObject, TdmsFile, TdmsWriter
 
-from app.workflows.transfer.exporting import export_run
-from daq.importing import ImportOptions, import_file
+from app.workflows.exporting import export_run
+from daq.formats.importing import ImportOptions, import_file
 from daq.runs.file import Run
 
 RATE_HZ = 200

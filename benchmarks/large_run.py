@@ -26,7 +26,7 @@ SPIKE_AT, SPIKE_V = 0.618, 9.0  # a share of the run's length
 def write_run(folder, kind, gigabytes):
     import numpy as np
 
-    from app.workflows.new_campaign import create_campaign
+    from app.workflows.campaign.creating import create_campaign
     from daq.runs.file import RunWriter
     from daq.runs.header import Condition, RunHeader
     from daq.sources.source import SourceInfo
@@ -76,11 +76,11 @@ def look(path):
     from PySide6.QtCore import QEventLoop, QTimer
     from PySide6.QtWidgets import QApplication
 
-    from app.gui.start import Desk
+    from app.gui.start import WindowHolder
 
     application = QApplication([])
     imported = time.perf_counter()
-    window = Desk(path).window
+    window = WindowHolder(path).window
     window.resize(1366, 768)
     view, replay, context = (
         window.run_page.views.open("Overview"),

@@ -14,12 +14,12 @@ import numpy as np
 import psutil
 from operating import fresh_campaign
 
-from app.workflows.analysing import analyse_run, setup_of
+from app.workflows.runs.analysing import analyse_run, setup_of
 from config.errors import NoResultError
 from config.rig import with_settings
-from daq.history import Spool
 from daq.runs.file import Run
-from processing.analyser import Analyser
+from daq.runs.history import Spool
+from processing.analysis.analyser import Analyser
 from processing.uncertainty.assessment import assess
 
 CASES = (("regular:H=0.06,T=1.8", 60), ("jonswap:Hs=0.08,Tp=1.8", 360))

@@ -6,8 +6,8 @@ import timeit
 import metrolopy
 import numpy as np
 
-from config.budget import parse_budget
-from processing.uncertainty.planning.propagation import propagate
+from config.pretest import parse_budget
+from processing.uncertainty.pretest.propagation import propagate
 
 TRIALS = 1_000_000
 NORMAL = {"p": (400, 4), "Cd": (0.64, 0.01), "H": (0.06, 0.0005), "cg": (1.47, 0.005)}

@@ -12,7 +12,7 @@ from PySide6.QtWidgets import QApplication
 
 from app.gui.start import tune_interpreter
 from app.gui.window import Window
-from app.workflows.new_campaign import create_campaign
+from app.workflows.campaign.creating import create_campaign
 from daq.campaign import Campaign
 
 

@@ -13,12 +13,12 @@ from scipy.signal import welch
 
 from config.rig import parse_rig
 from config.wave import parse_wave
-from processing.analyser import Analyser
+from processing.analysis.analyser import Analyser
 from processing.arrays import ArraySamples, Floats
 from processing.calibration.scaling import Scaling
-from processing.irregular.spectrum import target_density
-from processing.results import Key
-from processing.setup import Setup
+from processing.physics.spectrum import target_density
+from processing.results.run import Key
+from processing.signals.setup import Setup
 
 RATE_HZ, CHANNELS, SECONDS, DEPTH_M = 200.0, 16, 1800, 1.0
 SEGMENT = 8192

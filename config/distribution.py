@@ -5,7 +5,7 @@ from typing import Any, Literal, Self
 
 from pydantic import field_validator, model_validator
 
-from config.section import NonNegative, Positive, Section
+from config.toml import NonNegative, Positive, Section
 
 Shape = Literal["normal", "rectangular", "triangular", "arcsine", "t"]
 

@@ -5,12 +5,12 @@ import re
 from functools import cache
 from typing import Any, Literal
 
-Kind = Literal[
+ChannelKindName = Literal[
     "elevation", "pressure", "force", "moment", "displacement", "angle", "flow", "voltage", "other"
 ]
 
 # A channel of kind "other" keeps whatever unit it has, unconverted.
-SI_UNITS: dict[Kind, str] = {
+SI_UNITS: dict[ChannelKindName, str] = {
     "elevation": "m",
     "pressure": "Pa",
     "force": "N",
@@ -80,7 +80,7 @@ def _usual(unit: str) -> tuple[str, str, float] | None:
     return None if unit.strip() in _OTHER_UNITS else _SPELLINGS.get(_key(unit))
 
 
-def recognise_unit(text: str) -> tuple[Kind, str] | None:
+def recognise_unit(text: str) -> tuple[ChannelKindName, str] | None:
     """The kind that a usual unit measures (a length is an elevation), and how we spell it."""
     usual = _usual(text)
     if usual is None:
@@ -102,7 +102,7 @@ def _registry() -> Any:
 
 
 @cache
-def si_factor(unit: str, kind: Kind) -> float:
+def si_factor(unit: str, kind: ChannelKindName) -> float:
     """What one `unit` is in SI. Raises ValueError if it is no unit of this kind."""
     if kind == "other":
         return 1.0

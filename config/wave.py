@@ -8,7 +8,7 @@ from config.errors import InputError
 from config.text import parse_number
 
 Shape = Literal["regular", "jonswap", "bretschneider"]
-RunKind = Literal["regular", "irregular", "decay"]
+RunKindName = Literal["regular", "irregular", "decay"]
 
 _SEA_KEYS = {
     "Hs": "height_m",
@@ -56,7 +56,7 @@ class Wave:
     decay: bool = False
 
     @property
-    def kind(self) -> RunKind | None:
+    def kind(self) -> RunKindName | None:
         """The analysis that this target calls for; None for still water."""
         if not self.systems:
             return "decay" if self.decay else None

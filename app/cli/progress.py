@@ -7,7 +7,7 @@ from collections import deque
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 
-from daq.drafts import Progress, no_progress
+from daq.formats.drafts import Progress, no_progress
 
 _MOST_LINES_WAITING = 100
 _LAST_LINE_S = 5.0

@@ -1,19 +1,65 @@
 """The bar that is always in view: the next run, Zero, Record, and the state."""
 
+import math
 from collections.abc import Callable
 from dataclasses import replace
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QCheckBox, QComboBox, QSizePolicy, QWidget
+from PySide6.QtWidgets import QCheckBox, QComboBox, QLabel, QSizePolicy, QWidget
 
 from app.gui.kit.context import Context
 from app.gui.kit.widgets import NumberField, button, label, row, set_role, tip
-from app.gui.run.light import TankLight
 from app.workflows.live.station import IN_RUN, State
+from app.workflows.live.zeroing import tank_stillness
 from app.workflows.preparing import SIMULATOR_WAVE, prepare_run
 from config.errors import InputError
 from config.wave import parse_wave
 from daq.recorder.messages import RunRequest, Started
+from processing.calibration.stillness import Stillness
+
+_TICKS_PER_LOOK = 5
+
+
+class TankLight(QLabel):
+    def __init__(self, context: Context) -> None:
+        super().__init__()
+        self._station = context.station
+        self._ticks = 0
+        self.stillness: Stillness | None = None  # while the light is on
+        self.setTextFormat(Qt.TextFormat.PlainText)
+        self.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        self.setMinimumWidth(self.fontMetrics().horizontalAdvance("≈ Tank moving") + 14)
+        self.hide()
+        context.ticked.connect(self._tick)
+
+    def _tick(self) -> None:
+        self._ticks += 1
+        preview = self._station.preview
+        between_runs = self._station.state in (State.READY, State.ZEROING, State.ARMED)
+        if preview is None or not (between_runs and self.isEnabled()):
+            self._ticks, self.stillness = 0, None
+            self.hide()
+        elif self._ticks % _TICKS_PER_LOOK == 1:
+            stillness = self.stillness = tank_stillness(preview)
+            self.setVisible(stillness is not None)
+            if stillness is None:
+                return
+            motion = f"±{1000 * stillness.motion_m:.1f} mm"
+            hint = (
+                f"The largest motion is {motion}, at {stillness.probe}. The tank has settled "
+                f"under ±{1000 * stillness.limit_m:g} mm."
+            )
+            if stillness.moving:
+                text, role = f"≈ Tank moving\n{'slowly, ' * stillness.slow}{motion}", "warning"
+            elif stillness.settled:
+                text, role = f"✓ Tank settled\n{motion}", "good"
+            else:
+                text, role = f"Looks calm\nsure in {math.ceil(stillness.wait_s)} s", "muted"
+                hint += " A slow seiche takes longer to rule out."
+            self.setText(text)
+            self.setToolTip(tip(hint))
+            set_role(self, role)
+
 
 _WAVES = (SIMULATOR_WAVE, "regular:H=0.08,T=2.2", "jonswap:Hs=0.08,Tp=1.8", "decay", "still")
 

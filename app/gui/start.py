@@ -22,7 +22,7 @@ from app.crashes import explain
 from app.gui.display import MAGNIFICATIONS, WITHOUT_WINDOW, magnification
 from app.gui.kit.context import window_settings
 from app.gui.window import Window
-from app.workflows.new_campaign import create_campaign
+from app.workflows.campaign.creating import create_campaign
 from config.errors import InputError
 from config.home import home_folder
 from daq.campaign import Campaign, campaign_of, open_campaign
@@ -40,7 +40,7 @@ def usual_campaign(settings: QSettings) -> Campaign:
     return create_campaign(first.folder)
 
 
-class Desk:
+class WindowHolder:
     """Holds the one open window."""
 
     def __init__(self, target: Path | None) -> None:
@@ -163,12 +163,12 @@ def run_window(target: Path | None) -> int:
     application = _application()
     qInstallMessageHandler(None)
     tune_interpreter()
-    desk = Desk(target)
-    sys.excepthook = desk.report
+    holder = WindowHolder(target)
+    sys.excepthook = holder.report
 
     def leave(*_: object) -> None:
-        if desk.window:
-            desk.window.close()
+        if holder.window:
+            holder.window.close()
         application.closeAllWindows()
 
     for number in (signal.SIGINT, signal.SIGTERM):

@@ -1,155 +1,270 @@
-"""The main window: it holds the pages, and knows nothing of what is on them."""
+"""The main window: which pages, views and menu entries it has.
 
-from collections.abc import Callable
+A page's module is imported, and the page built, only when it is first shown. That keeps start-up
+short, and is why the imports stand inside the functions.
+"""
+
 from functools import partial
-from pathlib import Path
+from typing import TYPE_CHECKING
 
-from PySide6.QtCore import QByteArray, QTimer, Signal
-from PySide6.QtGui import QAction, QCloseEvent, QKeySequence
-from PySide6.QtWidgets import QMainWindow, QMenu, QWidget
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QMenu, QWidget
 
-from app.gui.controls import Controls
-from app.gui.features import install_features
-from app.gui.kit.context import Context
-from app.gui.kit.dialogs import choose_folder, choose_target
+from app.gui.alarms.bar import AlarmBar, WaitingBar, tile_texts
+from app.gui.alarms.notes import NoteBar
 from app.gui.kit.tabs import LazyTabs
-from app.gui.kit.theme import apply_theme, themes
-from app.gui.kit.widgets import column
-from app.gui.run.page import RunPage
-from app.gui.status import Status
-from app.workflows.live.station import IN_RUN, Station
-from app.workflows.new_campaign import create_campaign
-from config.errors import InputError
-from config.home import home_folder
-from daq.campaign import Campaign, open_campaign
+from app.gui.kit.widgets import button
+from app.gui.opening import Opener
+from app.gui.plan.controller import PlanController
+from app.gui.plan.upcoming import Prompt, Upcoming
+from app.gui.run.figures import OPENING
+from app.gui.run.results import ResultsView
+from app.gui.shell import Shell
+from app.gui.uncertainty.page import UncertaintyPage
+from app.workflows.plan.sequence import PREPARING
+from config.wave import RunKindName
+from daq.recorder.messages import Started
 
-_MENUS = ("File", "Run", "View", "Tools")
+if TYPE_CHECKING:
+    from app.gui.campaign.page import CampaignPage
 
 
-class Window(QMainWindow):
-    campaign_wanted = Signal(object)
+class Window(Shell):
+    def _add_pages(self) -> None:
+        """Tabs and menu entries stand in the order in which they are added here."""
+        self._add_files()
+        self._add_overview()
+        self._add_analysis_views()
+        self._add_calibration()
+        self._add_alarms()
+        self._add_simulator_menu()
+        self._add_uncertainty()
+        self._add_plan()
+        self._add_campaign()
+        self._add_pretest_and_rig()
 
-    def __init__(self, campaign: Campaign, run: Path | None = None, paced: bool = True) -> None:
-        """With a `run` to replay, the card is left alone until the operator asks for it."""
-        super().__init__()
-        self.station = Station(campaign, paced)
-        if run is None:
-            self.station.connect()
-        self.context = context = Context(self.station, self)
-        apply_theme(str(context.settings.value("theme", "dark")))
-        self.setWindowTitle(f"{campaign.folder.resolve().name} – tankdaq")
-        # Each says what closing the window would lose just now, if anything.
-        self.losses: list[Callable[[], str]] = []
-        self.controls = Controls(context)
-        self.run_page = RunPage(context)
-        self.pages = LazyTabs()
-        self.pages.add("Run", lambda: self.run_page, 0)
-        self.pages.setCornerWidget(context.banner.news)
-        self.notices = column(context.banner)  # other features add theirs
-        self.notices.setSpacing(0)
-        box = column(self.controls, self.notices)
-        box.addWidget(self.pages, 1)
-        box.setSpacing(0)
-        central = QWidget()
-        central.setLayout(box)
-        self.setCentralWidget(central)
-        self.setStatusBar(Status(context))
-        self.menus: dict[str, QMenu] = {name: self.menuBar().addMenu(f"&{name}") for name in _MENUS}
-        self._add_actions()
-        install_features(self)
-        self._finish_menus()
-        self._restore()
+    def _add_files(self) -> None:
+        def export() -> None:
+            from app.gui.exporting import ExportDialog
 
-        context.replay_opened.connect(lambda: self.pages.open("Run"))
-        context.reload_runs()
-        self._timer = QTimer(self, interval=33)
-        self._timer.timeout.connect(context.frame)
-        self._timer.start()
-        if run is not None:
-            context.open_run(run)
+            watched = self.station.analysed
+            if watched is None or watched.path is None or not watched.path.is_file():
+                self.context.tell(
+                    "There is no saved run to export. Replay one from the list, or stop the "
+                    "recording.",
+                    "warning",
+                )
+            else:
+                ExportDialog(self.context, watched.path, self).show()
 
-    def add_action(
-        self, menu: str, text: str, action: Callable[[], object], key: str = ""
-    ) -> QAction:
-        """A menu that is not there yet is added."""
-        if menu not in self.menus:
-            self.menus[menu] = self.menuBar().addMenu(f"&{menu}")
-        made = self.menus[menu].addAction(text)
-        made.setShortcut(QKeySequence(key))
-        made.triggered.connect(lambda: action())
-        return made
-
-    def _add_actions(self) -> None:
-        self.add_action("File", "New campaign…", self._new_campaign, "Ctrl+N")
-        self.add_action("File", "Open campaign…", self._open_campaign, "Ctrl+Shift+O")
-        self.add_action("Run", "Zero", self.controls.take_zero, "F4")
-        self.add_action("Run", "Record", self.controls.start, "F5")
-        self.add_action("Run", "Stop", self.station.stop, "F6")
-        self.add_action("View", "Switch between light and dark", self._switch_theme, "Ctrl+T")
-
-    def _finish_menus(self) -> None:
+        opener = Opener(self)
+        self.add_action("File", "Open run…", opener.browse, "Ctrl+O")
         self.menus["File"].addSeparator()
-        self.add_action("File", "Quit", lambda: self._leave(self.close), "Ctrl+Q")
-        view = self.menus["View"]
-        view.addSeparator()
-        for number, page in enumerate(self.pages.titles, start=1):
-            self.add_action("View", page, partial(self.pages.open, page), f"Ctrl+{number}")
-        view.addSeparator()
-        view.addActions([dock.toggleViewAction() for dock in self.run_page.docks.values()])
-        for menu in self.menus.values():
-            menu.menuAction().setVisible(not menu.isEmpty())
+        self.add_action("File", "Import…", opener.browse_for_import, "Ctrl+I")
+        self.add_action("File", "Export run…", export, "Ctrl+E")
 
-    def _new_campaign(self) -> None:
-        beside = self.station.campaign.folder.resolve().parent
-        # Real measurements do not belong in a hidden folder, beside the first simulated basin.
-        proposal = (Path.home() if beside == home_folder().resolve() else beside) / "new-campaign"
-        chosen = partial(self._switch, create_campaign)
-        choose_target(self, "Name the new campaign's folder", proposal, "", chosen)
+    def _add_overview(self) -> None:
+        page, context = self.run_page, self.context
+        strips = page.strips.lanes
 
-    def _open_campaign(self) -> None:
-        beside = self.station.campaign.folder.resolve().parent
-        choose_folder(self, "Open a campaign", beside, partial(self._switch, open_campaign))
+        def make() -> QWidget:
+            from app.gui.overview.view import OverviewView
 
-    def _switch(self, obtain: Callable[[Path], Campaign], folder: Path) -> None:
-        if self.station.state in IN_RUN:
-            raise InputError("A run is in progress. Stop it before changing campaign.")
-        self._leave(lambda: self.campaign_wanted.emit(obtain(folder)))
+            view = OverviewView(context)
+            view.lanes.pick_out(strips.picked_name)
+            view.lanes.picked.connect(strips.pick_out)
+            strips.picked.connect(view.lanes.pick_out)
+            return view
 
-    def _leave(self, leave: Callable[[], object]) -> None:
-        losses = [text for loss in self.losses if (text := loss())]
-        if self.station.state in IN_RUN:
-            losses.insert(0, "A run is in progress. Closing stops it, and saves what there is.")
-        if losses:
-            self.context.banner.ask(" ".join(losses), "Close anyway", leave)
-        else:
-            leave()
+        def switch(old: str, new: str) -> None:
+            if page.views.tabText(page.views.currentIndex()) == old:
+                page.views.open(new)
 
-    def _switch_theme(self) -> None:
-        name = "light" if themes().current.name == "dark" else "dark"
-        self.context.settings.setValue("theme", name)
-        apply_theme(name)
+        def reported(message: object) -> None:
+            if isinstance(message, Started):
+                switch("Overview", "Signals")
 
-    def _restore(self) -> None:
-        self.resize(self.screen().availableSize() * 0.9)
-        self.pages.setFocus()  # in the wave's field, a stray key would change the next run
-        geometry, docks = (self.context.settings.value(key) for key in ("geometry", "docks"))
-        if isinstance(geometry, QByteArray) and isinstance(docks, QByteArray):
-            self.restoreGeometry(geometry)
-            self.run_page.restoreState(docks)
+        page.views.add("Overview", make)
+        # A saved run is first seen whole; the card's signals are first seen as they come.
+        context.replay_opened.connect(lambda: switch("Signals", "Overview"))
+        page.transport.leave.clicked.connect(lambda: switch("Overview", "Signals"))
+        context.reported.connect(reported)
+        page.channels.clicked.connect(strips.toggle_pick)
+        strips.picked.connect(page.channels.mark)
 
-    def closeEvent(self, event: QCloseEvent) -> None:
-        """A run in progress is finished and saved."""
-        if event.spontaneous() and self._timer.isActive():  # the operator's doing, perhaps a slip
-            event.ignore()
-            self._leave(lambda: QTimer.singleShot(0, self, self.close))
-            return
-        if self._timer.isActive():
-            self._timer.stop()
-            settings = self.context.settings
-            settings.setValue("geometry", self.saveGeometry())
-            settings.setValue("docks", self.run_page.saveState())
-            settings.sync()
-            self.hide()
-            self.context.tasks.finish()
-            self.station.close()
-        super().closeEvent(event)
+    def _add_analysis_views(self) -> None:
+        def sea_state() -> QWidget:
+            from app.gui.sea_state.view import SeaView
+
+            return SeaView(self.context)
+
+        def direction() -> QWidget:
+            from app.gui.direction.view import DirectionView
+
+            return DirectionView(self.context)
+
+        def plot(kind: RunKindName) -> QWidget:
+            from app.gui.sea_state.figures import live_plot
+
+            return live_plot(self.context, kind)
+
+        self.run_page.views.add("Results", lambda: ResultsView(self.context))
+        self.run_page.views.add("Sea state", sea_state)
+        self.run_page.views.add("Direction", direction)
+        self.run_page.figures.add_plot("irregular", partial(plot, "irregular"))
+        self.run_page.figures.add_plot("decay", partial(plot, "decay"))
+
+    def _add_calibration(self) -> None:
+        def make() -> QWidget:
+            from app.gui.calibration.page import CalibratePage
+
+            page = CalibratePage(self.context)
+            page.calibrating.connect(self.controls.set_calibrating)
+            return page
+
+        def show() -> None:
+            self.pages.open("Calibrate")
+
+        self.pages.add("Calibrate", make)
+        self.add_action("Run", "Calibrate", show, "F7")
+        self.controls.buttons.addWidget(button("Calibrate", show, "large", "Calibrate (F7)."))
+
+    def _add_alarms(self) -> None:
+        def mark_tiles() -> None:
+            self.run_page.channels.alarms = tile_texts(self.context)
+
+        alarms, notes = AlarmBar(self.context), NoteBar(self.context)
+        self.notices.insertWidget(0, alarms)
+        self.notices.addWidget(WaitingBar(self.context))
+        self.notices.addWidget(notes)
+        self.add_action("Run", "Write a note", notes.open, "F2")
+        self.add_action("Run", "Acknowledge alarms", alarms.acknowledge, "F3")
+        self.context.ticked.connect(mark_tiles)
+
+    def _add_simulator_menu(self) -> None:
+        def fill() -> None:
+            from app.gui.alarms.faults import fill_simulator_menu
+
+            fill_simulator_menu(menu, self.context)
+
+        def offer() -> None:
+            menu.menuAction().setVisible(self.station.rig.acquisition.backend == "simulated")
+
+        menu = QMenu("&Simulator", self)
+        menu.setObjectName("simulator")
+        self.menuBar().addMenu(menu)
+        menu.aboutToShow.connect(fill)
+        self.context.ticked.connect(offer)
+        offer()
+
+    def _add_uncertainty(self) -> None:
+        def repeatability() -> QWidget:
+            from app.gui.uncertainty.repeatability import RepeatabilityView
+
+            return RepeatabilityView(page)
+
+        def budget() -> QWidget:
+            from app.gui.uncertainty.budget import BudgetView
+
+            return BudgetView(page)
+
+        def sources() -> QWidget:
+            from app.gui.uncertainty.sources import SourcesView
+
+            return SourcesView(page)
+
+        def checks() -> QWidget:
+            from app.gui.quality.waves import ChecksView
+
+            return ChecksView(page)
+
+        def orifice() -> QWidget:
+            from app.gui.orifice import OrificeView
+
+            return OrificeView(self.context)
+
+        page = UncertaintyPage(self.context, self)
+        page.hide()
+        page.tabs.add("Repeatability", repeatability)
+        page.tabs.add("Budget", budget)
+        page.tabs.add("Sources", sources)
+        page.tabs.add("Data checks", checks)
+        page.tabs.add("Orifice in situ", orifice)
+        self.pages.add("Uncertainty", lambda: page)
+
+    def _add_plan(self) -> None:
+        controller, run_page = PlanController(self.context, self.controls), self.run_page
+
+        def editor() -> QWidget:
+            from app.gui.plan.editor import PlanEditor
+
+            return PlanEditor(controller)
+
+        def log() -> QWidget:
+            from app.gui.plan.log import RunLog
+
+            return RunLog(self.context)
+
+        def page() -> QWidget:
+            tabs = LazyTabs()
+            tabs.add("Conditions", editor)
+            tabs.add("Run log", log)
+            return tabs
+
+        def advance() -> None:
+            if controller.planner.next:
+                self.pages.open("Run")
+            controller.advance()
+
+        def advise() -> None:
+            preparing = controller.sequence.phase in PREPARING
+            planned = "" if preparing else "Press F8 for the next planned run."
+            run_page.figures.opening = planned if controller.planner.next else OPENING
+
+        controller.stepped.connect(advise)
+        self.pages.add("Plan", page)
+        self.notices.addWidget(Prompt(controller))
+        upcoming = Upcoming(controller, lambda: self.pages.open("Plan"))
+        dock = run_page.add_dock("Plan", upcoming, Qt.DockWidgetArea.LeftDockWidgetArea)
+        run_page.splitDockWidget(dock, run_page.docks["Runs"], Qt.Orientation.Vertical)
+        for action in self.menus["Run"].actions():
+            if action.shortcut().toString() == "F6":
+                action.triggered.connect(controller.cancel)
+        # A key that is held down must not answer the questions that follow.
+        self.add_action("Run", "Next planned run", advance, "F8").setAutoRepeat(False)
+
+    def _add_campaign(self) -> None:
+        opened: list[CampaignPage] = []
+
+        def page() -> QWidget:
+            from app.gui.campaign.page import CampaignPage
+
+            opened.append(CampaignPage(self.context, report))
+            return opened[0]
+
+        def report() -> None:
+            from app.gui.campaign.reporting import ask_for_report
+            from app.report.writing import Options
+
+            # The dialog asks before a file is replaced.
+            chosen = (Options(each.full_scale, each.formula, replace=True) for each in opened)
+            ask_for_report(self, next(chosen, Options(replace=True)))
+
+        self.pages.add("Campaign", page)
+        self.add_action("File", "Write report…", report)
+
+    def _add_pretest_and_rig(self) -> None:
+        def pretest() -> QWidget:
+            from app.gui.pretest import PretestPage
+
+            return PretestPage(self.context)
+
+        def rig() -> QWidget:
+            from app.gui.rig.page import RigPage
+
+            page = RigPage(self.context)
+            self.losses.append(page.unsaved)
+            return page
+
+        self.pages.add("Pre-test budget", pretest)
+        self.pages.add("Rig", rig)

@@ -4,18 +4,18 @@ from collections.abc import Callable, Iterable, Sequence
 
 from markupsafe import Markup
 
-from app.results.calibration.figures import small, when
-from app.results.calibration.sheet import sheet_body
-from app.workflows.overview.charts.chart import Chart, Point, Series, Table
-from app.workflows.overview.outcomes import Overview
-from app.workflows.repeats import tested
-from app.workflows.run_list import RunEntry
+from app.presentation.calibration.figures import small, when
+from app.presentation.calibration.sheet import sheet_body
+from app.presentation.chart import Chart, ChartPoint, Series, Table
+from app.workflows.campaign.results import CampaignResults
+from app.workflows.runs.repeats import tested
+from app.workflows.runs.run_list import RunEntry
 from config.errors import InputError
 from config.rig import Rig
 from daq.campaign import Campaign
 from processing.calibration.record import Calibration
 from processing.calibration.validity import in_force
-from processing.fluids import water_density
+from processing.physics.fluids import water_density
 
 Facts = list[tuple[str, str]]
 
@@ -30,7 +30,7 @@ _FLOWS = {
 class Apparatus:
     """Of the runs that gave results or, while there are none, of the campaign's rig."""
 
-    def __init__(self, campaign: Campaign, overview: Overview) -> None:
+    def __init__(self, campaign: Campaign, overview: CampaignResults) -> None:
         used = {run for outcome in overview.outcomes for run in outcome.runs}
         self._store = campaign.calibrations
         self._entries = [entry for entry in overview.entries if entry.path.stem in used]
@@ -137,10 +137,12 @@ class Apparatus:
         """Of the latest rig; None unless it places at least two probes."""
         rig = self.rigs[-1]
         inside = {name: f"in {chamber.name}" for chamber in rig.chambers for name in chamber.level}
-        places: dict[str, list[Point]] = {}
+        places: dict[str, list[ChartPoint]] = {}
         for c in rig.channels:
             if c.x_m is not None:
-                places.setdefault(inside.get(c.name, c.name), []).append(Point(c.x_m, c.y_m or 0.0))
+                places.setdefault(inside.get(c.name, c.name), []).append(
+                    ChartPoint(c.x_m, c.y_m or 0.0)
+                )
         series = tuple(Series(name, tuple(points)) for name, points in places.items())
         if sum(len(each.points) for each in series) < 2:
             return None

@@ -2,28 +2,28 @@
 
 from dataclasses import dataclass
 
-from app.workflows.overview.charts.chart import Chart, Table
-from app.workflows.overview.charts.curves import curve, target_misses
-from app.workflows.overview.charts.fitting import Fit, Formula, fit
-from app.workflows.overview.charts.matrix import matrices
-from app.workflows.overview.charts.scatter import run_order, uncertainty_boxes
-from app.workflows.overview.charts.tables import (
+from app.presentation.campaign.curves import curve, target_misses
+from app.presentation.campaign.fitting import Formula, ShownRegression, fit
+from app.presentation.campaign.matrix import matrices
+from app.presentation.campaign.scatter import run_order, uncertainty_boxes
+from app.presentation.campaign.tables import (
     budget_tables,
     range_table,
     result_tables,
     typical,
     wave_table,
 )
-from app.workflows.overview.charts.view import KINDS, View
+from app.presentation.campaign.view import KINDS, CampaignView
+from app.presentation.chart import Chart, Table
 from config.errors import NoResultError
-from processing.results import CAPTURE_WIDTH_RATIO, KH
+from processing.results.run import CAPTURE_WIDTH_RATIO, KH
 
 
 @dataclass(frozen=True)
-class Part:
+class ReportSection:
     """Charts with nothing in them are left out."""
 
-    view: View
+    view: CampaignView
     title: str
     runs: set[str]  # behind its results
     all_runs: set[str]
@@ -33,7 +33,7 @@ class Part:
     curves: list[Chart]
     matrices: list[Chart]
     tables: list[Table]
-    fit: Fit | None
+    fit: ShownRegression | None
     no_fit: str  # why, where one is due
     boxes: list[Chart]
     budgets: list[Table]
@@ -46,7 +46,7 @@ class Part:
         return [*self.misses, *self.curves, *self.matrices, *fitted, *self.boxes, *self.drifts]
 
 
-def part_of(view: View, formula: Formula) -> Part:
+def part_of(view: CampaignView, formula: Formula) -> ReportSection:
     curves: list[Chart] = []
     tiled: list[Chart] = []
     fitted, no_fit, main = None, "", view.power_key
@@ -66,7 +66,7 @@ def part_of(view: View, formula: Formula) -> Part:
                 no_fit = str(error)
     example = typical(view)
     watched = dict.fromkeys([main] if view.kind == "decay" else [main, view.height_key])
-    return Part(
+    return ReportSection(
         view,
         KINDS[view.kind],
         {run for outcome in view.outcomes for run in outcome.all_runs},

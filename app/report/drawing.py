@@ -15,7 +15,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 from matplotlib.ticker import MaxNLocator
 
-from app.workflows.overview.charts.chart import Chart
+from app.presentation.chart import Chart
 
 # After Okabe and Ito. The marks differ too, for pages printed in grey.
 _COLOURS = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#d55e00", "#56b4e9", "#999933", "#555555")

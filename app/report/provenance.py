@@ -5,13 +5,13 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain, groupby
 
+from app.presentation.campaign.view import KINDS
+from app.presentation.chart import Table
+from app.presentation.summary import counted
 from app.report.apparatus import Apparatus, Facts
-from app.results.summary import counted
-from app.workflows.overview.charts.chart import Table
-from app.workflows.overview.charts.view import KINDS
-from app.workflows.overview.outcomes import Outcome, Overview
+from app.workflows.campaign.results import CampaignResults, ConditionResults
 from app.workflows.plan.log import LogLine, log_lines
-from app.workflows.run_list import RunEntry
+from app.workflows.runs.run_list import RunEntry
 
 _NUMBER = re.compile(r"(?<![^ ±])(\d+(?:\.\d+)?)(?= )")  # but none that is part of a name
 _DIGITS = 12  # of a file's SHA-256; the CSV has them all
@@ -27,7 +27,7 @@ def spans(numbers: Iterable[int], prefix: str = "") -> str:
 
 
 class Provenance:
-    def __init__(self, overview: Overview, apparatus: Apparatus) -> None:
+    def __init__(self, overview: CampaignResults, apparatus: Apparatus) -> None:
         self._overview, self._apparatus = overview, apparatus
         self.outcomes = {run: outcome for outcome in overview.outcomes for run in outcome.runs}
         self.analysed = {run.name: run for o in overview.outcomes for run in o.analysed.runs}
@@ -211,12 +211,12 @@ class Provenance:
         return Table("Cautions", ("Caution", "Conditions"), tuple(rows))
 
 
-def _target(outcome: Outcome) -> str:
+def _target(outcome: ConditionResults) -> str:
     """With spaces, at which a line can break."""
     return re.sub(r"[:,+](?=[A-Za-z])", r"\g<0> ", str(outcome.target or "no target"))
 
 
-def _cautions_of(outcome: Outcome) -> Iterator[str]:
+def _cautions_of(outcome: ConditionResults) -> Iterator[str]:
     analysed = outcome.analysed
     if analysed.verdict.state != "enough":
         yield analysed.verdict.text

@@ -2,14 +2,14 @@
 
 from collections.abc import Iterator, Sequence
 
+from app.presentation.campaign.fitting import ShownRegression
+from app.presentation.campaign.tables import in_order
+from app.presentation.campaign.view import CampaignView
 from app.report.provenance import Provenance
-from app.workflows.overview.charts.fitting import Fit
-from app.workflows.overview.charts.tables import in_order
-from app.workflows.overview.charts.view import View
-from app.workflows.overview.outcomes import Outcome
+from app.workflows.campaign.results import ConditionResults
 from config.version import VERSION
-from daq.exporting.spreadsheet import Cell
-from processing.results import KH, PERIOD, WAVE_POWER
+from daq.formats.exporting.spreadsheet import Cell
+from processing.results.run import KH, PERIOD, WAVE_POWER
 
 Rows = list[Sequence[Cell]]
 
@@ -18,7 +18,9 @@ _CONDITION = ("condition", "target in the tank", "set-up", "model", "source", "s
 
 
 def spreadsheets(
-    views: Sequence[View], fits: Sequence[tuple[View, Fit]], provenance: Provenance
+    views: Sequence[CampaignView],
+    fits: Sequence[tuple[CampaignView, ShownRegression]],
+    provenance: Provenance,
 ) -> dict[str, Rows]:
     """By their NAMES. A table with no rows is left out."""
     tables: dict[str, Rows] = {view.kind: list(_wide(view)) for view in views}
@@ -32,7 +34,7 @@ def spreadsheets(
     return {name: rows for name, rows in tables.items() if len(rows) > 1}
 
 
-def _condition(view: View, outcome: Outcome) -> list[Cell]:
+def _condition(view: CampaignView, outcome: ConditionResults) -> list[Cell]:
     header, froude = outcome.tested.header, outcome.froude
     return [
         outcome.name,
@@ -44,16 +46,18 @@ def _condition(view: View, outcome: Outcome) -> list[Cell]:
     ]
 
 
-def _unit(view: View, outcome: Outcome, unit: str) -> str:
+def _unit(view: CampaignView, outcome: ConditionResults, unit: str) -> str:
     stays = view.full and outcome.froude and outcome.froude.factor(unit) is None
     return f"{unit}, not scaled" if stays else unit
 
 
-def _scaled(view: View, outcome: Outcome, unit: str, *values: float | None) -> list[Cell]:
+def _scaled(
+    view: CampaignView, outcome: ConditionResults, unit: str, *values: float | None
+) -> list[Cell]:
     return [None if value is None else value * view.scaling(outcome, unit) for value in values]
 
 
-def _wide(view: View) -> Iterator[Sequence[Cell]]:
+def _wide(view: CampaignView) -> Iterator[Sequence[Cell]]:
     """A row for each condition, ready to be plotted."""
     wanted = dict.fromkeys((view.height_key, PERIOD, KH, WAVE_POWER, *view.leading))
     units = {
@@ -76,7 +80,7 @@ def _wide(view: View) -> Iterator[Sequence[Cell]]:
         yield cells
 
 
-def _results(views: Sequence[View], provenance: Provenance) -> Iterator[Sequence[Cell]]:
+def _results(views: Sequence[CampaignView], provenance: Provenance) -> Iterator[Sequence[Cell]]:
     yield [
         *_CONDITION,
         *("kind", "quantity", "of", "unit", "value", "u_A", "u_B", "u_c", "U95", "dof", "missing"),
@@ -101,7 +105,7 @@ def _results(views: Sequence[View], provenance: Provenance) -> Iterator[Sequence
                 ]
 
 
-def _budgets(views: Sequence[View]) -> Iterator[Sequence[Cell]]:
+def _budgets(views: Sequence[CampaignView]) -> Iterator[Sequence[Cell]]:
     yield [
         *_CONDITION,
         "quantity",
@@ -133,7 +137,7 @@ def _budgets(views: Sequence[View]) -> Iterator[Sequence[Cell]]:
                     ]
 
 
-def _waves(views: Sequence[View]) -> Iterator[Sequence[Cell]]:
+def _waves(views: Sequence[CampaignView]) -> Iterator[Sequence[Cell]]:
     yield [*_CONDITION, "run", "quantity", "unit", "target", "measured", "missed"]
     for view in views:
         for outcome in in_order(view.everything):
@@ -150,7 +154,7 @@ def _waves(views: Sequence[View]) -> Iterator[Sequence[Cell]]:
                     ]
 
 
-def _regressions(fits: Sequence[tuple[View, Fit]]) -> Iterator[Sequence[Cell]]:
+def _regressions(fits: Sequence[tuple[CampaignView, ShownRegression]]) -> Iterator[Sequence[Cell]]:
     """These alone are in the report's own units."""
     yield ["regression", "scale", "term", "unit", "coefficient", "u", "U95", "p", "note"]
     for view, fit in fits:

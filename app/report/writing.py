@@ -10,27 +10,27 @@ from pathlib import Path
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
+from app.presentation.calibration.sheet import sheet_style
+from app.presentation.campaign.fitting import Formula
+from app.presentation.campaign.view import KINDS, CampaignView, scale_statement
+from app.presentation.chart import Chart
 from app.report.apparatus import Apparatus
-from app.report.contents import Part, part_of
+from app.report.contents import ReportSection, part_of
 from app.report.drawing import svg
 from app.report.prose import SECTIONS, Prose, offer_template, prose_path, read_prose
 from app.report.provenance import Provenance, spans
 from app.report.spreadsheets import NAMES, Rows, spreadsheets
-from app.results.calibration.sheet import sheet_style
-from app.workflows.overview.cache import software_fingerprint
-from app.workflows.overview.charts.chart import Chart
-from app.workflows.overview.charts.fitting import Formula
-from app.workflows.overview.charts.view import KINDS, View, scale_statement
-from app.workflows.overview.gathering import gather
-from app.workflows.overview.outcomes import Overview
+from app.workflows.campaign.cache import software_fingerprint
+from app.workflows.campaign.gathering import gather
+from app.workflows.campaign.results import CampaignResults
 from app.workflows.plan.file import load_plan
 from app.workflows.plan.progress import read_progress
 from app.workflows.plan.review import summary
 from config.errors import InputError
 from config.version import VERSION
 from daq.campaign import Campaign
-from daq.drafts import Progress, no_progress
-from daq.exporting.spreadsheet import write_csv
+from daq.formats.drafts import Progress, no_progress
+from daq.formats.exporting.spreadsheet import write_csv
 from daq.storage import replace_file
 
 _OUR_MARK = b'<meta name="generator" content="tankdaq report'
@@ -46,10 +46,10 @@ class Options:
 
 
 @dataclass(frozen=True)
-class Written:
+class WrittenReport:
     page: Path
     tables: tuple[Path, ...]
-    overview: Overview
+    overview: CampaignResults
     warnings: tuple[str, ...]
 
 
@@ -59,12 +59,12 @@ def default_path(campaign: Campaign) -> Path:
 
 def write_report(
     campaign: Campaign, path: Path, options: Options, progress: Progress = no_progress
-) -> Written:
+) -> WrittenReport:
     """An earlier report of this name is replaced, with its tables."""
     ours = _check_target(path, options.replace)
     prose = read_prose(campaign)
     overview = gather(campaign, lambda done: progress(_ANALYSIS_SHARE * done))
-    views = [View(overview, kind, options.full_scale) for kind in KINDS]
+    views = [CampaignView(overview, kind, options.full_scale) for kind in KINDS]
     parts = [part_of(view, options.formula) for view in views if view.outcomes]
     apparatus = Apparatus(campaign, overview)
     provenance = Provenance(overview, apparatus)
@@ -90,7 +90,7 @@ def write_report(
     warnings += [*plan_warnings, *apparatus.warnings, *prose.warnings]
     if prose.missing:
         warnings.append(f"Not yet written in {prose_path(campaign)}: {', '.join(prose.missing)}.")
-    return Written(
+    return WrittenReport(
         path, tuple(_table_path(path, name) for name in tables), overview, tuple(warnings)
     )
 
@@ -123,7 +123,7 @@ def _write_tables(path: Path, tables: dict[str, Rows], ours: bool) -> None:
             _table_path(path, name).unlink(missing_ok=True)
 
 
-def _plan(campaign: Campaign, overview: Overview) -> tuple[str, list[str]]:
+def _plan(campaign: Campaign, overview: CampaignResults) -> tuple[str, list[str]]:
     """How far the plan has got, and what is wrong with it. The results do not depend on it."""
     try:
         plan = load_plan(campaign)
@@ -138,9 +138,9 @@ def _plan(campaign: Campaign, overview: Overview) -> tuple[str, list[str]]:
 
 def _page(
     campaign: Campaign,
-    overview: Overview,
+    overview: CampaignResults,
     prose: Prose,
-    parts: list[Part],
+    parts: list[ReportSection],
     apparatus: Apparatus,
     provenance: Provenance,
     progress: Progress,

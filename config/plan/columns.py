@@ -38,7 +38,7 @@ _SECTIONS = [field.alias or name for name, field in Rig.model_fields.items()]
 
 
 @dataclass(frozen=True)
-class Column:
+class PlanColumn:
     heading: str  # as written
     role: Role
     name: str  # without its unit; for a setting, the rig's dotted key
@@ -62,18 +62,18 @@ def role_of(name: str) -> Role:
     return _ROLES.get(_key(name)) or ("notes" if _NOTES.match(name.casefold()) else "factor")
 
 
-def read_columns(headings: Sequence[tuple[str, str, str]], rig: Rig) -> list[Column]:
+def read_columns(headings: Sequence[tuple[str, str, str]], rig: Rig) -> list[PlanColumn]:
     """Each heading comes whole, then as its name and its unit."""
     columns = []
     for heading, name, unit in headings:
         if key := _setting(heading, rig):
-            columns.append(Column(heading, "setting", key))
+            columns.append(PlanColumn(heading, "setting", key))
         elif key := _setting(name, rig):
-            columns.append(Column(heading, "setting", key, unit))
+            columns.append(PlanColumn(heading, "setting", key, unit))
         elif role_of(name) == "factor":
-            columns.append(Column(heading, "factor", heading))
+            columns.append(PlanColumn(heading, "factor", heading))
         else:
-            columns.append(Column(heading, role_of(name), name, unit))
+            columns.append(PlanColumn(heading, role_of(name), name, unit))
     return columns
 
 
@@ -97,7 +97,7 @@ def _setting(heading: str, rig: Rig) -> str | None:
     return None
 
 
-def column_warnings(columns: Sequence[Column], rig: Rig) -> Iterator[str]:
+def column_warnings(columns: Sequence[PlanColumn], rig: Rig) -> Iterator[str]:
     """About columns of the user's own that may have been meant to do more than label runs."""
     settings = " ".join(column.name for column in columns if column.role == "setting")
     roles = {column.role for column in columns}

@@ -6,7 +6,7 @@ from config.wave import Wave
 
 
 @dataclass(frozen=True)
-class Row:
+class PlanRow:
     """A condition, and how many times in a row it is run. A condition may have several rows."""
 
     number: int  # as a spreadsheet numbers it
@@ -44,6 +44,6 @@ class Problem:
 class Plan:
     """A row with a problem is left out of `rows`."""
 
-    rows: tuple[Row, ...] = ()
+    rows: tuple[PlanRow, ...] = ()
     problems: tuple[Problem, ...] = ()
     warnings: tuple[str, ...] = ()  # about its columns

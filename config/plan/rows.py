@@ -7,8 +7,8 @@ from dataclasses import dataclass, replace
 from functools import lru_cache
 
 from config.errors import InputError
-from config.plan.columns import FORMAT_VERSION, Column, Role, column_warnings
-from config.plan.plan import Plan, Problem, Row
+from config.plan.columns import FORMAT_VERSION, PlanColumn, Role, column_warnings
+from config.plan.plan import Plan, PlanRow, Problem
 from config.rig import parse_rig, with_settings
 from config.units import recognise_unit, seconds_in, si_factor
 from config.wave import Shape, Wave, WaveSystem, parse_wave
@@ -41,7 +41,7 @@ class _WrongCellError(Exception):
 
 
 def check_rows(
-    columns: Sequence[Column], rows: Iterable[tuple[int, Sequence[Cell]]], rig_text: str
+    columns: Sequence[PlanColumn], rows: Iterable[tuple[int, Sequence[Cell]]], rig_text: str
 ) -> Plan:
     """Each row comes with its number, and with a cell for each column."""
     good, problems = [], []
@@ -57,7 +57,7 @@ def check_rows(
 class _Reader:
     """Of one row."""
 
-    def __init__(self, columns: Sequence[Column], cells: Sequence[Cell], rig_text: str) -> None:
+    def __init__(self, columns: Sequence[PlanColumn], cells: Sequence[Cell], rig_text: str) -> None:
         self._columns = columns
         self._cells = cells
         self._rig_text = rig_text
@@ -66,13 +66,13 @@ class _Reader:
             if cell.text.casefold() not in _NOTHING:
                 self._filled.setdefault(column.role, []).append(at)
 
-    def row(self, number: int) -> Row:
+    def row(self, number: int) -> PlanRow:
         self._check_form()
         ratio = self._ratio()
         wave = _at_model_scale(self._wave(), ratio)
         length_s = self._positive("length")
         factors = self._factors()
-        return Row(
+        return PlanRow(
             number,
             self._text("name") or wave.label,
             wave,

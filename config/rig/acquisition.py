@@ -4,7 +4,7 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
-from config.section import Name, Positive, Section
+from config.toml import Name, Positive, Section
 
 Edge = Literal["rising", "falling"]
 

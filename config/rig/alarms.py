@@ -4,7 +4,7 @@ from typing import Annotated, Literal, get_args
 
 from pydantic import Field, field_validator
 
-from config.section import Name, Positive, Section
+from config.toml import Name, Positive, Section
 
 Check = Literal[
     "limit", "clipping", "flat", "dry", "range", "spikes", "noise", "drift", "disagreement"

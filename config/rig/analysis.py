@@ -4,13 +4,13 @@ from typing import Self
 
 from pydantic import model_validator
 
-from config.section import Name, NonNegative, Positive, Section
-from config.wave import RunKind
+from config.toml import Name, NonNegative, Positive, Section
+from config.wave import RunKindName
 
 
 class Analysis(Section):
     # Every run is analysed as this, whatever its target or its data suggest.
-    kind: RunKind | None = None
+    kind: RunKindName | None = None
     phase_reference: Name | None = None
     incident: Name | None = None
     reflection: tuple[Name, ...] = ()

@@ -4,8 +4,8 @@ from typing import Literal, Self
 
 from pydantic import PositiveInt, model_validator
 
-from config.section import Name, Positive, Section
-from config.units import SI_UNITS, Kind, si_factor
+from config.toml import Name, Positive, Section
+from config.units import SI_UNITS, ChannelKindName, si_factor
 
 Terminal = Literal["rse", "nrse", "differential", "pseudo-differential"]
 
@@ -14,7 +14,7 @@ class Channel(Section):
     """A `[[channel]]`. It is recorded from an `input`, or imported from a `column`."""
 
     name: Name
-    kind: Kind = "other"
+    kind: ChannelKindName = "other"
     unit: str | None = None
     input: Name | None = None
     column: PositiveInt | str | None = None

@@ -5,8 +5,8 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
-from config.section import Name, NonNegative, Positive, Section
-from config.units import Kind
+from config.toml import Name, NonNegative, Positive, Section
+from config.units import ChannelKindName
 
 Flow = Literal["orifice", "level", "linear"]
 
@@ -48,7 +48,7 @@ class Chamber(Section):
 
 
 # For each kind of take-off, the kinds of its effort and motion channels.
-TAKE_OFF_KINDS: dict[str, tuple[Kind | None, Kind]] = {
+TAKE_OFF_KINDS: dict[str, tuple[ChannelKindName | None, ChannelKindName]] = {
     "linear": ("force", "displacement"),
     "rotary": ("moment", "angle"),
     "hydraulic": ("pressure", "flow"),

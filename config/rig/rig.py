@@ -15,8 +15,8 @@ from config.rig.simulator import Simulator
 from config.rig.site import Facility, Model, Tank
 from config.rig.targets import Targets
 from config.rig.tolerances import Tolerances
-from config.section import Section
-from config.units import Kind
+from config.toml import Section
+from config.units import ChannelKindName
 
 
 class Rig(Section):
@@ -64,7 +64,7 @@ class Rig(Section):
                     raise ValueError(f"{where} names '{name}', whose kind must then be '{kind}'")
         return self
 
-    def _references(self) -> Iterator[tuple[str, Iterable[str | None], Kind | None]]:
+    def _references(self) -> Iterator[tuple[str, Iterable[str | None], ChannelKindName | None]]:
         yield "[analysis] phase_reference", [self.analysis.phase_reference], None
         yield "[acquisition] level_channel", [self.acquisition.level_channel], None
         yield "[analysis] decay", [self.analysis.decay], None

@@ -4,7 +4,7 @@ from typing import Annotated
 
 from pydantic import Field, NonNegativeInt
 
-from config.section import NonNegative, Section
+from config.toml import NonNegative, Section
 
 _Share = Annotated[float, Field(ge=0, le=0.2)]
 

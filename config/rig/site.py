@@ -2,7 +2,7 @@
 
 from pydantic import Field
 
-from config.section import Positive, Section
+from config.toml import Positive, Section
 
 
 class Facility(Section):

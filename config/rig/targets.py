@@ -4,7 +4,7 @@ from typing import Annotated
 
 from pydantic import Field, PositiveInt
 
-from config.section import Section
+from config.toml import Section
 
 _Percent = Annotated[float, Field(gt=0, le=100)]
 

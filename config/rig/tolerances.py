@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal
 from pydantic import AfterValidator, Field, NonNegativeInt, model_validator
 
 from config.distribution import Spread
-from config.section import NonNegative, Section
+from config.toml import NonNegative, Section
 
 _FORMS = 'write limits such as 0.002 or "1.5 %", or { distribution = "normal", u = "1 %" }'
 

@@ -17,8 +17,8 @@ from config.home import log_path
 from config.rig import parse_rig
 from daq.campaign import Campaign
 from daq.recorder.disk.follower import Follower
+from daq.recorder.disk.recovery import Recovered, recover
 from daq.recorder.messages import Ended, Failed, Message, Progress, Recorded, RunRequest, Started
-from daq.recorder.recovery import Recovered, recover
 from daq.recorder.wire import (
     Beat,
     Close,
@@ -26,11 +26,11 @@ from daq.recorder.wire import (
     Fire,
     Mailbox,
     Note,
+    RecorderSetup,
     Report,
-    Setup,
     Simulate,
     Stop,
-    Watch,
+    WatchAlarms,
     Written,
     receive,
     send,
@@ -61,7 +61,7 @@ class Recorder:
         self._with_samples = with_samples
         self._process = _spawn()
         # A pipe on Windows holds less than a rig file, so a write can wait for the process.
-        self._outbox: SimpleQueue[Setup | Command | None] = SimpleQueue()
+        self._outbox: SimpleQueue[RecorderSetup | Command | None] = SimpleQueue()
         self._speaker = threading.Thread(target=self._speak, name="commands", daemon=True)
         self._speaker.start()
         self._beaten = -_BEAT_S
@@ -72,7 +72,7 @@ class Recorder:
         self._held: Report | None = None  # waits for the samples that come before it
         self._listener = threading.Thread(target=self._listen, name="recorder", daemon=True)
         self._listener.start()
-        self._send(Setup(campaign, rig_text, paced))
+        self._send(RecorderSetup(campaign, rig_text, paced))
 
     @property
     def pid(self) -> int:
@@ -114,7 +114,7 @@ class Recorder:
         self, calibrations: Sequence[Calibration], zero: Zero | None, handled: Collection[str] = ()
     ) -> None:
         """What the alarms go by outside a run. `handled` channels are being moved on purpose."""
-        self._send(Watch(tuple(calibrations), zero, frozenset(handled)))
+        self._send(WatchAlarms(tuple(calibrations), zero, frozenset(handled)))
 
     def simulate(self, control: "Control") -> None:
         """Act on the simulated tank. A refusal comes back as a warning."""
@@ -169,7 +169,7 @@ class Recorder:
         )
         return None if samples is None else Recorded(samples)
 
-    def _send(self, command: Setup | Command) -> None:
+    def _send(self, command: RecorderSetup | Command) -> None:
         if self.alive:
             self._outbox.put(command)
 

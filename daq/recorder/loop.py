@@ -10,6 +10,7 @@ from queue import Empty, SimpleQueue
 
 from config.errors import FaultError, InputError, TankdaqError
 from config.rig import parse_rig
+from daq.recorder.active_run import ActiveRun
 from daq.recorder.disk.folder import seconds_of_room
 from daq.recorder.disk.saving import SYNC_INTERVAL_S
 from daq.recorder.messages import (
@@ -22,10 +23,20 @@ from daq.recorder.messages import (
     Progress,
     RunRequest,
 )
-from daq.recorder.sampling import Sampler
-from daq.recorder.take import Take
+from daq.recorder.sampling import SourceReader
 from daq.recorder.watching import Watcher
-from daq.recorder.wire import Beat, Close, Command, Fire, Note, Report, Setup, Simulate, Stop, Watch
+from daq.recorder.wire import (
+    Beat,
+    Close,
+    Command,
+    Fire,
+    Note,
+    RecorderSetup,
+    Report,
+    Simulate,
+    Stop,
+    WatchAlarms,
+)
 from daq.runs.header import Event
 from daq.sources.source import Block, Source
 
@@ -41,22 +52,22 @@ class Loop:
 
     def __init__(
         self,
-        setup: Setup,
+        setup: RecorderSetup,
         new_source: Callable[[], Source],
         commands: SimpleQueue[Command | None],
         report: Callable[[Report], None],
     ) -> None:
         self._campaign = setup.campaign
         self._rig = parse_rig(setup.rig_text)
-        self._sampler = Sampler(new_source, self._rig.acquisition.rate_hz)
+        self._sampler = SourceReader(new_source, self._rig.acquisition.rate_hz)
         self._watcher = Watcher(setup.rig_text)
         self._commands = commands
         self._report = report
         self._failure: Failed | None = None
         self._ticked = time.monotonic()
-        self._take: Take | None = None
+        self._run: ActiveRun | None = None
         self._closer = ThreadPoolExecutor(1, "closing")
-        self._closing: tuple[Take, Future[Ended | Disarmed | None]] | None = None
+        self._closing: tuple[ActiveRun, Future[Ended | Disarmed | None]] | None = None
         self._waiting: list[Command] = []  # for the last run's file to be closed
         self._leaving = False
         self._silent_s: float | None = None  # since the client was heard, if it has ever beaten
@@ -66,7 +77,7 @@ class Loop:
         """Until told to close; or, if the client dies, until a run that ends itself has ended."""
         try:
             self._open()
-            while self._take or self._closing or not self._leaving:
+            while self._run or self._closing or not self._leaving:
                 self._step()
         finally:
             self._sampler.close()
@@ -82,7 +93,7 @@ class Loop:
             self._mind_client()
         except Exception as error:
             failure = _explain(error)
-            if self._take is None or self._take.armed:
+            if self._run is None or self._run.armed:
                 self._report(failure)
             self._end(failure.text)
 
@@ -90,13 +101,13 @@ class Loop:
         while self._waiting and not self._closing:
             self._obey(self._waiting.pop(0))
         # Outside a run, a source that is down or unpaced must not make this loop spin.
-        recording = self._take and not self._take.armed
+        recording = self._run and not self._run.armed
         pause_s = 0.0 if recording else 0.005 if self._sampler.source else 0.1
         with suppress(Empty):
             while True:
                 self._obey(self._commands.get(timeout=pause_s))
                 pause_s = 0.0
-        if self._leaving and self._take and not self._take.ends_itself:
+        if self._leaving and self._run and not self._run.ends_itself:
             self._end()
 
     def _obey(self, command: Command | None) -> None:
@@ -110,7 +121,7 @@ class Loop:
                 self._waiting.clear()
                 if command:
                     self._end()
-            case Watch():
+            case WatchAlarms():
                 self._watcher.outside_runs = command
             case Simulate():
                 self._simulate(command)
@@ -118,21 +129,21 @@ class Loop:
                 self._waiting.append(command)
             case RunRequest():
                 self._start(command)
-            case Fire() if self._take:
-                self._take.fire()
+            case Fire() if self._run:
+                self._run.fire()
             case Stop():
                 self._end()
             case Note(text, time_s):
-                now_s = self._take.time_s if self._take else 0.0
+                now_s = self._run.time_s if self._run else 0.0
                 self._happen([Event(now_s if time_s is None else min(time_s, now_s), "note", text)])
 
     def _mind_client(self) -> None:
         """If it has frozen, close a run that would never end, and then let go of the card."""
         silent_s, patience_s = self._silent_s or 0.0, self._rig.acquisition.window_patience_s
-        if take := self._take:
-            if silent_s > patience_s and not take.ends_itself:
+        if run := self._run:
+            if silent_s > patience_s and not run.ends_itself:
                 text = f"Stopped, as tankdaq's window or command was frozen for {patience_s:g} s."
-                self._happen([Event(take.time_s, "warning", text)])
+                self._happen([Event(run.time_s, "warning", text)])
                 self._end()
         elif silent_s > min(patience_s, _IDLE_PATIENCE_S) and not (self._closing or self._released):
             self._released = True
@@ -151,7 +162,7 @@ class Loop:
             self._report(Happened(Event(0.0, "warning", _explain(error).text)))
 
     def _start(self, request: RunRequest) -> None:
-        if self._take:
+        if self._run:
             self._report(Failed("A run is being recorded already. Stop it first.", 2))
             return
         if self._sampler.source is None:
@@ -160,19 +171,19 @@ class Loop:
         source, info = self._sampler.source, self._sampler.info
         if source and not self._leaving:
             self._happen(self._watcher.prepare(info, request))
-            self._take = Take(self._campaign, self._rig, source, info, request, self._report)
-            if not self._take.armed:
+            self._run = ActiveRun(self._campaign, self._rig, source, info, request, self._report)
+            if not self._run.armed:
                 self._happen(self._watcher.standing())
 
     def _end(self, cause: str = "") -> None:
-        if self._take is None:
+        if self._run is None:
             return
         try:
-            self._happen_from(self._take.time_s, self._watcher.catch_up(self._sampler.info.rate_hz))
+            self._happen_from(self._run.time_s, self._watcher.catch_up(self._sampler.info.rate_hz))
         except Exception as error:
             cause = cause or _explain(error).text
-        take, self._take = self._take, None
-        self._closing = take, self._closer.submit(take.finish, cause)
+        run, self._run = self._run, None
+        self._closing = run, self._closer.submit(run.finish, cause)
         if self._sampler.source:
             try:
                 self._sampler.source.end_run()
@@ -220,27 +231,27 @@ class Loop:
 
     def _use(self, block: Block) -> None:
         """The samples are saved before anything looks at them."""
-        take, info = self._take, self._sampler.info
-        first = take.count if take else 0
-        if take is None:
+        run, info = self._run, self._sampler.info
+        first = run.count if run else 0
+        if run is None:
             if len(block.samples) and not self._closing:
                 self._report(Preview(block.samples))
-        elif earlier := take.add(block):
+        elif earlier := run.add(block):
             self._happen([*self._watcher.standing(), *earlier])
-            first = take.count - len(block.samples)
+            first = run.count - len(block.samples)
         events = [Event(0.0, "warning", text) for text in block.warnings]
-        events += self._watcher.prepare(info, take.request if take else None)
+        events += self._watcher.prepare(info, run.request if run else None)
         # What follows a run's last sample must raise no alarm in it.
-        rows = take.count - first if take and take.done else len(block.samples)
+        rows = run.count - first if run and run.done else len(block.samples)
         events += self._watcher.feed(block.samples[:rows], info.rate_hz)
         self._happen_from(first / info.rate_hz, events)
-        if take and take.done:
+        if run and run.done:
             self._end()
             self._happen_from(0.0, self._watcher.feed(block.samples[rows:], info.rate_hz))
 
     def _happen_from(self, start_s: float, events: Iterable[Event]) -> None:
         """For events that are timed from this moment of the run."""
-        recording = self._take is not None and not self._take.armed
+        recording = self._run is not None and not self._run.armed
         self._happen(
             replace(event, time_s=max(0.0, start_s + event.time_s) if recording else 0.0)
             for event in events
@@ -249,8 +260,8 @@ class Loop:
     def _happen(self, events: Iterable[Event]) -> None:
         for event in events:
             self._report(Happened(event))
-            if self._take and event.time_s <= self._take.time_s:
-                self._take.add_event(event)
+            if self._run and event.time_s <= self._run.time_s:
+                self._run.add_event(event)
 
     def _tick(self) -> None:
         now = time.monotonic()
@@ -263,12 +274,12 @@ class Loop:
         self._ticked = now
         values_a_second = self._sampler.info.rate_hz * len(self._rig.channels)
         room_s = seconds_of_room(self._campaign, values_a_second)
-        if self._take:
-            self._take.sync()
-        take = self._closing[0] if self._closing else self._take
-        saved, waves = (take.saved_samples, take.waves) if take else (0, None)
+        if self._run:
+            self._run.sync()
+        run = self._closing[0] if self._closing else self._run
+        saved, waves = (run.saved_samples, run.waves) if run else (0, None)
         self._report(Progress(saved, self._sampler.backlog, room_s / 3600, waves))
-        if self._take and room_s == 0:
+        if self._run and room_s == 0:
             raise FaultError(
                 f"The disk that holds {self._campaign.runs_folder} is full. Free some space."
             )

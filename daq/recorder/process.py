@@ -13,7 +13,7 @@ from typing import IO
 from config.home import log_path
 from config.rig import Rig, parse_rig
 from daq.recorder.loop import Loop
-from daq.recorder.wire import Close, Command, Mailbox, Setup, receive, send
+from daq.recorder.wire import Close, Command, Mailbox, RecorderSetup, receive, send
 from daq.sources.source import Source
 
 _LAST_WORDS_S = 5.0
@@ -39,7 +39,7 @@ def main() -> None:
             signal.signal(number, signal.SIG_IGN)
     incoming, outgoing = _private_pipes()
     received = receive(incoming)
-    setup: Setup | None = next(received, None)
+    setup: RecorderSetup | None = next(received, None)
     if setup is None:
         return
     rig = parse_rig(setup.rig_text)

@@ -12,7 +12,7 @@ _REOPEN_INTERVAL_S = 1.0
 _MOST_SILENCE_S = 10.0
 
 
-class Sampler:
+class SourceReader:
     """After any error from `open` or `read`, the owner calls `close`."""
 
     def __init__(self, new_source: Callable[[], Source], rate_hz: float) -> None:

@@ -6,13 +6,13 @@ from dataclasses import replace
 
 from config.rig import parse_rig
 from daq.recorder.messages import RunRequest
-from daq.recorder.wire import Watch
+from daq.recorder.wire import WatchAlarms
 from daq.runs.header import Event
 from daq.sources.source import SourceInfo
 from processing.arrays import Floats
 from processing.calibration.scaling import Scaling
-from processing.health.alarms import Change, Health
-from processing.health.apparatus import Apparatus
+from processing.quality.alarms.apparatus import WatchedChannels
+from processing.quality.alarms.monitoring import Change, Health
 
 
 class Watcher:
@@ -23,9 +23,9 @@ class Watcher:
     """
 
     def __init__(self, rig_text: str) -> None:
-        self.outside_runs = Watch()
+        self.outside_runs = WatchAlarms()
         self._rig_text = rig_text
-        self._basis: tuple[str, Watch, SourceInfo, bool] | None = None
+        self._basis: tuple[str, WatchAlarms, SourceInfo, bool] | None = None
         self._with_model = True  # as in the last run
         self._health: Health | None = None
         self._standing: dict[tuple[str, str], Change] = {}
@@ -42,7 +42,7 @@ class Watcher:
     def prepare(self, source: SourceInfo, request: RunRequest | None) -> list[Event]:
         """To be called before each block; it does nothing unless something has changed."""
         text = request.rig_text if request else self._rig_text
-        watch = Watch(request.calibrations, request.zero) if request else self.outside_runs
+        watch = WatchAlarms(request.calibrations, request.zero) if request else self.outside_runs
         if request:
             self._with_model = request.condition.with_model
         if self._basis == (basis := (text, watch, source, self._with_model)):
@@ -52,7 +52,9 @@ class Watcher:
         try:
             rig = parse_rig(text)
             scaling = Scaling(rig, watch.calibrations, watch.zero, in_units=False)
-            apparatus = Apparatus(rig, scaling, source.rate_hz, source.ranges, self._with_model)
+            apparatus = WatchedChannels(
+                rig, scaling, source.rate_hz, source.ranges, self._with_model
+            )
             self._health = Health(apparatus, watch.handled)
         except Exception as error:
             events.append(self._give_up(error))

@@ -24,7 +24,7 @@ _MOST_EVENTS = 2000
 
 
 @dataclass(frozen=True)
-class Setup:
+class RecorderSetup:
     """The first thing sent to the recorder."""
 
     campaign: Campaign
@@ -48,7 +48,7 @@ class Simulate:
 
 
 @dataclass(frozen=True)
-class Watch:
+class WatchAlarms:
     """What the alarms go by outside a run."""
 
     calibrations: tuple[Calibration, ...] = ()
@@ -79,11 +79,11 @@ class Written:
     count: int
 
 
-Command = RunRequest | Stop | Fire | Note | Watch | Simulate | Beat | Close
+Command = RunRequest | Stop | Fire | Note | WatchAlarms | Simulate | Beat | Close
 Report = Message | Written
 
 
-def send(pipe: IO[bytes], item: Setup | Command | Report) -> None:
+def send(pipe: IO[bytes], item: RecorderSetup | Command | Report) -> None:
     pipe.write(pickle.dumps(item, pickle.HIGHEST_PROTOCOL))
     pipe.flush()
 

@@ -22,7 +22,7 @@ from daq.runs.layout import (
     write_ending,
     write_header,
 )
-from daq.runs.shield import ShieldedFile
+from daq.runs.write_guard import GuardedFile
 from daq.storage import patiently, sync_folder, write_fault
 from processing.arrays import Floats
 
@@ -46,7 +46,7 @@ class RunWriter:
         self._refuse_to_overwrite()
         self._draft = draft or path.with_name(f".{uuid.uuid4().hex}.part")
         try:
-            self._disk = ShieldedFile(self._draft)
+            self._disk = GuardedFile(self._draft)
         except OSError as error:
             raise write_fault(path, error) from error
         # The 1.8 format has checksums on its metadata, and every MATLAB since 2011 reads it.
@@ -131,7 +131,7 @@ def _add_bits(samples: Floats, total: int) -> int:
     return (total + int(samples.view(np.uint64).sum())) % 2**64
 
 
-def _close(file: h5py.File, disk: ShieldedFile) -> None:
+def _close(file: h5py.File, disk: GuardedFile) -> None:
     try:
         file.close()
     finally:

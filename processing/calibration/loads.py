@@ -8,7 +8,7 @@ import numpy as np
 
 from config.rig import Rig
 from processing.arrays import Floats
-from processing.fluids import air_density
+from processing.physics.fluids import air_density
 
 COMPONENTS = ("Fx", "Fy", "Fz", "Mx", "My", "Mz")
 AXES = "xyz"

@@ -12,7 +12,7 @@ from processing.calibration.record import Calibration, Point
 
 
 @dataclass(frozen=True)
-class Verdict:
+class CalibrationVerdict:
     """Of one channel. Values are in SI units, and None where they cannot be had."""
 
     channel: str
@@ -77,12 +77,16 @@ def gain_change(calibration: Calibration, previous: Calibration | None, name: st
     return calibration.gain(name) / previous.gain(name) - 1 if previous.gain(name) else None
 
 
-def judge(rig: Rig, calibration: Calibration, previous: Calibration | None) -> list[Verdict]:
+def judge(
+    rig: Rig, calibration: Calibration, previous: Calibration | None
+) -> list[CalibrationVerdict]:
     """One for each channel."""
     return [_judge(rig, calibration, previous, name) for name in calibration.channels]
 
 
-def _judge(rig: Rig, calibration: Calibration, previous: Calibration | None, name: str) -> Verdict:
+def _judge(
+    rig: Rig, calibration: Calibration, previous: Calibration | None, name: str
+) -> CalibrationVerdict:
     rules, channel, curve = rig.calibration, rig.channel(name), calibration.curve(name)
     span = curve.span[1] - curve.span[0] if curve.span else None
     limit = None if span is None else see_limit(rig, calibration.channels, span)
@@ -110,7 +114,7 @@ def _judge(rig: Rig, calibration: Calibration, previous: Calibration | None, nam
     if unsteady := sum(point.used and not point.steady for point in calibration.points):
         remarks.append(f"Points taken while the reading was not steady: {unsteady}.")
     gain = calibration.gain(name)
-    return Verdict(
+    return CalibrationVerdict(
         name, gain, curve.see, limit, span, gap, change, tuple(faults), query, tuple(remarks)
     )
 

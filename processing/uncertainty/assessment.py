@@ -7,7 +7,8 @@ import numpy as np
 
 from config.errors import InputError
 from processing.arrays import Floats
-from processing.results import (
+from processing.results.quantity import Quantity
+from processing.results.run import (
     CAPTURE_WIDTH_RATIO,
     INCIDENT_HEIGHT,
     REFLECTION,
@@ -16,11 +17,10 @@ from processing.results import (
     RunResult,
 )
 from processing.uncertainty.band import Band, cycle_bands
-from processing.uncertainty.budget import Budget, Sampler, propagate
-from processing.uncertainty.quantity import Quantity
+from processing.uncertainty.budget import Budget, MonteCarlo, propagate
 from processing.uncertainty.repeats import Repeats, Scatter
 from processing.uncertainty.scope import Scope, in_scope
-from processing.uncertainty.sources import Linear, Source, Sources, Uncertain, combine
+from processing.uncertainty.sources import ErrorSource, Linear, Sources, Uncertain, combine
 from processing.uncertainty.type_b.models import Models, in_situ_flow
 from processing.uncertainty.type_b.stated import strays
 from processing.uncertainty.verdict import Verdict, judge_repeats
@@ -29,8 +29,8 @@ from processing.uncertainty.verdict import Verdict, judge_repeats
 SEPARATED_HEIGHT = Key("separated_height")
 _OF_THE_WAVES = (INCIDENT_HEIGHT, WAVE_POWER)
 # A ratio of one channel's own values, such as a damping ratio, is free of gain and clock.
-_NO_MODEL = Source("Method", "sensor non-linearity", evaluation="missing")
-_REFLECTED = Source("Method", "reflection from the model", evaluation="missing")
+_NO_MODEL = ErrorSource("Method", "sensor non-linearity", evaluation="missing")
+_REFLECTED = ErrorSource("Method", "reflection from the model", evaluation="missing")
 
 
 @dataclass(frozen=True)
@@ -98,7 +98,7 @@ def assess(
     if ratio := _capture_width(parts, repeats, empty, models):
         parts[CAPTURE_WIDTH_RATIO] = ratio
 
-    sampler = Sampler(tolerances.trials, tolerances.seed)
+    sampler = MonteCarlo(tolerances.trials, tolerances.seed)
     budgets = {
         key: propagate(
             combine(np.add, part.type_b, part.type_a.uncertain()),

@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from processing.analysis.regular.analysis import RegularResult
 from processing.arrays import Floats
-from processing.regular.analysis import RegularResult
-from processing.results import Key
-from processing.uncertainty.budget import Sampler, interval95
-from processing.uncertainty.quantity import coverage_factor
+from processing.results.quantity import coverage_factor
+from processing.results.run import Key
+from processing.uncertainty.budget import MonteCarlo, interval95
 from processing.uncertainty.repeats import Repeats
 from processing.uncertainty.sources import Uncertain, combine, varying
 from processing.uncertainty.type_b.models import Models, in_phase
@@ -26,7 +26,7 @@ class Band:
     high: Floats
 
 
-def cycle_bands(repeats: Repeats, models: Models, sampler: Sampler) -> dict[Key, Band]:
+def cycle_bands(repeats: Repeats, models: Models, sampler: MonteCarlo) -> dict[Key, Band]:
     """For each device's power, and for the reference channel."""
     latest = repeats.runs[-1]
     if not isinstance(latest, RegularResult):
@@ -47,7 +47,7 @@ def _band(
     runs: list[RegularResult],
     type_b: Uncertain,
     repeats: Repeats,
-    sampler: Sampler,
+    sampler: MonteCarlo,
 ) -> Band:
     averages = np.array([run.average[:, run.columns.index(key)] for run in runs])
     variances = [run.spread[:, run.columns.index(key)] ** 2 / run.waves for run in runs]

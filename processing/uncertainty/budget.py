@@ -12,6 +12,7 @@ import numpy as np
 
 from config.distribution import Shape
 from processing.arrays import Floats
+from processing.results.quantity import Quantity, coverage_factor
 from processing.uncertainty.distributions import (
     Trials,
     from_probability,
@@ -19,8 +20,7 @@ from processing.uncertainty.distributions import (
     summarise,
     welch_satterthwaite,
 )
-from processing.uncertainty.quantity import Quantity, coverage_factor
-from processing.uncertainty.sources import Branch, Evaluation, Source, Sources, Uncertain
+from processing.uncertainty.sources import Branch, ErrorSource, Evaluation, Sources, Uncertain
 
 _STEP = 1e-2  # of a standard uncertainty, for the derivatives
 # Relative effects below this are rounding: the source cancels in the result.
@@ -62,7 +62,7 @@ class Budget:
         return replace(self.quantity, u95=self.first_order_u95)
 
 
-class Sampler(NamedTuple):
+class MonteCarlo(NamedTuple):
     trials: int
     seed: int
 
@@ -84,7 +84,7 @@ class Sampler(NamedTuple):
 
 
 def propagate(
-    model: Uncertain, value: float, unit: str, sampler: Sampler, missing: Sources = ()
+    model: Uncertain, value: float, unit: str, sampler: MonteCarlo, missing: Sources = ()
 ) -> Budget:
     """`missing` are sources that the model does not hold."""
     variances = {
@@ -122,7 +122,7 @@ def interval95(values: Floats) -> Floats:
     return np.asarray(origin + below + (above - below) * (places % 1)).T
 
 
-def _variances(model: Uncertain) -> dict[Source, float]:
+def _variances(model: Uncertain) -> dict[ErrorSource, float]:
     if not model.sources:
         return {}
     firsts = np.cumsum([0, *(source.size for source in model.sources)])
@@ -134,13 +134,13 @@ def _variances(model: Uncertain) -> dict[Source, float]:
     return dict(zip(model.sources, squares.tolist(), strict=True))
 
 
-def _summed(variances: Iterable[tuple[Source, float]]) -> tuple[float, float | None]:
+def _summed(variances: Iterable[tuple[ErrorSource, float]]) -> tuple[float, float | None]:
     parts = [(variance, source.dof) for source, variance in variances]
     return math.sqrt(sum(variance for variance, _ in parts)), welch_satterthwaite(parts)
 
 
-def _shares(variances: dict[Source, float], total: float) -> tuple[Share, ...]:
-    groups: dict[tuple[str, Evaluation], list[Source]] = defaultdict(list)
+def _shares(variances: dict[ErrorSource, float], total: float) -> tuple[Share, ...]:
+    groups: dict[tuple[str, Evaluation], list[ErrorSource]] = defaultdict(list)
     for source in variances:
         groups[source.title, source.evaluation].append(source)
     shares = []
@@ -154,7 +154,7 @@ def _shares(variances: dict[Source, float], total: float) -> tuple[Share, ...]:
 
 
 @lru_cache(maxsize=256)
-def _draw(source: Source, trials: int, seed: int) -> Floats:
+def _draw(source: ErrorSource, trials: int, seed: int) -> Floats:
     """Stratified, since plain draws place the tails of Student's t only to within some 5 %."""
     if source.evaluation == "missing":
         return np.broadcast_to(np.zeros(1, np.float32), (source.size, trials))

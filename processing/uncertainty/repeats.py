@@ -5,8 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
-from processing.results import Key, Measure, RunResult
-from processing.uncertainty.sources import SCATTER, Linear, Source, Sources, varying
+from processing.results.run import Key, Measure, RunResult
+from processing.uncertainty.sources import SCATTER, ErrorSource, Linear, Sources, varying
 from processing.uncertainty.type_a import (
     TypeA,
     from_run_means,
@@ -76,7 +76,7 @@ class Repeats:
         where = "between runs" if used is estimates.between else "within runs"
         return varying(0.0, used.u, self.source(where, used.dof)), missing
 
-    def source(self, where: str, dof: float | None) -> Source:
+    def source(self, where: str, dof: float | None) -> ErrorSource:
         """Without degrees of freedom, it is missing."""
         title = f"scatter {where}" + ("" if self.with_model else " without the model")
-        return Source(SCATTER, title, "", "A" if dof else "missing", "t", dof)
+        return ErrorSource(SCATTER, title, "", "A" if dof else "missing", "t", dof)

@@ -2,7 +2,7 @@
 
 from typing import Literal
 
-from processing.results import INCIDENT_HEIGHT, Key, RunResult
+from processing.results.run import INCIDENT_HEIGHT, Key, RunResult
 
 Scope = Literal["main", "summary", "all"]
 

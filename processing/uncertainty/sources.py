@@ -16,7 +16,7 @@ SCATTER: Branch = "Scatter"
 Evaluation = Literal["A", "B", "missing"]
 
 
-class Source(NamedTuple):
+class ErrorSource(NamedTuple):
     """One cause of error. Equal sources share one draw, which holds for a whole trial."""
 
     branch: Branch
@@ -30,7 +30,7 @@ class Source(NamedTuple):
     made_s: float = 0.0  # when its calibration or zero was made, which tells one from the next
 
 
-Sources = tuple[Source, ...]
+Sources = tuple[ErrorSource, ...]
 # Gives the errors of these sources in standard uncertainties: their numbers by trials.
 Draws = Callable[[Sources], Floats]
 
@@ -71,7 +71,7 @@ class Linear:
         return Uncertain(_each_once(list(self.slopes)), evaluate)
 
 
-def varying(value: float, u: float | Floats, source: Source) -> Linear:
+def varying(value: float, u: float | Floats, source: ErrorSource) -> Linear:
     """A value with one source, of this standard uncertainty (at each point)."""
     return Linear(np.array([value]), {(source,): np.reshape(u, (-1, 1))})
 

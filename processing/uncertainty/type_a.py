@@ -7,9 +7,9 @@ from functools import lru_cache
 import numpy as np
 
 from processing.arrays import Floats
-from processing.results import Measure
+from processing.results.quantity import coverage_factor
+from processing.results.run import Measure
 from processing.uncertainty.distributions import welch_satterthwaite
-from processing.uncertainty.quantity import coverage_factor
 
 _LEAST_WAVES = 3
 _CORRELATIONS = 1 - np.geomspace(1, 0.02, 160)

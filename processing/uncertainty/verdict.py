@@ -9,9 +9,9 @@ from typing import Literal
 import numpy as np
 
 from processing.arrays import Floats
-from processing.results import CAPTURE_WIDTH_RATIO, INCIDENT_HEIGHT, PERIOD, Key, RunResult
+from processing.results.quantity import coverage_factor, percent
+from processing.results.run import CAPTURE_WIDTH_RATIO, INCIDENT_HEIGHT, PERIOD, Key, RunResult
 from processing.uncertainty.budget import Budget
-from processing.uncertainty.quantity import coverage_factor, percent
 from processing.uncertainty.repeats import Repeats
 from processing.uncertainty.type_a import from_within_runs
 

@@ -8,8 +8,8 @@ import pytest
 
 from app.notebook import analyse, open_run
 from config.errors import InputError
-from daq.choices import Choices, save_choices
-from processing.setup import Selection
+from daq.campaign.choices import Choices, save_choices
+from processing.signals.setup import Selection
 from tests.app.saved_runs import EVENTS, save_run, waves
 
 ROOT = Path(__file__).parents[2]

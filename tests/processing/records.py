@@ -3,11 +3,11 @@
 import numpy as np
 
 from config.rig import parse_rig
-from processing.analyser import Analyser
+from processing.analysis.analyser import Analyser
 from processing.arrays import ArraySamples
 from processing.calibration.scaling import Scaling
-from processing.setup import Selection, Setup
-from processing.signals import thin
+from processing.signals.aligned import decimate
+from processing.signals.setup import Selection, Setup
 
 
 def channel(name, kind="elevation", **keys):
@@ -22,7 +22,7 @@ def setup_for(rig_text, rate_hz, **more):
 
 def analyser_for(columns, rig_text=None, rate_hz=200.0, **more):
     setup = setup_for(rig_text or channel("wp"), rate_hz, **more)
-    return Analyser(ArraySamples(thin(np.column_stack(columns), setup.thinning)), setup)
+    return Analyser(ArraySamples(decimate(np.column_stack(columns), setup.decimation)), setup)
 
 
 def analyse(columns, rig_text=None, rate_hz=200.0, window_s=None, **more):

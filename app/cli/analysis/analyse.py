@@ -7,7 +7,7 @@ from typing import get_args
 import click
 
 from app.cli.printing import print_table, print_warnings
-from app.results.budget import (
+from app.presentation.budget import (
     METHOD_HEADINGS,
     SCATTER_HEADINGS,
     SOURCE_HEADINGS,
@@ -16,22 +16,22 @@ from app.results.budget import (
     scatter_rows,
     source_rows,
 )
-from app.results.direction import direction_summary
-from app.results.document import assessment_document
-from app.results.naming import title
-from app.results.summary import HEADINGS, caption, summary_rows
-from app.workflows.repeats import assess_files
+from app.presentation.direction import direction_summary
+from app.presentation.document import assessment_document
+from app.presentation.naming import title
+from app.presentation.summary import HEADINGS, caption, summary_rows
+from app.workflows.runs.repeats import assess_files
 from config.errors import InputError
 from config.rig import load_rig
 from config.text import parse_number
-from config.wave import RunKind
+from config.wave import RunKindName
 from processing.uncertainty.assessment import Assessment
 
 
 @click.command("analyse")
 @click.argument("runs", nargs=-1, required=True, type=click.Path(path_type=Path))
 @click.option("--window", metavar="FROM:TO", help="Seconds from the first sample.")
-@click.option("--kind", type=click.Choice(get_args(RunKind)), help="Analyse the run as this.")
+@click.option("--kind", type=click.Choice(get_args(RunKindName)), help="Analyse the run as this.")
 @click.option("--budget", is_flag=True, help="Print the full budget of each main result.")
 @click.option(
     "--tolerances",
@@ -43,7 +43,7 @@ from processing.uncertainty.assessment import Assessment
 def command(
     runs: tuple[Path, ...],
     window: str | None,
-    kind: RunKind | None,
+    kind: RunKindName | None,
     budget: bool,
     tolerances: Path | None,
     as_json: bool,

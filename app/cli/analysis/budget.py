@@ -6,13 +6,13 @@ from pathlib import Path
 import click
 
 from app.cli.printing import print_table, print_warnings
-from app.results.planning import HEADINGS, output_rows, planning_document, sweep_rows
-from config.budget import parse_budget
+from app.presentation.pretest import HEADINGS, output_rows, planning_document, sweep_rows
 from config.errors import InputError
+from config.pretest import parse_budget
 from config.rig import preset_text
 from config.text import read_text
 from processing.uncertainty.distributions import DEFAULT_TRIALS
-from processing.uncertainty.planning.propagation import Propagation, propagate
+from processing.uncertainty.pretest.propagation import Propagation, propagate
 
 
 @click.command("budget")

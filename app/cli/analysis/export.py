@@ -7,7 +7,7 @@ import click
 
 from app.cli.analysis.analyse import parse_window
 from app.cli.progress import progress_bar
-from app.workflows.transfer.exporting import What, export_run
+from app.workflows.exporting import What, export_run
 
 _PATH = click.Path(path_type=Path)
 

@@ -8,8 +8,8 @@ import click
 from app.cli.progress import progress_bar
 from config.errors import InputError
 from config.text import parse_number
-from daq.importing import Imported, ImportOptions, import_file, import_files
-from daq.tables.numbers import Mark
+from daq.formats.importing import Imported, ImportOptions, import_file, import_files
+from daq.formats.tables.numbers import Mark
 
 _PATH = click.Path(path_type=Path)
 _MARKS: dict[str | None, Mark] = {"point": ".", "comma": ","}

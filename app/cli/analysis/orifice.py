@@ -6,12 +6,12 @@ from pathlib import Path
 import click
 
 from app.cli.printing import print_table, print_warnings
-from app.results import orifice as shown
-from app.workflows.checks.orifice import adopt, fit_orifice
-from app.workflows.run_list import run_entry
+from app.presentation import orifice as shown
+from app.workflows.orifice import adopt, fit_orifice
+from app.workflows.runs.run_list import run_entry
 from config.errors import InputError
 from daq.campaign import campaign_of
-from processing.checks.in_situ import Coefficient
+from processing.campaign.orifice import Coefficient
 
 
 @click.command("orifice")

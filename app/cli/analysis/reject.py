@@ -4,10 +4,10 @@ from pathlib import Path
 
 import click
 
-from app.workflows.analysing import analyse_run
-from app.workflows.checks import rejecting
+from app.workflows.runs import rejecting
+from app.workflows.runs.analysing import analyse_run
 from config.errors import InputError
-from daq.choices import load_choices
+from daq.campaign.choices import load_choices
 from daq.runs.file import Run
 
 

@@ -4,9 +4,9 @@ import json
 
 import click
 
-from app.results.sea import layout_text
+from app.presentation.sea import layout_text
 from config.text import parse_number
-from processing.reflection.spacing import propose_layout
+from processing.analysis.reflection.spacing import propose_layout
 
 
 @click.command("spacing")

@@ -7,7 +7,7 @@ import click
 from app.cli.campaign.report import write_and_tell
 from app.cli.progress import progress_bar
 from app.report.writing import Options, default_path
-from app.workflows.overview.demo import plan_demo
+from app.workflows.campaign.demo import plan_demo
 from app.workflows.plan.file import load_plan
 from app.workflows.plan.progress import read_progress
 from app.workflows.plan.review import summary

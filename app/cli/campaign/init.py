@@ -4,7 +4,7 @@ from pathlib import Path
 
 import click
 
-from app.workflows.new_campaign import create_campaign
+from app.workflows.campaign.creating import create_campaign
 
 
 @click.command("init")

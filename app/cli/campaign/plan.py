@@ -12,12 +12,12 @@ from app.workflows.plan.generating import PRESETS, Recipe, generate, parse_level
 from app.workflows.plan.progress import read_progress
 from app.workflows.plan.review import row_warnings, summary, tank_time
 from app.workflows.plan.sheet import Sheet
-from app.workflows.run_list import list_runs
+from app.workflows.runs.run_list import list_runs
 from config.errors import InputError
 from config.text import parse_number
 from daq.campaign import Campaign, open_campaign
 from daq.storage import replace_file
-from processing.design.designs import Design
+from processing.campaign.designs import Design
 
 _MODELS = {"with": (True,), "without": (False,), "both": (False, True)}
 _WAVES = ("regular", "irregular", "jonswap", "bretschneider", "decay", "still")

@@ -6,11 +6,11 @@ import click
 
 from app.cli.printing import print_warnings
 from app.cli.progress import progress_bar
+from app.presentation.campaign.fitting import Formula
+from app.presentation.summary import counted
 from app.report.writing import Options, default_path, write_report
-from app.results.summary import counted
-from app.workflows.overview.charts.fitting import Formula
 from daq.campaign import Campaign, open_campaign
-from daq.recorder.recovery import recover
+from daq.recorder.disk.recovery import recover
 
 
 @click.command()

@@ -10,17 +10,17 @@ import click
 from app.cli.printing import print_warnings
 from app.workflows.live.station import Notice, State, Station
 from app.workflows.plan.file import load_plan
-from app.workflows.plan.progress import Progress, read_progress
+from app.workflows.plan.progress import PlanProgress, read_progress
 from app.workflows.plan.review import summary
-from app.workflows.plan.sequence import Phase, Sequence
+from app.workflows.plan.sequence import Sequence, SequencePhase
 from app.workflows.plan.simulating import run_seed, simulate_plan
-from app.workflows.run_list import list_runs
+from app.workflows.runs.run_list import list_runs
 from config.errors import FaultError, InputError
 from daq.campaign import Campaign, open_campaign
+from daq.recorder.disk.recovery import recover
 from daq.recorder.messages import Armed, Ended, Failed, Happened, Started
-from daq.recorder.recovery import recover
 from daq.runs.header import Event
-from processing.design.misses import compare_with_target, miss_warning
+from processing.analysis.target import compare_with_target, miss_warning
 
 _POLL_S = 0.1
 
@@ -52,7 +52,7 @@ def command(folder: Path, fast: bool, seed: int, runs: int | None) -> None:
     click.echo(summary(_progress(campaign)))
 
 
-def _progress(campaign: Campaign) -> Progress:
+def _progress(campaign: Campaign) -> PlanProgress:
     return read_progress(load_plan(campaign), campaign.rig_text(), list_runs(campaign))
 
 
@@ -68,8 +68,8 @@ def _work(station: Station, seed: int, runs: int | None) -> None:
         step = progress.pending[0]
         click.echo(f"Next: {step.row.name}, {step.row.wave} for {step.seconds:g} s.")
         sequence.start(step, progress.last, run_seed(seed, len(campaign.run_paths()) + 1))
-        shown = Phase.IDLE
-        while sequence.phase is not Phase.IDLE:
+        shown = SequencePhase.IDLE
+        while sequence.phase is not SequencePhase.IDLE:
             if sequence.phase is not shown and sequence.text:
                 click.echo(sequence.text)
             shown = sequence.phase

@@ -10,14 +10,14 @@ import click
 import numpy as np
 
 from app.workflows.calibration import filing
-from app.workflows.calibration.applying import apply_later, restore_original
 from app.workflows.calibration.matrix import read_matrix
+from app.workflows.runs.later_calibrations import apply_later, restore_original
 from config.errors import InputError
 from config.text import parse_number
 from config.units import recognise_unit
 from daq.campaign import Campaign, campaign_of, open_campaign
+from daq.formats.tables import read_table
 from daq.storage import replace_file
-from daq.tables import read_table
 from processing.calibration.fit import Fit, fit_polynomial
 from processing.calibration.record import Calibration, Reference
 
@@ -205,7 +205,7 @@ def status(folder: Path, temperature: str | None) -> None:
     from rich.console import Console
     from rich.table import Table
 
-    from app.results.calibration.figures import STANDING_HEADINGS, standing_rows
+    from app.presentation.calibration.figures import STANDING_HEADINGS, standing_rows
 
     campaign = open_campaign(folder)
     if temperature is not None:
@@ -223,7 +223,7 @@ def status(folder: Path, temperature: str | None) -> None:
 @click.option("--all", "everything", is_flag=True, help="The whole history, not just those in use.")
 def sheet(folder: Path, output: Path, names: tuple[str, ...], everything: bool) -> None:
     """Write a printable sheet for each calibration of the campaign DIR."""
-    from app.results.calibration.sheet import sheets_page
+    from app.presentation.calibration.sheet import sheets_page
 
     if output.suffix.lower() not in (".html", ".htm"):
         raise InputError(f"The sheets are a web page. Name the file like {output.stem}.html.")

@@ -6,11 +6,11 @@ from pathlib import Path
 
 import click
 
-from app.results.cards import NO_CARDS, check_line, inventory_text, software, verdict
+from app.presentation.cards import NO_CARDS, check_line, inventory_text, software, verdict
 from config.errors import FaultError, InputError
 from daq.campaign import open_campaign
 from daq.sources.ni import discover, misfits
-from daq.sources.ni.selftest import Check, self_test
+from daq.sources.ni.selftest import SelfTestFinding, self_test
 
 
 @click.command()
@@ -31,7 +31,7 @@ def command(folder: Path | None, test: bool, as_json: bool) -> None:
             click.echo(text)
 
     say(inventory_text(inventory))
-    checks: list[Check] = []
+    checks: list[SelfTestFinding] = []
     if test and inventory.cards:
         say("")
         for check in self_test(inventory.cards):

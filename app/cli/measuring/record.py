@@ -22,6 +22,7 @@ from config.text import parse_number
 from config.wave import parse_wave
 from daq.campaign import Campaign, open_campaign
 from daq.recorder.client import Recorder
+from daq.recorder.disk.recovery import recover
 from daq.recorder.messages import (
     Armed,
     Disarmed,
@@ -35,7 +36,6 @@ from daq.recorder.messages import (
     RunRequest,
     Started,
 )
-from daq.recorder.recovery import recover
 from daq.runs.header import RunHeader
 
 _POLL_S = 0.1
@@ -215,16 +215,16 @@ def _take_zero(
     recorder: Recorder, rig_text: str, campaign: Campaign, display: _Display, stop: threading.Event
 ) -> None:
     """As the window takes it, and into the campaign."""
-    from app.workflows.analysing import setup_of
     from app.workflows.live.monitor import Monitor, Store
     from app.workflows.live.zeroing import Zeroing
-    from daq.history import Spool
+    from app.workflows.runs.analysing import setup_of
+    from daq.runs.history import Spool
 
     messages = _messages(recorder, display)
     source = next(message.source for message in messages if isinstance(message, Opened))
     calibrations = campaign.calibrations.current()
     setup = setup_of(RunHeader(rig_text, source, datetime.now(UTC), calibrations))
-    preview = Monitor(Store(Spool(len(setup.rig.channels), setup.thinning)), setup)
+    preview = Monitor(Store(Spool(len(setup.rig.channels), setup.decimation)), setup)
     zeroing = Zeroing(preview)
     display.say(f"Taking a zero for {setup.rig.calibration.zero_s:g} s; keep the water still.")
     while (zero := zeroing.result()) is None:

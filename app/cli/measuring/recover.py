@@ -6,7 +6,7 @@ import click
 
 from config.errors import FaultError
 from daq.campaign import open_campaign
-from daq.recorder.recovery import recover, unfinished
+from daq.recorder.disk.recovery import recover, unfinished
 
 
 @click.command()

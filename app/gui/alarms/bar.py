@@ -10,7 +10,7 @@ from app.gui.kit.widgets import button, column, label, row, tip
 from app.workflows.live.station import State
 from config.rig.alarms import CHECKS
 from daq.runs.header import Event, standing_alarms
-from processing.health.alarms import WORDS
+from processing.quality.alarms.monitoring import WORDS
 
 # The same in both themes. A new alarm alternates between the two reds, about once a second.
 _RED, _DARK_RED, _BLUE = "#c23b0b", "#7d2406", "#0b69b7"

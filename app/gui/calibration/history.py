@@ -11,7 +11,7 @@ from app.gui.calibration.reply import Reply
 from app.gui.kit.context import Context, follow
 from app.gui.kit.plot import Plot, axis_label
 from app.gui.kit.widgets import STRETCH, TextTable, column, label, row
-from app.results.calibration import figures
+from app.presentation.calibration import figures
 from config.errors import InputError
 from config.rig import Channel
 from daq.storage import replace_file, safe_name
@@ -142,7 +142,7 @@ class HistoryView(QWidget):
         path = campaign.reports_folder / f"calibration-{safe_name(name)}-{made:%Y%m%d-%H%M%S}.html"
 
         def write(_progress: object) -> Path:
-            from app.results.calibration.sheet import sheets_page
+            from app.presentation.calibration.sheet import sheets_page
 
             replace_file(path, sheets_page(calibrations, rig, campaign.calibrations).encode())
             return path

@@ -8,9 +8,9 @@ from PySide6.QtWidgets import QComboBox, QWidget
 from app.gui.calibration.reply import Reply
 from app.gui.kit.context import Context, follow
 from app.gui.kit.widgets import STRETCH, TextTable, column, label, row
-from app.results.calibration.figures import when
-from app.workflows.calibration.applying import apply_later, restore_original, warnings_of
-from app.workflows.run_list import RunEntry
+from app.presentation.calibration.figures import when
+from app.workflows.runs.later_calibrations import apply_later, restore_original, warnings_of
+from app.workflows.runs.run_list import RunEntry
 from config.errors import InputError
 from processing.calibration.record import Calibration
 from processing.calibration.validity import is_calibration_warning

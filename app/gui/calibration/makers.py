@@ -9,7 +9,7 @@ from app.gui.calibration.reply import Reply
 from app.gui.kit.context import Context, follow
 from app.gui.kit.dialogs import choose_file
 from app.gui.kit.widgets import STRETCH, NumberField, TextTable, button, column, label, row
-from app.results.calibration.figures import gain_unit
+from app.presentation.calibration.figures import gain_unit
 from app.workflows.calibration import filing
 from app.workflows.calibration.matrix import read_matrix
 from app.workflows.calibration.schedule import families

@@ -61,7 +61,7 @@ class CalibratePage(LazyTabs):
             stages.currentChanged.connect(lambda stage: self.calibrating.emit(stage > 0))
             return stages
 
-        self.add("Wizard", wizard, 0)
-        self.add("History", lambda: HistoryView(context), 10)
-        self.add("Maker's figures", lambda: MakersView(context), 20)
-        self.add("Apply to runs", lambda: LaterView(context), 30)
+        self.add("Wizard", wizard)
+        self.add("History", lambda: HistoryView(context))
+        self.add("Maker's figures", lambda: MakersView(context))
+        self.add("Apply to runs", lambda: LaterView(context))

@@ -11,8 +11,8 @@ from app.gui.campaign.panels import (
     Boxes,
     Chooser,
     Conditions,
-    Curves,
-    Drift,
+    CurvesPanel,
+    DriftPanel,
     Fitting,
     Matrix,
     Panel,
@@ -20,12 +20,12 @@ from app.gui.campaign.panels import (
 from app.gui.kit.context import Context, follow
 from app.gui.kit.tasks import Task
 from app.gui.kit.widgets import STRETCH, button, column, label, row, tip
-from app.results.summary import counted
-from app.workflows.overview.charts.chart import Point
-from app.workflows.overview.charts.fitting import Formula
-from app.workflows.overview.charts.view import KINDS, View, scale_statement
-from app.workflows.overview.gathering import gather
-from app.workflows.overview.outcomes import Overview
+from app.presentation.campaign.fitting import Formula
+from app.presentation.campaign.view import KINDS, CampaignView, scale_statement
+from app.presentation.chart import ChartPoint
+from app.presentation.summary import counted
+from app.workflows.campaign.gathering import gather
+from app.workflows.campaign.results import CampaignResults
 from config.errors import TankdaqError
 
 _SCALES = ("Model scale", "Full scale")
@@ -40,7 +40,7 @@ class CampaignPage(QWidget):
         self._task: Task | None = None
         self._again = False
         self._run_names: tuple[str, ...] = ()
-        self.overview: Overview | None = None
+        self.overview: CampaignResults | None = None
         self.kind, self.result, self.scale = map(Chooser, ("Kind of wave", "Result", "Scale"))
         for box in (self.kind, self.result, self.scale):
             box.activated.connect(self._chosen)
@@ -50,10 +50,10 @@ class CampaignPage(QWidget):
         self.skipped.hide()
         self.fitting = Fitting()
         self.panels: dict[str, Panel] = {
-            "Curves": Curves(),
+            "Curves": CurvesPanel(),
             "Matrix": Matrix(),
             "Uncertainties": Boxes(),
-            "Run order": Drift(),
+            "Run order": DriftPanel(),
             "Regression": self.fitting,
             "Table": Conditions(),
         }
@@ -108,7 +108,7 @@ class CampaignPage(QWidget):
         """For the regression of power in seas."""
         if self.overview is None:
             return Formula()
-        formula = self.fitting.formula(View(self.overview, "irregular", False))
+        formula = self.fitting.formula(CampaignView(self.overview, "irregular", False))
         return replace(formula, parameters=formula.parameters or None)
 
     def refresh(self) -> None:
@@ -123,7 +123,7 @@ class CampaignPage(QWidget):
                 self._failed,
             )
 
-    def _gathered(self, overview: Overview) -> None:
+    def _gathered(self, overview: CampaignResults) -> None:
         self.overview, self._task = overview, None
         self.empty.setText(_EMPTY)
         names = [each.name for each in overview.skipped]
@@ -149,7 +149,7 @@ class CampaignPage(QWidget):
         self.skipped.setVisible(bool(text))
 
     def _chosen(self) -> None:
-        self._list_runs(Point(0, 0, (), _HINT))
+        self._list_runs(ChartPoint(0, 0, (), _HINT))
         self._display()
 
     def _display(self) -> None:
@@ -165,7 +165,7 @@ class CampaignPage(QWidget):
         kinds = [kind for kind in KINDS if any(o.kind == kind for o in overview.outcomes)]
         kind = kinds[self.kind.offer([KINDS[kind] for kind in kinds])]
         self.scale.offer(_SCALES[: 1 + overview.scalable])
-        view = View(overview, kind, self.full_scale)
+        view = CampaignView(overview, kind, self.full_scale)
         key = view.keys[self.result.offer([view.name(key) for key in view.keys])]
         runs = counted(sum(len(outcome.runs) for outcome in view.everything), "run")
         conditions = counted(len(view.everything), "condition")
@@ -175,7 +175,7 @@ class CampaignPage(QWidget):
         )
         list(self.panels.values())[self.tabs.currentIndex()].display(view, key)
 
-    def _list_runs(self, point: Point) -> None:
+    def _list_runs(self, point: ChartPoint) -> None:
         """A point of a single run opens it at once."""
         outcomes = self.overview.outcomes if self.overview else ()
         empty = {run for o in outcomes if not o.tested.with_model for run in o.runs}

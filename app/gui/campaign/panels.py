@@ -14,15 +14,15 @@ from PySide6.QtWidgets import (
 
 from app.gui.campaign.plot import ChartPlot
 from app.gui.kit.widgets import STRETCH, TextTable, column, label, row
-from app.workflows.overview.charts.chart import Chart, Point, Table
-from app.workflows.overview.charts.curves import abscissas, curve, target_misses
-from app.workflows.overview.charts.fitting import HEADINGS, Formula, fit, parameters
-from app.workflows.overview.charts.matrix import matrices
-from app.workflows.overview.charts.scatter import run_order, uncertainty_boxes
-from app.workflows.overview.charts.tables import in_order, result_table
-from app.workflows.overview.charts.view import View
+from app.presentation.campaign.curves import abscissas, curve, target_misses
+from app.presentation.campaign.fitting import HEADINGS, Formula, fit, parameters
+from app.presentation.campaign.matrix import matrices
+from app.presentation.campaign.scatter import run_order, uncertainty_boxes
+from app.presentation.campaign.tables import in_order, result_table
+from app.presentation.campaign.view import CampaignView
+from app.presentation.chart import Chart, ChartPoint, Table
 from config.errors import InputError
-from processing.results import KH, PERIOD, Key
+from processing.results.run import KH, PERIOD, Key
 
 
 class Chooser(QComboBox):
@@ -57,7 +57,7 @@ class Panel(QWidget):
         self.note = label("", "muted", wrap=True)
         self.plots: list[ChartPlot] = []
 
-    def display(self, view: View, key: Key) -> None:
+    def display(self, view: CampaignView, key: Key) -> None:
         raise NotImplementedError
 
     def _plot(self) -> ChartPlot:
@@ -66,7 +66,7 @@ class Panel(QWidget):
         self.plots.append(plot)
         return plot
 
-    def _picked(self, point: Point) -> None:
+    def _picked(self, point: ChartPoint) -> None:
         for plot in self.plots:
             plot.unmark()
         self.picked.emit(point)
@@ -82,14 +82,14 @@ class Panel(QWidget):
         self.note.setText(chart.note if chart.points else "")
 
 
-class Curves(Panel):
+class CurvesPanel(Panel):
     def __init__(self) -> None:
         super().__init__()
         self.against = Chooser("Against")
         self.against.activated.connect(self.changed)
         self._lay_out(label("Against"), self.against)
 
-    def display(self, view: View, key: Key) -> None:
+    def display(self, view: CampaignView, key: Key) -> None:
         keys = abscissas(view) or [PERIOD]
         self._show(curve(view, key, keys[self.against.offer([view.name(k) for k in keys])]))
 
@@ -102,7 +102,7 @@ class Matrix(Panel):
         self.which.activated.connect(self.changed)
         self._lay_out(self.which)
 
-    def display(self, view: View, key: Key) -> None:
+    def display(self, view: CampaignView, key: Key) -> None:
         charts = matrices(view, key)
         self.which.setVisible(len(charts) > 1)
         names = [chart.title.removeprefix(f"{view.label(key)}, ") for chart in charts]
@@ -114,16 +114,16 @@ class Boxes(Panel):
         super().__init__()
         self._lay_out()
 
-    def display(self, view: View, key: Key) -> None:
+    def display(self, view: CampaignView, key: Key) -> None:
         self._show(uncertainty_boxes(view))
 
 
-class Drift(Panel):
+class DriftPanel(Panel):
     def __init__(self) -> None:
         super().__init__()
         self.setLayout(column(self._plot(), self.note, self._plot(), margin=6))
 
-    def display(self, view: View, key: Key) -> None:
+    def display(self, view: CampaignView, key: Key) -> None:
         self._show(run_order(view, key))
         self.plots[1].show_chart(target_misses(view))
 
@@ -155,7 +155,7 @@ class Fitting(Panel):
         box_.addLayout(grid, 1)
         self.setLayout(box_)
 
-    def formula(self, view: View) -> Formula:
+    def formula(self, view: CampaignView) -> Formula:
         names = tuple(p.name for p in parameters(view) if self._ticks.get(p.name, p.usual))
         return Formula(
             names,
@@ -164,7 +164,7 @@ class Fitting(Panel):
             self.simplify.isChecked(),
         )
 
-    def display(self, view: View, key: Key) -> None:
+    def display(self, view: CampaignView, key: Key) -> None:
         formula = self.formula(view)
         names = [parameter.name for parameter in parameters(view)]
         if names != [self.parameters.item(n).text() for n in range(self.parameters.count())]:
@@ -192,18 +192,18 @@ class Fitting(Panel):
 class Conditions(Panel):
     def __init__(self) -> None:
         super().__init__()
-        self._points: list[Point] = []
+        self._points: list[ChartPoint] = []
         self.table = TextTable(())
         self.table.cellClicked.connect(lambda line, _: self.picked.emit(self._points[line]))
         self.setLayout(column(self.table, self.note, margin=6))
 
-    def display(self, view: View, key: Key) -> None:
+    def display(self, view: CampaignView, key: Key) -> None:
         waves = () if view.kind == "decay" else (view.height_key, PERIOD, KH)
         keys = [k for k in dict.fromkeys((*waves, key, *view.leading)) if k in view.keys]
         table, outcomes = result_table(view, keys), in_order(view.outcomes)
         verdicts = [outcome.analysed.verdict for outcome in outcomes]
         self._points = [
-            Point(0, 0, o.all_runs, view.describe(o, (*waves[:2], key))) for o in outcomes
+            ChartPoint(0, 0, o.all_runs, view.describe(o, (*waves[:2], key))) for o in outcomes
         ]
         self.table.setColumnCount(len(table.headings) + 1)
         self.table.setHorizontalHeaderLabels([*table.headings[:2], "Verdict", *table.headings[2:]])

@@ -12,7 +12,7 @@ from PySide6.QtWidgets import QGraphicsRectItem, QToolTip
 from app.gui.kit.plot import Plot, translucent
 from app.gui.kit.theme import series_colour, themes
 from app.gui.kit.widgets import tip
-from app.workflows.overview.charts.chart import Box, Chart, Point, Series, Tile
+from app.presentation.chart import Box, Chart, ChartPoint, MatrixCell, Series
 
 _SYMBOLS = ("o", "s", "t1", "d", "t", "t3", "t2")
 _REACH_PX = 12
@@ -35,7 +35,7 @@ class ChartPlot(Plot):
             self.legend.set_heading(chart.title if heading else "")
             self._draw()
 
-    def place_of(self, point: Point) -> QPointF:
+    def place_of(self, point: ChartPoint) -> QPointF:
         """In the scene."""
         return QPointF(self.chart.getViewBox().mapViewToScene(QPointF(point.x, point.y)))
 
@@ -112,7 +112,7 @@ class ChartPlot(Plot):
             connect="pairs",
         )
 
-    def _tile(self, tile: Tile) -> None:
+    def _tile(self, tile: MatrixCell) -> None:
         (face, ink), point = tile.colours, tile.point
         area = QRectF(point.x - tile.width / 2, point.y - tile.height / 2, tile.width, tile.height)
         self._rectangle(area, face, themes().current.panel)
@@ -136,7 +136,7 @@ class ChartPlot(Plot):
             )
         )
 
-    def _at(self, place: QPointF) -> Point | None:
+    def _at(self, place: QPointF) -> ChartPoint | None:
         view = self.chart.getViewBox()
         if not view.sceneBoundingRect().contains(place):
             return None
@@ -148,7 +148,7 @@ class ChartPlot(Plot):
             ):
                 return tile.point
 
-        def distance(point: Point) -> float:
+        def distance(point: ChartPoint) -> float:
             gap = self.place_of(point) - place
             return math.hypot(gap.x(), gap.y())
 

@@ -7,14 +7,14 @@ from PySide6.QtCore import QUrl
 from PySide6.QtGui import QDesktopServices
 
 from app.gui.kit.dialogs import choose_target
-from app.gui.window import Window
-from app.report.writing import Options, Written, default_path, write_report
+from app.gui.shell import Shell
+from app.report.writing import Options, WrittenReport, default_path, write_report
 from app.workflows.live.station import IN_RUN
 
 _SHOWN = 3  # warnings
 
 
-def ask_for_report(window: Window, options: Options) -> None:
+def ask_for_report(window: Shell, options: Options) -> None:
     context = window.context
     campaign = context.campaign
 
@@ -25,7 +25,7 @@ def ask_for_report(window: Window, options: Options) -> None:
             done,
         )
 
-    def done(written: Written) -> None:
+    def done(written: WrittenReport) -> None:
         first, rest = written.warnings[:_SHOWN], written.warnings[_SHOWN:]
         more = [f"{len(rest)} more; `tankdaq report` lists them all."] * bool(rest)
         text = " ".join([f"Wrote {written.page} and its tables.", *first, *more])

@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QWidget
 from app.gui.kit.plot import Plot
 from app.gui.kit.theme import themes
 from app.gui.kit.widgets import row
-from processing.direction.layout import Layout
+from processing.analysis.direction.layout import Layout
 
 _NO_LAYOUT = "The probes of [analysis] array appear here once they have x_m and y_m."
 

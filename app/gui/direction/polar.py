@@ -7,9 +7,9 @@ from PySide6.QtGui import QColor
 
 from app.gui.kit.plot import Plot, translucent
 from app.gui.kit.theme import themes
+from processing.analysis.direction.result import Estimate
+from processing.analysis.direction.spectrum import ANGLES_RAD, STEP_RAD, DirectionalSpectrum
 from processing.arrays import Floats
-from processing.direction.result import Estimate
-from processing.direction.spectrum import ANGLES_RAD, STEP_RAD, DirectionalSpectrum
 
 _CIRCLE = np.exp(1j * np.linspace(0, 2 * np.pi, 121))
 _PIXELS = 400

@@ -8,7 +8,7 @@ from app.gui.kit.context import Context, follow
 from app.gui.kit.tabs import foot_tabs
 from app.gui.kit.theme import themes
 from app.gui.kit.widgets import STRETCH, TextTable, column, label, row, say
-from app.results.direction import (
+from app.presentation.direction import (
     METHODS,
     Table,
     layout_text,
@@ -18,14 +18,14 @@ from app.results.direction import (
     systems_table,
 )
 from config.rig import Rig
-from processing.direction.probes import array_layout
-from processing.direction.result import Directions, Method
-from processing.direction.uncertainty import (
+from processing.analysis.direction.probes import array_layout
+from processing.analysis.direction.result import Directions, Method
+from processing.results.quantity import Quantity
+from processing.uncertainty.direction import (
     assess_directions,
     assess_regular_direction,
     directions_of,
 )
-from processing.uncertainty.quantity import Quantity
 
 _NO_ARRAY = (
     "To find directions, name three or more wave probes, each with x_m and y_m and not all in "

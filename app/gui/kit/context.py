@@ -10,7 +10,7 @@ from app.gui.kit.banner import Banner
 from app.gui.kit.tasks import Tasks
 from app.workflows.live.analyst import Findings
 from app.workflows.live.station import Level, Notice, Station
-from app.workflows.run_list import RunEntry, list_runs
+from app.workflows.runs.run_list import RunEntry, list_runs
 from config.home import home_folder
 from daq.campaign import Campaign
 from daq.recorder.messages import Ended, Failed, Happened, Opened, RunRequest, Started

@@ -9,9 +9,8 @@ from app.gui.kit.widgets import column
 
 
 class _Lazy(QWidget):
-    def __init__(self, make: Callable[[], QWidget], order: int) -> None:
+    def __init__(self, make: Callable[[], QWidget]) -> None:
         super().__init__()
-        self.order = order
         self._make = make
         self._content: QWidget | None = None
         self._box = column()
@@ -37,11 +36,9 @@ class LazyTabs(QTabWidget):
     def titles(self) -> list[str]:
         return [self.tabText(index) for index in range(self.count())]
 
-    def add(self, title: str, make: Callable[[], QWidget], order: int = 50) -> None:
-        """Tabs stand by `order`, lowest first."""
-        place = sum(tab.order <= order for tab in self._tabs.values())
-        self._tabs[title] = _Lazy(make, order)
-        self.insertTab(place, self._tabs[title], title)
+    def add(self, title: str, make: Callable[[], QWidget]) -> None:
+        self._tabs[title] = _Lazy(make)
+        self.addTab(self._tabs[title], title)
 
     def open(self, title: str) -> QWidget:
         """Bring a tab to the front, and return its contents."""

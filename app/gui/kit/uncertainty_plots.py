@@ -7,8 +7,8 @@ import pyqtgraph as pg
 
 from app.gui.kit.plot import Plot
 from app.gui.kit.theme import SERIES
+from processing.results.quantity import Quantity
 from processing.uncertainty.distributions import Trials
-from processing.uncertainty.quantity import Quantity
 
 _MOST_BARS = 9
 _FEWEST_PLACES = 5  # so that a lone bar does not fill the plot

@@ -16,16 +16,16 @@ from PySide6.QtWidgets import (
 
 from app.gui.kit.tasks import Task
 from app.gui.kit.widgets import STRETCH, NumberField, button, column, label, row, say, tip
-from app.gui.plan.desk import Desk
-from app.gui.plan.grid import Grid
+from app.gui.plan.controller import PlanController
+from app.gui.plan.grid import SheetView
 from app.workflows.plan.generating import PRESETS, Recipe, generate, offered_factors, parse_levels
-from app.workflows.plan.progress import Progress, read_progress
+from app.workflows.plan.progress import PlanProgress, read_progress
 from app.workflows.plan.review import row_warnings, summary, tank_time
 from app.workflows.plan.sheet import Sheet
 from config.errors import InputError
 from config.plan import Plan
 from config.rig import parse_rig
-from processing.design.designs import Design
+from processing.campaign.designs import Design
 
 _WAVES = {
     "Regular": "regular",
@@ -50,7 +50,7 @@ class _Draft:
     recipe: Recipe
     sheet: Sheet
     plan: Plan
-    progress: Progress
+    progress: PlanProgress
     warnings: list[str]
 
 
@@ -77,12 +77,12 @@ def _choice(texts: list[str]) -> QComboBox:
 
 
 class DesignDialog(QDialog):
-    def __init__(self, desk: Desk, blank: Sheet, parent: QWidget) -> None:
+    def __init__(self, controller: PlanController, blank: Sheet, parent: QWidget) -> None:
         super().__init__(parent)
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self.setWindowTitle("Generate a plan")
-        self._desk, self._blank = desk, blank
-        self._rig = rig = parse_rig(desk.planner.rig_text)
+        self._controller, self._blank = controller, blank
+        self._rig = rig = parse_rig(controller.planner.rig_text)
         self._draft: _Draft | None = None
         self._task: Task | None = None
         self._timer = QTimer(self, singleShot=True, interval=_TYPING_MS)
@@ -100,16 +100,16 @@ class DesignDialog(QDialog):
         self.about = label(role="muted", wrap=True)
         self.factors: list[_Factor] = []
         self._factor_box = column()
-        self.preview = Grid()
-        self.preview.setEditTriggers(Grid.EditTrigger.NoEditTriggers)
+        self.preview = SheetView()
+        self.preview.setEditTriggers(SheetView.EditTrigger.NoEditTriggers)
         self.status = label(wrap=True)
         self.warnings = QPlainTextEdit(readOnly=True)
         self.warnings.setFixedHeight(92)
-        planned = bool(desk.planner.sheet.rows)
+        planned = bool(controller.planner.sheet.rows)
         self.add = button("Add to the plan" if planned else "Write the plan", self._add, "primary")
-        self.add.setVisible(not desk.planner.unreadable)
+        self.add.setVisible(not controller.planner.unreadable)
         self.replace = button("Replace the plan", self._replace, hint="A copy of it is kept.")
-        self.replace.setVisible(planned or desk.planner.unreadable)
+        self.replace.setVisible(planned or controller.planner.unreadable)
         self._lay_out()
         self._add_factor()
         self._watch(self)
@@ -205,7 +205,7 @@ class DesignDialog(QDialog):
         )
 
     def _redraft(self) -> None:
-        rig_text, blank = self._desk.planner.rig_text, self._blank
+        rig_text, blank = self._controller.planner.rig_text, self._blank
         try:
             recipe = self._recipe()
         except InputError as error:
@@ -219,10 +219,10 @@ class DesignDialog(QDialog):
             warnings = [*plan.warnings, *row_warnings(progress.steps)]
             return _Draft(recipe, sheet, plan, progress, warnings)
 
-        self._task = self._desk.context.tasks.start("", work, self._show, self._refuse)
+        self._task = self._controller.context.tasks.start("", work, self._show, self._refuse)
 
     def _refuse(self, text: str) -> None:
-        self.preview.cells.present(Sheet(), Plan(), Progress(), self._rig)
+        self.preview.cells.present(Sheet(), Plan(), PlanProgress(), self._rig)
         self.preview.fit_columns()
         say(self.status, text, "warning")
         self.warnings.hide()
@@ -232,7 +232,7 @@ class DesignDialog(QDialog):
         self.preview.cells.present(draft.sheet, draft.plan, draft.progress, self._rig)
         self.preview.fit_columns(without=("notes", "length", "scale", "wave"))
         self.preview.hideColumn(0)
-        time = tank_time(draft.progress, self._desk.planner.runs)
+        time = tank_time(draft.progress, self._controller.planner.runs)
         say(self.status, f"{summary(draft.progress)} {time}", "")
         self.warnings.setPlainText("\n".join(draft.warnings))
         self.warnings.setVisible(bool(draft.warnings))
@@ -241,14 +241,16 @@ class DesignDialog(QDialog):
 
     def _add(self) -> None:
         if draft := self._draft:
-            self._desk.look()
-            planner = self._desk.planner
+            self._controller.look()
+            planner = self._controller.planner
             onto = planner.sheet if planner.sheet.headings else self._blank
-            self._desk.edit(generate(draft.recipe, planner.rig_text, onto))
+            self._controller.edit(generate(draft.recipe, planner.rig_text, onto))
             self.accept()
 
     def _replace(self) -> None:
         if draft := self._draft:
-            desk, sheet = self._desk, draft.sheet
-            desk.apply(lambda: desk.context.tell(f"Kept {desk.planner.replace(sheet)}."))
+            controller, sheet = self._controller, draft.sheet
+            controller.apply(
+                lambda: controller.context.tell(f"Kept {controller.planner.replace(sheet)}.")
+            )
             self.accept()

@@ -9,9 +9,9 @@ from PySide6.QtWidgets import QComboBox, QSizePolicy, QWidget
 
 from app.gui.kit.context import follow
 from app.gui.kit.widgets import STRETCH, button, column, label, row, set_role, tip
-from app.gui.plan.desk import Desk
+from app.gui.plan.controller import PlanController
 from app.gui.plan.dialog import DesignDialog
-from app.gui.plan.grid import Grid
+from app.gui.plan.grid import SheetView
 from app.workflows.plan.generating import offered_factors, sheet_of
 from app.workflows.plan.review import row_warnings, summary, tank_time
 from app.workflows.plan.sheet import Sheet
@@ -36,12 +36,12 @@ _MOST_LINES = 3
 
 
 class PlanEditor(QWidget):
-    def __init__(self, desk: Desk) -> None:
+    def __init__(self, controller: PlanController) -> None:
         super().__init__()
-        self._desk = desk
-        self._planner = desk.planner
-        self.grid = Grid()
-        self.grid.cells.edited.connect(desk.edit)
+        self._controller = controller
+        self._planner = controller.planner
+        self.grid = SheetView()
+        self.grid.cells.edited.connect(controller.edit)
         self.generate = button("Generate…", self._generate, hint="From factors and a design.")
         self.add_row = button("Add row", self._add_row, hint="A copy of the selected row.")
         self.remove = button("Remove rows", self._remove_rows)
@@ -55,7 +55,7 @@ class PlanEditor(QWidget):
             line.setPlaceholderText("A factor, or a key of the rig")
         self.add_column = button("Add column", self._add_column)
         self.remove_column = button("Remove column", self._remove_column)
-        self.undo = button("Undo", lambda: desk.apply(self._planner.undo), hint="Ctrl+Z")
+        self.undo = button("Undo", lambda: controller.apply(self._planner.undo), hint="Ctrl+Z")
         self.spreadsheet = button("Open in spreadsheet", self._open, hint=str(self._planner.path))
         shortcut = QShortcut(QKeySequence(QKeySequence.StandardKey.Undo), self.grid)
         shortcut.setContext(Qt.ShortcutContext.WidgetShortcut)
@@ -74,7 +74,7 @@ class PlanEditor(QWidget):
         self.setLayout(box)
         self.grid.selectionModel().selectionChanged.connect(self._enable)
         self._shown_rig = ""
-        follow(self, self._show, desk.changed)
+        follow(self, self._show, controller.changed)
 
     def _show(self) -> None:
         planner, grid = self._planner, self.grid
@@ -121,7 +121,7 @@ class PlanEditor(QWidget):
         return Sheet(delimiter=";" if QLocale.system().decimalPoint() == "," else ",")
 
     def _generate(self) -> None:
-        DesignDialog(self._desk, self._blank(), self).show()
+        DesignDialog(self._controller, self._blank(), self).show()
 
     def _add_row(self) -> None:
         sheet, rig = self._planner.sheet, parse_rig(self._planner.rig_text)
@@ -136,13 +136,13 @@ class PlanEditor(QWidget):
             first, index = sheet_of([_FIRST_ROW]), len(sheet.rows)
             sheet = sheet if sheet.headings else replace(self._blank(), headings=first.headings)
             sheet = sheet.with_sheet(index, first, rig)
-        self._desk.edit(sheet)
+        self._controller.edit(sheet)
         self.grid.select_rows([index])
 
     def _remove_rows(self) -> None:
         sheet, chosen = self._planner.sheet, set(self.grid.selected_rows())
         kept = tuple(cells for index, cells in enumerate(sheet.rows) if index not in chosen)
-        self._desk.edit(replace(sheet, rows=kept))
+        self._controller.edit(replace(sheet, rows=kept))
 
     def _move(self, by: int) -> None:
         sheet, chosen = self._planner.sheet, self.grid.selected_rows()
@@ -150,13 +150,13 @@ class PlanEditor(QWidget):
             rows = list(sheet.rows)
             for index in chosen[::-by]:
                 rows[index], rows[index + by] = rows[index + by], rows[index]
-            self._desk.edit(replace(sheet, rows=tuple(rows)))
+            self._controller.edit(replace(sheet, rows=tuple(rows)))
             self.grid.select_rows([index + by for index in chosen])
 
     def _run_next(self) -> None:
         for index in self.grid.selected_rows()[:1]:
             if step := self.grid.cells.step(index):
-                self._desk.apply(partial(self._planner.choose, step))
+                self._controller.apply(partial(self._planner.choose, step))
 
     def _add_column(self) -> None:
         sheet, heading = self._planner.sheet, " ".join(self.heading.currentText().split())
@@ -164,7 +164,7 @@ class PlanEditor(QWidget):
             raise InputError("Type or choose the new column's heading first.")
         if heading.casefold() in map(str.casefold, sheet.headings):
             raise InputError(f"The plan has a column '{heading}' already.")
-        self._desk.edit(sheet.with_column(heading))
+        self._controller.edit(sheet.with_column(heading))
         self.heading.setEditText("")
 
     def _remove_column(self) -> None:
@@ -172,7 +172,7 @@ class PlanEditor(QWidget):
         at = cells.place(self.grid.currentIndex().column())
         if at is None or cells.columns[at].role in ("wave", "height", "period"):
             raise InputError("The plan needs this column. Select a cell in another.")
-        self._desk.edit(cells.sheet.without_column(at))
+        self._controller.edit(cells.sheet.without_column(at))
 
     def _open(self) -> None:
         if not QDesktopServices.openUrl(QUrl.fromLocalFile(self._planner.path.absolute())):

@@ -16,10 +16,10 @@ from PySide6.QtWidgets import (
 
 from app.gui.kit.theme import themes
 from app.gui.kit.widgets import tip
-from app.workflows.plan.progress import Progress, Step
+from app.workflows.plan.progress import PlanProgress, PlanStep
 from app.workflows.plan.review import step_warnings, wave_words
 from app.workflows.plan.sheet import Sheet
-from config.plan import Column, Plan, Role
+from config.plan import Plan, PlanColumn, Role
 from config.rig import Rig
 
 _Index = QModelIndex | QPersistentModelIndex
@@ -52,14 +52,19 @@ class SheetModel(QAbstractTableModel):
     def __init__(self) -> None:
         super().__init__()
         self.sheet = Sheet()
-        self.columns: list[Column] = []
-        self._steps: dict[int, Step] = {}
+        self.columns: list[PlanColumn] = []
+        self._steps: dict[int, PlanStep] = {}
         self._problems: dict[tuple[int, int], str] = {}
-        self._next: Step | None = None
+        self._next: PlanStep | None = None
         self.saving = False  # a cell's editor is handing in its text
 
     def present(
-        self, sheet: Sheet, plan: Plan, progress: Progress, rig: Rig, upcoming: Step | None = None
+        self,
+        sheet: Sheet,
+        plan: Plan,
+        progress: PlanProgress,
+        rig: Rig,
+        upcoming: PlanStep | None = None,
     ) -> None:
         reshaped = (sheet.headings, len(sheet.rows)) != (self.sheet.headings, len(self.sheet.rows))
         if reshaped:
@@ -71,7 +76,7 @@ class SheetModel(QAbstractTableModel):
             self.endResetModel()
         self.presented.emit()
 
-    def step(self, index: int) -> Step | None:
+    def step(self, index: int) -> PlanStep | None:
         return self._steps.get(index)
 
     def place(self, column: int) -> int | None:
@@ -124,7 +129,7 @@ class SheetModel(QAbstractTableModel):
             self.saving = False
         return at is not None
 
-    def _open_length(self, step: Step, role: int) -> Any:
+    def _open_length(self, step: PlanStep, role: int) -> Any:
         shown: dict[int, Any] = {
             _Data.DisplayRole: f"({step.seconds:g} s)",
             _Data.ToolTipRole: tip("What the wave needs, in the tank."),
@@ -132,7 +137,7 @@ class SheetModel(QAbstractTableModel):
         }
         return shown.get(role)
 
-    def _worked_out(self, step: Step, column: int, role: int) -> Any:
+    def _worked_out(self, step: PlanStep, column: int, role: int) -> Any:
         if role not in (_Data.DisplayRole, _Data.ForegroundRole, _Data.ToolTipRole):
             return None
         theme, wave, scale = themes().current, step.row.wave, step.rig.model.scale
@@ -170,7 +175,7 @@ class _Editors(QStyledItemDelegate):
         return super().createEditor(parent, option, index)
 
 
-class Grid(QTableView):
+class SheetView(QTableView):
     """With copy, paste and Delete over the selected cells."""
 
     def __init__(self) -> None:

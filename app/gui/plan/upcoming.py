@@ -6,28 +6,28 @@ from pathlib import Path
 from PySide6.QtWidgets import QFrame, QSizePolicy, QWidget
 
 from app.gui.kit.widgets import STRETCH, button, column, label, row, say, set_role, tip
-from app.gui.plan.desk import Desk
-from app.results.summary import counted
+from app.gui.plan.controller import PlanController
+from app.presentation.summary import counted
 from app.workflows.live.station import IN_RUN, State
 from app.workflows.plan.amending import MoreRepeats, more_repeats, with_repeats
-from app.workflows.plan.progress import Step, changes
+from app.workflows.plan.progress import PlanStep, changes
 from app.workflows.plan.review import step_warnings, wave_words
-from app.workflows.plan.sequence import Phase
+from app.workflows.plan.sequence import SequencePhase
 from config.rig import parse_rig
 from daq.campaign import campaign_of
-from processing.design.misses import compare_with_target, miss_warning
+from processing.analysis.target import compare_with_target, miss_warning
 
 _DOING = {
-    Phase.CHANGING: "Setting up…",
-    Phase.SETTLING: "Settling…",
-    Phase.ZEROING: "Zeroing…",
-    Phase.CONFIRMING: "Confirm above",
-    Phase.RUNNING: "Running…",
+    SequencePhase.CHANGING: "Setting up…",
+    SequencePhase.SETTLING: "Settling…",
+    SequencePhase.ZEROING: "Zeroing…",
+    SequencePhase.CONFIRMING: "Confirm above",
+    SequencePhase.RUNNING: "Running…",
 }
 _ANSWERS = {
-    Phase.CHANGING: "Done (F8)",
-    Phase.SETTLING: "Zero now (F8)",
-    Phase.CONFIRMING: "Record anyway (F8)",
+    SequencePhase.CHANGING: "Done (F8)",
+    SequencePhase.SETTLING: "Zero now (F8)",
+    SequencePhase.CONFIRMING: "Record anyway (F8)",
 }
 _LATER = 3
 _MOST_LINES = 5
@@ -36,18 +36,18 @@ _MOST_LINES = 5
 class Prompt(QFrame):
     """Across the window, while the sequence waits for the tank or for the operator."""
 
-    def __init__(self, desk: Desk) -> None:
+    def __init__(self, controller: PlanController) -> None:
         super().__init__()
-        self._sequence = desk.sequence
+        self._sequence = controller.sequence
         self.message = label(role="heading", wrap=True)
-        self.proceed = button("", desk.advance, "primary")
-        self.cancel = button("Cancel (F6)", desk.cancel)
+        self.proceed = button("", controller.advance, "primary")
+        self.cancel = button("Cancel (F6)", controller.cancel)
         box = row(self.message, self.proceed, self.cancel)
         box.setContentsMargins(14, 4, 8, 4)
         box.setStretch(0, 1)
         self.setLayout(box)
         self.hide()
-        desk.stepped.connect(self._show)
+        controller.stepped.connect(self._show)
 
     def _show(self) -> None:
         sequence = self._sequence
@@ -55,21 +55,21 @@ class Prompt(QFrame):
             self.message.setText(sequence.text)
             self.proceed.setText(_ANSWERS[sequence.phase])
             set_role(self, "caution" if sequence.needs_operator else "info")
-            set_role(self.message, "" if sequence.phase is Phase.CONFIRMING else "heading")
+            set_role(self.message, "" if sequence.phase is SequencePhase.CONFIRMING else "heading")
         self.setVisible(sequence.phase in _ANSWERS)
 
 
 class Upcoming(QWidget):
-    def __init__(self, desk: Desk, open_plan: Callable[[], object]) -> None:
+    def __init__(self, controller: PlanController, open_plan: Callable[[], object]) -> None:
         super().__init__()
-        self._desk = desk
-        self._context = desk.context
+        self._controller = controller
+        self._context = controller.context
         self._more: MoreRepeats | None = None
         self._flagged: Path | None = None
         self.title = label(role="heading")
         self.details = label(wrap=True)
         self.caution = label(role="warning", wrap=True)
-        self.go = button("", desk.advance, "primary", "Settle, zero, arm, record and judge.")
+        self.go = button("", controller.advance, "primary", "Settle, zero, arm, record and judge.")
         self.open = button("Make a plan…", open_plan)
         self.later = label(role="muted")
         self.miss = label(role="warning", wrap=True)
@@ -80,13 +80,13 @@ class Upcoming(QWidget):
         box = column(*shown, self.miss, self.add, STRETCH, margin=4)
         box.setSpacing(3)
         self.setLayout(box)
-        desk.changed.connect(self._show_plan)
-        desk.stepped.connect(self._show_key)
+        controller.changed.connect(self._show_plan)
+        controller.stepped.connect(self._show_key)
         self._context.findings_changed.connect(self._show_outcome)
         self._show_plan()
 
     def _show_plan(self) -> None:
-        planner = self._desk.planner
+        planner = self._controller.planner
         step, progress = planner.next, planner.progress
         title, details, caution, hint, later = "", "", "", "", ""
         if planner.problem:
@@ -119,10 +119,10 @@ class Upcoming(QWidget):
         self._show_outcome()
 
     def _show_key(self) -> None:
-        phase, station = self._desk.sequence.phase, self._context.station
+        phase, station = self._controller.sequence.phase, self._context.station
         self.go.setText(_DOING.get(phase, "Run it (F8)"))
         self.go.setEnabled(phase not in _DOING and station.state is State.READY)
-        if step := self._desk.planner.next:
+        if step := self._controller.planner.next:
             now = phase in _DOING or (
                 station.state in IN_RUN
                 and station.request is not None
@@ -132,7 +132,7 @@ class Upcoming(QWidget):
 
     def _show_outcome(self) -> None:
         """Of the watched run once it is over, be it the latest or a replay."""
-        findings, planner = self._context.findings, self._desk.planner
+        findings, planner = self._context.findings, self._controller.planner
         monitor, miss, self._more = findings.monitor, "", None
         if findings.final and findings.result and monitor and monitor.header and monitor.path:
             miss = miss_warning(compare_with_target(findings.result))
@@ -142,7 +142,7 @@ class Upcoming(QWidget):
                 self._context.tell(f"{monitor.path.stem}: {miss}", "warning")
             home = campaign_of(monitor.path)
             ours = home is not None and home.folder == self._context.campaign.folder.resolve()
-            usable = planner.plan.rows and not planner.problem and self._desk.counted
+            usable = planner.plan.rows and not planner.problem and self._controller.counted
             if ours and usable and findings.assessment:
                 verdict = findings.assessment.verdict
                 self._more = more_repeats(planner.progress, monitor.header.condition, verdict)
@@ -154,15 +154,15 @@ class Upcoming(QWidget):
         self.add.setVisible(more is not None and more.lacking > 0)
 
     def _add_repeats(self) -> None:
-        planner, more = self._desk.planner, self._more
+        planner, more = self._controller.planner, self._more
         if more and more.lacking:
             rig = parse_rig(planner.rig_text)
-            self._desk.edit(with_repeats(planner.sheet, planner.progress, more, rig))
+            self._controller.edit(with_repeats(planner.sheet, planner.progress, more, rig))
             what = more.condition.name or more.condition.wave
             self._context.tell(f"Added {counted(more.lacking, 'run')} of {what} to the plan.")
 
 
-def _details(step: Step) -> list[str]:
+def _details(step: PlanStep) -> list[str]:
     planned = step.row
     model = "model in" if planned.with_model else "model OUT"
     turn = f", run {len(step.runs) + 1} of {planned.repeats}" * (planned.repeats > 1)

@@ -8,10 +8,10 @@ from app.gui.kit.context import Context, follow
 from app.gui.kit.tasks import Progress
 from app.gui.kit.widgets import STRETCH, button, column, row
 from app.gui.rig.editing import Editing
-from app.results.cards import check_line, inventory_text, verdict
+from app.presentation.cards import check_line, inventory_text, verdict
 from app.workflows.live.station import State
 from daq.sources.ni import Inventory, discover
-from daq.sources.ni.selftest import Check, self_test
+from daq.sources.ni.selftest import SelfTestFinding, self_test
 
 # In these states nothing depends on the stream of samples.
 IDLE = (State.OFFLINE, State.READY, State.DOWN, State.CONNECTING)
@@ -70,7 +70,7 @@ class CardsTab(QWidget):
             return
         expected = _CHECKS_A_CARD * sum(bool(card.inputs) for card in inventory.cards)
 
-        def work(progress: Progress) -> list[Check]:
+        def work(progress: Progress) -> list[SelfTestFinding]:
             connected, checks = station.state is not State.OFFLINE, []
             try:
                 station.disconnect()
@@ -82,7 +82,7 @@ class CardsTab(QWidget):
                     station.connect()
             return checks
 
-        def done(checks: list[Check]) -> None:
+        def done(checks: list[SelfTestFinding]) -> None:
             lines = [verdict(checks), "", *map(check_line, checks), "", inventory_text(inventory)]
             self.report.setPlainText("\n".join(lines))
 

@@ -11,10 +11,10 @@ from app.gui.kit.theme import themes
 from app.gui.kit.widgets import STRETCH, TextTable, button, column, label, row
 from app.gui.rig.editing import Editing
 from app.gui.rig.form import Form, choice_text, scrolling
-from app.workflows.rig_editing.fields import fields_of
-from app.workflows.rig_editing.readings import live_readings
-from app.workflows.rig_editing.roles import Role
-from app.workflows.rig_editing.wiring import add_channel
+from app.workflows.rig.fields import fields_of
+from app.workflows.rig.readings import live_readings
+from app.workflows.rig.roles import Role
+from app.workflows.rig.wiring import add_channel
 from config.rig.file import Place
 from config.units import SI_UNITS
 

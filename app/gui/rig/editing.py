@@ -5,8 +5,8 @@ from collections.abc import Callable
 from PySide6.QtCore import QObject, Signal
 
 from app.gui.kit.tasks import Task
-from app.workflows.rig_editing.draft import RigDraft
-from app.workflows.rig_editing.wiring import Remark, review
+from app.workflows.rig.draft import RigDraft
+from app.workflows.rig.wiring import Remark, review
 from config.errors import InputError
 from daq.sources.ni import Card
 

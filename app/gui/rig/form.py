@@ -10,9 +10,9 @@ from PySide6.QtWidgets import QComboBox, QGridLayout, QLabel, QLineEdit, QScroll
 
 from app.gui.kit.widgets import label, tip
 from app.gui.rig.editing import Editing
-from app.workflows.rig_editing.fields import CHOICE_WORDS, Field
-from app.workflows.rig_editing.roles import Role
-from app.workflows.rig_editing.wiring import applies, suggestions, wire
+from app.workflows.rig.fields import CHOICE_WORDS, Field
+from app.workflows.rig.roles import Role
+from app.workflows.rig.wiring import applies, suggestions, wire
 from config.rig.file import Place
 
 _MIXED = "various"

@@ -14,9 +14,9 @@ from app.gui.rig.editing import Editing
 from app.gui.rig.form import Form
 from app.gui.rig.settings import SettingsTab
 from app.workflows.live.station import State
-from app.workflows.rig_editing.draft import ChangedMeanwhileError, RigDraft
-from app.workflows.rig_editing.fields import fields_of
-from app.workflows.rig_editing.wiring import stale_calibrations
+from app.workflows.rig.draft import ChangedMeanwhileError, RigDraft
+from app.workflows.rig.fields import fields_of
+from app.workflows.rig.wiring import stale_calibrations
 from config.errors import InputError, TankdaqError
 from config.rig import parse_rig
 from config.rig.file import Place

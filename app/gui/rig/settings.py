@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QListWidget, QWidget
 from app.gui.kit.widgets import STRETCH, button, column, label, row
 from app.gui.rig.editing import Editing
 from app.gui.rig.form import Form, scrolling
-from app.workflows.rig_editing.fields import fields_at, fields_of, in_words, sections
+from app.workflows.rig.fields import fields_at, fields_of, in_words, sections
 from config.rig.file import Place
 
 _FIRST = ("acquisition", "tank", "model", "chamber", "take_off", "balance", "analysis", "facility")

@@ -21,21 +21,21 @@ from PySide6.QtWidgets import QToolTip, QWidget
 from app.gui.kit.context import Context, follow
 from app.gui.kit.theme import themes
 from app.gui.kit.widgets import tip
-from app.gui.run.groups import channel_unit
+from app.gui.lanes.groups import channel_unit
 from app.workflows.live.monitor import Monitor
 from app.workflows.live.station import State
 from config.errors import InputError
 from config.rig import Rig
 from processing.calibration.validity import doubts
-from processing.setup import Setup
-from processing.uncertainty.quantity import rounded
+from processing.results.quantity import rounded
+from processing.signals.setup import Setup
 
 _LEAST_WIDTH = 146
 _FRESH_S = 20.0
 
 
 @dataclass(frozen=True)
-class Tile:
+class ChannelTile:
     name: str
     value: str
     calibration: str
@@ -79,11 +79,11 @@ class ChannelBoard(QWidget):
     def __init__(self, context: Context) -> None:
         super().__init__()
         self._context = context
-        self.tiles: list[Tile] = []
+        self.tiles: list[ChannelTile] = []
         self.alarms: dict[str, str] = {}  # by channel
         self._marked = ""
         self._setup: Setup | None = None
-        self._blanks: list[tuple[Tile, float]] = []
+        self._blanks: list[tuple[ChannelTile, float]] = []
         self._stale_at = 0.0
         self._rig = context.station.rig
         follow(self, self._read_rig, context.calibrations_changed, context.rig_changed)
@@ -120,7 +120,9 @@ class ChannelBoard(QWidget):
                 f"{round(value / size, places) + 0.0:.{places}f}" if math.isfinite(value) else "–"
             )
             alarm = self.alarms.get(tile.name, "")
-            tiles.append(Tile(tile.name, f"{shown} {unit}", tile.calibration, tile.doubtful, alarm))
+            tiles.append(
+                ChannelTile(tile.name, f"{shown} {unit}", tile.calibration, tile.doubtful, alarm)
+            )
         # Figures that change five times a second cannot be read. All else shows at once.
         self._rested = not self._rested
         unchanged = [replace(t, value="") for t in tiles] == [
@@ -129,13 +131,13 @@ class ChannelBoard(QWidget):
         if self._rested or not unchanged:
             self._present(tiles)
 
-    def _present(self, tiles: list[Tile]) -> None:
+    def _present(self, tiles: list[ChannelTile]) -> None:
         if tiles != self.tiles:
             self.tiles = tiles
             self._fit()
             self.update()
 
-    def _blank_tiles(self, monitor: Monitor) -> list[tuple[Tile, float]]:
+    def _blank_tiles(self, monitor: Monitor) -> list[tuple[ChannelTile, float]]:
         """Each tile with only its unit for a value, and that unit's size. They seldom change."""
         setup = monitor.setup
         if setup is not self._setup or time.monotonic() > self._stale_at:
@@ -143,7 +145,7 @@ class ChannelBoard(QWidget):
             for name in setup.rig.names:
                 unit, size = channel_unit(setup, name)
                 calibration = _calibration_text(monitor, name, self._rig)
-                self._blanks.append((Tile(name, unit, *calibration, ""), size))
+                self._blanks.append((ChannelTile(name, unit, *calibration, ""), size))
         return self._blanks
 
     def _shape(self) -> tuple[int, int]:

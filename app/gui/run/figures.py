@@ -8,13 +8,13 @@ from app.gui.kit.context import Context, follow
 from app.gui.kit.widgets import column, label, row, say, set_role, tip
 from app.gui.run.cycle import CyclePlot
 from app.gui.run.type_a import TypeAPlot
-from app.results.naming import shown_unit, title
-from app.results.summary import counted, headline
+from app.presentation.naming import shown_unit, title
+from app.presentation.summary import counted, headline
 from app.workflows.live.advice import advise, worded
-from config.wave import RunKind
-from processing.results import Key
+from config.wave import RunKindName
+from processing.results.quantity import percent, rounded
+from processing.results.run import Key
 from processing.uncertainty.assessment import Assessment
-from processing.uncertainty.quantity import percent, rounded
 
 OPENING = "Press Record (F5) to start a run."
 _NEXT = "font-size: 11pt; font-weight: 600"  # the one line that says what to do now
@@ -65,7 +65,7 @@ def _texts(key: Key, assessment: Assessment) -> tuple[str, str, str]:
     return f"{value} {unit}".strip(), share and f"± {share}", hint
 
 
-class Figures(QWidget):
+class FiguresPanel(QWidget):
     def __init__(self, context: Context) -> None:
         super().__init__()
         self._context = context
@@ -86,8 +86,8 @@ class Figures(QWidget):
         self.type_a = TypeAPlot(context)
         self._plots = QStackedWidget()
         self._plots.addWidget(self.cycle)
-        self._makers: dict[RunKind, Callable[[], QWidget]] = {}
-        self._made: dict[RunKind, QWidget] = {}
+        self._makers: dict[RunKindName, Callable[[], QWidget]] = {}
+        self._made: dict[RunKindName, QWidget] = {}
         box = column(self.basis, row(*self.figures), self.missing, self.advice, margin=6)
         box.addWidget(self._condition)
         box.addWidget(self.verdict)
@@ -99,7 +99,7 @@ class Figures(QWidget):
         follow(self, self._show_findings, context.findings_changed)
         follow(self, self._show_advice, context.ticked, context.findings_changed)
 
-    def add_plot(self, kind: RunKind, make: Callable[[], QWidget]) -> None:
+    def add_plot(self, kind: RunKindName, make: Callable[[], QWidget]) -> None:
         """What stands in place of the phase-averaged cycle for another kind of run."""
         self._makers[kind] = make
 

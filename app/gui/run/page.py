@@ -7,8 +7,7 @@ from app.gui.kit.context import Context
 from app.gui.kit.tabs import LazyTabs
 from app.gui.kit.widgets import column
 from app.gui.run.channels import ChannelBoard
-from app.gui.run.figures import Figures
-from app.gui.run.results import ResultsView
+from app.gui.run.figures import FiguresPanel
 from app.gui.run.run_list import RunList
 from app.gui.run.strips import StripCharts
 from app.gui.run.transport import Transport
@@ -24,8 +23,7 @@ class RunPage(QMainWindow):
         self.setWindowFlags(Qt.WindowType.Widget)
         self.strips = StripCharts(context)
         self.views = LazyTabs()
-        self.views.add("Signals", lambda: self.strips, 0)
-        self.views.add("Results", lambda: ResultsView(context), 20)
+        self.views.add("Signals", lambda: self.strips)
         self._analyst = context.station.analyst
         self.views.currentChanged.connect(self._view_changed)
         self.transport = Transport(context)
@@ -34,7 +32,7 @@ class RunPage(QMainWindow):
         self.setCentralWidget(middle)
 
         self.run_list = RunList(context)
-        self.figures = Figures(context)
+        self.figures = FiguresPanel(context)
         self.channels = ChannelBoard(context)
         board = QScrollArea(widgetResizable=True)
         board.setFrameShape(QScrollArea.Shape.NoFrame)

@@ -4,7 +4,7 @@ from PySide6.QtWidgets import QCheckBox, QPlainTextEdit, QWidget
 
 from app.gui.kit.context import Context, follow
 from app.gui.kit.widgets import TextTable, column, label, row
-from app.results.summary import HEADINGS, caption, summary_rows
+from app.presentation.summary import HEADINGS, caption, summary_rows
 
 
 class ResultsView(QWidget):

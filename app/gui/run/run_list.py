@@ -8,8 +8,8 @@ from PySide6.QtWidgets import QHeaderView, QWidget
 from app.gui.kit.context import Context, follow
 from app.gui.kit.widgets import TextTable, button, column, label, say
 from app.workflows.live.station import IN_RUN
-from app.workflows.run_list import RunEntry
-from daq.recorder.recovery import unfinished
+from app.workflows.runs.run_list import RunEntry
+from daq.recorder.disk.recovery import unfinished
 
 
 def _state(entry: RunEntry) -> str:

@@ -3,15 +3,15 @@
 from PySide6.QtGui import QHideEvent
 from PySide6.QtWidgets import QComboBox, QSizePolicy, QWidget
 
-from app.gui.charts.analysed import AnalysedWindow
-from app.gui.charts.fetcher import Fetcher
-from app.gui.charts.lane import Lane
-from app.gui.charts.lanes import Lanes
 from app.gui.kit.context import Context, follow
 from app.gui.kit.widgets import column, label, row, tip
-from app.gui.run.groups import channel_groups
-from app.workflows.workbench.envelope import Traces
-from app.workflows.workbench.scroll import Scroll
+from app.gui.lanes.analysed import AnalysedWindow
+from app.gui.lanes.fetcher import Fetcher
+from app.gui.lanes.groups import channel_groups
+from app.gui.lanes.lane import Lane
+from app.gui.lanes.lanes import Lanes
+from app.workflows.overview.envelope import Traces
+from app.workflows.overview.scroll import Scroll
 
 _SPANS_S = (5, 10, 30, 60, 120, 300)
 _LEAST_STEP_PIXELS = 3.5

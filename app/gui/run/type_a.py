@@ -5,9 +5,9 @@ from PySide6.QtCore import QTimer
 
 from app.gui.kit.context import Context, follow
 from app.gui.run.redrawn import RedrawnPlot
-from app.results.naming import title
-from app.results.summary import headline
-from processing.results import Key
+from app.presentation.naming import title
+from app.presentation.summary import headline
+from processing.results.run import Key
 from processing.uncertainty.repeats import Repeats
 from processing.uncertainty.type_a import rolling
 

@@ -10,9 +10,9 @@ from app.gui.kit.uncertainty_plots import draw_histogram, draw_shares
 from app.gui.kit.widgets import TextTable, panels
 from app.gui.run.cycle import PhasePlot
 from app.gui.uncertainty.page import UncertaintyPage
-from app.results.budget import METHOD_HEADINGS, method_rows, sentence
-from app.results.naming import shown_unit, title
-from processing.results import Key
+from app.presentation.budget import METHOD_HEADINGS, method_rows, sentence
+from app.presentation.naming import shown_unit, title
+from processing.results.run import Key
 from processing.uncertainty.assessment import Assessment
 
 _LEAST_SHARE = 0.005  # that has a bar; the Sources tab lists all

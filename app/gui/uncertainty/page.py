@@ -6,11 +6,11 @@ from PySide6.QtWidgets import QComboBox, QWidget
 from app.gui.kit.context import Context, follow
 from app.gui.kit.tabs import LazyTabs
 from app.gui.kit.widgets import column, label, row, say, set_items
-from app.results.budget import main_keys
-from app.results.naming import title, with_interval
-from app.results.summary import caption
+from app.presentation.budget import main_keys
+from app.presentation.naming import title, with_interval
+from app.presentation.summary import caption
 from app.workflows.live.advice import worded
-from processing.results import Key
+from processing.results.run import Key
 from processing.uncertainty.assessment import Assessment
 from processing.uncertainty.scope import in_scope
 

@@ -8,16 +8,16 @@ from app.gui.kit.context import follow
 from app.gui.kit.plot import Plot, axis_label, translucent
 from app.gui.kit.theme import series_colour
 from app.gui.kit.widgets import TextTable, panels
+from app.gui.lanes.groups import channel_unit
 from app.gui.run.cycle import PhasePlot, closed
-from app.gui.run.groups import channel_unit
 from app.gui.run.type_a import RollingPlot
-from app.gui.sea.spectrum import FREQUENCY, density_label
+from app.gui.sea_state.spectrum import FREQUENCY, density_label
 from app.gui.uncertainty.page import UncertaintyPage, short_name
-from app.results.budget import SCATTER_HEADINGS, TARGET_HEADINGS, scatter_rows, target_rows
-from app.results.naming import shown_unit, title
-from processing.irregular.result import SeaResult
-from processing.regular.analysis import RegularResult
-from processing.results import Key
+from app.presentation.budget import SCATTER_HEADINGS, TARGET_HEADINGS, scatter_rows, target_rows
+from app.presentation.naming import shown_unit, title
+from processing.analysis.irregular.result import SeaResult
+from processing.analysis.regular.analysis import RegularResult
+from processing.results.run import Key
 from processing.uncertainty.assessment import Assessment
 from processing.uncertainty.repeats import Repeats
 from processing.uncertainty.type_a import from_within_runs

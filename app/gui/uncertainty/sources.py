@@ -19,8 +19,8 @@ from app.gui.kit.pictures import offer_pictures
 from app.gui.kit.theme import themes
 from app.gui.kit.widgets import TextTable, column
 from app.gui.uncertainty.page import UncertaintyPage
-from app.results.budget import SOURCE_HEADINGS, sentence, source_rows
-from app.results.naming import title
+from app.presentation.budget import SOURCE_HEADINGS, sentence, source_rows
+from app.presentation.naming import title
 from processing.uncertainty.budget import Share
 
 _HEAD_WIDTH = 130.0

@@ -7,7 +7,7 @@ import numpy as np
 from app.workflows.calibration.outcome import step_number
 from app.workflows.calibration.schedule import KILOGRAMS, Step
 from app.workflows.calibration.session import Job
-from app.workflows.calibration.watch import Phase
+from app.workflows.calibration.watch import StepPhase
 from app.workflows.calibration.wizard import Wizard
 from app.workflows.live.station import IN_RUN, State
 from processing.calibration.loads import AXES, COMPONENTS
@@ -89,12 +89,12 @@ def waiting_text(wizard: Wizard) -> str:
     if state is not State.READY:
         return "Paused while a run is recorded" if state in IN_RUN else f"Paused: {state.value}"
     names = sight.held_up_by
-    if wizard.job.family.balance and sight.phase is Phase.AWAITING_MOVE and not wizard.asked:
+    if wizard.job.family.balance and sight.phase is StepPhase.AWAITING_MOVE and not wizard.asked:
         return "Waiting for the load; Space takes the point"
     who = f": {', '.join(names)}" if 0 < len(names) < len(wizard.moving) else ""
-    if sight.phase is Phase.STEADY:
+    if sight.phase is StepPhase.STEADY:
         return "Steady: press Space"
-    if wizard.asked and sight.phase is not Phase.NO_SIGNAL:
+    if wizard.asked and sight.phase is not StepPhase.NO_SIGNAL:
         return f"Taking it once steady{who}"
     return f"{sight.phase.value}{who}"
 

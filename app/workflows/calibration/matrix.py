@@ -11,8 +11,8 @@ from app.workflows.calibration.filing import applied_size, raw_size
 from app.workflows.preparing import operator_of
 from config.errors import InputError
 from config.rig import Rig
-from daq.tables import Table, read_table
-from daq.tables.headings import split_unit
+from daq.formats.tables import SmallTable, read_table
+from daq.formats.tables.headings import split_unit
 from processing.calibration.loads import COMPONENTS
 from processing.calibration.record import Calibration, Curve, Reference
 
@@ -95,7 +95,7 @@ def _channels(rig: Rig, name: str | None) -> tuple[str, ...]:
     raise InputError(f"Name one of the rig's balances: {', '.join(b.name for b in rig.balances)}.")
 
 
-def _columns(table: Table) -> tuple[list[str], list[int], int | None]:
+def _columns(table: SmallTable) -> tuple[list[str], list[int], int | None]:
     """The rows' labels, the six columns of gains, and any column of offsets."""
     filled = [i for i in range(len(table.names)) if any(row.cells[i] for row in table.rows)]
     worded = [i for i in filled if not any(_NUMBER.match(row.cells[i]) for row in table.rows)]

@@ -14,11 +14,11 @@ from processing.calibration.loads import missing_load
 from processing.calibration.record import Calibration, Check, Point, fit_curves
 from processing.calibration.suspects import Cause, Suspect, find_suspects
 from processing.calibration.validity import valid_days
-from processing.calibration.verdict import Verdict, judge, measure_drift, see_limit
+from processing.calibration.verdict import CalibrationVerdict, judge, measure_drift, see_limit
 
 
 @dataclass(frozen=True)
-class Outcome:
+class CalibrationOutcome:
     """With a `problem`, there is nothing to accept. With `faults`, there is, but it has failed.
 
     `queries` need the operator's confirmation too, but leave no flag on later runs.
@@ -30,7 +30,7 @@ class Outcome:
     suspects: dict[int, Suspect] = field(default_factory=dict)  # likewise
     calibration: Calibration | None = None
     check: Check | None = None
-    verdicts: tuple[Verdict, ...] = ()
+    verdicts: tuple[CalibrationVerdict, ...] = ()
     problem: str = ""
     faults: tuple[str, ...] = ()
     queries: tuple[str, ...] = ()
@@ -48,12 +48,12 @@ def assess_sensor(
     names: tuple[str, ...],
     history: Sequence[Calibration],
     now: datetime,
-) -> Outcome:
+) -> CalibrationOutcome:
     """`history` is the campaign's, oldest first."""
     own = [c for c in history if c.channels == names and (session.simulated or not c.simulated)]
     previous = next((c for c in reversed(own) if c.made < session.started), None)
     accepted = names[0] in session.accepted
-    outcome = Outcome(names, previous, _points(rig, session, names), accepted=accepted)
+    outcome = CalibrationOutcome(names, previous, _points(rig, session, names), accepted=accepted)
     if accepted and own and not session.job.check:
         return replace(_judged(rig, outcome, own[-1]), faults=own[-1].faults)
     outcome = _with_suspects(rig, session, outcome)
@@ -84,7 +84,7 @@ def _points(rig: Rig, session: Session, names: tuple[str, ...]) -> dict[int, Poi
     return points
 
 
-def _with_suspects(rig: Rig, session: Session, outcome: Outcome) -> Outcome:
+def _with_suspects(rig: Rig, session: Session, outcome: CalibrationOutcome) -> CalibrationOutcome:
     job, indices = session.job, list(outcome.points)
     values = [applied_values(rig, job.family, job.unit, step) for step in job.steps]
     limit = see_limit(rig, outcome.channels, 1.0 if job.family.balance else float(np.ptp(values)))
@@ -92,7 +92,7 @@ def _with_suspects(rig: Rig, session: Session, outcome: Outcome) -> Outcome:
     return replace(outcome, suspects={indices[i]: found[i] for i in sorted(found)})
 
 
-def _fitted(session: Session, outcome: Outcome, now: datetime) -> Calibration:
+def _fitted(session: Session, outcome: CalibrationOutcome, now: datetime) -> Calibration:
     job, points = session.job, tuple(outcome.points.values())
     used = [point for point in points if point.used]
     loads = np.array([point.applied for point in used])
@@ -121,7 +121,7 @@ def _fitted(session: Session, outcome: Outcome, now: datetime) -> Calibration:
     )
 
 
-def _judged(rig: Rig, outcome: Outcome, calibration: Calibration) -> Outcome:
+def _judged(rig: Rig, outcome: CalibrationOutcome, calibration: Calibration) -> CalibrationOutcome:
     verdicts = tuple(judge(rig, calibration, outcome.previous))
     names = [f"{verdict.channel}: " * (len(verdicts) > 1) for verdict in verdicts]
     named = list(zip(names, verdicts, strict=True))
@@ -142,14 +142,16 @@ def step_number(session: Session, index: int) -> int:
     return sum(stop.channels == channels for stop in session.stops[: index + 1])
 
 
-def _suspect_faults(session: Session, outcome: Outcome) -> list[str]:
+def _suspect_faults(session: Session, outcome: CalibrationOutcome) -> list[str]:
     steps: dict[Cause, list[str]] = {}
     for index, suspect in outcome.suspects.items():
         steps.setdefault(suspect.cause, []).append(str(step_number(session, index)))
     return [f"At step {', '.join(numbers)} it {cause.value}." for cause, numbers in steps.items()]
 
 
-def _procedure_faults(rig: Rig, session: Session, outcome: Outcome, now: datetime) -> list[str]:
+def _procedure_faults(
+    rig: Rig, session: Session, outcome: CalibrationOutcome, now: datetime
+) -> list[str]:
     name, faults = outcome.channels[0], _suspect_faults(session, outcome)
     planned = [stop for stop in session.stops if name in stop.channels and not stop.proposed]
     if untaken := sum(name not in stop.readings for stop in planned):
@@ -162,7 +164,9 @@ def _procedure_faults(rig: Rig, session: Session, outcome: Outcome, now: datetim
     return faults
 
 
-def _checked(rig: Rig, session: Session, outcome: Outcome, now: datetime) -> Outcome:
+def _checked(
+    rig: Rig, session: Session, outcome: CalibrationOutcome, now: datetime
+) -> CalibrationOutcome:
     job, previous, points = session.job, outcome.previous, tuple(outcome.points.values())
     if previous is None:
         raise InputError("There is no calibration to check. Calibrate it first.")

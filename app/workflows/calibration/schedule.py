@@ -10,7 +10,7 @@ import numpy as np
 from config.errors import InputError
 from config.rig import Rig
 from config.text import parse_number
-from config.units import Kind, si_factor
+from config.units import ChannelKindName, si_factor
 from processing.arrays import Floats
 from processing.calibration.loads import (
     AXES,
@@ -22,7 +22,7 @@ from processing.calibration.loads import (
 )
 
 KILOGRAMS = "kg"
-_TITLES: dict[Kind, str] = {
+_TITLES: dict[ChannelKindName, str] = {
     "elevation": "Wave probes",
     "pressure": "Pressure sensors",
     "force": "Load cells",
@@ -31,7 +31,7 @@ _TITLES: dict[Kind, str] = {
     "angle": "Angle sensors",
     "flow": "Flow meters",
 }
-_USUAL_REACH: dict[Kind, float] = {
+_USUAL_REACH: dict[ChannelKindName, float] = {
     "pressure": 2000.0, "force": 100.0, "moment": 20.0, "displacement": 0.1, "angle": math.pi / 6,
     "flow": 1e-3,
 }  # fmt: skip
@@ -46,7 +46,7 @@ class Family:
     """Sensors that are calibrated in the same way, or the six channels of one balance."""
 
     title: str
-    kind: Kind
+    kind: ChannelKindName
     channels: tuple[str, ...]
     balance: str | None = None
 

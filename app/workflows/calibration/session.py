@@ -49,7 +49,7 @@ class Reading:
 
 
 @dataclass(frozen=True)
-class Stop:
+class CalibrationStop:
     """A step for the channels that make it together, with the readings taken there."""
 
     channels: tuple[str, ...]
@@ -63,7 +63,7 @@ class Session:
     job: Job
     started: datetime
     simulated: bool
-    stops: tuple[Stop, ...]
+    stops: tuple[CalibrationStop, ...]
     accepted: tuple[str, ...] = ()
 
 

@@ -7,7 +7,7 @@ from enum import Enum
 
 import numpy as np
 
-from app.workflows.calibration.outcome import Outcome
+from app.workflows.calibration.outcome import CalibrationOutcome
 from app.workflows.calibration.session import Reading
 from app.workflows.live.monitor import Monitor
 from config.rig import Rig
@@ -23,7 +23,7 @@ _TRUSTED_SEE = 0.02
 _GLANCE_S = 0.5
 
 
-class Phase(Enum):
+class StepPhase(Enum):
     NO_SIGNAL = "No signal"
     AWAITING_MOVE = "Waiting for the move"
     SETTLING = "Settling"
@@ -34,7 +34,7 @@ class Phase(Enum):
 class Sight:
     """How the readings stand."""
 
-    phase: Phase
+    phase: StepPhase
     held_up_by: tuple[str, ...] = ()
     stirred: bool = False  # any of them has changed at all since the step was called
     readings: dict[str, Reading] | None = None  # the point, if it were taken now
@@ -48,7 +48,9 @@ class Expectation:
     moves: Floats  # how far it must go for the step to count as made; 0 if it need not
 
 
-def expect(rig: Rig, outcome: Outcome, schedule: Floats, change: Floats | None) -> Expectation:
+def expect(
+    rig: Rig, outcome: CalibrationOutcome, schedule: Floats, change: Floats | None
+) -> Expectation:
     """From the applied values of the whole schedule, and their change at this step.
 
     Where that change is not known, any clear move of a single sensor will do.
@@ -72,7 +74,7 @@ def expect(rig: Rig, outcome: Outcome, schedule: Floats, change: Floats | None) 
     return Expectation(bands, np.where(chief, needed, 0.0))
 
 
-def _response(rig: Rig, outcome: Outcome) -> Floats | None:
+def _response(rig: Rig, outcome: CalibrationOutcome) -> Floats | None:
     """Raw units for each SI unit: by today's fit if that is sound, else by what was known."""
     sound = outcome.verdicts and all(
         v.see is not None and v.span and v.see < _TRUSTED_SEE * v.span for v in outcome.verdicts
@@ -89,7 +91,7 @@ def _response(rig: Rig, outcome: Outcome) -> Floats | None:
     return np.linalg.inv(gains) if np.linalg.matrix_rank(gains) == len(gains) else None
 
 
-class Watch:
+class StepWatch:
     """All its times are those of the samples, so a slow or a fast computer judges alike."""
 
     def __init__(self, monitor: Monitor, names: Sequence[str], expected: Expectation) -> None:
@@ -108,7 +110,7 @@ class Watch:
     def look(self, monitor: Monitor, ranges: Sequence[tuple[float, float]]) -> Sight:
         rows = monitor.raw(self._seconds)[:, self._columns]
         if not len(rows) or not np.isfinite(rows).all():
-            return Sight(Phase.NO_SIGNAL, self._named(np.isnan(rows.sum(axis=0))))
+            return Sight(StepPhase.NO_SIGNAL, self._named(np.isnan(rows.sum(axis=0))))
         if not np.isfinite(self._before).all():
             self._before = self._glance(monitor)
         expected = self.expected
@@ -127,8 +129,8 @@ class Watch:
             for name, row, cut, calm in zip(self._names, rows.T, clipped, steady, strict=True)
         }
         if (unmoved := (gone < expected.moves) & ~clipped).any():
-            return Sight(Phase.AWAITING_MOVE, self._named(unmoved), stirred, readings)
-        phase = Phase.STEADY if steady.all() else Phase.SETTLING
+            return Sight(StepPhase.AWAITING_MOVE, self._named(unmoved), stirred, readings)
+        phase = StepPhase.STEADY if steady.all() else StepPhase.SETTLING
         return Sight(phase, self._named(~steady) if fresh else (), stirred, readings)
 
     def _glance(self, monitor: Monitor) -> Floats:

@@ -7,7 +7,7 @@ from datetime import UTC, datetime
 import numpy as np
 
 from app.workflows.calibration.filing import file_calibration, set_water
-from app.workflows.calibration.outcome import Outcome, assess_sensor
+from app.workflows.calibration.outcome import CalibrationOutcome, assess_sensor
 from app.workflows.calibration.schedule import (
     Step,
     applied_values,
@@ -16,15 +16,15 @@ from app.workflows.calibration.schedule import (
     next_load,
 )
 from app.workflows.calibration.session import (
+    CalibrationStop,
     Job,
     Reading,
     Session,
-    Stop,
     forget_session,
     remember_job,
     save_session,
 )
-from app.workflows.calibration.watch import Expectation, Phase, Sight, Watch, expect
+from app.workflows.calibration.watch import Expectation, Sight, StepPhase, StepWatch, expect
 from app.workflows.live.monitor import Monitor
 from app.workflows.live.station import State, Station
 from config.errors import InputError
@@ -51,7 +51,7 @@ def begin(station: Station, job: Job) -> "Wizard":
         amounts = [step.amount for step in job.steps]
         job = replace(job, steps=(Step(max(amounts)), Step(min(amounts))))
     groups = [job.channels] if job.together else job.sensors
-    stops = tuple(Stop(group, step) for group in groups for step in job.steps)
+    stops = tuple(CalibrationStop(group, step) for group in groups for step in job.steps)
     set_water(campaign, job.temperature_c, job.depth_m)
     wizard = Wizard(station, Session(job, datetime.now(UTC), station.source.simulated, stops))
     if not job.check:
@@ -74,13 +74,13 @@ class Wizard:
             )
         if station.source and station.source.simulated != session.simulated:
             raise InputError("This was begun with another backend. Discard it and start again.")
-        self.outcomes: list[Outcome] = []
+        self.outcomes: list[CalibrationOutcome] = []
         self.current: int | None = None  # the stop that is called for; None when all are taken
         self.moving: tuple[str, ...] = ()  # the channels that are to make it
-        self.sight = Sight(Phase.NO_SIGNAL)
+        self.sight = Sight(StepPhase.NO_SIGNAL)
         self.asked = False  # the point is to be taken as soon as it is steady
         self._after_move = False
-        self._watch: Watch | None = None
+        self._watch: StepWatch | None = None
         # After a break, the sensors may be anywhere.
         self._place_known = not any(stop.readings for stop in session.stops)
         self._assess()
@@ -113,17 +113,17 @@ class Wizard:
         monitor, source = self._monitor(), self.station.source
         if self.current is None or monitor is None or source is None:
             self._place_known &= self._watch is None
-            self.sight, self._watch = Sight(Phase.NO_SIGNAL), None
+            self.sight, self._watch = Sight(StepPhase.NO_SIGNAL), None
             return False
         if self._watch is None or not self._watch.follows(monitor):
-            self._watch = Watch(monitor, self.moving, self._expectation())
+            self._watch = StepWatch(monitor, self.moving, self._expectation())
         sight = self.sight = self._watch.look(monitor, source.ranges)
         if not sight.readings or not all(reading.steady for reading in sight.readings.values()):
             return False
         if self.asked:
             due = sight.stirred or not self._after_move
         else:
-            due = self.job.automatic and sight.phase is Phase.STEADY
+            due = self.job.automatic and sight.phase is StepPhase.STEADY
         if due:
             self._keep(sight.readings)
         return due
@@ -172,7 +172,7 @@ class Wizard:
         shares = [(v.see or 0) / (v.see_limit or 1) for v in outcome.verdicts]
         worst = int(np.argmax(shares)) if shares else None
         step = next_load(self.rig, job.family, job.unit, job.steps, loads, worst)
-        stop = Stop(job.channels, step, proposed=True)
+        stop = CalibrationStop(job.channels, step, proposed=True)
         self._save(replace(self.session, stops=(*self.session.stops, stop)))
         self._call(len(self.session.stops) - 1, job.channels)
 
@@ -218,7 +218,7 @@ class Wizard:
         taken = [index for index, stop in enumerate(stops) if name in stop.readings]
         return max(taken, key=lambda i: (stops[i].readings[name].taken, i), default=None)
 
-    def _moving_outcomes(self) -> list[Outcome]:
+    def _moving_outcomes(self) -> list[CalibrationOutcome]:
         return [outcome for outcome in self.outcomes if outcome.channels[0] in self.moving]
 
     def _expectation(self) -> Expectation:
@@ -258,11 +258,11 @@ class Wizard:
 
     def _call(self, index: int | None, names: tuple[str, ...]) -> None:
         self.current, self.moving, self.asked = index, names, False
-        self.sight, self._watch = Sight(Phase.SETTLING), None
+        self.sight, self._watch = Sight(StepPhase.SETTLING), None
         if index is not None and (monitor := self._monitor()):
-            self._watch = Watch(monitor, names, self._expectation())
+            self._watch = StepWatch(monitor, names, self._expectation())
 
-    def _change(self, index: int, change: Callable[[Stop], Stop]) -> None:
+    def _change(self, index: int, change: Callable[[CalibrationStop], CalibrationStop]) -> None:
         stops = tuple(change(s) if i == index else s for i, s in enumerate(self.session.stops))
         self._save(replace(self.session, stops=stops))
 

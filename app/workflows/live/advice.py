@@ -2,12 +2,12 @@
 
 from typing import Literal, NamedTuple
 
-from app.results.sea import sea_advice
-from app.results.summary import counted
+from app.presentation.sea import sea_advice
+from app.presentation.summary import counted
 from app.workflows.live.analyst import Findings
 from app.workflows.live.station import State, Station
-from processing.regular.analysis import RegularResult
-from processing.survey import STILL_WATER
+from processing.analysis.regular.analysis import RegularResult
+from processing.analysis.survey import STILL_WATER
 from processing.uncertainty.verdict import Verdict
 
 

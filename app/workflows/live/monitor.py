@@ -4,12 +4,12 @@ import math
 import weakref
 from pathlib import Path
 
-from daq.history import History
 from daq.runs.file import Run
 from daq.runs.header import Event, RunHeader
-from processing.analyser import Analyser
+from daq.runs.history import History
+from processing.analysis.analyser import Analyser
 from processing.arrays import Floats
-from processing.setup import Selection, Setup
+from processing.signals.setup import Selection, Setup
 
 
 class Store:
@@ -33,7 +33,7 @@ class Monitor:
         self.setup = setup
         self.header = header
         self.path = path
-        self.rate_hz = setup.rate_hz / setup.thinning  # of the history's rows
+        self.rate_hz = setup.rate_hz / setup.decimation  # of the history's rows
         self.analyser = Analyser(self.history, setup)
         self.selection = Selection()
         self.position_s: float | None = None  # where a replay stands; else at the latest sample
@@ -57,6 +57,6 @@ class Monitor:
         return [event for event in self.events if event.time_s <= now_s]
 
     def raw(self, seconds: float) -> Floats:
-        """The latest readings as the card gave them (but thinned), samples by channels."""
+        """The latest readings as the card gave them (but decimated), samples by channels."""
         stop = round(self.now_s * self.rate_hz)
         return self.history.read(max(0, stop - math.ceil(seconds * self.rate_hz)), stop)

@@ -7,17 +7,17 @@ from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
-from app.workflows.analysing import course_warnings, empty_history, saved_setup
 from app.workflows.live.monitor import Monitor, Store
+from app.workflows.runs.analysing import course_warnings, empty_history, saved_setup
 from config.errors import NoResultError
-from daq.choices import load_choices
+from daq.campaign.choices import load_choices
 from daq.runs.file import Run
 from daq.runs.header import Event
-from daq.sources.replay import ReplaySource
-from processing.analyser import Analyser
+from daq.runs.replay import ReplaySource
+from processing.analysis.analyser import Analyser
 from processing.arrays import Floats, Samples
-from processing.results import RunResult
-from processing.setup import Selection
+from processing.results.run import RunResult
+from processing.signals.setup import Selection
 
 FASTEST = math.inf
 
@@ -28,7 +28,7 @@ def saved_monitor(run: Run, store: Store | None = None) -> Monitor:
     setup = saved_setup(run, choices)
     monitor = Monitor(store or Store(empty_history(run, setup), run), setup, run.header, run.path)
     monitor.selection = choices.selection
-    monitor.length_s = run.count // setup.thinning / monitor.rate_hz
+    monitor.length_s = run.count // setup.decimation / monitor.rate_hz
     monitor.events = sorted(run.events, key=lambda event: event.time_s)
     return monitor
 
@@ -100,7 +100,7 @@ class Replay:
     @property
     def loaded(self) -> float:
         """The share of the run that has been read. Until all has, later moments must wait."""
-        rows = self.run.count // self.monitor.setup.thinning
+        rows = self.run.count // self.monitor.setup.decimation
         return self.monitor.history.count / rows if rows else 1.0
 
     def play(self) -> None:

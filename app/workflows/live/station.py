@@ -10,23 +10,23 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Literal
 
 from app.crashes import explain
-from app.workflows.analysing import setup_of
-from app.workflows.judging import judge
 from app.workflows.live.analyst import Analyst
+from app.workflows.live.judging import judge
 from app.workflows.live.monitor import Monitor, Store
 from app.workflows.live.replay import Replay, saved_monitor
 from app.workflows.live.zeroing import Zeroing
+from app.workflows.runs.analysing import setup_of
 from config.errors import InputError
 from daq.campaign import Campaign
-from daq.choices import load_choices, save_choices
-from daq.history import Spool
+from daq.campaign.choices import load_choices, save_choices
 from daq.recorder import messages as m
 from daq.recorder.client import Recorder
-from daq.recorder.recovery import recover
+from daq.recorder.disk.recovery import recover
 from daq.runs.file import Run
 from daq.runs.header import Event, RunHeader, standing_alarms
+from daq.runs.history import Spool
 from daq.sources.source import SourceInfo
-from processing.setup import Selection
+from processing.signals.setup import Selection
 
 if TYPE_CHECKING:
     from daq.sources.simulated.controls import Control
@@ -152,7 +152,7 @@ class Station:
             header = RunHeader(self.rig_text, source, now, store.current(), store.zero())
             setup = setup_of(header)
             held = self.preview.store if self.preview else None
-            spool = held or Store(Spool(len(self.rig.channels), setup.thinning, _PREVIEW_ROWS))
+            spool = held or Store(Spool(len(self.rig.channels), setup.decimation, _PREVIEW_ROWS))
             self.preview = Monitor(spool, setup)
             if recorder := self.recorder:
                 names = set(self.rig.names)
@@ -293,7 +293,7 @@ class Station:
             case m.Started(path, header, previewed):
                 self._previewed = previewed
                 setup = setup_of(header)
-                spool = Spool(len(setup.rig.channels), setup.thinning)
+                spool = Spool(len(setup.rig.channels), setup.decimation)
                 self.run, self.state = Monitor(Store(spool), setup, header, path), State.RECORDING
             case m.Recorded(samples) if self.run:
                 self.run.history.append(samples)

@@ -1,1 +1,1 @@
-"""A whole campaign's results, for the window and the report alike."""
+"""What the Overview and the strip charts draw: envelopes at any zoom, and aligned repeats."""

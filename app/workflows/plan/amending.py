@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 
 from app.workflows.plan.generating import sheet_of
-from app.workflows.plan.progress import Progress, changes
+from app.workflows.plan.progress import PlanProgress, changes
 from app.workflows.plan.sheet import Sheet
 from config.rig import Rig
 from daq.runs.header import Condition
@@ -19,7 +19,7 @@ class MoreRepeats:
     lacking: int
 
 
-def more_repeats(progress: Progress, judged: Condition, verdict: Verdict) -> MoreRepeats | None:
+def more_repeats(progress: PlanProgress, judged: Condition, verdict: Verdict) -> MoreRepeats | None:
     """None where more runs are not the answer, or the plan cannot say of what."""
     if not verdict.more_runs or judged.wave is None:
         return None
@@ -34,7 +34,7 @@ def more_repeats(progress: Progress, judged: Condition, verdict: Verdict) -> Mor
     return MoreRepeats(condition, planned, lacking)
 
 
-def with_repeats(sheet: Sheet, progress: Progress, more: MoreRepeats, rig: Rig) -> Sheet:
+def with_repeats(sheet: Sheet, progress: PlanProgress, more: MoreRepeats, rig: Rig) -> Sheet:
     """A new row, where it comes soonest without a change of set-up, but after what is planned."""
     condition, pending = more.condition, progress.pending
 

@@ -7,10 +7,10 @@ from itertools import count
 
 from app.workflows.plan.sheet import Sheet
 from config.errors import InputError
-from config.plan import FORMAT_VERSION, Column
+from config.plan import FORMAT_VERSION, PlanColumn
 from config.rig import Rig, parse_rig
 from config.text import parse_number
-from processing.design.designs import MOST_CONDITIONS, Design, combinations, run_order
+from processing.campaign.designs import MOST_CONDITIONS, Design, combinations, run_order
 
 Levels = tuple[str, ...]
 _Cells = dict[str, str]  # by heading
@@ -191,7 +191,7 @@ def _wave(height: str, period: str) -> _Cells:
     return {"height [m]": height, "period [s]": period}
 
 
-def _refuse_doubles(columns: Sequence[Column]) -> None:
+def _refuse_doubles(columns: Sequence[PlanColumn]) -> None:
     """A factor may take the place of a wave's lesser settings, but not of the plan's frame."""
     for column in columns:
         free = ("factor", "setting", "direction", "spreading", "gamma", "repeat time")
@@ -199,7 +199,7 @@ def _refuse_doubles(columns: Sequence[Column]) -> None:
             raise InputError(f"'{column.heading}' would be read as the {column.role}. Rename it.")
 
 
-def _blocking(name: str, columns: Sequence[Column]) -> str:
+def _blocking(name: str, columns: Sequence[PlanColumn]) -> str:
     """The heading of the factor of this name."""
     for column in columns:
         bare = column.heading.partition("[")[0].strip()
@@ -210,7 +210,7 @@ def _blocking(name: str, columns: Sequence[Column]) -> str:
     raise InputError(f"There is no factor '{name}' to block by. Choose from: {known or 'none'}.")
 
 
-def _without_model(conditions: Sequence[_Cells], columns: Sequence[Column]) -> list[_Cells]:
+def _without_model(conditions: Sequence[_Cells], columns: Sequence[PlanColumn]) -> list[_Cells]:
     """Each wave once: the model's own factors mean nothing while it is out."""
     kept = [
         column.heading

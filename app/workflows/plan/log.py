@@ -5,15 +5,15 @@ from dataclasses import dataclass, replace
 from datetime import datetime
 from pathlib import Path
 
-from app.workflows.checks.rejecting import log_entry
-from app.workflows.repeats import result_of
-from app.workflows.run_list import RunEntry
+from app.workflows.runs.rejecting import log_entry
+from app.workflows.runs.repeats import result_of
+from app.workflows.runs.run_list import RunEntry
 from config.errors import InputError
-from daq.choices import load_choices, save_choices
-from daq.drafts import Progress, no_progress
-from daq.exporting.spreadsheet import Cell, write_csv
+from daq.campaign.choices import load_choices, save_choices
+from daq.formats.drafts import Progress, no_progress
+from daq.formats.exporting.spreadsheet import Cell, write_csv
 from daq.runs.header import Condition
-from processing.design.misses import Comparison, compare_with_target, miss_warning
+from processing.analysis.target import Comparison, compare_with_target, miss_warning
 
 _compared: dict[Path, tuple[RunEntry, tuple[Comparison, ...]]] = {}
 

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from contextlib import suppress
 
 from app.workflows.plan.file import read_sheet, require_sound, set_aside, write_sheet
-from app.workflows.plan.progress import Progress, Step, read_progress
+from app.workflows.plan.progress import PlanProgress, PlanStep, read_progress
 from app.workflows.plan.sheet import Sheet
-from app.workflows.run_list import RunEntry
+from app.workflows.runs.run_list import RunEntry
 from config.errors import InputError
 from config.plan import Plan
 from daq.campaign import Campaign
@@ -24,7 +24,7 @@ class Planner:
         self.runs: Sequence[RunEntry] = ()
         self.sheet = Sheet()
         self.plan = Plan()
-        self.progress = Progress()
+        self.progress = PlanProgress()
         self.problem = ""  # why the plan cannot be followed
         self.unreadable = False
         self._version: object = None
@@ -32,7 +32,7 @@ class Planner:
         self._chosen: int | None = None
 
     @property
-    def next(self) -> Step | None:
+    def next(self) -> PlanStep | None:
         pending = [] if self.problem else self.progress.pending
         chosen = (step for step in pending if step.row.number == self._chosen)
         return next(chosen, pending[0] if pending else None)
@@ -52,7 +52,7 @@ class Planner:
                 found.append(f"{workbook.name} is not read. Save it as CSV, as {self.path.name}.")
         return found
 
-    def choose(self, step: Step) -> None:
+    def choose(self, step: PlanStep) -> None:
         """Take this row's condition out of turn."""
         pending = [s for s in self.progress.steps_of(step.condition) if s.left]
         if not pending:

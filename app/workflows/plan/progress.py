@@ -5,25 +5,25 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 from app.workflows.preparing import prepare_run
-from app.workflows.run_list import RunEntry, SavedRun
+from app.workflows.runs.run_list import RunEntry, SavedRun
 from config.errors import InputError
-from config.plan import Plan, Row, is_setting
+from config.plan import Plan, PlanRow, is_setting
 from config.rig import Rig, parse_rig, with_settings
 from config.wave import Wave
 from daq.campaign import Campaign
 from daq.recorder.messages import RunRequest
 from daq.runs.header import Condition
-from processing.design.limits import least_length_s, usual_length_s
+from processing.campaign.limits import least_length_s, usual_length_s
 
 # A run that was stopped by hand counts if it has this share of the length that it needs.
 _ENOUGH = 0.75
 
 
 @dataclass(frozen=True)
-class Step:
+class PlanStep:
     """A row of the plan, with the runs that count towards it."""
 
-    row: Row
+    row: PlanRow
     rig: Rig  # with the row's settings
     seconds: float  # of each run
     runs: tuple[RunEntry, ...] = ()
@@ -52,17 +52,17 @@ class Step:
 
 
 @dataclass(frozen=True)
-class Progress:
-    steps: tuple[Step, ...] = ()
+class PlanProgress:
+    steps: tuple[PlanStep, ...] = ()
     last: Condition | None = None  # of the latest run, which tells how the tank is set up
     warnings: tuple[str, ...] = ()
     reached: int = 0  # the number of the row that was last run
 
     @property
-    def pending(self) -> list[Step]:
+    def pending(self) -> list[PlanStep]:
         """In their order; but a row left behind waits until the end if it needs another set-up."""
 
-        def waits(step: Step) -> bool:
+        def waits(step: PlanStep) -> bool:
             return step.row.number < self.reached and bool(changes(self.last, step.condition))
 
         return sorted((step for step in self.steps if step.left), key=waits)
@@ -75,12 +75,12 @@ class Progress:
     def left(self) -> int:
         return sum(step.left for step in self.steps)
 
-    def steps_of(self, condition: Condition) -> list[Step]:
+    def steps_of(self, condition: Condition) -> list[PlanStep]:
         """The rows that a run of this condition could count towards."""
         return [step for step in self.steps if identity(step.condition) == identity(condition)]
 
 
-def read_progress(plan: Plan, rig_text: str, runs: Sequence[RunEntry]) -> Progress:
+def read_progress(plan: Plan, rig_text: str, runs: Sequence[RunEntry]) -> PlanProgress:
     """A run counts for the first row of its condition that lacks one, whatever the row's name.
 
     So rows may be moved, renamed or added at any time. Rejected and cut-off runs do not count.
@@ -116,8 +116,10 @@ def read_progress(plan: Plan, rig_text: str, runs: Sequence[RunEntry]) -> Progre
         f"Saved runs named {', '.join(outdated)} are of another condition than the plan now "
         "gives that name, so they do not count."
     ]
-    return Progress(
-        tuple(Step(s.row, s.rig, s.seconds, tuple(c)) for s, c in zip(steps, counted, strict=True)),
+    return PlanProgress(
+        tuple(
+            PlanStep(s.row, s.rig, s.seconds, tuple(c)) for s, c in zip(steps, counted, strict=True)
+        ),
         last,
         tuple(warnings if outdated else ()),
         reached,
@@ -143,10 +145,10 @@ def changes(before: Condition | None, after: Condition) -> list[str]:
     return found
 
 
-def _step(row: Row, rig_text: str) -> Step:
+def _step(row: PlanRow, rig_text: str) -> PlanStep:
     settings = tuple(row.settings.items())
     seconds = row.length_s or _lengths_s(row.wave, rig_text, settings)[1]
-    return Step(row, _rig(rig_text, settings), seconds)
+    return PlanStep(row, _rig(rig_text, settings), seconds)
 
 
 @lru_cache(maxsize=512)
@@ -162,14 +164,14 @@ def _lengths_s(
     return least_length_s(wave, rig), usual_length_s(wave, rig)
 
 
-def _long_enough(step: Step, run: SavedRun) -> bool:
+def _long_enough(step: PlanStep, run: SavedRun) -> bool:
     if run.seconds >= 0.99 * step.seconds:
         return True
     least_s = _lengths_s(step.row.wave, run.header.rig_text, ())[0]
     return run.status == "complete" and run.seconds >= _ENOUGH * min(least_s, step.seconds)
 
 
-def _only_labelled_since(step: Step, run: SavedRun) -> bool:
+def _only_labelled_since(step: PlanStep, run: SavedRun) -> bool:
     """Whether the row differs from the run only by columns that were added or removed."""
     ours, theirs = step.condition, run.header.condition
     if (ours.wave, ours.with_model) != (theirs.wave, theirs.with_model):

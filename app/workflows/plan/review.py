@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from itertools import pairwise
 from statistics import median
 
-from app.workflows.plan.progress import Progress, Step, changes, identity
-from app.workflows.run_list import RunEntry
+from app.workflows.plan.progress import PlanProgress, PlanStep, changes, identity
+from app.workflows.runs.run_list import RunEntry
 from config.wave import Wave
-from processing.design.limits import wave_warnings
+from processing.campaign.limits import wave_warnings
 
 _USUAL_PAUSE_S = 300.0
 _LONGEST_PAUSE_S = 1800.0  # a longer one was a break
@@ -54,7 +54,7 @@ def duration(seconds: float) -> str:
 
 
 def tank_time(
-    progress: Progress, runs: Sequence[RunEntry], pause_s: float | None = None
+    progress: PlanProgress, runs: Sequence[RunEntry], pause_s: float | None = None
 ) -> TankTime:
     """Without `pause_s`, it is the median between the saved runs, or else five minutes."""
     saved = [entry.run for entry in runs if entry.run and not entry.run.header.imported_from]
@@ -76,11 +76,11 @@ def tank_time(
     return TankTime(progress.left, recording_s, pause_s, measured, len(costs_s), sum(costs_s))
 
 
-def step_warnings(step: Step) -> list[str]:
+def step_warnings(step: PlanStep) -> list[str]:
     return list(wave_warnings(step.row.wave, step.seconds, step.rig)) if step.row.repeats else []
 
 
-def row_warnings(steps: Sequence[Step]) -> list[str]:
+def row_warnings(steps: Sequence[PlanStep]) -> list[str]:
     """Each once, with the rows that it is about."""
     rows: dict[str, list[int]] = {}
     known: dict[object, list[str]] = {}
@@ -98,7 +98,7 @@ def _listed(numbers: list[int]) -> str:
     return f"Row{'s' * (len(numbers) > 1)} {', '.join(map(str, numbers[:6]))}{more}"
 
 
-def summary(progress: Progress) -> str:
+def summary(progress: PlanProgress) -> str:
     conditions = len({identity(step.condition) for step in progress.steps if step.row.repeats})
     runs = f"{progress.total} run{'s' * (progress.total != 1)}"
     done = progress.total - progress.left

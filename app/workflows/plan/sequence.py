@@ -6,14 +6,14 @@ from pathlib import Path
 
 from app.workflows.live.station import IN_RUN, State, Station
 from app.workflows.live.zeroing import tank_stillness
-from app.workflows.plan.progress import Step, changes
+from app.workflows.plan.progress import PlanStep, changes
 from config.errors import InputError
 from daq.recorder.messages import Disarmed, Ended, Failed, RunRequest
 from daq.runs.header import Condition
 from processing.calibration.record import Zero
 
 
-class Phase(Enum):
+class SequencePhase(Enum):
     IDLE = auto()
     CHANGING = auto()  # someone must alter the apparatus, and say so
     SETTLING = auto()
@@ -23,7 +23,12 @@ class Phase(Enum):
     JUDGING = auto()
 
 
-PREPARING = (Phase.CHANGING, Phase.SETTLING, Phase.ZEROING, Phase.CONFIRMING)
+PREPARING = (
+    SequencePhase.CHANGING,
+    SequencePhase.SETTLING,
+    SequencePhase.ZEROING,
+    SequencePhase.CONFIRMING,
+)
 _FIRST_LOOK_S = 1.0
 _BLIND = "No calibrated probe tells whether the tank has settled. Go on when it has."
 
@@ -32,8 +37,8 @@ class Sequence:
     """Nothing here waits. Call `poll` now and then, and `hear` with each of the station's news."""
 
     def __init__(self, station: Station) -> None:
-        self.phase = Phase.IDLE
-        self.step: Step | None = None
+        self.phase = SequencePhase.IDLE
+        self.step: PlanStep | None = None
         self.text = ""  # what is being waited for, before the run
         self.saved: Path | None = None  # the run that this sequence made
         self._station = station
@@ -45,60 +50,62 @@ class Sequence:
     @property
     def needs_operator(self) -> bool:
         """Whether nothing more happens until `proceed`."""
-        return self.phase in (Phase.CHANGING, Phase.CONFIRMING) or self.text == _BLIND
+        return (
+            self.phase in (SequencePhase.CHANGING, SequencePhase.CONFIRMING) or self.text == _BLIND
+        )
 
-    def start(self, step: Step, last: Condition | None, seed: int | None = None) -> None:
+    def start(self, step: PlanStep, last: Condition | None, seed: int | None = None) -> None:
         """`last` is the condition that the apparatus was last set up for."""
         if (state := self._station.state) is not State.READY:
             raise InputError(f"Cannot start the next run now ({state.value.lower()}).")
         self.step, self.saved, self._seed = step, None, seed
         if needed := changes(last, step.condition):
-            self._enter(Phase.CHANGING, f"Set up for {step.row.name}: {'; '.join(needed)}.")
+            self._enter(SequencePhase.CHANGING, f"Set up for {step.row.name}: {'; '.join(needed)}.")
         else:
             self._settle()
 
     def proceed(self) -> None:
         """The operator's go-ahead: the set-up is done, the tank will do, the warnings are read."""
         self._check_station()
-        if self.phase is Phase.CHANGING:
+        if self.phase is SequencePhase.CHANGING:
             self._settle()
-        elif self.phase is Phase.SETTLING:
+        elif self.phase is SequencePhase.SETTLING:
             self._zero()
-        elif self.phase is Phase.CONFIRMING and self._request:
+        elif self.phase is SequencePhase.CONFIRMING and self._request:
             self._accepted |= set(self._request.warnings)
             self._record()
 
     def cancel(self) -> None:
         """Only the preparation: a run that has begun is stopped at the station."""
         if self.phase in PREPARING:
-            self._enter(Phase.IDLE)
+            self._enter(SequencePhase.IDLE)
 
     def poll(self) -> None:
         station = self._station
         self._check_station()
-        if self.phase is Phase.SETTLING:
+        if self.phase is SequencePhase.SETTLING:
             self._settle()
-        elif self.phase is Phase.ZEROING and station.state is State.READY:
-            self._enter(Phase.IDLE)
+        elif self.phase is SequencePhase.ZEROING and station.state is State.READY:
+            self._enter(SequencePhase.IDLE)
             # Otherwise the zero could not be saved, as the station has said.
             if station.campaign.calibrations.zero() != self._old_zero:
                 self._record()
-        elif self.phase is Phase.JUDGING:
+        elif self.phase is SequencePhase.JUDGING:
             findings = station.analyst.findings
             judged = findings.final and findings.monitor is station.analysed
             if judged or station.replay or not (station.run and station.run.final):
-                self._enter(Phase.IDLE)
+                self._enter(SequencePhase.IDLE)
 
     def hear(self, news: object) -> None:
-        if self.phase is not Phase.RUNNING:
+        if self.phase is not SequencePhase.RUNNING:
             return
         if isinstance(news, Ended):
             self.saved = news.path
-            self._enter(Phase.JUDGING)
+            self._enter(SequencePhase.JUDGING)
         elif isinstance(news, Disarmed | Failed) and self._station.state not in IN_RUN:
-            self._enter(Phase.IDLE)
+            self._enter(SequencePhase.IDLE)
 
-    def _enter(self, phase: Phase, text: str = "") -> None:
+    def _enter(self, phase: SequencePhase, text: str = "") -> None:
         self.phase, self.text = phase, text
 
     def _check_station(self) -> None:
@@ -111,34 +118,36 @@ class Sequence:
         still = tank_stillness(preview) if preview else None
         if still and still.moving:
             self._enter(
-                Phase.SETTLING,
+                SequencePhase.SETTLING,
                 f"Waiting for the tank to settle: {still.probe} moves by "
                 f"±{1000 * still.motion_m:.1f} mm, and the limit is {1000 * still.limit_m:g} mm.",
             )
         elif still and not still.settled:
             wait_s = math.ceil(still.wait_s)
-            self._enter(Phase.SETTLING, f"The tank looks still. Watching {wait_s} s for a seiche.")
+            self._enter(
+                SequencePhase.SETTLING, f"The tank looks still. Watching {wait_s} s for a seiche."
+            )
         elif still:
             self._zero()
         elif preview and preview.now_s > _FIRST_LOOK_S:
-            self._enter(Phase.SETTLING, _BLIND)
+            self._enter(SequencePhase.SETTLING, _BLIND)
         else:
-            self._enter(Phase.SETTLING, "Waiting for the tank to settle.")
+            self._enter(SequencePhase.SETTLING, "Waiting for the tank to settle.")
 
     def _zero(self) -> None:
         if self._station.state is State.READY:
             self._old_zero = self._station.campaign.calibrations.zero()
             self._station.zero()
-            self._enter(Phase.ZEROING, "Zeroing: keep the water still.")
+            self._enter(SequencePhase.ZEROING, "Zeroing: keep the water still.")
         else:  # a zero taken by hand comes first
-            self._enter(Phase.SETTLING, "Waiting for the zero to end.")
+            self._enter(SequencePhase.SETTLING, "Waiting for the zero to end.")
 
     def _record(self) -> None:
         assert self.step
-        self._enter(Phase.IDLE)  # which is where an error leaves it
+        self._enter(SequencePhase.IDLE)  # which is where an error leaves it
         self._request = request = self.step.request(self._station.campaign, self._seed)
         if new := [text for text in request.warnings if text not in self._accepted]:
-            self._enter(Phase.CONFIRMING, " ".join(new))
+            self._enter(SequencePhase.CONFIRMING, " ".join(new))
         else:
             self._station.record(request)
-            self._enter(Phase.RUNNING)
+            self._enter(SequencePhase.RUNNING)

@@ -13,12 +13,12 @@ from functools import lru_cache
 from typing import Self
 
 from config.errors import InputError
-from config.plan import Cell, Column, Plan, check_rows, read_columns, role_of
+from config.plan import Cell, Plan, PlanColumn, check_rows, read_columns, role_of
 from config.rig import Rig, parse_rig
-from daq.tables.delimiters import tidy
-from daq.tables.headings import guard_formula, is_unit, split_unit, unguard_formula
-from daq.tables.layout import is_blank
-from daq.tables.numbers import (
+from daq.formats.tables.delimiters import tidy
+from daq.formats.tables.headings import guard_formula, is_unit, split_unit, unguard_formula
+from daq.formats.tables.layout import is_blank
+from daq.formats.tables.numbers import (
     AmbiguousNumberError,
     Mark,
     decimal_marks,
@@ -50,7 +50,7 @@ class Sheet:
     def index(self, number: int) -> int:
         return number - self.number(0)
 
-    def columns(self, rig: Rig) -> list[Column]:
+    def columns(self, rig: Rig) -> list[PlanColumn]:
         units = self.rows[0] if self.rows and _is_units(self.rows[0]) else [""] * len(self.headings)
         headings = []
         for heading, stated in zip(self.headings, units, strict=True):
@@ -213,7 +213,7 @@ def _cell(text: str, mark: Mark | None) -> Cell:
     return Cell(text, number, unit) if number is not None and math.isfinite(number) else Cell(text)
 
 
-def _place(columns: Sequence[Column], wanted: Column) -> int | None:
+def _place(columns: Sequence[PlanColumn], wanted: PlanColumn) -> int | None:
     by_name = wanted.role in ("factor", "setting")
     fitting = (
         at

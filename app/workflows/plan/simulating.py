@@ -7,14 +7,14 @@ from pathlib import Path
 from queue import SimpleQueue
 
 from app.workflows.plan.file import load_plan
-from app.workflows.plan.progress import Step, read_progress
-from app.workflows.run_list import list_runs
+from app.workflows.plan.progress import PlanStep, read_progress
+from app.workflows.runs.run_list import list_runs
 from config.errors import FaultError, InputError
 from config.rig import parse_rig
 from daq.campaign import Campaign
 from daq.recorder.loop import Loop
 from daq.recorder.messages import Ended, Failed, Preview, RunRequest
-from daq.recorder.wire import Close, Command, Fire, Report, Setup
+from daq.recorder.wire import Close, Command, Fire, RecorderSetup, Report
 from daq.sources.simulated import SimulatedSource
 from daq.sources.simulated.checks import check_stimulus
 from daq.sources.source import Stimulus
@@ -22,7 +22,7 @@ from daq.sources.source import Stimulus
 _LONGEST_ARMED_S = 120.0
 
 
-def simulate_plan(campaign: Campaign, seed: int = 1) -> Iterator[tuple[Step, Path]]:
+def simulate_plan(campaign: Campaign, seed: int = 1) -> Iterator[tuple[PlanStep, Path]]:
     """Yields each run once it is saved. Each starts in a settled tank, with the latest zero.
 
     The same seed gives the same samples, however often the work is stopped and taken up again.
@@ -66,7 +66,7 @@ def _record(campaign: Campaign, request: RunRequest) -> Path:
                 commands.put(Fire())
 
     commands.put(request)
-    setup = Setup(campaign, request.rig_text, False)
+    setup = RecorderSetup(campaign, request.rig_text, False)
     loop = Loop(setup, lambda: SimulatedSource(rig, paced=False), commands, listen)
     with ThreadPoolExecutor(1) as thread:  # so that Ctrl-C waits for the run to be saved
         thread.submit(loop.run).result()

@@ -8,8 +8,8 @@ from pathlib import Path
 
 from daq.recorder.disk.folder import draft_of, journal_of
 from daq.recorder.disk.journal import JournalWriter
+from daq.recorder.disk.recovery import recover_run
 from daq.recorder.messages import Ended
-from daq.recorder.recovery import recover_run
 from daq.runs.file import RunWriter
 from daq.runs.header import Event, RunHeader, Status
 from daq.storage import patiently, write_fault

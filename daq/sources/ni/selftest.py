@@ -28,14 +28,14 @@ _LATENCY_S = 0.05
 
 
 @dataclass(frozen=True)
-class Check:
+class SelfTestFinding:
     card: str
     name: str
     outcome: Outcome  # "noted" is a fact for the report, and neither good nor bad
     finding: str
 
 
-def self_test(cards: Sequence[Card]) -> Iterator[Check]:
+def self_test(cards: Sequence[Card]) -> Iterator[SelfTestFinding]:
     """Takes a few seconds for each card. A card that another program holds is left alone."""
     usable = []
     for card in (card for card in cards if card.inputs):
@@ -46,7 +46,9 @@ def self_test(cards: Sequence[Card]) -> Iterator[Check]:
             for name, trial in bench.trials():
                 yield _check(card.name, name, trial)
         elif first.outcome == "failed":
-            yield Check(card.name, "Other checks", "noted", "left out, as it does not open")
+            yield SelfTestFinding(
+                card.name, "Other checks", "noted", "left out, as it does not open"
+            )
     one_each = {card.owner: card for card in reversed(usable)}
     for pair in pairwise(reversed(one_each.values())):
         both = _Pair(pair, cards)
@@ -54,14 +56,14 @@ def self_test(cards: Sequence[Card]) -> Iterator[Check]:
         yield _check(both.name, "Shared clock", both.shared_clock)
 
 
-def _check(card: str, name: str, trial: Callable[[], _Finding]) -> Check:
+def _check(card: str, name: str, trial: Callable[[], _Finding]) -> SelfTestFinding:
     warnings: list[str] = []
     try:
         with collecting_warnings(warnings):
             outcome, finding = trial()
     except TankdaqError as error:
         outcome, finding = "failed", str(error)
-    return Check(card, name, outcome, " ".join([finding, *dict.fromkeys(warnings)]))
+    return SelfTestFinding(card, name, outcome, " ".join([finding, *dict.fromkeys(warnings)]))
 
 
 def _verdict(good: object, finding: str) -> _Finding:

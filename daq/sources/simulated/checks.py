@@ -5,7 +5,7 @@ from config.wave import Wave, WaveSystem
 from daq.sources.simulated.physics.basin import Basin
 from daq.sources.simulated.physics.seas import repeat_time_s
 from daq.sources.source import Stimulus
-from processing.design.limits import breaking_height_m
+from processing.campaign.limits import breaking_height_m
 
 _PERIODS_S = (0.2, 60.0)
 _WAVES_PER_REPEAT = (8, 8000)

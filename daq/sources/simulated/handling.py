@@ -5,12 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from config.rig import Channel, Rig
-from config.units import Kind
+from config.units import ChannelKindName
 from daq.sources.simulated.physics.basin import draws, error_factor
 from daq.sources.simulated.physics.interpolation import smooth_step
 from processing.arrays import Floats
 
-_REFERENCES: dict[Kind, str] = {
+_REFERENCES: dict[ChannelKindName, str] = {
     "elevation": "Simulated probe staff",
     "pressure": "Simulated pressure calibrator",
     "force": "Simulated weights",

@@ -3,14 +3,14 @@
 import numpy as np
 
 from config.rig import Channel, Rig
-from config.units import Kind
+from config.units import ChannelKindName
 from daq.sources.simulated.physics.basin import draws
 from processing.arrays import Floats
 
 _USUAL_PROBE_SPAN_M = 0.25
 # For each kind: the span each way in SI units, the power of length by which that grows with the
 # size of the test, and the noise as a share of the span.
-_KINDS: dict[Kind, tuple[float, float, float]] = {
+_KINDS: dict[ChannelKindName, tuple[float, float, float]] = {
     "elevation": (_USUAL_PROBE_SPAN_M, 1, 2e-4),
     "pressure": (2500.0, 1, 2e-4),
     "force": (1250.0, 3, 8e-5),

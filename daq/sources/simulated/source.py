@@ -14,7 +14,7 @@ from daq.sources.simulated.checks import check_stimulus
 from daq.sources.simulated.faults import Faults
 from daq.sources.simulated.handling import Handling
 from daq.sources.simulated.physics.basin import draws
-from daq.sources.simulated.physics.tank import Tank, start_delay_s
+from daq.sources.simulated.physics.tank import SimulatedTank, start_delay_s
 from daq.sources.simulated.physics.trains import Burst
 from daq.sources.simulated.sensors import Sensors
 from daq.sources.source import Block, Source, SourceInfo, Stimulus
@@ -156,7 +156,7 @@ class SimulatedSource(Source):
 
     def _start(self, stimulus: Stimulus, earlier: list[Burst], purpose: str) -> None:
         """Restart the tank's clock and noise, so that a run owes nothing to the time before it."""
-        self._tank = Tank(stimulus, earlier)
+        self._tank = SimulatedTank(stimulus, earlier)
         self._random = draws(stimulus.seed, "noise", purpose)
         self._run_first = self._count
 

@@ -9,9 +9,9 @@ import numpy as np
 from config.rig import Rig
 from config.wave import Wave
 from daq.sources.simulated.physics.basin import Basin
-from daq.sources.simulated.physics.model import Model
+from daq.sources.simulated.physics.model import SimulatedModel
 from daq.sources.simulated.physics.oscillator import Oscillator
-from daq.sources.simulated.physics.tank import Tank, release_time_s
+from daq.sources.simulated.physics.tank import SimulatedTank, release_time_s
 from daq.sources.simulated.physics.trains import Burst, components, run_factor
 from daq.sources.simulated.physics.waves import Components
 from daq.sources.simulated.sensors import Sensors
@@ -86,7 +86,7 @@ def record(stimulus: Stimulus, seconds: float) -> Floats:
 def true_values(stimulus: Stimulus, seconds: float) -> Floats:
     """What perfect sensors would give in that run, in SI units: samples by channels."""
     rate_hz = stimulus.rig.acquisition.rate_hz
-    return Tank(stimulus).values(np.arange(round(seconds * rate_hz)) / rate_hz)
+    return SimulatedTank(stimulus).values(np.arange(round(seconds * rate_hz)) / rate_hz)
 
 
 def gains(rig: Rig) -> dict[str, float]:
@@ -146,7 +146,7 @@ def decay_truth(rig: Rig) -> dict[str, DecayTruth]:
         body.name: DecayTruth(
             spring.period_s, spring.damping_ratio, spring.drag, body.pull, release_time_s(rig)
         )
-        for body in Model(Basin(rig), present=True, free=True).bodies
+        for body in SimulatedModel(Basin(rig), present=True, free=True).bodies
         if isinstance(spring := body.dynamics, Oscillator)
     }
 
@@ -201,7 +201,7 @@ def _steady(
         update={"simulator": stimulus.rig.simulator.model_copy(update=calm)}
     )
     systems = tuple(replace(s, height_m=s.height_m * size) for s in stimulus.wave.systems)
-    tank = Tank(replace(stimulus, rig=rig, wave=Wave(systems)))
+    tank = SimulatedTank(replace(stimulus, rig=rig, wave=Wave(systems)))
     start_s = max(train.burst.start_s + train.travel_s for train in tank.trains)
     start_s += _SETTLING_PERIODS * max(tank.natural_periods_s, default=0.0)
     count = max(

@@ -9,11 +9,11 @@ import numpy as np
 
 from config.rig import Chamber, Rig
 from config.rig.tolerances import Tolerances
+from processing.analysis.irregular.result import SeaResult
+from processing.analysis.regular.analysis import RegularResult
 from processing.arrays import Floats
-from processing.dispersion import wave_number, wave_power
-from processing.irregular.result import SeaResult
-from processing.regular.analysis import RegularResult
-from processing.results import (
+from processing.physics.dispersion import wave_number, wave_power
+from processing.results.run import (
     INCIDENT_HEIGHT,
     KH,
     PERIOD,
@@ -21,7 +21,7 @@ from processing.results import (
     Key,
     RunResult,
 )
-from processing.uncertainty.sources import Linear, Source, Uncertain, combine, varying
+from processing.uncertainty.sources import ErrorSource, Linear, Uncertain, combine, varying
 from processing.uncertainty.type_b.sensitivity import Sensitivities, sensitivities, stored_share
 from processing.uncertainty.type_b.stated import PROBE, Stated
 
@@ -106,7 +106,9 @@ class Models:
         that the powers have, unless the sensors have been calibrated or zeroed since.
         """
         what = "discharge coefficient" if flow == "orifice" else "damping"
-        fit = Source("Take-off", f"in-situ {what}", chamber.name, "B", "t", chamber.in_situ_dof)
+        fit = ErrorSource(
+            "Take-off", f"in-situ {what}", chamber.name, "B", "t", chamber.in_situ_dof
+        )
         u = chamber.in_situ_relative_u
         if u is None:
             fit, u = fit._replace(evaluation="missing"), PROBE
@@ -114,7 +116,7 @@ class Models:
             _gap(tried, Key("power_level", chamber.name), Key(f"power_{flow}", chamber.name))
             for tried in self._tried
         ]
-        unseen = Source("Probes", f"level readings behind the in-situ {what}", chamber.name)
+        unseen = ErrorSource("Probes", f"level readings behind the in-situ {what}", chamber.name)
         gap = _mean(gaps) or varying(0.0, PROBE, unseen._replace(evaluation="missing"))
         factor = (varying(1.0, u, fit) + _as_fitted(gap, chamber)).uncertain()
         return combine(np.multiply, factor, self._flow_factor(chamber, "level"))

@@ -11,15 +11,22 @@ import numpy as np
 
 from config.rig import TakeOff
 from config.rig.tolerances import Tolerances
+from processing.analysis.decay.analysis import QUADRATIC_DAMPING, DecayResult
+from processing.analysis.irregular.result import SeaResult
+from processing.analysis.power import power_traces
+from processing.analysis.reflection import separate, singular
+from processing.analysis.regular.analysis import RegularResult
 from processing.arrays import Complexes, Floats
-from processing.decay import QUADRATIC_DAMPING, DecayResult
-from processing.dispersion import wave_number
-from processing.fluids import water_density
-from processing.irregular.result import SeaResult
-from processing.power import power_traces
-from processing.reflection import separate, singular
-from processing.regular.analysis import RegularResult
-from processing.results import INCIDENT_HEIGHT, PERIOD, REFLECTED_HEIGHT, REFLECTION, Key, RunResult
+from processing.physics.dispersion import wave_number
+from processing.physics.fluids import water_density
+from processing.results.run import (
+    INCIDENT_HEIGHT,
+    PERIOD,
+    REFLECTED_HEIGHT,
+    REFLECTION,
+    Key,
+    RunResult,
+)
 from processing.uncertainty.sources import Linear, Sources
 from processing.uncertainty.type_b.sensors import sensor_errors
 from processing.uncertainty.type_b.stated import stated

@@ -9,12 +9,12 @@ from config.rig import Channel
 from config.rig.tolerances import Tolerances
 from processing.arrays import Floats
 from processing.calibration.record import Calibration
-from processing.setup import Setup
-from processing.uncertainty.sources import Source, Sources
+from processing.signals.setup import Setup
+from processing.uncertainty.sources import ErrorSource, Sources
 from processing.uncertainty.type_b.residuals import bends, split_see
 from processing.uncertainty.type_b.stated import PROBE, stated
 
-_Errors = Iterator[tuple[Source, Floats]]
+_Errors = Iterator[tuple[ErrorSource, Floats]]
 _DAY_S = 86_400
 _NOUNS = {"elevation": "probe", "other": "sensor"}
 
@@ -67,15 +67,17 @@ class _Sensor:
             yield source, u * self._values
         yield from self._zero()
 
-    def _stated(self, key: str, nominal: float, title: str) -> tuple[Source, float]:
+    def _stated(self, key: str, nominal: float, title: str) -> tuple[ErrorSource, float]:
         channel = self._channel
         tolerance = self._tolerances.of_sensor(key, channel.name, channel.kind)
         return stated(tolerance, nominal, self._branch, f"{self._noun} {title}", channel.name)
 
-    def _of_calibration(self, title: str) -> Source:
+    def _of_calibration(self, title: str) -> ErrorSource:
         cause = f"{self._noun} calibration"
         title = f"{self._noun} {title}"
-        return Source(self._branch, title, self._channel.name, cause=cause, made_s=self._made_s)
+        return ErrorSource(
+            self._branch, title, self._channel.name, cause=cause, made_s=self._made_s
+        )
 
     def _fit(self, calibration: Calibration) -> _Errors:
         name = self._channel.name
@@ -114,22 +116,22 @@ class _Sensor:
             single = np.polynomial.Polynomial.fit(given, taken, rows.shape[1] - 1)(wanted[:, 0])
         return np.asarray(np.vander(single, rows.shape[1], increasing=True))
 
-    def _gain_drift(self) -> tuple[Source, Floats]:
+    def _gain_drift(self) -> tuple[ErrorSource, Floats]:
         """As stated, or as far as a later check found it to have gone, if that is more."""
         source, u = self._stated("gain_drift", 1.0, "gain drift")
         drift = self._calibration.curve(self._channel.name).drift if self._calibration else None
         if drift is not None:
             measured = abs(drift) / HALF_WIDTHS["rectangular"]
             if source.evaluation == "missing" or measured > u:
-                source, u = Source(*source[:3], shape="rectangular"), measured
+                source, u = ErrorSource(*source[:3], shape="rectangular"), measured
         return source._replace(made_s=self._made_s), u * self._values
 
-    def _reference(self, calibration: Calibration) -> tuple[Source, Floats]:
+    def _reference(self, calibration: Calibration) -> tuple[ErrorSource, Floats]:
         """Nothing in the source may be this channel's own, or sensors would not share its draw."""
         reference = calibration.reference
         source, u = self._stated("reference", 1.0, "reference")
         if reference and reference.relative_u is not None:
-            source, u = Source(self._branch, source.title), reference.relative_u
+            source, u = ErrorSource(self._branch, source.title), reference.relative_u
         if source.evaluation == "missing":
             return source, u * self._values
         noun, name = self._noun, reference.name if reference else ""
@@ -138,10 +140,12 @@ class _Sensor:
             if other and other.reference and other.reference.name == name:
                 noun = _noun(channel)
                 break
-        shared = Source(_branch(noun), f"{noun} reference", name, "B", source.shape, source.dof)
+        shared = ErrorSource(
+            _branch(noun), f"{noun} reference", name, "B", source.shape, source.dof
+        )
         return shared._replace(cause=f"{noun} calibration"), u * self._values
 
-    def _accuracy(self) -> tuple[Source, Floats]:
+    def _accuracy(self) -> tuple[ErrorSource, Floats]:
         channel = self._channel
         tolerance = self._tolerances.of_sensor("accuracy", channel.name, channel.kind)
         source, u = self._stated("accuracy", 1.0, "accuracy")
@@ -159,7 +163,7 @@ class _Sensor:
         yield source._replace(made_s=self._made_s // _DAY_S * _DAY_S), per_c * u_c * self._values
         now_c, then_c = self._setup.rig.tank.water_temperature_c, calibration.temperature_c
         if now_c is not None and then_c is not None and now_c != then_c:
-            source = Source(self._branch, "known water temperature change")
+            source = ErrorSource(self._branch, "known water temperature change")
             yield source, per_c * (now_c - then_c) * self._values
 
     def _zero(self) -> _Errors:
@@ -168,7 +172,7 @@ class _Sensor:
         source, u = self._stated("zero_drift", 1.0, "zero")
         zero = scaling.zero if scaling.zeroed[self._column] else None
         if source.evaluation == "missing" or zero is None:
-            absent = Source(source.branch, source.title, source.owner, "missing")
+            absent = ErrorSource(source.branch, source.title, source.owner, "missing")
             yield absent, PROBE * np.ptp(self._values) * ones
             return
         source = source._replace(made_s=zero.taken.timestamp())
@@ -177,7 +181,7 @@ class _Sensor:
         gain = abs(scaling.matrix[self._column, self._column])
         noise = gain * zero.noise.get(channel.name, 0.0) / max(zero.seconds, 1.0) ** 0.5
         title = f"{source.title} noise"
-        yield Source(source.branch, title, source.owner, made_s=source.made_s), noise * ones
+        yield ErrorSource(source.branch, title, source.owner, made_s=source.made_s), noise * ones
 
     def _crest_and_trough(self) -> Floats:
         """Two errors of one unit, at the crest and at the trough, so that u(H) is √2."""

@@ -6,9 +6,9 @@ import numpy as np
 
 from config.rig import Chamber, Rig, TakeOff
 from config.rig.tolerances import Tolerance, Tolerances
-from config.units import Kind
-from processing.fluids import air_density, fresh_water_density, water_density
-from processing.uncertainty.sources import Branch, Source, Uncertain, combine, varying
+from config.units import ChannelKindName
+from processing.physics.fluids import air_density, fresh_water_density, water_density
+from processing.uncertainty.sources import Branch, ErrorSource, Uncertain, combine, varying
 
 # A missing source is given this relative size, only to find which results it would move.
 PROBE = 1e-3
@@ -25,11 +25,11 @@ _DEVICE_TITLES = {
 
 def stated(
     tolerance: Tolerance | None, nominal: float, branch: Branch, title: str, owner: str = ""
-) -> tuple[Source, float]:
+) -> tuple[ErrorSource, float]:
     """The source, and its standard uncertainty in the unit of `nominal`."""
     if tolerance is None:
-        return Source(branch, title, owner, "missing"), PROBE * nominal
-    source = Source(branch, title, owner, "B", tolerance.distribution, tolerance.dof)
+        return ErrorSource(branch, title, owner, "missing"), PROBE * nominal
+    source = ErrorSource(branch, title, owner, "B", tolerance.distribution, tolerance.dof)
     return source, tolerance.of(nominal)
 
 
@@ -39,7 +39,12 @@ def strays(tolerances: Tolerances, rig: Rig) -> list[str]:
     return [
         f"[tolerances.{section}] names '{name}', which is no {what}, so it counts for nothing."
         for section, names, known, what in (
-            ("sensors", tolerances.sensors, (*rig.names, *get_args(Kind)), "channel or kind"),
+            (
+                "sensors",
+                tolerances.sensors,
+                (*rig.names, *get_args(ChannelKindName)),
+                "channel or kind",
+            ),
             ("devices", tolerances.devices, devices, "chamber or take-off"),
         )
         for name in names

@@ -7,9 +7,9 @@ import numpy as np
 import openpyxl
 import pytest
 
-from app.workflows.analysing import saved_setup
-from app.workflows.new_campaign import create_campaign
-from daq.choices import load_choices
+from app.workflows.campaign.creating import create_campaign
+from app.workflows.runs.analysing import saved_setup
+from daq.campaign.choices import load_choices
 from daq.runs.file import Run
 from processing.calibration.record import Check
 

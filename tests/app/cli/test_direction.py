@@ -2,11 +2,11 @@
 
 import pytest
 
-from app.workflows.new_campaign import create_campaign
+from app.workflows.campaign.creating import create_campaign
 from config.wave import parse_wave
 from daq.sources.simulated import truth
 from daq.sources.source import Stimulus
-from tests.processing.direction.arrays import add_array
+from tests.processing.analysis.direction.arrays import add_array
 
 TWO_SYSTEMS = (
     "jonswap:Hs=0.06,Tp=1.5,dir=15,s=80,repeat=256+jonswap:Hs=0.05,Tp=2,dir=-15,s=80,repeat=256"

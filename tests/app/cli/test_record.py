@@ -12,10 +12,10 @@ import psutil
 import pytest
 from scipy.signal import find_peaks
 
-from app.workflows.new_campaign import create_campaign
+from app.workflows.campaign.creating import create_campaign
 from daq.runs.file import Run
-from tests.daq.ni.standin import StandIn
 from tests.daq.recorder.listening import assert_unbroken, card_campaign, samples_of, wait_for
+from tests.daq.sources.ni.standin import StandIn
 
 posix = pytest.mark.skipif(sys.platform == "win32", reason="needs signals and resource limits")
 

@@ -6,8 +6,8 @@ import pytest
 from PySide6.QtCore import QEventLoop, QTimer
 
 from app.gui.window import Window
+from app.workflows.campaign.creating import create_campaign
 from app.workflows.live.station import State, Station
-from app.workflows.new_campaign import create_campaign
 
 PATIENCE_S = 60
 

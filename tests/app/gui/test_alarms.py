@@ -5,7 +5,7 @@ from app.gui.alarms.bar import AlarmBar, WaitingBar
 from app.gui.alarms.notes import NoteBar
 from app.workflows.live.station import State
 from config.rig import with_settings
-from daq.choices import load_choices
+from daq.campaign.choices import load_choices
 from daq.runs.file import Run
 
 

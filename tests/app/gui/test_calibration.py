@@ -6,9 +6,9 @@ import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QDesktopServices
 
-from app.gui.run.light import TankLight
-from app.workflows.analysing import analyse_run
+from app.gui.controls import TankLight
 from app.workflows.live.station import State
+from app.workflows.runs.analysing import analyse_run
 from daq.runs.file import Run
 from daq.sources.simulated import truth
 from daq.sources.simulated.controls import MoveProbes

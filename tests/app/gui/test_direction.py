@@ -1,6 +1,6 @@
 import pytest
 
-from tests.processing.direction.arrays import add_array
+from tests.processing.analysis.direction.arrays import add_array
 
 
 def direction_deg(view):

@@ -2,12 +2,12 @@ import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QGuiApplication
 
-from app.gui.plan.desk import Desk
+from app.gui.plan.controller import PlanController
 from app.gui.plan.dialog import DesignDialog
 from app.gui.plan.upcoming import Prompt, Upcoming
 from app.workflows.live.station import State
 from app.workflows.plan.file import load_plan
-from app.workflows.plan.sequence import Phase
+from app.workflows.plan.sequence import SequencePhase
 from config.errors import InputError
 from daq.sources.simulated.controls import InjectFault
 
@@ -25,18 +25,18 @@ class Planned:
             campaign.plan_path.write_text(text, encoding="utf-8")
         self.until = operator.until
         self.window = window = operator.open(campaign, paced=paced)
-        self.desk, self.panel = window.findChild(Desk), window.findChild(Upcoming)
+        self.controller, self.panel = window.findChild(PlanController), window.findChild(Upcoming)
         self.prompt = window.findChild(Prompt)
-        self.until(lambda: self.desk.counted)
+        self.until(lambda: self.controller.counted)
 
     def press(self, key):
         actions = self.window.menus["Run"].actions()
         next(action for action in actions if action.shortcut().toString() == key).trigger()
 
     def finish(self, runs):
-        context, sequence = self.window.context, self.desk.sequence
-        self.until(lambda: len(context.runs) == runs and sequence.phase is Phase.IDLE)
-        self.until(lambda: context.findings.final and self.desk.counted)
+        context, sequence = self.window.context, self.controller.sequence
+        self.until(lambda: len(context.runs) == runs and sequence.phase is SequencePhase.IDLE)
+        self.until(lambda: context.findings.final and self.controller.counted)
         self.until(lambda: context.findings.monitor is self.window.station.run)
 
     def tab(self, title):
@@ -104,14 +104,14 @@ def test_a_missed_target_is_flagged(operator, campaign):
 
 def test_the_wait_ends_with_stop_a_changed_plan_or_the_operators_word(operator, campaign):
     planned = Planned(operator, campaign, "H,T,length\n0.06,1.8,1\n", paced=True)
-    sequence = planned.desk.sequence
+    sequence = planned.controller.sequence
     planned.press("F8")
-    assert (sequence.phase, planned.prompt.isVisible()) == (Phase.SETTLING, True)
+    assert (sequence.phase, planned.prompt.isVisible()) == (SequencePhase.SETTLING, True)
     planned.press("F6")
-    assert (sequence.phase, planned.prompt.isVisible()) == (Phase.IDLE, False)
+    assert (sequence.phase, planned.prompt.isVisible()) == (SequencePhase.IDLE, False)
     planned.press("F8")
     campaign.plan_path.write_text("H,T,length,calibration.probe_valid_days\n0.04,1.5,1,1e-9\n")
-    operator.until(lambda: sequence.phase is Phase.IDLE)
+    operator.until(lambda: sequence.phase is SequencePhase.IDLE)
     assert planned.window.controls.wave.currentText() == "regular:H=0.04,T=1.5"
     for _ in ("start", "set up", "do not wait"):
         planned.press("F8")
@@ -131,7 +131,7 @@ def test_the_sheet_is_edited_here_and_elsewhere(operator, campaign, qtbot):
     cells.setData(cells.cell(1, 3), "slow")
     assert "row 3, column D (period [s]): 'slow'" in editor.remarks.text()
     with pytest.raises(InputError, match="row 3"):
-        planned.desk.advance()
+        planned.controller.advance()
     editor.undo.click()
     editor.heading.setEditText("ballast")
     editor.add_column.click()
@@ -141,7 +141,7 @@ def test_the_sheet_is_edited_here_and_elsewhere(operator, campaign, qtbot):
     editor.down.click()
     assert [row.factors["ballast"] for row in load_plan(campaign).rows] == ["heavy", "light"]
     editor.run_next.click()
-    assert planned.desk.planner.next.row.factors == {"ballast": "light"}
+    assert planned.controller.planner.next.row.factors == {"ballast": "light"}
 
     editor.grid.edit(typed := cells.cell(1, 2))
     editor.grid.indexWidget(typed).setText("0.033")

@@ -6,7 +6,7 @@ from app.workflows.live.station import State
 from config.rig import with_settings
 from config.rig.file import Place
 from daq.runs.file import Run
-from tests.daq.ni.standin import StandIn
+from tests.daq.sources.ni.standin import StandIn
 
 
 @pytest.fixture

@@ -4,14 +4,14 @@ from PySide6.QtGui import QContextMenuEvent
 from PySide6.QtWidgets import QMenu
 
 from app.gui.kit import pictures
-from app.gui.uncertainty.feature import uncertainty_page
-from daq.choices import Choices, save_choices
-from processing.results import CAPTURE_WIDTH_RATIO, Key
+from app.gui.uncertainty.page import UncertaintyPage
+from daq.campaign.choices import Choices, save_choices
+from processing.results.run import CAPTURE_WIDTH_RATIO, Key
 
 
 def test_the_verdict_and_the_budget_follow_the_repeats(operator, campaign, tankdaq):
     window = operator.open(campaign, paced=False)
-    figures, page = window.run_page.figures, uncertainty_page(window)
+    figures, page = window.run_page.figures, window.findChild(UncertaintyPage)
     window.pages.open("Uncertainty")
     assert "Record a run" in page.verdict.text()
     for title in page.tabs.titles:

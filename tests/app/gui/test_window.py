@@ -6,12 +6,12 @@ from PySide6.QtGui import QCloseEvent
 from PySide6.QtWidgets import QApplication
 
 from app.gui.display import magnification
-from app.gui.start import Desk
-from app.workflows.analysing import analyse_run
+from app.gui.start import WindowHolder
 from app.workflows.live.station import State
+from app.workflows.runs.analysing import analyse_run
 from config.home import log_path
 from daq.runs.file import Run
-from processing.results import Key
+from processing.results.run import Key
 
 POWER = Key("power", "owc")
 
@@ -28,7 +28,7 @@ def figures(window):
 
 
 def test_a_first_start_shows_moving_channels_with_their_see(operator):
-    window = Desk(None).window
+    window = WindowHolder(None).window
     operator.windows.append(window)
     board = window.run_page.channels
     operator.until(lambda: len(board.tiles) == 17 and window.controls.simulated.isVisible())
@@ -149,15 +149,15 @@ def test_a_run_that_another_program_records_is_listed(operator, campaign, tankda
 
 
 def test_a_campaign_that_has_gone_is_named(operator, campaign):
-    Desk(campaign.folder).window.close()
+    WindowHolder(campaign.folder).window.close()
     shutil.rmtree(campaign.folder)
-    window = Desk(None).window
+    window = WindowHolder(None).window
     operator.windows.append(window)
     assert campaign.folder.name in window.context.banner.message.text()
 
 
 def test_a_damaged_rig_can_be_mended_without_starting_again(operator, campaign):
-    Desk(campaign.folder).window.close()
+    WindowHolder(campaign.folder).window.close()
     good, told = campaign.rig_path.read_bytes(), []
     campaign.rig_path.write_bytes(b"rate_hz = fast")
 
@@ -168,14 +168,14 @@ def test_a_damaged_rig_can_be_mended_without_starting_again(operator, campaign):
         next(button for button in box.buttons() if button.text() == "Try again").click()
 
     QTimer.singleShot(0, mend)
-    window = Desk(None).window
+    window = WindowHolder(None).window
     operator.windows.append(window)
     assert "rate_hz = fast" in told[0]
     assert window.station.campaign.folder == campaign.folder.resolve()
 
 
 def test_an_unexpected_error_is_shown_and_logged_and_the_run_goes_on(operator, campaign):
-    desk = Desk(campaign.folder)
+    desk = WindowHolder(campaign.folder)
     operator.windows.append(window := desk.window)
     operator.until(window.controls.zero.isEnabled)
     window.controls.record.click()

@@ -2,8 +2,8 @@ import shutil
 
 import pytest
 
-from app.workflows.overview import gathering
-from app.workflows.overview.demo import plan_demo
+from app.workflows.campaign import gathering
+from app.workflows.campaign.demo import plan_demo
 from app.workflows.plan.file import read_sheet, write_sheet
 from app.workflows.plan.generating import Recipe, generate
 from app.workflows.plan.simulating import simulate_plan

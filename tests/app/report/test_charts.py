@@ -4,17 +4,17 @@ import numpy as np
 import pytest
 from matplotlib.cbook import boxplot_stats
 
-from app.workflows.overview.charts.curves import curve
-from app.workflows.overview.charts.fitting import Formula, fit, parameters
-from app.workflows.overview.charts.matrix import matrices
-from app.workflows.overview.charts.scatter import run_order, uncertainty_boxes
-from app.workflows.overview.charts.view import View
-from app.workflows.overview.digest import Result
+from app.presentation.campaign.curves import curve
+from app.presentation.campaign.fitting import Formula, fit, parameters
+from app.presentation.campaign.matrix import matrices
+from app.presentation.campaign.scatter import run_order, uncertainty_boxes
+from app.presentation.campaign.view import CampaignView
+from app.workflows.campaign.digest import Result
 from config.errors import InputError
 from daq.sources.simulated import truth
 from daq.sources.source import Stimulus
-from processing.results import CAPTURE_WIDTH_RATIO, INCIDENT_HEIGHT, KH, PERIOD, Key
-from processing.uncertainty.quantity import Quantity
+from processing.results.quantity import Quantity
+from processing.results.run import CAPTURE_WIDTH_RATIO, INCIDENT_HEIGHT, KH, PERIOD, Key
 
 POWER = Key("power", "owc")
 TO_KILOWATTS = 30**3.5 * 1025 / 998.6 / 1000
@@ -26,7 +26,7 @@ def with_results(outcome, *results):
 
 
 def test_the_curves_hold_the_simulators_truth_at_full_scale(overview):
-    view = View(overview, "regular", full=True)
+    view = CampaignView(overview, "regular", full=True)
     power, ratio = curve(view, POWER), curve(view, CAPTURE_WIDTH_RATIO, KH)
     assert (power.x_label, power.y_label) == ("Period (s)", "Power, owc (kW)")
     assert [series.name for series in power.series] == ["H 1.8 m", "H 3 m"]
@@ -42,7 +42,7 @@ def test_the_curves_hold_the_simulators_truth_at_full_scale(overview):
 
 
 def test_each_sea_is_in_its_own_cell_with_its_uncertainty(overview):
-    view = View(overview, "irregular", full=True)
+    view = CampaignView(overview, "irregular", full=True)
     (chart,) = matrices(view, POWER)
     assert len(chart.tiles) == 5
     for outcome in view.outcomes:
@@ -57,7 +57,7 @@ def test_each_sea_is_in_its_own_cell_with_its_uncertainty(overview):
 
 
 def test_noise_about_a_round_height_does_not_split_a_row(overview):
-    sea = View(overview, "irregular", False).outcomes[0]
+    sea = CampaignView(overview, "irregular", False).outcomes[0]
     seas = [
         with_results(
             sea, Result(INCIDENT_HEIGHT, Quantity(h * off, "m")), Result(PERIOD, Quantity(t, "s"))
@@ -65,7 +65,9 @@ def test_noise_about_a_round_height_does_not_split_a_row(overview):
         for h in (0.05, 0.1)
         for t, off in ((1.5, 0.995), (2.0, 1.005), (2.0, 1.004))
     ]
-    (chart,) = matrices(View(replace(overview, outcomes=tuple(seas)), "irregular", False), POWER)
+    (chart,) = matrices(
+        CampaignView(replace(overview, outcomes=tuple(seas)), "irregular", False), POWER
+    )
     assert len({tile.point.y for tile in chart.tiles}) == 2
     assert sorted(tile.lines[2:] for tile in chart.tiles) == [
         (),
@@ -76,7 +78,7 @@ def test_noise_about_a_round_height_does_not_split_a_row(overview):
 
 
 def test_boxes_agree_with_matplotlib(overview):
-    view = View(overview, "regular", False)
+    view = CampaignView(overview, "regular", False)
     chart = uncertainty_boxes(view)
     place = next(x for x, name in chart.x_ticks if name.startswith("Power"))
     boxes = [box for box in chart.boxes if abs(box.x - place) < 0.5]
@@ -93,12 +95,12 @@ def test_a_drift_shows_in_run_order(overview):
 
     def note(each_run):
         outcomes = []
-        for outcome in View(overview, "regular", False).outcomes:
+        for outcome in CampaignView(overview, "regular", False).outcomes:
             numbers = np.array([overview.numbers[run] for run in outcome.runs])
             values = 1 + each_run * numbers + random.normal(0, 1e-4, len(numbers))
             outcomes.append(with_results(outcome, Result(POWER, Quantity(1, "W"), tuple(values))))
         return run_order(
-            View(replace(overview, outcomes=tuple(outcomes)), "regular", False), POWER
+            CampaignView(replace(overview, outcomes=tuple(outcomes)), "regular", False), POWER
         ).note
 
     assert note(0).startswith("No drift is seen")
@@ -106,7 +108,7 @@ def test_a_drift_shows_in_run_order(overview):
 
 
 def test_a_regression_is_in_the_units_shown(overview):
-    view = View(overview, "irregular", True)
+    view = CampaignView(overview, "irregular", True)
     assert [p.name for p in parameters(view) if p.usual] == ["Hm0", "Te"]
     found = fit(view, POWER, Formula(("hm0",), squares=False))
     x, y = ([o.results[k].quantity.value for o in view.outcomes] for k in (INCIDENT_HEIGHT, POWER))

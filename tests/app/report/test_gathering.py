@@ -5,15 +5,15 @@ from datetime import UTC, datetime
 
 import pytest
 
-from app.workflows.overview import cache
-from app.workflows.overview.gathering import gather
-from app.workflows.overview.workers import in_parallel
-from app.workflows.repeats import group_runs
-from app.workflows.run_list import list_runs
-from daq.choices import Choices, save_choices
+from app.workflows.campaign import cache
+from app.workflows.campaign.gathering import gather
+from app.workflows.campaign.workers import in_parallel
+from app.workflows.runs.repeats import group_runs
+from app.workflows.runs.run_list import list_runs
+from daq.campaign.choices import Choices, save_choices
 from processing.calibration.record import Check
-from processing.results import CAPTURE_WIDTH_RATIO, Key
-from processing.setup import Selection
+from processing.results.run import CAPTURE_WIDTH_RATIO, Key
+from processing.signals.setup import Selection
 
 
 def results(overview):
@@ -117,7 +117,7 @@ def test_a_job_that_kills_its_worker_is_lost_alone():
 @pytest.mark.skipif(sys.platform == "win32", reason="it has priority classes instead")
 def test_a_worker_gives_way_and_has_no_qt():
     job = (
-        "__import__('app.workflows.overview.digest') and"
+        "__import__('app.workflows.campaign.digest') and"
         "('PySide6' in __import__('sys').modules, __import__('os').nice(0))"
     )
     ((_, found),) = in_parallel(eval, [job], lambda: None)

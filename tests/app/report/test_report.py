@@ -7,12 +7,12 @@ import numpy as np
 import pytest
 from PIL import Image
 
+from app.presentation.chart import Chart, ChartPoint, Series
 from app.report.drawing import svg
 from app.report.prose import SECTIONS, read_prose
-from app.workflows.new_campaign import create_campaign
-from app.workflows.overview.charts.chart import Chart, Point, Series
+from app.workflows.campaign.creating import create_campaign
 from daq.campaign import Campaign
-from daq.choices import Choices, save_choices
+from daq.campaign.choices import Choices, save_choices
 
 ODD = "=<script>$x^2$ & {{ 7 }}</script>"
 
@@ -150,7 +150,7 @@ def test_one_run_and_only_an_earlier_report_is_replaced(few, tankdaq, report):
 
 def test_words_in_a_figure_stay_words():
     names = (ODD, "_first", "水槽 $\\nonsense$")
-    series = tuple(Series(name, (Point(1, 2, y_error=0.1),)) for name in names)
+    series = tuple(Series(name, (ChartPoint(1, 2, y_error=0.1),)) for name in names)
     page = Page(svg(Chart("", "$5 to $6", "<b>", series=series), "one", True))
     assert {*names, "$5 to $6", "<b>"} <= set(page.pieces)
     assert not page.count("script") + page.count("b")

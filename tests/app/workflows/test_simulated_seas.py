@@ -4,10 +4,10 @@ import pytest
 
 from config.rig import parse_rig, with_settings
 from daq.sources.simulated import truth
-from processing.analyser import Analyser
+from processing.analysis.analyser import Analyser
+from processing.analysis.decay.analysis import LINEAR_DAMPING, NATURAL_PERIOD, QUADRATIC_DAMPING
 from processing.arrays import ArraySamples
-from processing.decay import LINEAR_DAMPING, NATURAL_PERIOD, QUADRATIC_DAMPING
-from processing.results import (
+from processing.results.run import (
     CAPTURE_WIDTH_RATIO,
     INCIDENT_HEIGHT,
     PERIOD,
@@ -15,9 +15,9 @@ from processing.results import (
     WAVE_POWER,
     Key,
 )
-from processing.setup import Setup
-from tests.daq.simulated.rigs import CALM, RATE, preset, scaling, stimulus
-from tests.daq.simulated.test_devices import TEXT
+from processing.signals.setup import Setup
+from tests.daq.sources.simulated.rigs import CALM, RATE, preset, scaling, stimulus
+from tests.daq.sources.simulated.test_devices import TEXT
 from tests.processing.seas import flume
 
 

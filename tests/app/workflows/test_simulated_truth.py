@@ -2,16 +2,16 @@ from datetime import UTC, datetime
 
 import pytest
 
-from app.workflows.analysing import setup_of
+from app.workflows.runs.analysing import setup_of
 from config.rig import parse_rig, preset_text, with_settings
 from config.wave import parse_wave
 from daq.runs.header import RunHeader
 from daq.sources.simulated import truth
 from daq.sources.simulated.bench import calibrate, take_zero
 from daq.sources.source import SourceInfo, Stimulus
-from processing.analyser import Analyser
+from processing.analysis.analyser import Analyser
 from processing.arrays import ArraySamples
-from processing.results import INCIDENT_HEIGHT, PERIOD, Key
+from processing.results.run import INCIDENT_HEIGHT, PERIOD, Key
 
 
 @pytest.mark.parametrize("direction", ["both", "inhale"])

@@ -3,8 +3,8 @@ from contextlib import ExitStack
 import pytest
 
 from daq.recorder.client import Recorder
-from tests.daq.ni.standin import StandIn
 from tests.daq.recorder.listening import Listener
+from tests.daq.sources.ni.standin import StandIn
 
 
 @pytest.fixture

@@ -7,7 +7,7 @@ import numpy as np
 from daq.campaign import Campaign
 from daq.recorder.messages import Recorded
 from daq.runs.file import Run
-from tests.daq.ni.standin import pattern, pattern_index
+from tests.daq.sources.ni.standin import pattern, pattern_index
 
 
 def card_campaign(folder, rate_hz=1000, channels=3, extra=""):

@@ -6,8 +6,9 @@ import numpy as np
 import psutil
 import pytest
 
-from app.workflows.new_campaign import create_campaign
+from app.workflows.campaign.creating import create_campaign
 from app.workflows.preparing import prepare_run
+from daq.recorder.disk.recovery import unfinished
 from daq.recorder.messages import (
     Ended,
     Failed,
@@ -18,7 +19,6 @@ from daq.recorder.messages import (
     RunRequest,
     Started,
 )
-from daq.recorder.recovery import unfinished
 from daq.recorder.wire import Mailbox, Written, receive
 from daq.runs.file import Run
 from daq.runs.header import Event

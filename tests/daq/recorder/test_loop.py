@@ -8,11 +8,11 @@ import pytest
 from daq.campaign import Campaign
 from daq.recorder import loop, sampling
 from daq.recorder.messages import Ended, Happened, RunRequest
-from daq.recorder.wire import Setup
+from daq.recorder.wire import RecorderSetup
 from daq.runs.file import Run
 from daq.runs.header import Condition
 from daq.sources.source import Block, Source, SourceInfo
-from processing.health.alarms import Health
+from processing.quality.alarms.monitoring import Health
 
 RIG = '[[channel]]\nname = "wp"\nkind = "elevation"\nsensitivity = 0.025\nlimits = [-0.1, 0.1]\n'
 RATE_HZ = 200
@@ -48,7 +48,7 @@ def record(tmp_path):
         commands, reports = SimpleQueue(), []
         commands.put(RunRequest(RIG, **request))
         commands.put(None)
-        setup = Setup(Campaign(tmp_path), RIG, False)
+        setup = RecorderSetup(Campaign(tmp_path), RIG, False)
         loop.Loop(setup, lambda: source, commands, reports.append).run()
         (ended,) = (report for report in reports if isinstance(report, Ended))
         with Run(ended.path) as saved:

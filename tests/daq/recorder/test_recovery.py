@@ -10,11 +10,11 @@ import numpy as np
 import pytest
 
 from daq.campaign import Campaign
-from daq.recorder import recovery
+from daq.recorder.disk import recovery
 from daq.recorder.disk.folder import draft_of, journal_of, lock_runs, next_run_path
 from daq.recorder.disk.journal import JournalReader
+from daq.recorder.disk.recovery import recover
 from daq.recorder.disk.saving import Saving
-from daq.recorder.recovery import recover
 from daq.runs.file import Run, RunWriter
 from tests.daq.runs.examples import EVENTS, HEADER, RIG, ramp, write_run
 

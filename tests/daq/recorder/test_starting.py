@@ -3,7 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from app.workflows.new_campaign import create_campaign
+from app.workflows.campaign.creating import create_campaign
 from app.workflows.preparing import prepare_run
 from config.rig import with_settings
 from daq.recorder.messages import (
@@ -16,8 +16,8 @@ from daq.recorder.messages import (
     Started,
 )
 from daq.runs.file import Run
-from tests.daq.ni.standin import pattern_index
 from tests.daq.recorder.listening import assert_unbroken, card_campaign, samples_of
+from tests.daq.sources.ni.standin import pattern_index
 
 TRIGGER = 'start = "trigger"\ntrigger_input = "/Dev1/PFI0"\npre_trigger_s = 0.25'
 LEVEL = {"acquisition.start": "level", "acquisition.level_channel": "p1"}

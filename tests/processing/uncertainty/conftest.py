@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 
 from config.rig import parse_rig
-from processing.analyser import Analyser
+from processing.analysis.analyser import Analyser
 from processing.arrays import ArraySamples
 from processing.calibration.record import Calibration, Point, Zero, fit_curves
 from processing.calibration.scaling import Scaling
-from processing.setup import Selection, Setup
+from processing.signals.setup import Selection, Setup
 from tests.processing.records import channel, clock
 
 MADE = datetime(2026, 3, 2, 9, tzinfo=UTC)

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 from scipy.signal import lfilter
 
-from processing.results import Measure
-from processing.uncertainty.quantity import rounded
+from processing.results.quantity import rounded
+from processing.results.run import Measure
 from processing.uncertainty.type_a import across_runs, from_within_runs, independent
 
 

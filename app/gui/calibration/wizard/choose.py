@@ -17,7 +17,7 @@ from PySide6.QtWidgets import (
 from app.gui.calibration.reply import Reply
 from app.gui.kit.context import Context, follow
 from app.gui.kit.widgets import STRETCH, NumberField, TextTable, button, column, label, row
-from app.results.calibration.figures import STANDING_HEADINGS, VALID, standing_rows, when
+from app.presentation.calibration.figures import STANDING_HEADINGS, VALID, standing_rows, when
 from app.workflows.calibration import schedule
 from app.workflows.calibration.filing import make_reference, set_water
 from app.workflows.calibration.session import Job, forget_session, proposed_job, unfinished_session

@@ -7,8 +7,8 @@ from PySide6.QtWidgets import QWidget
 
 from app.gui.kit.plot import Plot, axis_label
 from app.gui.kit.widgets import column
-from app.results.calibration.figures import error_unit
-from app.workflows.calibration.outcome import Outcome
+from app.presentation.calibration.figures import error_unit
+from app.workflows.calibration.outcome import CalibrationOutcome
 from app.workflows.calibration.wizard import Wizard
 from processing.calibration.verdict import residuals
 
@@ -47,7 +47,7 @@ class FitPlots(QWidget):
             marks = self.fit.points(x, y, "suspect", _SUSPECT_SERIES, "x")
             marks.setSymbolSize(18)
 
-    def _draw_channel(self, outcome: Outcome, place: int) -> list[tuple[float, float]]:
+    def _draw_channel(self, outcome: CalibrationOutcome, place: int) -> list[tuple[float, float]]:
         """Returns where its suspect points are."""
         wizard, name, calibration = self._wizard, outcome.channels[place], outcome.calibration
         points = calibration.points if calibration else tuple(outcome.points.values())

@@ -8,8 +8,8 @@ from app.gui.calibration.reply import Reply
 from app.gui.kit.context import Context
 from app.gui.kit.theme import themes
 from app.gui.kit.widgets import STRETCH, TextTable, column, label, row, set_role
-from app.results.calibration import figures
-from app.workflows.calibration.outcome import Outcome
+from app.presentation.calibration import figures
+from app.workflows.calibration.outcome import CalibrationOutcome
 from app.workflows.calibration.wizard import Wizard
 from config.errors import InputError
 
@@ -18,7 +18,7 @@ _CHANGED = "If you know why the gain has changed, such as a new amplifier, press
 _CHECK_HEADINGS = ("Channel", "Calibrated", "Drift", "Drift limit")
 
 
-def _result(outcome: Outcome) -> str:
+def _result(outcome: CalibrationOutcome) -> str:
     if outcome.accepted:
         return "⚠ Accepted, failed" if outcome.faults else "✓ Accepted"
     if outcome.problem or outcome.faults:
@@ -26,7 +26,7 @@ def _result(outcome: Outcome) -> str:
     return "⚠ QUERY" if outcome.queries else "✓ PASS"
 
 
-def _why(outcome: Outcome) -> str:
+def _why(outcome: CalibrationOutcome) -> str:
     return " ".join((outcome.problem, *outcome.faults, *outcome.queries, *outcome.remarks)).strip()
 
 
@@ -66,11 +66,11 @@ class ReviewView(QWidget):
         self._doubted = ""
         self._show()
 
-    def _outcomes(self) -> list[Outcome]:
+    def _outcomes(self) -> list[CalibrationOutcome]:
         """For each row."""
         return [outcome for outcome in self.wizard.outcomes for _ in outcome.channels]
 
-    def _cells(self, outcome: Outcome, name: str) -> list[str]:
+    def _cells(self, outcome: CalibrationOutcome, name: str) -> list[str]:
         rig = self.wizard.rig
         if check := outcome.check:
             limit = f"{rig.calibration.drift_percent:g} %"
@@ -105,7 +105,7 @@ class ReviewView(QWidget):
         self._show_change(wizard.outcomes[0])
         self._show_selection()
 
-    def _show_change(self, outcome: Outcome) -> None:
+    def _show_change(self, outcome: CalibrationOutcome) -> None:
         new, old = outcome.calibration, outcome.previous
         compared = bool(self.wizard.job.family.balance and new and old)
         self.change.setVisible(compared)
@@ -114,11 +114,11 @@ class ReviewView(QWidget):
             self._change_title.setText(figures.comparison_title(old))
             self.change.set_rows(figures.comparison_rows(new, old))
 
-    def _due(self) -> list[Outcome]:
+    def _due(self) -> list[CalibrationOutcome]:
         """Those that one click accepts. A check is worth keeping whatever drift it shows."""
         return [o for o in self.wizard.outcomes if (o.passes or o.check) and not o.accepted]
 
-    def _selected(self) -> Outcome | None:
+    def _selected(self) -> CalibrationOutcome | None:
         """The chosen row's; else the first that is not accepted."""
         rows = [self._outcomes()[i.row()] for i in self.table.selectionModel().selectedRows()]
         return next(iter(rows or [o for o in self.wizard.outcomes if not o.accepted]), None)
@@ -148,7 +148,7 @@ class ReviewView(QWidget):
     def _accept_all(self) -> None:
         self._accept(self._due())
 
-    def _accept(self, outcomes: list[Outcome]) -> None:
+    def _accept(self, outcomes: list[CalibrationOutcome]) -> None:
         try:
             for outcome in outcomes:
                 self.wizard.accept(outcome.channels[0], anyway=not outcome.passes)

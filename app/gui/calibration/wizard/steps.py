@@ -13,11 +13,11 @@ from app.gui.calibration.wizard.plots import FitPlots
 from app.gui.kit.context import Context
 from app.gui.kit.theme import themes
 from app.gui.kit.widgets import STRETCH, NumberField, TextTable, column, label, row, say, set_role
-from app.results.calibration.figures import NOTHING, verdict_row
+from app.presentation.calibration.figures import NOTHING, verdict_row
 from app.workflows.calibration import directions
 from app.workflows.calibration.outcome import step_number
 from app.workflows.calibration.stand_in import Slip, StandIn
-from app.workflows.calibration.watch import Phase
+from app.workflows.calibration.watch import StepPhase
 from app.workflows.calibration.wizard import Wizard
 from config.errors import InputError, TankdaqError
 
@@ -223,7 +223,7 @@ class StepsView(QWidget):
         say(self.waiting, directions.waiting_text(wizard))
         for widget in (self.take, self.take_now, self.do_step):
             widget.setEnabled(wizard.current is not None)
-        self.take_now.setVisible(wizard.asked and wizard.sight.phase is not Phase.STEADY)
+        self.take_now.setVisible(wizard.asked and wizard.sight.phase is not StepPhase.STEADY)
         done = wizard.current is None and self.doubt.isHidden()
         set_role(self.results, "primary" if done else "large")
         live, rows = wizard.sight.readings or {}, []

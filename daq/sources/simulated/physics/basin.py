@@ -9,8 +9,8 @@ from numpy.typing import ArrayLike
 
 from config.rig import Rig
 from processing.arrays import Floats
-from processing.dispersion import group_velocity, wave_number
-from processing.fluids import water_density
+from processing.physics.dispersion import group_velocity, wave_number
+from processing.physics.fluids import water_density
 
 _USUAL_DEPTH_M = 0.6
 _USUAL_MODEL_X_M = 7.0

@@ -11,7 +11,7 @@ from daq.sources.simulated.physics.oscillator import Damper, Oscillator
 from daq.sources.simulated.physics.pickups import Pickup, slope, submerged
 from daq.sources.simulated.physics.reservoir import Reservoir
 from processing.arrays import Floats
-from processing.fluids import air_density
+from processing.physics.fluids import air_density
 
 _USUAL_AREA_M2 = 0.168
 _USUAL_AREA_RATIO = 150

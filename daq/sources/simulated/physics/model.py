@@ -14,7 +14,7 @@ _PROBE_SPACING_M = 0.23
 _OTHER_PER_M = 20.0
 
 
-class Model:
+class SimulatedModel:
     """`pickups` has one for each channel, then the push on each of the `bodies`.
 
     A model that is `free` has its orifices open and its take-offs disconnected.

@@ -10,7 +10,7 @@ from config.rig import Rig
 from daq.sources.simulated.physics.basin import Basin
 from daq.sources.simulated.physics.bodies import Body
 from daq.sources.simulated.physics.interpolation import interpolate, smooth_step
-from daq.sources.simulated.physics.model import Model
+from daq.sources.simulated.physics.model import SimulatedModel
 from daq.sources.simulated.physics.oscillator import Damper, Motion, Oscillator
 from daq.sources.simulated.physics.reservoir import Filling
 from daq.sources.simulated.physics.trains import Burst, Ripples, Train
@@ -36,7 +36,7 @@ def release_time_s(rig: Rig) -> float:
     return start_delay_s(rig) + _REST_S + _PULL_S + _HOLD_S
 
 
-class Tank:
+class SimulatedTank:
     """Works on a time step that suits the waves, whatever the sampling rate, and interpolates."""
 
     def __init__(self, stimulus: Stimulus, earlier: Sequence[Burst] = ()) -> None:
@@ -46,7 +46,7 @@ class Tank:
         basin = Basin(stimulus.rig)
         decay = bool(stimulus.wave and stimulus.wave.decay)
         self._release_s = release_time_s(stimulus.rig) if decay else -math.inf
-        self.model = Model(basin, stimulus.with_model, free=decay)
+        self.model = SimulatedModel(basin, stimulus.with_model, free=decay)
         pickups, bodies = self.model.pickups, self.model.bodies
         self.trains = [
             Train(basin, pickups, burst, number)

@@ -6,12 +6,12 @@ import pyqtgraph as pg
 import pytest
 from PySide6.QtWidgets import QComboBox, QWidget
 
-from app.gui.charts.ink import Line
-from app.gui.charts.lane import Lane
 from app.gui.kit.plot import Plot
 from app.gui.kit.uncertainty_plots import draw_shares
 from app.gui.kit.widgets import row, set_items
-from app.gui.run.groups import Group
+from app.gui.lanes.groups import ChannelGroup
+from app.gui.lanes.lane import Lane
+from app.gui.lanes.trace_item import Line
 
 ODD = [
     [],
@@ -50,7 +50,7 @@ def test_any_numbers_can_be_drawn(qtbot, plot, values):
     draw_shares(plot, [("a source", share) for share in values if not abs(share) > 1])
     plot.grab()
 
-    lane = Lane(Group("Waves", "mm", 1.0, 1.0, [0]), [])
+    lane = Lane(ChannelGroup("Waves", "mm", 1.0, 1.0, [0]), [])
     plot.parent().layout().addWidget(lane)
     lane.show()
     for steady in (False, True):

@@ -3,16 +3,16 @@ from datetime import UTC, datetime
 
 import pytest
 
-from app.workflows.analysing import setup_of
 from app.workflows.calibration.schedule import families, read_steps
 from app.workflows.calibration.session import proposed_job
 from app.workflows.calibration.stand_in import StandIn
 from app.workflows.calibration.wizard import begin
+from app.workflows.campaign.creating import create_campaign
 from app.workflows.live.monitor import Monitor, Store
 from app.workflows.live.station import State
-from app.workflows.new_campaign import create_campaign
-from daq.history import Spool
+from app.workflows.runs.analysing import setup_of
 from daq.runs.header import RunHeader
+from daq.runs.history import Spool
 from daq.sources.simulated import SimulatedSource
 
 

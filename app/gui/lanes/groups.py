@@ -1,0 +1,79 @@
+"""Which channels share a strip chart."""
+
+from dataclasses import dataclass
+
+from config.rig import Channel
+from processing.physics.froude import Froude
+from processing.signals.setup import Setup
+
+_MOST_GROUPS = 7
+# Motion smaller than this (in SI) is drawn small.
+_LEAST_SPANS = {"elevation": 0.004, "pressure": 20.0, "force": 2.0, "moment": 1.0}
+_LARGE = ("Pa", "N", "N·m", "W", "W/m")  # given in thousands at full scale
+
+
+@dataclass(frozen=True)
+class ChannelGroup:
+    title: str
+    unit: str
+    size: float  # of the unit, in SI
+    least_span: float  # in the unit
+    columns: list[int]
+
+
+def channel_unit(setup: Setup, name: str) -> tuple[str, float]:
+    """The unit in which a channel is shown, and its size in the channel's values."""
+    channel = setup.rig.channel(name)
+    if setup.scaled(name):
+        return channel.shown_unit, channel.to_si
+    return channel.raw_unit, 1.0
+
+
+def full_scale_unit(si_unit: str, froude: Froude) -> tuple[str, float] | None:
+    """The unit for a value at full scale, and its size in the model's SI; None if it has none."""
+    factor = froude.factor(si_unit) if si_unit else None
+    if factor is None:
+        return None
+    return (f"k{si_unit}", 1e3 / factor) if si_unit in _LARGE else (si_unit, 1 / factor)
+
+
+def channel_groups(
+    setup: Setup, raw: bool = False, froude: Froude | None = None
+) -> list[ChannelGroup]:
+    """By kind, with chamber probes apart from those in the open tank.
+
+    With `raw` the units are those of the readings, and with `froude` those of full scale.
+    """
+    inside = {name for chamber in setup.rig.chambers for name in chamber.level}
+    groups: dict[tuple[str, str], ChannelGroup] = {}
+    for column, channel in enumerate(setup.rig.channels):
+        unit, size = channel_unit(setup, channel.name)
+        title = {"elevation": "Waves", "other": "Value"}.get(channel.kind, channel.kind.title())
+        title = "Chamber" if channel.name in inside else title
+        if channel.kind == "other" and not unit:
+            title = channel.name  # nothing says that it is on another channel's scale
+        least, alike = _LEAST_SPANS.get(channel.kind, 0.0), channel.si_unit
+        if not setup.scaled(channel.name):
+            title, least, alike = "Raw", 0.0, unit
+        elif raw:
+            unit, size, least = _reading_unit(channel), 1.0, 0.0
+            alike = unit
+        elif froude and (full := full_scale_unit(channel.si_unit, froude)):
+            unit, size = full
+        elif froude:
+            title = f"{title}, not scaled"
+        key = (title, alike)
+        if key not in groups and len(groups) >= _MOST_GROUPS - 1:
+            unit = "as read" if raw else "model's SI" if froude else "SI"
+            key, title, size, least = ("", ""), "Others", 1.0, 0.0
+        groups.setdefault(key, ChannelGroup(title, unit, size, least / size, [])).columns.append(
+            column
+        )
+    return list(groups.values())
+
+
+def _reading_unit(channel: Channel) -> str:
+    """An imported column is in its own unit already, unless the rig says that it holds volts."""
+    if channel.input is None and channel.sensitivity is None:
+        return channel.shown_unit or "as read"
+    return channel.raw_unit

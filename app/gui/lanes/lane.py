@@ -1,0 +1,136 @@
+"""One group of channels against time."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtWidgets import QGraphicsItem
+
+from app.gui.kit.plot import GREATEST, Plot, axis_label, translucent
+from app.gui.kit.theme import SERIES
+from app.gui.lanes.groups import ChannelGroup
+from app.gui.lanes.trace_item import Line, TraceItem
+from daq.runs.header import Event
+
+
+def _tick_texts(values: Sequence[float], scale: float, spacing: float) -> list[str]:
+    """With the digits that tell ticks apart, even a microsecond apart and hours into a run."""
+    places = max(0, -math.floor(math.log10(spacing * scale) + 1e-9))
+    places += abs(round(spacing * scale, places) / (spacing * scale) - 1) > 1e-6
+    texts = [f"{round(value * scale, places) + 0.0:.{places}f}" for value in values]
+    return texts if max(map(len, texts), default=0) < 14 else [f"{v * scale:.3g}" for v in values]
+
+
+def _spaced_ticks(low: float, high: float, pixels: float) -> list[tuple[float, list[float]]]:
+    """pyqtgraph's own would print over each other in a low lane, and be cut at its foot."""
+    if not (high > low and pixels > 0):
+        return []
+    pixel = (high - low) / pixels
+    least = pixel * max(14, min(pixels / 4, 40))
+    decade = 10.0 ** math.floor(math.log10(least))
+    spacing = next(step * decade for step in (1, 2, 2.5, 5, 10) if step * decade >= least)
+    steps = range(math.ceil((low + 5 * pixel) / spacing), math.floor(high / spacing) + 1)
+    return [(spacing, [step * spacing for step in steps])]
+
+
+class Lane(Plot):
+    name_clicked = Signal(str)
+    double_clicked = Signal(float)  # the time
+
+    def __init__(self, group: ChannelGroup, stack: Sequence[Plot]) -> None:
+        super().__init__("", "")
+        self.group = group
+        self.stack = stack
+        self._limits = (0.0, 0.0)
+        self._named: list[tuple[str, str]] = []
+        self.setMinimumHeight(44)
+        self.chart.setContentsMargins(2, 3, 10, 0)
+        self.chart.showGrid(x=False, y=False)
+        self.chart.setMouseEnabled(x=False, y=False)
+        self.chart.disableAutoRange()
+        self.chart.hideAxis("bottom")
+        for side in ("left", "bottom"):
+            self.chart.getAxis(side).tickStrings = _tick_texts
+        self.chart.getAxis("bottom").setTickDensity(0.7)  # room for many digits
+        self.chart.getAxis("left").setWidth(50)
+        self.chart.getAxis("left").tickValues = _spaced_ticks
+        for still in (self.legend, self.chart.getAxis("left")):  # or each frame would paint them
+            still.setCacheMode(QGraphicsItem.CacheMode.DeviceCoordinateCache)
+        self.legend.set_heading(axis_label(group.title, group.unit))
+        self.box = self.chart.getViewBox()
+        self.ink = TraceItem(self.box)
+        self.box.sigResized.connect(self._set_range)
+        self.window_shade = pg.LinearRegionItem(
+            brush=translucent(SERIES[2], 30),
+            hoverBrush=translucent(SERIES[2], 50),
+            pen=translucent(SERIES[2], 190),
+            hoverPen=pg.mkPen(SERIES[2], width=3),
+        )
+        for edge in self.window_shade.lines:
+            edge.setCursor(Qt.CursorShape.SizeHorCursor)
+        self.window_shade.hide()
+        self.chart.addItem(self.window_shade, ignoreBounds=True)
+
+    def draw(self, lines: Sequence[Line], steady: bool, legend: bool = True) -> None:
+        """A `steady` scale moves in steps, and never blows noise up to look like waves."""
+        named = [(line.name, line.colour) for line in lines if legend]
+        if named != self._named:
+            self._named = named
+            self.legend.clear()
+            for line in lines if legend else ():
+                self.legend.addItem(line, line.name)
+        self.ink.lines = lines
+        self.ink.update()
+        values = np.concatenate([np.empty(0), *(line.values for line in lines)])
+        values = values[np.abs(values) < GREATEST]
+        if len(values):
+            self._fit(float(values.min()), float(values.max()), steady)
+
+    def show_span(self, start_s: float, stop_s: float) -> None:
+        if self.box.state["viewRange"][0] != [start_s, stop_s]:
+            self.box.setXRange(start_s, stop_s, padding=0)
+        # Left until the painting, these would ask for a second painting.
+        self.box.updateMatrix()
+        if self.window_shade.isVisible():
+            for item in (self.window_shade, *self.window_shade.lines):
+                item.boundingRect()
+
+    def show_events(self, events: Sequence[Event]) -> None:
+        self.ink.events = events
+        self.ink.update()
+        self._set_range()
+
+    def pick_out(self, name: str) -> None:
+        self.legend.set_picked(name)
+        self.ink.picked = name
+        self.ink.update()
+
+    def mouseDoubleClickEvent(self, event: Any) -> None:
+        place = self.mapToScene(event.position().toPoint())
+        if self.box.sceneBoundingRect().contains(place):
+            self.double_clicked.emit(self.box.mapSceneToView(place).x())
+
+    def _legend_clicked(self, name: str) -> None:
+        self.name_clicked.emit(name)
+
+    def _fit(self, low: float, high: float, steady: bool) -> None:
+        least = max(self.group.least_span * steady, 1e-9 * max(abs(low), abs(high)))
+        spare = max(0.0, least - (high - low)) / 2
+        low, high = low - spare, high + spare
+        span = high - low if high - low > 1 / GREATEST else 1.0
+        bottom, top = self._limits
+        if low < bottom or high > top or span < (0.45 if steady else 0.7) * (top - bottom):
+            margin = (0.15 if steady else 0.08) * span
+            self._limits = (low - margin, high + margin)
+            self._set_range()
+
+    def _set_range(self) -> None:
+        """Captions get room of their own above the lines, where they hide nothing."""
+        bottom, top = self._limits
+        if top > bottom:
+            caption = self.fontMetrics().height() if self.ink.captions and self.ink.events else 0
+            top += (top - bottom) * caption / max(10.0, self.box.height() - caption)
+            self.box.setYRange(bottom, top, padding=0)

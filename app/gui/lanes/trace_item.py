@@ -1,0 +1,152 @@
+"""A lane's lines and marks, painted in pixels as one item.
+
+An item for each curve would cost more in bookkeeping than the painting does.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pyqtgraph as pg
+from pyqtgraph.functions import create_qpolygonf, ndarray_from_qpolygonf
+from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
+from PySide6.QtGui import QColor, QPainter, QPen, QPolygonF
+from PySide6.QtWidgets import QWidget
+
+from app.gui.kit.painting import guarded
+from app.gui.kit.theme import themes
+from daq.runs.header import Event
+from processing.arrays import Floats
+
+SIGNS = {"note": "✎", "alarm": "⚠", "cleared": "✓", "trigger": "▶", "warning": "!"}
+_DOTS_APART = 7  # pixels between samples, from which each gets a dot
+_FAR = 1e5  # pixels; Qt is slow, and then wrong, with points far outside the picture
+
+
+@dataclass(frozen=True)
+class Line:
+    name: str
+    colour: str
+    times_s: Floats
+    values: Floats  # in the lane's unit
+    single: bool = False  # each point is one sample
+
+    @property
+    def opts(self) -> dict[str, Any]:
+        """How a legend learns the look of a curve."""
+        return {"pen": self.colour}
+
+
+@guarded
+class TraceItem(pg.GraphicsObject):
+    def __init__(self, box: pg.ViewBox) -> None:
+        super().__init__()
+        self.lines: Sequence[Line] = ()
+        self.events: Sequence[Event] = ()
+        self.captions = False  # whether events get their text here
+        self.picked = ""
+        self._box = box
+        self._area = QRectF()
+        self._polygon = QPolygonF()
+        self._points: Floats = np.empty((0, 2))  # the polygon's own memory
+        self.setParentItem(box)
+        self.setZValue(-200)  # under the window's shade and the cursors
+        box.sigResized.connect(self._resized)
+
+    def boundingRect(self) -> QRectF:
+        return self._area
+
+    def _resized(self) -> None:
+        self.prepareGeometryChange()
+        self._area = self._box.rect()
+
+    def paint(self, painter: QPainter, _: object, widget: QWidget | None = None) -> None:
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing, widget is None)  # for a picture
+        picking = any(line.name == self.picked for line in self.lines)
+        ratio = painter.device().devicePixelRatioF()
+        bottom, top = self._box.state["viewRange"][1]
+        down = self._area.height() / (top - bottom)
+        times_s, seen = None, slice(0)
+        for line in sorted(self.lines, key=lambda line: line.name == self.picked):
+            if line.times_s is not times_s:  # as a rule, they all have the same
+                times_s, seen = line.times_s, self._place(line.times_s)
+            with np.errstate(over="ignore"):  # what is infinitely far is left as a gap
+                self._points[:, 1] = (top - line.values[seen]) * down
+            bold = picking and line.name == self.picked
+            colour = _faded(line.colour) if picking and not bold else QColor(line.colour)
+            self._stroke(painter, colour, line.single, ratio, int(ratio) + bold)
+        if self.events:
+            self._paint_events(painter)
+
+    def _across(self, times_s: Floats) -> Floats:
+        start_s, stop_s = self._box.state["viewRange"][0]
+        return np.asarray((times_s - start_s) * (self._area.width() / (stop_s - start_s)))
+
+    def _place(self, times_s: Floats) -> slice:
+        """Set the polygon's x to the times that are in view, and say which those are."""
+        x = self._across(times_s)
+        first, last = x.searchsorted((0, self._area.width()))
+        seen = slice(max(0, first - 1), last + 1)
+        if len(x[seen]) != len(self._points):
+            self._polygon = create_qpolygonf(len(x[seen]))
+            # An empty polygon has no memory, so its array could not be written to.
+            empty = self._polygon.isEmpty()
+            self._points = np.empty((0, 2)) if empty else ndarray_from_qpolygonf(self._polygon)
+        self._points[:, 0] = x[seen]
+        return seen
+
+    def _stroke(
+        self, painter: QPainter, colour: QColor, single: bool, ratio: float, width: int
+    ) -> None:
+        points = self._points
+        dotted = single and len(points) > 1 and points[1, 0] - points[0, 0] >= _DOTS_APART
+        whole = len(points) and np.abs(points).max() < _FAR  # which NaN is not
+        for polygon in [self._polygon] if whole else _unbroken(points):
+            # Qt is fast only with lines of one pixel, so a wider line is made of several.
+            painter.setPen(QPen(colour, 0))
+            painter.drawPolyline(polygon)
+            for more in range(1, width):
+                painter.drawPolyline(polygon.translated(more / ratio, 0))
+                painter.drawPolyline(polygon.translated(0, more / ratio))
+            if dotted or polygon.size() == 1:
+                painter.setPen(QPen(colour, 4 if dotted else 2, c=Qt.PenCapStyle.RoundCap))
+                painter.drawPoints(polygon)
+
+    def _paint_events(self, painter: QPainter) -> None:
+        theme, metrics = themes().current, painter.fontMetrics()
+        colours = {"alarm": theme.error, "warning": theme.warning, "cleared": theme.good}
+        places = self._across(np.array([event.time_s for event in self.events]))
+        seen = np.flatnonzero((places >= 0) & (places <= self._area.width()))
+        seen = seen[np.unique(places[seen].astype(int), return_index=True)[1]]  # one to a pixel
+        ends = [*places[seen][1:], self._area.width()]
+        for index, end in zip(seen.tolist(), ends, strict=False):
+            event, x = self.events[index], float(places[index])
+            colour = QColor(colours.get(event.kind, theme.text))
+            painter.setPen(QPen(colour, 0, Qt.PenStyle.DashLine))
+            painter.drawLine(QLineF(x, 0, x, self._area.height()))
+            if self.captions and end - x > 14:
+                words = " ".join(event.text.split())
+                room = int(min(260, end - x - 22))
+                words = metrics.elidedText(words, Qt.TextElideMode.ElideRight, room)
+                text = f"{SIGNS.get(event.kind, '')} {words}".strip()
+                painter.drawText(QPointF(x + 3, metrics.ascent()), text)
+
+
+def _faded(name: str) -> QColor:
+    """Mixed with the background, since a translucent line is slower to draw."""
+    colour, panel = QColor(name), QColor(themes().current.panel)
+    return QColor(
+        (colour.red() + 4 * panel.red()) // 5,
+        (colour.green() + 4 * panel.green()) // 5,
+        (colour.blue() + 4 * panel.blue()) // 5,
+    )
+
+
+def _unbroken(points: Floats) -> Iterator[QPolygonF]:
+    """No line is drawn across a gap in the data."""
+    edges = np.flatnonzero(np.diff(np.isfinite(points[:, 1]), prepend=False, append=False))
+    for start, stop in edges.reshape(-1, 2).tolist():
+        polygon = create_qpolygonf(stop - start)
+        ndarray_from_qpolygonf(polygon)[:] = points[start:stop].clip(-_FAR, _FAR)
+        yield polygon

@@ -1,0 +1,103 @@
+"""Opening runs from a file dialog, and whatever is dropped on the window."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from PySide6.QtCore import QEvent, QObject, Qt, QTimer
+from PySide6.QtGui import QDropEvent
+
+from app.gui.kit.dialogs import choose_file
+from app.gui.shell import Shell
+from app.workflows.live.station import IN_RUN
+from config.errors import InputError, TankdaqError
+from daq.campaign import open_campaign
+from daq.runs.file import Run
+
+RUN_FILES = "Runs (*.h5 *.hdf5);;All files (*)"
+_OURS = (".h5", ".hdf5", ".journal", ".part")
+_DRAGS = (QEvent.Type.DragEnter, QEvent.Type.DragMove, QEvent.Type.Drop)
+
+
+class Opener(QObject):
+    def __init__(self, window: Shell) -> None:
+        super().__init__(window)
+        self._window = window
+        self._context = window.context
+        self._refusal = ""  # of the last file that could not be opened
+        window.setAcceptDrops(True)
+        window.installEventFilter(self)
+
+    def browse(self) -> None:
+        replay, campaign = self._context.station.replay, self._context.campaign
+        folder = replay.run.path.parent if replay else campaign.runs_folder
+        folder = folder if folder.is_dir() else campaign.folder
+        choose_file(self._window, "Open a run", folder, RUN_FILES, lambda p: self.open([p]))
+
+    def browse_for_import(self) -> None:
+        from app.gui.importing.dialog import KINDS
+
+        start = Path(str(self._context.settings.value("import/folder", Path.home())))
+        choose_file(self._window, "Import", start, KINDS, lambda p: import_files(self._window, [p]))
+
+    def open(self, paths: list[Path]) -> None:
+        """A run is replayed, a campaign's folder is opened, and other files are imported."""
+        try:
+            self._open(paths)
+        except TankdaqError as error:
+            self._refusal = str(error)
+            self._context.tell(self._refusal, "error")
+        else:
+            banner = self._context.banner
+            if self._refusal and banner.message.text().endswith(self._refusal):
+                banner.hide()
+
+    def _open(self, paths: list[Path]) -> None:
+        first = paths[0]
+        if (first / "rig.toml").is_file() and (first / "runs").is_dir():
+            if self._context.station.state in IN_RUN:
+                raise InputError("A run is in progress. Stop it before changing campaign.")
+            self._window.campaign_wanted.emit(open_campaign(first))
+        elif _meant_as_run(first):
+            self._context.open_run(_run_named_by(first))
+            if len(paths) > 1:
+                self._context.tell(f"Opened {first.name}, the first of {len(paths)} files.")
+        else:
+            import_files(self._window, paths)
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if event.type() not in _DRAGS or not isinstance(event, QDropEvent):
+            return False
+        paths = [Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile()]
+        if paths:
+            # Never a move, after which the file manager would delete the original.
+            event.setDropAction(Qt.DropAction.CopyAction)
+            event.accept()
+            if event.type() == QEvent.Type.Drop:  # the file manager waits until this returns
+                QTimer.singleShot(0, self, lambda: self.open(paths))
+        return bool(paths)
+
+
+def import_files(window: Shell, paths: Sequence[Path]) -> None:
+    """Open the import dialog on other programs' files."""
+    from app.gui.importing.dialog import ImportDialog
+
+    window.context.settings.setValue("import/folder", str(paths[0].parent))
+    ImportDialog(window.context, paths, window).show()
+
+
+def _meant_as_run(path: Path) -> bool:
+    """By its name, so that a damaged run is reported as one; or else by its contents."""
+    if path.suffix.lower() in _OURS:
+        return True
+    try:
+        Run(path).close()
+    except InputError:
+        return False
+    return True
+
+
+def _run_named_by(path: Path) -> Path:
+    """A journal or a draft stands for its run, whose absence is then explained."""
+    return {".journal": path.with_suffix(".h5"), ".part": path.with_suffix("")}.get(
+        path.suffix, path
+    )

@@ -1,0 +1,1 @@
+"""The Overview: the whole of a run, at any zoom."""

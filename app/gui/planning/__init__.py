@@ -1,1 +1,0 @@
-"""The Pre-test budget page: a budget of the user's own equations."""

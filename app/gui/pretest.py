@@ -1,0 +1,129 @@
+"""A budget file beside its results."""
+
+from pathlib import Path
+
+import numpy as np
+from PySide6.QtGui import QFontDatabase
+from PySide6.QtWidgets import QComboBox, QPlainTextEdit, QSplitter, QWidget
+
+from app.gui.kit.context import Context
+from app.gui.kit.dialogs import choose_file, choose_target
+from app.gui.kit.plot import Plot, axis_label
+from app.gui.kit.tasks import Task
+from app.gui.kit.uncertainty_plots import draw_histogram, draw_shares
+from app.gui.kit.widgets import STRETCH, TextTable, button, column, label, row, say, set_items
+from app.presentation.pretest import HEADINGS, output_rows
+from config.pretest import parse_budget
+from config.rig import preset_text
+from config.text import read_text
+from daq.storage import replace_file
+from processing.uncertainty.pretest.propagation import Propagation, propagate
+
+_KINDS = "Budget files (*.toml)"
+_DRAFT = "planning/draft"
+
+
+class PretestPage(QSplitter):
+    def __init__(self, context: Context) -> None:
+        super().__init__()
+        self._context = context
+        self._task: Task | None = None
+        self.found: Propagation | None = None
+        self.editor = QPlainTextEdit(str(context.settings.value(_DRAFT, preset_text("owc-study"))))
+        font = QFontDatabase.systemFont(QFontDatabase.SystemFont.FixedFont)
+        font.setPointSizeF(0.9 * self.font().pointSizeF())  # a hundred letters to a line
+        self.editor.setFont(font)
+        self.editor.textChanged.connect(self._edited)
+        self.trials = QComboBox()
+        for count in (10_000, 100_000, 1_000_000):
+            self.trials.addItem(f"{count:,} trials", count)
+        self.compute = button("Compute", self._compute, "primary")
+        self.message = label(wrap=True)
+        actions = row(
+            button("Open…", self._open),
+            button("Save as…", self._save),
+            button("OWC study", lambda: self._load(preset_text("owc-study"))),
+            STRETCH,
+            self.trials,
+            self.compute,
+        )
+        self.table = TextTable(HEADINGS, "Press Compute.")
+        self.output = QComboBox()
+        self.output.setMinimumWidth(160)
+        self.output.activated.connect(self._draw_output)
+        self.histogram = Plot("Value", "Density")
+        self.shares = Plot("Share of the variance (%)", "", title="What causes it")
+        self.sweep = Plot("", "U95 (%)", "Add a [sweep] to compare outputs over an input's range.")
+        results = column(self.table, row(label("Output"), self.output, STRETCH), margin=6)
+        results.setStretch(0, 3)
+        results.addLayout(row(self.histogram, self.shares), 4)
+        results.addWidget(self.sweep, 5)
+        for layout in (column(actions, self.message, self.editor, margin=6), results):
+            side = QWidget()
+            side.setLayout(layout)
+            self.addWidget(side)
+        self.setSizes([690, 670])
+        self._compute()
+
+    def _edited(self) -> None:
+        self._context.settings.setValue(_DRAFT, self.editor.toPlainText())
+        say(self.message, "Changed: press Compute to bring the results up to date.", "warning")
+
+    def _load(self, text: str) -> None:
+        # Typed over the old text, so that Undo brings that back.
+        self.editor.selectAll()
+        self.editor.insertPlainText(text)
+        self.editor.verticalScrollBar().setValue(0)
+        self._compute()
+
+    def _open(self) -> None:
+        folder = self._context.campaign.folder
+        choose_file(self, "Open a budget", folder, _KINDS, lambda path: self._load(read_text(path)))
+
+    def _save(self) -> None:
+        def save(path: Path) -> None:
+            replace_file(path, self.editor.toPlainText().encode())
+            self._context.tell(f"Saved {path.name}.")
+
+        proposal = self._context.campaign.folder / "budget.toml"
+        choose_target(self, "Save the budget", proposal, _KINDS, save)
+
+    def _compute(self) -> None:
+        if self._task:
+            self._task.cancel()
+        text, trials = self.editor.toPlainText(), self.trials.currentData()
+        self._task = self._context.tasks.start(
+            "Computing the budget",
+            lambda progress: propagate(parse_budget(text, "The budget"), trials, 0, progress),
+            self._show,
+            lambda problem: say(self.message, problem, "error"),
+        )
+
+    def _show(self, found: Propagation) -> None:
+        self.found = found
+        say(
+            self.message,
+            " ".join(found.warnings) or found.budget.title,
+            "warning" * bool(found.warnings),
+        )
+        self.table.set_rows(output_rows(found))
+        set_items(self.output, list(found.outputs))
+        self._draw_output()
+        self.sweep.wipe()
+        if sweep := found.budget.sweep:
+            unit = found.budget.units.get(sweep.input, "")
+            self.sweep.set_labels(axis_label(sweep.input, unit), "U95 (%)")
+            cases = list(dict.fromkeys(curve.case for curve in found.sweep))
+            outputs = list(dict.fromkeys(curve.output for curve in found.sweep))
+            for curve in found.sweep:
+                share = 100 * curve.u95 / np.where(curve.values, np.abs(curve.values), np.nan)
+                series, dash = cases.index(curve.case), outputs.index(curve.output)
+                self.sweep.line(sweep.values, share, f"{curve.output}: {curve.case}", series, dash)
+
+    def _draw_output(self) -> None:
+        if self.found:
+            name = self.output.currentText()
+            output = self.found.outputs[name]
+            draw_histogram(self.histogram, output.monte_carlo, 1.0, output.first_order)
+            self.histogram.set_labels(axis_label(name, output.first_order.unit), "Density")
+            draw_shares(self.shares, output.shares.items())

@@ -1,0 +1,1 @@
+"""The Data checks tab of the Uncertainty page."""

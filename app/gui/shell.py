@@ -1,0 +1,158 @@
+"""The frame of the main window: menus, top bar and tabs. `window.py` fills it with pages."""
+
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtCore import QByteArray, QTimer, Signal
+from PySide6.QtGui import QAction, QCloseEvent, QKeySequence
+from PySide6.QtWidgets import QMainWindow, QMenu, QWidget
+
+from app.gui.controls import Controls
+from app.gui.kit.context import Context
+from app.gui.kit.dialogs import choose_folder, choose_target
+from app.gui.kit.tabs import LazyTabs
+from app.gui.kit.theme import apply_theme, themes
+from app.gui.kit.widgets import column
+from app.gui.run.page import RunPage
+from app.gui.status import Status
+from app.workflows.campaign.creating import create_campaign
+from app.workflows.live.station import IN_RUN, Station
+from config.errors import InputError
+from config.home import home_folder
+from daq.campaign import Campaign, open_campaign
+
+_MENUS = ("File", "Run", "View", "Tools")
+
+
+class Shell(QMainWindow):
+    campaign_wanted = Signal(object)
+
+    def __init__(self, campaign: Campaign, run: Path | None = None, paced: bool = True) -> None:
+        """With a `run` to replay, the card is left alone until the operator asks for it."""
+        super().__init__()
+        self.station = Station(campaign, paced)
+        if run is None:
+            self.station.connect()
+        self.context = context = Context(self.station, self)
+        apply_theme(str(context.settings.value("theme", "dark")))
+        self.setWindowTitle(f"{campaign.folder.resolve().name} – tankdaq")
+        # Each says what closing the window would lose just now, if anything.
+        self.losses: list[Callable[[], str]] = []
+        self.controls = Controls(context)
+        self.run_page = RunPage(context)
+        self.pages = LazyTabs()
+        self.pages.add("Run", lambda: self.run_page)
+        self.pages.setCornerWidget(context.banner.news)
+        self.notices = column(context.banner)  # `_add_pages` adds more
+        self.notices.setSpacing(0)
+        box = column(self.controls, self.notices)
+        box.addWidget(self.pages, 1)
+        box.setSpacing(0)
+        central = QWidget()
+        central.setLayout(box)
+        self.setCentralWidget(central)
+        self.setStatusBar(Status(context))
+        self.menus: dict[str, QMenu] = {name: self.menuBar().addMenu(f"&{name}") for name in _MENUS}
+        self._add_actions()
+        self._add_pages()
+        self._finish_menus()
+        self._restore()
+
+        context.replay_opened.connect(lambda: self.pages.open("Run"))
+        context.reload_runs()
+        self._timer = QTimer(self, interval=33)
+        self._timer.timeout.connect(context.frame)
+        self._timer.start()
+        if run is not None:
+            context.open_run(run)
+
+    def add_action(
+        self, menu: str, text: str, action: Callable[[], object], key: str = ""
+    ) -> QAction:
+        """A menu that is not there yet is added."""
+        if menu not in self.menus:
+            self.menus[menu] = self.menuBar().addMenu(f"&{menu}")
+        made = self.menus[menu].addAction(text)
+        made.setShortcut(QKeySequence(key))
+        made.triggered.connect(lambda: action())
+        return made
+
+    def _add_pages(self) -> None:
+        """Add the pages beside the Run page, with their menu entries."""
+        raise NotImplementedError
+
+    def _add_actions(self) -> None:
+        self.add_action("File", "New campaign…", self._new_campaign, "Ctrl+N")
+        self.add_action("File", "Open campaign…", self._open_campaign, "Ctrl+Shift+O")
+        self.add_action("Run", "Zero", self.controls.take_zero, "F4")
+        self.add_action("Run", "Record", self.controls.start, "F5")
+        self.add_action("Run", "Stop", self.station.stop, "F6")
+        self.add_action("View", "Switch between light and dark", self._switch_theme, "Ctrl+T")
+
+    def _finish_menus(self) -> None:
+        self.menus["File"].addSeparator()
+        self.add_action("File", "Quit", lambda: self._leave(self.close), "Ctrl+Q")
+        view = self.menus["View"]
+        view.addSeparator()
+        for number, page in enumerate(self.pages.titles, start=1):
+            self.add_action("View", page, partial(self.pages.open, page), f"Ctrl+{number}")
+        view.addSeparator()
+        view.addActions([dock.toggleViewAction() for dock in self.run_page.docks.values()])
+        for menu in self.menus.values():
+            menu.menuAction().setVisible(not menu.isEmpty())
+
+    def _new_campaign(self) -> None:
+        beside = self.station.campaign.folder.resolve().parent
+        # Real measurements do not belong in a hidden folder, beside the first simulated basin.
+        proposal = (Path.home() if beside == home_folder().resolve() else beside) / "new-campaign"
+        chosen = partial(self._switch, create_campaign)
+        choose_target(self, "Name the new campaign's folder", proposal, "", chosen)
+
+    def _open_campaign(self) -> None:
+        beside = self.station.campaign.folder.resolve().parent
+        choose_folder(self, "Open a campaign", beside, partial(self._switch, open_campaign))
+
+    def _switch(self, obtain: Callable[[Path], Campaign], folder: Path) -> None:
+        if self.station.state in IN_RUN:
+            raise InputError("A run is in progress. Stop it before changing campaign.")
+        self._leave(lambda: self.campaign_wanted.emit(obtain(folder)))
+
+    def _leave(self, leave: Callable[[], object]) -> None:
+        losses = [text for loss in self.losses if (text := loss())]
+        if self.station.state in IN_RUN:
+            losses.insert(0, "A run is in progress. Closing stops it, and saves what there is.")
+        if losses:
+            self.context.banner.ask(" ".join(losses), "Close anyway", leave)
+        else:
+            leave()
+
+    def _switch_theme(self) -> None:
+        name = "light" if themes().current.name == "dark" else "dark"
+        self.context.settings.setValue("theme", name)
+        apply_theme(name)
+
+    def _restore(self) -> None:
+        self.resize(self.screen().availableSize() * 0.9)
+        self.pages.setFocus()  # in the wave's field, a stray key would change the next run
+        geometry, docks = (self.context.settings.value(key) for key in ("geometry", "docks"))
+        if isinstance(geometry, QByteArray) and isinstance(docks, QByteArray):
+            self.restoreGeometry(geometry)
+            self.run_page.restoreState(docks)
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        """A run in progress is finished and saved."""
+        if event.spontaneous() and self._timer.isActive():  # the operator's doing, perhaps a slip
+            event.ignore()
+            self._leave(lambda: QTimer.singleShot(0, self, self.close))
+            return
+        if self._timer.isActive():
+            self._timer.stop()
+            settings = self.context.settings
+            settings.setValue("geometry", self.saveGeometry())
+            settings.setValue("docks", self.run_page.saveState())
+            settings.sync()
+            self.hide()
+            self.context.tasks.finish()
+            self.station.close()
+        super().closeEvent(event)

@@ -1,1 +1,0 @@
-"""The replay workbench: opening runs, and the overview of a whole run."""

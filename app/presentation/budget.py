@@ -1,0 +1,115 @@
+"""A result's uncertainty budget and its repeatability, as rows of text."""
+
+import math
+
+from app.presentation.naming import shown_unit
+from processing.results.quantity import percent, rounded
+from processing.results.run import CAPTURE_WIDTH_RATIO, INCIDENT_HEIGHT, KH, PERIOD, WAVE_POWER, Key
+from processing.uncertainty.assessment import Assessment
+
+METHOD_HEADINGS = ("", "First order", "Monte Carlo")
+SOURCE_HEADINGS = ("Source", "Type", "u", "dof", "Share")
+SCATTER_HEADINGS = ("Type A from", "u_A", "dof", "At 95 %")
+TARGET_HEADINGS = ("Judged", "U95", "Target", "Met")
+
+
+def main_keys(assessment: Assessment) -> list[Key]:
+    """The results whose budgets are reported: powers, the waves, and whatever else is judged."""
+    keys = [key for key in assessment.budgets if key.quantity == "power"]
+    keys += [key for key in assessment.budgets if key.quantity.startswith("power_")]
+    keys += [CAPTURE_WIDTH_RATIO, INCIDENT_HEIGHT, PERIOD, KH, WAVE_POWER]
+    keys += [goal.key for goal in assessment.verdict.goals]
+    return [key for key in dict.fromkeys(keys) if key in assessment.budgets]
+
+
+def dof_text(dof: float | None) -> str:
+    return "∞" if dof is None or dof > 999 else f"{dof:.3g}" if dof > 10 else f"{dof:.2g}"
+
+
+def method_rows(assessment: Assessment, key: Key) -> list[tuple[str, str, str]]:
+    """Under METHOD_HEADINGS."""
+    budget = assessment.budgets[key]
+    q = budget.quantity
+    unit, size = shown_unit(key, q.unit, assessment.runs[-1].setup.rig)
+
+    def value(number: float) -> str:
+        return rounded(number / size, q.u95 and q.u95 / size)[0]
+
+    def spread(u: float | None) -> str:
+        if not u:
+            return "–"
+        share = percent(u, q.value)
+        return f"{rounded(0, u / size)[1]} {unit}".strip() + (f" ({share})" if share else "")
+
+    def interval(low: float, high: float) -> str:
+        return f"{value(low)} to {value(high)} {unit}".strip()
+
+    if not (budget.trials and budget.first_order_u95):
+        return [("Value", f"{value(q.value)} {unit}".strip(), "–")]
+    trials, half = budget.trials(), budget.first_order_u95
+    return [
+        ("Value", f"{value(q.value)} {unit}".strip(), f"{value(trials.value)} {unit}".strip()),
+        ("u_A", spread(q.u_a), ""),
+        ("u_B", spread(q.u_b), ""),
+        ("u_c", spread(q.u_c), spread(trials.u) if trials.u else "none: a source has dof ≤ 2"),
+        ("dof", dof_text(q.dof), ""),
+        ("U95", spread(half), spread(q.u95)),
+        ("95 %", interval(q.value - half, q.value + half), interval(*trials.interval95)),
+    ]
+
+
+def source_rows(assessment: Assessment, key: Key) -> list[tuple[str, ...]]:
+    """Under SOURCE_HEADINGS: the largest first, and then those that are missing."""
+    budget = assessment.budgets[key]
+    rows: list[tuple[str, ...]] = [
+        (
+            sentence(share.name),
+            share.evaluation,
+            percent(share.u, budget.quantity.value) or f"{share.u:.2g} {budget.quantity.unit}",
+            dof_text(share.dof),
+            f"{100 * share.share:.1f} %",
+        )
+        for share in budget.shares
+        if share.u is not None
+    ]
+    return rows + [(sentence(name), "missing", "–", "–", "–") for name in budget.quantity.missing]
+
+
+def scatter_rows(assessment: Assessment, key: Key) -> list[tuple[str, ...]]:
+    """Under SCATTER_HEADINGS. There are none for a ratio of results from different runs."""
+    found, value = assessment.scatter(key), assessment.quantities[key].value
+    if found is None:
+        return []
+    part = "wave" if assessment.runs[0].kind == "regular" else "part"
+    rows: list[tuple[str, ...]] = []
+    for name, estimate in (
+        ("Run means", found.between),
+        ("Within runs alone", found.within),
+        (f"Each {part} a repeat (s/√n)", found.each_wave),
+    ):
+        if estimate is None:
+            rows.append((name, "–", "–", "–"))
+            continue
+        u, u95 = (percent(each, value) or "–" for each in (estimate.u, estimate.u95))
+        rows.append((name + " (used)" * (estimate is found.used), u, dof_text(estimate.dof), u95))
+    if found.between and found.within:
+        rest = math.sqrt(max(0.0, found.between.u**2 - found.within.u**2))
+        rows.insert(
+            2, ("Between runs alone", percent(rest, value) if rest else "none seen", "", "")
+        )
+    return rows
+
+
+def target_rows(assessment: Assessment) -> list[tuple[str, ...]]:
+    """Under TARGET_HEADINGS, one for each of the verdict's goals."""
+    rows: list[tuple[str, ...]] = []
+    for goal in assessment.verdict.goals:
+        q = assessment.quantities[goal.key]
+        met = "–" if q.u95 is None else "yes" if q.u95 <= goal.target * abs(q.value) else "NO"
+        reached = percent(q.u95, q.value) or "–"
+        rows.append((sentence(goal.name), reached, f"{100 * goal.target:g} %", met))
+    return rows
+
+
+def sentence(text: str) -> str:
+    return text[:1].upper() + text[1:]

@@ -1,0 +1,83 @@
+"""A calibration's figures as text, the same in the window, on the command line and on its sheet."""
+
+from datetime import datetime
+
+from config.rig import Channel, Rig
+from daq.campaign.calibrations import CalibrationStore
+from processing.calibration.record import Calibration
+from processing.calibration.validity import doubts, in_force
+from processing.calibration.verdict import CalibrationVerdict, matrix_change
+from processing.results.quantity import percent, rounded
+
+NOTHING = "–"
+VALID = "valid"
+STANDING_HEADINGS = ("Channel", "State", "Calibrated", "SEE", "Drift")
+VERDICT_HEADINGS = ("Channel", "Gain", "Gain change", "SEE", "SEE limit", "Hysteresis")
+
+
+def when(moment: datetime) -> str:
+    return f"{moment.astimezone():%Y-%m-%d %H:%M}"
+
+
+def small(channel: Channel, value: float | None) -> str:
+    """An error in SI units, to two digits. A probe's is in mm, whatever its own unit."""
+    if value is None:
+        return NOTHING
+    unit, size = error_unit(channel)
+    return f"{rounded(0, value / size)[1] or 0} {unit}".strip()
+
+
+def error_unit(channel: Channel) -> tuple[str, float]:
+    """The unit of residuals, and its size in SI."""
+    return ("mm", 1e-3) if channel.kind == "elevation" else (channel.shown_unit, channel.to_si)
+
+
+def gain_unit(channel: Channel) -> str:
+    return f"{channel.shown_unit or 1} per {channel.raw_unit}"
+
+
+def change(share: float | None) -> str:
+    return NOTHING if share is None else f"{round(100 * share, 2) + 0.0:+.2f} %"
+
+
+def verdict_row(rig: Rig, verdict: CalibrationVerdict) -> list[str]:
+    channel = rig.channel(verdict.channel)
+    share = percent(verdict.see, verdict.span or 0)
+    return [
+        verdict.channel,
+        f"{verdict.gain / channel.to_si:.5g} {gain_unit(channel)}",
+        change(verdict.gain_change),
+        small(channel, verdict.see) + (f" ({share})" if share else ""),
+        small(channel, verdict.see_limit),
+        small(channel, verdict.hysteresis),
+    ]
+
+
+def standing_rows(rig: Rig, store: CalibrationStore, now: datetime) -> list[list[str]]:
+    """For each channel that needs a calibration, how the one in use stands."""
+    used = in_force(rig, store.current())
+    drifts = {(check.channel, check.calibrated): check.drift for check in store.checks()}
+    rows = []
+    for channel in rig.channels:
+        name, calibration = channel.name, used.get(channel.name)
+        words = ", ".join(doubt.word for doubt in doubts(rig, name, calibration, now))
+        if calibration:
+            see, drift = calibration.curve(name).see, drifts.get((name, calibration.made))
+            figures = [when(calibration.made), small(channel, see), change(drift)]
+            rows.append([name, words or VALID, *figures])
+        elif words:
+            rows.append([name, words, NOTHING, NOTHING, NOTHING])
+    return rows
+
+
+def comparison_rows(later: Calibration, earlier: Calibration) -> list[list[str]]:
+    """For two calibrations of a balance: each component's name, then `matrix_change` as text."""
+    shares = matrix_change(later, earlier).tolist()
+    return [[name, *map(change, row)] for name, row in zip(later.channels, shares, strict=True)]
+
+
+def comparison_title(earlier: Calibration) -> str:
+    return (
+        f"Change since {when(earlier.made)}, as a share of each row's range: of gain on the "
+        "diagonal, and elsewhere of cross-talk from the column's load"
+    )

@@ -1,0 +1,109 @@
+"""A result over wave height and period, with its uncertainty in each cell."""
+
+import math
+from collections.abc import Sequence
+from itertools import pairwise, product
+from statistics import fmean
+from typing import NamedTuple
+
+from app.presentation.campaign.curves import variants
+from app.presentation.campaign.view import CampaignView, lower_bounds
+from app.presentation.chart import Chart, ChartPoint, MatrixCell
+from app.workflows.campaign.results import ConditionResults
+from processing.results.quantity import Quantity, rounded
+from processing.results.run import PERIOD, Key
+
+_MOST_BINS = 9
+_ALIKE = 0.03
+_MOST_VARIANTS = 4  # beyond this, seas of different shapes and directions share a matrix
+
+
+class _Bins(NamedTuple):
+    width: float
+    shift: float  # of the edges from the multiples of the width, as a share of it
+
+    def of(self, value: float) -> int:
+        return math.floor(value / self.width - self.shift)
+
+    def edge(self, number: float) -> float:
+        return (number + self.shift) * self.width
+
+
+def matrices(view: CampaignView, key: Key) -> list[Chart]:
+    """One for each set-up; or a single empty one that says why."""
+    keys = (PERIOD, view.height_key, key)
+    having = [o for o in view.outcomes if all(view.quantity(o, k) for k in keys)]
+    if not having:
+        note = "A matrix needs this result, a wave height and a period, and no condition has all."
+        return [Chart(view.name(key), view.label(PERIOD), view.label(view.height_key), note)]
+    groups = variants(having)
+    if len(groups) > _MOST_VARIANTS:
+        groups = {o.setup: [other for other in having if other.setup == o.setup] for o in having}
+    return [_matrix(view, key, name, outcomes) for name, outcomes in groups.items()]
+
+
+def _matrix(
+    view: CampaignView, key: Key, variant: str, outcomes: Sequence[ConditionResults]
+) -> Chart:
+    def found(of: Key, members: Sequence[ConditionResults]) -> list[Quantity]:
+        return [q for outcome in members if (q := view.quantity(outcome, of))]
+
+    xs, ys = ([q.value for q in found(of, outcomes)] for of in (PERIOD, view.height_key))
+
+    def places(across: _Bins, up: _Bins) -> list[tuple[int, int]]:
+        return [(across.of(x), up.of(y)) for x, y in zip(xs, ys, strict=True)]
+
+    def merit(grid: tuple[_Bins, _Bins]) -> tuple[float, ...]:
+        """The most conditions parted, then the coarsest, then the roundest edges."""
+        return len(set(places(*grid))), grid[0].width * grid[1].width, -sum(b.shift for b in grid)
+
+    across, up = max(product(_choices(xs), _choices(ys)), key=merit)
+    cells: dict[tuple[int, int], list[ConditionResults]] = {}
+    for place, outcome in zip(places(across, up), outcomes, strict=True):
+        cells.setdefault(place, []).append(outcome)
+    means = {place: fmean(q.value for q in found(key, members)) for place, members in cells.items()}
+    largest = max(map(abs, means.values())) or 1.0
+    tiles = []
+    for (column, row), members in cells.items():
+        errors = [q.u95 or 0.0 for q in found(key, members)]
+        # Conditions share most of their error, so their mean is known no better than they are.
+        error, mean = fmean(errors) if all(errors) else 0.0, means[column, row]
+        value, half = rounded(mean, error)
+        lines = (value, f"± {half or '?'}", *[f"mean of {len(members)}"] * (len(members) > 1))
+        runs = tuple(dict.fromkeys(run for outcome in members for run in outcome.all_runs))
+        text = "\n".join(view.describe(o, (view.height_key, PERIOD, key)) for o in members)
+        point = ChartPoint(across.edge(column + 0.5), up.edge(row + 0.5), runs, text, y_error=error)
+        tiles.append(MatrixCell(point, across.width, up.width, abs(mean) / largest, lines))
+    note = (
+        "Each cell gives the condition that was measured in it, with its 95 % interval. "
+        "Nothing is interpolated."
+    )
+    if len(cells) < len(outcomes):
+        note += " Where several share a cell, it has their mean and the mean of their intervals."
+    note += lower_bounds(outcomes, [key])
+    x_ticks, y_ticks = (
+        tuple((bins.edge(n), f"{bins.edge(n):.6g}") for n in range(min(used), max(used) + 2))
+        for bins, used in zip((across, up), zip(*cells, strict=True), strict=True)
+    )
+    return Chart(
+        ", ".join(filter(None, (view.label(key), variant))),
+        view.label(PERIOD),
+        view.label(view.height_key),
+        note,
+        tiles=tuple(tiles),
+        x_ticks=x_ticks,
+        y_ticks=y_ticks,
+    )
+
+
+def _choices(values: Sequence[float]) -> list[_Bins]:
+    """Round bins, of which the fewest edges pass between values that only noise sets apart."""
+    low, high = min(values), max(values)
+    power = math.floor(math.log10(high)) if high > 0 else 0
+    widths = [size * 10.0**p for p in range(power - 2, power + 1) for size in (1, 2, 2.5, 5)]
+    every = [_Bins(width, shift) for width in widths for shift in (0.0, 0.5)]
+    fitting = [b for b in every if b.of(high) - b.of(low) < _MOST_BINS and b.edge(b.of(low)) >= 0]
+    fitting = [bins for bins in fitting if bins.width <= high / 3] or fitting[:1] or every[-2:]
+    alike = [(a, b) for a, b in pairwise(sorted(values)) if b - a < _ALIKE * b]
+    cuts = [sum(bins.of(a) != bins.of(b) for a, b in alike) for bins in fitting]
+    return [bins for bins, count in zip(fitting, cuts, strict=True) if count == min(cuts)]

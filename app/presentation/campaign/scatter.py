@@ -1,0 +1,109 @@
+"""How uncertain a campaign's results are, and whether they drift from run to run."""
+
+import numpy as np
+
+from app.presentation.campaign.view import CampaignView
+from app.presentation.chart import Box, Chart, ChartPoint, Guide, Series
+from processing.arrays import Floats
+from processing.campaign.regression import common_slope
+from processing.results.quantity import rounded
+from processing.results.run import PERIOD, WAVE_POWER, Key
+
+_PARTS = ("u_A", "u_B", "U95")
+_PITCH = 0.27  # of one result's boxes; results stand 1 apart
+_MOST_RESULTS = 9
+
+
+def uncertainty_boxes(view: CampaignView) -> Chart:
+    """Of the waves and the leading results, over all conditions."""
+    wanted = dict.fromkeys((view.height_key, PERIOD, WAVE_POWER, *view.major))
+    keys = [key for key in wanted if key in view.keys][:_MOST_RESULTS]
+    points: list[list[ChartPoint]] = [[] for _ in _PARTS]
+    boxes = []
+    for place, key in enumerate(keys):
+        found = [(o, q) for o in view.outcomes if (q := view.quantity(o, key)) and q.value]
+        for part, name in enumerate(_PARTS):
+            x = place + (part - 1) * _PITCH
+            shares = [
+                (o, 100 * u / abs(q.value)) for o, q in found if (u := (q.u_a, q.u_b, q.u95)[part])
+            ]
+            points[part] += [
+                ChartPoint(
+                    x, share, o.all_runs, f"{o.name}: {name} of {view.name(key)} is {share:.2g} %"
+                )
+                for o, share in shares
+            ]
+            if shares:
+                boxes.append(_box(x, part, np.array([share for _, share in shares])))
+    return Chart(
+        "Uncertainty over all conditions",
+        "",
+        "Share of the result (%)",
+        "u_A and u_B are standard uncertainties, and U95 is half the 95 % interval. A dot is a "
+        "condition. A box holds the middle half of them and shows the median; whiskers reach at "
+        "most 1.5 box heights."
+        if boxes
+        else "No result has a known uncertainty yet.",
+        tuple(Series(name, tuple(own)) for name, own in zip(_PARTS, points, strict=True)),
+        boxes=tuple(boxes),
+        x_ticks=tuple((place, _stacked(view.symbol(key))) for place, key in enumerate(keys)),
+        from_zero=True,
+    )
+
+
+def run_order(view: CampaignView, key: Key) -> Chart:
+    """Each run against the mean of its condition, with the trend that all conditions share."""
+    of_waves = key in (view.height_key, PERIOD, WAVE_POWER)
+    points: dict[str, list[ChartPoint]] = {}
+    groups = []
+    for outcome in view.everything if of_waves else view.outcomes:
+        values = np.array(outcome.results[key].by_run if key in outcome.results else ())
+        if len(values) < 2 or not values.mean() or not np.isfinite(values).all():
+            continue
+        shares = 100 * (values - values.mean()) / abs(values.mean())
+        numbers = np.array([view.overview.numbers[run] for run in outcome.runs], dtype=float)
+        groups.append((numbers, shares))
+        name = "With the model" if outcome.tested.with_model else "Without the model"
+        points.setdefault(name, []).extend(
+            ChartPoint(
+                number, share, (run,), f"{run}: {share:+.2g} % from the mean of {outcome.name}"
+            )
+            for number, share, run in zip(
+                numbers.tolist(), shares.tolist(), outcome.runs, strict=True
+            )
+        )
+    title, label = (
+        f"{view.name(key)}{',' * bool(key.owner)} in run order",
+        "From its condition's mean (%)",
+    )
+    if not groups:
+        return Chart(title, "Run", label, "Drift shows once a condition has been repeated.")
+    first, last = (pick(p.x for each in points.values() for p in each) for pick in (min, max))
+    guides, note = (
+        [Guide((first, last), (0.0, 0.0))],
+        "There are too few repeats to test for drift.",
+    )
+    if trend := common_slope(groups):
+        change, half = (each * (last - first) for each in trend)
+        guides.append(Guide((first, last), (-change / 2, change / 2), "Trend"))
+        size = " ± ".join(filter(None, rounded(change, half)))
+        note = (
+            f"{'A drift is' if abs(change) > half else 'No drift is'} seen at 95 %: the trend "
+            f"within conditions is {size} % from run {first:.0f} to run {last:.0f}."
+        )
+        note += " Chance alone shows one in twenty times." * (abs(change) > half)
+    series = tuple(Series(name, tuple(points[name])) for name in sorted(points))
+    return Chart(title, "Run", label, note, series, tuple(guides))
+
+
+def _box(x: float, series: int, values: Floats) -> Box:
+    lower, median, upper = np.percentile(values, (25, 50, 75)).tolist()
+    reach = 1.5 * (upper - lower)
+    near = values[(values >= lower - reach) & (values <= upper + reach)]
+    whiskers = min(lower, float(near.min())), max(upper, float(near.max()))
+    return Box(x, 0.8 * _PITCH, series, whiskers, (lower, median, upper))
+
+
+def _stacked(name: str) -> str:
+    """On two lines, so that neighbouring names do not meet."""
+    return name.replace(" ", "\n", 1)

@@ -1,0 +1,64 @@
+"""The cards found and their self-test, in words."""
+
+import platform
+from collections.abc import Iterator, Sequence
+from importlib.metadata import version
+
+from config.version import VERSION
+from daq.sources.ni import Card, Inventory
+from daq.sources.ni.selftest import SelfTestFinding
+
+NO_CARDS = "The driver finds no card. Check its cable and power, and that NI MAX shows it."
+
+
+def software(inventory: Inventory) -> str:
+    return (
+        f"tankdaq {VERSION}, {inventory.driver}, nidaqmx {version('nidaqmx')}, "
+        f"Python {platform.python_version()}, {platform.system()} {platform.release()}"
+    )
+
+
+def inventory_text(inventory: Inventory) -> str:
+    cards = [
+        "\n".join([_heading(card), *(f"  {name:<13}{fact}" for name, fact in _facts(card))])
+        for card in inventory.cards
+    ]
+    return "\n\n".join([software(inventory), *(cards or [NO_CARDS])])
+
+
+def check_line(check: SelfTestFinding) -> str:
+    outcome = "FAILED" if check.outcome == "failed" else check.outcome
+    return f"{outcome:<7} {check.card:<13} {check.name:<24} {check.finding}"
+
+
+def verdict(checks: Sequence[SelfTestFinding]) -> str:
+    failed = sum(check.outcome == "failed" for check in checks)
+    passed = sum(check.outcome == "passed" for check in checks)
+    return f"{passed} checks passed and {failed} failed. Please send us this whole report."
+
+
+def _heading(card: Card) -> str:
+    notes = [
+        card.chassis and f"in {card.chassis}",
+        card.serial and f"serial {card.serial}",
+        card.calibrated and f"calibrated {card.calibrated}",
+        "SIMULATED by the driver" if card.simulated else None,
+    ]
+    return ", ".join([f"{card.name}: {card.product or 'unknown model'}", *filter(None, notes)])
+
+
+def _facts(card: Card) -> Iterator[tuple[str, str]]:
+    if card.inputs:
+        kinds = f" ({' or '.join(card.measurements)})" if card.measurements else ""
+        yield "Inputs", card.input_span + kinds
+    if modes := dict.fromkeys(mode for each in card.inputs.values() for mode in each):
+        yield "Terminals", ", ".join(modes)
+    for ranges, unit in ((card.ranges_v, "V"), (card.ranges_mv_v, "mV/V")):
+        if ranges:
+            yield "Ranges", f"{', '.join(f'±{high:g}' for high in ranges)} {unit}"
+    if card.most_total_hz:
+        least = f"from {card.least_hz:,.1f} Hz " if card.delta_sigma and card.least_hz else ""
+        share = {True: " on each input", False: " over all inputs", None: ""}[card.simultaneous]
+        yield "Rate", f"{least}up to {card.most_total_hz:,.0f} Hz{share}"
+    if card.triggers:
+        yield "Triggers", " to ".join(dict.fromkeys([card.triggers[0], card.triggers[-1]]))

@@ -1,0 +1,62 @@
+"""A planning budget as JSON and as rows of text."""
+
+from typing import Any
+
+from app.presentation.document import quantity_document
+from processing.results.quantity import percent, rounded
+from processing.uncertainty.pretest.propagation import Propagation
+
+HEADINGS = ("Output", "Method", "Value", "u_c", "U95", "U95 (%)", "dof")
+
+
+def planning_document(found: Propagation) -> dict[str, Any]:
+    document: dict[str, Any] = {
+        "outputs": {
+            name: {
+                "taylor": quantity_document(output.first_order),
+                "monte_carlo": {
+                    "value": output.monte_carlo.value,
+                    "u_c": output.monte_carlo.u,
+                    "interval95": list(output.monte_carlo.interval95),
+                    "trials": output.monte_carlo.count,
+                },
+                "shares": output.shares,
+            }
+            for name, output in found.outputs.items()
+        },
+        "seed": found.seed,
+        "warnings": list(found.warnings),
+    }
+    if sweep := found.budget.sweep:
+        curves = [
+            {"case": c.case, "output": c.output, "value": c.values.tolist(), "U95": c.u95.tolist()}
+            for c in found.sweep
+        ]
+        document["sweep"] = {"input": sweep.input, "values": list(sweep.values), "curves": curves}
+    return document
+
+
+def output_rows(found: Propagation) -> list[tuple[str, ...]]:
+    """Under HEADINGS."""
+    rows = []
+    for name, output in found.outputs.items():
+        first, trials = output.first_order, output.monte_carlo
+        dof = "–" if first.u_c is None else "∞" if first.dof is None else f"{first.dof:.3g}"
+        for title, method, value, u, u95, freedom in (
+            (name, "Monte Carlo", trials.value, trials.u, trials.u95, ""),
+            ("", "First order", first.value, first.u_c, first.u95, dof),
+        ):
+            shown = f"{rounded(value, u or u95)[0]} {first.unit}".strip()
+            sizes = (rounded(0, each)[1] or ("–" if each is None else "0") for each in (u, u95))
+            rows.append((title, method, shown, *sizes, percent(u95, value) or "–", freedom))
+    return rows
+
+
+def sweep_rows(found: Propagation) -> list[tuple[str, ...]]:
+    """Headings first, then each case and output's U95 in per cent at each swept value."""
+    assert found.budget.sweep
+    rows = [("Case", "Output", *(f"{value:g}" for value in found.budget.sweep.values))]
+    for curve in found.sweep:
+        shares = map(percent, curve.u95, curve.values)
+        rows.append((curve.case, curve.output, *(s.removesuffix(" %") or "–" for s in shares)))
+    return rows

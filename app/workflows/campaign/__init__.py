@@ -1,0 +1,1 @@
+"""A whole campaign's results, for the window and the report alike."""

@@ -1,0 +1,90 @@
+"""Digests kept in the campaign. Losing them, or failing to write them, costs only time."""
+
+import hashlib
+from contextlib import suppress
+from functools import cache
+from importlib import metadata
+from pathlib import Path
+
+from pydantic import TypeAdapter
+
+from app.workflows.campaign.digest import Digest
+from app.workflows.runs.later_calibrations import calibrations_of
+from app.workflows.runs.repeats import ConditionRuns
+from app.workflows.runs.run_list import RunEntry
+from config.errors import InputError
+from config.version import VERSION
+from daq.campaign import Campaign
+
+_DIGEST = TypeAdapter(Digest)
+_ANALYSING_CODE = ("app/workflows", "config", "daq", "processing")
+
+
+@cache
+def software_fingerprint() -> str:
+    """Of the code that analyses, which can change between releases, and its numerical libraries."""
+    root = Path(__file__).parents[3]
+    summed = hashlib.sha256(
+        f"{VERSION} {metadata.version('numpy')} {metadata.version('scipy')}".encode()
+    )
+    for folder in _ANALYSING_CODE:
+        for path in sorted((root / folder).rglob("*.py"), key=Path.as_posix):
+            summed.update(path.read_bytes().replace(b"\r\n", b"\n"))
+    return summed.hexdigest()[:12]
+
+
+class Cache:
+    """For one pass over a campaign. A file is named by all that its digest depends on."""
+
+    def __init__(self, campaign: Campaign) -> None:
+        self._folder = campaign.folder / ".cache" / "results"
+        self._states: dict[Path, str] = {}
+        self._wanted: set[Path] = set()
+
+    def load(self, group: ConditionRuns) -> Digest | None:
+        with suppress(OSError, ValueError):
+            checksum, _, data = self._path(group).read_bytes().partition(b"\n")
+            if checksum == _checksum(data):
+                return _DIGEST.validate_json(data)
+        return None
+
+    def save(self, group: ConditionRuns, digest: Digest) -> None:
+        """Neither synced nor renamed into place: the checksum shows up half a file."""
+        if all(skipped.lasting for skipped in digest.skipped):
+            data = _DIGEST.dump_json(digest)
+            with suppress(OSError):
+                self._folder.mkdir(parents=True, exist_ok=True)
+                self._path(group).write_bytes(_checksum(data) + b"\n" + data)
+
+    def prune(self) -> None:
+        """Remove the digests that this pass did not ask for."""
+        with suppress(OSError):
+            for path in set(self._folder.glob("*.digest")) - self._wanted:
+                path.unlink()
+
+    def _path(self, group: ConditionRuns) -> Path:
+        states = [[self._state(e) for e in part] for part in (group.runs, group.without_model)]
+        name = _checksum(repr((software_fingerprint(), states)).encode())[:32].decode()
+        self._wanted.add(path := self._folder / f"{name}.digest")
+        return path
+
+    def _state(self, entry: RunEntry) -> str:
+        assert entry.run
+        assert entry.choices
+        if entry.path not in self._states:
+            header = entry.run.header
+            try:
+                stat = entry.path.stat()
+                used = calibrations_of(header, entry.choices, entry.path)
+                drifts = [curve.drift for calibration in used for curve in calibration.curves]
+                state = repr(
+                    (stat.st_size, stat.st_mtime_ns, header.started, entry.choices, drifts)
+                )
+            except (InputError, OSError) as error:  # the analysis will meet it too, and name it
+                state = str(error)
+            self._states[entry.path] = entry.path.name + state
+        return self._states[entry.path]
+
+
+def _checksum(data: bytes) -> bytes:
+    return hashlib.sha256(data).hexdigest().encode()

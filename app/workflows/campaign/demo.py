@@ -1,0 +1,57 @@
+"""A simulated campaign after table 2 of Orphin, Nader and Penesis (2021)."""
+
+from importlib import resources
+from pathlib import Path
+
+from app.workflows.campaign.creating import create_campaign
+from app.workflows.plan.file import write_sheet
+from app.workflows.plan.generating import Recipe, generate, parse_levels
+from app.workflows.plan.sheet import Sheet
+from daq.campaign import Campaign
+from daq.storage import replace_file
+
+# The paper gives the ranges of Hs (m) and Tp (s) and the count; these pairs are our own.
+_SEAS = {
+    0.75: (7, 10, 13),
+    1.75: (7, 10, 13, 16),
+    2.75: (10, 13, 16, 19),
+    3.75: (13, 16),
+    4.75: (16, 19),
+}
+_SHORT_SEAS = {1.75: (7, 10), 2.75: (10,)}
+
+
+def plan_demo(folder: Path, short: bool = False) -> Campaign:
+    """A new campaign with its plan and the report's prose, and no runs yet.
+
+    The short one has two heights at three periods and three brief seas, all with the model.
+    """
+    campaign = create_campaign(folder)
+    models = (True,) if short else (False, True)
+    seas = [(h, t) for h, periods in (_SHORT_SEAS if short else _SEAS).items() for t in periods]
+    regular = Recipe(
+        heights=("1.8", "3") if short else ("1.8", "2.4", "3"),
+        periods=parse_levels("8:12:2" if short else "8, 9, 10, 11, 12, 13, 14.4, 15.8", "periods"),
+        full_scale=True,
+        models=models,
+        repeats=2 if short else 3,
+    )
+    irregular = Recipe(
+        wave="jonswap",
+        heights=tuple(f"{height:g}" for height, _ in seas),
+        periods=tuple(f"{period:g}" for _, period in seas),
+        paired=True,
+        full_scale=True,
+        models=models,
+        factors={"repeat time [s]": ("200" if short else "610",)},
+        repeats=1 if short else 3,
+        length_s=550 if short else 2030,
+    )
+    sheet = Sheet()
+    for recipe in (regular, irregular):
+        sheet = generate(recipe, campaign.rig_text(), sheet)
+    write_sheet(campaign.plan_path, sheet, Sheet())
+    replace_file(
+        campaign.folder / "report.md", (resources.files(__package__) / "demo.md").read_bytes()
+    )
+    return campaign

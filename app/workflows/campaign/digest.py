@@ -1,0 +1,151 @@
+"""What is kept of one condition's analysis: plain figures, small enough to store."""
+
+import hashlib
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from pydantic import ConfigDict, with_config
+
+from app.presentation.budget import main_keys
+from app.workflows.runs.repeats import (
+    ConditionRuns,
+    Repeat,
+    assess_repeats,
+    of_kind,
+    result_of,
+    tested,
+)
+from app.workflows.runs.run_list import RunEntry
+from config.errors import NoResultError, TankdaqError
+from config.wave import RunKindName
+from processing.analysis.target import Comparison, compare_with_target
+from processing.results.quantity import Quantity
+from processing.results.run import Key
+from processing.uncertainty.assessment import Assessment
+from processing.uncertainty.budget import Share
+from processing.uncertainty.direction import assess_directions, assess_regular_direction
+from processing.uncertainty.verdict import Verdict
+
+DIRECTION = Key("mean_direction")
+SPREAD = Key("angular_spreading")
+SLOPE = Key("direction_slope")
+
+
+@dataclass(frozen=True)
+class Result:
+    key: Key
+    quantity: Quantity
+    by_run: tuple[float, ...] = ()  # each run's own value, where they all have one
+    first_order_u95: float | None = None
+    shares: tuple[Share, ...] = ()  # of the main results only
+
+
+@dataclass(frozen=True)
+class AnalysedRun:
+    name: str
+    sha256: str
+    window_s: tuple[float, float]
+    waves: int
+    comparisons: tuple[Comparison, ...]
+
+
+@dataclass(frozen=True)
+class Analysed:
+    """A condition's runs of one kind."""
+
+    kind: RunKindName
+    runs: tuple[AnalysedRun, ...]
+    without_model: tuple[str, ...]  # the runs that gave the incident wave
+    results: tuple[Result, ...]
+    verdict: Verdict
+    warnings: tuple[str, ...]
+    trials: int
+    seed: int
+
+
+@dataclass(frozen=True)
+class Skipped:
+    name: str
+    reason: str
+    lasting: bool = False  # it would be the same next time, as a locked file would not
+
+
+@with_config(ConfigDict(ser_json_inf_nan="constants"))
+@dataclass(frozen=True)
+class Digest:
+    analysed: tuple[Analysed, ...] = ()  # several only if the runs turned out of different kinds
+    skipped: tuple[Skipped, ...] = ()
+
+
+def digest_groups(groups: Sequence[ConditionRuns]) -> list[Digest]:
+    """Groups that share runs are best done in one call, which analyses each run once."""
+    return [_digest(group) for group in groups]
+
+
+def _digest(group: ConditionRuns) -> Digest:
+    skipped: list[Skipped] = []
+    sums: dict[str, str] = {}
+
+    def read(entries: Sequence[RunEntry]) -> list[Repeat]:
+        repeats = []
+        for entry in entries:
+            name = entry.path.stem
+            try:
+                result = result_of(entry)
+                with entry.path.open("rb") as file:
+                    sums[name] = hashlib.file_digest(file, "sha256").hexdigest()
+                repeats.append(Repeat(name, tested(entry).header, result))
+            except Exception as error:  # whatever is wrong with one run, the others must go on
+                skipped.append(_skipped(name, error))
+        return repeats
+
+    own, empty = read(group.runs), read(group.without_model)
+    analysed = []
+    for like in {repeat.result.kind: repeat for repeat in own}.values():
+        try:
+            analysed.append(_kept(assess_repeats(of_kind(own + empty, like), "summary"), sums))
+        except Exception as error:
+            skipped += [_skipped(repeat.name, error) for repeat in of_kind(own, like)]
+    return Digest(tuple(analysed), tuple(skipped))
+
+
+def _skipped(name: str, error: Exception) -> Skipped:
+    expected = isinstance(error, TankdaqError | OSError)
+    reason = str(error) if expected else f"Its analysis failed with {error!r}."
+    return Skipped(name, reason.removeprefix(f"{name}.h5: "), isinstance(error, NoResultError))
+
+
+def _kept(assessment: Assessment, sums: dict[str, str]) -> Analysed:
+    runs, main = assessment.runs, main_keys(assessment)
+    results = [
+        Result(
+            key,
+            budget.quantity,
+            tuple(run.measures[key].value for run in runs if key in assessment.repeats.values),
+            budget.first_order_u95,
+            budget.shares if key in main else (),
+        )
+        for key, budget in assessment.budgets.items()
+    ]
+    if (direction := assess_regular_direction(assessment)) is not None:
+        results.append(Result(DIRECTION, direction))
+    elif found := assess_directions(assessment):
+        sea = found.sea
+        results += map(
+            Result,
+            (DIRECTION, SPREAD, SLOPE),
+            (sea.direction_deg, sea.spread_deg, sea.slope_deg_hz),
+        )
+    return Analysed(
+        runs[0].kind,
+        tuple(
+            AnalysedRun(name, sums[name], run.window_s, run.waves, compare_with_target(run))
+            for name, run in zip(assessment.repeats.names, runs, strict=True)
+        ),
+        assessment.without_model.names if assessment.without_model else (),
+        tuple(results),
+        assessment.verdict,
+        assessment.warnings,
+        assessment.trials,
+        assessment.seed,
+    )

@@ -1,1 +1,0 @@
-"""Acting on checks: rejecting waves and runs, and adopting an in-situ coefficient."""

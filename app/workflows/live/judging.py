@@ -1,0 +1,66 @@
+"""Setting the watched run among the others of its campaign."""
+
+import time
+from collections.abc import Callable
+
+from app.workflows.live.monitor import Monitor
+from app.workflows.runs.conditions import Tested
+from app.workflows.runs.repeats import (
+    Repeat,
+    assess_repeats,
+    measured_alike,
+    of_kind,
+    paired,
+    saved_repeats,
+    stated_alike,
+    tested,
+    usable,
+)
+from app.workflows.runs.run_list import RunEntry, list_runs
+from daq.campaign import campaign_of
+from daq.campaign.choices import load_choices
+from processing.results.run import RunResult
+from processing.uncertainty.assessment import Assessment, assess
+from processing.uncertainty.scope import Scope
+
+THIS_RUN = "this run"
+_PATIENCE_S = 0.3  # for analysing saved runs, at each update of one in progress
+
+# From the run's result to its own assessment and its condition's. The scope "all" is for its end.
+Judge = Callable[[RunResult, Scope], tuple[Assessment, Assessment]]
+
+
+def judge(monitor: Monitor) -> Judge:
+    """The condition has all its runs that are not rejected, be they earlier or later."""
+    header, path = monitor.header, monitor.path
+    campaign = campaign_of(path) if path else None
+    waiting: list[RunEntry] = []
+    saved: list[Repeat] = []
+    rejected = False
+    if header and path and campaign:
+        watched = Tested(header, monitor.setup.rig)
+        entries = [entry for entry in usable(list_runs(campaign)) if entry.path.name != path.name]
+        waiting += paired(watched, entries)
+        waiting += [entry for entry in entries if stated_alike(watched, tested(entry))]
+        rejected = bool(load_choices(path).rejected)
+
+    def assessments(result: RunResult, scope: Scope) -> tuple[Assessment, Assessment]:
+        own, final = assess([result], [THIS_RUN], scope=scope), scope == "all"
+        if header is None:
+            return own, own
+        # Newest first, so that a long campaign never holds up the figures of a run in progress.
+        until = time.monotonic() + _PATIENCE_S
+        while waiting and (final or time.monotonic() < until):
+            saved.extend(saved_repeats([waiting.pop()]))
+        run = Repeat(THIS_RUN, header, result)
+        alike = of_kind(saved, run)
+        repeats = [each for each in alike if each.tested.with_model == run.tested.with_model]
+        if header.condition.wave is None:
+            repeats = [each for each in repeats if measured_alike(each.result, result)]
+        if not (rejected and repeats):
+            repeats.append(run)
+        repeats += [each for each in alike if each.tested.with_model != run.tested.with_model]
+        alone = len(repeats) == 1 and repeats[0] is run
+        return own, own if alone else assess_repeats(repeats, "all" if final else "main")
+
+    return assessments

@@ -1,0 +1,94 @@
+"""Fitting a chamber's coefficient over chosen runs, and adopting it for the campaign."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from app.workflows.runs.rejecting import log_entry
+from app.workflows.runs.repeats import Repeat, result_of, tested
+from app.workflows.runs.run_list import RunEntry, list_runs
+from config.errors import InputError
+from config.rig import Rig, parse_rig, with_settings
+from daq.campaign import Campaign
+from daq.campaign.choices import load_choices, save_choices
+from daq.formats.drafts import Progress, no_progress
+from daq.storage import replace_file
+from processing.campaign.orifice import (
+    RIG_KEYS,
+    Coefficient,
+    InSitu,
+    fit_in_situ,
+    obstacle,
+    same_take_off,
+)
+
+
+@dataclass(frozen=True)
+class OrificeFit:
+    found: InSitu
+    runs: tuple[Repeat, ...]  # those used, as `found.fits`
+    warnings: tuple[str, ...]
+
+
+def fit_orifice(
+    entries: Sequence[RunEntry],
+    chamber: str,
+    coefficient: Coefficient,
+    progress: Progress = no_progress,
+) -> OrificeFit:
+    """A run that cannot be used is named and left out."""
+    runs, warnings = [], []
+    for done, entry in enumerate(entries):
+        progress(done / len(entries))
+        try:
+            result = result_of(entry)
+            rejected = entry.choices is not None and entry.choices.rejected
+            reason = "it is rejected" if rejected else obstacle(result, chamber, coefficient)
+        except InputError as error:
+            reason = str(error).rstrip(".")
+        if reason:
+            warnings.append(f"{entry.path.stem} is left out: {reason}.")
+        else:
+            runs.append(Repeat(entry.path.stem, tested(entry).header, result))
+    if not runs:
+        raise InputError(" ".join([*warnings[:3], "Choose runs in regular waves with the model."]))
+    if len(runs) == 1:
+        warnings.append("One run gives no Type A. Choose several, over the range of the waves.")
+    found = fit_in_situ([run.result for run in runs], chamber, coefficient)
+    if coefficient == "discharge_coefficient" and not 0.4 < found.quantity.value < 1:
+        warnings.append("That is no likely value for an orifice. Check the areas, and for leaks.")
+    return OrificeFit(found, tuple(runs), tuple(warnings))
+
+
+def adopt(campaign: Campaign, fit: OrificeFit) -> str:
+    """Use the value in the rig, and in each saved run with this orifice. Returns what was done."""
+    found, name = fit.found, fit.found.chamber.name
+    value = float(f"{found.quantity.value:.5g}")
+    keys: dict[str, float | str | None] = {
+        RIG_KEYS[found.coefficient]: value,
+        "in_situ": found.coefficient,
+        "in_situ_relative_u": float(f"{found.type_a.u / value:.3g}") if found.type_a else None,
+        "in_situ_dof": float(found.type_a.dof) if found.type_a else None,
+        "in_situ_made": min(run.header.started for run in fit.runs).isoformat(),
+    }
+    settings = {f"chamber.{name}.{key}": each for key, each in keys.items()}
+    fitted_on = {run.header.source.simulated for run in fit.runs}
+
+    def suits(rig: Rig) -> bool:
+        return any(c.name == name and same_take_off(c, found.chamber) for c in rig.chambers)
+
+    text = with_settings(campaign.rig_text(), settings) if suits(campaign.rig()) else None
+    if text:
+        parse_rig(text, str(campaign.rig_path))
+        replace_file(campaign.rig_path, text.encode())
+    what = f"{found.coefficient.replace('_', ' ')} {value:g}"
+    entry = log_entry(f"Adopted the in-situ {what},", f"fitted on {len(fit.runs)} runs")
+    count = 0
+    for saved in list_runs(campaign):
+        header = saved.run.header if saved.run else None
+        if header and header.source.simulated in fitted_on and suits(tested(saved).rig):
+            choices = load_choices(saved.path)
+            changed = replace(choices, settings=choices.settings | settings)
+            save_choices(saved.path, replace(changed, log=(*choices.log, entry)))
+            count += 1
+    later = "and for runs to come" if text else "only, since the rig now has another orifice"
+    return f"Adopted the {what} for {count} saved runs {later}."

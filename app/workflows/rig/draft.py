@@ -1,0 +1,253 @@
+"""A rig file being changed. On the way it may be invalid; only a valid one is saved."""
+
+import tomllib
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from itertools import count
+from typing import Any, get_args
+
+from app.workflows.rig.fields import fields_at, sections
+from app.workflows.rig.roles import Role, roles_in
+from config.errors import InputError
+from config.rig import Rig, parse_rig
+from config.rig.file import Place, with_table, with_value, without_table
+from config.units import ChannelKindName, si_factor
+from daq.campaign import Campaign
+from daq.storage import replace_file
+
+_TOLERANCE_GROUPS = {"channel": "sensors", "chamber": "devices", "take_off": "devices"}
+
+
+class ChangedMeanwhileError(InputError):
+    """Saving would undo what something else wrote."""
+
+
+class RigDraft:
+    """Each public change is one step for `undo`. One that raises InputError changes nothing."""
+
+    def __init__(self, text: str) -> None:
+        self.base = text  # the file as it was last read or saved
+        self._history: list[str] = []
+        self._depth = 0
+        self._hold(text)
+
+    @property
+    def changed(self) -> bool:
+        return self.text != self.base
+
+    @property
+    def can_undo(self) -> bool:
+        return bool(self._history)
+
+    def rig(self) -> Rig:
+        """Raises InputError with what must be mended first."""
+        for role in self.roles():
+            required = role.slot is not None or role.key in ("effort", "motion")
+            if required and not self.players(role):
+                raise InputError(
+                    f"No channel is '{role.label}'. Give a {role.kind} channel that role, or "
+                    f"remove '{self.get(role.place, 'name')}' under Settings."
+                )
+        return parse_rig(self.text)
+
+    def places(self, section: str) -> list[Place]:
+        if section == "tolerances":
+            kinds = [self.get(place, "kind") for place in self.places("channel")]
+            sensors = dict.fromkeys([*kinds, *_tolerances("sensors").table_in(self._document)])
+            devices = _tolerances("devices").table_in(self._document)
+            return [
+                _tolerances(),
+                *(_tolerances("sensors", name) for name in sensors),
+                *(_tolerances("devices", name) for name in devices),
+            ]
+        if not sections()[section][1]:
+            return [Place(section)]
+        return [Place(section, index) for index in range(len(self._document.get(section, ())))]
+
+    def get(self, place: Place, key: str) -> Any:
+        """The value in the file, else its default."""
+        default = fields_at(place)[key].default
+        return place.table_in(self._document).get(key, None if default == () else default)
+
+    def names(self) -> list[str]:
+        return [self.get(place, "name") for place in self.places("channel")]
+
+    def roles(self) -> list[Role]:
+        return list(roles_in(self._document))
+
+    def players(self, role: Role) -> list[str]:
+        return role.players(self.get(role.place, role.key))
+
+    @contextmanager
+    def step(self) -> Iterator[None]:
+        """Makes several changes one."""
+        before = self.text
+        self._depth += 1
+        try:
+            yield
+        except BaseException:
+            self._hold(before)
+            raise
+        finally:
+            self._depth -= 1
+        if not self._depth and self.text != before:
+            self._history.append(before)
+
+    def undo(self) -> None:
+        if self._history:
+            self._hold(self._history.pop())
+
+    def discard(self) -> None:
+        with self.step():
+            self._hold(self.base)
+
+    def set(self, place: Place, key: str, value: Any) -> None:
+        """None removes the key. What depends on a channel's name, kind or unit follows it."""
+        old = self.get(place, key)
+        if value == old:
+            return
+        with self.step():
+            if key == "name" and place.index is not None:
+                self._check_name(place, value)
+            if place.section == "channel" and key == "unit":
+                self._convert(place, value)
+            self._put(place, key, value)
+            if place.section == "channel" and key == "name":
+                self._recast(old, value, self.roles())
+                self._rename_alarms(old, value)
+            if key == "name" and place.section in _TOLERANCE_GROUPS:
+                self._move_tolerances(_TOLERANCE_GROUPS[place.section], old, value)
+            if place.section == "chamber" and key.startswith(self.get(place, "in_situ") or " "):
+                # What the fit said of its own coefficient does not hold for a typed one.
+                for stated in list(place.table_in(self._document)):
+                    if stated.startswith("in_situ"):
+                        self._put(place, stated, None)
+            if place.section == "channel" and key == "kind":
+                self._follow_kind(place)
+
+    def set_role(self, role: Role, name: str, plays: bool) -> None:
+        """A role for one channel is taken from the channel that had it."""
+        others = [other for other in self.players(role) if other != name]
+        if plays == (name in self.players(role)):
+            return
+        with self.step():
+            if role.slot is not None:  # a channel is only one of a balance's components
+                self._recast(name, None, [r for r in self.roles() if r.place == role.place])
+            self._cast(role, [*others, name] if plays else others)
+
+    def add(self, section: str, stem: str, **values: Any) -> Place:
+        """A new `[[section]]`, named `stem` and a number."""
+        taken = self._names_beside(section)
+        name = next(name for n in count(1) if (name := f"{stem}{n}") not in taken)
+        given = {key: value for key, value in values.items() if value is not None}
+        with self.step():
+            self._hold(with_table(self.text, section, {"name": name, **given}))
+        return self.places(section)[-1]
+
+    def remove(self, places: Sequence[Place]) -> None:
+        """A channel leaves its roles, and a balance goes with its last channel."""
+        with self.step():
+            for place in sorted(places, key=lambda place: place.index or 0, reverse=True):
+                name = self.get(place, "name")
+                self._hold(without_table(self.text, place))
+                if place.section == "channel":
+                    balances = self.places("balance")
+                    held = [p for p in balances if name in (self.get(p, "channels") or ())]
+                    self._recast(name, None, self.roles())
+                    self.remove([p for p in held if not any(self.get(p, "channels"))])
+
+    def save(self, campaign: Campaign, overwrite: bool = False) -> None:
+        self.rig()
+        path = campaign.rig_path
+        if path.exists() and not overwrite and campaign.rig_text() not in (self.base, self.text):
+            raise ChangedMeanwhileError(
+                "rig.toml was changed elsewhere while you were editing. Saving would undo that "
+                "change; Discard takes it up in place of yours."
+            )
+        if not path.exists() or campaign.rig_text() != self.text:
+            windows = path.exists() and b"\r" in path.read_bytes()
+            replace_file(path, self.text.replace("\n", "\r\n" if windows else "\n").encode())
+        self.base = self.text
+
+    def _hold(self, text: str) -> None:
+        self.text, self._document = text, tomllib.loads(text)
+
+    def _put(self, place: Place, key: str, value: Any) -> None:
+        self._hold(with_value(self.text, place, key, value))
+
+    def _cast(self, role: Role, names: list[str]) -> None:
+        self._put(role.place, role.key, role.cast(self.get(role.place, role.key), names))
+
+    def _recast(self, old: str, new: str | None, roles: Sequence[Role]) -> None:
+        for role in roles:
+            if old in (names := self.players(role)):
+                self._cast(role, list(filter(None, (new if n == old else n for n in names))))
+
+    def _rename_alarms(self, old: str, new: str) -> None:
+        entries = [entry.partition(":") for entry in self.get(Place("alarms"), "off") or ()]
+        if any(name.strip() == old for _, _, name in entries):
+            renamed = [a + b + (new if name.strip() == old else name) for a, b, name in entries]
+            self._put(Place("alarms"), "off", renamed)
+
+    def _move_tolerances(self, group: str, old: str, new: str) -> None:
+        own = dict(_tolerances(group, old).table_in(self._document))
+        for key, value in own.items():
+            self._put(_tolerances(group, new), key, value)
+        if own and old not in get_args(
+            ChannelKindName
+        ):  # those of a kind serve its other channels too
+            for key in own:
+                self._put(_tolerances(group, old), key, None)
+            self._put(_tolerances(group), old, None)
+
+    def _names_beside(self, section: str) -> list[str]:
+        group = ("chamber", "take_off") if section in ("chamber", "take_off") else (section,)
+        return [self.get(place, "name") for each in group for place in self.places(each)]
+
+    def _check_name(self, place: Place, name: str | None) -> None:
+        if not name:
+            raise InputError("The name cannot be empty.")
+        if name in self._names_beside(place.section):
+            raise InputError(f"The name '{name}' is taken. Choose another.")
+
+    def _convert(self, place: Place, unit: str | None) -> None:
+        """What is stated in a channel's unit keeps its meaning in the new one."""
+        kind, old = self.get(place, "kind"), self.get(place, "unit")
+        try:
+            ratio = (si_factor(old, kind) if old else 1) / (si_factor(unit, kind) if unit else 1)
+        except ValueError as error:
+            raise InputError(f"{error}.") from error
+        keys = [(place, "limits"), (place, "sensitivity")]
+        if self.get(Place("acquisition"), "level_channel") == self.get(place, "name"):
+            keys.append((Place("acquisition"), "level"))
+        for where, key in keys if ratio != 1 else ():
+            if (value := self.get(where, key)) is not None:
+                self._put(where, key, _scaled(value, ratio))
+        own = _tolerances("sensors", self.get(place, "name"))
+        for key in ("zero_drift", "accuracy") if ratio != 1 else ():
+            value = self.get(own, key) or self.get(_tolerances("sensors", kind), key)
+            if _scaled(value, ratio) != value:
+                self._put(own, key, _scaled(value, ratio))
+
+    def _follow_kind(self, place: Place) -> None:
+        kind, unit = self.get(place, "kind"), self.get(place, "unit")
+        unfit = [role for role in self.roles() if role.kind not in (None, kind)]
+        self._recast(self.get(place, "name"), None, unfit)
+        try:
+            si_factor(unit or "", kind)
+        except ValueError:  # they were another quantity's
+            for key in ("unit", "limits", "sensitivity"):
+                self._put(place, key, None)
+
+
+def _tolerances(*within: str) -> Place:
+    return Place("tolerances", within=within)
+
+
+def _scaled(value: Any, ratio: float) -> Any:
+    if isinstance(value, dict):
+        sizes = {key: _scaled(value[key], ratio) for key in ("u", "half_width") if key in value}
+        return value | sizes
+    if isinstance(value, list):
+        return [_scaled(each, ratio) for each in value]
+    return float(f"{value * ratio:.12g}") if isinstance(value, int | float) else value

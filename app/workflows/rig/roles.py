@@ -1,0 +1,71 @@
+"""The parts that a channel can play. In the file, each is a key elsewhere that names it."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from app.workflows.rig.fields import fields_of
+from config.rig.devices import TAKE_OFF_KINDS
+from config.rig.file import Place
+from config.units import ChannelKindName
+
+COMPONENTS = ("Fx", "Fy", "Fz", "Mx", "My", "Mz")
+
+_ANALYSIS: tuple[tuple[str, str, ChannelKindName | None], ...] = (
+    ("incident", "incident wave", "elevation"),
+    ("phase_reference", "phase reference", None),
+    ("reflection", "reflection", "elevation"),
+    ("array", "array", "elevation"),
+    ("decay", "free decay", None),
+)
+
+
+@dataclass(frozen=True)
+class Role:
+    label: str
+    place: Place
+    key: str
+    kind: ChannelKindName | None  # that a channel must be of
+    slot: int | None = None  # its place in a balance's six
+
+    @property
+    def shared(self) -> bool:
+        """Whether several channels can play it at once."""
+        return self.slot is None and fields_of(self.place.section)[self.key].many
+
+    def players(self, value: Any) -> list[str]:
+        """The channels that play it, given its key's value."""
+        names = value if isinstance(value, list) else [value]
+        return list(filter(None, names if self.slot is None else names[self.slot :][:1]))
+
+    def cast(self, value: Any, names: list[str]) -> Any:
+        """Its key's value once these channels play it."""
+        if self.slot is None:
+            return (names if self.shared else names[-1]) if names else None
+        slots = [*(value or []), *[""] * 6][:6]
+        slots[self.slot] = names[-1] if names else ""
+        return slots
+
+
+def roles_in(document: Mapping[str, Any]) -> Iterator[Role]:
+    for key, label, kind in _ANALYSIS:
+        yield Role(label, Place("analysis"), key, kind)
+    for place, name, _ in _items(document, "chamber"):
+        yield Role(f"{name} pressure", place, "pressure", "pressure")
+        yield Role(f"{name} level", place, "level", "elevation")
+    for place, name, _ in _items(document, "balance"):
+        for slot, part in enumerate(COMPONENTS):
+            yield Role(f"{name} {part}", place, "channels", "force" if slot < 3 else "moment", slot)
+    for place, name, table in _items(document, "take_off"):
+        effort, motion = TAKE_OFF_KINDS.get(table.get("kind", ""), (None, None))
+        if effort:
+            yield Role(f"{name} effort", place, "effort", effort)
+        else:
+            yield Role(f"{name} outflow", place, "outflow", "flow")
+        yield Role(f"{name} motion", place, "motion", motion)
+    yield Role("starts runs", Place("acquisition"), "level_channel", None)
+
+
+def _items(document: Mapping[str, Any], section: str) -> Iterator[tuple[Place, str, Any]]:
+    for index, table in enumerate(document.get(section, ())):
+        yield Place(section, index), table.get("name", section), table

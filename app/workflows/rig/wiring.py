@@ -1,0 +1,173 @@
+"""Fitting a draft's channels to the cards that were found."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from app.workflows.rig.draft import RigDraft
+from config.errors import InputError
+from config.rig import Rig
+from config.rig.file import Place
+from config.units import SI_UNITS
+from daq.sources.ni import Card, card_of, misfits
+from processing.calibration.record import Calibration
+
+_ACQUISITION = Place("acquisition")
+_USUAL_RANGES = {"range_v": (10, 5, 2, 1, 0.5, 0.2, 0.1), "range_mv_v": (25, 10, 5, 2)}
+_USUAL_UNITS = {
+    "elevation": ("mm", "cm"),
+    "displacement": ("mm",),
+    "pressure": ("kPa", "mbar"),
+    "force": ("kN",),
+    "angle": ("deg",),
+    "flow": ("l/s", "l/min"),
+    "voltage": ("mV",),
+}
+_VOLTAGE_KEYS = ("range_v", "terminal")
+_BRIDGE_KEYS = ("range_mv_v", "bridge", "excitation_v", "resistance_ohm")
+# If one of these changes, a channel's calibration is of another signal.
+_SIGNAL_KEYS = ("input", "kind", "measurement", "bridge", "terminal")
+
+
+@dataclass(frozen=True)
+class Remark:
+    text: str
+    blocks: bool = False  # the draft cannot be saved
+    channel: str | None = None
+
+
+def review(draft: RigDraft, cards: Sequence[Card]) -> list[Remark]:
+    """What is wrong. A rig that only does not fit the cards can be saved: they may be elsewhere."""
+    try:
+        rig = draft.rig()
+    except InputError as error:
+        named = [name for name in draft.names() if f"channel '{name}'" in str(error)]
+        return [Remark(re.sub(r"^rig\.toml[,:] ", "", str(error)), True, *named[:1])]
+    found = misfits(rig, cards) if rig.acquisition.backend == "ni" else []
+    return [Remark(f"{m.channel or 'Acquisition'}: {m.text}.", False, m.channel) for m in found]
+
+
+def stale_calibrations(old: Rig, new: Rig, calibrations: Sequence[Calibration]) -> list[str]:
+    """Those of the new rig's channels that a change has parted from their calibrations."""
+    if new.acquisition.backend == "simulated":
+        return []
+    calibrated = [name for calibration in calibrations for name in calibration.channels]
+    moved = old.acquisition.backend == "simulated"
+    simulated = [name for c in calibrations if c.simulated and moved for name in c.channels]
+    before = {channel.name: channel for channel in old.channels if channel.name in calibrated}
+    renamed = {c.input for name, c in before.items() if name not in new.names and c.input}
+    return [
+        channel.name
+        for channel in new.channels
+        if channel.input in renamed
+        or channel.name in simulated
+        or (
+            channel.name in before
+            and any(getattr(channel, k) != getattr(before[channel.name], k) for k in _SIGNAL_KEYS)
+        )
+    ]
+
+
+def applies(draft: RigDraft, place: Place, key: str) -> bool:
+    """Whether a key means anything, given the others."""
+    if place.section != "channel":
+        return not key.startswith("in_situ")  # written by the fit
+    bridge = draft.get(place, "measurement") == "bridge"
+    return key not in ("column", *(_VOLTAGE_KEYS if bridge else _BRIDGE_KEYS))
+
+
+def suggestions(
+    draft: RigDraft, place: Place, key: str, cards: Sequence[Card]
+) -> Sequence[Any] | None:
+    """What to offer for a key. None leaves that to the rig's model."""
+    if place == _ACQUISITION:
+        triggers = [name for card in cards for name in card.triggers]
+        lines = list(dict.fromkeys(name.rpartition("/")[2] for name in triggers))
+        return {"trigger_input": triggers, "clock_line": lines}.get(key)
+    if place.section != "channel":
+        return None
+    kind, name = draft.get(place, "kind"), draft.get(place, "input")
+    card = card_of(name, cards) or Card("")
+    offers: dict[str, Sequence[Any] | None] = {
+        "input": [name for card in cards for name in card.inputs],
+        "unit": [SI_UNITS[kind], *_USUAL_UNITS.get(kind, ())] if kind in SI_UNITS else [],
+        "range_v": card.ranges_v[::-1] or _USUAL_RANGES["range_v"],
+        "range_mv_v": card.ranges_mv_v[::-1] or _USUAL_RANGES["range_mv_v"],
+        "excitation_v": (2.5, 3.3, 5, 10),
+        "resistance_ohm": (120, 350, 1000),
+        "terminal": card.modes(name or "") or None,
+    }
+    return offers.get(key)
+
+
+def wire(
+    draft: RigDraft, places: Sequence[Place], first: str | None, cards: Sequence[Card]
+) -> None:
+    """Gives channels an input and those after it, with settings that their card has."""
+    with draft.step():
+        if first is None:
+            for place in places:
+                draft.set(place, "input", None)
+            return
+        others = [place for place in draft.places("channel") if place not in places]
+        holders = {str(draft.get(place, "input")).lower(): place for place in others}
+        if holder := holders.get(first.lower()):  # two cables change places
+            if len(places) > 1:
+                raise InputError(f"{first} is taken by '{draft.get(holder, 'name')}'.")
+            _connect(draft, holder, draft.get(places[0], "input"), cards)
+        name: str | None = first
+        for place in places:
+            if name is None:
+                raise InputError(f"There are not {len(places)} free inputs from {first} on.")
+            _connect(draft, place, name, cards)
+            name = _next_free(name, list(holders), cards)
+
+
+def add_channel(draft: RigDraft, like: Place | None, cards: Sequence[Card]) -> Place:
+    """A channel like another, on the next free input."""
+    keys = ("kind", "unit", "measurement", *_VOLTAGE_KEYS, *_BRIDGE_KEYS)
+    values = {k: draft.get(like, k) for k in keys} if like else {"kind": "elevation", "unit": "mm"}
+    taken = [str(draft.get(place, "input")).lower() for place in draft.places("channel")]
+    stem = re.sub(r"\d+$", "", draft.get(like, "name")) if like else "wp"
+    after = draft.get(like, "input") if like else None
+    offered = [name for card in cards for name in card.inputs] or ["Dev1/ai0"]
+    name = after and _next_free(after, taken, cards)
+    name = name or next((name for name in offered if name.lower() not in taken), None)
+    with draft.step():
+        place = draft.add("channel", stem)
+        for key, value in values.items():
+            draft.set(place, key, value)
+        _connect(draft, place, name, cards)
+    return place
+
+
+def _next_free(after: str, taken: Sequence[str], cards: Sequence[Card]) -> str | None:
+    """On the same card, or on the next module of its chassis that measures alike."""
+    card, number = card_of(after, cards), re.search(r"\d+$", after)
+    if card and card.inputs:
+        alike = (c for c in cards if (c.owner, c.measurements) == (card.owner, card.measurements))
+        names = [name for each in alike for name in each.inputs]
+        lowered = [name.lower() for name in names]
+        names = names[lowered.index(after.lower()) + 1 :] if after.lower() in lowered else []
+    elif number:
+        stem, start = after[: number.start()], int(number[0]) + 1
+        names = [f"{stem}{n}" for n in range(start, start + len(taken) + 1)]
+    else:
+        names = []
+    return next((name for name in names if name.lower() not in taken), None)
+
+
+def _connect(draft: RigDraft, place: Place, name: str | None, cards: Sequence[Card]) -> None:
+    draft.set(place, "input", name)
+    card = card_of(name, cards)
+    if name is None or card is None:
+        return
+    if card.measurements and draft.get(place, "measurement") not in card.measurements:
+        draft.set(place, "measurement", card.measurements[0])
+    modes = card.modes(name)
+    # Where there is a choice, the mode says how the sensor is wired, and is the operator's.
+    if modes and len(modes) == 1:
+        draft.set(place, "terminal", modes[0])
+    if card.ranges_v and draft.get(place, "range_v") > card.ranges_v[-1]:
+        draft.set(place, "range_v", card.ranges_v[-1])

@@ -1,0 +1,1 @@
+"""Saved runs: listing and analysing them, grouping repeats, and the choices made about them."""

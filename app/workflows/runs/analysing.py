@@ -1,0 +1,96 @@
+"""Analysing a saved run."""
+
+from contextlib import closing
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from app.workflows.runs.later_calibrations import calibrations_of, warnings_of
+from config.errors import NoResultError
+from config.rig import parse_rig, with_settings
+from config.wave import RunKindName
+from daq.campaign.choices import Choices, load_choices
+from daq.runs.file import Run
+from daq.runs.header import RunHeader
+from daq.runs.history import History, Spool, Undecimated
+from daq.runs.replay import ReplaySource
+from processing.analysis.analyser import Analyser
+from processing.arrays import Floats
+from processing.calibration.scaling import Scaling
+from processing.results.run import RunResult
+from processing.signals.setup import Setup
+
+
+def setup_of(
+    header: RunHeader, choices: Choices | None = None, run_path: Path | None = None
+) -> Setup:
+    """How to read a run: as it was recorded, but for what was chosen and checked since."""
+    choices = choices or Choices()
+    rig = parse_rig(with_settings(header.rig_text, choices.settings), "the run's rig")
+    calibrations = calibrations_of(header, choices, run_path)
+    warnings = list(warnings_of(rig, header, choices))
+    if choices.rejected:
+        warnings.append(f"This run was rejected: {choices.rejected}")
+    return Setup(
+        rig=rig,
+        scaling=Scaling(rig, calibrations, header.zero, header.imported_from is not None),
+        rate_hz=header.source.rate_hz,
+        delays_s=header.source.delays_s,
+        target=header.condition.target,
+        with_model=header.condition.with_model,
+        factors=header.condition.factors,
+        warnings=tuple(warnings),
+    )
+
+
+def course_warnings(run: Run) -> list[str]:
+    """About how the run went, which is known only once it is over."""
+    warnings = [
+        f"Alarm at {event.time_s:.1f} s: {event.text}"
+        for event in run.events
+        if event.kind == "alarm"
+    ]
+    if len(warnings) > 5:
+        warnings[5:] = [f"The run has {len(warnings) - 5} more alarms."]
+    if run.status != "complete":
+        warnings.insert(0, f"The run was {run.status}. {run.cause}".strip())
+    return warnings
+
+
+def saved_setup(run: Run, choices: Choices) -> Setup:
+    """`setup_of`, with the warnings about how the run went."""
+    setup = setup_of(run.header, choices, run.path)
+    return replace(setup, warnings=(*course_warnings(run), *setup.warnings))
+
+
+def channel_delays(setup: Setup) -> Floats:
+    """In seconds: how long before its row's time each channel's sample was true."""
+    own_s = np.array([channel.delay_s for channel in setup.rig.channels])
+    return np.asarray(own_s + (setup.delays_s or 0.0))
+
+
+def empty_history(run: Run, setup: Setup) -> History:
+    """Where a saved run's samples are to be gathered."""
+    if setup.decimation == 1:
+        return Undecimated(run)
+    return Spool(len(setup.rig.channels), setup.decimation)
+
+
+def analyse_run(
+    path: Path, window_s: tuple[float, float] | None = None, kind: RunKindName | None = None
+) -> RunResult:
+    """The result of a run, with the choices saved beside it unless others are given here."""
+    with Run(path) as run:
+        choices = load_choices(path)
+        saved = choices.selection
+        selection = replace(saved, window_s=window_s or saved.window_s, kind=kind or saved.kind)
+        setup = saved_setup(run, choices)
+        with closing(empty_history(run, setup)) as history:
+            source = ReplaySource(run)
+            while history.count < run.count // setup.decimation:
+                history.append(source.read().samples)
+            try:
+                return Analyser(history, setup).result(selection)
+            except NoResultError as error:
+                raise NoResultError(f"{path.name}: {error}") from error

@@ -1,0 +1,252 @@
+"""A campaign's runs as repeats of their conditions, paired with the runs without the model."""
+
+import threading
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from datetime import timedelta
+from functools import lru_cache
+from pathlib import Path
+
+from app.workflows.runs.analysing import analyse_run
+from app.workflows.runs.conditions import Tested, measured_differences, stated_differences
+from app.workflows.runs.later_calibrations import calibrations_of
+from app.workflows.runs.run_list import RunEntry
+from config.errors import InputError, NoResultError
+from config.rig import Rig, parse_rig, with_settings
+from config.wave import RunKindName
+from daq.campaign.choices import load_choices
+from daq.runs.file import Run
+from daq.runs.header import RunHeader
+from processing.results.run import RunResult
+from processing.uncertainty.assessment import Assessment, assess
+from processing.uncertainty.scope import Scope
+
+_ONE_DAY = timedelta(hours=16)  # of work
+# Runs with a target are wanted only while their condition is; the others, to find their condition.
+_KEPT_WITH_TARGET, _KEPT_WITHOUT = 24, 400
+
+_results: dict[int, dict[Path, tuple[object, RunResult | str]]] = defaultdict(dict)
+_keeping = threading.Lock()
+
+
+@dataclass(frozen=True)
+class Repeat:
+    """A run with its result."""
+
+    name: str
+    header: RunHeader
+    result: RunResult
+
+    @property
+    def tested(self) -> Tested:
+        return Tested(self.header, self.result.setup.rig)
+
+
+@dataclass(frozen=True)
+class ConditionRuns:
+    """The runs of one condition, oldest first. None of them is rejected or unreadable."""
+
+    runs: tuple[RunEntry, ...]
+    without_model: tuple[RunEntry, ...] = ()  # the same waves, where `runs` have the model
+
+    def assess(self) -> Assessment | None:
+        """Of those that have a result; None if none has. Slow only for runs not seen before."""
+        repeats = saved_repeats(self.runs)
+        if not repeats:
+            return None
+        return assess_repeats(of_kind(repeats + saved_repeats(self.without_model), repeats[-1]))
+
+
+def group_runs(entries: Iterable[RunEntry]) -> list[ConditionRuns]:
+    """In the order of their first runs. Only runs with no target are analysed for this."""
+    groups = _clustered(usable(entries))
+    empty = [entry for group in groups if not tested(group[0]).with_model for entry in group]
+    return [ConditionRuns(tuple(group), paired(tested(group[-1]), empty)) for group in groups]
+
+
+def usable(entries: Iterable[RunEntry]) -> list[RunEntry]:
+    """Those that can be read and are not rejected."""
+    return [e for e in entries if e.run and e.choices and not e.choices.rejected and _has_rig(e)]
+
+
+def tested(entry: RunEntry) -> Tested:
+    assert entry.run
+    assert entry.choices
+    header = entry.run.header
+    return Tested(header, _rig(header.rig_text, tuple(entry.choices.settings.items())))
+
+
+def stated_alike(one: Tested, other: Tested) -> bool:
+    """Whether they are repeats by all that was stated. With no target, their waves must tell."""
+    conditions = [(t.with_model, t.header.condition.wave is None) for t in (one, other)]
+    return conditions[0] == conditions[1] and not stated_differences(one, other)
+
+
+def measured_alike(one: RunResult, other: RunResult) -> bool:
+    same_rig = one.setup.rig.names == other.setup.rig.names
+    return same_rig and one.kind == other.kind and not measured_differences(one, other)
+
+
+def paired(run: Tested, entries: Iterable[RunEntry]) -> tuple[RunEntry, ...]:
+    """The runs of the same target without the model, among usable entries.
+
+    Their factors must not contradict the run's; where several sets qualify, the fullest is taken.
+    """
+    if not run.with_model or run.header.condition.wave is None:
+        return ()
+    candidates = [
+        entry
+        for entry in entries
+        if not (other := tested(entry)).with_model
+        and other.header.condition.wave is not None
+        and not stated_differences(run, other)
+    ]
+
+    def fit(group: list[RunEntry]) -> tuple[int, int]:
+        factors = tested(group[0]).header.condition.factors
+        return len(factors.keys() & run.header.condition.factors.keys()), len(group)
+
+    return tuple(max(_clustered(candidates), key=fit, default=[]))
+
+
+def result_of(entry: RunEntry) -> RunResult:
+    """`analyse_run`, remembered until the run, its choices or its calibrations' checks change."""
+    if not (entry.run and entry.choices):
+        raise InputError(entry.problem)
+    state = entry, calibrations_of(entry.run.header, entry.choices, entry.path)
+    most = _KEPT_WITH_TARGET if entry.run.header.condition.wave else _KEPT_WITHOUT
+    with _keeping:
+        kept = _results[most]
+        known, result = kept.pop(entry.path, (None, ""))
+    if known != state:
+        try:
+            result = analyse_run(entry.path)
+        except NoResultError as error:
+            result = str(error)
+    with _keeping:
+        kept[entry.path] = state, result
+        if len(kept) > most:
+            del kept[next(iter(kept))]
+    if isinstance(result, str):
+        raise NoResultError(result)
+    return result
+
+
+def saved_repeats(entries: Iterable[RunEntry]) -> list[Repeat]:
+    """Of those runs that give a result."""
+    found = []
+    for entry in entries:
+        try:
+            found.append(Repeat(entry.path.stem, tested(entry).header, result_of(entry)))
+        except (InputError, OSError):
+            continue
+    return found
+
+
+def of_kind(repeats: Iterable[Repeat], like: Repeat) -> list[Repeat]:
+    """Without those that were analysed as another kind of run."""
+    return [repeat for repeat in repeats if repeat.result.kind == like.result.kind]
+
+
+def assess_repeats(repeats: Sequence[Repeat], scope: Scope = "all") -> Assessment:
+    """`assess`, with warnings where the runs' conditions, days or rigs differ."""
+    ordered = sorted(repeats, key=lambda repeat: repeat.header.started)
+    first = next((repeat for repeat in ordered if repeat.tested.with_model), ordered[0])
+    differences = [
+        f"The conditions differ: in {repeat.name}, against {first.name}, {'; '.join(found)}."
+        for repeat in ordered
+        if repeat.result.kind == first.result.kind and (found := _differences(repeat, first))
+    ]
+    results, names = [r.result for r in ordered], [r.name for r in ordered]
+    assessment = assess(results, names, differences, scope)
+    own = [r for r in ordered if r.tested.with_model == first.tested.with_model]
+    if cause := _reproducibility(own):
+        warning = f"The runs {cause}, so their scatter is reproducibility, not repeatability."
+        warnings = (*assessment.warnings, warning)
+        return replace(assessment, reproducibility=True, warnings=warnings)
+    return assessment
+
+
+def assess_files(
+    paths: Sequence[Path],
+    window_s: tuple[float, float] | None = None,
+    kind: RunKindName | None = None,
+    tolerances: Rig | None = None,
+) -> Assessment:
+    """These runs as repeats, but for any that were rejected, unless all were.
+
+    `tolerances` is a rig whose tolerances and targets are to stand for the runs' own.
+    """
+    if len({path.resolve() for path in paths}) < len(paths):
+        raise InputError("A run is named twice, and is no repeat of itself. Name each once.")
+    distinct = len({path.stem for path in paths}) == len(paths)
+    names = {path: path.stem if distinct else str(path) for path in paths}
+    reasons = {path: load_choices(path).rejected for path in paths}
+    kept = [path for path in paths if not reasons[path]] or paths
+    repeats = []
+    for path in kept:
+        result = analyse_run(path, window_s, kind)
+        with Run(path) as run:
+            repeats.append(Repeat(names[path], run.header, _restated(result, tolerances)))
+    assessment = assess_repeats(repeats)
+    left = [f"{names[p]} is left out, as rejected: {reasons[p]}" for p in paths if p not in kept]
+    return replace(assessment, warnings=(*left, *assessment.warnings))
+
+
+def _restated(result: RunResult, rig: Rig | None) -> RunResult:
+    if rig is None:
+        return result
+    stated = {"tolerances": rig.tolerances, "targets": rig.targets}
+    setup = replace(result.setup, rig=result.setup.rig.model_copy(update=stated))
+    return replace(result, setup=setup)
+
+
+def _differences(one: Repeat, other: Repeat) -> list[str]:
+    found = stated_differences(one.tested, other.tested)
+    # Where both aimed at one target, a run that missed it disagrees; its condition is the same.
+    if None in (one.header.condition.wave, other.header.condition.wave):
+        found += measured_differences(one.result, other.result)
+    return found
+
+
+def _reproducibility(repeats: Sequence[Repeat]) -> str:
+    if repeats[-1].header.started - repeats[0].header.started > _ONE_DAY:
+        return "are of different days"
+    rigs = {(rig.facility.name, *rig.names) for rig in (r.result.setup.rig for r in repeats)}
+    return "were made on different rigs" if len(rigs) > 1 else ""
+
+
+def _clustered(entries: Iterable[RunEntry]) -> list[list[RunEntry]]:
+    by_target: dict[object, list[list[RunEntry]]] = {}
+    groups = []
+    for entry in entries:
+        candidates = by_target.setdefault(tested(entry).header.condition.target, [])
+        group = next((group for group in candidates if _repeats(entry, group[0])), None)
+        if group is None:
+            candidates.append(group := [])
+            groups.append(group)
+        group.append(entry)
+    return groups
+
+
+def _repeats(entry: RunEntry, other: RunEntry) -> bool:
+    if not stated_alike(tested(entry), tested(other)):
+        return False
+    if tested(entry).header.condition.wave is not None:
+        return True
+    both = saved_repeats([entry, other])
+    return len(both) == 2 and measured_alike(both[0].result, both[1].result)
+
+
+def _has_rig(entry: RunEntry) -> bool:
+    try:
+        tested(entry)
+    except InputError:
+        return False
+    return True
+
+
+@lru_cache(maxsize=256)
+def _rig(text: str, settings: tuple[tuple[str, float | str | None], ...]) -> Rig:
+    return parse_rig(with_settings(text, dict(settings)), "the run's rig")

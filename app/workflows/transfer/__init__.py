@@ -1,1 +1,0 @@
-"""Bringing other programs' files into a campaign, and runs out of it."""

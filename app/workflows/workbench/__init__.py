@@ -1,1 +1,0 @@
-"""Looking at a run: its envelope at any zoom, its repeats, and its scale."""

@@ -1,0 +1,60 @@
+"""A campaign is a folder: `rig.toml`, `plan.csv`, `calibrations/`, `runs/` and `reports/`."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from config.errors import InputError
+from config.rig import Rig, load_rig
+from config.text import read_text
+from daq.campaign.calibrations import CalibrationStore
+
+
+@dataclass(frozen=True)
+class Campaign:
+    folder: Path
+
+    @property
+    def rig_path(self) -> Path:
+        return self.folder / "rig.toml"
+
+    @property
+    def plan_path(self) -> Path:
+        return self.folder / "plan.csv"
+
+    @property
+    def runs_folder(self) -> Path:
+        return self.folder / "runs"
+
+    @property
+    def reports_folder(self) -> Path:
+        return self.folder / "reports"
+
+    @property
+    def calibrations(self) -> CalibrationStore:
+        return CalibrationStore(self.folder / "calibrations")
+
+    def rig_text(self) -> str:
+        return read_text(self.rig_path)
+
+    def rig(self) -> Rig:
+        return load_rig(self.rig_path)
+
+    def run_paths(self) -> list[Path]:
+        """The saved runs, in the order of their numbers."""
+        return sorted(self.runs_folder.glob("[!.]*.h5"))
+
+
+def open_campaign(folder: Path) -> Campaign:
+    campaign = Campaign(folder)
+    if not campaign.rig_path.is_file():
+        raise InputError(
+            f"{folder} is not a campaign: it has no rig.toml. Make one with `tankdaq init`."
+        )
+    return campaign
+
+
+def campaign_of(run_path: Path) -> Campaign | None:
+    """The campaign whose `runs` folder holds this file, if any."""
+    folder = run_path.resolve().parent
+    campaign = Campaign(folder.parent)
+    return campaign if folder == campaign.runs_folder and campaign.rig_path.is_file() else None

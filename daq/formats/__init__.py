@@ -1,0 +1,1 @@
+"""Other programs' files: small tables, import and export."""

@@ -1,0 +1,109 @@
+"""What is exported, whatever the format: columns of numbers with their names and units."""
+
+import json
+import math
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Self
+
+from pydantic import TypeAdapter
+
+from config.errors import InputError
+from config.rig import Rig
+from config.wave import parse_wave
+from processing.arrays import Floats
+from processing.calibration.record import Zero
+
+FORMAT = "tankdaq-export"
+FORMAT_VERSION = 1
+_ZERO = TypeAdapter(Zero)
+# What still holds once the values are in SI units: nothing about cards, sensors or alarms.
+_SECTIONS = {"facility", "tank", "model", "analysis", "chambers", "take_offs", "balances"}
+
+
+@dataclass(frozen=True)
+class Facts:
+    started: datetime
+    simulated: bool = False
+    target: str | None = None
+    with_model: bool = True
+    rate_hz: float | None = None  # only where the rows are samples
+    rig: str | None = None  # as JSON; see `exported_rig`
+    zero: Zero | None = None  # that was subtracted, so its readings are 0; noise is in SI units
+    warnings: tuple[str, ...] = ()
+    details: tuple[tuple[str, str], ...] = ()  # for people; an import does not read them
+
+    def rows(self) -> list[tuple[str, str]]:
+        """No text holds a line end."""
+        rows = [
+            ("format", f"{FORMAT} {FORMAT_VERSION}"),
+            ("started", self.started.isoformat()),
+            ("rate_hz", repr(self.rate_hz) if self.rate_hz else ""),
+            ("simulated", "yes" if self.simulated else "no"),
+            ("target", self.target or ""),
+            ("with_model", "yes" if self.with_model else "no"),
+            *self.details,
+            *(("warning", text) for text in self.warnings),
+        ]
+        plain = [(key, " ".join(text.replace("\0", "").split())) for key, text in rows]
+        zero = self.zero and _ZERO.dump_json(self.zero).decode()
+        return [(key, text) for key, text in (*plain, ("zero", zero), ("rig", self.rig)) if text]
+
+    def lines(self) -> list[str]:
+        return [f"{key}: {text}" for key, text in self.rows()]
+
+    @classmethod
+    def from_rows(cls, rows: Sequence[Sequence[str]]) -> Self | None:
+        """None if they are not ours, or were changed beyond reading."""
+        pairs = [(row[0], row[1]) for row in rows if len(row) > 1]
+        given = dict(pairs)
+        name, _, version = given.get("format", "").partition(" ")
+        if name != FORMAT or not version.isdecimal():
+            return None
+        if int(version) > FORMAT_VERSION:
+            raise InputError(
+                f"This export has the newer format {version}. Update tankdaq to read it."
+            )
+        try:
+            rate_hz = float(given.get("rate_hz", "nan").replace(",", "."))
+            started = datetime.fromisoformat(given["started"])
+            started = started if started.tzinfo else started.astimezone()
+            zero = _ZERO.validate_json(given["zero"]) if "zero" in given else None
+            target = str(parse_wave(given["target"])) if "target" in given else None
+        except (InputError, ValueError, KeyError, OSError, OverflowError):
+            return None
+        return cls(
+            started,
+            given.get("simulated") == "yes",
+            target,
+            given.get("with_model") != "no",
+            rate_hz if 0 < rate_hz < math.inf else None,
+            given.get("rig"),
+            zero,
+            tuple(text for key, text in pairs if key == "warning"),
+        )
+
+
+def exported_rig(rig: Rig, delays_s: Sequence[float]) -> str:
+    """The rig that reads an export back: channels in SI units, late by the card's delays too."""
+    document = rig.model_dump(
+        mode="json", include=_SECTIONS, by_alias=True, exclude_unset=True, exclude_none=True
+    )
+    document["channel"] = []
+    for channel, delay_s in zip(rig.channels, delays_s or [0.0] * len(rig.channels), strict=True):
+        table = channel.model_dump(include={"name", "kind", "x_m", "y_m"}, exclude_none=True)
+        optional = {"unit": channel.si_unit, "delay_s": channel.delay_s + delay_s}
+        document["channel"].append(table | {key: v for key, v in optional.items() if v})
+    return json.dumps(document, separators=(",", ":"))
+
+
+@dataclass(frozen=True)
+class Export:
+    """The first column is what the others run against: time, start or phase."""
+
+    names: tuple[str, ...]
+    units: tuple[str, ...]
+    count: int  # of rows
+    blocks: Callable[[], Iterable[Floats]]  # the rows, a megabyte or so at a time
+    facts: Facts

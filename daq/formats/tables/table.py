@@ -1,0 +1,190 @@
+"""Small tables, read whole: calibration points and test plans."""
+
+import csv
+import math
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import islice
+from pathlib import Path
+
+import numpy as np
+
+from config.errors import InputError
+from config.text import read_text
+from daq.formats.tables.delimiters import SPACES, WHOLE_LINE, find_delimiter, split_line, tidy
+from daq.formats.tables.headings import find_column, matching_columns, unguard_formula
+from daq.formats.tables.layout import HEAD_ROWS, TableLayout, find_layout, is_blank
+from daq.formats.tables.numbers import (
+    AmbiguousNumberError,
+    Mark,
+    decimal_marks,
+    is_debit,
+    read_number,
+)
+from daq.formats.tables.workbook import is_workbook, open_sheets, padded
+from processing.arrays import Floats
+
+_MOST_ROWS = 100_000
+_TOTAL = re.compile(r"(?:totals?|sum|mean|average):?", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class TableRow:
+    line: int  # in the file or sheet, from 1
+    cells: tuple[str, ...]  # one for each column, without padding or quotes
+
+
+@dataclass(frozen=True)
+class SmallTable:
+    """A column is named by its heading, whatever its case and spaces, or by its number from 1."""
+
+    source: str  # names the file in errors
+    names: tuple[str, ...]  # empty for a column with no heading
+    units: tuple[str, ...]  # as a heading or a row of units states them; else empty
+    rows: tuple[TableRow, ...]
+    warnings: tuple[str, ...] = ()
+
+    def has(self, column: str | int) -> bool:
+        return bool(matching_columns(self.names, column))
+
+    def index(self, column: str | int) -> int:
+        """Where the column is in `names`, `units` and each row's `cells`."""
+        return find_column(self.names, column, self.source)
+
+    def where(self, row: TableRow, column: str | int) -> str:
+        """A cell's file, line and column, to begin an error with."""
+        index = self.index(column)
+        name = f"'{self.names[index]}'" if self.names[index] else index + 1
+        return f"{self.source}, line {row.line}, column {name}"
+
+    def text(self, row: TableRow, column: str | int) -> str:
+        return unguard_formula(row.cells[self.index(column)])
+
+    def number(self, row: TableRow, column: str | int) -> float:
+        """A cell's finite value. Anything else, an empty cell too, raises InputError."""
+        return self._number(row, self.index(column))
+
+    def numbers(self, column: str | int) -> Floats:
+        """`number` for every row."""
+        index = self.index(column)
+        return np.array([self._number(row, index) for row in self.rows], dtype=float)
+
+    @cached_property
+    def _marks(self) -> list[Mark | None]:
+        return decimal_marks([[row.cells[i] for row in self.rows] for i in range(len(self.names))])
+
+    def _number(self, row: TableRow, index: int) -> float:
+        cell = row.cells[index]
+        try:
+            number = read_number(cell, self._marks[index])
+        except AmbiguousNumberError as error:
+            raise InputError(
+                f"{self.where(row, index + 1)}: {error}. Write it with four decimals, or with no "
+                "mark between the thousands."
+            ) from error
+        if number is None or not math.isfinite(number):
+            found = f"'{cell[:40]}' is not a number" if cell else "the cell is empty"
+            raise InputError(
+                f"{self.where(row, index + 1)}: {found}. Write a plain number such as 1.5, or "
+                "remove the line."
+            )
+        return number
+
+
+def read_table(path: Path) -> SmallTable:
+    """Delimited text, or the first sheet of an .xlsx workbook that has rows of data."""
+    source = str(path)
+    if not is_workbook(path):
+        table = _from_text(read_text(path), source)
+    else:
+        table = SmallTable(source, (), (), ())
+        with open_sheets(path) as sheets:
+            for sheet in sheets:
+                rows = padded(list(islice(sheet.rows(), _MOST_ROWS + 1)))
+                found = _table(source, list(enumerate(rows, 1)), find_layout(rows[:HEAD_ROWS]))
+                # A cover sheet of notes has one column.
+                if found.rows and (not table.rows or len(table.names) < 2 <= len(found.names)):
+                    table = found
+                if len(table.names) > 1:
+                    break
+    if not table.rows:
+        raise InputError(f"{source} has no rows of data. Put them under a line of column names.")
+    return table
+
+
+def _from_text(text: str, source: str) -> SmallTable:
+    if "\0" in text.rstrip("\0"):
+        raise InputError(f"{source} is not a table. Save it as .csv or .xlsx.")
+    lines = text.split("\n")
+    delimiter = find_delimiter(lines[:HEAD_ROWS], source)
+    rows = _split(lines, delimiter)
+    spaced = lines[:HEAD_ROWS] if delimiter == SPACES else None
+    return _table(source, rows, find_layout([cells for _, cells in rows[:HEAD_ROWS]], spaced))
+
+
+def _split(lines: Sequence[str], delimiter: str) -> list[tuple[int, list[str]]]:
+    """Rows with their line numbers. A quoted cell may run over several lines."""
+    rows = []
+    at = 0
+    while at < len(lines):
+        cells, used = split_line(lines[at], delimiter), 1
+        if lines[at].count('"') % 2 and delimiter not in (SPACES, WHOLE_LINE):
+            rest = (f"{line}\n" for line in lines[at : at + 100])
+            reader = csv.reader(rest, delimiter=delimiter, skipinitialspace=True, strict=True)
+            try:
+                cells, used = tidy(next(reader)), reader.line_num
+            except csv.Error:  # a stray quote: the line stands alone
+                cells = tidy(lines[at].split(delimiter))
+        rows.append((at + 1, cells))
+        at += used
+    return rows
+
+
+def _table(source: str, rows: Sequence[tuple[int, list[str]]], layout: TableLayout) -> SmallTable:
+    width = len(layout.columns)
+    names = tuple(column.heading for column in layout.columns)
+    headers = [rows[index][1] for index in layout.header]
+    body = [
+        (line, cells)
+        for line, cells in rows[layout.first :]
+        if not is_blank(cells) and cells not in headers and not _is_remark(cells)
+    ]
+    if len(body) > _MOST_ROWS:
+        raise InputError(f"{source} has over {_MOST_ROWS:,} rows. Check that it is the right file.")
+    named = max((i + 1 for i, name in enumerate(names) if name), default=width)
+    for line, cells in body:
+        # An unquoted comma moves every later cell into the wrong column.
+        beyond = [cell for cell in cells[named:] if cell]
+        if beyond and (any(cells[width:]) or beyond[0].isdecimal() or "=" in beyond[0]):
+            raise InputError(
+                f"{source}, line {line} has more cells than there are column names. Put quotes "
+                "round a cell that holds a comma, or name every column."
+            )
+    warnings = []
+    while len(body) > 1 and _TOTAL.fullmatch(next(filter(None, body[-1][1]))):
+        warnings.append(f"{source}, line {body.pop()[0]}: a summary row was left out.")
+    counted = [i for i, column in enumerate(layout.columns) if column.content == "number"]
+    debits = (
+        (n, c) for n, cells in body for i, c in enumerate(cells) if i in counted and is_debit(c)
+    )
+    if debit := next(debits, None):
+        warnings.append(
+            f"{source}, line {debit[0]}: '{debit[1]}' and any like it were taken as negative."
+        )
+    if layout.passed_over is not None:
+        line = rows[layout.passed_over][0]
+        warnings.append(f"{source}, line {line}: numbers above the header were left out.")
+    return SmallTable(
+        source,
+        names,
+        tuple(column.unit for column in layout.columns),
+        tuple(TableRow(line, tuple((cells + [""] * width)[:width])) for line, cells in body),
+        tuple(warnings),
+    )
+
+
+def _is_remark(cells: Sequence[str]) -> bool:
+    """`# ...` is a remark, but `#3` before other cells is a row's name."""
+    return cells[0].startswith("#") and (cells[0][1:2] in ("", " ", "#") or not any(cells[1:]))

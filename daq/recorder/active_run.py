@@ -1,0 +1,210 @@
+"""One run, from the request to its last sample."""
+
+import secrets
+from collections.abc import Callable
+from contextlib import ExitStack
+from dataclasses import replace
+from datetime import UTC, datetime, timedelta
+
+from config.errors import FaultError, InputError
+from config.rig import Rig
+from daq.campaign import Campaign
+from daq.recorder.counting import WaveCounter
+from daq.recorder.disk.folder import lock_runs, next_run_path, require_room
+from daq.recorder.disk.saving import Saving
+from daq.recorder.messages import Armed, Disarmed, Ended, Preview, RunRequest, Started
+from daq.recorder.trigger import Trigger
+from daq.recorder.wire import Report, Written
+from daq.runs.header import Event, RunHeader
+from daq.sources.source import Block, Source, SourceInfo, Stimulus
+from daq.storage import write_fault
+from processing.arrays import Floats
+
+# With no one left to stop it, a run that counts waves gives up when none has come for this long.
+_MOST_QUIET_S = 120.0
+
+
+class ActiveRun:
+    """Holds the campaign's lock until `finish`. It has no file until it is triggered."""
+
+    def __init__(
+        self,
+        campaign: Campaign,
+        sampled: Rig,
+        source: Source,
+        info: SourceInfo,
+        request: RunRequest,
+        report: Callable[[Report], None],
+    ) -> None:
+        self.request = request
+        self._campaign = campaign
+        self._report = report
+        self._rate_hz = info.rate_hz
+        seed = secrets.randbits(31) if request.seed is None else request.seed
+        self._header = header = RunHeader(
+            request.rig_text,
+            info,
+            datetime.now(UTC),
+            request.calibrations,
+            request.zero,
+            request.condition,
+            request.operator,
+            seed if info.simulated else None,
+            warnings=request.warnings,
+        )
+        rig = header.rig
+        if _wiring(rig) != _wiring(sampled):
+            raise InputError(
+                "The rig's channels or rate have changed since sampling began. Open the campaign "
+                "again."
+            )
+        self._trigger = None if rig.acquisition.start == "manual" else Trigger(header)
+        self._limit = _sample_limit(request.seconds, info.rate_hz, self._trigger)
+        self._counter = None if request.waves is None else WaveCounter(header, request.waves)
+        self._saving: Saving | None = None
+        self._fired = False
+        self._held: list[Event] = []  # until there is a file
+        with ExitStack() as held:
+            held.enter_context(_lock(campaign))
+            require_room(campaign, info.rate_hz * len(rig.channels), _expected_s(request))
+            condition = request.condition
+            source.begin_run(Stimulus(rig, condition.target, seed, condition.with_model))
+            if self._trigger:
+                report(Armed(self._trigger.description))
+            else:
+                try:
+                    self._begin(0, 0)
+                except BaseException:
+                    source.end_run()
+                    raise
+            self._lock = held.pop_all()
+
+    @property
+    def armed(self) -> bool:
+        return self._saving is None
+
+    @property
+    def ends_itself(self) -> bool:
+        """Whether it can be left to go on with no one watching."""
+        counting = self._counter is not None and self._counter.quiet_s < _MOST_QUIET_S
+        return not self.armed and (self._limit is not None or counting)
+
+    @property
+    def done(self) -> bool:
+        return self.count == self._limit
+
+    @property
+    def count(self) -> int:
+        return self._saving.count if self._saving else 0
+
+    @property
+    def time_s(self) -> float:
+        return self.count / self._rate_hz
+
+    @property
+    def saved_samples(self) -> int:
+        return self._saving.synced if self._saving else 0
+
+    @property
+    def waves(self) -> int | None:
+        return self._counter.count if self._counter else None
+
+    def fire(self) -> None:
+        """Trigger at the next sample."""
+        self._fired = True
+
+    def add(self, block: Block) -> list[Event]:
+        """Returns what happened before the trigger, if this block holds it, for saving."""
+        if self._saving or not self._trigger:
+            self._append(block.samples)
+            return []
+        row = 0 if self._fired else self._trigger.find(block)
+        if row is None:
+            self._trigger.keep(block.samples)
+            if len(block.samples):
+                self._report(Preview(block.samples))
+            return []
+        row = max(0, row)
+        self._trigger.keep(block.samples[:row])
+        before = self._trigger.before()
+        rows = sum(map(len, before))
+        self._begin(rows + len(block.samples) - row, max(0, rows - row))
+        for samples in (*before, block.samples[row:]):
+            self._append(samples)
+        cause = "hand" if self._fired else self._trigger.description
+        self._trigger = None
+        return [*self._held, Event(rows / self._rate_hz, "trigger", f"Started by {cause}.")]
+
+    def add_event(self, event: Event) -> None:
+        """Notes and warnings from the wait for the trigger are kept for the run's start."""
+        if self._saving:
+            self._saving.add_event(event)
+        elif event.kind in ("note", "warning") and event not in self._held:
+            self._held.append(event)
+
+    def sync(self) -> None:
+        if self._saving:
+            self._saving.sync()
+
+    def finish(self, cause: str) -> Ended | Disarmed | None:
+        with self._lock:
+            if self._saving:
+                return self._saving.finish(cause)
+            return None if cause else Disarmed()
+
+    def _begin(self, rows_ago: int, previewed: int) -> None:
+        started = datetime.now(UTC) - timedelta(seconds=rows_ago / self._rate_hz)
+        header = replace(self._header, started=started)
+        self._saving = Saving(next_run_path(self._campaign, header.condition), header)
+        self._report(Started(self._saving.path, header, previewed))
+
+    def _append(self, samples: Floats) -> None:
+        assert self._saving
+        samples = samples[: None if self._limit is None else self._limit - self.count]
+        if self._counter and len(samples) and (length := self._counter.feed(samples)):
+            samples, self._limit = samples[: length - self.count], length
+        self._saving.append(samples)
+        self._report(Written(self.count))
+
+
+def _wiring(rig: Rig) -> list[object]:
+    """What cannot change without opening the source again."""
+    card = rig.acquisition
+    inputs = [(c.name, c.input, c.measurement, c.raw_range, c.terminal) for c in rig.channels]
+    return [card.backend, card.rate_hz, card.trigger_input, card.trigger_edge, inputs]
+
+
+def _sample_limit(seconds: float | None, rate_hz: float, trigger: Trigger | None) -> int | None:
+    if seconds is None:
+        return None
+    if not 0.5 < seconds * rate_hz < 2**62:
+        raise InputError(
+            f"A run cannot last {seconds:g} s. Give a time of at least one sample "
+            f"({1 / rate_hz:g} s), or none to record until it is stopped."
+        )
+    if trigger and round(seconds * rate_hz) <= trigger.pre_rows:
+        raise InputError(
+            f"A run of {seconds:g} s would be over before its trigger. Make it longer than the "
+            f"rig's pre_trigger_s, {trigger.pre_rows / rate_hz:g} s, which it includes."
+        )
+    return round(seconds * rate_hz)
+
+
+def _expected_s(request: RunRequest) -> float | None:
+    target = request.condition.target
+    if request.seconds is None and request.waves and target and target.systems:
+        return request.waves * target.systems[0].period_s
+    return request.seconds
+
+
+def _lock(campaign: Campaign) -> ExitStack:
+    try:
+        lock = lock_runs(campaign)
+    except OSError as error:
+        raise write_fault(campaign.runs_folder, error) from error
+    if lock is None:
+        raise FaultError(
+            f"Another tankdaq is already recording into {campaign.folder}, or recovering a run "
+            "there. Wait for it to end, or stop it."
+        )
+    return lock

@@ -1,0 +1,120 @@
+"""The samples seen so far, decimated for analysis and drawing, in memory that does not grow."""
+
+import tempfile
+import threading
+from collections.abc import Iterator
+from typing import Protocol
+
+import numpy as np
+
+from config.errors import FaultError
+from processing.arrays import Floats, Samples
+from processing.signals.aligned import decimate
+
+
+class History(Samples, Protocol):
+    """`read` gives the mean of each group of raw samples. One thread appends; any may read."""
+
+    def append(self, raw: Floats) -> None: ...
+
+    def extremes(self, start: int, stop: int) -> tuple[Floats, Floats]:
+        """The lowest and highest raw sample of each group, so that no spike is lost.
+
+        Where a group is one sample, both are the same array.
+        """
+        ...
+
+    def close(self) -> None: ...
+
+
+class Spool:
+    """A history in a temporary file. With `keep`, only that many of the latest rows are held."""
+
+    def __init__(self, channels: int, decimation: int, keep: int | None = None) -> None:
+        self._decimation = decimation
+        self._keep = keep or 1 << 62
+        # Each row holds the mean, and where that is of several samples, their extremes.
+        self._shape = (1 if decimation == 1 else 3, channels)
+        self._row_bytes = 8 * self._shape[0] * channels
+        self._left_over = np.empty((0, channels))
+        self._file = tempfile.TemporaryFile(prefix="tankdaq-")  # noqa: SIM115 - see close
+        self._lock = threading.Lock()
+        self.count = 0
+
+    def append(self, raw: Floats) -> None:
+        rows = raw[:, None]
+        if self._decimation > 1:
+            raw = np.concatenate([self._left_over, raw]) if len(self._left_over) else raw
+            means = decimate(raw, self._decimation)
+            used = len(means) * self._decimation
+            groups = raw[:used].reshape(len(means), self._decimation, raw.shape[1])
+            lows, highs = np.fmin.reduce(groups, axis=1), np.fmax.reduce(groups, axis=1)
+            rows = np.stack([means, lows, highs], axis=1)
+            self._left_over = raw[used:].copy()
+        rows = np.ascontiguousarray(rows, dtype=float)
+        with self._lock:
+            try:
+                for part in self._parts(self.count, len(rows)):
+                    self._file.write(rows[part].data)
+            except OSError as error:
+                raise FaultError(
+                    f"No live figures: the folder for temporary files is full ({error.strerror}). "
+                    "Recording is not affected. Free some space there."
+                ) from error
+            self.count += len(rows)
+
+    def read(self, start: int, stop: int) -> Floats:
+        return self._rows(start, stop)[:, 0]
+
+    def extremes(self, start: int, stop: int) -> tuple[Floats, Floats]:
+        rows = self._rows(start, stop)
+        if self._decimation == 1:
+            samples = rows[:, 0]
+            return samples, samples
+        return rows[:, 1], rows[:, 2]
+
+    def close(self) -> None:
+        with self._lock:
+            self._file.close()
+
+    def _rows(self, start: int, stop: int) -> Floats:
+        rows = np.full((max(0, stop - start), *self._shape), np.nan)
+        with self._lock:
+            if not self._file.closed:
+                for part in self._parts(start, len(rows)):
+                    self._file.readinto(rows[part].data)
+        return rows
+
+    def _parts(self, start: int, rows: int) -> Iterator[slice]:
+        """Seek to each stretch of the file that these rows fall in, and yield its rows."""
+        done = 0
+        while done < rows:
+            place = (start + done) % self._keep
+            size = min(rows - done, self._keep - place)
+            self._file.seek(place * self._row_bytes)
+            yield slice(done, done + size)
+            done += size
+
+
+class Undecimated:
+    """The history of a saved run that needs no decimation is the run itself."""
+
+    def __init__(self, run: Samples) -> None:
+        self._run = run
+
+    @property
+    def count(self) -> int:
+        return self._run.count
+
+    def append(self, raw: Floats) -> None:
+        """It has them already."""
+
+    def read(self, start: int, stop: int) -> Floats:
+        return self._run.read(start, stop)
+
+    def extremes(self, start: int, stop: int) -> tuple[Floats, Floats]:
+        rows = self._run.read(start, stop)
+        return rows, rows
+
+    def close(self) -> None:
+        """The run belongs to whoever opened it."""

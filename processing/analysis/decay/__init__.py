@@ -1,0 +1,1 @@
+"""Free decay: the natural period and the damping."""

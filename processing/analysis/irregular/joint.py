@@ -1,0 +1,87 @@
+"""What several channels of a sea give together: reflection and responses."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from processing.analysis.irregular.measures import Parts
+from processing.analysis.irregular.result import Response, SeaReflection
+from processing.analysis.reflection import reflection_obstacle
+from processing.analysis.segments.sums import Sums, Transformer
+from processing.physics.spectrum import Band, Spectrum, ratio
+from processing.results.run import REFLECTED_HEIGHT, REFLECTION, Key, Measure
+from processing.signals.setup import Setup
+
+_MOST_SINGULAR = 0.7  # of the variance
+_NAMED_BANDS = 5
+# A response is given where the wave's density is at least this share of its peak.
+_FAINTEST = 0.002
+
+
+@dataclass(frozen=True)
+class Separation:
+    seas: Spectrum  # a stack of incident spectra, filled in where the probes are singular
+    measures: dict[Key, Measure]
+    shown: SeaReflection
+
+
+def separate_sea(
+    parts: Parts, transformer: Transformer, band_hz: Band, setup: Setup
+) -> tuple[Separation | None, list[str]]:
+    """The coefficient is the ratio of the two Hm0, over the frequencies that are not singular."""
+    if not setup.rig.analysis.reflection:
+        return None, []
+    if obstacle := reflection_obstacle(setup):
+        return None, [f"No reflection analysis: {obstacle}."]
+    rows = parts.stack(lambda sums: sums.split_rows)
+    densities = ratio(parts.stack(lambda sums: sums.split), rows[:, None, None]).clip(0)
+    split = parts.grid.with_density(densities).within(band_hz)
+    incident, reflected, unparted = split.moment(0).T
+    variances = parts.spectra[0].within(band_hz).moment(0)[transformer.probes]
+    if not (rows[0] > 0 and variances.min() > 1e-4 * variances.max()):
+        return None, ["No reflection analysis: one of its probes has no signal in this window."]
+
+    bands = _singular_bands(transformer, band_hz)
+    named = ", ".join(f"{low:.2f} to {high:.2f}" for low, high in bands[:_NAMED_BANDS]) + " Hz"
+    if len(bands) > _NAMED_BANDS:
+        named += f" and {len(bands) - _NAMED_BANDS} higher bands"
+    share = unparted[0] / (incident[0] + reflected[0] + unparted[0])
+    if share > _MOST_SINGULAR:
+        return None, [
+            f"No reflection analysis: the probes' spacing is singular at {named}, where this sea "
+            f"has {100 * share:.0f} % of its variance. `tankdaq spacing` proposes a better one."
+        ]
+    notes = [
+        f"The reflection leaves out {named}, where the probes' spacing is singular "
+        f"({100 * share:.1f} % of the variance). There the incident sea is the probes' mean, "
+        "less the reflection found elsewhere."
+    ]
+
+    squared = ratio(reflected, incident)
+    seas = split.with_density(split.density[:, 0] + split.density[:, 2] / (1 + squared[:, None]))
+    measures = {
+        REFLECTION: parts.measure(np.sqrt(squared), ""),
+        REFLECTED_HEIGHT: parts.measure(np.sqrt(squared) * seas.hm0, "m"),
+    }
+    usable = parts.grid.with_density(1 - transformer.singular_shares).within(band_hz).density
+    shown = split.with_density(split.density[0] / np.where(usable >= 0.5, usable, np.nan))
+    separation = Separation(seas, measures, SeaReflection(shown[0], shown[1], tuple(bands)))
+    return separation, notes if bands else []
+
+
+def _singular_bands(transformer: Transformer, band_hz: Band) -> list[Band]:
+    hz = transformer.lines_hz
+    low, high = band_hz
+    flags = transformer.singular & (hz > low - hz[0] / 2) & (hz < high + hz[0] / 2)
+    edges = np.flatnonzero(np.diff(flags, prepend=False, append=False)).reshape(-1, 2)
+    return [(float(a), float(b)) for a, b in ((edges + 0.5) * hz[0]).clip(low, high)]
+
+
+def response(whole: Sums, grid: Spectrum, band_hz: Band, dof: float) -> Response:
+    """H = S_xy/S_xx, with the random error of Bendat and Piersol: √((1 − γ²)/(γ²·(dof − 2)))."""
+    inside = grid.shares(band_hz) > 0
+    cross, (wave, own) = whole.cross[:, inside], whole.paired[:, :, inside]
+    wave = np.where(wave > _FAINTEST * wave.max(axis=1, keepdims=True), wave, np.nan)
+    coherence = ratio(np.abs(cross) ** 2, wave * own).clip(0, 1)
+    error = np.sqrt(ratio(1 - coherence, coherence * (dof - 2)))
+    return Response(grid.hz[inside], cross * (1 / wave), coherence, error)

@@ -1,0 +1,135 @@
+"""From the sums of a window's parts to the results of a sea."""
+
+from collections.abc import Callable
+from functools import reduce
+from operator import add
+
+import numpy as np
+
+from processing.analysis.irregular.result import PEAK_PERIOD, SPREADING
+from processing.analysis.segments.sums import Sums
+from processing.analysis.segments.waves import significant_height
+from processing.arrays import Floats
+from processing.physics.dispersion import wave_number
+from processing.physics.fluids import water_density
+from processing.physics.spectrum import Band, Spectrum, ratio
+from processing.results.run import INCIDENT_HEIGHT, KH, PERIOD, WAVE_POWER, Key, Measure
+from processing.signals.setup import Setup
+
+
+class Parts:
+    """Figures are worked out for the whole and for the whole less each part: a jackknife."""
+
+    def __init__(self, parts: list[Sums], grid: Spectrum) -> None:
+        self.each = parts
+        self.whole = reduce(add, parts)
+        self.grid = grid
+        self.spectra = grid.with_density(
+            ratio(self.stack(lambda s: s.auto), self.stack(lambda s: s.auto_rows)[..., None])
+        )
+
+    def stack(self, field: Callable[[Sums], Floats | float]) -> Floats:
+        """The whole's sum, followed by what is left of it without each part."""
+        whole = np.asarray(field(self.whole))
+        return np.array([whole, *(np.subtract(whole, field(part)) for part in self.each)])
+
+    def measure(self, figures: Floats, unit: str) -> Measure:
+        """`figures` are those of a stack."""
+        value, others = float(figures[0]), len(self.each) - 1
+        if not others:
+            return self.bare(value, unit)
+        return Measure(value, unit, value + others * (figures[1:].mean() - figures[1:]))
+
+    def bare(self, value: float, unit: str) -> Measure:
+        """A figure of whose scatter the parts say nothing."""
+        return Measure(float(value), unit, np.full(len(self.each), np.nan))
+
+    def peak_period(self, value: float, periods_s: Floats) -> Measure:
+        """A peak jumps, which a jackknife cannot follow, so the samples are the parts' own."""
+        known = periods_s[np.isfinite(periods_s)]
+        if len(known) < 2:
+            return self.bare(value, "s")
+        # The highest of many rough bins settles only as the cube root of the record's length.
+        return Measure(
+            float(value), "s", value + (periods_s - known.mean()) * len(known) ** (1 / 6)
+        )
+
+
+def channel_measures(
+    parts: Parts, band_hz: Band, setup: Setup
+) -> tuple[dict[Key, Measure], dict[str, Floats]]:
+    """Of each calibrated channel; and each channel's wave heights, highest first."""
+    spectra = parts.spectra.with_density(parts.spectra.density.clip(0)).within(band_hz)
+    own = parts.grid.with_density(np.array([part.auto for part in parts.each])).within(band_hz)
+    hm0, te_s, tz_s, spreading_hz = spectra.hm0, spectra.te_s, spectra.tz_s, spectra.spreading_hz
+    tp_s, own_tp_s = spectra[0].refined_tp_s, own.refined_tp_s
+    counts, totals, squares = np.moveaxis(parts.stack(lambda sums: sums.moments), 1, 0)
+    means = ratio(totals, counts)
+    deviations = np.sqrt((ratio(squares, counts) - means**2).clip(0))
+    whole = parts.whole
+    homes = np.repeat(np.arange(len(parts.each)), [len(part.heights) for part in parts.each])
+
+    measures: dict[Key, Measure] = {}
+    heights = {}
+    for column, channel in enumerate(setup.rig.channels):
+        mine = whole.owners == column
+        waves = whole.heights[mine]
+        heights[channel.name] = np.sort(waves)[::-1]
+        unit = channel.si_unit
+        found = {
+            "hm0": parts.measure(hm0[:, column], unit),
+            "te": parts.measure(te_s[:, column], "s"),
+            "tp": parts.peak_period(tp_s[column], own_tp_s[:, column]),
+            "tz": parts.measure(tz_s[:, column], "s"),
+            "frequency_spreading": parts.measure(spreading_hz[:, column], "Hz"),
+            "significant_height": _significant(parts, waves, homes[mine], unit),
+            "max_height": parts.bare(waves.max() if len(waves) else np.nan, unit),
+            "mean": parts.measure(means[:, column], unit),
+            "std": parts.measure(deviations[:, column], unit),
+            "max": parts.bare(whole.highest[column], unit),
+            "min": parts.bare(whole.lowest[column], unit),
+        }
+        if setup.scaled(channel.name):
+            measures |= {Key(name, channel.name): measure for name, measure in found.items()}
+    return measures, heights
+
+
+def _significant(parts: Parts, heights: Floats, homes: Floats, unit: str) -> Measure:
+    """H1/3 is the least of the highest third, plus three times the mean excess over it."""
+    value = significant_height(heights)
+    if not np.isfinite(value):
+        return parts.bare(value, unit)
+    least = np.partition(heights, -(len(heights) // 3))[-(len(heights) // 3)]
+    excess, counts = (
+        np.bincount(homes.astype(int), weights, len(parts.each))
+        for weights in ((heights - least).clip(0), None)
+    )
+    without = least + 3 * ratio(excess.sum() - excess, counts.sum() - counts)
+    return parts.measure(np.append(value, without), unit)
+
+
+def power_measures(parts: Parts, powers: list[Key]) -> dict[Key, Measure]:
+    means = ratio(parts.stack(lambda sums: sums.work), parts.stack(lambda sums: sums.work_rows))
+    return {key: parts.measure(means[:, n], "W") for n, key in enumerate(powers)}
+
+
+def sea_measures(
+    parts: Parts, seas: Spectrum, own: Spectrum, incident: bool, setup: Setup
+) -> dict[Key, Measure]:
+    """`seas` is a stack of spectra and `own` has each part's; `incident` if they are of waves."""
+    tank = setup.rig.tank
+    te_s = seas.te_s
+    found = {
+        PERIOD: parts.measure(te_s, "s"),
+        PEAK_PERIOD: parts.peak_period(float(seas[0].refined_tp_s), own.refined_tp_s),
+        SPREADING: parts.measure(seas.spreading_hz, "Hz"),
+    }
+    if incident:
+        found[INCIDENT_HEIGHT] = parts.measure(seas.hm0, "m")
+    if tank.depth_m:
+        kh = wave_number(2 * np.pi / te_s, tank.depth_m, tank.gravity_m_s2) * tank.depth_m
+        found[KH] = parts.measure(kh, "")
+        if incident:
+            power = seas.wave_power(tank.depth_m, water_density(tank), tank.gravity_m_s2)
+            found[WAVE_POWER] = parts.measure(power, "W/m")
+    return found

@@ -1,0 +1,89 @@
+"""What a rig leaves out, and which results that switches off or puts in doubt."""
+
+import numpy as np
+
+from processing.results.run import Key, RunResult
+from processing.signals.setup import Setup
+
+
+def omissions(setup: Setup) -> list[str]:
+    """One warning for each, with its fix."""
+    rig, scaling = setup.rig, setup.scaling
+    found = list(setup.warnings)
+    if raw := [name for name in rig.names if not setup.scaled(name)]:
+        found.append(
+            f"No calibration for {', '.join(raw)}: results that need them are left out. "
+            "Calibrate them, or state a sensitivity in the rig."
+        )
+    lacking = []
+    if rig.tank.depth_m is None:
+        lacking.append("[tank] depth_m")
+    if setup.incident is None:
+        lacking.append("a calibrated [analysis] incident probe")
+    if lacking:
+        found.append(
+            f"No wave power or capture width ratio: the rig needs {' and '.join(lacking)}."
+        )
+    systems = setup.target.systems if setup.target else ()
+    if rig.analysis.reflection and any(s.direction_deg or s.spreading_s for s in systems):
+        found.append(
+            "The reflection analysis takes waves to be long-crested and to run along +x, which "
+            "this target's are not. Do not rely on its coefficient or its incident height."
+        )
+    if not setup.with_model:
+        return found
+    if not (rig.chambers or rig.take_offs):
+        found.append("No power: the rig has no [[chamber]] or [[take_off]].")
+    elif rig.model.width_m is None:
+        found.append("No capture width ratio: the rig needs [model] width_m.")
+    for chamber in rig.chambers:
+        if keys := chamber.lacks(chamber.flow):
+            found.append(f"No power for chamber '{chamber.name}': it needs {', '.join(keys)}.")
+        elif chamber.level and (keys := chamber.lacks("level")):
+            found.append(
+                f"No power by level for chamber '{chamber.name}': it needs {', '.join(keys)}."
+            )
+        if unzeroed := [name for name in chamber.pressure if not scaling.zeroed[rig.index(name)]]:
+            found.append(
+                f"No still-water zero for {', '.join(unzeroed)}: any pressure offset counts as "
+                "power. Zero before recording, or import with --zero."
+            )
+    for take_off in rig.take_offs:
+        direct = take_off.channels if take_off.kind == "hydraulic" else [take_off.outflow]
+        if unzeroed := [name for name in direct if name and not scaling.zeroed[rig.index(name)]]:
+            found.append(
+                f"No zero for {', '.join(unzeroed)}: any offset counts as power of "
+                f"'{take_off.name}'. Zero before recording, or import with --zero."
+            )
+    return found
+
+
+def power_doubts(result: RunResult) -> list[str]:
+    """What the power of each chamber and take-off says of its channels."""
+    found = [
+        f"The power of '{chamber.name}' by level is negative, so its pressure or its level has the "
+        "wrong sign: rising water raises the pressure."
+        for chamber in result.setup.rig.chambers
+        if (power := result.measures.get(Key("power_level", chamber.name))) and power.value < 0
+    ]
+    for take_off in result.setup.rig.take_offs:
+        power = result.measures.get(Key("power", take_off.name))
+        if power is None:
+            continue
+        if take_off.kind != "overtopping":
+            if power.value < 0:
+                found.append(
+                    f"The power of '{take_off.name}' is negative. If it absorbs power, one of its "
+                    "channels has the wrong sign: effort is positive along positive motion."
+                )
+        elif power.value < 0:
+            found.append(
+                f"The reservoir of '{take_off.name}' loses water. Name the channel that meters "
+                "its outflow, or lower pump_drop_m so that the pumping is seen."
+            )
+        elif result.kind == "regular" and (lost := int(np.isnan(power.samples).sum())):
+            found.append(
+                f"The reservoir of '{take_off.name}' was being pumped down, or has no data, in "
+                f"{lost} of {result.waves} waves. Its power is the mean of the others."
+            )
+    return found

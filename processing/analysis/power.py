@@ -1,0 +1,143 @@
+"""Instantaneous power of chambers and other take-offs. It is positive when the device works."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from config.rig import Chamber, Rig, TakeOff
+from config.rig.devices import Flow
+from processing.arrays import Floats
+from processing.physics.fluids import air_density, water_density
+from processing.results.run import Key
+from processing.signals.setup import Setup
+
+Derivative = Callable[[Floats], Floats]
+
+
+def derivative_reach(rate_hz: float, period_s: float) -> int:
+    """How many samples `smooth_derivative` looks to each side."""
+    return max(2, round(period_s * rate_hz / 24))
+
+
+class _SmoothDerivative:
+    def __init__(self, rate_hz: float, period_s: float) -> None:
+        self.period_s = period_s
+        self.half_period = max(1, int(period_s * rate_hz / 2) - 2)
+        self.reach = derivative_reach(rate_hz, period_s)
+        times_s = np.arange(-self.reach, self.reach + 1) / rate_hz
+        self._kernel = np.linalg.pinv(np.vander(times_s, 4, increasing=True))[1]
+
+    def __call__(self, series: Floats) -> Floats:
+        padded = np.pad(series, self.reach, mode="reflect", reflect_type="odd")
+        return np.asarray(np.correlate(padded, self._kernel, mode="valid"))
+
+
+def smooth_derivative(rate_hz: float, period_s: float) -> _SmoothDerivative:
+    """d/dt with no phase shift: the slope of a cubic fitted over a twelfth of a period."""
+    return _SmoothDerivative(rate_hz, period_s)
+
+
+def power_reach(rig: Rig, derivative: _SmoothDerivative) -> int:
+    """How many samples `power_traces` looks to each side."""
+    reservoir = any(take_off.kind == "overtopping" for take_off in rig.take_offs)
+    return max(derivative.reach, 2 * derivative.half_period * reservoir)
+
+
+def orifice_flow(pressure_pa: Floats, effective_area_m2: float, air_kg_m3: float) -> Floats:
+    """q = sign(p)·Cd·A·√(2|p|/ρ) in m³/s, where the effective area is Cd·A."""
+    speed = np.sqrt(2 * np.abs(pressure_pa) / air_kg_m3)
+    return np.asarray(np.sign(pressure_pa) * effective_area_m2 * speed)
+
+
+def working_stroke(chamber: Chamber, pressure_pa: Floats) -> Floats:
+    """The pressure across the take-off, which is none while a valve vents the chamber."""
+    if chamber.direction == "both":
+        return pressure_pa
+    return np.asarray((np.minimum if chamber.direction == "inhale" else np.maximum)(pressure_pa, 0))
+
+
+def chamber_flows(setup: Setup, chamber: Chamber) -> list[Flow]:
+    """The ways to this chamber's power that the rig and the calibrations allow."""
+    if not (setup.with_model and setup.scaled(*chamber.pressure)):
+        return []
+    return [flow for flow in chamber.flows if flow != "level" or setup.scaled(*chamber.level)]
+
+
+def power_traces(values: Floats, setup: Setup, derivative: Derivative) -> dict[Key, Floats]:
+    """Power in W at each row of `values` (samples by channels, SI).
+
+    Each chamber gives `power_orifice`, `power_level` and `power_linear` as far as it can, and
+    `power` for the one that the rig prefers. Each take-off gives `power`, which for a reservoir
+    is NaN while it is pumped down.
+    """
+    rig = setup.rig
+    traces = {}
+    for chamber in rig.chambers:
+        for flow in chamber_flows(setup, chamber):
+            pressure = working_stroke(chamber, mean_of(values, rig, chamber.pressure))
+            power = pressure * _air_flow(flow, chamber, pressure, values, rig, derivative)
+            traces[Key(f"power_{flow}", chamber.name)] = power
+            if flow == chamber.flow:
+                traces[Key("power", chamber.name)] = power
+    for take_off in rig.take_offs:
+        if setup.with_model and setup.scaled(*take_off.channels):
+            traces[Key("power", take_off.name)] = _take_off_power(take_off, values, rig, derivative)
+    return traces
+
+
+def mean_of(values: Floats, rig: Rig, names: tuple[str, ...]) -> Floats:
+    """The mean of some channels, which are the last axis of `values`."""
+    return np.asarray(values[..., [rig.index(name) for name in names]].mean(axis=-1))
+
+
+def _air_flow(
+    flow: Flow, chamber: Chamber, pressure: Floats, values: Floats, rig: Rig, derivative: Derivative
+) -> Floats:
+    if flow == "level":
+        assert chamber.area_m2
+        return chamber.area_m2 * derivative(mean_of(values, rig, chamber.level))
+    if flow == "linear":
+        assert chamber.damping_pa_s_m3
+        return pressure / chamber.damping_pa_s_m3
+    assert chamber.discharge_coefficient
+    assert chamber.orifice_area_m2
+    area_m2 = chamber.discharge_coefficient * chamber.orifice_area_m2
+    return orifice_flow(pressure, area_m2, air_density(rig.tank, chamber))
+
+
+def _take_off_power(take_off: TakeOff, values: Floats, rig: Rig, derivative: Derivative) -> Floats:
+    motion = values[..., rig.index(take_off.motion)]
+    if take_off.kind == "overtopping":
+        return _reservoir_power(take_off, motion, values, rig, derivative)
+    assert take_off.effort
+    effort = values[..., rig.index(take_off.effort)]
+    if take_off.kind == "rotary":
+        # A shaft that keeps turning reads from zero again at each turn.
+        turns = np.nan_to_num(np.diff(motion, prepend=motion[..., :1]) / (2 * np.pi)).round()
+        motion = motion - 2 * np.pi * np.cumsum(turns, axis=-1)
+    return np.asarray(effort * (motion if take_off.kind == "hydraulic" else derivative(motion)))
+
+
+def _reservoir_power(
+    take_off: TakeOff, level_m: Floats, values: Floats, rig: Rig, derivative: Derivative
+) -> Floats:
+    """ρ·g·crest·q, where q is what the reservoir gains and what is metered as it leaves."""
+    assert take_off.area_m2
+    assert take_off.crest_m
+    outflow = values[..., rig.index(take_off.outflow)] if take_off.outflow else 0 * level_m
+    inflow = take_off.area_m2 * derivative(level_m) + outflow
+    # Any other derivative is that of an averaged cycle, which holds no pumping.
+    if isinstance(derivative, _SmoothDerivative):
+        # The mean levels over the wave before and the wave after, in which sloshing cancels.
+        length = 2 * derivative.half_period
+        means = _running_mean(np.pad(level_m, length, mode="edge"), length)
+        gain_m = means[length + 1 :] - means[: -length - 1]
+        if take_off.outflow:
+            drained = _running_mean(np.pad(outflow, length, mode="edge"), 2 * length + 1)
+            gain_m += drained * derivative.period_s / take_off.area_m2
+        inflow[gain_m < -take_off.pump_drop_m] = np.nan
+    return water_density(rig.tank) * rig.tank.gravity_m_s2 * take_off.crest_m * inflow
+
+
+def _running_mean(series: Floats, length: int) -> Floats:
+    return np.asarray(np.convolve(series, np.full(length, 1 / length), "valid"))

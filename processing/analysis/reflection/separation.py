@@ -1,0 +1,52 @@
+"""Incident and reflected waves from probes in line, by least squares (Mansard and Funke)."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from processing.arrays import Complexes, Flags, Floats
+from processing.signals.setup import Setup
+
+# For two probes this is a spacing within 0.05 wavelengths of a multiple of half a wavelength.
+LEAST_SEPARATION = np.sin(2 * np.pi * 0.05) ** 2
+
+
+def separation(wave_numbers: ArrayLike, positions_m: Floats) -> Floats:
+    """How well the probes tell the two directions apart, from 0 to 1. Noise grows as 1/√ of it."""
+    overlap = np.exp(2j * np.multiply.outer(wave_numbers, positions_m)).mean(axis=-1)
+    return np.asarray(1 - np.abs(overlap) ** 2)
+
+
+def singular(wave_numbers: ArrayLike, positions_m: Floats) -> Flags:
+    """Where the probes cannot tell the two directions apart."""
+    return np.asarray(separation(wave_numbers, positions_m) < LEAST_SEPARATION)
+
+
+def separate(
+    amplitudes: Complexes, wave_numbers: ArrayLike, positions_m: Floats
+) -> tuple[Complexes, Complexes]:
+    """Incident (towards +x) and reflected amplitudes at x = 0.
+
+    `amplitudes` are those of e^(iωt), with the probes on the last axis.
+    """
+    advance = np.exp(1j * np.multiply.outer(wave_numbers, positions_m))
+    overlap = (advance**2).mean(axis=-1)
+    forward = (amplitudes * advance).mean(axis=-1)
+    backward = (amplitudes / advance).mean(axis=-1)
+    determinant = 1 - np.abs(overlap) ** 2
+    incident = (forward - overlap * backward) / determinant
+    return incident, (backward - overlap.conj() * forward) / determinant
+
+
+def reflection_obstacle(setup: Setup) -> str | None:
+    """Why the rig's reflection probes cannot be used, if they cannot."""
+    rig = setup.rig
+    probes = rig.analysis.reflection
+    if len(probes) < 2:
+        return "[analysis] reflection needs two or more probes"
+    if unplaced := [name for name in probes if rig.channel(name).x_m is None]:
+        return f"the rig gives no x_m for {', '.join(unplaced)}"
+    if len({rig.channel(name).x_m for name in probes}) < 2:
+        return "its probes all have the same x_m"
+    if rig.tank.depth_m is None:
+        return "the rig needs [tank] depth_m"
+    return None if setup.scaled(*probes) else "not all of its probes are calibrated"

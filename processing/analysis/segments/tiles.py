@@ -1,0 +1,114 @@
+"""The one pass over a sea's samples: filtered down, with what the filter would lose."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from processing.analysis.power import power_reach, power_traces, smooth_derivative
+from processing.analysis.segments.tuning import Tuning
+from processing.arrays import Floats
+from processing.results.run import Key
+from processing.signals.aligned import Signals
+
+_TAPS = 8  # the filter's length, in rows of the analysis
+_BRIDGED_PERIODS = 0.1  # a gap up to this long is filled with a straight line
+
+
+@dataclass(frozen=True)
+class Tile:
+    """A stretch of all channels. Missing data is NaN."""
+
+    series: Floats  # channel, row of the analysis
+    powers: Floats  # trace, row of the analysis
+    # These are of the unfiltered samples, by channel.
+    moments: Floats  # their number, sum and sum of squares
+    lowest: Floats
+    highest: Floats
+
+
+class Tiler:
+    def __init__(self, signals: Signals, tuning: Tuning) -> None:
+        self._signals = signals
+        self._factor = factor = tuning.factor
+        self._derivative = smooth_derivative(signals.rate_hz, tuning.short_s)
+        self._bridged = max(1, round(_BRIDGED_PERIODS * tuning.short_s * signals.rate_hz))
+        reach = power_reach(signals.setup.rig, self._derivative) + self._bridged
+        self.margin = max(_TAPS // 2, math.ceil(reach / factor))
+        still = np.zeros((4, len(signals.setup.rig.channels)))
+        self.powers: list[Key] = list(power_traces(still, signals.setup, self._derivative))
+        # Flat within 0.1 % to a quarter of the new rate; what would fold onto that is 60 dB down.
+        taps = np.arange(_TAPS * factor) / factor - _TAPS // 2
+        kernel = np.sinc(taps) * np.kaiser(_TAPS * factor + 1, 6.2)[:-1]
+        self._kernel = (kernel / kernel.sum()).reshape(_TAPS, factor).astype(np.float32)
+
+    def cut(self, start: int, stop: int, low: int, high: int) -> Tile:
+        """Rows `start` to `stop` of the analysis. No sample outside `low` to `high` is read."""
+        factor, margin = self._factor, self.margin
+        first, last = max(low, start - margin), min(high, stop + margin)
+        values = self._signals.read(first * factor, last * factor)
+        lacking = (first - start + margin) * factor, (stop + margin - last) * factor
+        if any(lacking):
+            values = np.pad(values, (lacking, (0, 0)), "reflect", reflect_type="odd")
+        inner = slice(margin * factor, -margin * factor)
+
+        # Single precision is twice as quick, and ample once the offset is off.
+        offsets = np.where(np.isfinite(values[inner.start]), values[inner.start], 0.0)
+        channels = np.empty(values.shape[::-1], np.float32)
+        np.subtract(values.T, offsets[:, None], out=channels, casting="same_kind")
+        core = channels[:, inner]
+        lowest, highest = core.min(axis=1), core.max(axis=1)
+        counts = np.full(len(core), float(core.shape[1]))
+        if not np.isfinite(channels.sum()):
+            known = np.isfinite(core)
+            counts = known.sum(axis=1, dtype=float)
+            lowest = core.min(axis=1, where=known, initial=np.inf)
+            highest = core.max(axis=1, where=known, initial=-np.inf)
+            core = np.where(known, core, np.float32(0))
+            _bridge(channels, self._bridged)
+            values = channels.T.astype(float) + offsets
+        total = core.sum(axis=1).astype(float)
+        squares = np.vecdot(core, core) + offsets * (2 * total + counts * offsets)
+
+        traces = power_traces(values, self._signals.setup, self._derivative)
+        powers = np.array(list(traces.values()), np.float32).reshape(len(traces), len(values))
+        return Tile(
+            self._filtered(channels) + offsets[:, None],
+            self._filtered(powers),
+            np.array([counts, total + counts * offsets, squares]),
+            lowest + offsets,
+            highest + offsets,
+        )
+
+    def blank(self) -> Tile:
+        """A tile of no rows."""
+        channels = len(self._signals.setup.rig.channels)
+        series, powers = np.empty((channels, 0)), np.empty((len(self.powers), 0))
+        highest = np.full(channels, -np.inf)
+        return Tile(series, powers, np.zeros((3, channels)), -highest, highest)
+
+    def _filtered(self, traces: NDArray[np.float32]) -> Floats:
+        margin, blocks = self.margin, traces.shape[1] // self._factor
+        if self._factor == 1:
+            return traces[:, margin:-margin].astype(float)
+        shares = self._kernel @ traces.reshape(-1, self._factor).T
+        shares = shares.reshape(_TAPS, len(traces), blocks)
+        first, rows = margin - _TAPS // 2, blocks - 2 * margin
+        total = shares[0, :, first : first + rows].copy()
+        for tap in range(1, _TAPS):
+            total += shares[tap, :, first + tap : first + tap + rows]
+        return np.asarray(total, float)
+
+
+def _bridge(channels: NDArray[np.float32], longest: int) -> None:
+    """Fill short gaps in place, and make the others NaN."""
+    for series in channels:
+        known = np.isfinite(series)
+        present, absent = np.flatnonzero(known), np.flatnonzero(~known)
+        series[absent] = np.nan
+        if len(present) and len(absent):
+            after = np.searchsorted(present, absent)
+            lengths = np.diff(present, prepend=-2 * longest - 2, append=len(series) + 2 * longest)
+            short = absent[lengths[after] <= longest + 1]
+            series[short] = np.interp(short, present, series[present])

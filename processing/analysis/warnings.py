@@ -1,0 +1,106 @@
+"""Cross-checks on a regular run, each of which gives a warning."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from config.rig import Rig
+from processing.analysis.regular.steady import halves_differ
+from processing.arrays import Floats
+from processing.quality.outliers import grubbs
+from processing.results.run import INCIDENT_HEIGHT, PERIOD, REFLECTION, Key, Measure
+from processing.signals.setup import Setup, probe_columns
+
+_METHOD_GAP = 0.10
+_OUTLYING = 0.03
+_SLOSHING = 0.25
+_LEAST_SAMPLES_A_WAVE = 20
+_MOST_REFLECTION = 1.1
+_TREND = 0.1
+_TREND_CYCLES = 8
+
+
+def drifts(measures: dict[Key, Measure], reference: str) -> list[str]:
+    """The stationarity check: the window's halves, compared for wave height and each power."""
+    return [
+        f"Not steady: {name} changes by {100 * change:+.1f} % from the first half of the window "
+        "to the second. Choose a shorter window, or repeat the run."
+        for key, name in _watched(measures, reference).items()
+        if (change := halves_differ(measures[key].samples))
+    ]
+
+
+def unsettled(measures: dict[Key, Measure], rig: Rig) -> Iterator[str]:
+    """Channels at which the waves grow or die right through the window."""
+
+    def trends(heights: Floats) -> bool:
+        heights = heights[np.isfinite(heights)]
+        steps = np.diff(heights)
+        return bool(abs(steps.sum()) > max(_TREND * heights.mean(), np.abs(steps).sum() / 2))
+
+    # In a few cycles, a load or a motion that is only noise often seems to have a trend.
+    many = len(measures[PERIOD].samples) >= _TREND_CYCLES
+    judged = rig.names if many else [rig.names[column] for column in probe_columns(rig)]
+    heights = {name: measures.get(Key("height", name)) for name in judged}
+    if names := [name for name, height in heights.items() if height and trends(height.samples)]:
+        yield (
+            f"The waves at {', '.join(names)} are still changing in this window. To measure them "
+            "there, choose another."
+        )
+
+
+def outliers(measures: dict[Key, Measure], reference: str, starts_s: Floats) -> Iterator[str]:
+    """Waves that stand out by Grubbs's test, and by enough to matter."""
+    middles_s = starts_s + measures[PERIOD].samples / 2
+    for key, name in _watched(measures, reference).items():
+        measure = measures[key]
+        far = np.abs(measure.samples - measure.value) > _OUTLYING * abs(measure.value)
+        if far.any() and len(times_s := middles_s[far & grubbs(measure.samples, 0.01)]):
+            listed = ", ".join(f"{time_s:.1f} s" for time_s in times_s[:5])
+            yield (
+                f"Outlier in {name} at {listed}{' and later' * (len(times_s) > 5)}. It stays in "
+                "unless you reject that wave, with a reason."
+            )
+
+
+def _watched(measures: dict[Key, Measure], reference: str) -> dict[Key, str]:
+    height = INCIDENT_HEIGHT if INCIDENT_HEIGHT in measures else Key("height", reference)
+    watched = {height: "the wave height"} if height in measures else {}
+    return watched | {k: f"the power of '{k.owner}'" for k in measures if k.quantity == "power"}
+
+
+def sloshing(curves: Floats) -> float:
+    """How far chamber probes stray from their mean, as a share of its motion (both as RMS)."""
+    motion = curves - curves.mean(axis=0)
+    piston = motion.mean(axis=1, keepdims=True)
+    return float(np.sqrt(np.mean((motion - piston) ** 2) / max(np.mean(piston**2), 1e-300)))
+
+
+def doubts(measures: dict[Key, Measure], average: Floats, setup: Setup) -> Iterator[str]:
+    """`average` is the phase-averaged cycle, phases by channels."""
+    rig = setup.rig
+    samples = measures[PERIOD].value * setup.rate_hz
+    if samples < _LEAST_SAMPLES_A_WAVE:
+        yield f"Only {samples:.0f} samples a wave; use a rate that gives {_LEAST_SAMPLES_A_WAVE}."
+    if REFLECTION in measures and measures[REFLECTION].value > _MOST_REFLECTION:
+        yield (
+            "More is reflected than arrives, so the incident height is in doubt. Check that x_m "
+            "rises from the wavemaker to the beach, and the probes' signs."
+        )
+    for chamber in rig.chambers if setup.with_model else ():
+        by_level = measures.get(Key("power_level", chamber.name))
+        by_orifice = measures.get(Key("power_orifice", chamber.name))
+        if by_level and by_orifice and min(by_level.value, by_orifice.value) > 0:
+            gap = by_level.value / by_orifice.value - 1
+            if abs(gap) > _METHOD_GAP:
+                yield (
+                    f"In chamber '{chamber.name}', power by level is {100 * gap:+.0f} % off power "
+                    "by orifice. Check the discharge coefficient, the areas and for leaks."
+                )
+        if len(chamber.level) > 1 and setup.scaled(*chamber.level):
+            spread = sloshing(average[:, [rig.index(name) for name in chamber.level]])
+            if spread > _SLOSHING:
+                yield (
+                    f"The probes of chamber '{chamber.name}' differ by {100 * spread:.0f} % of "
+                    "their motion (sloshing), so its power by level is less sure."
+                )

@@ -1,0 +1,1 @@
+"""What spans several conditions: design of experiments, regression and in-situ fits."""

@@ -1,1 +1,0 @@
-"""Design of experiments: which conditions, in what order, and for how long."""

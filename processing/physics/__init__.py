@@ -1,0 +1,1 @@
+"""Wave theory, spectra, fluids and Froude scaling, in SI units."""

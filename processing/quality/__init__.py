@@ -1,0 +1,1 @@
+"""The quality of the data: flaws, outliers and alarms."""

@@ -1,0 +1,65 @@
+"""What the checks know of the channels before any sample arrives."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from config.rig import Rig
+from processing.calibration.scaling import Scaling
+
+_STEPS = 2**16
+
+
+class WatchedChannels:
+    """Arrays follow the rig's channels. Values are zeroed and in SI units, where scaled."""
+
+    def __init__(
+        self,
+        rig: Rig,
+        scaling: Scaling,
+        rate_hz: float,
+        ranges: Sequence[tuple[float, float]],
+        with_model: bool = True,
+    ) -> None:
+        self.rig = rig
+        self.settings = rig.alarms
+        self.with_model = with_model
+        self.least_height_m = rig.analysis.least_height_m
+        self.scaling = scaling
+        self.rate_hz = rate_hz
+        self.scaled = np.array(scaling.scaled)
+        self.zeroed = np.array(scaling.zeroed)
+        self.gains = np.abs(scaling.matrix.diagonal())
+        # The readings at which the card clips.
+        self.rails = np.array(ranges or [(-c.raw_range, c.raw_range) for c in rig.channels]).T
+        self.steps = (self.rails[1] - self.rails[0]) / _STEPS
+
+        self.limits = np.array([[-np.inf], [np.inf]]).repeat(len(rig.channels), axis=1)
+        self.calibrated = self.limits.copy()
+        self.spans = (self.rails[1] - self.rails[0]) * self.gains
+        for column, channel in enumerate(rig.channels):
+            if channel.limits and self.scaled[column]:
+                self.limits[:, column] = np.multiply(channel.limits, channel.to_si)
+            calibration = scaling.calibrations.get(channel.name)
+            span = calibration.curve(channel.name).span if calibration else None
+            if span and span[1] > span[0]:
+                self.calibrated[:, column] = np.subtract(span, scaling.at_zero[column])
+                self.spans[column] = span[1] - span[0]
+
+        noise = scaling.zero.noise if scaling.zero else {}
+        # In raw units; NaN where no zero was taken.
+        self.usual_noise = np.array([noise.get(name, np.nan) for name in rig.names])
+        self.probes = np.array([channel.kind == "elevation" for channel in rig.channels])
+        enclosed = {name for chamber in rig.chambers for name in chamber.level}
+        enclosed |= {take_off.motion for take_off in rig.take_offs}
+        self.open_probes = self.probes & ~np.isin(rig.names, list(enclosed))
+
+        # Those that should come back to their zero in still water.
+        filling = [t.motion for t in rig.take_offs if t.kind == "overtopping"]
+        physical = np.array([c.kind not in ("voltage", "other") for c in rig.channels])
+        self.returning = self.zeroed & physical & ~np.isin(rig.names, filling)
+        # How large a true mean waves can give, in standard deviations of the signal: set-down at
+        # a probe; a valved chamber's pressure, and its load. On a mooring there is no such bound.
+        loads = [name for chamber in rig.chambers for name in chamber.pressure]
+        loads += [name for balance in rig.balances for name in balance.channels]
+        self.true_mean = np.select([self.open_probes, np.isin(rig.names, loads)], [0.5, 2], np.inf)

@@ -1,0 +1,107 @@
+"""The last few seconds of every channel, reduced to what the checks look at."""
+
+import math
+from collections import deque
+from copy import copy
+from dataclasses import dataclass
+
+import numpy as np
+
+from processing.arrays import Floats
+from processing.quality.alarms.apparatus import WatchedChannels
+from processing.signals.aligned import decimate
+
+_FRAME_S = 0.5
+_LEAST_FRAME_ROWS = 24
+_ROW_RATE_HZ = 200.0
+_SPIKE_S = 0.015
+WINDOW_S = 6.0
+MEMORY_S = 20.0
+# The median of |fourth difference| of white noise of unit standard deviation.
+_MEDIAN_FOURTH = 0.6745 * math.sqrt(70)
+
+
+@dataclass(frozen=True)
+class Frame:
+    """About half a second. Each array has a value for each channel, and `extremes` two rows."""
+
+    raw_extremes: Floats
+    extremes: Floats
+    mean: Floats
+    variance: Floats
+    noise: Floats  # raw: the standard deviation of what is too fast to be a wave
+    sample_noise: Floats  # the same before averaging
+    spike: Floats  # raw: the most that a sample stands beyond its neighbours on both sides
+
+
+class Recent:
+    """Extremes and spikes come from every sample; the rest from 200 averages a second."""
+
+    def __init__(self, apparatus: WatchedChannels) -> None:
+        rate_hz = apparatus.rate_hz
+        self._scaling = apparatus.scaling
+        self._stride = max(1, int(rate_hz / _ROW_RATE_HZ + 1e-6))
+        self._lag = max(1, round(_SPIKE_S * rate_hz))
+        # At a low rate the neighbours are further off, and a steep crest stands higher over them.
+        self.coarseness = max(1.0, self._lag / rate_hz / _SPIKE_S)
+        self.row_rate_hz = rate_hz / self._stride
+        self.frame_rows = self._stride * max(_LEAST_FRAME_ROWS, round(_FRAME_S * self.row_rate_hz))
+        self.frame_s = self.frame_rows / rate_hz
+        self.frames: deque[Frame] = deque(maxlen=self.frames_in(MEMORY_S))
+        self._tail: Floats = np.zeros((0, len(apparatus.scaled)))
+        self.values: Floats = self._tail  # the last six seconds, scaled
+        self.spread = np.zeros(len(apparatus.scaled))  # their standard deviation
+
+    def frames_in(self, seconds: float) -> int:
+        return math.ceil(seconds / self.frame_s - 1e-6)
+
+    def last(self, seconds: float) -> list[Frame]:
+        """The frames of the last so many seconds; none until there are that many."""
+        count = self.frames_in(seconds)
+        return list(self.frames)[-count:] if len(self.frames) >= count else []
+
+    def add(self, raw: Floats) -> None:
+        """Takes exactly `frame_rows` rows."""
+        rows = decimate(raw, self._stride)
+        values = self._scaling(rows)
+        columns = np.arange(raw.shape[1])
+        # Whole rows, since a balance's load depends on all six of its readings.
+        peaks = raw[np.concatenate([raw.argmin(axis=0), raw.argmax(axis=0)])]
+        reached = values if self._stride == 1 else np.vstack([values, self._scaling(peaks)])
+        noise = _noise(rows)
+        self.frames.append(
+            Frame(
+                peaks.reshape(2, len(columns), -1)[:, columns, columns],
+                np.array([reached.min(axis=0), reached.max(axis=0)]),
+                values.mean(axis=0),
+                values.var(axis=0),
+                noise,
+                noise if self._stride == 1 else _noise(raw[:: self._stride]),
+                self._spike(raw),
+            )
+        )
+        self.values = np.vstack([self.values, values])[-round(WINDOW_S * self.row_rate_hz) :]
+        self.spread = self.values.std(axis=0)
+
+    def redone(self, raw: Floats) -> "Recent":
+        """A copy with one more frame, which may overlap the last."""
+        other = copy(self)
+        other.frames, other._tail = self.frames.copy(), self._tail[:0]
+        other.add(raw)
+        return other
+
+    def _spike(self, raw: Floats) -> Floats:
+        """A step or a slope gives nothing, as each sample then lies between its neighbours."""
+        lag = self._lag
+        joined = np.concatenate([self._tail, raw])
+        self._tail = joined[-2 * lag :].copy()
+        before, middle, after = joined[: -2 * lag], joined[lag:-lag], joined[2 * lag :]
+        above = (middle - np.maximum(before, after)).max(axis=0)
+        below = (np.minimum(before, after) - middle).max(axis=0)
+        return np.asarray(np.maximum(above, below))
+
+
+def _noise(rows: Floats) -> Floats:
+    """By a median, which neither spikes nor steps move."""
+    fourth = np.sort(np.abs(np.diff(rows, 4, axis=0)), axis=0)
+    return np.asarray(fourth[len(fourth) // 2] / _MEDIAN_FOURTH)

@@ -1,5 +1,0 @@
-"""Reflection: parting incident from reflected waves, and placing the probes for it."""
-
-from processing.reflection.separation import reflection_obstacle, separate, singular
-
-__all__ = ["reflection_obstacle", "separate", "singular"]

@@ -1,0 +1,89 @@
+"""A run's channels as the analysis sees them: decimated, aligned in time, in SI units."""
+
+import numpy as np
+
+from processing.arrays import Floats, Samples
+from processing.signals.setup import Setup
+
+_OVERLOAD = 1e30  # no reading is so large; instruments write 9.9e37 when they have none
+
+
+class Readings:
+    """Samples in which an overload code is missing."""
+
+    def __init__(self, samples: Samples) -> None:
+        self._samples = samples
+
+    @property
+    def count(self) -> int:
+        return self._samples.count
+
+    def read(self, start: int, stop: int) -> Floats:
+        rows = self._samples.read(start, stop)
+        if rows.max(initial=0) <= _OVERLOAD and rows.min(initial=0) >= -_OVERLOAD:
+            return rows
+        wild = np.abs(rows) > _OVERLOAD
+        return np.where(wild, np.nan, rows) if wild.any() else rows
+
+
+def decimate(raw: Floats, factor: int) -> Floats:
+    """The mean of each `factor` rows. Rows left over at the end are dropped."""
+    rows = len(raw) // factor
+    return np.asarray(raw[: rows * factor].reshape(rows, factor, raw.shape[1]).mean(axis=1))
+
+
+def _cubic_weights(t: Floats) -> tuple[Floats, ...]:
+    """Lagrange weights of the samples at −1, 0, 1 and 2, for a point at 0 ≤ t < 1."""
+    return (
+        -t * (t - 1) * (t - 2) / 6,
+        (t + 1) * (t - 1) * (t - 2) / 2,
+        -(t + 1) * t * (t - 2) / 2,
+        (t + 1) * t * (t - 1) / 6,
+    )
+
+
+def interpolate(rows: Floats, positions: Floats) -> Floats:
+    """Rows at fractional positions, by cubic interpolation; the ends are held."""
+    whole = np.floor(positions).astype(int)
+    result = np.zeros((*positions.shape, rows.shape[1]))
+    for step, weight in enumerate(_cubic_weights(positions - whole), start=-1):
+        result += weight[..., None] * rows.take(whole + step, axis=0, mode="clip")
+    return result
+
+
+class Signals:
+    """Row n is the state of every channel at n / `rate_hz` seconds.
+
+    `decimated` holds raw samples averaged by `setup.decimation`. Reading keeps no state, so no
+    result can depend on the blocks in which the samples arrived.
+    """
+
+    def __init__(self, decimated: Samples, setup: Setup) -> None:
+        self.setup = setup
+        self.rate_hz = setup.rate_hz / setup.decimation
+        self._decimated = decimated
+        delays_s = np.array([channel.delay_s for channel in setup.rig.channels])
+        delays_s += setup.delays_s or 0.0
+        # A mean of several raw samples stands for the time of the middle one.
+        self._shifts = delays_s * self.rate_hz - (setup.decimation - 1) / (2 * setup.decimation)
+        self._reach = int(np.abs(self._shifts).max()) + 3 if self._shifts.any() else 0
+
+    def usable(self, until_s: float | None, final: bool) -> int:
+        """How many rows can be read at that moment of the run without changing later."""
+        count = self._decimated.count
+        if until_s is not None:
+            count = min(count, int(until_s * self.rate_hz + 1e-6))
+        return count if final else max(0, count - self._reach)
+
+    def read(self, start: int, stop: int) -> Floats:
+        """Samples by channels, zeroed and in SI units."""
+        if not self._reach or stop <= start:
+            return self.setup.scaling(self._decimated.read(start, max(start, stop)))
+        first = max(0, start - self._reach)
+        raw = self._decimated.read(first, min(self._decimated.count, stop + self._reach))
+        whole = np.floor(self._shifts).astype(int)
+        rows = np.arange(start - first, stop - first)[:, None] + whole
+        aligned = np.zeros(rows.shape)
+        for step, weight in enumerate(_cubic_weights(self._shifts - whole), start=-1):
+            aligned += weight * np.take_along_axis(raw, (rows + step).clip(0, len(raw) - 1), 0)
+        return self.setup.scaling(aligned)

@@ -1,0 +1,72 @@
+"""What an analysis needs to know besides the samples."""
+
+from dataclasses import dataclass, field
+
+from config.rig import Rig
+from config.wave import RunKindName, Wave
+from processing.calibration.scaling import Scaling
+
+# Faster records are averaged down to between this and twice this rate before analysis.
+_ANALYSIS_RATE_HZ = 200.0
+
+
+@dataclass(frozen=True)
+class Setup:
+    rig: Rig
+    scaling: Scaling
+    rate_hz: float  # of the raw samples
+    delays_s: tuple[float, ...] = ()  # the card's; see SourceInfo
+    target: Wave | None = None
+    with_model: bool = True
+    factors: dict[str, str] = field(default_factory=dict)
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def decimation(self) -> int:
+        """How many raw samples are averaged into one for analysis."""
+        return max(1, int(self.rate_hz / _ANALYSIS_RATE_HZ + 1e-6))
+
+    thinning = decimation  # the name under which scripts know it
+
+    def scaled(self, *names: str) -> bool:
+        """Whether all these channels are in engineering units."""
+        return all(self.scaling.scaled[self.rig.index(name)] for name in names)
+
+    @property
+    def incident(self) -> str | None:
+        """The probe that stands for the incident wave, if it can be trusted for a height."""
+        analysis = self.rig.analysis
+        name = analysis.incident or next(iter(analysis.reflection), None)
+        return name if name and self.scaled(name) else None
+
+    @property
+    def awaited(self) -> list[str]:
+        """The channels that the waves must have reached before a window starts."""
+        rig = self.rig
+        names = [self.incident, *rig.analysis.reflection]
+        if self.with_model:
+            names += [name for c in rig.chambers for name in (*c.pressure[:1], *c.level[:1])]
+            names += [t.motion for t in rig.take_offs if t.kind != "overtopping"]
+            names += [balance.channels[0] for balance in rig.balances]
+        return [name for name in names if name]
+
+
+@dataclass(frozen=True)
+class RejectedWave:
+    time_s: float  # any moment within the wave
+    reason: str
+
+
+@dataclass(frozen=True)
+class Selection:
+    """Which part of a run to analyse, and as what. None leaves it to the analysis."""
+
+    window_s: tuple[float, float] | None = None
+    kind: RunKindName | None = None
+    rejected_waves: tuple[RejectedWave, ...] = ()
+
+
+def probe_columns(rig: Rig) -> list[int]:
+    """The elevation channels that follow the waves, which a reservoir's level does not."""
+    stored = {take_off.motion for take_off in rig.take_offs}
+    return [i for i, c in enumerate(rig.channels) if c.kind == "elevation" and c.name not in stored]

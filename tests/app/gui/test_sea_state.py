@@ -1,0 +1,58 @@
+from config.rig import with_settings
+from daq.campaign.choices import load_choices
+
+
+def names(plot):
+    return [name for _, name in plot.legend.entries]
+
+
+def choose(box, text):
+    box.setCurrentText(text)
+    box.activated.emit(box.currentIndex())
+
+
+def test_a_sea_is_shown_and_can_be_taken_for_something_else(operator, campaign):
+    rig = campaign.folder / "rig.toml"
+    probes = {"analysis.reflection": ["wp_incident", "wp_phase"]}
+    rig.write_text(with_settings(rig.read_text(encoding="utf-8"), probes), encoding="utf-8")
+    window = operator.open(campaign, paced=False)
+    view = window.run_page.views.open("Sea state")
+    assert not view.kind.isEnabled()
+    path = operator.record(window, "jonswap:Hs=0.06,Tp=1.8", 130)
+
+    assert names(view.spectrum)[::2] == ["wp_incident", "Target"]
+    assert "Rayleigh, from Hm0" in names(view.exceedance)
+    assert "Hm0" in view.figures.text()
+    view.open("Response")
+    choose(view.channel, "fx")
+    assert names(view.response.amplitude)[0].startswith("fx against")
+    assert "Standard" in view.figures.text()
+    view.open("Reflection")
+    assert names(view.reflection.waves) == ["Incident", "Reflected", "Singular: left out"]
+    view.open("Long enough?")
+    assert view.verdict.text().startswith("Too short")
+    assert len(names(view.convergence)) == 4
+
+    choose(view.kind, "Regular waves")
+    operator.until(lambda: getattr(window.context.findings.result, "kind", "") != "irregular")
+    assert load_choices(path).selection.kind == "regular"
+    choose(view.kind, "Automatic")
+    operator.until(lambda: getattr(window.context.findings.result, "kind", "") == "irregular")
+    assert window.minimumSizeHint().width() <= 1366
+
+
+def test_a_decay_is_shown_and_spacings_are_proposed(operator, campaign):
+    window = operator.open(campaign, paced=False)
+    view = window.run_page.views.open("Sea state")
+    helper = view.spacing
+    helper.longest.setText("0,5")
+    helper.propose.click()
+    operator.until(lambda: "shortest first" in helper.answer.text())
+    helper.longest.setText("2,5")
+    helper.propose.click()
+    operator.until(lambda: helper.answer.text().startswith("Put the probes at 0.00"))
+
+    operator.record(window, "decay", 25)
+    assert names(view.decay)[1:] == ["Turns used", "Fitted damping"]
+    assert names(view.damping) == ["Each cycle", "Fitted damping"]
+    assert "Quadratic" in view.figures.text()

@@ -1,8 +1,0 @@
-import pytest
-
-from app.workflows.new_campaign import create_campaign
-
-
-@pytest.fixture
-def campaign(tmp_path):
-    return create_campaign(tmp_path / "bassin é")

@@ -1,0 +1,88 @@
+import numpy as np
+import pytest
+from scipy.integrate import solve_ivp
+
+from config.errors import NoResultError
+from config.wave import parse_wave
+from processing.analysis.decay.analysis import (
+    DAMPING_RATIO,
+    LINEAR_DAMPING,
+    LOG_DECREMENT,
+    NATURAL_PERIOD,
+    QUADRATIC_DAMPING,
+)
+from processing.results.run import PERIOD
+from tests.processing.records import analyse, analyser_for, channel, clock
+
+ROLL = channel("roll", "angle")
+DECAY = parse_wave("decay")
+
+
+def released(period_s, ratio, quadratic, cycles=25, start=0.2):
+    """At rest for two periods, pushed aside for one, held for two, and let go."""
+    omega, times = 2 * np.pi / period_s, clock((cycles + 5) * period_s, 100.0) - 5 * period_s
+
+    def rates(_, state):
+        x, v = state
+        return v, -2 * ratio * omega * v - quadratic * v * abs(v) - omega**2 * x
+
+    free = solve_ivp(rates, (0, times[-1]), (start, 0), t_eval=times[times >= 0], rtol=1e-8).y[0]
+    held = start * np.clip(times[times < 0] / period_s + 3, 0, 1)
+    return np.append(held, free) + np.random.default_rng(1).normal(0, 1e-4, len(times))
+
+
+@pytest.mark.parametrize(
+    ("period_s", "ratio", "quadratic"),
+    [(2.0, 0.01, 0.3), (0.4, 0.03, 0.5), (1.2, 0.1, 1.5), (30.0, 0.04, 0.5)],
+)
+def test_the_equation_of_motion_is_recovered(period_s, ratio, quadratic):
+    motion = released(period_s, ratio, quadratic, cycles=15)
+    result = analyse([0.5 + motion], ROLL, 100.0)
+    assert result.kind == "decay"
+    assert result.window_s[0] == pytest.approx(5.5 * period_s, abs=0.03 * period_s)
+    assert result.measures[NATURAL_PERIOD].value == pytest.approx(period_s, rel=0.003)
+    assert result.measures[LINEAR_DAMPING].value == pytest.approx(
+        4 * np.pi * ratio / period_s, 0.02
+    )
+    assert result.measures[QUADRATIC_DAMPING].value == pytest.approx(quadratic, rel=0.05)
+    assert result.measures[QUADRATIC_DAMPING].unit == "1/rad"
+
+
+@pytest.mark.parametrize("ratio", [0.008, 0.05, 0.22])
+def test_linear_damping_has_its_closed_form_despite_drift(ratio):
+    motion = released(2.0, ratio, 0.0)
+    result = analyse([motion + np.linspace(0, 1e-3, len(motion))], ROLL, 100.0, target=DECAY)
+    root = np.sqrt(1 - ratio**2)
+    assert result.measures[PERIOD].value == pytest.approx(2 / root, rel=0.004)
+    assert result.measures[NATURAL_PERIOD].value == pytest.approx(2, rel=0.004)
+    assert result.measures[DAMPING_RATIO].value == pytest.approx(ratio, rel=0.02)
+    assert result.measures[LOG_DECREMENT].value == pytest.approx(2 * np.pi * ratio / root, rel=0.02)
+
+
+def test_the_channel_that_swings_is_found_or_named():
+    roll = released(2.0, 0.02, 0.0)
+    still = np.random.default_rng(2).normal(0, 1e-4, len(roll))
+    heave = np.resize(np.append(released(1.0, 0.1, 0.0, start=0.02), still), len(roll))
+    rig = channel("wp") + ROLL + channel("heave", "displacement")
+    assert analyse([still, roll, heave], rig, 100.0).channel == "roll"
+    named = analyse(
+        [still, roll, heave], f'[analysis]\ndecay = "heave"\n{rig}', 100.0, target=DECAY
+    )
+    assert named.measures[NATURAL_PERIOD].value == pytest.approx(1.0, rel=0.01)
+
+
+def test_a_decay_is_followed_live():
+    live = analyser_for([released(2.0, 0.02, 0.2)], ROLL, 100.0, target=DECAY)
+    with pytest.raises(NoResultError, match="let it go"):
+        live.result(None, 12.5, final=False)
+    early = live.result(None, 16.5, final=False)
+    assert LINEAR_DAMPING not in early.measures
+    assert "No linear and quadratic damping" in early.warnings[0]
+    assert live.result(None, 40, final=False).waves > 12
+
+
+def test_steady_waves_and_noise_are_no_decay():
+    times = clock(60, 100.0)
+    for series in (np.sin(3 * times), np.random.default_rng(1).normal(size=len(times)), 0 * times):
+        with pytest.raises(NoResultError, match="no free decay"):
+            analyse([series], ROLL, 100.0, target=DECAY)
