@@ -23,7 +23,8 @@ from app.workflows.runs.run_list import list_runs
 from daq.campaign import open_campaign
 from daq.sources.simulated import truth
 from daq.sources.source import Stimulus
-from processing.results.run import CAPTURE_WIDTH_RATIO, INCIDENT_HEIGHT, PERIOD, WAVE_POWER, Key
+from processing.results.catalogue import CAPTURE_WIDTH_RATIO, INCIDENT_HEIGHT, PERIOD, WAVE_POWER
+from processing.results.run import Key
 
 
 @contextmanager

@@ -22,8 +22,9 @@ from daq.sources.source import Stimulus
 from processing.analysis.analyser import Analyser
 from processing.arrays import ArraySamples
 from processing.calibration.scaling import Scaling
+from processing.results.catalogue import CAPTURE_WIDTH_RATIO, INCIDENT_HEIGHT, WAVE_POWER
 from processing.results.quantity import coverage_factor
-from processing.results.run import CAPTURE_WIDTH_RATIO, INCIDENT_HEIGHT, WAVE_POWER, Key
+from processing.results.run import Key
 from processing.signals.setup import Setup
 from processing.uncertainty.assessment import assess
 from processing.uncertainty.distributions import welch_satterthwaite

@@ -87,3 +87,8 @@ def parse_number(text: str, what: str) -> float:
     if not math.isfinite(number) or "_" in text:
         raise InputError(f"{what} is '{text.strip()}', which is not a number. Write it like 1.5.")
     return number
+
+
+def counted(count: int, noun: str) -> str:
+    """Return a number with its noun, such as `1 run` or `3 runs`."""
+    return f"{count} {noun}" if count == 1 else f"{count} {noun}s"

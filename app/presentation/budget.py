@@ -2,24 +2,16 @@
 
 import math
 
-from app.presentation.naming import shown_unit
+from app.presentation.figures import result_unit
+from processing.analysis.kinds import KINDS
 from processing.results.quantity import percent, rounded
-from processing.results.run import CAPTURE_WIDTH_RATIO, INCIDENT_HEIGHT, KH, PERIOD, WAVE_POWER, Key
+from processing.results.run import Key
 from processing.uncertainty.assessment import Assessment
 
 METHOD_HEADINGS = ("", "First order", "Monte Carlo")
 SOURCE_HEADINGS = ("Source", "Type", "u", "dof", "Share")
 SCATTER_HEADINGS = ("Type A from", "u_A", "dof", "At 95 %")
 TARGET_HEADINGS = ("Judged", "U95", "Target", "Met")
-
-
-def main_keys(assessment: Assessment) -> list[Key]:
-    """The results whose budgets are reported: powers, the waves, and whatever else is judged."""
-    keys = [key for key in assessment.budgets if key.quantity == "power"]
-    keys += [key for key in assessment.budgets if key.quantity.startswith("power_")]
-    keys += [CAPTURE_WIDTH_RATIO, INCIDENT_HEIGHT, PERIOD, KH, WAVE_POWER]
-    keys += [goal.key for goal in assessment.verdict.goals]
-    return [key for key in dict.fromkeys(keys) if key in assessment.budgets]
 
 
 def dof_text(dof: float | None) -> str:
@@ -30,7 +22,7 @@ def method_rows(assessment: Assessment, key: Key) -> list[tuple[str, str, str]]:
     """Under METHOD_HEADINGS."""
     budget = assessment.budgets[key]
     q = budget.quantity
-    unit, size = shown_unit(key, q.unit, assessment.runs[-1].setup.rig)
+    unit, size = result_unit(key, q, assessment.runs[-1].setup.rig)
 
     def value(number: float) -> str:
         return rounded(number / size, q.u95 and q.u95 / size)[0]
@@ -80,7 +72,7 @@ def scatter_rows(assessment: Assessment, key: Key) -> list[tuple[str, ...]]:
     found, value = assessment.scatter(key), assessment.quantities[key].value
     if found is None:
         return []
-    part = "wave" if assessment.runs[0].kind == "regular" else "part"
+    part = KINDS[assessment.runs[0].kind].part
     rows: list[tuple[str, ...]] = []
     for name, estimate in (
         ("Run means", found.between),
@@ -91,7 +83,9 @@ def scatter_rows(assessment: Assessment, key: Key) -> list[tuple[str, ...]]:
             rows.append((name, "–", "–", "–"))
             continue
         u, u95 = (percent(each, value) or "–" for each in (estimate.u, estimate.u95))
-        rows.append((name + " (used)" * (estimate is found.used), u, dof_text(estimate.dof), u95))
+        rows.append(
+            (f"{name} (used)" if estimate is found.used else name, u, dof_text(estimate.dof), u95)
+        )
     if found.between and found.within:
         rest = math.sqrt(max(0.0, found.between.u**2 - found.within.u**2))
         rows.insert(

@@ -1,77 +1,77 @@
 """What people and programs are told of the waves' directions."""
 
 import math
-from dataclasses import fields
+from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
-from app.presentation.naming import shown_unit
+from app.presentation.chart import Table
+from app.presentation.figures import plus_minus, result_unit
 from config.rig import Rig
 from processing.analysis.direction.layout import Layout
 from processing.analysis.direction.result import Directions, Estimate, Figures, Method
-from processing.results.quantity import Quantity, rounded
+from processing.analysis.regular.analysis import RegularResult
+from processing.results.catalogue import (
+    ANGULAR_SPREADING,
+    CATALOGUE,
+    DIRECTION,
+    DIRECTION_SLOPE,
+    HM0,
+    SYSTEM_HM0,
+    SYSTEM_SPREADING,
+    SYSTEM_TE,
+    UNIMODALITY,
+)
+from processing.results.quantity import Quantity
 from processing.results.run import Key, Measure
 from processing.uncertainty.assessment import Assessment
-from processing.uncertainty.direction import (
-    AssessedDirections,
-    assess_directions,
-    assess_regular_direction,
-    directions_of,
-)
+from processing.uncertainty.direction import directions_of, measures_of, system_name
 
 METHODS: dict[Method, str] = {"phase_fit": "Phase-difference fit", "mmlm": "MMLM", "mlm": "MLM"}
 _CAPTION = "Directions of travel, anticlockwise from +x"
-_FIELDS = [field.name for field in fields(Figures)]
-
-Table = tuple[tuple[str, ...], list[tuple[str, ...]]]
-
-
-def plain(estimate: Estimate, latest: Directions) -> AssessedDirections:
-    """Without uncertainties, which only the best suited method has."""
-
-    def bare(measure: Measure) -> Quantity:
-        return Quantity(measure.value, measure.unit)
-
-    sea, *systems = (
-        Figures(*(bare(getattr(figures, name)) for name in _FIELDS))
-        for figures in (estimate.sea, *estimate.systems)
-    )
-    return AssessedDirections(latest, 1, sea, tuple(systems), bare(estimate.unimodality))
+_OF_A_SYSTEM = [entry for entry in CATALOGUE.entries if entry.owner == "system"]
+# The table's first rows, by titles that are short enough beside the polar plot.
+_ROWS = {
+    DIRECTION: "Direction",
+    ANGULAR_SPREADING: "Spread",
+    SYSTEM_HM0: "Hm0",
+    SYSTEM_TE: "Te",
+    SYSTEM_SPREADING: "Frequency spread",
+    DIRECTION_SLOPE: "Slope",
+}
 
 
-def systems_table(found: AssessedDirections, rig: Rig, together: bool = True) -> Table:
-    """A column for each system, and one for several `together`. ± is U95."""
-    assert found.latest.layout
-    unit, size = shown_unit(Key("hm0", found.latest.layout.probes[0]), "m", rig)
-    columns = {f"System {n + 1}": system for n, system in enumerate(found.systems)}
-    if together and len(columns) > 1:
-        columns["All"] = found.sea
-    rows = (
-        ("Direction (°)", "direction_deg", 1.0, 1),
-        ("Spread (°)", "spread_deg", 1.0, 1),
-        (f"Hm0 ({unit})", "hm0_m", size, 4 + round(math.log10(size))),
-        ("Te (s)", "te_s", 1.0, 3),
-        ("Frequency spread (Hz)", "frequency_spreading_hz", 1.0, 3),
-        ("Slope (°/Hz)", "slope_deg_hz", 1.0, 1),
-    )
-    return ("", *columns), [
-        (title, *(_text(getattr(each, name), scale, places) for each in columns.values()))
-        for title, name, scale, places in rows
-    ]
+def without_intervals(estimate: Estimate) -> dict[Key, Quantity]:
+    """Return an estimate's bare values. Only the best suited method has uncertainties."""
+    return {key: Quantity(m.value, m.unit) for key, m in measures_of(estimate).items()}
 
 
-def _text(quantity: Quantity, size: float, places: int) -> str:
-    if not math.isfinite(quantity.value):
-        return "–"
-    if not quantity.u95:
-        return f"{round(quantity.value / size, places) + 0.0:.{max(places, 0)}f}"
-    return " ± ".join(rounded(quantity.value / size, quantity.u95 / size))
+def systems_table(
+    quantities: Mapping[Key, Quantity], count: int, layout: Layout, rig: Rig, together: bool = True
+) -> Table:
+    """Return a column for each of `count` wave systems, and one for several `together`."""
+    columns = {system_name(n).capitalize(): system_name(n) for n in range(count)}
+    if together and count > 1:
+        columns["All"] = ""
+    titles = _ROWS | {Key(e.quantity): _ROWS.get(Key(e.quantity), e.title) for e in _OF_A_SYSTEM}
+    rows = []
+    for key, name in titles.items():
+        found = [quantities.get(key.of(owner)) for owner in columns.values()]
+        typical = next(filter(None, found), Quantity(0.0, CATALOGUE[key].unit))
+        unit, size = result_unit(HM0.of(layout.probes[0]), typical, rig)
+        rows.append((f"{name} ({unit})", *(plus_minus(each, size) for each in found)))
+    return Table("", ("", *columns), tuple(rows))
 
 
-def overview(found: AssessedDirections, estimate: Estimate) -> str:
-    count = len(found.systems)
+def regular_table(quantity: Quantity) -> Table:
+    return Table("", ("", "Fundamental"), (("Direction (°)", plus_minus(quantity)),))
+
+
+def systems_text(quantities: Mapping[Key, Quantity], estimate: Estimate) -> str:
+    """Say how many wave systems there are, and how much of the sea is in none."""
     systems = "One wave system"
-    if count > 1:
-        systems = f"{count} wave systems, uni-modality {_text(found.unimodality, 1.0, 2)}"
+    if (count := len(estimate.systems)) > 1:
+        systems = f"{count} wave systems, uni-modality {plus_minus(quantities.get(UNIMODALITY))}"
     return f"{systems}.\n{100 * estimate.outside:.1f} % of the variance is reflected or stray."
 
 
@@ -83,51 +83,49 @@ def layout_text(layout: Layout) -> str:
     return text + " They suit peak wavelengths of {:.3g} to {:.3g} m.".format(*layout.suited_m)
 
 
-def regular_table(quantity: Quantity) -> Table:
-    return ("", "Fundamental"), [("Direction (°)", _text(quantity, 1.0, 1))]
-
-
-def direction_summary(assessment: Assessment) -> tuple[str, Table] | None:
-    """A caption and a table; None where there are no directions, of which a warning says why."""
-    if regular := assess_regular_direction(assessment):
-        return f"{_CAPTION} ({METHODS['phase_fit']}; ± is U95).", regular_table(regular)
-    if not (found := assess_directions(assessment)):
+def direction_summary(assessment: Assessment) -> Table | None:
+    """Return None where there are no directions, of which a warning says why."""
+    found, quantities = assessment.directions, assessment.quantities
+    if not (found and found.latest.layout):
         return None
-    method = found.latest.method
-    assert method
-    of_runs = f", from {found.runs} of the runs" if len(assessment.runs) > found.runs else ""
-    caption = (
-        f"{_CAPTION} ({METHODS[method]}{of_runs}; ± is U95).\n"
-        f"{overview(found, found.latest.estimates[method])}"
-    )
-    return caption, systems_table(found, assessment.runs[-1].setup.rig)
+    if (method := found.latest.method) is None:
+        caption = f"{_CAPTION} ({METHODS['phase_fit']}; ± is U95)."
+        return replace(regular_table(quantities[DIRECTION]), title=caption)
+    runs, estimate = len(found.repeats.runs), found.latest.estimates[method]
+    of_runs = f", from {runs} of the runs" if len(assessment.runs) > runs else ""
+    caption = f"{_CAPTION} ({METHODS[method]}{of_runs}; ± is U95).\n"
+    rig = assessment.runs[-1].setup.rig
+    table = systems_table(quantities, len(estimate.systems), found.latest.layout, rig)
+    return replace(table, title=caption + systems_text(quantities, estimate))
 
 
-def direction_document(assessment: Assessment) -> dict[str, Any]:
-    """The JSON's `direction`, if the rig has an array. Angles are in degrees."""
-    from app.presentation.document import quantity_document
+def direction_keys(assessment: Assessment) -> list[Key]:
+    """Return the directional results that the JSON lists, whether or not they are known."""
+    latest, found = assessment.runs[-1], assessment.directions
+    if not directions_of(latest):
+        return []
+    if isinstance(latest, RegularResult):
+        return [DIRECTION]
+    if found and found.latest.method:
+        return list(measures_of(found.latest.estimates[found.latest.method]))
+    return [*(Key(entry.quantity) for entry in _OF_A_SYSTEM), UNIMODALITY]
 
-    def entries(figures: Figures[Quantity] | None) -> dict[str, Any]:
-        return {name: quantity_document(getattr(figures, name, None)) for name in _FIELDS}
 
-    if not (latest := directions_of(assessment.runs[-1])):
-        return {}
-    if assessment.runs[-1].kind == "regular":
-        wave = quantity_document(assess_regular_direction(assessment))
-        return {"direction": {"direction_deg": wave, "array": _array(latest)}}
-    found = assess_directions(assessment)
+def direction_facts(assessment: Assessment) -> dict[str, Any]:
+    """Return the JSON's `direction` for a rig with an array, with room for its results."""
+    latest, found = directions_of(assessment.runs[-1]), assessment.directions
+    assert latest
+    if isinstance(assessment.runs[-1], RegularResult):
+        return {"array": _array(latest)}
     latest = found.latest if found else latest
+    systems = latest.estimates[latest.method].systems if latest.method else ()
     return {
-        "direction": {
-            "method": latest.method,
-            "runs": found.runs if found else 0,
-            **entries(found.sea if found else None),
-            "unimodality": quantity_document(found.unimodality if found else None),
-            "systems": [entries(system) for system in (found.systems if found else ())],
-            "methods": {name: _method(each) for name, each in latest.estimates.items()},
-            "skipped": latest.skipped,
-            "array": _array(latest),
-        }
+        "method": latest.method,
+        "runs": len(found.repeats.runs) if found else 0,
+        "systems": [{} for _ in systems],
+        "methods": {name: _method(each) for name, each in latest.estimates.items()},
+        "skipped": latest.skipped,
+        "array": _array(latest),
     }
 
 
@@ -144,7 +142,7 @@ def _array(directions: Directions) -> dict[str, Any] | None:
 
 def _method(estimate: Estimate) -> dict[str, Any]:
     def values(figures: Figures[Measure]) -> dict[str, float | None]:
-        found = {name: getattr(figures, name).value for name in _FIELDS}
+        found = {entry.json: getattr(figures, entry.json).value for entry in _OF_A_SYSTEM}
         return {name: value if math.isfinite(value) else None for name, value in found.items()}
 
     return {

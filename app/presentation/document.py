@@ -3,33 +3,21 @@
 import math
 from typing import Any
 
-from app.presentation.budget import main_keys
-from app.presentation.direction import direction_document
-from app.presentation.naming import title
-from app.presentation.sea import sea_document
-from processing.results.quantity import Quantity
-from processing.results.run import (
-    CAPTURE_WIDTH_RATIO,
+from app.presentation.direction import direction_facts, direction_keys
+from config.rig import Rig
+from processing.analysis.kinds import KINDS
+from processing.results.catalogue import (
+    CATALOGUE,
     INCIDENT_HEIGHT,
-    KH,
-    PERIOD,
-    REFLECTED_HEIGHT,
     REFLECTION,
-    WAVE_POWER,
-    Key,
+    SEPARATED_HEIGHT,
 )
-from processing.uncertainty.assessment import SEPARATED_HEIGHT, Assessment
+from processing.results.quantity import Quantity
+from processing.results.run import Key
+from processing.uncertainty.assessment import Assessment
+from processing.uncertainty.direction import directions_of, system_index
 from processing.uncertainty.repeats import Repeats
 from processing.uncertainty.type_a import TypeA
-from processing.uncertainty.type_b.sensitivity import is_timing
-
-# Results whose JSON name carries their unit.
-_SUFFIXES = {"W": "_w", "s": "_s", "Hz": "_hz"}
-# Entries that stand even when the rig switches them off.
-_CHANNEL_ENTRIES = {
-    "regular": ("height", "amplitude"),
-    "irregular": ("hm0", "te_s", "tp_s", "tz_s"),
-}
 
 
 def quantity_document(quantity: Quantity | None) -> dict[str, Any]:
@@ -49,42 +37,21 @@ def quantity_document(quantity: Quantity | None) -> dict[str, Any]:
 
 
 def assessment_document(assessment: Assessment) -> dict[str, Any]:
-    first = assessment.runs[0]
-    rig = assessment.runs[-1].setup.rig
-    quantities = assessment.quantities
-
-    def entry(key: Key) -> dict[str, Any]:
-        return quantity_document(quantities.get(key))
-
-    def entries(owner: str, always: tuple[str, ...], powers: bool) -> dict[str, Any]:
-        return {name: quantity_document(None) for name in always} | {
-            key.quantity + _SUFFIXES.get(quantity.unit, "") * _has_suffix(key): entry(key)
-            for key, quantity in quantities.items()
-            if key.owner == owner and key.quantity.startswith("power") == powers
-        }
-
-    always = _CHANNEL_ENTRIES.get(first.kind, ())
-    separated = SEPARATED_HEIGHT if assessment.without_model else INCIDENT_HEIGHT
-    verdict = assessment.verdict
-    return {
+    """Return the JSON of a run or of repeats. What is no result is of the first run."""
+    first, verdict = assessment.runs[0], assessment.verdict
+    document = {
         "kind": first.kind,
         "window_s": list(first.window_s),
         "cycles": sum(run.waves for run in assessment.runs),
-        "period_s": entry(PERIOD),
-        "kh": entry(KH),
-        "channels": {name: entries(name, always, False) for name in rig.names},
-        "chambers": {c.name: entries(c.name, ("power_w",), True) for c in rig.chambers},
-        "take_offs": {t.name: entries(t.name, ("power_w",), True) for t in rig.take_offs},
-        "incident_height_m": entry(INCIDENT_HEIGHT),
-        "wave_power_w_m": entry(WAVE_POWER),
-        "capture_width_ratio": entry(CAPTURE_WIDTH_RATIO),
-        "reflection": {
-            "incident_height_m": entry(separated if REFLECTION in quantities else REFLECTION),
-            "reflected_height_m": entry(REFLECTED_HEIGHT),
-            "coefficient": entry(REFLECTION),
-        },
-        **sea_document(assessment),
-        **direction_document(assessment),
+        **_sections(assessment),
+    }
+    for key, quantity in _results(assessment).items():
+        *path, name = _path(key, assessment.runs[-1].setup.rig)
+        section: Any = document
+        for step in path:
+            section = section[step] if isinstance(step, int) else section.setdefault(step, {})
+        section[name] = quantity_document(quantity)
+    return document | {
         "runs": _runs(assessment.repeats),
         "runs_without_model": _runs(assessment.without_model),
         "scatter": "reproducibility" if assessment.reproducibility else "repeatability",
@@ -96,9 +63,56 @@ def assessment_document(assessment: Assessment) -> dict[str, Any]:
         },
         "trials": assessment.trials,
         "seed": assessment.seed,
-        "budgets": [_budget(assessment, key) for key in main_keys(assessment)],
+        "budgets": [_budget(assessment, key) for key in assessment.main_keys],
         "warnings": list(assessment.warnings),
     }
+
+
+def _sections(assessment: Assessment) -> dict[str, Any]:
+    """Return the sections that will hold the results, with their other facts."""
+    first, latest = assessment.runs[0], assessment.runs[-1]
+    rig = latest.setup.rig
+    sections: dict[str, Any] = {
+        "channels": {name: {} for name in rig.names},
+        "chambers": {},
+        "take_offs": {},
+        **KINDS[first.kind].details(first),
+    }
+    if directions_of(latest):
+        sections["direction"] = direction_facts(assessment)
+    return sections
+
+
+def _results(assessment: Assessment) -> dict[Key, Quantity | None]:
+    """Return every result, and None for those that the JSON lists even when they are not known."""
+    latest = assessment.runs[-1]
+    rig = latest.setup.rig
+    devices = [c.name for c in rig.chambers] + [t.name for t in rig.take_offs]
+    owners = {"run": [""], "channel": rig.names, "device": devices}
+    results: dict[Key, Quantity | None] = {
+        Key(entry.quantity, owner): None
+        for entry in CATALOGUE.entries
+        if latest.kind in entry.always_in
+        for owner in owners[entry.owner]
+    }
+    results |= dict.fromkeys(direction_keys(assessment)) | assessment.quantities
+    if REFLECTION in assessment.quantities and not assessment.without_model:
+        results[SEPARATED_HEIGHT] = results[INCIDENT_HEIGHT]
+    return results
+
+
+def _path(key: Key, rig: Rig) -> list[Any]:
+    """Return the names, and positions in lists, that lead to a result in the JSON."""
+    entry = CATALOGUE[key]
+    start: list[str | int] = []
+    if entry.owner == "channel":
+        start = ["channels", key.owner]
+    elif entry.owner == "device":
+        is_chamber = any(chamber.name == key.owner for chamber in rig.chambers)
+        start = ["chambers" if is_chamber else "take_offs", key.owner]
+    elif entry.owner == "system":
+        start = ["direction", "systems", system_index(key.owner)] if key.owner else ["direction"]
+    return [*start, *entry.json.split(".")]
 
 
 def _runs(repeats: Repeats | None) -> list[dict[str, Any]]:
@@ -113,7 +127,7 @@ def _budget(assessment: Assessment, key: Key) -> dict[str, Any]:
     trials = budget.trials and budget.trials()
     measures = [run.measures[key] for run in assessment.repeats_behind(key).runs if scatter]
     return {
-        "result": title(key, assessment.runs[0].kind),
+        "result": assessment.title(key),
         "unit": budget.quantity.unit,
         "taylor": quantity_document(budget.first_order),
         "monte_carlo": trials
@@ -135,8 +149,3 @@ def _budget(assessment: Assessment, key: Key) -> dict[str, Any]:
 
 def _type_a(estimate: TypeA | None) -> dict[str, float] | None:
     return {"u": estimate.u, "dof": estimate.dof} if estimate else None
-
-
-def _has_suffix(key: Key) -> bool:
-    """A channel's own values are in its unit, whatever that is, and so carry none."""
-    return key.quantity.startswith("power") or is_timing(key)

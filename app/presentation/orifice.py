@@ -3,17 +3,17 @@
 from typing import Any
 
 from app.presentation.document import quantity_document
+from app.presentation.figures import plus_minus
 from app.workflows.orifice import OrificeFit
 from processing.campaign.orifice import RIG_KEYS
-from processing.results.quantity import percent, rounded
+from processing.results.quantity import percent
 
 HEADINGS = ("Run", "Value", "Highest |p| (Pa)", "Points kept")
 
 
 def orifice_sentence(fit: OrificeFit) -> str:
     found, q = fit.found, fit.found.quantity
-    value, half = rounded(q.value, q.u95)
-    shown = " ".join(filter(None, (value, half and f"± {half}", q.unit)))
+    shown = f"{plus_minus(q)} {q.unit}".strip()
     parts = (f"{n} {percent(u, q.value) or 'unknown'}" for n, u in (("u_A", q.u_a), ("u_B", q.u_b)))
     stated = getattr(found.chamber, RIG_KEYS[found.coefficient])
     return (

@@ -1,4 +1,4 @@
-"""A planning budget as JSON and as rows of text."""
+"""A pre-test budget as JSON and as rows of text."""
 
 from typing import Any
 
@@ -9,7 +9,7 @@ from processing.uncertainty.pretest.propagation import Propagation
 HEADINGS = ("Output", "Method", "Value", "u_c", "U95", "U95 (%)", "dof")
 
 
-def planning_document(found: Propagation) -> dict[str, Any]:
+def pretest_document(found: Propagation) -> dict[str, Any]:
     document: dict[str, Any] = {
         "outputs": {
             name: {

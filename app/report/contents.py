@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from app.presentation.campaign.curves import curve, target_misses
-from app.presentation.campaign.fitting import Formula, ShownRegression, fit
+from app.presentation.campaign.fitting import RegressionTerms, ShownRegression, fit
 from app.presentation.campaign.matrix import matrices
 from app.presentation.campaign.scatter import run_order, uncertainty_boxes
 from app.presentation.campaign.tables import (
@@ -13,10 +13,10 @@ from app.presentation.campaign.tables import (
     typical,
     wave_table,
 )
-from app.presentation.campaign.view import KINDS, CampaignView
+from app.presentation.campaign.view import CampaignView
 from app.presentation.chart import Chart, Table
 from config.errors import NoResultError
-from processing.results.run import CAPTURE_WIDTH_RATIO, KH
+from processing.results.catalogue import CAPTURE_WIDTH_RATIO, KH
 
 
 @dataclass(frozen=True)
@@ -46,29 +46,29 @@ class ReportSection:
         return [*self.misses, *self.curves, *self.matrices, *fitted, *self.boxes, *self.drifts]
 
 
-def part_of(view: CampaignView, formula: Formula) -> ReportSection:
+def part_of(view: CampaignView, formula: RegressionTerms) -> ReportSection:
     curves: list[Chart] = []
     tiled: list[Chart] = []
     fitted, no_fit, main = None, "", view.power_key
     captures = [key for key in view.leading if key == CAPTURE_WIDTH_RATIO]
-    if view.kind == "regular":
-        powers = [key for key in view.leading if key.quantity == "power"]
+    if view.kind.name == "regular":
+        powers = view.powers
         curves = [curve(view, key) for key in (*captures, *powers)]
         curves += [curve(view, key, KH) for key in captures]
         curves += [curve(view, key) for key in view.leading if key not in (*captures, *powers)]
-    elif view.kind == "irregular":
+    elif view.kind.name == "irregular":
         curves = [curve(view, key) for key in dict.fromkeys([*captures, main]) if key]
         tiled = [chart for key in view.major for chart in matrices(view, key)]
-        if main and main.quantity == "power":
+        if main and view.powers:
             try:
                 fitted = fit(view, main, formula)
             except NoResultError as error:
                 no_fit = str(error)
     example = typical(view)
-    watched = dict.fromkeys([main] if view.kind == "decay" else [main, view.height_key])
+    watched = dict.fromkeys([main, *view.wave_keys[:1]])
     return ReportSection(
         view,
-        KINDS[view.kind],
+        view.kind.heading,
         {run for outcome in view.outcomes for run in outcome.all_runs},
         {run for outcome in view.everything for run in outcome.runs},
         range_table(view),

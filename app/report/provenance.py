@@ -5,13 +5,13 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain, groupby
 
-from app.presentation.campaign.view import KINDS
 from app.presentation.chart import Table
-from app.presentation.summary import counted
 from app.report.apparatus import Apparatus, Facts
 from app.workflows.campaign.results import CampaignResults, ConditionResults
 from app.workflows.plan.log import LogLine, log_lines
 from app.workflows.runs.run_list import RunEntry
+from config.text import counted
+from processing.analysis.kinds import KINDS
 
 _NUMBER = re.compile(r"(?<![^ ±])(\d+(?:\.\d+)?)(?= )")  # but none that is part of a name
 _DIGITS = 12  # of a file's SHA-256; the CSV has them all
@@ -80,19 +80,19 @@ class Provenance:
                 ", ".join(f"{count} {state}" for state, count in states.items()) or "none yet",
             ),
         ]
-        for kind, title in KINDS.items():
+        for kind in KINDS.values():
             parts = []
             for with_model, word in ((True, "with"), (False, "without")):
                 own = [
                     o
                     for o in self._overview.outcomes
-                    if (o.kind, o.tested.with_model) == (kind, with_model)
+                    if (o.kind, o.tested.with_model) == (kind.name, with_model)
                 ]
                 runs = counted(sum(len(outcome.runs) for outcome in own), "run")
                 parts += (
                     [f"{counted(len(own), 'condition')} {word} the model ({runs})"] if own else []
                 )
-            facts.append((title, "; ".join(parts)))
+            facts.append((kind.heading, "; ".join(parts)))
         return [(name, text) for name, text in facts if text]
 
     def left_out(self) -> Table:

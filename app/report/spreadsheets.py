@@ -9,11 +9,12 @@ from app.report.provenance import Provenance
 from app.workflows.campaign.results import ConditionResults
 from config.version import VERSION
 from daq.formats.exporting.spreadsheet import Cell
-from processing.results.run import KH, PERIOD, WAVE_POWER
+from processing.analysis.kinds import KINDS
+from processing.results.catalogue import KH, PERIOD, WAVE_POWER
 
 Rows = list[Sequence[Cell]]
 
-NAMES = ("regular", "irregular", "decay", "results", "budgets", "waves", "regression", "runs")
+NAMES = (*KINDS, "results", "budgets", "waves", "regression", "runs")
 _CONDITION = ("condition", "target in the tank", "set-up", "model", "source", "scale")
 
 
@@ -23,7 +24,7 @@ def spreadsheets(
     provenance: Provenance,
 ) -> dict[str, Rows]:
     """By their NAMES. A table with no rows is left out."""
-    tables: dict[str, Rows] = {view.kind: list(_wide(view)) for view in views}
+    tables: dict[str, Rows] = {view.kind.name: list(_wide(view)) for view in views}
     tables |= {
         "results": list(_results(views, provenance)),
         "budgets": list(_budgets(views)),
@@ -98,7 +99,7 @@ def _results(views: Sequence[CampaignView], provenance: Provenance) -> Iterator[
                 q = result.quantity
                 yield [
                     *_condition(view, outcome),
-                    *(view.kind, *key, _unit(view, outcome, q.unit)),
+                    *(view.kind.name, *key, _unit(view, outcome, q.unit)),
                     *_scaled(view, outcome, q.unit, q.value, q.u_a, q.u_b, q.u_c, q.u95),
                     *(q.dof, " | ".join(q.missing), *trace),
                     *(analysed.trials, analysed.seed, f"tankdaq {VERSION}"),

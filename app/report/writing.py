@@ -11,8 +11,8 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
 from app.presentation.calibration.sheet import sheet_style
-from app.presentation.campaign.fitting import Formula
-from app.presentation.campaign.view import KINDS, CampaignView, scale_statement
+from app.presentation.campaign.fitting import RegressionTerms
+from app.presentation.campaign.view import CampaignView, scale_statement
 from app.presentation.chart import Chart
 from app.report.apparatus import Apparatus
 from app.report.contents import ReportSection, part_of
@@ -32,6 +32,7 @@ from daq.campaign import Campaign
 from daq.formats.drafts import Progress, no_progress
 from daq.formats.exporting.spreadsheet import write_csv
 from daq.storage import replace_file
+from processing.analysis.kinds import KINDS
 
 _OUR_MARK = b'<meta name="generator" content="tankdaq report'
 _ANALYSIS_SHARE = 0.7
@@ -41,7 +42,9 @@ _NUMERIC = re.compile(r"[-+−<]? ?[\d.]+(e[-+]?\d+)?( ± \S+| \S{1,5})?|[–∞
 @dataclass(frozen=True)
 class Options:
     full_scale: bool = False
-    formula: Formula = field(default_factory=Formula)  # of the regression of power in seas
+    formula: RegressionTerms = field(
+        default_factory=RegressionTerms
+    )  # of the regression of power in seas
     replace: bool = False  # even files that are no earlier report
 
 
@@ -178,7 +181,7 @@ def _page(
         prose=prose,
         hints=SECTIONS,
         parts=parts,
-        kinds=[part.view.kind for part in parts],
+        kinds=[part.view.kind.name for part in parts],
         apparatus=apparatus,
         provenance=provenance,
         sheet_style=sheet_style(),

@@ -6,23 +6,21 @@ from functools import lru_cache, partial
 
 from config.errors import InputError, NoResultError
 from config.wave import RunKindName
-from processing.analysis.decay.analysis import DecayAnalysis
-from processing.analysis.direction.analysis import regular_direction
-from processing.analysis.irregular.analysis import SeaAnalysis
+from processing.analysis.kind import Recording, Stretch
+from processing.analysis.kinds import KINDS
 from processing.analysis.omissions import omissions, power_doubts
-from processing.analysis.recognition.kind import recognise
-from processing.analysis.regular.analysis import RegularAnalysis, RegularResult
-from processing.analysis.survey import Outlook, Survey
+from processing.analysis.recognition import take_glimpse
+from processing.analysis.survey import Survey
 from processing.analysis.target import compare_with_target, miss_warning
 from processing.analysis.usable import Unusable, find_unusable
+from processing.analysis.waves import WaveResult
 from processing.arrays import Samples
 from processing.quality.flaws import find_flaws
-from processing.results.run import PERIOD, RunResult
+from processing.results.catalogue import CATALOGUE, PERIOD
+from processing.results.run import Measure, RunResult
 from processing.signals.aligned import Readings, Signals
 from processing.signals.coarse import CoarseCopy
 from processing.signals.setup import Selection, Setup
-
-_OPENING_STEPS = 128
 
 
 class Analyser:
@@ -39,11 +37,9 @@ class Analyser:
         self._without = lru_cache(maxsize=1)(partial(_analyser_without, decimated, setup))
         self._coarse = CoarseCopy(decimated, setup)
         self._survey = Survey(self._coarse)
-        self._opening = Survey(self._coarse)
-        self._kind = lru_cache(maxsize=2)(partial(recognise, self._coarse))
-        self._regular = RegularAnalysis(self.signals)
-        self._sea = SeaAnalysis(self.signals, self._coarse)
-        self._decay = DecayAnalysis(self.signals, self._coarse)
+        recording = Recording(self.signals, self._coarse, self._survey)
+        self._analyses = {name: kind.analysis(recording) for name, kind in KINDS.items()}
+        self._best_fit = lru_cache(maxsize=2)(partial(_best_fit, self._coarse))
 
     def result(
         self, selection: Selection | None = None, until_s: float | None = None, final: bool = True
@@ -62,7 +58,7 @@ class Analyser:
             if final and (spike := next(find_flaws(self._decimated, setup, *rows, None), None)):
                 raise NoResultError(f"{error} {spike}") from error
             raise
-        if result.kind == "decay":
+        if not isinstance(result, WaveResult):
             return replace(result, warnings=(*result.warnings, *result.setup.warnings))
         if unusable := find_unusable(result):
             result = self._without(unusable)._analyse(selection, count, final)
@@ -75,53 +71,49 @@ class Analyser:
                 *filter(None, [miss_warning(compare_with_target(result))]),
             )
         warnings += tuple(omissions(setup))
-        if isinstance(result, RegularResult) and (directions := regular_direction(result)):
-            warnings += directions.warnings
         return replace(result, warnings=warnings)
 
     def _analyse(self, selection: Selection, count: int, final: bool) -> RunResult:
-        setup = self.signals.setup
-        kind = selection.kind or setup.rig.analysis.kind or (setup.target and setup.target.kind)
+        setup, factor = self.signals.setup, self._coarse.factor
         start, stop = self._rows(selection, count, final)
-        first, last = start // self._coarse.factor, stop // self._coarse.factor
-        if kind == "decay":
-            return self._decay.result(first, last, final)
-        if kind == "irregular":
-            return self._sea.result(self._opening_look(first, last), start, stop, final, selection)
+        stretch = Stretch(selection, count, (start, stop), (start // factor, stop // factor), final)
+        kind = selection.kind or setup.rig.analysis.kind or (setup.target and setup.target.kind)
+        if kind:
+            return self._analyse_as(kind, stretch)
         try:
-            outlook = self._survey.look(first, last)
-            kind = kind or self._recognise(outlook, first, last, final)
-            if kind == "irregular":
-                return self._sea.result(outlook, start, stop, final, selection)
-            if kind == "decay":
-                return self._decay.result(first, last, final)
-            return self._regular.result(outlook, count, final, selection)
+            outlook = self._survey.look(*stretch.coarse_rows)
+            kind = self._recognise(outlook.reference, outlook.period_s, stretch)
+            return self._analyse_as(kind, replace(stretch, outlook=outlook))
         except NoResultError:
-            # A model can swing while the probes see nothing, or too briefly to pass for waves.
-            stated = selection.kind or setup.rig.analysis.kind or setup.target
-            if not stated and (decay := self._unannounced_decay(first, last, final)):
-                return decay
+            if not setup.target and (result := self._analyse_without_waves(stretch)):
+                return result
             raise
 
-    def _unannounced_decay(self, first: int, last: int, final: bool) -> RunResult | None:
-        try:
-            decay = self._decay.result(first, last, final)
-        except NoResultError:
-            return None
-        column = self.signals.setup.rig.index(decay.channel)
-        outlook = Outlook(decay.measures[PERIOD].value, column, None)
-        return decay if self._recognise(outlook, first, last, final) == "decay" else None
-
-    def _recognise(self, outlook: Outlook, first: int, last: int, final: bool) -> RunKindName:
-        period_s = float(f"{outlook.period_s:.3g}")
-        return self._kind(outlook.reference, period_s, first, self._coarse.settled(last, final))
-
-    def _opening_look(self, first: int, last: int) -> Outlook:
-        """A sea needs only a rough look, for which its first minutes do if they have waves."""
-        if last - first > (rows := _OPENING_STEPS * self._coarse.step):
+    def _analyse_without_waves(self, stretch: Stretch) -> RunResult | None:
+        """A model can move while the probes see nothing, or too briefly to pass for waves."""
+        for name in (name for name, kind in KINDS.items() if not kind.in_waves):
             with suppress(NoResultError):
-                return self._opening.look(first, first + rows)
-        return self._survey.look(first, last)
+                result = self._analyse_as(name, stretch)
+                column = self.signals.setup.rig.index(result.reference)
+                period = result.measures.get(PERIOD)
+                if period and self._recognise(column, period.value, stretch) == name:
+                    return result
+        return None
+
+    def _analyse_as(self, kind: RunKindName, stretch: Stretch) -> RunResult:
+        """Analyse the stretch as this kind, and give each result its unit from the catalogue."""
+        result: RunResult = self._analyses[kind](stretch)
+        measures = {}
+        for key, m in result.measures.items():
+            unit = CATALOGUE[key].si_unit(key.owner or result.reference, result.setup.rig)
+            measures[key] = Measure(m.value, m.samples, unit, m.independent)
+        return replace(result, measures=measures)
+
+    def _recognise(self, column: int, period_s: float, stretch: Stretch) -> RunKindName:
+        # The period and the end are rounded, so that live updates reuse the answer.
+        first, last = stretch.coarse_rows
+        last = self._coarse.settled(last, stretch.final)
+        return self._best_fit(column, float(f"{period_s:.3g}"), first, last)
 
     def _rows(self, selection: Selection, count: int, final: bool) -> tuple[int, int]:
         if selection.window_s is None:
@@ -133,6 +125,14 @@ class Analyser:
                 f"{count / self.signals.rate_hz:.1f} s. Give seconds from the first sample."
             )
         return max(0, start), min(stop, count)
+
+
+def _best_fit(
+    coarse: CoarseCopy, column: int, period_s: float, first: int, last: int
+) -> RunKindName:
+    """Return the kind that fits best. Of two that fit alike, the later in the list wins."""
+    glimpse = take_glimpse(coarse, column, period_s, first, last)
+    return max(reversed(KINDS), key=lambda name: KINDS[name].fit(glimpse))
 
 
 def _analyser_without(decimated: Samples, setup: Setup, unusable: Unusable) -> Analyser:

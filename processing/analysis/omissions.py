@@ -2,7 +2,9 @@
 
 import numpy as np
 
-from processing.results.run import Key, RunResult
+from processing.analysis.kinds import KINDS
+from processing.results.catalogue import POWER, POWER_BY_LEVEL
+from processing.results.run import RunResult
 from processing.signals.setup import Setup
 
 
@@ -64,10 +66,10 @@ def power_doubts(result: RunResult) -> list[str]:
         f"The power of '{chamber.name}' by level is negative, so its pressure or its level has the "
         "wrong sign: rising water raises the pressure."
         for chamber in result.setup.rig.chambers
-        if (power := result.measures.get(Key("power_level", chamber.name))) and power.value < 0
+        if (power := result.measures.get(POWER_BY_LEVEL.of(chamber.name))) and power.value < 0
     ]
     for take_off in result.setup.rig.take_offs:
-        power = result.measures.get(Key("power", take_off.name))
+        power = result.measures.get(POWER.of(take_off.name))
         if power is None:
             continue
         if take_off.kind != "overtopping":
@@ -81,7 +83,7 @@ def power_doubts(result: RunResult) -> list[str]:
                 f"The reservoir of '{take_off.name}' loses water. Name the channel that meters "
                 "its outflow, or lower pump_drop_m so that the pumping is seen."
             )
-        elif result.kind == "regular" and (lost := int(np.isnan(power.samples).sum())):
+        elif KINDS[result.kind].part == "wave" and (lost := int(np.isnan(power.samples).sum())):
             found.append(
                 f"The reservoir of '{take_off.name}' was being pumped down, or has no data, in "
                 f"{lost} of {result.waves} waves. Its power is the mean of the others."

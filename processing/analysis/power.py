@@ -8,7 +8,8 @@ from config.rig import Chamber, Rig, TakeOff
 from config.rig.devices import Flow
 from processing.arrays import Floats
 from processing.physics.fluids import air_density, water_density
-from processing.results.run import Key
+from processing.results.catalogue import CAPTURE_WIDTH_RATIO, POWER, POWER_BY_FLOW, WAVE_POWER
+from processing.results.run import Key, Measure
 from processing.signals.setup import Setup
 
 Derivative = Callable[[Floats], Floats]
@@ -76,12 +77,12 @@ def power_traces(values: Floats, setup: Setup, derivative: Derivative) -> dict[K
         for flow in chamber_flows(setup, chamber):
             pressure = working_stroke(chamber, mean_of(values, rig, chamber.pressure))
             power = pressure * _air_flow(flow, chamber, pressure, values, rig, derivative)
-            traces[Key(f"power_{flow}", chamber.name)] = power
+            traces[POWER_BY_FLOW[flow].of(chamber.name)] = power
             if flow == chamber.flow:
-                traces[Key("power", chamber.name)] = power
+                traces[POWER.of(chamber.name)] = power
     for take_off in rig.take_offs:
         if setup.with_model and setup.scaled(*take_off.channels):
-            traces[Key("power", take_off.name)] = _take_off_power(take_off, values, rig, derivative)
+            traces[POWER.of(take_off.name)] = _take_off_power(take_off, values, rig, derivative)
     return traces
 
 
@@ -141,3 +142,18 @@ def _reservoir_power(
 
 def _running_mean(series: Floats, length: int) -> Floats:
     return np.asarray(np.convolve(series, np.full(length, 1 / length), "valid"))
+
+
+def capture_width(measures: dict[Key, Measure], setup: Setup) -> dict[Key, Measure]:
+    """The power of all chambers and take-offs together, over the wave power on the width."""
+    rig = setup.rig
+    devices = [c.name for c in rig.chambers] + [t.name for t in rig.take_offs]
+    powers = [measures[key] for name in devices if (key := POWER.of(name)) in measures]
+    if not (rig.model.width_m and WAVE_POWER in measures and 0 < len(powers) == len(devices)):
+        return {}
+    wave = measures[WAVE_POWER]
+    offered_w = wave.value * rig.model.width_m
+    ratio = sum(power.value for power in powers) / offered_w
+    # To first order about the means, which keeps the correlation of power with the waves.
+    absorbed = np.sum([power.samples for power in powers], axis=0) / offered_w
+    return {CAPTURE_WIDTH_RATIO: Measure(ratio, absorbed - ratio * (wave.samples / wave.value - 1))}

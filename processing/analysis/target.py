@@ -3,9 +3,10 @@
 import math
 from dataclasses import dataclass
 
-from processing.analysis.irregular.result import SeaResult
-from processing.physics.spectrum import target_density
-from processing.results.run import INCIDENT_HEIGHT, PERIOD, RunResult
+from processing.analysis.kinds import KINDS
+from processing.analysis.waves import WaveResult
+from processing.results.catalogue import INCIDENT_HEIGHT, PERIOD
+from processing.results.run import RunResult
 
 
 @dataclass(frozen=True)
@@ -32,23 +33,14 @@ class Comparison:
 
 
 def compare_with_target(result: RunResult) -> tuple[Comparison, ...]:
-    """The incident height and the period, as far as the run has them and a target.
-
-    A sea's period is judged by Te, over the analysed band: its Tp is too noisy to judge by.
-    """
+    """Compare the incident height and the period, as far as the run has them and a target."""
     target, targets = result.setup.target, result.setup.rig.targets
-    if target is None or not target.systems:
+    if not (isinstance(result, WaveResult) and target and target.systems):
+        return ()
+    if (period_s := result.target_period_s(target)) is None:
         return ()
     height_m = math.hypot(*(system.height_m for system in target.systems))
-    period_s, symbols = target.systems[0].period_s, ("H", "T")
-    if isinstance(result, SeaResult) and target.kind == "irregular":
-        band = result.spectra.within(result.band_hz)
-        period_s = float(band.with_density(target_density(target, band.hz)).te_s)
-        symbols = ("Hm0", "Te")
-        if any(system.shape == "regular" for system in target.systems):
-            return ()
-    elif result.kind != target.kind:
-        return ()
+    symbols = KINDS[result.kind].symbols
     wanted = (
         (INCIDENT_HEIGHT, "m", height_m, targets.height_miss_percent),
         (PERIOD, "s", period_s, targets.period_miss_percent),

@@ -2,17 +2,12 @@
 
 from dataclasses import dataclass, replace
 
-import numpy as np
-
-from processing.analysis.regular.analysis import RegularResult
-from processing.results.run import Key, RunResult
-from processing.signals.setup import Setup, probe_columns
+from processing.analysis.kinds import KINDS
+from processing.analysis.waves import WaveResult
+from processing.results.catalogue import MEAN
+from processing.signals.setup import Setup
 
 _ROUNDING = 1e-9  # of a constant channel's value
-_FAINT = 0.02  # of the liveliest probe's Hm0
-_FAINT_AMPLITUDE = 0.005  # a regular wave has nodes, so far less of it is still a signal
-# Of a harmonic's mean size, what is left in the phase average. Noise leaves about 1/√cycles.
-_IN_STEP = 0.5
 
 
 @dataclass(frozen=True)
@@ -59,8 +54,7 @@ class Unusable:
         return replace(setup, rig=rig.model_copy(update=sections))
 
 
-def find_unusable(result: RunResult) -> Unusable:
-    """Of a run in regular waves or in a sea."""
+def find_unusable(result: WaveResult) -> Unusable:
     setup, rig = result.setup, result.setup.rig
     probes = [name for name in (rig.analysis.incident, *rig.analysis.reflection) if name]
     inside = [n for c in rig.chambers for n in (*c.pressure, *c.level) if setup.with_model]
@@ -74,22 +68,8 @@ def find_unusable(result: RunResult) -> Unusable:
     return Unusable(silent, unplaced if len(heard) - len(unplaced) >= 2 else ())
 
 
-def _is_silent(result: RunResult, name: str, in_open_water: bool) -> bool:
-    def value(quantity: str, channel: str = name) -> float:
-        measure = result.measures.get(Key(quantity, channel))
-        return measure.value if measure else 0.0
-
-    def liveliest(quantity: str) -> float:
-        return max((value(quantity, rig.names[n]) for n in probe_columns(rig)), default=0.0)
-
-    rig = result.setup.rig
-    size = value("height" if isinstance(result, RegularResult) else "hm0")
-    if size <= _ROUNDING * abs(value("mean")):
-        return True
-    if isinstance(result, RegularResult):
-        lines = np.fft.rfft(result.average[:, rig.index(name)], norm="forward")[1:3]
-        sizes = np.array([value("amplitude"), value("second_harmonic")])
-        is_probe = rig.channel(name).kind == "elevation"
-        faint = is_probe and sizes.max() < _FAINT_AMPLITUDE * liveliest("amplitude")
-        return bool(faint or (2 * np.abs(lines) < _IN_STEP * sizes).all())
-    return in_open_water and size < _FAINT * liveliest("hm0")
+def _is_silent(result: WaveResult, name: str, in_open_water: bool) -> bool:
+    height = KINDS[result.kind].height
+    assert height
+    constant = result.value(height.of(name)) <= _ROUNDING * abs(result.value(MEAN.of(name)))
+    return constant or result.is_faint(name, in_open_water)

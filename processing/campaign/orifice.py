@@ -19,8 +19,9 @@ from processing.analysis.power import (
 from processing.analysis.regular.analysis import RegularResult
 from processing.arrays import Flags, Floats
 from processing.physics.fluids import air_density
+from processing.results.catalogue import PERIOD, POWER, POWER_BY_FLOW, POWER_BY_LEVEL
 from processing.results.quantity import Quantity
-from processing.results.run import Key, RunResult
+from processing.results.run import RunResult
 from processing.uncertainty.budget import MonteCarlo, propagate
 from processing.uncertainty.repeats import Repeats
 from processing.uncertainty.sources import combine, varying
@@ -75,7 +76,7 @@ def obstacle(run: RunResult, name: str, coefficient: Coefficient) -> str | None:
         return f"its chamber needs {', '.join(lacking)}"
     if "level" not in chamber_flows(run.setup, chamber):
         return "its chamber's sensors are not all calibrated"
-    power = run.measures.get(Key("power_level", name))
+    power = run.measures.get(POWER_BY_LEVEL.of(name))
     if power is None or power.value <= 0:
         return "its power by level is not above zero; check the signs of pressure and level"
     return None
@@ -119,7 +120,7 @@ def _fit(run: RunResult, chamber: Chamber, coefficient: Coefficient) -> RunFit:
     assert isinstance(run, RegularResult)
     assert chamber.area_m2
     rig, waves = run.setup.rig, run.overlay.astype(float)
-    phases, period_s = waves.shape[1], run.measures[Key("period")].value
+    phases, period_s = waves.shape[1], run.measures[PERIOD].value
     derivative = smooth_derivative(phases / period_s, period_s)
     levels = mean_of(waves, rig, chamber.level)
     rises = [derivative(np.tile(level, 3))[phases : 2 * phases] for level in levels]
@@ -144,8 +145,8 @@ def _with_uncertainty(
     runs: Sequence[RunResult], name: str, coefficient: Coefficient, value: float, a: TypeA | None
 ) -> Quantity:
     """Its Type B is that of power by level over power by the law, with the coefficient exact."""
-    by_level = Key("power_level", name)
-    by_law = Key("power_linear" if coefficient == "damping" else "power_orifice", name)
+    by_level = POWER_BY_LEVEL.of(name)
+    by_law = POWER_BY_FLOW["linear" if coefficient == "damping" else "orifice"].of(name)
     key = RIG_KEYS[coefficient]
     fitted = []
     for run in runs:
@@ -157,7 +158,7 @@ def _with_uncertainty(
         setup = replace(run.setup, rig=rig.model_copy(update={"chambers": chambers}))
         # The rig may have had no coefficient. With the fitted one, both powers are the same.
         assert isinstance(run, RegularResult)
-        twins = [by_law, Key("power", name)]
+        twins = [by_law, POWER.of(name)]
         fitted.append(
             replace(
                 run,
@@ -171,13 +172,16 @@ def _with_uncertainty(
     devices = {device: own.model_copy(update=exact) for device, own in stated.devices.items()}
     tolerances = stated.model_copy(update=exact | {"devices": devices})
     power_w = float(np.mean([run.measures[by_level].value for run in runs]))
-    models = Models(fitted, dict.fromkeys((by_level, by_law), power_w), tolerances).results
+    models = Models(fitted, dict.fromkeys((by_level, by_law), power_w), tolerances)
+    level_power, law_power = models.result(by_level), models.result(by_law)
+    assert level_power
+    assert law_power
     scatter = Repeats(tuple(runs), ()).source("between runs", a.dof if a else None)
     model = combine(
         lambda mean, level, law: mean * (level / law) ** _exponent(coefficient),
         varying(value, a.u if a else value, scatter).uncertain(),
-        models[by_level],
-        models[by_law],
+        level_power,
+        law_power,
     )
     unit = "Pa·s/m³" if coefficient == "damping" else ""
     return propagate(model, value, unit, MonteCarlo(tolerances.trials, tolerances.seed)).quantity

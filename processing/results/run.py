@@ -1,4 +1,4 @@
-"""What the analysis of one run gives, whatever the kind of wave."""
+"""What the analysis of one run gives, whatever its kind."""
 
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -7,23 +7,19 @@ import numpy as np
 
 from config.wave import RunKindName
 from processing.arrays import Floats
+from processing.physics.dispersion import wave_power
 from processing.signals.setup import Setup
 
 
 class Key(NamedTuple):
-    """Names a result: a quantity, and the channel, chamber or take-off that it belongs to."""
+    """Names a result: a quantity, and the channel, device or wave system that it belongs to."""
 
     quantity: str
     owner: str = ""
 
-
-PERIOD = Key("period")
-KH = Key("kh")
-INCIDENT_HEIGHT = Key("incident_height")  # the H behind the wave power
-WAVE_POWER = Key("wave_power")
-CAPTURE_WIDTH_RATIO = Key("capture_width_ratio")
-REFLECTED_HEIGHT = Key("reflected_height")
-REFLECTION = Key("reflection_coefficient")
+    def of(self, owner: str) -> "Key":
+        """Return the key of the same quantity for this owner."""
+        return Key(self.quantity, owner)
 
 
 @dataclass(frozen=True)
@@ -31,19 +27,32 @@ class Measure:
     """A result of one run, with the value that each cycle (or each part of a sea) gave."""
 
     value: float
-    unit: str  # SI
     samples: Floats  # one for each of the result's `starts_s`; NaN where data is missing
+    unit: str = ""  # SI; the analyser fills it in from the catalogue
     # Whether the samples are too far apart to be correlated, so that s/√n needs no correction.
     independent: bool = False
 
     @classmethod
-    def mean_of(cls, samples: Floats, unit: str) -> "Measure":
+    def mean_of(cls, samples: Floats) -> "Measure":
+        """Return the mean of the known samples. They are copied, to free any larger table."""
         known = samples[np.isfinite(samples)]
-        return cls(float(known.mean()) if len(known) else np.nan, unit, samples)
+        return cls(float(known.mean()) if len(known) else np.nan, samples.copy())
+
+
+@dataclass(frozen=True)
+class TypicalStretch:
+    """A short piece of a run, on which Type B tries what a sensor's error does to the results."""
+
+    values: Floats  # samples by channels, in SI units
+    rate_hz: float
+    periodic: bool = False  # it is exactly one cycle
+    band_hz: tuple[float, float] | None = None  # the frequencies that were analysed
 
 
 @dataclass(frozen=True, kw_only=True)
 class RunResult:
+    """The results of one run. Each kind of run has a subclass, which adds its curves."""
+
     kind: RunKindName
     setup: Setup
     window_s: tuple[float, float]
@@ -52,12 +61,20 @@ class RunResult:
     measures: dict[Key, Measure]  # only those that the rig and the data allow
     starts_s: Floats  # when each of the measures' samples starts
     warnings: tuple[str, ...]
-    # A typical stretch, samples by channels in SI, on which to try what an error of calibration
-    # does to a result. A regular run has its phase average instead.
-    excerpt: Floats | None = None
+    reference: str = ""  # the channel on which the waves or swings were counted
+    excerpt: Floats | None = None  # samples by channels, for `typical_stretch`
     excerpt_rate_hz: float = 0.0
 
     @property
     def powers(self) -> list[Key]:
         """The headline power of each chamber and take-off."""
         return [key for key in self.measures if key.quantity == "power"]
+
+    def typical_stretch(self) -> TypicalStretch:
+        if self.excerpt is None:
+            return TypicalStretch(np.zeros((4, len(self.setup.rig.channels))), 1.0)
+        return TypicalStretch(self.excerpt, self.excerpt_rate_hz)
+
+    def energy_transport(self, period_s: Floats, depth_m: Floats) -> Floats:
+        """Return a number proportional to the power that these waves carry at a fixed height."""
+        return wave_power(1.0, period_s, depth_m, 1.0, self.setup.rig.tank.gravity_m_s2)

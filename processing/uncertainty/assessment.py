@@ -1,23 +1,33 @@
 """The results of one run, or of repeats together, each with its uncertainty."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 
 from config.errors import InputError
+from config.rig.tolerances import Tolerances
 from processing.arrays import Floats
-from processing.results.quantity import Quantity
-from processing.results.run import (
+from processing.results.catalogue import (
     CAPTURE_WIDTH_RATIO,
+    CATALOGUE,
     INCIDENT_HEIGHT,
+    NON_LINEARITY,
+    POWER,
+    POWER_BY_FLOW,
+    POWER_BY_LEVEL,
     REFLECTION,
+    SEPARATED_HEIGHT,
     WAVE_POWER,
-    Key,
-    RunResult,
+    title,
 )
+from processing.results.quantity import Quantity
+from processing.results.rules import Directional, NotModelled
+from processing.results.run import Key, RunResult
 from processing.uncertainty.band import Band, cycle_bands
 from processing.uncertainty.budget import Budget, MonteCarlo, propagate
+from processing.uncertainty.direction import DirectionalRepeats, pool_directions
 from processing.uncertainty.repeats import Repeats, Scatter
 from processing.uncertainty.scope import Scope, in_scope
 from processing.uncertainty.sources import ErrorSource, Linear, Sources, Uncertain, combine
@@ -25,11 +35,7 @@ from processing.uncertainty.type_b.models import Models, in_situ_flow
 from processing.uncertainty.type_b.stated import strays
 from processing.uncertainty.verdict import Verdict, judge_repeats
 
-# The incident height that the runs with the model found, where others give INCIDENT_HEIGHT.
-SEPARATED_HEIGHT = Key("separated_height")
 _OF_THE_WAVES = (INCIDENT_HEIGHT, WAVE_POWER)
-# A ratio of one channel's own values, such as a damping ratio, is free of gain and clock.
-_NO_MODEL = ErrorSource("Method", "sensor non-linearity", evaluation="missing")
 _REFLECTED = ErrorSource("Method", "reflection from the model", evaluation="missing")
 
 
@@ -45,12 +51,32 @@ class Assessment:
     seed: int
     warnings: tuple[str, ...]
     reproducibility: bool = False  # the runs are of different days or rigs
+    directions: DirectionalRepeats | None = None  # the runs that gave the directional results
 
     @property
     def runs(self) -> tuple[RunResult, ...]:
         return self.repeats.runs
 
+    @property
+    def main_keys(self) -> list[Key]:
+        """The results whose budgets are given in full: the powers first, then the judged ones."""
+
+        def rank(key: Key) -> tuple[bool, int]:
+            entry = CATALOGUE[key]
+            of_device = entry.owner == "device"
+            return not of_device, not entry.judged if of_device else CATALOGUE.place(key)
+
+        keys = sorted((key for key in self.budgets if CATALOGUE[key].main), key=rank)
+        return list(dict.fromkeys([*keys, *(goal.key for goal in self.verdict.goals)]))
+
+    def title(self, key: Key, with_owner: bool = True) -> str:
+        """Return what a result is called, such as `Amplitude, fx`."""
+        return title(key, self.runs[-1], with_owner)
+
     def repeats_behind(self, key: Key) -> Repeats:
+        """Return the runs that gave a result."""
+        if self.directions and key in self.directions.repeats.values:
+            return self.directions.repeats
         return (key in _OF_THE_WAVES and self.without_model) or self.repeats
 
     def scatter(self, key: Key) -> Scatter | None:
@@ -99,16 +125,16 @@ def assess(
         parts[CAPTURE_WIDTH_RATIO] = ratio
 
     sampler = MonteCarlo(tolerances.trials, tolerances.seed)
-    budgets = {
-        key: propagate(
-            combine(np.add, part.type_b, part.type_a.uncertain()),
-            part.value,
-            part.unit,
-            sampler,
-            part.missing,
-        )
-        for key, part in parts.items()
-    }
+
+    def budget_of(key: Key) -> Budget | None:
+        return _part(key, repeats, models).budget(sampler) if key in repeats.values else None
+
+    budgets = {key: part.budget(sampler) for key, part in parts.items()}
+    directions = None if scope == "main" else pool_directions(repeats, empty)
+    if directions:
+        of_probes = cache(lambda key: budgets.get(key) or budget_of(key))
+        for key in directions.repeats.values:
+            budgets[key] = _directional_part(key, directions, tolerances, of_probes).budget(sampler)
     return Assessment(
         repeats,
         empty,
@@ -119,6 +145,7 @@ def assess(
         tolerances.trials,
         tolerances.seed,
         tuple(dict.fromkeys([*warnings, *_cautions(repeats, empty, set(parts))])),
+        directions=directions,
     )
 
 
@@ -130,6 +157,10 @@ class _Part:
     type_a: Linear  # about zero
     missing: Sources
 
+    def budget(self, sampler: MonteCarlo) -> Budget:
+        model = combine(np.add, self.type_b, self.type_a.uncertain())
+        return propagate(model, self.value, self.unit, sampler, self.missing)
+
 
 def _split(runs: Sequence[RunResult], names: Sequence[str]) -> tuple[Repeats, Repeats | None]:
     groups = []
@@ -140,21 +171,37 @@ def _split(runs: Sequence[RunResult], names: Sequence[str]) -> tuple[Repeats, Re
 
 
 def _part(key: Key, repeats: Repeats, models: Models) -> _Part:
-    value, type_b = repeats.values[key], models.results.get(key)
+    value, type_b = repeats.values[key], models.result(key)
     type_a, missing = repeats.scatter(key)
     if type_b is None:
-        type_b, missing = Linear(np.array([value])).uncertain(), (*missing, _NO_MODEL)
+        rule = CATALOGUE[key].type_b
+        source = (rule if isinstance(rule, NotModelled) else NON_LINEARITY).source
+        type_b = Linear(np.array([value])).uncertain()
+        missing = (*missing, ErrorSource("Method", source, evaluation="missing"))
     if key in _OF_THE_WAVES and repeats.with_model and REFLECTION not in repeats.values:
         missing = (*missing, _REFLECTED)
     return _Part(value, repeats.runs[-1].measures[key].unit, type_b, type_a, missing)
+
+
+def _directional_part(
+    key: Key,
+    directions: DirectionalRepeats,
+    tolerances: Tolerances,
+    of_probes: Callable[[Key], Budget | None],
+) -> _Part:
+    entry, repeats = CATALOGUE[key], directions.repeats
+    assert isinstance(entry.type_b, Directional)
+    type_a, missing = repeats.scatter(key)
+    type_b, unknown = directions.type_b(key, entry.type_b, tolerances, of_probes)
+    return _Part(repeats.values[key], entry.unit, type_b.uncertain(), type_a, missing + unknown)
 
 
 def _capture_width(
     parts: dict[Key, _Part], repeats: Repeats, empty: Repeats | None, models: Models
 ) -> _Part | None:
     rig = repeats.runs[-1].setup.rig
-    keys = [Key("power", c.name) for c in rig.chambers]
-    keys += [Key("power", t.name) for t in rig.take_offs]
+    keys = [POWER.of(c.name) for c in rig.chambers]
+    keys += [POWER.of(t.name) for t in rig.take_offs]
     wave, width_m = parts.get(WAVE_POWER), rig.model.width_m
     if not (keys and wave and wave.value > 0 and width_m and set(keys) <= set(parts)):
         return None
@@ -204,7 +251,7 @@ def _cautions(repeats: Repeats, empty: Repeats | None, keys: set[Key]) -> list[s
         )
     for chamber in rig.chambers:
         flow = in_situ_flow(chamber)
-        if {Key(f"power_{flow}", chamber.name), Key("power_level", chamber.name)} <= keys:
+        if flow and {POWER_BY_FLOW[flow].of(chamber.name), POWER_BY_LEVEL.of(chamber.name)} <= keys:
             found.append(
                 f"The {str(chamber.in_situ).replace('_', ' ')} of chamber '{chamber.name}' was "
                 "fitted in situ, so its two powers are no independent check on each other."

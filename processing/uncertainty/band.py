@@ -6,6 +6,7 @@ import numpy as np
 
 from processing.analysis.regular.analysis import RegularResult
 from processing.arrays import Floats
+from processing.results.catalogue import AMPLITUDE
 from processing.results.quantity import coverage_factor
 from processing.results.run import Key
 from processing.uncertainty.budget import MonteCarlo, interval95
@@ -33,7 +34,7 @@ def cycle_bands(repeats: Repeats, models: Models, sampler: MonteCarlo) -> dict[K
         return {}
     runs = [r for r in repeats.runs if isinstance(r, RegularResult) and in_phase(r, latest)]
     pairs = {key: key for key in latest.powers}
-    pairs[Key("signal", latest.reference)] = Key("amplitude", latest.reference)
+    pairs[Key("signal", latest.reference)] = AMPLITUDE.of(latest.reference)
     return {
         key: _band(key, measure, runs, curve, repeats, sampler._replace(trials=_TRIALS))
         for key, measure in pairs.items()

@@ -1,99 +1,164 @@
-"""The directional figures of one run, or of repeats together, with their uncertainty."""
+"""The directional results of repeats: which runs give them, and their Type B."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, fields, replace
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from config.distribution import HALF_WIDTHS
-from processing.analysis.direction.analysis import regular_direction
-from processing.analysis.direction.layout import Layout
+from config.rig.tolerances import Tolerances
 from processing.analysis.direction.result import Directions, Estimate, Figures
 from processing.analysis.direction.spectrum import wrapped
-from processing.analysis.irregular.result import SeaResult
-from processing.analysis.regular.analysis import RegularResult
-from processing.results.quantity import Quantity
+from processing.analysis.waves import WaveResult
+from processing.results.catalogue import CATALOGUE, DIRECTION, UNIMODALITY
+from processing.results.rules import Directional
 from processing.results.run import Key, Measure, RunResult
-from processing.uncertainty.assessment import Assessment
-from processing.uncertainty.budget import MonteCarlo, propagate
+from processing.uncertainty.budget import Budget
 from processing.uncertainty.repeats import Repeats
-from processing.uncertainty.sources import ErrorSource, Linear, varying
-from processing.uncertainty.type_b.stated import stated
+from processing.uncertainty.sources import SCATTER, ErrorSource, Linear, Sources, varying
+from processing.uncertainty.type_b.stated import PROBE, stated
 
-_FIGURE = Key("directional_figure")
-_NAMES = [field.name for field in fields(Figures)]
-# The figures that share the relative Type B of one of the probes' own.
-_AS_THE_PROBES = {"hm0_m": "hm0", "te_s": "te", "frequency_spreading_hz": "te"}
 _CHOICE = ErrorSource("Method", "the choice of directional method", shape="rectangular")
 _BIAS = ErrorSource("Method", "the directional method's bias", evaluation="missing")
 _ALIGNMENT = ErrorSource("Geometry", "the array's alignment with the tank", evaluation="missing")
+_PROBES = ErrorSource("Probes", "the probes' Type B")
 
 
 @dataclass(frozen=True)
-class AssessedDirections:
+class DirectionalRepeats:
+    """The runs that give a condition's directions, with those results as their only measures."""
+
+    repeats: Repeats
     latest: Directions
-    runs: int  # that the figures are the mean of
-    sea: Figures[Quantity]
-    systems: tuple[Figures[Quantity], ...]
-    unimodality: Quantity
+    rival: dict[Key, Measure]  # the latest run's results by the next best method
 
-
-def assess_directions(assessment: Assessment) -> AssessedDirections | None:
-    """By the latest run's best method, from the runs in which that found as many systems.
-
-    Runs without the model are preferred, since the model's own waves are not in them.
-    """
-    for repeats in filter(None, (assessment.without_model, assessment.repeats)):
-        found = [
-            (run, name, run.direction)
-            for run, name in zip(repeats.runs, repeats.names, strict=True)
-            if isinstance(run, SeaResult) and run.direction and run.direction.method
-        ]
-        if not found:
-            continue
-        latest = found[-1][2]
-        assert latest.method
-        assert latest.layout
-        count = len(latest.estimates[latest.method].systems)
-        runs, names, estimates = zip(
-            *(
-                (run, name, estimate)
-                for run, name, directions in found
-                if (estimate := directions.estimates.get(latest.method))
-                and len(estimate.systems) == count
-            ),
-            strict=True,
+    def type_b(
+        self,
+        key: Key,
+        rule: Directional,
+        tolerances: Tolerances,
+        of: Callable[[Key], Budget | None],
+    ) -> tuple[Linear, Sources]:
+        """Return a result's Type B and what it lacks. `of` gives the single probes' budgets."""
+        layout, value = self.latest.layout, self.repeats.values[key]
+        assert layout
+        gap = float(
+            np.nan_to_num(self.rival[key].value - self.repeats.runs[-1].measures[key].value)
         )
-        pool = _Pool(Repeats(runs, names), latest.layout, assessment)
-        matched = zip(*(_in_order(each, estimates[-1]) for each in estimates), strict=True)
-        best, *others = latest.estimates.values()
-        rival = next((each for each in others if len(each.systems) == count), best)
-        systems = tuple(map(pool.figures, matched, _in_order(rival, best)))
-        sea = systems[0] if count == 1 else pool.figures([e.sea for e in estimates], rival.sea)
-        indices = [each.unimodality for each in estimates]
-        unimodality = pool.quantity("unimodality", indices, rival.unimodality)
-        return AssessedDirections(latest, len(runs), sea, systems, unimodality)
-    return None
+        gap = _wrapped_deg(gap) if rule.bearing else gap
+        choice = varying(0.0, abs(gap) / HALF_WIDTHS["rectangular"], _CHOICE)
+        errors, missing = Linear(np.array([value])), [_BIAS]
+        if rule.bearing:
+            # Errors along the waves turn the fitted crest by u/√Σs², for offsets s along the crest.
+            source, u_m = stated(tolerances.probe_position_m, 1.0, "Geometry", "probe positions")
+            u_deg = np.degrees(u_m / np.linalg.norm(layout.along_m(np.radians([value + 90]))))
+            # The sum of several probes' errors is close to normal.
+            errors = varying(value, u_deg, source._replace(shape="normal"))
+            errors += varying(0.0, PROBE, _ALIGNMENT)
+        elif rule.like:
+            # The probes' errors are taken to be alike, as their reference's is; that errs high.
+            budgets = [budget for name in layout.probes if (budget := of(rule.like.of(name)))]
+            unknown = [
+                ErrorSource(share.branch, share.name, evaluation="missing")
+                for budget in budgets
+                for share in budget.shares
+                if share.u is None and share.branch != SCATTER
+            ]
+            if shares := [q.u_b / q.value for each in budgets if (q := each.quantity).u_b]:
+                errors = varying(value, value * float(np.mean(shares)), _PROBES)
+            missing += unknown or ([] if shares else [_PROBES._replace(evaluation="missing")])
+        return errors + choice, tuple(missing)
+
+
+def system_name(index: int) -> str:
+    """Return the owner in the keys of a wave system's results. Index 0 is the strongest."""
+    return f"system {index + 1}"
+
+
+def system_index(name: str) -> int:
+    return int(name.removeprefix("system ")) - 1
 
 
 def directions_of(run: RunResult | None) -> Directions | None:
-    """None without an array, and for a free decay."""
-    if isinstance(run, RegularResult):
-        return regular_direction(run)
-    return run.direction if isinstance(run, SeaResult) else None
+    """Return None for a rig without an array, and for a run without waves."""
+    return run.direction if isinstance(run, WaveResult) else None
 
 
-def assess_regular_direction(assessment: Assessment) -> Quantity | None:
-    """It comes from the phase average, so only repeats give it a Type A."""
-    repeats = assessment.without_model or assessment.repeats
-    measures, layout = [], None
-    for directions in map(directions_of, repeats.runs):
-        if directions is None or directions.regular_deg is None:
+def measures_of(estimate: Estimate, model: Estimate | None = None) -> dict[Key, Measure]:
+    """Return an estimate's results by key, with its systems in the order of the `model`'s."""
+    systems = _in_order(estimate, model or estimate)
+    owners = {"": estimate.sea} | {system_name(n): each for n, each in enumerate(systems)}
+    return {
+        Key(entry.quantity, owner): getattr(figures, entry.json)
+        for owner, figures in owners.items()
+        for entry in CATALOGUE.entries
+        if entry.owner == "system"
+    } | {UNIMODALITY: estimate.unimodality}
+
+
+def pool_directions(repeats: Repeats, without_model: Repeats | None) -> DirectionalRepeats | None:
+    """Prefer the runs without the model, since the model's own waves are not in them."""
+    return _pool_regular(without_model or repeats) or next(
+        filter(None, map(_pool_seas, filter(None, (without_model, repeats)))), None
+    )
+
+
+def _pool_regular(repeats: Repeats) -> DirectionalRepeats | None:
+    """A regular wave's direction comes from the phase average, so only repeats give a Type A."""
+    measures, unit = [], CATALOGUE[DIRECTION].unit
+    for latest in map(directions_of, repeats.runs):
+        if latest is None or latest.regular_deg is None:
             return None
-        measures.append(Measure(directions.regular_deg, "°", np.full(1, np.nan)))
-        layout = directions.layout
-    assert layout
-    return _Pool(repeats, layout, assessment).quantity("direction_deg", measures, measures[-1])
+        measures.append({DIRECTION: Measure(latest.regular_deg, np.full(1, np.nan), unit)})
+    assert latest
+    return DirectionalRepeats(_with(repeats.runs, repeats.names, measures), latest, measures[-1])
+
+
+def _pool_seas(repeats: Repeats) -> DirectionalRepeats | None:
+    """Use the latest run's best method, and the runs in which that found as many systems."""
+    found = [
+        (run, name, directions)
+        for run, name in zip(repeats.runs, repeats.names, strict=True)
+        if (directions := directions_of(run)) and directions.method
+    ]
+    if not found:
+        return None
+    latest = found[-1][2]
+    assert latest.method
+    best, *others = latest.estimates.values()
+    runs, names, measures = zip(
+        *(
+            (run, name, measures_of(estimate, best))
+            for run, name, directions in found
+            if (estimate := directions.estimates.get(latest.method))
+            and len(estimate.systems) == len(best.systems)
+        ),
+        strict=True,
+    )
+    rival = next((each for each in others if len(each.systems) == len(best.systems)), best)
+    return DirectionalRepeats(_with(runs, names, measures), latest, measures_of(rival, best))
+
+
+def _with(
+    runs: Sequence[RunResult], names: Sequence[str], measures: Sequence[dict[Key, Measure]]
+) -> Repeats:
+    """Give the runs these measures, with bearings turned so that their plain mean is right."""
+    kept: list[dict[Key, Measure]] = [{} for _ in runs]
+    for key, last in measures[-1].items():
+        values = np.array([each[key].value for each in measures])
+        if key.quantity == DIRECTION.quantity:
+            turns = np.array([_wrapped_deg(value - last.value) for value in values])
+            values = _wrapped_deg(last.value + turns.mean()) + turns - turns.mean()
+        if np.isfinite(values).all():
+            for own, given, value in zip(kept, measures, values.tolist(), strict=True):
+                own[key] = replace(given[key], value=value)
+    changed = []
+    for run, own in zip(runs, kept, strict=True):
+        # The array may have used only some of the window's parts, whose times are then not known.
+        count = max((len(measure.samples) for measure in own.values()), default=0)
+        starts_s = run.starts_s if len(run.starts_s) == count else np.full(count, np.nan)
+        changed.append(replace(run, measures=own, starts_s=starts_s))
+    return Repeats(tuple(changed), tuple(names))
 
 
 def _in_order(estimate: Estimate, model: Estimate) -> list[Figures[Measure]]:
@@ -106,66 +171,6 @@ def _in_order(estimate: Estimate, model: Estimate) -> list[Figures[Measure]]:
         stretches = np.log([s.te_s.value / wanted.te_s.value for s in left])
         ordered.append(left.pop(int(np.hypot(turns, stretches).argmin())))
     return ordered
-
-
-class _Pool:
-    def __init__(self, repeats: Repeats, layout: Layout, assessment: Assessment) -> None:
-        self._repeats = repeats
-        self._layout = layout
-        self._quantities = assessment.quantities
-        self._tolerances = assessment.runs[-1].setup.rig.tolerances
-        self._sampler = MonteCarlo(assessment.trials, assessment.seed)
-
-    def figures(
-        self, of_runs: Sequence[Figures[Measure]], rival: Figures[Measure]
-    ) -> Figures[Quantity]:
-        return Figures(
-            *(
-                self.quantity(name, [getattr(each, name) for each in of_runs], getattr(rival, name))
-                for name in _NAMES
-            )
-        )
-
-    def quantity(self, name: str, measures: Sequence[Measure], rival: Measure) -> Quantity:
-        """`measures` has one for each run, and `rival` is the last by the next best method."""
-        angle, last = name == "direction_deg", measures[-1]
-        if angle:
-            measures = [
-                replace(m, value=last.value + _wrapped_deg(m.value - last.value)) for m in measures
-            ]
-        value = float(np.mean([measure.value for measure in measures]))
-        if not np.isfinite(value):
-            return Quantity(value, last.unit)
-        value = _wrapped_deg(value) if angle else value
-        pairs = zip(self._repeats.runs, measures, strict=True)
-        runs = tuple(replace(run, measures={_FIGURE: measure}) for run, measure in pairs)
-        type_a, missing = Repeats(runs, self._repeats.names).scatter(_FIGURE)
-        type_b, unknown = self._of_positions(value) if angle else self._of_probes(name, value)
-        gap = float(np.nan_to_num(rival.value - last.value))
-        u = abs(_wrapped_deg(gap) if angle else gap) / HALF_WIDTHS["rectangular"]
-        model = (type_b + type_a + varying(0.0, u, _CHOICE)).uncertain()
-        found = propagate(model, value, last.unit, self._sampler, (*missing, _BIAS)).quantity
-        return replace(found, missing=tuple(dict.fromkeys((*found.missing, *unknown))))
-
-    def _of_positions(self, value: float) -> tuple[Linear, tuple[str, ...]]:
-        """Errors along the waves turn the fitted crest by u/√Σs², for offsets s along the crest."""
-        source, u_m = stated(self._tolerances.probe_position_m, 1.0, "Geometry", "probe positions")
-        offsets_m = self._layout.along_m(np.radians([value + 90]))
-        u_deg = float(np.degrees(u_m / np.linalg.norm(offsets_m)))
-        # The sum of several probes' errors is close to normal.
-        return varying(value, u_deg, source._replace(shape="normal")), (_ALIGNMENT.title,)
-
-    def _of_probes(self, name: str, value: float) -> tuple[Linear, tuple[str, ...]]:
-        """The probes' errors are taken to be alike, as their reference's is; that errs high."""
-        if name not in _AS_THE_PROBES:
-            return Linear(np.array([value])), ()
-        keys = [Key(_AS_THE_PROBES[name], probe) for probe in self._layout.probes]
-        own = [quantity for key in keys if (quantity := self._quantities.get(key))]
-        unknown = tuple(n for q in own for n in q.missing if not n.startswith("scatter"))
-        if not (shares := [q.u_b / q.value for q in own if q.u_b]):
-            return Linear(np.array([value])), unknown or ("the probes' Type B",)
-        source = ErrorSource("Probes", "the probes' Type B")
-        return varying(value, value * float(np.mean(shares)), source), unknown
 
 
 def _wrapped_deg(angle_deg: float) -> float:

@@ -57,7 +57,6 @@ class Repeats:
         measures = [
             Measure(
                 sum(run.measures[key].value for key in keys),
-                "",
                 np.sum([run.measures[key].samples for key in keys], axis=0),
                 independent=run.measures[keys[0]].independent,
             )

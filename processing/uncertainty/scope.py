@@ -2,25 +2,32 @@
 
 from typing import Literal
 
-from processing.results.run import INCIDENT_HEIGHT, Key, RunResult
+from processing.analysis.kinds import KINDS
+from processing.results.catalogue import CATALOGUE, INCIDENT_HEIGHT
+from processing.results.run import Key, RunResult
 
+# `main` holds all that a verdict rests on, and `summary` all that a person would read.
 Scope = Literal["main", "summary", "all"]
-
-_OF_THE_SEA = ("te", "tp", "tz", "significant_height", "max_height")
 
 
 def in_scope(key: Key, run: RunResult, scope: Scope) -> bool:
-    """`main` holds all that a verdict rests on, and `summary` all that a person would read."""
-    rig = run.setup.rig
-    if scope == "all" or key.owner not in rig.names or key.quantity.startswith("power"):
+    if scope == "all":
+        return True
+    entry, rig, kind = CATALOGUE[key], run.setup.rig, KINDS[run.kind]
+    if entry.judged or entry.main:
+        return True
+    if entry.shown == "detail":
+        return False
+    if entry.owner == "system":
+        return scope == "summary" and not key.owner
+    if entry.owner != "channel":
         return True
     probe = rig.channel(key.owner).kind == "elevation"
-    if key.quantity in ("amplitude", "hm0", "height"):
-        judged = INCIDENT_HEIGHT not in run.measures if probe else key.quantity != "height"
-        return judged or scope == "summary"
     if scope == "main":
-        return False
-    if probe:
-        inside = any(key.owner in chamber.level for chamber in rig.chambers)
-        return key.quantity in _OF_THE_SEA and not inside
-    return key.quantity in ("max", "min")
+        # A load is judged by its size, and a probe only where there is no incident height.
+        if probe:
+            return INCIDENT_HEIGHT not in run.measures and key.of("") in (kind.size, kind.height)
+        return key.of("") == kind.size
+    if entry.shown_for == "probes":
+        return probe and not any(key.owner in chamber.level for chamber in rig.chambers)
+    return not (entry.shown_for == "others" and probe)

@@ -78,7 +78,7 @@ def rolling(measures: Sequence[Measure], points: int = 40) -> tuple[Floats, Floa
 @lru_cache(maxsize=256)
 def _so_far(packed: tuple[bytes, ...], unrelated: bool) -> tuple[float, float] | None:
     parts = [np.frombuffer(each) for each in packed]
-    found = across_runs([Measure(float(p.mean()), "", p, independent=unrelated) for p in parts])
+    found = across_runs([Measure(float(p.mean()), p, independent=unrelated) for p in parts])
     plain = independent(np.concatenate(parts))
     return (found.u, plain.u) if found and plain else None
 

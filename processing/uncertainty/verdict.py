@@ -8,9 +8,15 @@ from typing import Literal
 
 import numpy as np
 
+from processing.analysis.kinds import KINDS
 from processing.arrays import Floats
+from processing.results.catalogue import (
+    CATALOGUE,
+    INCIDENT_HEIGHT,
+    MEAN,
+)
 from processing.results.quantity import coverage_factor, percent
-from processing.results.run import CAPTURE_WIDTH_RATIO, INCIDENT_HEIGHT, PERIOD, Key, RunResult
+from processing.results.run import Key, RunResult
 from processing.uncertainty.budget import Budget
 from processing.uncertainty.repeats import Repeats
 from processing.uncertainty.type_a import from_within_runs
@@ -71,41 +77,41 @@ def judge_repeats(
 
 
 def _goals(run: RunResult, budgets: dict[Key, Budget]) -> Iterator[Goal]:
-    rig = run.setup.rig
-    targets = rig.targets
+    """Yield the results that the catalogue judges, and then the larger loads and pressures."""
+    rig, kind = run.setup.rig, KINDS[run.kind]
 
-    def goal(key: Key, name: str, own_percent: float | None) -> Goal:
-        return Goal(key, name, (own_percent or targets.u95_percent) / 100)
+    def goal(key: Key, name: str, target: str | None) -> Goal:
+        own_percent = getattr(rig.targets, target) if target else None
+        return Goal(key, name, (own_percent or rig.targets.u95_percent) / 100)
 
-    def sizes(kind: str) -> dict[Key, float]:
-        size = "amplitude" if run.kind == "regular" else "hm0"
-        keys = (Key(size, channel.name) for channel in rig.channels if channel.kind == kind)
+    def sizes(channel_kind: str) -> dict[Key, float]:
+        names = [channel.name for channel in rig.channels if channel.kind == channel_kind]
+        keys = [kind.size.of(name) for name in names] if kind.size else []
         found = {key: budgets[key].quantity for key in keys if key in budgets}
         # A constant channel's size is only rounding, which no number of runs will pin down.
         return {
             key: q.value
             for key, q in found.items()
-            if q.value > 1e-9 * abs(run.measures.get(Key("mean", key.owner), q).value)
+            if q.value > 1e-9 * abs(run.measures.get(MEAN.of(key.owner), q).value)
         }
 
-    for key in run.powers:
-        name = "power" if len(run.powers) == 1 else f"power of {key.owner}"
-        yield goal(key, name, targets.power_percent)
-    if targets.capture_width_percent:
-        yield goal(CAPTURE_WIDTH_RATIO, "capture width ratio", targets.capture_width_percent)
-    height = INCIDENT_HEIGHT
-    if height not in budgets and (probes := sizes("elevation")):
-        largest = max(probes, key=probes.__getitem__)
-        height = Key("height" if run.kind == "regular" else "hm0", largest.owner)
-    yield goal(height, "wave height", targets.height_percent)
-    yield goal(PERIOD, "period", targets.period_percent)
-    yield goal(Key("log_decrement"), "log decrement", None)
-    for kind in ("pressure", "force", "moment") if run.setup.with_model else ():
-        found = sizes(kind)
-        own = targets.pressure_percent if kind == "pressure" else targets.load_percent
+    for entry in CATALOGUE.entries:
+        judged = entry.judged
+        if not judged or (judged.only_if_stated and not getattr(rig.targets, judged.target or "")):
+            continue
+        keys = [key for key in budgets if CATALOGUE[key] is entry]
+        stand_in = entry is CATALOGUE[INCIDENT_HEIGHT] and not keys
+        if stand_in and kind.height and (probes := sizes("elevation")):
+            keys = [kind.height.of(max(probes, key=probes.__getitem__).owner)]
+        for key in keys:
+            name = judged.name if len(keys) == 1 else f"{judged.name} of {key.owner}"
+            yield goal(key, name, judged.target)
+    for channel_kind in ("pressure", "force", "moment") if run.setup.with_model else ():
+        found = sizes(channel_kind)
+        target = "pressure_percent" if channel_kind == "pressure" else "load_percent"
         for key, size in found.items():
             if size >= _LEAST_LOAD * max(found.values()):
-                yield goal(key, f"{kind} {key.owner}", own)
+                yield goal(key, f"{channel_kind} {key.owner}", target)
 
 
 def _disagreement(repeats: Repeats, goals: tuple[Goal, ...]) -> Verdict | None:
@@ -150,7 +156,7 @@ def _sufficiency(
     repeats: Repeats, without: Repeats | None, budgets: dict[Key, Budget], goals: tuple[Goal, ...]
 ) -> Verdict:
     targets, count = repeats.runs[-1].setup.rig.targets, len(repeats.runs)
-    waves = {"regular": targets.waves, "irregular": targets.sea_waves}.get(repeats.runs[0].kind, 0)
+    waves = KINDS[repeats.runs[0].kind].least_waves(targets)
     needs = [(targets.runs - count, f"{count} of at least {targets.runs} so far.", repeats)]
     if repeats.waves < waves:
         more = math.ceil(count * (waves / max(repeats.waves, 1) - 1))

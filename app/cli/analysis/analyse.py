@@ -11,14 +11,12 @@ from app.presentation.budget import (
     METHOD_HEADINGS,
     SCATTER_HEADINGS,
     SOURCE_HEADINGS,
-    main_keys,
     method_rows,
     scatter_rows,
     source_rows,
 )
 from app.presentation.direction import direction_summary
 from app.presentation.document import assessment_document
-from app.presentation.naming import title
 from app.presentation.summary import HEADINGS, caption, summary_rows
 from app.workflows.runs.repeats import assess_files
 from config.errors import InputError
@@ -75,11 +73,11 @@ def _print(assessment: Assessment, budgets: bool) -> None:
     click.echo(f"{caption(assessment)}\n")
     print_table(HEADINGS, [row.cells for row in summary_rows(assessment)])
     if directions := direction_summary(assessment):
-        click.echo(f"\n{directions[0]}\n")
-        print_table(*directions[1])
-    keys = main_keys(assessment)
+        click.echo(f"\n{directions.title}\n")
+        print_table(directions.headings, directions.rows)
+    keys = assessment.main_keys
     for key in keys if budgets else ():
-        click.echo(f"\n== {title(key, assessment.runs[0].kind)} ==")
+        click.echo(f"\n== {assessment.title(key)} ==")
         for headings, rows in (
             (METHOD_HEADINGS, method_rows(assessment, key)),
             (SCATTER_HEADINGS, scatter_rows(assessment, key)),

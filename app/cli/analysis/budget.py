@@ -6,7 +6,7 @@ from pathlib import Path
 import click
 
 from app.cli.printing import print_table, print_warnings
-from app.presentation.pretest import HEADINGS, output_rows, planning_document, sweep_rows
+from app.presentation.pretest import HEADINGS, output_rows, pretest_document, sweep_rows
 from config.errors import InputError
 from config.pretest import parse_budget
 from config.rig import preset_text
@@ -34,7 +34,7 @@ def command(
     text = read_text(model) if model else preset_text("owc-study")
     found = propagate(parse_budget(text, str(model)), trials, seed)
     if as_json:
-        click.echo(json.dumps(planning_document(found), indent=1, allow_nan=False))
+        click.echo(json.dumps(pretest_document(found), indent=1, allow_nan=False))
     else:
         _print(found)
 

@@ -6,9 +6,9 @@ import click
 
 from app.cli.printing import print_warnings
 from app.cli.progress import progress_bar
-from app.presentation.campaign.fitting import Formula
-from app.presentation.summary import counted
+from app.presentation.campaign.fitting import RegressionTerms
 from app.report.writing import Options, default_path, write_report
+from config.text import counted
 from daq.campaign import Campaign, open_campaign
 from daq.recorder.disk.recovery import recover
 
@@ -52,7 +52,7 @@ def command(
     """
     campaign = open_campaign(folder)
     print_warnings(map(str, recover(campaign)))
-    formula = Formula(regress or None, squares, interactions, simplify)
+    formula = RegressionTerms(regress or None, squares, interactions, simplify)
     write_and_tell(campaign, output or default_path(campaign), Options(full_scale, formula, force))
 
 

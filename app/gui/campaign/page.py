@@ -20,13 +20,14 @@ from app.gui.campaign.panels import (
 from app.gui.kit.context import Context, follow
 from app.gui.kit.tasks import Task
 from app.gui.kit.widgets import STRETCH, button, column, label, row, tip
-from app.presentation.campaign.fitting import Formula
-from app.presentation.campaign.view import KINDS, CampaignView, scale_statement
+from app.presentation.campaign.fitting import RegressionTerms
+from app.presentation.campaign.view import CampaignView, scale_statement
 from app.presentation.chart import ChartPoint
-from app.presentation.summary import counted
 from app.workflows.campaign.gathering import gather
 from app.workflows.campaign.results import CampaignResults
 from config.errors import TankdaqError
+from config.text import counted
+from processing.analysis.kinds import KINDS
 
 _SCALES = ("Model scale", "Full scale")
 _EMPTY = "No results yet. Record or import a run, and it appears here."
@@ -104,10 +105,10 @@ class CampaignPage(QWidget):
         return self.scale.currentIndex() == 1
 
     @property
-    def formula(self) -> Formula:
+    def formula(self) -> RegressionTerms:
         """For the regression of power in seas."""
         if self.overview is None:
-            return Formula()
+            return RegressionTerms()
         formula = self.fitting.formula(CampaignView(self.overview, "irregular", False))
         return replace(formula, parameters=formula.parameters or None)
 
@@ -163,7 +164,7 @@ class CampaignPage(QWidget):
         if not (overview and filled):
             return
         kinds = [kind for kind in KINDS if any(o.kind == kind for o in overview.outcomes)]
-        kind = kinds[self.kind.offer([KINDS[kind] for kind in kinds])]
+        kind = kinds[self.kind.offer([KINDS[kind].heading for kind in kinds])]
         self.scale.offer(_SCALES[: 1 + overview.scalable])
         view = CampaignView(overview, kind, self.full_scale)
         key = view.keys[self.result.offer([view.name(key) for key in view.keys])]

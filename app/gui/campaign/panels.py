@@ -15,14 +15,15 @@ from PySide6.QtWidgets import (
 from app.gui.campaign.plot import ChartPlot
 from app.gui.kit.widgets import STRETCH, TextTable, column, label, row
 from app.presentation.campaign.curves import abscissas, curve, target_misses
-from app.presentation.campaign.fitting import HEADINGS, Formula, fit, parameters
+from app.presentation.campaign.fitting import HEADINGS, RegressionTerms, fit, parameters
 from app.presentation.campaign.matrix import matrices
 from app.presentation.campaign.scatter import run_order, uncertainty_boxes
 from app.presentation.campaign.tables import in_order, result_table
 from app.presentation.campaign.view import CampaignView
 from app.presentation.chart import Chart, ChartPoint, Table
 from config.errors import InputError
-from processing.results.run import KH, PERIOD, Key
+from processing.results.catalogue import KH, PERIOD
+from processing.results.run import Key
 
 
 class Chooser(QComboBox):
@@ -155,9 +156,9 @@ class Fitting(Panel):
         box_.addLayout(grid, 1)
         self.setLayout(box_)
 
-    def formula(self, view: CampaignView) -> Formula:
+    def formula(self, view: CampaignView) -> RegressionTerms:
         names = tuple(p.name for p in parameters(view) if self._ticks.get(p.name, p.usual))
-        return Formula(
+        return RegressionTerms(
             names,
             self.squares.isChecked(),
             self.interactions.isChecked(),
@@ -198,7 +199,7 @@ class Conditions(Panel):
         self.setLayout(column(self.table, self.note, margin=6))
 
     def display(self, view: CampaignView, key: Key) -> None:
-        waves = () if view.kind == "decay" else (view.height_key, PERIOD, KH)
+        waves = (*view.wave_keys, KH) if view.wave_keys else ()
         keys = [k for k in dict.fromkeys((*waves, key, *view.leading)) if k in view.keys]
         table, outcomes = result_table(view, keys), in_order(view.outcomes)
         verdicts = [outcome.analysed.verdict for outcome in outcomes]

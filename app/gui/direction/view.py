@@ -8,22 +8,21 @@ from app.gui.kit.context import Context, follow
 from app.gui.kit.tabs import foot_tabs
 from app.gui.kit.theme import themes
 from app.gui.kit.widgets import STRETCH, TextTable, column, label, row, say
+from app.presentation.chart import Table
 from app.presentation.direction import (
     METHODS,
-    Table,
     layout_text,
-    overview,
-    plain,
     regular_table,
     systems_table,
+    systems_text,
+    without_intervals,
 )
 from config.rig import Rig
 from processing.analysis.direction.probes import array_layout
 from processing.analysis.direction.result import Directions, Method
+from processing.results.catalogue import DIRECTION
 from processing.results.quantity import Quantity
 from processing.uncertainty.direction import (
-    assess_directions,
-    assess_regular_direction,
     directions_of,
 )
 
@@ -75,7 +74,10 @@ class DirectionView(QWidget):
         directions = directions_of(result)
         # A sea's result changes far less often than the findings are sent.
         chosen = self.method.currentIndex()
-        state = (directions, rig, findings.notice, findings.final, chosen, themes().current)
+        # The first findings after this view is opened may lack the directions' intervals.
+        assessed = bool(findings.own and findings.own.directions)
+        theme = themes().current
+        state = (directions, rig, findings.notice, findings.final, assessed, chosen, theme)
         if self._drawn and all(old is new for old, new in zip(self._drawn, state, strict=True)):
             return
         self._drawn = state
@@ -103,19 +105,18 @@ class DirectionView(QWidget):
 
     def _show_nothing(self, why: str) -> None:
         self.polar.wipe(why)
-        self._fill(((), []))
+        self._fill(Table("", (), ()))
         self.overview.clear()
         self.footnote.clear()
 
     def _fill(self, table: Table) -> None:
-        headings, rows = table
-        self.table.setColumnCount(len(headings))
-        self.table.setHorizontalHeaderLabels(list(headings))
-        self.table.set_rows(rows)
+        self.table.setColumnCount(len(table.headings))
+        self.table.setHorizontalHeaderLabels(list(table.headings))
+        self.table.set_rows(table.rows)
 
     def _show_regular(self, direction_deg: float) -> None:
         own = self._context.findings.own
-        assessed = assess_regular_direction(own) if own else None
+        assessed = own.quantities.get(DIRECTION) if own else None
         self.polar.draw_regular(direction_deg)
         self._fill(regular_table(assessed or Quantity(direction_deg)))
         self.overview.setText("Regular waves have one direction, from the phase-difference fit.")
@@ -123,9 +124,12 @@ class DirectionView(QWidget):
 
     def _show(self, directions: Directions, method: Method, rig: Rig) -> None:
         estimate, own = directions.estimates[method], self._context.findings.own
-        assessed = assess_directions(own) if own and method == directions.method else None
-        found = assessed or plain(estimate, directions)
+        assessed = own.quantities if own and own.directions and method == directions.method else {}
+        found = assessed or without_intervals(estimate)
+        assert directions.layout
         self.polar.draw(estimate)
-        self._fill(systems_table(found, rig, together=False))
-        self.overview.setText(f"{METHODS[method]}: {overview(found, estimate)}")
-        self.footnote.setText(_CONVENTION + _INTERVAL * bool(assessed))
+        self._fill(
+            systems_table(found, len(estimate.systems), directions.layout, rig, together=False)
+        )
+        self.overview.setText(f"{METHODS[method]}: {systems_text(found, estimate)}")
+        self.footnote.setText(_CONVENTION + (_INTERVAL if assessed else ""))

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from app.presentation.figures import shown_unit
 from config.rig import Channel
 from processing.physics.froude import Froude
 from processing.signals.setup import Setup
@@ -9,7 +10,7 @@ from processing.signals.setup import Setup
 _MOST_GROUPS = 7
 # Motion smaller than this (in SI) is drawn small.
 _LEAST_SPANS = {"elevation": 0.004, "pressure": 20.0, "force": 2.0, "moment": 1.0}
-_LARGE = ("Pa", "N", "N·m", "W", "W/m")  # given in thousands at full scale
+_USUAL_SIZE = 100.0  # of a model's pressures and loads, in SI; it sets their unit at full scale
 
 
 @dataclass(frozen=True)
@@ -31,10 +32,8 @@ def channel_unit(setup: Setup, name: str) -> tuple[str, float]:
 
 def full_scale_unit(si_unit: str, froude: Froude) -> tuple[str, float] | None:
     """The unit for a value at full scale, and its size in the model's SI; None if it has none."""
-    factor = froude.factor(si_unit) if si_unit else None
-    if factor is None:
-        return None
-    return (f"k{si_unit}", 1e3 / factor) if si_unit in _LARGE else (si_unit, 1 / factor)
+    scales = si_unit and froude.factor(si_unit)
+    return shown_unit(si_unit, _USUAL_SIZE, froude=froude) if scales else None
 
 
 def channel_groups(

@@ -10,7 +10,7 @@ from app.gui.kit.widgets import TextTable
 from app.gui.lanes.groups import ChannelGroup
 from app.gui.lanes.trace_item import SIGNS
 from app.gui.overview.showing import Showing
-from app.presentation.naming import title
+from app.presentation.figures import result_text
 from app.presentation.summary import summary_rows
 from app.workflows.overview.overview import Picture
 from daq.runs.header import Event
@@ -82,4 +82,5 @@ class ResultTable(TextTable):
             return
         rig = assessment.runs[0].setup.rig
         keys = [row.key for row in summary_rows(assessment)]
-        self.set_rows([(title(k), showing.result(k, assessment.quantities[k], rig)) for k in keys])
+        texts = [result_text(k, assessment.quantities[k], rig, showing.froude) for k in keys]
+        self.set_rows(list(zip(map(assessment.title, keys), texts, strict=True)))

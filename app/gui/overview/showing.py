@@ -4,15 +4,11 @@ import math
 from collections.abc import Collection
 from dataclasses import dataclass, replace
 
-from app.gui.lanes.groups import ChannelGroup, channel_groups, full_scale_unit
+from app.gui.lanes.groups import ChannelGroup, channel_groups
 from app.gui.lanes.lanes import channel_lines, line_of
 from app.gui.lanes.trace_item import Line
-from app.presentation.naming import with_interval
 from app.workflows.overview.overview import Picture
-from config.rig import Rig
 from processing.physics.froude import Froude
-from processing.results.quantity import Quantity, rounded
-from processing.results.run import Key
 from processing.signals.setup import Setup
 
 
@@ -44,16 +40,6 @@ class Showing:
         """To the digit that tells one sample from the next."""
         places = max(0, math.ceil(math.log10(rate_hz / self.clock)))
         return f"{time_s * self.clock:.{places}f}"
-
-    def result(self, key: Key, quantity: Quantity, rig: Rig) -> str:
-        if self.froude is None or not quantity.unit:
-            return with_interval(key, quantity, rig)
-        full = full_scale_unit(quantity.unit, self.froude)
-        if full is None:
-            return f"{with_interval(key, quantity, rig)}, not scaled"
-        unit, size = full
-        value, half = rounded(quantity.value / size, quantity.u95 and quantity.u95 / size)
-        return f"{value} ± {half} {unit}" if half else f"{value} {unit}"
 
 
 def one_channel_each(

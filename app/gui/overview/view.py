@@ -14,10 +14,10 @@ from app.gui.overview.choosers import ChannelChooser, RepeatChooser, ScaleChoose
 from app.gui.overview.readouts import CursorTable, EventTable, ResultTable
 from app.gui.overview.showing import Showing, lines_of, one_channel_each
 from app.gui.overview.zooming import CURSORS, NOW, ZoomingLanes
-from app.presentation.naming import title
-from app.presentation.summary import headline
+from app.presentation.figures import result_text
 from app.workflows.live.monitor import Monitor
 from app.workflows.overview.overview import Overview, Picture, Viewport
+from processing.analysis.kinds import headline
 from processing.uncertainty.assessment import Assessment
 
 _EMPTY = "Record a run, or open one (Ctrl+O, or drop it here), to see the whole of it."
@@ -230,7 +230,8 @@ def _summary(assessment: Assessment, showing: Showing) -> str:
     result = assessment.runs[0]
     start_s, end_s = (time_s * showing.clock for time_s in result.window_s)
     figures = [
-        f"{title(key)}: {showing.result(key, assessment.quantities[key], result.setup.rig)}"
+        f"{assessment.title(key)}: "
+        + result_text(key, assessment.quantities[key], result.setup.rig, showing.froude)
         for key in headline(result)[:1]
         if key in assessment.quantities
     ]

@@ -11,12 +11,12 @@ from app.gui.kit.dialogs import choose_target
 from app.gui.kit.tasks import Progress, Task
 from app.gui.kit.theme import themes
 from app.gui.kit.widgets import TextTable, button, column, label, row, set_role
-from app.presentation.summary import counted
 from app.workflows.plan import log
 from app.workflows.plan.log import LogLine
 from app.workflows.plan.review import wave_words
 from app.workflows.runs.rejecting import reject_run, restore_run
 from config.errors import TankdaqError
+from config.text import counted
 
 _HEADINGS = ("Run", "Started", "Name", "Target", "Model", "Factors", "Length", "Measured", "State")
 _MEASURED, _STATE = _HEADINGS.index("Measured"), _HEADINGS.index("State")

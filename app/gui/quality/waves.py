@@ -12,15 +12,16 @@ from app.gui.kit.plot import axis_label
 from app.gui.kit.widgets import TextTable, button, column, label, row, say
 from app.gui.quality.plots import CorrelationTable, FourPlots
 from app.gui.uncertainty.page import UncertaintyPage, short_name
-from app.presentation.budget import main_keys
-from app.presentation.naming import shown_unit, title
+from app.presentation.figures import result_unit
 from app.workflows.live.judging import THIS_RUN
 from app.workflows.live.station import IN_RUN
 from app.workflows.runs import rejecting
 from config.errors import InputError
 from daq.campaign.choices import load_choices
+from processing.analysis.kinds import KINDS
 from processing.quality.scatter import WaveValues, correlation_matrix, series_of
-from processing.results.run import KH, PERIOD, WAVE_POWER, RunResult
+from processing.results.catalogue import KH, PERIOD, POWER_BY_FLOW, WAVE_POWER, title
+from processing.results.run import RunResult
 
 _MOST_CORRELATED = 7
 _EMPTY = "Record or replay a run with waves to check them."
@@ -87,16 +88,16 @@ class ChecksView(QWidget):
             if key in repeats.values and len((series := series_of(runs, key)).values) > 1:
                 paths = [watched if n == THIS_RUN else watched.with_stem(n) for n in repeats.names]
                 self._shown = series, paths, runs
-                unit, size = shown_unit(key, latest.measures[key].unit, latest.setup.rig)
-                each = "wave" if latest.kind == "regular" else "part"
-                what = axis_label(title(key._replace(owner=""), latest.kind), unit)
+                unit, size = result_unit(key, latest.measures[key], latest.setup.rig)
+                each = KINDS[latest.kind].part
+                what = axis_label(title(key, latest, with_owner=False), unit)
                 self.plots.draw(series, list(map(short_name, repeats.names)), what, size, each)
                 lines += self._outliers(series)
             # What merely follows from another result would only add a correlation of one.
-            main = (k for k in main_keys(assessment) if k not in (KH, WAVE_POWER))
-            keys = [key, *(k for k in main if not k.quantity.startswith("power_"))]
+            main = (k for k in assessment.main_keys if k not in (KH, WAVE_POWER))
+            keys = [key, *(k for k in main if k.of("") not in POWER_BY_FLOW.values())]
             keys = [k for k in dict.fromkeys(keys) if k in repeats.values][:_MOST_CORRELATED]
-            names = [title(k, latest.kind) for k in keys]
+            names = [title(k, latest) for k in keys]
             self.correlations.draw(names, correlation_matrix(runs, keys))
         if self._shown is None:
             self.plots.wipe(_NO_SERIES if assessment else _EMPTY)

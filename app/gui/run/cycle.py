@@ -10,9 +10,9 @@ from app.gui.kit.plot import axis_label
 from app.gui.kit.theme import series_colour
 from app.gui.lanes.groups import channel_unit
 from app.gui.run.redrawn import RedrawnPlot
-from app.presentation.naming import title
 from processing.analysis.regular.analysis import RegularResult
 from processing.arrays import Floats
+from processing.results.catalogue import CATALOGUE, POWER_BY_LEVEL, POWER_BY_ORIFICE
 from processing.results.run import Key, RunResult
 from processing.uncertainty.assessment import Assessment
 
@@ -71,11 +71,11 @@ class CyclePlot(PhasePlot):
         else:  # an uncalibrated channel has no uncertainty
             average = result.average[:, result.columns.index(keys[0])]
             self.line(*closed(average / self.label_for(keys[0], result)), keys[0].owner)
-        other = Key("power_level", keys[0].owner)
+        other = POWER_BY_LEVEL.of(keys[0].owner)
         if any(c.name == other.owner and c.flow == "level" for c in result.setup.rig.chambers):
-            other = Key("power_orifice", other.owner)
+            other = POWER_BY_ORIFICE.of(other.owner)
         if len(result.powers) == 1 and other in result.columns:
-            name = title(Key(other.quantity)).removeprefix("Power ")
+            name = CATALOGUE[other].title.removeprefix("Power ")
             curve = self.line(*closed(result.average[:, result.columns.index(other)]), name, 1)
             curve.setPen(_decimate_pen(1, dashed=True))
 

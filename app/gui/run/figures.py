@@ -8,10 +8,11 @@ from app.gui.kit.context import Context, follow
 from app.gui.kit.widgets import column, label, row, say, set_role, tip
 from app.gui.run.cycle import CyclePlot
 from app.gui.run.type_a import TypeAPlot
-from app.presentation.naming import shown_unit, title
-from app.presentation.summary import counted, headline
+from app.presentation.figures import result_unit
 from app.workflows.live.advice import advise, worded
+from config.text import counted
 from config.wave import RunKindName
+from processing.analysis.kinds import headline
 from processing.results.quantity import percent, rounded
 from processing.results.run import Key
 from processing.uncertainty.assessment import Assessment
@@ -35,7 +36,7 @@ class _Figure(QWidget):
         self.condition.setSizePolicy(self.sizePolicy())
 
     def show_result(self, key: Key, own: Assessment, condition: Assessment) -> None:
-        self.name.setText(title(key, own.runs[0].kind))
+        self.name.setText(own.title(key))
         value, interval, hint = _texts(key, own)
         self.value.setText(value)
         self.interval.setText(interval or " ")
@@ -57,7 +58,7 @@ def _texts(key: Key, assessment: Assessment) -> tuple[str, str, str]:
     quantity = assessment.quantities.get(key)
     if quantity is None:
         return "–", "", ""
-    unit, size = shown_unit(key, quantity.unit, assessment.runs[-1].setup.rig)
+    unit, size = result_unit(key, quantity, assessment.runs[-1].setup.rig)
     value, _ = rounded(quantity.value / size, quantity.u95 and quantity.u95 / size)
     share = percent(quantity.u95, quantity.value)
     missing = f" It leaves out: {'; '.join(quantity.missing)}." if quantity.missing else ""

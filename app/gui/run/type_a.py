@@ -5,8 +5,8 @@ from PySide6.QtCore import QTimer
 
 from app.gui.kit.context import Context, follow
 from app.gui.run.redrawn import RedrawnPlot
-from app.presentation.naming import title
-from app.presentation.summary import headline
+from processing.analysis.kinds import KINDS, headline
+from processing.results.catalogue import title
 from processing.results.run import Key
 from processing.uncertainty.repeats import Repeats
 from processing.uncertainty.type_a import rolling
@@ -21,7 +21,7 @@ class RollingPlot(RedrawnPlot):
 
     def draw_rolling(self, repeats: Repeats, key: Key) -> None:
         """Through one run after another."""
-        value, kind = repeats.values.get(key), repeats.runs[0].kind
+        value, kind = repeats.values.get(key), KINDS[repeats.runs[0].kind]
         measures = [run.measures[key] for run in repeats.runs if value]
         counts, judged, plain = rolling(measures)
         if not (value and len(counts)):
@@ -29,10 +29,10 @@ class RollingPlot(RedrawnPlot):
             return
         samples = [measure.samples for measure in measures]
         self.begin((key, kind, len(samples) > 1))
-        scale, part = 100 / abs(value), "wave" if kind == "regular" else "part"
+        scale, part = 100 / abs(value), kind.part
         self.set_labels(f"{part.title()}s" + ", run after run" * (len(samples) > 1), "u_A (%)")
-        basis = ": a lower bound" if len(samples) == 1 and kind == "regular" else ""
-        self.line(counts, scale * judged, title(key, kind) + basis)
+        basis = ": a lower bound" if len(samples) == 1 and part == "wave" else ""
+        self.line(counts, scale * judged, title(key, repeats.runs[-1]) + basis)
         self.line(counts, scale * plain, f"Each {part} a repeat", 1, dash=1)
         self.points(counts[-1:], scale * judged[-1:])
         if len(samples) > 1:

@@ -11,7 +11,8 @@ from app.gui.sea_state.spectrum import FREQUENCY, density_label, shown_top_hz
 from processing.analysis.irregular.result import SeaReflection, SeaResult
 from processing.analysis.regular.analysis import RegularResult
 from processing.analysis.regular.standing import standing_wave
-from processing.results.run import REFLECTION, RunResult
+from processing.results.catalogue import REFLECTION
+from processing.results.run import RunResult
 
 _NOT_SET_UP = (
     "Name two or more probes in line, each with its x_m, under [analysis] reflection in the rig. "

@@ -7,7 +7,7 @@ from app.gui.lanes.groups import channel_unit
 from processing.analysis.irregular.result import SeaResult
 from processing.analysis.irregular.sufficiency import SETTLED
 from processing.physics.spectrum import Spectrum, confidence_factors, target_density
-from processing.results.run import Key
+from processing.results.catalogue import HM0
 
 FREQUENCY = "Frequency (Hz)"
 _SHOWN_SHARE = 0.995  # of the variance, below the right edge of a plot
@@ -74,7 +74,7 @@ class ExceedancePlot(Plot):
         ranks = np.unique(np.geomspace(1, count, _MOST_POINTS).round().astype(int))
         points = self.points(heights[ranks - 1], ranks / (count + 1), f"{count} waves")
         points.setSymbolSize(5)
-        if hm0 := result.measures.get(Key("hm0", name)):
+        if hm0 := result.measures.get(HM0.of(name)):
             shares = np.exp(-(np.linspace(0, np.sqrt(np.log(2 * count)), 60) ** 2))
             rayleigh = hm0.value / size * np.sqrt(np.abs(np.log(shares)) / 2)
             self.line(rayleigh, shares, "Rayleigh, from Hm0", 1, dash=1)

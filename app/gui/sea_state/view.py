@@ -14,18 +14,15 @@ from app.gui.sea_state.reflection import ReflectionPlots
 from app.gui.sea_state.response import ResponsePlots
 from app.gui.sea_state.spacing import SpacingHelper
 from app.gui.sea_state.spectrum import ConvergencePlot, ExceedancePlot, SpectrumPlot
-from app.presentation.naming import title, with_interval
-from app.presentation.sea import sea_advice, sea_progress, shown_keys
+from app.presentation.figures import result_text
+from app.presentation.sea import sea_progress, shown_keys
 from processing.analysis.decay.analysis import DecayResult
 from processing.analysis.irregular.result import SeaResult
+from processing.analysis.kinds import KINDS
+from processing.results.catalogue import title
 from processing.results.run import RunResult
 
-_KINDS = {
-    "Automatic": None,
-    "Regular waves": "regular",
-    "Irregular sea": "irregular",
-    "Free decay": "decay",
-}
+_KINDS = {"Automatic": None} | {kind.title: name for name, kind in KINDS.items()}
 _TABS = {
     "regular": ("Reflection",),
     "irregular": ("Spectrum", "Response", "Reflection", "Long enough?"),
@@ -137,7 +134,7 @@ class SeaView(QWidget):
         elif tab == "Response":
             self.response.draw(result, name)
         elif tab == "Long enough?":
-            say(self.verdict, *sea_advice(result, self._context.findings.final))
+            say(self.verdict, *KINDS[result.kind].advise(result, self._context.findings.final))
             self.progress.setText(sea_progress(result))
             self.convergence.draw(result)
 
@@ -157,7 +154,7 @@ class SeaView(QWidget):
         own, rig = self._context.findings.own, result.setup.rig
         keys = [] if tab == _SPACING else shown_keys(result, name, tab == "Reflection")
         texts = [
-            _figure(title(key._replace(owner=""), result.kind), with_interval(key, quantity, rig))
+            _figure(title(key, result, with_owner=False), result_text(key, quantity, rig))
             for key in keys
             if own and (quantity := own.quantities.get(key))
         ]

@@ -11,7 +11,8 @@ from app.gui.kit.widgets import TextTable, panels
 from app.gui.run.cycle import PhasePlot
 from app.gui.uncertainty.page import UncertaintyPage
 from app.presentation.budget import METHOD_HEADINGS, method_rows, sentence
-from app.presentation.naming import shown_unit, title
+from app.presentation.figures import result_unit
+from processing.results.catalogue import title
 from processing.results.run import Key
 from processing.uncertainty.assessment import Assessment
 
@@ -68,9 +69,9 @@ class BudgetView(QWidget):
         if budget.trials is None:
             return
         trials = budget.trials()
-        unit, size = shown_unit(key, budget.quantity.unit, latest.setup.rig)
+        unit, size = result_unit(key, budget.quantity, latest.setup.rig)
         draw_histogram(self.histogram, trials, size, budget.first_order)
-        self.histogram.set_labels(axis_label(title(key, latest.kind), unit), "Density")
+        self.histogram.set_labels(axis_label(title(key, latest), unit), "Density")
         self.histogram.chart.enableAutoRange()
         plot, first = self.convergence, (budget.first_order_u95 or 0.0) / size
         plot.set_labels("Trials", axis_label("U95", unit))

@@ -6,8 +6,7 @@ from PySide6.QtWidgets import QComboBox, QWidget
 from app.gui.kit.context import Context, follow
 from app.gui.kit.tabs import LazyTabs
 from app.gui.kit.widgets import column, label, row, say, set_items
-from app.presentation.budget import main_keys
-from app.presentation.naming import title, with_interval
+from app.presentation.figures import result_text
 from app.presentation.summary import caption
 from app.workflows.live.advice import worded
 from processing.results.run import Key
@@ -69,8 +68,8 @@ class UncertaintyPage(QWidget):
         if assessment:
             latest = assessment.runs[-1]
             others = (key for key in assessment.budgets if in_scope(key, latest, "summary"))
-            keys = list(dict.fromkeys([*main_keys(assessment), *others]))
-        names = [title(key, assessment.runs[0].kind) for key in keys] if assessment else []
+            keys = list(dict.fromkeys([*assessment.main_keys, *others]))
+        names = [assessment.title(key) for key in keys] if assessment else []
         set_items(self.results, names)
         self._keys = keys
         self.results.setEnabled(bool(keys))
@@ -79,7 +78,7 @@ class UncertaintyPage(QWidget):
             self.results.setCurrentIndex(keys.index(key))
             rig = assessment.runs[-1].setup.rig
             missing = assessment.quantities[key].missing
-            self.figure.setText(with_interval(key, assessment.quantities[key], rig))
+            self.figure.setText(result_text(key, assessment.quantities[key], rig))
             self.caption.setText(f"At 95 %. {caption(assessment)}")
             text, tone = worded(assessment.verdict)
         else:

@@ -14,9 +14,10 @@ from app.gui.run.type_a import RollingPlot
 from app.gui.sea_state.spectrum import FREQUENCY, density_label
 from app.gui.uncertainty.page import UncertaintyPage, short_name
 from app.presentation.budget import SCATTER_HEADINGS, TARGET_HEADINGS, scatter_rows, target_rows
-from app.presentation.naming import shown_unit, title
+from app.presentation.figures import result_unit
 from processing.analysis.irregular.result import SeaResult
 from processing.analysis.regular.analysis import RegularResult
+from processing.results.catalogue import title
 from processing.results.run import Key
 from processing.uncertainty.assessment import Assessment
 from processing.uncertainty.repeats import Repeats
@@ -111,9 +112,9 @@ class RepeatabilityView(QWidget):
 
     def _draw_means(self, repeats: Repeats, key: Key, u95: float) -> None:
         plot, latest = self.means, repeats.runs[-1]
-        unit, size = shown_unit(key, latest.measures[key].unit, latest.setup.rig)
+        unit, size = result_unit(key, latest.measures[key], latest.setup.rig)
         count, mean = len(repeats.runs), repeats.values[key] / size
-        plot.set_labels("Run", axis_label(title(key, latest.kind), unit))
+        plot.set_labels("Run", axis_label(title(key, latest), unit))
         ends = np.array([0.5, count + 0.5])
         plot.band(ends, [mean - u95 / size] * 2, [mean + u95 / size] * 2, "Type A at 95 %", 7)
         plot.line(ends, [mean, mean], "Mean", 7, dash=1)

@@ -20,7 +20,6 @@ from app.gui.kit.theme import themes
 from app.gui.kit.widgets import TextTable, column
 from app.gui.uncertainty.page import UncertaintyPage
 from app.presentation.budget import SOURCE_HEADINGS, sentence, source_rows
-from app.presentation.naming import title
 from processing.uncertainty.budget import Share
 
 _HEAD_WIDTH = 130.0
@@ -145,7 +144,7 @@ class SourcesView(QWidget):
     def _draw(self) -> None:
         assessment, key = self._page.assessment, self._page.key
         if assessment and key:
-            effect = title(key, assessment.runs[0].kind)
+            effect = assessment.title(key)
             self.diagram.show_shares(effect, assessment.budgets[key].shares)
         else:
             self.diagram.show_shares("", ())

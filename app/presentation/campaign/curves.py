@@ -7,7 +7,8 @@ from statistics import fmean
 from app.presentation.campaign.view import CampaignView, lower_bounds
 from app.presentation.chart import Chart, ChartPoint, Guide, Series
 from app.workflows.campaign.results import ConditionResults
-from processing.results.run import INCIDENT_HEIGHT, KH, PERIOD, Key
+from processing.results.catalogue import INCIDENT_HEIGHT, KH, PERIOD
+from processing.results.run import Key
 
 _SAME_HEIGHT = 1.12  # of measured heights, the greatest over the least in one curve
 _MOST_HEIGHTS = 8
@@ -104,7 +105,7 @@ def _heights(
     view: CampaignView, outcomes: Sequence[ConditionResults]
 ) -> dict[str, list[ConditionResults]]:
     """By the height that was asked for, or else by like measured heights; lowest first."""
-    key, symbol = view.height_key, "H" if view.kind == "regular" else "Hs"
+    key, symbol = view.height_key, "H" if view.kind.name == "regular" else "Hs"
     unit = view.unit(key) or "m"
     aimed: dict[float, list[ConditionResults]] = {}
     measured, unknown = [], []

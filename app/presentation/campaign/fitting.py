@@ -8,21 +8,29 @@ import numpy as np
 
 from app.presentation.campaign.view import CampaignView
 from app.presentation.chart import Chart, ChartPoint, Guide, Series, Table
-from app.workflows.campaign.digest import DIRECTION, SLOPE, SPREAD
+from app.presentation.figures import plus_minus
 from app.workflows.campaign.results import ConditionResults
 from config.errors import InputError, NoResultError
-from processing.analysis.irregular.result import PEAK_PERIOD, SPREADING
 from processing.arrays import Floats
 from processing.campaign.regression import Regression, Term, model_terms, regress
-from processing.results.quantity import rounded
-from processing.results.run import KH, PERIOD, Key
+from processing.results.catalogue import (
+    ANGULAR_SPREADING,
+    DIRECTION,
+    DIRECTION_SLOPE,
+    KH,
+    PEAK_PERIOD,
+    PERIOD,
+    SPREADING,
+)
+from processing.results.quantity import Quantity, rounded
+from processing.results.run import Key
 
 HEADINGS = ("Term", "Coefficient ± U95", "u", "Unit", "p", "Effect")
 _MOST_LEVELS = 6
 
 
 @dataclass(frozen=True)
-class Formula:
+class RegressionTerms:
     """What to regress on."""
 
     parameters: tuple[str, ...] | None = None  # by default height, period and any set-up's factors
@@ -49,7 +57,16 @@ class ShownRegression:
 def parameters(view: CampaignView) -> list[Parameter]:
     """What can be regressed on: the measured waves, and whatever was varied on purpose."""
     found = []
-    for key in (view.height_key, PERIOD, PEAK_PERIOD, KH, SPREADING, DIRECTION, SPREAD, SLOPE):
+    for key in (
+        view.height_key,
+        PERIOD,
+        PEAK_PERIOD,
+        KH,
+        SPREADING,
+        DIRECTION,
+        ANGULAR_SPREADING,
+        DIRECTION_SLOPE,
+    ):
         if values := {o: q.value for o in view.outcomes if (q := view.quantity(o, key))}:
             if key == DIRECTION:
                 values = _unwrapped(values)
@@ -69,7 +86,7 @@ def parameters(view: CampaignView) -> list[Parameter]:
     return found
 
 
-def fit(view: CampaignView, key: Key, formula: Formula) -> ShownRegression:
+def fit(view: CampaignView, key: Key, formula: RegressionTerms) -> ShownRegression:
     """Each condition counts once: its repeats say nothing of how well a formula fits."""
     chosen = _chosen(parameters(view), formula)
     results = {
@@ -91,7 +108,7 @@ def fit(view: CampaignView, key: Key, formula: Formula) -> ShownRegression:
         rows.append(
             (
                 named(c.term),
-                " ± ".join(filter(None, rounded(c.value, c.u95))),
+                plus_minus(Quantity(c.value, u95=c.u95)),
                 rounded(0, c.u)[1] or "0",
                 f"{unit} per {per}".strip() if per else unit,
                 "< 0.001" if c.p < 0.001 else f"{c.p:.3f}",
@@ -123,7 +140,7 @@ def fit(view: CampaignView, key: Key, formula: Formula) -> ShownRegression:
     return ShownRegression(found, table, _diagnostics(view, key, list(results), found))
 
 
-def _chosen(offered: list[Parameter], formula: Formula) -> list[Parameter]:
+def _chosen(offered: list[Parameter], formula: RegressionTerms) -> list[Parameter]:
     by_name = {parameter.name.casefold(): parameter for parameter in offered}
     names = (
         [p.name for p in offered if p.usual] if formula.parameters is None else formula.parameters

@@ -10,8 +10,9 @@ from app.presentation.campaign.curves import variants
 from app.presentation.campaign.view import CampaignView, lower_bounds
 from app.presentation.chart import Chart, ChartPoint, MatrixCell
 from app.workflows.campaign.results import ConditionResults
+from processing.results.catalogue import PERIOD
 from processing.results.quantity import Quantity, rounded
-from processing.results.run import PERIOD, Key
+from processing.results.run import Key
 
 _MOST_BINS = 9
 _ALIKE = 0.03

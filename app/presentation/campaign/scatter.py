@@ -4,10 +4,12 @@ import numpy as np
 
 from app.presentation.campaign.view import CampaignView
 from app.presentation.chart import Box, Chart, ChartPoint, Guide, Series
+from app.presentation.figures import plus_minus
 from processing.arrays import Floats
 from processing.campaign.regression import common_slope
-from processing.results.quantity import rounded
-from processing.results.run import PERIOD, WAVE_POWER, Key
+from processing.results.catalogue import PERIOD, WAVE_POWER
+from processing.results.quantity import Quantity
+from processing.results.run import Key
 
 _PARTS = ("u_A", "u_B", "U95")
 _PITCH = 0.27  # of one result's boxes; results stand 1 apart
@@ -86,7 +88,7 @@ def run_order(view: CampaignView, key: Key) -> Chart:
     if trend := common_slope(groups):
         change, half = (each * (last - first) for each in trend)
         guides.append(Guide((first, last), (-change / 2, change / 2), "Trend"))
-        size = " ± ".join(filter(None, rounded(change, half)))
+        size = plus_minus(Quantity(change, u95=half))
         note = (
             f"{'A drift is' if abs(change) > half else 'No drift is'} seen at 95 %: the trend "
             f"within conditions is {size} % from run {first:.0f} to run {last:.0f}."

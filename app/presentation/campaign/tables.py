@@ -6,11 +6,19 @@ from statistics import fmean, median
 
 from app.presentation.budget import SOURCE_HEADINGS, dof_text, sentence
 from app.presentation.campaign.curves import variants
-from app.presentation.campaign.view import CampaignView, interval, lower_bounds
+from app.presentation.campaign.view import CampaignView, lower_bounds
 from app.presentation.chart import Table
+from app.presentation.figures import plus_minus
 from app.workflows.campaign.results import ConditionResults
+from processing.results.catalogue import (
+    CAPTURE_WIDTH_RATIO,
+    INCIDENT_HEIGHT,
+    KH,
+    PERIOD,
+    WAVE_POWER,
+)
 from processing.results.quantity import percent
-from processing.results.run import CAPTURE_WIDTH_RATIO, INCIDENT_HEIGHT, KH, PERIOD, WAVE_POWER, Key
+from processing.results.run import Key
 
 _COLUMNS = 5  # of results, beside the waves
 _LEAST_SHARE = 0.005
@@ -31,8 +39,7 @@ def in_order(outcomes: Sequence[ConditionResults]) -> list[ConditionResults]:
 
 def result_table(view: CampaignView, keys: Sequence[Key], title: str = "Results") -> Table:
     """A row for each condition. Its waves are given in brief, unless they are among `keys`."""
-    waves = () if view.kind == "decay" else (view.height_key, PERIOD)
-    brief = [key for key in waves if key in view.keys and key not in keys]
+    brief = [key for key in view.wave_keys if key in view.keys and key not in keys]
     rows = tuple(
         (
             label,
@@ -41,7 +48,7 @@ def result_table(view: CampaignView, keys: Sequence[Key], title: str = "Results"
                 f"{q.value:#.3g}".rstrip(".") if (q := view.quantity(outcome, k)) else "–"
                 for k in brief
             ),
-            *(interval(view.quantity(outcome, key)) for key in keys),
+            *(plus_minus(view.quantity(outcome, key)) for key in keys),
         )
         for label, outcome in _labelled(view.outcomes)
     )
@@ -52,11 +59,10 @@ def result_table(view: CampaignView, keys: Sequence[Key], title: str = "Results"
 
 
 def result_tables(view: CampaignView) -> list[Table]:
-    """The waves with capture and power, then the other leading results; each fits a "
-    "page's width."""
-    if view.kind == "decay":
+    """The waves with capture and power, then the other leading results; each fits a page."""
+    if not view.kind.in_waves:
         return [result_table(view, view.leading)]
-    powers = [k for k in view.leading if k == CAPTURE_WIDTH_RATIO or k.quantity == "power"]
+    powers = [k for k in view.leading if k == CAPTURE_WIDTH_RATIO or k in view.powers]
     first = [k for k in (view.height_key, PERIOD, KH, WAVE_POWER, *powers[:2]) if k in view.keys]
     rest = [key for key in view.leading if key not in first]
     pages = math.ceil(len(rest) / _COLUMNS)
@@ -104,7 +110,7 @@ def wave_table(view: CampaignView) -> Table:
     for key in (INCIDENT_HEIGHT, PERIOD):
         headings += [view.label(key, f"Target {view.symbol(key)}"), "Measured", "Off"]
     note = "Measured values are the means of the condition's own runs."
-    if view.kind == "irregular":
+    if view.kind.name == "irregular":
         note += " The target's Te is that of its spectrum over the analysed band."
     return Table("Target and measured waves", (*headings, "Runs missed"), tuple(rows), note)
 
@@ -122,10 +128,7 @@ def typical(view: CampaignView) -> ConditionResults | None:
 
 def budget_tables(view: CampaignView, outcome: ConditionResults) -> list[Table]:
     """Of the condition's powers, its capture width ratio and its incident height."""
-    keys = [k for k in view.leading if k.quantity == "power"] + [
-        CAPTURE_WIDTH_RATIO,
-        INCIDENT_HEIGHT,
-    ]
+    keys = [*view.powers, CAPTURE_WIDTH_RATIO, INCIDENT_HEIGHT]
     keys = [k for k in keys if k in outcome.results] or view.leading
     return [table for key in keys if (table := budget_table(view, outcome, key))]
 
@@ -158,7 +161,7 @@ def budget_table(view: CampaignView, outcome: ConditionResults, key: Key) -> Tab
         ("U95 by Monte Carlo", q.u95),
     )
     note = "; ".join(f"{name} {percent(u, q.value) or 'unknown'}" for name, u in sums)
-    title = f"Budget of {outcome.name}. {view.name(key)}: {interval(shown)} {shown.unit}".strip()
+    title = f"Budget of {outcome.name}. {view.name(key)}: {plus_minus(shown)} {shown.unit}".strip()
     return Table(title, SOURCE_HEADINGS, tuple(rows), f"{note}.")
 
 
@@ -173,18 +176,17 @@ def range_table(view: CampaignView) -> Table:
             pick(found, key=lambda pair: pair[1].value) for pick in (min, max)
         )
         shares = [q.u95 / abs(q.value) for _, q in found if q.u95 and q.value]
-        waves = [] if view.kind == "decay" else [view.height_key, PERIOD]
         at = [
             f"{view.symbol(k)} {q.value:.3g} {q.unit}"
-            for k in waves
+            for k in view.wave_keys
             if (q := view.quantity(outcome, k))
         ]
         usual = percent(median(shares), 1) if shares else "–"
         rows.append(
             (
                 view.label(key),
-                interval(least),
-                interval(most),
+                plus_minus(least),
+                plus_minus(most),
                 ", ".join([outcome.name, *at]),
                 usual,
             )

@@ -5,31 +5,27 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import cached_property
 
-from app.presentation.naming import title
-from app.workflows.campaign.digest import DIRECTION
+from app.presentation.figures import ShownUnit, channel_of, plus_minus, shown_unit
 from app.workflows.campaign.results import CampaignResults, ConditionResults
 from config.errors import InputError
+from config.rig import Rig
+from config.units import ChannelKindName
 from config.wave import RunKindName
-from processing.analysis.decay.analysis import (
-    DAMPING_RATIO,
-    LINEAR_DAMPING,
-    NATURAL_PERIOD,
-    QUADRATIC_DAMPING,
+from processing.analysis.kinds import KINDS
+from processing.results.catalogue import (
+    CATALOGUE,
+    DIRECTION,
+    INCIDENT_HEIGHT,
+    PERIOD,
+    POWER,
 )
-from processing.results.quantity import Quantity, rounded
-from processing.results.run import CAPTURE_WIDTH_RATIO, INCIDENT_HEIGHT, PERIOD, Key
+from processing.results.quantity import Quantity
+from processing.results.run import Key
 
-KINDS: dict[RunKindName, str] = {
-    "regular": "Regular waves",
-    "irregular": "Irregular seas",
-    "decay": "Free decay",
-}
-_PREFIXED = ("W", "W/m", "N", "N·m", "Pa")
 _RESPONSES = ("force", "moment", "pressure", "displacement", "angle")
 # Of the largest load or motion of its kind. Below the first, one is mostly cross-talk.
 _LEAST_RESPONSE, _MAJOR_RESPONSE = 0.02, 0.2
 _MOST_PROBES = 4
-_OF_DECAY = (NATURAL_PERIOD, DAMPING_RATIO, LINEAR_DAMPING, QUADRATIC_DAMPING)
 
 
 class CampaignView:
@@ -39,11 +35,11 @@ class CampaignView:
                 "Full scale needs the model's scale for every run. Set `scale` under [model] in "
                 "rig.toml (for an import, in its mapping), or use model scale."
             )
-        self.overview, self.kind, self.full = overview, kind, full
+        self.overview, self.kind, self.full = overview, KINDS[kind], full
         self.everything = [o for o in overview.outcomes if o.kind == kind]
         # What is plotted: the conditions with the model or, until there are any, those without.
         self.outcomes = [o for o in self.everything if o.tested.with_model] or self.everything
-        self._units: dict[Key, tuple[str, float]] = {}
+        self._units: dict[Key, ShownUnit] = {}
 
     @property
     def scale_words(self) -> str:
@@ -67,36 +63,39 @@ class CampaignView:
     @cached_property
     def height_key(self) -> Key:
         """The incident height or, where no probe is named for that, the first probe's."""
-        size = "height" if self.kind == "regular" else "hm0"
+        height = self.kind.height or INCIDENT_HEIGHT
         probes = (
-            Key(size, channel.name)
+            height.of(channel.name)
             for outcome in self.outcomes
             for channel in outcome.tested.rig.channels
-            if channel.kind == "elevation" and Key(size, channel.name) in outcome.results
+            if channel.kind == "elevation" and height.of(channel.name) in outcome.results
         )
         named = any(INCIDENT_HEIGHT in outcome.results for outcome in self.outcomes)
         return INCIDENT_HEIGHT if named else next(probes, INCIDENT_HEIGHT)
 
     @property
+    def wave_keys(self) -> tuple[Key, ...]:
+        """The height and the period that tell one condition's waves from another's."""
+        return (self.height_key, PERIOD) if self.kind.in_waves else ()
+
+    @property
+    def powers(self) -> list[Key]:
+        """The headline power of each chamber and take-off."""
+        return [key for key in self.leading if key.quantity == POWER.quantity]
+
+    @property
     def power_key(self) -> Key | None:
         """The first power, or else the first leading result."""
-        return next(
-            (k for k in self.leading if k.quantity == "power"), next(iter(self.leading), None)
-        )
+        return next(iter(self.powers or self.leading), None)
 
     def name(self, key: Key) -> str:
-        if key.quantity == "hm0" and self._kinds.get(key.owner) != "elevation":
-            return f"Significant range, {key.owner}"
-        return title(key, self.kind)
+        name = CATALOGUE[key].name(key, self.kind.name, self._rig(key))
+        return f"{name}, {key.owner}" if key.owner else name
 
     def symbol(self, key: Key) -> str:
-        """A shorter name, for a table's heading or a formula."""
-        sea = self.kind == "irregular"
-        short = {
-            INCIDENT_HEIGHT: "Hm0" if sea else "H",
-            PERIOD: "Te" if sea else "T",
-            DIRECTION: "Direction",
-        }
+        """Return a shorter name, for a table's heading or a formula."""
+        height, period = self.kind.symbols
+        short = {INCIDENT_HEIGHT: height, PERIOD: period, DIRECTION: "Direction"}
         return short.get(key) or self.name(key)
 
     def unit(self, key: Key) -> str:
@@ -131,13 +130,9 @@ class CampaignView:
     def describe(self, outcome: ConditionResults, keys: Iterable[Key]) -> str:
         found = ((key, self.quantity(outcome, key)) for key in dict.fromkeys(keys))
         values = "; ".join(
-            f"{self.symbol(key)} {interval(q)} {q.unit}".strip() for key, q in found if q
+            f"{self.symbol(key)} {plus_minus(q)} {q.unit}".strip() for key, q in found if q
         )
         return f"{outcome.name}: {values}"
-
-    @cached_property
-    def _kinds(self) -> dict[str, str]:
-        return {c.name: c.kind for o in self.everything for c in o.tested.rig.channels}
 
     def _largest(self, key: Key) -> float:
         found = [(o, o.results[key].quantity) for o in self.everything if key in o.results]
@@ -145,45 +140,46 @@ class CampaignView:
 
     def _chief(self, least: float) -> list[Key]:
         have = dict.fromkeys(key for outcome in self.outcomes for key in outcome.results)
-        if self.kind == "decay":
-            return [key for key in _OF_DECAY if key in have]
-        size = "amplitude" if self.kind == "regular" else "hm0"
-        keys = [CAPTURE_WIDTH_RATIO, *(key for key in have if key.quantity == "power")]
+        reported = [key for key in have if CATALOGUE[key].shown == "report"]
+        reported.sort(key=lambda key: (bool(key.owner), CATALOGUE.place(key)))
+        if (size := self.kind.size) is None:
+            return reported
+        sizes = [key for key in have if key.quantity == size.quantity]
+        keys = [key for key in reported if CATALOGUE[key].main]
         if any(outcome.tested.with_model for outcome in self.outcomes):
-            keys += self._responses(size, least)
-        waves = dict.fromkeys([self.height_key, *(key for key in have if key.quantity == size)])
-        return [k for k in keys if k in have] or [k for k in waves if k in have][:_MOST_PROBES]
+            keys += self._responses(sizes, least)
+        others = [key for key in sizes if self._kind_of(key) not in ("elevation", *_RESPONSES)]
+        waves = [k for k in dict.fromkeys([self.height_key, *sizes]) if k in have]
+        keys = keys or [key for key in waves if key not in others][:_MOST_PROBES]
+        return list(dict.fromkeys([*keys, *reported, *others]))
 
-    def _responses(self, size: str, least: float) -> list[Key]:
+    def _responses(self, sizes: list[Key], least: float) -> list[Key]:
+        """Return the loads and motions that reach this share of the largest of their kind."""
         twins = {n for o in self.outcomes for c in o.tested.rig.chambers for n in c.pressure[1:]}
         keys = []
         for kind in _RESPONSES:
-            names = [n for n, each in self._kinds.items() if each == kind and n not in twins]
-            sizes = {Key(size, name): self._largest(Key(size, name)) for name in names}
-            keys += [k for k, value in sizes.items() if value >= least * max(sizes.values())]
+            own = [key for key in sizes if self._kind_of(key) == kind and key.owner not in twins]
+            largest = {key: self._largest(key) for key in own}
+            keys += [key for key in own if largest[key] >= least * max(largest.values())]
         return keys
 
-    def _unit(self, key: Key) -> tuple[str, float]:
-        """With its size in SI."""
-        if key not in self._units:
-            last = next((o for o in reversed(self.everything) if key in o.results), None)
-            unit, largest = last.results[key].quantity.unit if last else "", self._largest(key)
-            shown = unit, 1.0
-            if self.full and last and last.froude and last.froude.factor(unit) is None:
-                shown = f"{unit}, not scaled", 1.0
-            elif unit == "rad":
-                shown = "°", math.pi / 180
-            elif unit == "m" and not self.full and largest < 1:
-                shown = "mm", 1e-3
-            elif unit in _PREFIXED and largest >= 2e3:
-                shown = (f"M{unit}", 1e6) if largest >= 1e8 else (f"k{unit}", 1e3)
-            self._units[key] = shown
-        return self._units[key]
+    def _latest(self, key: Key) -> ConditionResults | None:
+        return next((o for o in reversed(self.everything) if key in o.results), None)
 
+    def _rig(self, key: Key) -> Rig:
+        return latest.tested.rig if (latest := self._latest(key)) else self.overview.rig
 
-def interval(quantity: Quantity | None) -> str:
-    """Such as `60.12 ± 0.31`, at 95 %."""
-    return " ± ".join(filter(None, rounded(quantity.value, quantity.u95))) if quantity else "–"
+    def _kind_of(self, key: Key) -> ChannelKindName:
+        return self._rig(key).channel(key.owner).kind
+
+    def _unit(self, key: Key) -> ShownUnit:
+        """Return the unit with its size at this scale, since conditions may differ in scale."""
+        if key not in self._units and (latest := self._latest(key)):
+            unit, froude = latest.results[key].quantity.unit, latest.froude if self.full else None
+            factor, channel = self.scaling(latest, unit), channel_of(key, latest.tested.rig)
+            name, size = shown_unit(unit, self._largest(key) / factor, channel, froude)
+            self._units[key] = ShownUnit(name, size * factor)
+        return self._units.get(key, ShownUnit(""))
 
 
 def lower_bounds(outcomes: Sequence[ConditionResults], keys: Sequence[Key]) -> str:

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 
 from pydantic import ConfigDict, with_config
 
-from app.presentation.budget import main_keys
 from app.workflows.runs.repeats import (
     ConditionRuns,
     Repeat,
@@ -23,12 +22,8 @@ from processing.results.quantity import Quantity
 from processing.results.run import Key
 from processing.uncertainty.assessment import Assessment
 from processing.uncertainty.budget import Share
-from processing.uncertainty.direction import assess_directions, assess_regular_direction
+from processing.uncertainty.scope import in_scope
 from processing.uncertainty.verdict import Verdict
-
-DIRECTION = Key("mean_direction")
-SPREAD = Key("angular_spreading")
-SLOPE = Key("direction_slope")
 
 
 @dataclass(frozen=True)
@@ -116,7 +111,7 @@ def _skipped(name: str, error: Exception) -> Skipped:
 
 
 def _kept(assessment: Assessment, sums: dict[str, str]) -> Analysed:
-    runs, main = assessment.runs, main_keys(assessment)
+    runs, main = assessment.runs, assessment.main_keys
     results = [
         Result(
             key,
@@ -126,16 +121,8 @@ def _kept(assessment: Assessment, sums: dict[str, str]) -> Analysed:
             budget.shares if key in main else (),
         )
         for key, budget in assessment.budgets.items()
+        if in_scope(key, runs[-1], "summary")
     ]
-    if (direction := assess_regular_direction(assessment)) is not None:
-        results.append(Result(DIRECTION, direction))
-    elif found := assess_directions(assessment):
-        sea = found.sea
-        results += map(
-            Result,
-            (DIRECTION, SPREAD, SLOPE),
-            (sea.direction_deg, sea.spread_deg, sea.slope_deg_hz),
-        )
     return Analysed(
         runs[0].kind,
         tuple(

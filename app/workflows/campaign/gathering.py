@@ -168,7 +168,7 @@ def _values_only(entry: RunEntry, analysed: Analysed) -> RunResult:
         waves=analysed.runs[0].waves,
         steady=True,
         measures={
-            r.key: Measure(r.quantity.value, r.quantity.unit, nothing) for r in analysed.results
+            r.key: Measure(r.quantity.value, nothing, r.quantity.unit) for r in analysed.results
         },
         starts_s=nothing,
         warnings=(),

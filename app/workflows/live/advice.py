@@ -1,20 +1,12 @@
 """What the operator should do next, in one sentence."""
 
-from typing import Literal, NamedTuple
-
-from app.presentation.sea import sea_advice
-from app.presentation.summary import counted
 from app.workflows.live.analyst import Findings
 from app.workflows.live.station import State, Station
-from processing.analysis.regular.analysis import RegularResult
+from processing.analysis.kind import Advice
+from processing.analysis.kinds import KINDS
+from processing.analysis.regular.kind import ENOUGH_WAVES
 from processing.analysis.survey import STILL_WATER
 from processing.uncertainty.verdict import Verdict
-
-
-class Advice(NamedTuple):
-    text: str
-    tone: Literal["", "good", "warning", "error"] = ""
-
 
 _BY_STATE = {
     State.OFFLINE: Advice("Not connected. Press Connect to see the channels."),
@@ -52,15 +44,9 @@ def advise(station: Station, findings: Findings, opening: str) -> Advice:
         return Advice("Waiting for waves." if waiting else findings.notice)
     if not result.steady:
         return Advice(result.warnings[0], "warning")
-    if result.kind != "regular":
-        return Advice(*sea_advice(result, findings.final))
-    if findings.final:
-        return Advice("")
-    if isinstance(result, RegularResult) and result.ended_by == "reflections":
-        return Advice("The beach's reflection is back: later waves are not used. Stop.", "good")
-    if (lacking := result.setup.rig.targets.waves - result.waves) > 0:
-        return Advice(f"Steady. Keep going for {counted(lacking, 'more wave')}.")
+    advice = KINDS[result.kind].advise(result, findings.final)
     request = station.request
-    if station.replay is None and request and not (request.seconds or request.waves):
+    open_ended = station.replay is None and request and not (request.seconds or request.waves)
+    if advice == ENOUGH_WAVES and open_ended:
         return Advice("Enough waves: press Stop (F6).", "good")
-    return Advice("Steady, with enough waves.", "good")
+    return advice

@@ -6,11 +6,12 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from app.crashes import explain
-from app.presentation.summary import headline
 from app.workflows.live.judging import Judge
 from app.workflows.live.monitor import Monitor
+from processing.analysis.kinds import headline
+from processing.results.catalogue import PERIOD
 from processing.results.quantity import coverage_factor
-from processing.results.run import PERIOD, RunResult
+from processing.results.run import RunResult
 from processing.uncertainty.assessment import Assessment
 from processing.uncertainty.scope import Scope
 from processing.uncertainty.type_a import rolling

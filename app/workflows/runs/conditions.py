@@ -5,12 +5,13 @@ from dataclasses import dataclass
 
 from config.rig import Rig
 from daq.runs.header import RunHeader
-from processing.results.run import PERIOD, RunResult
+from processing.analysis.kinds import KINDS
+from processing.results.catalogue import PERIOD
+from processing.results.run import RunResult
 
 # Stated values this close are one setting measured twice, such as a depth on two days.
 _SAME_SETTING = 0.01
 _SAME_FITTED = 0.2  # an in-situ coefficient, against the one assumed before it
-_SAME_PERIOD = {"regular": 0.02, "irregular": 0.1, "decay": 0.05}
 _SAME_HEIGHT = 0.12
 _SAME_HEIGHT_BY_MODEL = 0.5  # whose reflection a probe sees too
 _CHAMBER_KEYS = ("direction", "area_m2", "orifice_area_m2")
@@ -55,9 +56,9 @@ def stated_differences(one: Tested, other: Tested) -> list[str]:
 def measured_differences(one: RunResult, other: RunResult) -> list[str]:
     """How the waves of `one` differ from the other's by more than repeats would."""
     alike = one.setup.with_model == other.setup.with_model
-    limits = {PERIOD: ("period", _SAME_PERIOD[one.kind])}
-    # The first harmonic, since ripples on the crests come and go between repeats.
-    sizes = [key for key in one.measures if key.quantity in ("amplitude", "hm0")]
+    kind = KINDS[one.kind]
+    limits = {PERIOD: ("period", kind.same_period)}
+    sizes = [key for key in one.measures if key.of("") == kind.size]
     for key in [key for key in sizes if key.owner == one.setup.incident] or sizes[:1]:
         name = f"{key.quantity.replace('hm0', 'Hm0')} of {key.owner}"
         limits[key] = (name, _SAME_HEIGHT if alike else _SAME_HEIGHT_BY_MODEL)

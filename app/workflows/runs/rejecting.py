@@ -8,7 +8,9 @@ import numpy as np
 
 from config.errors import InputError
 from daq.campaign.choices import load_choices, save_choices
-from processing.results.run import PERIOD, RunResult
+from processing.analysis.kinds import KINDS
+from processing.results.catalogue import PERIOD
+from processing.results.run import RunResult
 from processing.signals.setup import RejectedWave
 
 
@@ -35,7 +37,7 @@ def restore_run(run_path: Path, reason: str = "") -> None:
 def reject_wave(run_path: Path, result: RunResult, time_s: float, reason: str) -> None:
     """Leave out the wave of this `result` that is passing at `time_s`."""
     choices, reason = load_choices(run_path), _required(reason, "wave")
-    if result.kind != "regular":
+    if KINDS[result.kind].part != "wave":
         raise InputError("Only a regular wave can be rejected singly. Move the window instead.")
     half_s = result.measures[PERIOD].samples / 2
     distances_s = np.abs(result.starts_s + half_s - time_s)

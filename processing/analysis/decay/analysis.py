@@ -7,18 +7,18 @@ import numpy as np
 
 from config.errors import NoResultError
 from config.rig import Rig
-from processing.analysis.recognition.swings import Swings, find_swings
+from processing.analysis.decay.swings import Swings, find_swings
+from processing.analysis.kind import Recording, Stretch
 from processing.arrays import Floats
-from processing.results.run import PERIOD, Key, Measure, RunResult
-from processing.signals.aligned import Signals
-from processing.signals.coarse import CoarseCopy
-
-# PERIOD is the period of the damped motion.
-NATURAL_PERIOD = Key("natural_period")
-LOG_DECREMENT = Key("log_decrement")  # for each whole cycle, as a mean over the window
-DAMPING_RATIO = Key("damping_ratio")  # the share of critical damping that gives that decrement
-LINEAR_DAMPING = Key("linear_damping")  # b₁
-QUADRATIC_DAMPING = Key("quadratic_damping")  # b₂
+from processing.results.catalogue import (
+    DAMPING_RATIO,
+    LINEAR_DAMPING,
+    LOG_DECREMENT,
+    NATURAL_PERIOD,
+    PERIOD,
+    QUADRATIC_DAMPING,
+)
+from processing.results.run import Key, Measure, RunResult
 
 _NO_DECAY = (
     "There is no free decay to analyse: no channel swings to and fro twice and dies down. "
@@ -39,7 +39,6 @@ _CHUNK = 1 << 14
 class DecayResult(RunResult):
     """A measure has a sample for each turn: its pull on the result, as a pseudo-value."""
 
-    channel: str
     times_s: Floats  # of the trace, which reaches a little beyond the window
     trace: Floats
     turns_s: Floats
@@ -47,18 +46,24 @@ class DecayResult(RunResult):
     rest: Floats  # the level about which the model swings, at each of them
     fitted: Floats  # the amplitude that the damping found gives at each of them
 
+    @property
+    def channel(self) -> str:
+        """The channel whose decay this is."""
+        return self.reference
+
 
 class DecayAnalysis:
-    def __init__(self, signals: Signals, coarse: CoarseCopy) -> None:
-        self._signals = signals
-        self._coarse = coarse
+    def __init__(self, recording: Recording) -> None:
+        self._signals = signals = recording.signals
+        self._coarse = recording.coarse
         self._chosen = lru_cache(maxsize=1)(self._choose)
         self._fit = lru_cache(maxsize=1)(self._fit_rows)
         self._swings = lru_cache(maxsize=len(signals.setup.rig.channels))(self._coarse_swings)
 
-    def result(self, start: int, stop: int, final: bool) -> DecayResult:
-        """Of the coarse copy's rows `start` to `stop`. Raises NoResultError if nothing decays."""
-        if chosen := self._chosen(start, self._coarse.settled(stop, final)):
+    def result(self, stretch: Stretch) -> DecayResult:
+        """Analyse the clearest decay in the stretch. Raises NoResultError if nothing decays."""
+        start, stop = stretch.coarse_rows
+        if chosen := self._chosen(start, self._coarse.settled(stop, stretch.final)):
             return self._fit(*chosen)
         raise NoResultError(_NO_DECAY)
 
@@ -112,7 +117,7 @@ class DecayAnalysis:
         swings = replace(swings, times_s=start_s + swings.times_s)
         rest = _rest(swings)
         amplitudes = np.abs(swings.values - rest)
-        measures, fitted, warnings = _damping(swings.times_s, amplitudes, channel.si_unit)
+        measures, fitted, warnings = _damping(swings.times_s, amplitudes)
         if not setup.scaled(channel.name) and QUADRATIC_DAMPING in measures:
             del measures[QUADRATIC_DAMPING]
             warnings.append(f"No quadratic damping: {channel.name} is not calibrated.")
@@ -128,7 +133,7 @@ class DecayAnalysis:
             warnings=tuple(warnings),
             excerpt=self._coarse.read(row, min(last, row + _EXCERPT_ROWS), last),
             excerpt_rate_hz=self._coarse.rate_hz,
-            channel=channel.name,
+            reference=channel.name,
             times_s=start_s + np.arange(len(trace)) / rate_hz,
             trace=trace,
             turns_s=swings.times_s,
@@ -166,9 +171,7 @@ def _rest(swings: Swings) -> Floats:
     return np.asarray(curve(swings.times_s))
 
 
-def _damping(
-    times_s: Floats, amplitudes: Floats, unit: str
-) -> tuple[dict[Key, Measure], Floats, list[str]]:
+def _damping(times_s: Floats, amplitudes: Floats) -> tuple[dict[Key, Measure], Floats, list[str]]:
     """Half a cycle at amplitude A takes b₁·T/4 + (4/3)·b₂·A off ln A, by the work done."""
     count = len(amplitudes)
     ones, halves, logs = np.ones(count), np.arange(count, dtype=float), np.log(amplitudes)
@@ -176,8 +179,8 @@ def _damping(
     period = 2 * _fit([ones, halves], times_s, amplitudes)[1]
     opening, slope = _fit([ones, halves], logs, amplitudes)
     found = {
-        PERIOD: (period, "s"),
-        NATURAL_PERIOD: (period / np.hypot(1, slope[0] / np.pi), "s"),
+        PERIOD: period,
+        NATURAL_PERIOD: period / np.hypot(1, slope[0] / np.pi),
     }
     warnings = []
     fitted = np.exp(opening[0] + slope[0] * halves)
@@ -185,8 +188,8 @@ def _damping(
         travel = np.append(0.0, np.cumsum(np.sqrt(amplitudes[1:] * amplitudes[:-1])))
         opening, linear, quadratic = _fit([ones, -halves, -travel], logs, amplitudes)
         fitted = np.exp(opening[0] - linear[0] * halves - quadratic[0] * travel)
-        found[LINEAR_DAMPING] = (4 * linear / period[0], "1/s")
-        found[QUADRATIC_DAMPING] = (0.75 * quadratic, f"1/{unit}" if unit else "")
+        found[LINEAR_DAMPING] = 4 * linear / period[0]
+        found[QUADRATIC_DAMPING] = 0.75 * quadratic
     else:
         warnings.append(
             "No linear and quadratic damping: they are told apart only over three cycles or more, "
@@ -198,9 +201,9 @@ def _damping(
     decrement = np.mean(logs[:-2] - logs[2:]) + np.array(
         [0, np.nan, *scatter - scatter.mean(), np.nan]
     )
-    found[LOG_DECREMENT] = (decrement, "")
-    found[DAMPING_RATIO] = (decrement / np.hypot(2 * np.pi, decrement), "")
-    measures = {key: Measure(float(v[0]), u, v[1:]) for key, (v, u) in found.items()}
+    found[LOG_DECREMENT] = decrement
+    found[DAMPING_RATIO] = decrement / np.hypot(2 * np.pi, decrement)
+    measures = {key: Measure(float(row[0]), row[1:]) for key, row in found.items()}
     return measures, fitted, warnings
 
 

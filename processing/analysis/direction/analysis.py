@@ -15,13 +15,11 @@ from processing.analysis.direction.probes import obstacle, one_signal, working_l
 from processing.analysis.direction.result import Directions, Estimate, Method
 from processing.analysis.direction.spectrum import ANGLES_RAD, STEP_RAD, wrapped
 from processing.analysis.direction.systems import Criteria
-from processing.analysis.regular.analysis import RegularResult
 from processing.analysis.segments.segment_sums import SegmentSums
 from processing.analysis.segments.sums import Sums
 from processing.arrays import Complexes, Flags, Floats
 from processing.physics.dispersion import wave_number
 from processing.physics.spectrum import Band, Spectrum
-from processing.results.run import PERIOD
 from processing.signals.setup import Setup
 
 _LEAST_WAVES = 40
@@ -89,19 +87,19 @@ def find_directions(
     return Directions(layout, wavelength_m, estimates, skipped, tuple(notes))
 
 
-def regular_direction(run: RegularResult) -> Directions | None:
-    """By the phase-difference fit to the fundamental. None for a rig without an array."""
-    rig = run.setup.rig
+def regular_direction(average: Floats, period_s: float, setup: Setup) -> Directions | None:
+    """Fit a direction to the phase average's fundamental. None for a rig without an array."""
+    rig = setup.rig
     if not rig.analysis.array:
         return None
-    cycle = run.average[:, : len(rig.channels)]
+    cycle = average[:, : len(rig.channels)]
     fundamentals = 2 * np.fft.rfft(cycle, axis=0)[1] / len(cycle)
-    layout, notes = working_layout(np.abs(fundamentals) ** 2, run.setup)
+    layout, notes = working_layout(np.abs(fundamentals) ** 2, setup)
     if reason := obstacle(layout, rig):
         return _switched_off(layout, reason, notes)
     assert layout
     line = fundamentals[[rig.index(name) for name in layout.probes]]
-    k = _wave_number(np.array([1 / run.measures[PERIOD].value]), rig)
+    k = _wave_number(np.array([1 / period_s]), rig)
     wavelength_m = 2 * np.pi / k.item()
     if reason := one_signal(np.outer(line, line.conj()), layout, wavelength_m):
         return _switched_off(layout, reason, notes)

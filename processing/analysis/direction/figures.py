@@ -13,7 +13,17 @@ from processing.analysis.direction.spectrum import (
 from processing.analysis.direction.systems import Criteria, isolate
 from processing.arrays import Floats
 from processing.physics.spectrum import Spectrum, ratio
-from processing.results.run import Measure
+from processing.results.catalogue import (
+    ANGULAR_SPREADING,
+    CATALOGUE,
+    DIRECTION,
+    DIRECTION_SLOPE,
+    SYSTEM_HM0,
+    SYSTEM_SPREADING,
+    SYSTEM_TE,
+    UNIMODALITY,
+)
+from processing.results.run import Key, Measure
 
 _EDGE_SHARE = 0.05  # of the resolved variance, at each end, that stands for what lies beyond
 
@@ -45,7 +55,7 @@ def estimate(
         shares[order],
         sea,
         systems,
-        _measure(ratio(powers[order[0]], powers.sum(axis=0)), ""),
+        _measure(ratio(powers[order[0]], powers.sum(axis=0)), UNIMODALITY),
         max(0.0, float(1 - (variances[0] * union).sum() / variances[0].sum())),
         unexplained,
     )
@@ -69,17 +79,17 @@ def _figures(variances: Floats, hz: Floats, spectrum: Spectrum, single: bool) ->
     means, spreads = mean_and_spread(variances.sum(axis=1))
     slopes, about_trend = trend(variances, hz)
     return Figures(
-        _measure(spectrum.hm0, "m"),
-        _measure(spectrum.te_s, "s"),
-        _measure(np.degrees(means[0] + wrapped(means - means[0])), "°"),
-        _measure(np.degrees(about_trend if single else spreads), "°"),
-        _measure(spectrum.spreading_hz, "Hz"),
-        _measure(np.degrees(slopes), "°/Hz"),
+        _measure(spectrum.hm0, SYSTEM_HM0),
+        _measure(spectrum.te_s, SYSTEM_TE),
+        _measure(np.degrees(means[0] + wrapped(means - means[0])), DIRECTION),
+        _measure(np.degrees(about_trend if single else spreads), ANGULAR_SPREADING),
+        _measure(spectrum.spreading_hz, SYSTEM_SPREADING),
+        _measure(np.degrees(slopes), DIRECTION_SLOPE),
     )
 
 
-def _measure(stack: Floats, unit: str) -> Measure:
-    value, without = float(stack[0]), stack[1:]
+def _measure(stack: Floats, key: Key) -> Measure:
+    value, without, unit = float(stack[0]), stack[1:], CATALOGUE[key].unit
     if len(without) < 2:
-        return Measure(value, unit, np.full(1, np.nan))
-    return Measure(value, unit, value + (len(without) - 1) * (without.mean() - without))
+        return Measure(value, np.full(1, np.nan), unit)
+    return Measure(value, value + (len(without) - 1) * (without.mean() - without), unit)

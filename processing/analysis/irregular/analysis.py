@@ -1,11 +1,13 @@
 """The analysis of a run in an irregular sea."""
 
+from contextlib import suppress
 from dataclasses import replace
 from functools import lru_cache, partial
 
 import numpy as np
 
 from config.errors import NoResultError
+from processing.analysis.cross_checks import doubts, drifts
 from processing.analysis.direction.analysis import find_directions
 from processing.analysis.irregular.joint import response, separate_sea
 from processing.analysis.irregular.measures import (
@@ -14,26 +16,26 @@ from processing.analysis.irregular.measures import (
     power_measures,
     sea_measures,
 )
-from processing.analysis.irregular.result import PEAK_PERIOD, SPREADING, Convergence, SeaResult
+from processing.analysis.irregular.result import Convergence, SeaResult
 from processing.analysis.irregular.sufficiency import sufficiency
 from processing.analysis.irregular.window import SeaWindow, found_window, whole_repeats
-from processing.analysis.recognition.span import Span, find_span
-from processing.analysis.regular.measures import capture_width
+from processing.analysis.kind import Recording, Stretch
+from processing.analysis.power import capture_width
 from processing.analysis.segments.segment_sums import SegmentSums
 from processing.analysis.segments.tuning import Tuning, rough_peaks_hz, tune
-from processing.analysis.survey import STILL_WATER, Outlook
-from processing.analysis.warnings import doubts, drifts
+from processing.analysis.span import Span, find_span
+from processing.analysis.survey import STILL_WATER, Outlook, Survey
 from processing.arrays import Floats
 from processing.physics.spectrum import Band, Spectrum, ratio, with_target
+from processing.results.catalogue import PEAK_PERIOD, SIGNIFICANT_HEIGHT, SPREADING, TP
 from processing.results.run import Key, Measure
-from processing.signals.aligned import Signals
-from processing.signals.coarse import CoarseCopy
-from processing.signals.setup import Selection, probe_columns
+from processing.signals.setup import probe_columns
 
+_OPENING_STEPS = 128
 _TUNING_STEPS = 256
 _LEAST_WAVES = 3
 _LEAST_WAVES_FOR_SHAPE = 20
-_SHAPE = {"tp", "significant_height", PEAK_PERIOD.quantity, SPREADING.quantity}
+_SHAPE = {key.quantity for key in (TP, SIGNIFICANT_HEIGHT, PEAK_PERIOD, SPREADING)}
 _DEAD = 0.003  # of the variance of the liveliest probe
 _OVERLAP = 1 + 2 / np.pi**2  # how much sine tapers that overlap by half inflate the variance
 _EXCERPT_ROWS = 2048
@@ -41,22 +43,23 @@ _MOST_OUTSIDE = 0.05  # of the variance
 
 
 class SeaAnalysis:
-    def __init__(self, signals: Signals, coarse: CoarseCopy) -> None:
-        self._signals = signals
+    def __init__(self, recording: Recording) -> None:
+        self._signals = signals = recording.signals
         self._setup = signals.setup
-        self._coarse = coarse
+        self._coarse = recording.coarse
+        self._survey = recording.survey
+        self._opening = Survey(recording.coarse)
         self._segment_sums = lru_cache(maxsize=2)(partial(SegmentSums, signals))
         self._placed = lru_cache(maxsize=1)(self._place)
         self._tuning = lru_cache(maxsize=2)(self._tune)
         self._result = lru_cache(maxsize=1)(self._analyse)
 
-    def result(
-        self, outlook: Outlook, start: int, stop: int, final: bool, selection: Selection
-    ) -> SeaResult:
-        """Of the signals' rows `start` to `stop`. Raises NoResultError if they hold no sea."""
-        coarse = self._coarse
-        if not final:
-            stop = coarse.settled(stop // coarse.factor, final) * coarse.factor
+    def result(self, stretch: Stretch) -> SeaResult:
+        """Analyse the stretch as a sea. Raises NoResultError if it holds none."""
+        coarse, selection, (start, stop) = self._coarse, stretch.selection, stretch.rows
+        outlook = stretch.outlook or self._opening_look(*stretch.coarse_rows)
+        if not stretch.final:
+            stop = coarse.settled(stop // coarse.factor, False) * coarse.factor
         period = round(outlook.period_s * coarse.rate_hz / coarse.step)
         found = self._placed(outlook.reference, period, start, stop, bool(selection.window_s))
         result = self._result(*found)
@@ -64,6 +67,13 @@ class SeaAnalysis:
             note = "Single waves cannot be rejected from a sea. Move its window instead."
             return replace(result, warnings=(*result.warnings, note))
         return result
+
+    def _opening_look(self, first: int, last: int) -> Outlook:
+        """A sea needs only a rough look, for which its first minutes do if they have waves."""
+        if last - first > (rows := _OPENING_STEPS * self._coarse.step):
+            with suppress(NoResultError):
+                return self._opening.look(first, first + rows)
+        return self._survey.look(first, last)
 
     def _place(
         self, strongest: int, period_steps: int, start: int, stop: int, chosen: bool

@@ -9,7 +9,8 @@ from processing.analysis.irregular.result import Response, SeaReflection
 from processing.analysis.reflection import reflection_obstacle
 from processing.analysis.segments.sums import Sums, Transformer
 from processing.physics.spectrum import Band, Spectrum, ratio
-from processing.results.run import REFLECTED_HEIGHT, REFLECTION, Key, Measure
+from processing.results.catalogue import REFLECTED_HEIGHT, REFLECTION
+from processing.results.run import Key, Measure
 from processing.signals.setup import Setup
 
 _MOST_SINGULAR = 0.7  # of the variance
@@ -60,8 +61,8 @@ def separate_sea(
     squared = ratio(reflected, incident)
     seas = split.with_density(split.density[:, 0] + split.density[:, 2] / (1 + squared[:, None]))
     measures = {
-        REFLECTION: parts.measure(np.sqrt(squared), ""),
-        REFLECTED_HEIGHT: parts.measure(np.sqrt(squared) * seas.hm0, "m"),
+        REFLECTION: parts.measure(np.sqrt(squared)),
+        REFLECTED_HEIGHT: parts.measure(np.sqrt(squared) * seas.hm0),
     }
     usable = parts.grid.with_density(1 - transformer.singular_shares).within(band_hz).density
     shown = split.with_density(split.density[0] / np.where(usable >= 0.5, usable, np.nan))

@@ -6,14 +6,32 @@ from operator import add
 
 import numpy as np
 
-from processing.analysis.irregular.result import PEAK_PERIOD, SPREADING
 from processing.analysis.segments.sums import Sums
 from processing.analysis.segments.waves import significant_height
 from processing.arrays import Floats
 from processing.physics.dispersion import wave_number
 from processing.physics.fluids import water_density
 from processing.physics.spectrum import Band, Spectrum, ratio
-from processing.results.run import INCIDENT_HEIGHT, KH, PERIOD, WAVE_POWER, Key, Measure
+from processing.results.catalogue import (
+    CHANNEL_SPREADING,
+    HM0,
+    INCIDENT_HEIGHT,
+    KH,
+    MAX,
+    MAX_HEIGHT,
+    MEAN,
+    MIN,
+    PEAK_PERIOD,
+    PERIOD,
+    SIGNIFICANT_HEIGHT,
+    SPREADING,
+    STD,
+    TE,
+    TP,
+    TZ,
+    WAVE_POWER,
+)
+from processing.results.run import Key, Measure
 from processing.signals.setup import Setup
 
 
@@ -33,26 +51,24 @@ class Parts:
         whole = np.asarray(field(self.whole))
         return np.array([whole, *(np.subtract(whole, field(part)) for part in self.each)])
 
-    def measure(self, figures: Floats, unit: str) -> Measure:
+    def measure(self, figures: Floats) -> Measure:
         """`figures` are those of a stack."""
         value, others = float(figures[0]), len(self.each) - 1
         if not others:
-            return self.bare(value, unit)
-        return Measure(value, unit, value + others * (figures[1:].mean() - figures[1:]))
+            return self.bare(value)
+        return Measure(value, value + others * (figures[1:].mean() - figures[1:]))
 
-    def bare(self, value: float, unit: str) -> Measure:
+    def bare(self, value: float) -> Measure:
         """A figure of whose scatter the parts say nothing."""
-        return Measure(float(value), unit, np.full(len(self.each), np.nan))
+        return Measure(float(value), np.full(len(self.each), np.nan))
 
     def peak_period(self, value: float, periods_s: Floats) -> Measure:
         """A peak jumps, which a jackknife cannot follow, so the samples are the parts' own."""
         known = periods_s[np.isfinite(periods_s)]
         if len(known) < 2:
-            return self.bare(value, "s")
+            return self.bare(value)
         # The highest of many rough bins settles only as the cube root of the record's length.
-        return Measure(
-            float(value), "s", value + (periods_s - known.mean()) * len(known) ** (1 / 6)
-        )
+        return Measure(float(value), value + (periods_s - known.mean()) * len(known) ** (1 / 6))
 
 
 def channel_measures(
@@ -75,42 +91,41 @@ def channel_measures(
         mine = whole.owners == column
         waves = whole.heights[mine]
         heights[channel.name] = np.sort(waves)[::-1]
-        unit = channel.si_unit
         found = {
-            "hm0": parts.measure(hm0[:, column], unit),
-            "te": parts.measure(te_s[:, column], "s"),
-            "tp": parts.peak_period(tp_s[column], own_tp_s[:, column]),
-            "tz": parts.measure(tz_s[:, column], "s"),
-            "frequency_spreading": parts.measure(spreading_hz[:, column], "Hz"),
-            "significant_height": _significant(parts, waves, homes[mine], unit),
-            "max_height": parts.bare(waves.max() if len(waves) else np.nan, unit),
-            "mean": parts.measure(means[:, column], unit),
-            "std": parts.measure(deviations[:, column], unit),
-            "max": parts.bare(whole.highest[column], unit),
-            "min": parts.bare(whole.lowest[column], unit),
+            HM0: parts.measure(hm0[:, column]),
+            TE: parts.measure(te_s[:, column]),
+            TP: parts.peak_period(tp_s[column], own_tp_s[:, column]),
+            TZ: parts.measure(tz_s[:, column]),
+            CHANNEL_SPREADING: parts.measure(spreading_hz[:, column]),
+            SIGNIFICANT_HEIGHT: _significant(parts, waves, homes[mine]),
+            MAX_HEIGHT: parts.bare(waves.max() if len(waves) else np.nan),
+            MEAN: parts.measure(means[:, column]),
+            STD: parts.measure(deviations[:, column]),
+            MAX: parts.bare(whole.highest[column]),
+            MIN: parts.bare(whole.lowest[column]),
         }
         if setup.scaled(channel.name):
-            measures |= {Key(name, channel.name): measure for name, measure in found.items()}
+            measures |= {key.of(channel.name): measure for key, measure in found.items()}
     return measures, heights
 
 
-def _significant(parts: Parts, heights: Floats, homes: Floats, unit: str) -> Measure:
+def _significant(parts: Parts, heights: Floats, homes: Floats) -> Measure:
     """H1/3 is the least of the highest third, plus three times the mean excess over it."""
     value = significant_height(heights)
     if not np.isfinite(value):
-        return parts.bare(value, unit)
+        return parts.bare(value)
     least = np.partition(heights, -(len(heights) // 3))[-(len(heights) // 3)]
     excess, counts = (
         np.bincount(homes.astype(int), weights, len(parts.each))
         for weights in ((heights - least).clip(0), None)
     )
     without = least + 3 * ratio(excess.sum() - excess, counts.sum() - counts)
-    return parts.measure(np.append(value, without), unit)
+    return parts.measure(np.append(value, without))
 
 
 def power_measures(parts: Parts, powers: list[Key]) -> dict[Key, Measure]:
     means = ratio(parts.stack(lambda sums: sums.work), parts.stack(lambda sums: sums.work_rows))
-    return {key: parts.measure(means[:, n], "W") for n, key in enumerate(powers)}
+    return {key: parts.measure(means[:, n]) for n, key in enumerate(powers)}
 
 
 def sea_measures(
@@ -120,16 +135,16 @@ def sea_measures(
     tank = setup.rig.tank
     te_s = seas.te_s
     found = {
-        PERIOD: parts.measure(te_s, "s"),
+        PERIOD: parts.measure(te_s),
         PEAK_PERIOD: parts.peak_period(float(seas[0].refined_tp_s), own.refined_tp_s),
-        SPREADING: parts.measure(seas.spreading_hz, "Hz"),
+        SPREADING: parts.measure(seas.spreading_hz),
     }
     if incident:
-        found[INCIDENT_HEIGHT] = parts.measure(seas.hm0, "m")
+        found[INCIDENT_HEIGHT] = parts.measure(seas.hm0)
     if tank.depth_m:
         kh = wave_number(2 * np.pi / te_s, tank.depth_m, tank.gravity_m_s2) * tank.depth_m
-        found[KH] = parts.measure(kh, "")
+        found[KH] = parts.measure(kh)
         if incident:
             power = seas.wave_power(tank.depth_m, water_density(tank), tank.gravity_m_s2)
-            found[WAVE_POWER] = parts.measure(power, "W/m")
+            found[WAVE_POWER] = parts.measure(power)
     return found

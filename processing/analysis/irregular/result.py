@@ -1,17 +1,17 @@
 """What the analysis of a run in an irregular sea gives."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from processing.analysis.direction.result import Directions
+from config.wave import Wave
+from processing.analysis.waves import WaveResult
 from processing.arrays import Complexes, Floats
-from processing.physics.spectrum import Band, Spectrum, ratio
-from processing.results.run import Key, RunResult
+from processing.physics.spectrum import Band, Spectrum, ratio, target_density
+from processing.results.catalogue import HM0
+from processing.results.run import TypicalStretch
 
-# These are of the incident sea, as are INCIDENT_HEIGHT (its Hm0) and PERIOD (its Te).
-PEAK_PERIOD = Key("peak_period")
-SPREADING = Key("frequency_spreading")
+_FAINT = 0.02  # of the largest Hm0 of any probe
 
 
 @dataclass(frozen=True)
@@ -54,7 +54,7 @@ class Convergence:
 
 
 @dataclass(frozen=True, kw_only=True)
-class SeaResult(RunResult):
+class SeaResult(WaveResult):
     """A measure's samples are jackknife pseudo-values, one for each part of the window.
 
     The parts of a sea differ by design, so their s/√n says how far another stretch of the same
@@ -62,7 +62,6 @@ class SeaResult(RunResult):
     repeatability of the tank. Extremes, and a single repeat, have NaN for samples.
     """
 
-    reference: str  # the channel that sets the window, the band and the count of waves
     band_hz: Band
     spectra: Spectrum  # one for each of the rig's channels, reaching beyond the band
     dof: float  # of each bin
@@ -72,4 +71,29 @@ class SeaResult(RunResult):
     convergence: Convergence
     response: Response | None
     reflection: SeaReflection | None
-    direction: Directions | None  # only with [analysis] array
+
+    def typical_stretch(self) -> TypicalStretch:
+        return replace(super().typical_stretch(), band_hz=self.band_hz)
+
+    def energy_transport(self, period_s: Floats, depth_m: Floats) -> Floats:
+        """Follow the period and the depth by the exponents of this sea's own spectrum."""
+        tank = self.setup.rig.tank
+        if self.incident is None or tank.depth_m is None:
+            return super().energy_transport(period_s, depth_m)
+        deeper, shallower = (
+            self.incident.wave_power(tank.depth_m * s, 1.0, tank.gravity_m_s2)
+            for s in (1.01, 1 / 1.01)
+        )
+        exponent = float(np.log(deeper / shallower) / (2 * np.log(1.01)))
+        # c_g/√(g·h) depends on h/T² alone, which gives the period's exponent from the depth's.
+        return np.power(depth_m, exponent) * np.power(period_s, 1 - 2 * exponent)
+
+    def target_period_s(self, target: Wave) -> float | None:
+        """Return the target's Te over the analysed band, since Tp is too noisy to judge by."""
+        if any(system.shape == "regular" for system in target.systems):
+            return None
+        band = self.spectra.within(self.band_hz)
+        return float(band.with_density(target_density(target, band.hz)).te_s)
+
+    def is_faint(self, name: str, in_open_water: bool) -> bool:
+        return in_open_water and self.value(HM0.of(name)) < _FAINT * self.largest_of_probes(HM0)

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from processing.analysis.recognition.span import Span
 from processing.analysis.segments.tuning import Tuning
+from processing.analysis.span import Span
 from processing.physics.dispersion import group_velocity
 from processing.signals.setup import Setup
 

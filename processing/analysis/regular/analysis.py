@@ -8,24 +8,32 @@ import numpy as np
 from numpy.typing import NDArray
 
 from config.errors import NoResultError
+from config.wave import Wave
+from processing.analysis.cross_checks import doubts, drifts, outliers, unsettled
+from processing.analysis.direction.analysis import regular_direction
+from processing.analysis.kind import Recording, Stretch
 from processing.analysis.regular.cycles import Cutter, Cycles
 from processing.analysis.regular.measures import measure_cycles
 from processing.analysis.regular.steady import LEAST_CYCLES, Ending, find_steady
-from processing.analysis.survey import STILL_WATER, Outlook
-from processing.analysis.warnings import doubts, drifts, outliers, unsettled
+from processing.analysis.survey import STILL_WATER
+from processing.analysis.waves import WaveResult
 from processing.arrays import Floats
-from processing.results.run import Key, RunResult
-from processing.signals.aligned import Signals
+from processing.results.catalogue import AMPLITUDE, PERIOD, SECOND_HARMONIC
+from processing.results.run import Key, TypicalStretch
 from processing.signals.setup import Selection, probe_columns
 
 # The filter is tuned in steps, so that cycles are not cut again at every update.
 _TUNING_STEP = math.log(1.005)
 _SHOWN_CYCLES = 50
+_FAINT = 0.005  # of the largest probe's amplitude: so little, since a regular wave has nodes
+# Of a harmonic's mean size, what is left in the phase average. Noise leaves about 1/√cycles.
+_IN_STEP = 0.5
 
 
 @dataclass(frozen=True, kw_only=True)
-class RegularResult(RunResult):
-    reference: str  # the channel at whose up-crossing the phase is zero
+class RegularResult(WaveResult):
+    """The phase is zero at each up-crossing of the `reference` channel."""
+
     ended_by: Ending | None
     # Columns are the rig's channels, as Key("signal", name), and then the powers.
     columns: list[Key]
@@ -33,21 +41,36 @@ class RegularResult(RunResult):
     spread: Floats  # the standard deviation among cycles, at each phase
     overlay: NDArray[np.float32]  # cycle, phase, column: single cycles, evenly picked
 
+    def typical_stretch(self) -> TypicalStretch:
+        cycle = self.average[:, : len(self.setup.rig.channels)]
+        return TypicalStretch(cycle, len(cycle) / self.measures[PERIOD].value, periodic=True)
+
+    def target_period_s(self, target: Wave) -> float | None:
+        return target.systems[0].period_s if target.kind == self.kind else None
+
+    def is_faint(self, name: str, in_open_water: bool) -> bool:
+        rig = self.setup.rig
+        averaged = np.fft.rfft(self.average[:, rig.index(name)], norm="forward")[1:3]
+        sizes = np.array([self.value(key.of(name)) for key in (AMPLITUDE, SECOND_HARMONIC)])
+        is_probe = rig.channel(name).kind == "elevation"
+        faint = is_probe and sizes.max() < _FAINT * self.largest_of_probes(AMPLITUDE)
+        return bool(faint or (2 * np.abs(averaged) < _IN_STEP * sizes).all())
+
 
 class RegularAnalysis:
-    def __init__(self, signals: Signals) -> None:
-        self._signals = signals
+    def __init__(self, recording: Recording) -> None:
+        self._signals = signals = recording.signals
+        self._survey = recording.survey
         self._cutter = lru_cache(maxsize=2)(partial(Cutter, signals))
 
-    def result(
-        self, outlook: Outlook, count: int, final: bool, selection: Selection
-    ) -> RegularResult:
-        """Of the first `count` rows. Raises NoResultError if they hold too few waves."""
-        setup = self._signals.setup
+    def result(self, stretch: Stretch) -> RegularResult:
+        """Analyse the stretch's steady cycles. Raises NoResultError if they are too few."""
+        setup, selection, final = self._signals.setup, stretch.selection, stretch.final
+        outlook = stretch.outlook or self._survey.look(*stretch.coarse_rows)
         tuning_s = math.exp(round(math.log(outlook.period_s) / _TUNING_STEP) * _TUNING_STEP)
         cutter = self._cutter(outlook.reference, tuning_s)
         cycles, ended_by, unsteady = self._choose(
-            cutter.until(count, final), outlook.reference, final, selection
+            cutter.until(stretch.count, final), outlook.reference, final, selection
         )
         window_s = (float(cycles.starts_s[0]), float(cycles.ends_s[-1]))
         notes = [outlook.note] if outlook.note else []
@@ -62,6 +85,9 @@ class RegularAnalysis:
         if not unsteady:
             notes += unsettled(measures, setup.rig)
         notes += outliers(measures, reference, cycles.starts_s)
+        notes += (*lacking, *doubts(measures, average, setup))
+        direction = regular_direction(average, measures[PERIOD].value, setup)
+        notes += direction.warnings if direction else ()
         return RegularResult(
             kind="regular",
             setup=setup,
@@ -70,8 +96,9 @@ class RegularAnalysis:
             steady=not unsteady,
             measures=measures,
             starts_s=cycles.starts_s.copy(),
-            warnings=(*unsteady, *notes, *lacking, *doubts(measures, average, setup)),
+            warnings=(*unsteady, *notes),
             reference=reference,
+            direction=direction,
             ended_by=ended_by,
             columns=[Key("signal", name) for name in setup.rig.names] + cutter.powers,
             average=average,

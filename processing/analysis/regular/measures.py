@@ -2,22 +2,26 @@
 
 import numpy as np
 
+from processing.analysis.power import capture_width
 from processing.analysis.reflection import reflection_obstacle, separate, singular
 from processing.analysis.regular.cycles import Cycles
 from processing.arrays import Complexes, Floats
 from processing.physics.dispersion import wave_number, wave_power
 from processing.physics.fluids import water_density
-from processing.results.run import (
-    CAPTURE_WIDTH_RATIO,
+from processing.results.catalogue import (
+    AMPLITUDE,
+    HEIGHT,
     INCIDENT_HEIGHT,
     KH,
+    MEAN,
     PERIOD,
     REFLECTED_HEIGHT,
     REFLECTION,
+    SECOND_HARMONIC,
+    THIRD_HARMONIC,
     WAVE_POWER,
-    Key,
-    Measure,
 )
+from processing.results.run import Key, Measure
 from processing.signals.setup import Setup
 
 _MOST_MISFIT = 0.1
@@ -28,32 +32,27 @@ def measure_cycles(
 ) -> tuple[dict[Key, Measure], list[str]]:
     """The measures that the rig allows, and warnings about those that it does not."""
     rig = setup.rig
-    measures = {PERIOD: Measure.mean_of(cycles.periods_s, "s")}
+    measures = {PERIOD: Measure.mean_of(cycles.periods_s)}
     for column, channel in enumerate(rig.channels):
         if setup.scaled(channel.name):
             amplitudes = np.abs(cycles.harmonics[:, column])
-            for quantity, samples in (
-                ("height", cycles.heights[:, column]),
-                ("amplitude", amplitudes[:, 0]),
-                ("second_harmonic", amplitudes[:, 1]),
-                ("third_harmonic", amplitudes[:, 2]),
-                ("mean", cycles.means[:, column]),
+            for key, samples in (
+                (HEIGHT, cycles.heights[:, column]),
+                (AMPLITUDE, amplitudes[:, 0]),
+                (SECOND_HARMONIC, amplitudes[:, 1]),
+                (THIRD_HARMONIC, amplitudes[:, 2]),
+                (MEAN, cycles.means[:, column]),
             ):
-                measures[Key(quantity, channel.name)] = _mean(samples, channel.si_unit)
+                measures[key.of(channel.name)] = Measure.mean_of(samples)
     for column, key in enumerate(powers, start=len(rig.channels)):
-        measures[key] = _mean(cycles.means[:, column], "W")
+        measures[key] = Measure.mean_of(cycles.means[:, column])
 
     reflection, warnings = _reflection(cycles, measures[PERIOD].value, setup)
     measures |= reflection
     if INCIDENT_HEIGHT not in measures and setup.incident:
-        measures[INCIDENT_HEIGHT] = measures[Key("height", setup.incident)]
+        measures[INCIDENT_HEIGHT] = measures[HEIGHT.of(setup.incident)]
     measures |= _wave_power(measures, setup)
     return {key: m for key, m in measures.items() if np.isfinite(m.value)}, warnings
-
-
-def _mean(samples: Floats, unit: str) -> Measure:
-    # A copy, so that a result does not keep the whole table of cycles alive.
-    return Measure.mean_of(samples.copy(), unit)
 
 
 def _reflection(
@@ -81,11 +80,11 @@ def _reflection(
     # Averaged as complex numbers: the mean of the sizes would count noise as reflection.
     ratios = np.divide(reflected, incident, out=np.full_like(incident, np.nan), where=known)
     mean = ratios[known].mean()
-    coefficient = Measure.mean_of((ratios * np.exp(-1j * np.angle(mean))).real, "")
+    coefficient = Measure.mean_of((ratios * np.exp(-1j * np.angle(mean))).real)
     heights = 2 * np.abs(incident)
     return {
-        INCIDENT_HEIGHT: Measure.mean_of(heights, "m"),
-        REFLECTED_HEIGHT: Measure.mean_of(heights * coefficient.samples, "m"),
+        INCIDENT_HEIGHT: Measure.mean_of(heights),
+        REFLECTED_HEIGHT: Measure.mean_of(heights * coefficient.samples),
         REFLECTION: coefficient,
     }, _misfit(first[known], k, positions_m)
 
@@ -113,28 +112,11 @@ def _wave_power(measures: dict[Key, Measure], setup: Setup) -> dict[Key, Measure
     # The value comes from the means, and follows the cycles' own values in the samples.
     periods_s = np.append(period.value, period.samples)
     kh = wave_number(2 * np.pi / periods_s, depth_m, g) * depth_m
-    found = {KH: Measure(float(kh[0]), "", kh[1:])}
+    found = {KH: Measure(float(kh[0]), kh[1:])}
     height = measures.get(INCIDENT_HEIGHT)
     if height is None or not height.value > 0:
         return found
     heights_m = np.append(height.value, height.samples)
     power = wave_power(heights_m, periods_s, depth_m, water_density(tank), g)
-    found[WAVE_POWER] = Measure(float(power[0]), "W/m", power[1:])
+    found[WAVE_POWER] = Measure(float(power[0]), power[1:])
     return found | capture_width(measures | found, setup)
-
-
-def capture_width(measures: dict[Key, Measure], setup: Setup) -> dict[Key, Measure]:
-    """The power of all chambers and take-offs together, over the wave power on the width."""
-    rig = setup.rig
-    devices = [c.name for c in rig.chambers] + [t.name for t in rig.take_offs]
-    powers = [measures[key] for name in devices if (key := Key("power", name)) in measures]
-    if not (rig.model.width_m and WAVE_POWER in measures and 0 < len(powers) == len(devices)):
-        return {}
-    wave = measures[WAVE_POWER]
-    offered_w = wave.value * rig.model.width_m
-    ratio = sum(power.value for power in powers) / offered_w
-    # To first order about the means, which keeps the correlation of power with the waves.
-    absorbed = np.sum([power.samples for power in powers], axis=0) / offered_w
-    return {
-        CAPTURE_WIDTH_RATIO: Measure(ratio, "", absorbed - ratio * (wave.samples / wave.value - 1))
-    }

@@ -7,7 +7,7 @@ import numpy as np
 from processing.analysis.reflection.separation import separate
 from processing.analysis.regular.analysis import RegularResult
 from processing.arrays import Floats
-from processing.results.run import KH
+from processing.results.catalogue import KH
 
 
 @dataclass(frozen=True)

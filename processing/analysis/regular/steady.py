@@ -61,19 +61,6 @@ def find_steady(cycles: Cycles, watched: list[int], rig: Rig, final: bool) -> St
     return Steady(waves, slice(first, stop if judges else first), ended_by)
 
 
-def halves_differ(samples: Floats) -> float | None:
-    """The relative change from first half to second, where it is over 3 % and beyond chance."""
-    samples = samples[np.isfinite(samples)]
-    half = len(samples) // 2
-    if half < 2 or samples.mean() == 0:
-        return None
-    early, late = samples[:half], samples[-half:]
-    change = late.mean() - early.mean()
-    chance = np.sqrt((early.var(ddof=1) + late.var(ddof=1)) / half)
-    relative = float(change / abs(samples.mean()))
-    return relative if abs(relative) > 0.03 and abs(change) > 4 * chance else None
-
-
 def _reflection_travel(rig: Rig, watched: list[int], period_s: float) -> float | None:
     """From the waves' passing the reference until they are back at any watched channel."""
     places = [rig.channels[column].x_m for column in watched]

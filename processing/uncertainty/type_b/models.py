@@ -1,38 +1,32 @@
 """Each result of a condition as a function of its Type B sources."""
 
 import weakref
-from collections.abc import Callable, Sequence
-from functools import reduce
+from collections.abc import Sequence
+from functools import partial, reduce
 from operator import add
 
 import numpy as np
 
 from config.rig import Chamber, Rig
 from config.rig.tolerances import Tolerances
-from processing.analysis.irregular.result import SeaResult
 from processing.analysis.regular.analysis import RegularResult
-from processing.arrays import Floats
-from processing.physics.dispersion import wave_number, wave_power
-from processing.results.run import (
-    INCIDENT_HEIGHT,
-    KH,
-    PERIOD,
-    WAVE_POWER,
-    Key,
-    RunResult,
+from processing.results.catalogue import (
+    CATALOGUE,
+    POWER_BY_FLOW,
+    POWER_BY_LEVEL,
 )
+from processing.results.rules import DevicePower, Formula, SampleClock
+from processing.results.run import Key, RunResult
 from processing.uncertainty.sources import ErrorSource, Linear, Uncertain, combine, varying
 from processing.uncertainty.type_b.sensitivity import Sensitivities, sensitivities, stored_share
 from processing.uncertainty.type_b.stated import PROBE, Stated
 
-# A slow clock stretches times, and shrinks rates.
-_CLOCK_POWERS = {"s": 1, "Hz": -1, "1/s": -1}
 # Saved repeats come back at every live update, and need be tried only once.
 _tried: dict[int, tuple[Tolerances, Sensitivities]] = {}
 
 
 class Models:
-    """Of the mean of some repeats. `results` lacks those whose Type B is not known."""
+    """The Type B of the mean of some repeats, whose results have these `values`."""
 
     def __init__(
         self, runs: Sequence[RunResult], values: dict[Key, float], tolerances: Tolerances
@@ -43,13 +37,34 @@ class Models:
         self._rig: Rig = latest.setup.rig
         self.stated = Stated(self._rig, tolerances)
         self._tried = [_sensitivities(run, tolerances) for run in runs]
-        self.results: dict[Key, Uncertain] = {}
-        for key, value in values.items():
-            if linear := _mean([each.results.get(key) for each in self._tried]):
-                self.results[key] = self._with_stated(key, linear.uncertain())
-            elif power := _CLOCK_POWERS.get(latest.measures[key].unit):
-                self.results[key] = combine(_scaling(value, power), self.stated.clock)
-        self._add_wave_theory()
+
+    def result(self, key: Key) -> Uncertain | None:
+        """Apply the result's rule from the catalogue. None says that its Type B is not known."""
+        value = self._values[key]
+        match CATALOGUE[key].type_b:
+            case SampleClock(power):
+                return combine(lambda clock: value * clock**power, self.stated.clock)
+            case Formula() as formula:
+                return self._by_formula(formula, value)
+            case _:
+                linear = _mean([each.results.get(key) for each in self._tried])
+                return self._with_stated(key, linear.uncertain()) if linear else None
+
+    def _by_formula(self, formula: Formula, value: float) -> Uncertain | None:
+        nominals, inputs = [], []
+        for each in formula.inputs:
+            if isinstance(each, Key):
+                nominal = self._values.get(each)
+                uncertain = None if nominal is None else self.result(each)
+            else:
+                nominal, uncertain = self.stated.value(each)
+            if nominal is None or uncertain is None:
+                return None
+            nominals.append(nominal)
+            inputs.append(uncertain)
+        function = partial(formula.function, self._latest)
+        scale = value / (float(function(*nominals)) or 1.0)
+        return combine(lambda *drawn: scale * function(*drawn), *inputs)
 
     def curve(self, key: Key) -> Uncertain | None:
         """A phase-averaged power, or the reference channel."""
@@ -58,12 +73,14 @@ class Models:
         return self._with_stated(key, linear.uncertain()) if linear else None
 
     def _with_stated(self, key: Key, sensed: Uncertain) -> Uncertain:
+        """Multiply a device's power by the errors of its stated values. Other results pass."""
         stated = self.stated
-        if not key.quantity.startswith("power"):
+        rule = None if key.quantity == "signal" else CATALOGUE[key].type_b
+        if not isinstance(rule, DevicePower):
             return sensed
         for chamber in self._rig.chambers:
             if chamber.name == key.owner:
-                flow = key.quantity.removeprefix("power").lstrip("_") or chamber.flow
+                flow = rule.flow or chamber.flow
                 return combine(np.multiply, sensed, self._flow_factor(chamber, flow))
         take_off = next(t for t in self._rig.take_offs if t.name == key.owner)
         if take_off.kind == "hydraulic":
@@ -113,39 +130,13 @@ class Models:
         if u is None:
             fit, u = fit._replace(evaluation="missing"), PROBE
         gaps = [
-            _gap(tried, Key("power_level", chamber.name), Key(f"power_{flow}", chamber.name))
+            _gap(tried, POWER_BY_LEVEL.of(chamber.name), POWER_BY_FLOW[flow].of(chamber.name))
             for tried in self._tried
         ]
         unseen = ErrorSource("Probes", f"level readings behind the in-situ {what}", chamber.name)
         gap = _mean(gaps) or varying(0.0, PROBE, unseen._replace(evaluation="missing"))
         factor = (varying(1.0, u, fit) + _as_fitted(gap, chamber)).uncertain()
         return combine(np.multiply, factor, self._flow_factor(chamber, "level"))
-
-    def _add_wave_theory(self) -> None:
-        values, stated, tank = self._values, self.stated, self._rig.tank
-        if PERIOD not in values or tank.depth_m is None:
-            return
-        period_s, depth_m, g = values[PERIOD], tank.depth_m, tank.gravity_m_s2
-
-        def kh(clock: Floats | float, depth: Floats | float) -> Floats:
-            return wave_number(2 * np.pi / (period_s * clock), depth_m * depth, g) * depth_m * depth
-
-        def regular(clock: Floats | float, depth: Floats | float) -> Floats:
-            return wave_power(1.0, period_s * clock, depth_m * depth, 1.0, g)
-
-        if KH in values:
-            size = values[KH] / kh(1.0, 1.0)
-            self.results[KH] = combine(lambda *both: size * kh(*both), stated.clock, stated.depth)
-        if WAVE_POWER in values and INCIDENT_HEIGHT in self.results:
-            transport = _sea_transport(self._latest, depth_m) or regular
-            scale = values[WAVE_POWER] / (values[INCIDENT_HEIGHT] ** 2 * transport(1.0, 1.0))
-            self.results[WAVE_POWER] = combine(
-                lambda height, density, *both: scale * height**2 * density * transport(*both),
-                self.results[INCIDENT_HEIGHT],
-                stated.water_density,
-                stated.clock,
-                stated.depth,
-            )
 
 
 def in_situ_flow(chamber: Chamber) -> str | None:
@@ -176,10 +167,6 @@ def _mean(linears: Sequence[Linear | None]) -> Linear | None:
     return reduce(add, known).scaled(1 / len(known))
 
 
-def _scaling(value: float, power: int) -> Callable[[Floats], Floats]:
-    return lambda factor: value * factor**power
-
-
 def _gap(tried: Sensitivities, by_level: Key, by_fit: Key) -> Linear | None:
     """The relative error of the power by level, less that of the other."""
     level, fitted = tried.results.get(by_level), tried.results.get(by_fit)
@@ -204,16 +191,3 @@ def _as_fitted(errors: Linear, chamber: Chamber) -> Linear:
             for sources, matrix in errors.slopes.items()
         ),
     )
-
-
-def _sea_transport(
-    run: RunResult, depth_m: float
-) -> Callable[[Floats | float, Floats | float], Floats] | None:
-    """How a sea's power follows the clock and the depth, by its own spectrum's exponents."""
-    if not isinstance(run, SeaResult) or run.incident is None:
-        return None
-    g = run.setup.rig.tank.gravity_m_s2
-    deeper, shallower = (run.incident.wave_power(depth_m * s, 1.0, g) for s in (1.01, 1 / 1.01))
-    exponent = float(np.log(deeper / shallower) / (2 * np.log(1.01)))
-    # c_g/√(g·h) depends on h/T² alone, which gives the clock's exponent from the depth's.
-    return lambda clock, depth: np.power(depth, exponent) * np.power(clock, 1 - 2 * exponent)

@@ -4,6 +4,7 @@ Each error is tried once on a representative piece of the run: the phase-average
 excerpt of a sea. Errors are small beside the signals, so a trial then only scales that response.
 """
 
+from collections import defaultdict
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 
@@ -11,28 +12,28 @@ import numpy as np
 
 from config.rig import TakeOff
 from config.rig.tolerances import Tolerances
-from processing.analysis.decay.analysis import QUADRATIC_DAMPING, DecayResult
-from processing.analysis.irregular.result import SeaResult
+from processing.analysis.kinds import KINDS
 from processing.analysis.power import power_traces
 from processing.analysis.reflection import separate, singular
 from processing.analysis.regular.analysis import RegularResult
 from processing.arrays import Complexes, Floats
 from processing.physics.dispersion import wave_number
 from processing.physics.fluids import water_density
-from processing.results.run import (
+from processing.results.catalogue import (
+    CATALOGUE,
     INCIDENT_HEIGHT,
-    PERIOD,
+    MEAN,
+    POWER,
     REFLECTED_HEIGHT,
     REFLECTION,
-    Key,
-    RunResult,
 )
+from processing.results.rules import ChannelLevel, ChannelSwing, Rule
+from processing.results.run import Key, RunResult
 from processing.uncertainty.sources import Linear, Sources
 from processing.uncertainty.type_b.sensors import sensor_errors
 from processing.uncertainty.type_b.stated import stated
 
 _NUDGE = 1e-4  # of a signal's range
-_HARMONICS = {"amplitude": 1, "second_harmonic": 2, "third_harmonic": 3}
 _REFLECTIONS = (INCIDENT_HEIGHT, REFLECTED_HEIGHT, REFLECTION)
 
 _Slopes = dict[Key, dict[Sources, Floats]]
@@ -66,8 +67,8 @@ def sensitivities(run: RunResult, tolerances: Tolerances) -> Sensitivities:
     if REFLECTION in run.measures:
         for key, sources, slopes in piece.layout_slopes(tolerances):
             results[key][sources] = slopes
-    elif setup.incident:
-        height = Key("height" if piece.periodic else "hm0", setup.incident)
+    elif setup.incident and (height := KINDS[run.kind].height):
+        height = height.of(setup.incident)
         results |= {INCIDENT_HEIGHT: results[height]} if height in results else {}
     return Sensitivities(
         {
@@ -87,15 +88,13 @@ class _Piece:
     def __init__(self, run: RunResult) -> None:
         self._run = run
         self._rig = rig = run.setup.rig
-        self.periodic = isinstance(run, RegularResult)
-        values: Floats = np.zeros((4, len(rig.channels)))
-        self._rate_hz = 1.0
-        if isinstance(run, RegularResult):
-            values = run.average[:, : len(rig.channels)]
-            self._rate_hz = len(values) / run.measures[PERIOD].value
-        elif run.excerpt is not None:
-            values, self._rate_hz = run.excerpt, run.excerpt_rate_hz
-        self.values = np.where(np.isfinite(values), values, 0.0)
+        typical = run.typical_stretch()
+        self.periodic, self._band_hz = typical.periodic, typical.band_hz
+        self._rate_hz = typical.rate_hz
+        self.values = np.where(np.isfinite(typical.values), typical.values, 0.0)
+        self._rules: dict[str, list[tuple[Key, Rule]]] = defaultdict(list)
+        for key in run.measures:
+            self._rules[key.owner or run.reference].append((key, CATALOGUE[key].type_b))
         # A reservoir's power is not in one cycle of its level, so it is not tried there.
         moving = tuple(t for t in rig.take_offs if t.kind != "overtopping")
         self._setup = replace(run.setup, rig=rig.model_copy(update={"take_offs": moving}))
@@ -104,37 +103,30 @@ class _Piece:
         self._powers = self._traces(self.values)
 
     def channel_weights(self, column: int) -> Iterator[tuple[Key, Floats]]:
-        """For each result of one channel, the weights that sum errors of the rows to its own."""
-        channel, values = self._rig.channels[column], self.values[:, column]
+        """For each result of one channel, yield the weights that sum its rows' errors."""
+        name, values = self._rig.names[column], self.values[:, column]
         rows, motion = np.arange(len(values)), values - values.mean()
         top, bottom = (1.0 * (rows == row) for row in (values.argmax(), values.argmin()))
         even = np.full(len(values), 1 / len(values))
-        yield from self._reservoir_weights(channel.name, even, motion)
-        if isinstance(self._run, DecayResult) and self._run.channel == channel.name:
-            damping = self._run.measures.get(QUADRATIC_DAMPING)
-            if damping and motion.any():  # it is for each unit of motion, so inverse in the gain
-                yield QUADRATIC_DAMPING, -damping.value * motion / (motion @ motion)
-        for key, measure in self._run.measures.items():
-            own = key.owner == channel.name and measure.unit == channel.si_unit
-            if not own or is_timing(key) or key.quantity.startswith("power"):
-                continue
-            if key.quantity in ("mean", "max", "min"):
-                yield key, {"max": top, "min": bottom}.get(key.quantity, even)
-                continue
-            weights = top - bottom if key.quantity in ("height", "max_height") else motion
-            if key.quantity in _HARMONICS and self.periodic:
-                turning = np.exp(2j * np.pi * _HARMONICS[key.quantity] * rows / len(rows))
-                weights = (turning * (motion @ turning.conj())).real
-            # Scaled so that an error of gain changes the result in just that proportion.
-            own_size = float(weights @ motion)
-            yield key, weights * (measure.value / own_size if own_size else 0.0)
+        yield from self._reservoir_weights(name, even, motion)
+        for key, rule in self._rules[name]:
+            if isinstance(rule, ChannelLevel):
+                yield key, {"mean": even, "max": top, "min": bottom}[rule.statistic]
+            elif isinstance(rule, ChannelSwing):
+                weights = top - bottom if rule.size == "range" else motion
+                if isinstance(rule.size, int) and self.periodic:
+                    turning = np.exp(2j * np.pi * rule.size * rows / len(rows))
+                    weights = (turning * (motion @ turning.conj())).real
+                # Scaled so that an error of gain changes the result by just the rule's power.
+                size, change = float(weights @ motion), rule.power * self._run.measures[key].value
+                yield key, weights * (change / size if size else 0.0)
 
     def _reservoir_weights(
         self, name: str, even: Floats, motion: Floats
     ) -> Iterator[tuple[Key, Floats]]:
         """The metered part of the power follows the mean outflow, and the rest the probe's gain."""
         for take_off in self._rig.take_offs:
-            key = Key("power", take_off.name)
+            key = POWER.of(take_off.name)
             if take_off.kind != "overtopping" or key not in self._run.measures:
                 continue
             if name == take_off.outflow:
@@ -187,8 +179,8 @@ class _Piece:
         depth_m, g = rig.tank.depth_m or 1.0, rig.tank.gravity_m_s2
         hz = np.fft.rfftfreq(len(self.values), 1 / self._rate_hz)
         used, taper = np.arange(len(hz)) == 1, np.ones(len(self.values))
-        if isinstance(run, SeaResult):
-            used = (hz >= run.band_hz[0]) & (hz <= run.band_hz[1]) & (hz > 0)
+        if self._band_hz:
+            used = (hz >= self._band_hz[0]) & (hz <= self._band_hz[1]) & (hz > 0)
             used &= ~singular(wave_number(2 * np.pi * hz, depth_m, g), positions_m)
             taper = np.hanning(len(self.values))
 
@@ -227,19 +219,14 @@ class _Piece:
 
 def stored_share(run: RunResult, take_off: TakeOff) -> float:
     """How much of a reservoir's power was found from its level, and not from its outflow."""
-    outflow = run.measures.get(Key("mean", take_off.outflow or ""))
-    power_w = run.measures[Key("power", take_off.name)].value
+    outflow = run.measures.get(MEAN.of(take_off.outflow or ""))
+    power_w = run.measures[POWER.of(take_off.name)].value
     return 1 - _head_pa(run, take_off) * outflow.value / power_w if outflow and power_w else 1.0
 
 
 def _head_pa(run: RunResult, take_off: TakeOff) -> float:
     tank = run.setup.rig.tank
     return water_density(tank) * tank.gravity_m_s2 * (take_off.crest_m or 0.0)
-
-
-def is_timing(key: Key) -> bool:
-    """Whether a channel's result is a period or a frequency, whatever the channel's unit."""
-    return key.quantity in ("te", "tp", "tz", "frequency_spreading")
 
 
 def _ratio(measured: float, of_piece: float) -> float:

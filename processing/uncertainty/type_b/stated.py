@@ -8,6 +8,7 @@ from config.rig import Chamber, Rig, TakeOff
 from config.rig.tolerances import Tolerance, Tolerances
 from config.units import ChannelKindName
 from processing.physics.fluids import air_density, fresh_water_density, water_density
+from processing.results.rules import StatedValue
 from processing.uncertainty.sources import Branch, ErrorSource, Uncertain, combine, varying
 
 # A missing source is given this relative size, only to find which results it would move.
@@ -62,6 +63,15 @@ class Stated:
         self.depth = _factor(tolerances.depth_m, rig.tank.depth_m, "Geometry", "water depth")
         self.width = _factor(tolerances.width_m, rig.model.width_m, "Geometry", "model width")
         self.water_density = self._water_density()
+
+    def value(self, name: StatedValue) -> tuple[float | None, Uncertain]:
+        """Return a stated value in its own unit: as the rig has it, and with its error."""
+        nominal, factor = {
+            "depth_m": (self._rig.tank.depth_m, self.depth),
+            "width_m": (self._rig.model.width_m, self.width),
+            "water_density_kg_m3": (water_density(self._rig.tank), self.water_density),
+        }[name]
+        return nominal, combine(lambda drawn: (nominal or 1.0) * drawn, factor)
 
     def air_density(self, chamber: Chamber) -> Uncertain:
         nominal = air_density(self._rig.tank, chamber)

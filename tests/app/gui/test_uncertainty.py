@@ -6,7 +6,8 @@ from PySide6.QtWidgets import QMenu
 from app.gui.kit import pictures
 from app.gui.uncertainty.page import UncertaintyPage
 from daq.campaign.choices import Choices, save_choices
-from processing.results.run import CAPTURE_WIDTH_RATIO, Key
+from processing.results.catalogue import CAPTURE_WIDTH_RATIO
+from processing.results.run import Key
 
 
 def test_the_verdict_and_the_budget_follow_the_repeats(operator, campaign, tankdaq):

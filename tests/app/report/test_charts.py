@@ -5,7 +5,7 @@ import pytest
 from matplotlib.cbook import boxplot_stats
 
 from app.presentation.campaign.curves import curve
-from app.presentation.campaign.fitting import Formula, fit, parameters
+from app.presentation.campaign.fitting import RegressionTerms, fit, parameters
 from app.presentation.campaign.matrix import matrices
 from app.presentation.campaign.scatter import run_order, uncertainty_boxes
 from app.presentation.campaign.view import CampaignView
@@ -13,8 +13,9 @@ from app.workflows.campaign.digest import Result
 from config.errors import InputError
 from daq.sources.simulated import truth
 from daq.sources.source import Stimulus
+from processing.results.catalogue import CAPTURE_WIDTH_RATIO, INCIDENT_HEIGHT, KH, PERIOD
 from processing.results.quantity import Quantity
-from processing.results.run import CAPTURE_WIDTH_RATIO, INCIDENT_HEIGHT, KH, PERIOD, Key
+from processing.results.run import Key
 
 POWER = Key("power", "owc")
 TO_KILOWATTS = 30**3.5 * 1025 / 998.6 / 1000
@@ -110,11 +111,11 @@ def test_a_drift_shows_in_run_order(overview):
 def test_a_regression_is_in_the_units_shown(overview):
     view = CampaignView(overview, "irregular", True)
     assert [p.name for p in parameters(view) if p.usual] == ["Hm0", "Te"]
-    found = fit(view, POWER, Formula(("hm0",), squares=False))
+    found = fit(view, POWER, RegressionTerms(("hm0",), squares=False))
     x, y = ([o.results[k].quantity.value for o in view.outcomes] for k in (INCIDENT_HEIGHT, POWER))
     slope = np.polyfit(x, y, 1)[0] * TO_KILOWATTS / 30
     assert found.regression.coefficients[1].value == pytest.approx(slope, rel=1e-4)
     assert (found.table.rows[1][0], found.table.rows[1][3]) == ("Hm0", "kW per m")
     assert all(len(chart.points) == 5 for chart in found.charts)
     with pytest.raises(InputError, match=r"no parameter 'wind'.*Hm0; Te"):
-        fit(view, POWER, Formula(("wind",)))
+        fit(view, POWER, RegressionTerms(("wind",)))

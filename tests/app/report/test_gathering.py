@@ -12,7 +12,8 @@ from app.workflows.runs.repeats import group_runs
 from app.workflows.runs.run_list import list_runs
 from daq.campaign.choices import Choices, save_choices
 from processing.calibration.record import Check
-from processing.results.run import CAPTURE_WIDTH_RATIO, Key
+from processing.results.catalogue import CAPTURE_WIDTH_RATIO
+from processing.results.run import Key
 from processing.signals.setup import Selection
 
 

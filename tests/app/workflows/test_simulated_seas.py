@@ -5,16 +5,18 @@ import pytest
 from config.rig import parse_rig, with_settings
 from daq.sources.simulated import truth
 from processing.analysis.analyser import Analyser
-from processing.analysis.decay.analysis import LINEAR_DAMPING, NATURAL_PERIOD, QUADRATIC_DAMPING
 from processing.arrays import ArraySamples
-from processing.results.run import (
+from processing.results.catalogue import (
     CAPTURE_WIDTH_RATIO,
     INCIDENT_HEIGHT,
+    LINEAR_DAMPING,
+    NATURAL_PERIOD,
     PERIOD,
+    QUADRATIC_DAMPING,
     REFLECTION,
     WAVE_POWER,
-    Key,
 )
+from processing.results.run import Key
 from processing.signals.setup import Setup
 from tests.daq.sources.simulated.rigs import CALM, RATE, preset, scaling, stimulus
 from tests.daq.sources.simulated.test_devices import TEXT

@@ -11,7 +11,8 @@ from daq.sources.simulated.bench import calibrate, take_zero
 from daq.sources.source import SourceInfo, Stimulus
 from processing.analysis.analyser import Analyser
 from processing.arrays import ArraySamples
-from processing.results.run import INCIDENT_HEIGHT, PERIOD, Key
+from processing.results.catalogue import INCIDENT_HEIGHT, PERIOD
+from processing.results.run import Key
 
 
 @pytest.mark.parametrize("direction", ["both", "inhale"])

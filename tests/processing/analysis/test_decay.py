@@ -4,14 +4,14 @@ from scipy.integrate import solve_ivp
 
 from config.errors import NoResultError
 from config.wave import parse_wave
-from processing.analysis.decay.analysis import (
+from processing.results.catalogue import (
     DAMPING_RATIO,
     LINEAR_DAMPING,
     LOG_DECREMENT,
     NATURAL_PERIOD,
+    PERIOD,
     QUADRATIC_DAMPING,
 )
-from processing.results.run import PERIOD
 from tests.processing.records import analyse, analyser_for, channel, clock
 
 ROLL = channel("roll", "angle")

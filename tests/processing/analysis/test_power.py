@@ -1,7 +1,8 @@
 import numpy as np
 import pytest
 
-from processing.results.run import CAPTURE_WIDTH_RATIO, WAVE_POWER, Key
+from processing.results.catalogue import CAPTURE_WIDTH_RATIO, WAVE_POWER
+from processing.results.run import Key
 from tests.processing.records import analyse, channel, clock
 
 T = clock(30)

@@ -5,7 +5,7 @@ from config.errors import InputError
 from config.wave import parse_wave
 from processing.analysis.reflection.spacing import judge_layout, propose_layout
 from processing.analysis.regular.standing import standing_wave
-from processing.results.run import INCIDENT_HEIGHT, REFLECTED_HEIGHT, REFLECTION, WAVE_POWER
+from processing.results.catalogue import INCIDENT_HEIGHT, REFLECTED_HEIGHT, REFLECTION, WAVE_POWER
 from tests.processing.records import analyse, clock
 from tests.processing.seas import DEPTH, flume, sea, wave_numbers
 

@@ -5,7 +5,13 @@ import pytest
 
 from config.errors import NoResultError
 from config.wave import parse_wave
-from processing.results.run import CAPTURE_WIDTH_RATIO, INCIDENT_HEIGHT, REFLECTION, WAVE_POWER, Key
+from processing.results.catalogue import (
+    CAPTURE_WIDTH_RATIO,
+    INCIDENT_HEIGHT,
+    REFLECTION,
+    WAVE_POWER,
+)
+from processing.results.run import Key
 from tests.processing.records import analyse, channel, clock
 from tests.processing.seas import DEPTH, flume, sea, wave_numbers
 

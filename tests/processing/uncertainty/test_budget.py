@@ -14,7 +14,14 @@ from config.errors import InputError
 from config.rig import parse_rig
 from config.wave import parse_wave
 from processing.calibration.record import Reference
-from processing.results.run import CAPTURE_WIDTH_RATIO, INCIDENT_HEIGHT, KH, PERIOD, WAVE_POWER, Key
+from processing.results.catalogue import (
+    CAPTURE_WIDTH_RATIO,
+    INCIDENT_HEIGHT,
+    KH,
+    PERIOD,
+    WAVE_POWER,
+)
+from processing.results.run import Key
 from processing.uncertainty.assessment import assess
 from processing.uncertainty.type_b.residuals import split_see
 from tests.processing.records import analyse, channel, clock

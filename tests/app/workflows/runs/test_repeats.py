@@ -14,7 +14,7 @@ from daq.runs.file import RunWriter
 from daq.runs.header import Condition, RunHeader
 from daq.sources.simulated import bench, truth
 from daq.sources.source import SourceInfo, Stimulus
-from processing.results.run import CAPTURE_WIDTH_RATIO
+from processing.results.catalogue import CAPTURE_WIDTH_RATIO
 from processing.signals.setup import Selection
 from tests.processing.records import channel
 

@@ -1,10 +1,9 @@
 import numpy as np
 import pytest
 
-from processing.analysis.direction.analysis import regular_direction
+from processing.results.catalogue import ANGULAR_SPREADING, DIRECTION
 from processing.results.run import Key
 from processing.uncertainty.assessment import assess
-from processing.uncertainty.direction import assess_directions
 from tests.processing.analysis.direction.arrays import PLACES, RATE, analysed, probes, rig_text, sea
 from tests.processing.records import analyse, analyser_for, clock
 
@@ -146,7 +145,7 @@ def test_watching_a_run_does_not_change_its_directions():
 
 def test_one_runs_type_a_is_about_the_scatter_between_runs():
     runs = [analysed(sea(20, 15, 256, seed=seed, waves=4)) for seed in range(12)]
-    found = [assess_directions(assess([run], scope="main")).sea.direction_deg for run in runs]
+    found = [assess([run], scope="summary").quantities[DIRECTION] for run in runs]
     scatter = np.std([each.value for each in found], ddof=1)
     assert 0.5 < np.mean([each.u_a for each in found]) / scatter < 2
     assert sum(abs(each.value - 20) < each.u95 for each in found) >= 10
@@ -154,7 +153,7 @@ def test_one_runs_type_a_is_about_the_scatter_between_runs():
 
 def test_repeats_are_averaged_across_the_back_of_the_circle():
     runs = [analysed(sea(direction, 0, 128), repeat=128) for direction in (178, -179, -176)]
-    found = assess_directions(assess(runs)).sea.direction_deg
+    found = assess(runs).quantities[DIRECTION]
     assert found.value == pytest.approx(-179, abs=0.1)
     assert (found.u_a, found.dof) == pytest.approx((3 / 3**0.5, 2), rel=0.03)
 
@@ -164,8 +163,10 @@ def test_repeats_match_systems_that_swap_places():
         analysed(sea(-40, 5, hm0=left) + sea(40, 5, hm0=0.11 - left, seed=2))
         for left in (0.05, 0.06)
     ]
-    systems = assess_directions(assess(runs)).systems
-    assert [system.direction_deg.value for system in systems] == pytest.approx([-40, 40], abs=1)
+    found = assess(runs).quantities
+    assert [found[DIRECTION.of(f"system {n}")].value for n in (1, 2)] == pytest.approx(
+        [-40, 40], abs=1
+    )
 
 
 def test_type_b_is_the_scatter_that_misplaced_probes_cause():
@@ -174,14 +175,14 @@ def test_type_b_is_the_scatter_that_misplaced_probes_cause():
     text = rig_text() + "[tolerances]\nprobe_position_m = 0.01\n"
     runs = [analysed(sea(30, 0, 64, places=places), text, 64) for places in moved]
     scatter = np.std([best(run).sea.direction_deg.value for run in runs], ddof=1)
-    u_b = assess_directions(assess(runs[:1])).sea.direction_deg.u_b
+    u_b = assess(runs[:1]).quantities[DIRECTION].u_b
     assert u_b == pytest.approx(scatter, rel=0.3)
 
 
 def test_the_gap_between_two_methods_counts_as_type_b():
     result = analysed(sea(0, 0, 128), repeat=128)
     first, second = (each.sea.spread_deg.value for each in result.direction.estimates.values())
-    spread = assess_directions(assess([result])).sea.spread_deg
+    spread = assess([result]).quantities[ANGULAR_SPREADING]
     assert spread.u_b == pytest.approx(abs(first - second) / 3**0.5)
     assert spread.u_b > 0.1
 
@@ -194,7 +195,7 @@ def test_regular_waves_have_a_direction_despite_their_reflection():
         + 0.006 * np.cos(phase - k * (-x * np.cos(angle) + y * np.sin(angle)))
         for x, y in PLACES
     ]
-    directions = regular_direction(analyse(columns, rig_text()))
+    directions = analyse(columns, rig_text()).direction
     assert directions.regular_deg == pytest.approx(-23.4, abs=0.2)
     assert directions.wavelength_m == pytest.approx(np.pi, rel=1e-3)
 
@@ -204,6 +205,6 @@ def test_one_signal_on_every_probe_gives_no_direction():
     wave = 0.03 * np.sin(2 * np.pi * clock(64, RATE) / 1.4)
     regular = analyse(list(wave + noise), rig_text(), RATE)
     irregular = analysed(sea(0, 10, 64)[0] + noise)
-    assert regular_direction(regular).regular_deg is None
+    assert regular.direction.regular_deg is None
     assert not irregular.direction.estimates
     assert all("same signal" in " ".join(run.warnings) for run in (regular, irregular))

@@ -3,11 +3,17 @@ import pytest
 
 from config.errors import NoResultError
 from config.wave import parse_wave
-from processing.analysis.irregular.result import PEAK_PERIOD
 from processing.analysis.irregular.sufficiency import sufficiency
 from processing.arrays import ArraySamples
 from processing.physics.spectrum import confidence_factors
-from processing.results.run import CAPTURE_WIDTH_RATIO, INCIDENT_HEIGHT, PERIOD, WAVE_POWER, Key
+from processing.results.catalogue import (
+    CAPTURE_WIDTH_RATIO,
+    INCIDENT_HEIGHT,
+    PEAK_PERIOD,
+    PERIOD,
+    WAVE_POWER,
+)
+from processing.results.run import Key
 from processing.signals.setup import Selection
 from processing.uncertainty.type_a import independent
 from tests.processing.records import analyse, analyser_for, channel

@@ -4,7 +4,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from config.errors import InputError, NoResultError
-from processing.results.run import INCIDENT_HEIGHT, PERIOD, REFLECTION, Key
+from processing.results.catalogue import INCIDENT_HEIGHT, PERIOD, REFLECTION
+from processing.results.run import Key
 from processing.signals.setup import RejectedWave, Selection
 from tests.processing.records import analyse, analyser_for, channel, clock
 

@@ -1,14 +1,21 @@
-"""Cross-checks on a regular run, each of which gives a warning."""
+"""Cross-checks on a run's results, each of which gives a warning."""
 
 from collections.abc import Iterator
 
 import numpy as np
 
 from config.rig import Rig
-from processing.analysis.regular.steady import halves_differ
 from processing.arrays import Floats
 from processing.quality.outliers import grubbs
-from processing.results.run import INCIDENT_HEIGHT, PERIOD, REFLECTION, Key, Measure
+from processing.results.catalogue import (
+    HEIGHT,
+    INCIDENT_HEIGHT,
+    PERIOD,
+    POWER_BY_LEVEL,
+    POWER_BY_ORIFICE,
+    REFLECTION,
+)
+from processing.results.run import Key, Measure
 from processing.signals.setup import Setup, probe_columns
 
 _METHOD_GAP = 0.10
@@ -41,7 +48,7 @@ def unsettled(measures: dict[Key, Measure], rig: Rig) -> Iterator[str]:
     # In a few cycles, a load or a motion that is only noise often seems to have a trend.
     many = len(measures[PERIOD].samples) >= _TREND_CYCLES
     judged = rig.names if many else [rig.names[column] for column in probe_columns(rig)]
-    heights = {name: measures.get(Key("height", name)) for name in judged}
+    heights = {name: measures.get(HEIGHT.of(name)) for name in judged}
     if names := [name for name, height in heights.items() if height and trends(height.samples)]:
         yield (
             f"The waves at {', '.join(names)} are still changing in this window. To measure them "
@@ -64,7 +71,7 @@ def outliers(measures: dict[Key, Measure], reference: str, starts_s: Floats) -> 
 
 
 def _watched(measures: dict[Key, Measure], reference: str) -> dict[Key, str]:
-    height = INCIDENT_HEIGHT if INCIDENT_HEIGHT in measures else Key("height", reference)
+    height = INCIDENT_HEIGHT if INCIDENT_HEIGHT in measures else HEIGHT.of(reference)
     watched = {height: "the wave height"} if height in measures else {}
     return watched | {k: f"the power of '{k.owner}'" for k in measures if k.quantity == "power"}
 
@@ -88,8 +95,8 @@ def doubts(measures: dict[Key, Measure], average: Floats, setup: Setup) -> Itera
             "rises from the wavemaker to the beach, and the probes' signs."
         )
     for chamber in rig.chambers if setup.with_model else ():
-        by_level = measures.get(Key("power_level", chamber.name))
-        by_orifice = measures.get(Key("power_orifice", chamber.name))
+        by_level = measures.get(POWER_BY_LEVEL.of(chamber.name))
+        by_orifice = measures.get(POWER_BY_ORIFICE.of(chamber.name))
         if by_level and by_orifice and min(by_level.value, by_orifice.value) > 0:
             gap = by_level.value / by_orifice.value - 1
             if abs(gap) > _METHOD_GAP:
@@ -104,3 +111,16 @@ def doubts(measures: dict[Key, Measure], average: Floats, setup: Setup) -> Itera
                     f"The probes of chamber '{chamber.name}' differ by {100 * spread:.0f} % of "
                     "their motion (sloshing), so its power by level is less sure."
                 )
+
+
+def halves_differ(samples: Floats) -> float | None:
+    """The relative change from first half to second, where it is over 3 % and beyond chance."""
+    samples = samples[np.isfinite(samples)]
+    half = len(samples) // 2
+    if half < 2 or samples.mean() == 0:
+        return None
+    early, late = samples[:half], samples[-half:]
+    change = late.mean() - early.mean()
+    chance = np.sqrt((early.var(ddof=1) + late.var(ddof=1)) / half)
+    relative = float(change / abs(samples.mean()))
+    return relative if abs(relative) > 0.03 and abs(change) > 4 * chance else None

@@ -1,0 +1,68 @@
+"""A figure as text: the one rule for its display unit, and the one for value ± U95."""
+
+import math
+from typing import NamedTuple
+
+from config.rig import Channel, Rig
+from processing.physics.froude import Froude
+from processing.results.quantity import Quantity, rounded
+from processing.results.run import Key, Measure
+
+_PREFIXED = ("W", "W/m", "N", "N·m", "Pa")
+
+
+class ShownUnit(NamedTuple):
+    name: str
+    size: float = 1.0  # of one such unit, in the model's SI unit
+
+
+def shown_unit(
+    si_unit: str, largest: float, channel: Channel | None = None, froude: Froude | None = None
+) -> ShownUnit:
+    """Choose the unit for values up to `largest`, which is in the model's SI unit.
+
+    At model scale, a `channel` that the rig gives in some other unit than SI keeps it. Otherwise
+    the unit suits the values' size, and angles are in degrees. With `froude`, the unit is for full
+    scale, or says that Froude's law does not cover it.
+    """
+    factor = froude.factor(si_unit) if froude else 1.0
+    if factor is None:
+        name, size = shown_unit(si_unit, largest, channel)
+        return ShownUnit(f"{name}, not scaled", size)
+    if si_unit == "rad":
+        return ShownUnit("°", math.pi / 180)
+    if not froude and channel and channel.si_unit == si_unit and channel.to_si != 1:
+        return ShownUnit(channel.shown_unit, channel.to_si)
+    if si_unit == "m" and not froude and largest < 1:
+        return ShownUnit("mm", 1e-3)
+    if si_unit in _PREFIXED and largest * factor >= 2e3:
+        prefix, size = ("M", 1e6) if largest * factor >= 1e8 else ("k", 1e3)
+        return ShownUnit(prefix + si_unit, size / factor)
+    return ShownUnit(si_unit, 1 / factor)
+
+
+def channel_of(key: Key, rig: Rig) -> Channel | None:
+    """Return the channel whose unit a result may take: its own, or else the incident probe."""
+    name = key.owner if key.owner in rig.names else rig.analysis.incident
+    return rig.channel(name) if name else None
+
+
+def result_unit(
+    key: Key, figure: Quantity | Measure, rig: Rig, froude: Froude | None = None
+) -> ShownUnit:
+    """Choose the unit for one result."""
+    return shown_unit(figure.unit, abs(figure.value), channel_of(key, rig), froude)
+
+
+def plus_minus(quantity: Quantity | None, size: float = 1.0) -> str:
+    """Return value ± U95 in a unit of this size, such as `60.12 ± 0.31`; a dash if unknown."""
+    if quantity is None or not math.isfinite(quantity.value):
+        return "–"
+    value, half = rounded(quantity.value / size, quantity.u95 and quantity.u95 / size)
+    return f"{value} ± {half}" if half else value
+
+
+def result_text(key: Key, quantity: Quantity, rig: Rig, froude: Froude | None = None) -> str:
+    """Return value ± U95 with its unit, such as `60.12 ± 0.31 mm`."""
+    unit = result_unit(key, quantity, rig, froude)
+    return f"{plus_minus(quantity, unit.size)} {unit.name}".strip()

@@ -1,0 +1,84 @@
+"""Free decay as a kind of run."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from config.rig import Rig
+from processing.analysis.decay.analysis import DecayAnalysis, DecayResult
+from processing.analysis.decay.swings import Swings, find_swings
+from processing.analysis.kind import Advice, Recording, RunKind, Stretch
+from processing.analysis.recognition import Glimpse
+from processing.arrays import Floats
+from processing.results.catalogue import DAMPING_RATIO, LINEAR_DAMPING, NATURAL_PERIOD
+from processing.results.run import Key
+
+_CONVINCING_SWINGS = 9
+
+
+class FreeDecay(RunKind[DecayResult]):
+    name = "decay"
+    title = heading = "Free decay"
+    counts = "cycles of free decay"
+    same_period = 0.05
+
+    def fit(self, glimpse: Glimpse) -> float:
+        swings = find_swings(glimpse.series, glimpse.rate_hz)
+        return 1.0 if swings and _decays(swings, glimpse) else 0.0
+
+    def analysis(self, recording: Recording) -> Callable[[Stretch], DecayResult]:
+        return DecayAnalysis(recording).result
+
+    def headline(self, result: DecayResult) -> list[Key]:
+        return [NATURAL_PERIOD, DAMPING_RATIO]
+
+    def advise(self, result: DecayResult, final: bool) -> Advice:
+        if LINEAR_DAMPING not in result.measures:
+            text = "Too few swings to part linear from quadratic damping."
+            return Advice(text, "warning" if final else "")
+        step = "Repeat it to learn the scatter." if final else "Stop once it has died down."
+        return Advice(f"Free decay over {result.waves} cycles. {step}", "good")
+
+    def details(self, result: DecayResult) -> dict[str, dict[str, Any]]:
+        return {"decay": {"channel": result.reference}}
+
+
+def _decays(swings: Swings, glimpse: Glimpse) -> bool:
+    """Whether the swings start at their largest and then shrink all the way, as no wave does."""
+    series, fall = glimpse.series, _least_fall(glimpse.rig, glimpse.column)
+    sizes = np.abs(np.diff(swings.values))
+    if fall is None or len(sizes) < 3 or sizes[-1] > (1 - fall) * sizes[0]:
+        return False
+    rows = swings.times_s * glimpse.rate_hz
+    period = 2 * float(np.median(np.diff(rows)))
+    if _largest_swing(series[: max(0, round(rows[0] - 2.5 * period))], period) > 0.6 * sizes[0]:
+        return False
+    # In a sea every group ends so, but others follow. A long, clean decay may be struck again.
+    if glimpse.irregularity > 0.5 or len(sizes) < _CONVINCING_SWINGS:
+        quiet = len(series) - rows[-1] > 2 * period or sizes[-1] < 0.1 * sizes[0]
+        after = max(sizes[-1], _largest_swing(series[round(rows[-1]) :], period))
+        if not quiet or after > 0.2 * sizes[0]:
+            return False
+    third = len(sizes) // 3
+    early, late = np.log(sizes[0] / sizes[third]), np.log(sizes[-1 - third] / sizes[-1])
+    return bool(early > 0.4 * late and late > 0.05 * early)
+
+
+def _least_fall(rig: Rig, column: int) -> float | None:
+    """The share of its swing that a channel must lose; None for a probe that watches the waves."""
+    channel = rig.channels[column]
+    if any(channel.name in names for names in rig.analysis.roles().values()):
+        return None
+    inside = any(channel.name in chamber.level for chamber in rig.chambers)
+    return 0.55 if channel.kind == "elevation" and not inside else 0.3
+
+
+def _largest_swing(series: Floats, period: float) -> float:
+    """The most that a series both rises and falls within a period, so that a push is no swing."""
+    half = max(1, round(period / 2))
+    if len(series) <= 2 * half:
+        return 0.0
+    steps = series[half:] - series[:-half]
+    there, back = steps[:-half], steps[half:]
+    return float(np.minimum(np.abs(there), np.abs(back)).max(initial=0.0, where=there * back < 0))

@@ -1,0 +1,19 @@
+"""The kinds of run."""
+
+from typing import Any
+
+from config.wave import RunKindName
+from processing.analysis.decay.kind import FreeDecay
+from processing.analysis.irregular.kind import IrregularSea
+from processing.analysis.kind import RunKind
+from processing.analysis.regular.kind import RegularWaves
+from processing.results.run import Key, RunResult
+
+_ALL: tuple[RunKind[Any], ...] = (RegularWaves(), IrregularSea(), FreeDecay())
+KINDS: dict[RunKindName, RunKind[Any]] = {kind.name: kind for kind in _ALL}
+
+
+def headline(result: RunResult) -> list[Key]:
+    """Return the two results that matter most, of those that the run has."""
+    wanted = dict.fromkeys([*KINDS[result.kind].headline(result), *result.measures])
+    return [key for key in wanted if key in result.measures][:2]

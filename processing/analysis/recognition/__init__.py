@@ -1,1 +1,0 @@
-"""What a record holds: where it moves, and whether as regular waves, a sea or a decay."""

@@ -1,0 +1,242 @@
+"""The catalogue: one entry for each result that an analysis can give.
+
+Type B, the verdict, tables, the JSON, exports and the report all read it. An analysis that gives a
+result with no entry fails at once.
+"""
+
+from functools import partial
+from typing import Any, get_args
+
+import numpy as np
+
+from config.wave import RunKindName
+from processing.physics.dispersion import wave_number
+from processing.results.entry import CHANNEL_UNIT, Catalogue, CatalogueEntry, Judged
+from processing.results.rules import (
+    CaptureWidth,
+    ChannelLevel,
+    ChannelSwing,
+    DevicePower,
+    Directional,
+    Formula,
+    NotModelled,
+    Rule,
+    SampleClock,
+    Separated,
+)
+from processing.results.run import Key, RunResult
+
+CATALOGUE = Catalogue()
+
+
+def title(key: Key, run: RunResult, with_owner: bool = True) -> str:
+    """Return what a result of this run is called, such as `Amplitude, fx`."""
+    name = CATALOGUE[key].name(key, run.kind, run.setup.rig)
+    return f"{name}, {key.owner}" if key.owner and with_owner else name
+
+
+def add(quantity: str, title: str, unit: str, json: str, type_b: Rule, **options: Any) -> Key:
+    """Add an entry and return its key. `CatalogueEntry` describes the arguments."""
+    return CATALOGUE.add(CatalogueEntry(quantity, title, unit, json, type_b, **options))
+
+
+_EVERY_KIND = get_args(RunKindName)
+_REGULAR, _SEA = ("regular",), ("irregular",)
+
+# Chambers and take-offs.
+_of_device = partial(add, owner="device", main=True, shown="summary")
+POWER = _of_device(
+    "power",
+    "Power",
+    "W",
+    "power_w",
+    DevicePower(),
+    shown="report",
+    judged=Judged("power", "power_percent"),
+    always_in=_EVERY_KIND,
+)
+POWER_BY_ORIFICE = _of_device(
+    "power_orifice", "Power by orifice", "W", "power_orifice_w", DevicePower("orifice")
+)
+POWER_BY_LEVEL = _of_device(
+    "power_level", "Power by level", "W", "power_level_w", DevicePower("level")
+)
+POWER_BY_DAMPING = _of_device(
+    "power_linear", "Power by damping", "W", "power_linear_w", DevicePower("linear")
+)
+POWER_BY_FLOW = {"orifice": POWER_BY_ORIFICE, "level": POWER_BY_LEVEL, "linear": POWER_BY_DAMPING}
+
+# The incident waves, and what the model makes of them.
+_of_waves = partial(add, shown="summary", always_in=_EVERY_KIND)
+CAPTURE_WIDTH_RATIO = _of_waves(
+    "capture_width_ratio",
+    "Capture width ratio",
+    "",
+    "capture_width_ratio",
+    CaptureWidth(),
+    shown="report",
+    main=True,
+    judged=Judged("capture width ratio", "capture_width_percent", only_if_stated=True),
+)
+INCIDENT_HEIGHT = _of_waves(  # the height behind the wave power
+    "incident_height",
+    "Incident height",
+    "m",
+    "incident_height_m",
+    Separated(),
+    main=True,
+    judged=Judged("wave height", "height_percent"),
+    title_in={"irregular": "Incident Hm0"},
+)
+PERIOD = _of_waves(  # in a free decay, that of the damped motion
+    "period",
+    "Period",
+    "s",
+    "period_s",
+    SampleClock(),
+    main=True,
+    judged=Judged("period", "period_percent"),
+    title_in={"irregular": "Energy period Te"},
+)
+KH = _of_waves(
+    "kh",
+    "kh",
+    "",
+    "kh",
+    Formula(
+        (PERIOD, "depth_m"),
+        lambda run, t, h: wave_number(2 * np.pi / t, h, run.setup.rig.tank.gravity_m_s2) * h,
+    ),
+    main=True,
+)
+WAVE_POWER = _of_waves(
+    "wave_power",
+    "Wave power",
+    "W/m",
+    "wave_power_w_m",
+    Formula(
+        (INCIDENT_HEIGHT, "water_density_kg_m3", PERIOD, "depth_m"),
+        lambda run, height, density, t, h: height**2 * density * run.energy_transport(t, h),
+    ),
+    main=True,
+)
+SEPARATED_HEIGHT = _of_waves(  # of the runs with the model, where others give INCIDENT_HEIGHT
+    "separated_height",
+    "Incident height with the model",
+    "m",
+    "reflection.incident_height_m",
+    Separated(),
+    title_in={"irregular": "Incident Hm0 with the model"},
+)
+REFLECTED_HEIGHT = _of_waves(
+    "reflected_height",
+    "Reflected height",
+    "m",
+    "reflection.reflected_height_m",
+    Separated(),
+    title_in={"irregular": "Reflected Hm0"},
+)
+REFLECTION = _of_waves(
+    "reflection_coefficient", "Reflection coefficient", "", "reflection.coefficient", Separated()
+)
+PEAK_PERIOD = _of_waves("peak_period", "Tp", "s", "sea.tp_s", SampleClock(), always_in=_SEA)
+SPREADING = _of_waves(
+    "frequency_spreading",
+    "Frequency spreading",
+    "Hz",
+    "sea.frequency_spreading_hz",
+    SampleClock(-1),
+    always_in=_SEA,
+)
+
+# Each channel.
+_of_channel = partial(add, owner="channel", shown="summary")
+_of_probe = partial(_of_channel, shown_for="probes")
+_detail = partial(_of_channel, shown="detail")
+_OWN = CHANNEL_UNIT
+HEIGHT = _of_channel("height", "Height", _OWN, "height", ChannelSwing("range"), always_in=_REGULAR)
+AMPLITUDE = _of_channel(
+    "amplitude", "Amplitude", _OWN, "amplitude", ChannelSwing(1), always_in=_REGULAR
+)
+SECOND_HARMONIC = _detail(
+    "second_harmonic", "Second harmonic", _OWN, "second_harmonic", ChannelSwing(2)
+)
+THIRD_HARMONIC = _detail(
+    "third_harmonic", "Third harmonic", _OWN, "third_harmonic", ChannelSwing(3)
+)
+HM0 = _of_channel(
+    "hm0", "Significant range", _OWN, "hm0", ChannelSwing(), probe_title="Hm0", always_in=_SEA
+)
+TE = _of_probe("te", "Te", "s", "te_s", SampleClock(), always_in=_SEA)
+TP = _of_probe("tp", "Tp", "s", "tp_s", SampleClock(), always_in=_SEA)
+TZ = _of_probe("tz", "Tz", "s", "tz_s", SampleClock(), always_in=_SEA)
+CHANNEL_SPREADING = _detail(
+    "frequency_spreading", "Frequency spreading", "Hz", "frequency_spreading_hz", SampleClock(-1)
+)
+SIGNIFICANT_HEIGHT = _of_probe(
+    "significant_height", "H1/3", _OWN, "significant_height", ChannelSwing()
+)
+MAX_HEIGHT = _of_probe("max_height", "Hmax", _OWN, "max_height", ChannelSwing("range"))
+MEAN = _detail("mean", "Mean", _OWN, "mean", ChannelLevel("mean"))
+STD = _detail("std", "Standard deviation", _OWN, "std", ChannelSwing())
+MAX = _of_channel("max", "Highest", _OWN, "max", ChannelLevel("max"), shown_for="others")
+MIN = _of_channel("min", "Lowest", _OWN, "min", ChannelLevel("min"), shown_for="others")
+
+# Free decay: dv/dt + b₁·v + b₂·|v|·v + ω₀²·x = 0.
+_of_decay = partial(add, always_in=("decay",))
+# A ratio of one channel's own values is free of its gain and of the clock.
+NON_LINEARITY = NotModelled("sensor non-linearity")
+NATURAL_PERIOD = _of_decay(
+    "natural_period", "Natural period", "s", "decay.natural_period_s", SampleClock()
+)
+LOG_DECREMENT = _of_decay(  # for each whole cycle, as a mean over the window
+    "log_decrement",
+    "Log decrement",
+    "",
+    "decay.log_decrement",
+    NON_LINEARITY,
+    shown="summary",
+    judged=Judged("log decrement"),
+)
+DAMPING_RATIO = _of_decay(  # the share of critical damping that gives that decrement
+    "damping_ratio", "Damping ratio", "", "decay.damping_ratio", NON_LINEARITY
+)
+LINEAR_DAMPING = _of_decay(  # b₁
+    "linear_damping", "Linear damping", "1/s", "decay.linear_damping_per_s", SampleClock(-1)
+)
+QUADRATIC_DAMPING = _of_decay(  # b₂
+    "quadratic_damping",
+    "Quadratic damping",
+    f"1/{CHANNEL_UNIT}",
+    "decay.quadratic_damping",
+    ChannelSwing(power=-1),
+)
+
+# Directions, from a probe array. Each JSON name is also a field of the analysis's `Figures`.
+_of_system = partial(add, owner="system", shown="summary")
+DIRECTION = _of_system(  # toward which the waves travel, anticlockwise from +x
+    "mean_direction", "Mean direction", "°", "direction_deg", Directional(bearing=True)
+)
+ANGULAR_SPREADING = _of_system(
+    "angular_spreading", "Angular spreading", "°", "spread_deg", Directional()
+)
+SYSTEM_HM0 = _of_system(
+    "system_hm0", "Hm0 by the array", "m", "hm0_m", Directional(like=HM0), shown="detail"
+)
+SYSTEM_TE = _of_system(
+    "system_te", "Te by the array", "s", "te_s", Directional(like=TE), shown="detail"
+)
+SYSTEM_SPREADING = _of_system(
+    "system_spreading",
+    "Frequency spreading by the array",
+    "Hz",
+    "frequency_spreading_hz",
+    Directional(like=TE),
+    shown="detail",
+)
+DIRECTION_SLOPE = _of_system(  # of mean direction on frequency
+    "direction_slope", "Direction slope", "°/Hz", "slope_deg_hz", Directional()
+)
+UNIMODALITY = add(
+    "unimodality", "Uni-modality", "", "direction.unimodality", Directional(), shown="detail"
+)
