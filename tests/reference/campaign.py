@@ -84,16 +84,16 @@ EXPORTED = {
 REPORTED = {"report": "", "full": "--full-scale"}
 
 
-def tankdaq(line):
+def tankdaq(line, status=0):
     """Run a command in this process, and return its stdout followed by its stderr."""
     words = [
-        str(found)
+        str(match)
         for word in shlex.split(line)
-        for found in (sorted(Path().glob(word)) if "*" in word else [word])
+        for match in (sorted(Path().glob(word)) if "*" in word else [word])
     ]
     with redirect_stdout(io.StringIO()) as out, redirect_stderr(io.StringIO()) as err:
-        status = main(words)
-    assert status == 0, f"tankdaq {line}\n{err.getvalue()}"
+        found = main(words)
+    assert found == status, f"tankdaq {line}\n{err.getvalue()}"
     return out.getvalue() + err.getvalue()
 
 
