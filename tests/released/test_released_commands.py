@@ -18,6 +18,7 @@ def test_every_command_accepts_what_it_did():
     assert not lost, "\n".join(["These no longer hold:", *lost])
 
 
+@pytest.mark.timeout(600)
 def test_every_json_key_is_still_printed(tmp_path_factory):
     found = json_facts(copy_of_recordings(tmp_path_factory))
     lost = sorted(set(released("json-keys.txt")) - found)

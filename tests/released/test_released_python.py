@@ -20,6 +20,7 @@ EXAMPLES = Path(__file__).with_name("examples")
 RUN = "basin/runs/0001-H060-T180.h5"
 
 
+@pytest.mark.timeout(600)
 def test_every_attribute_path_still_resolves(tmp_path_factory):
     with roots(copy_of_recordings(tmp_path_factory)) as objects:
         lost = [
