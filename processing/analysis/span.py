@@ -16,7 +16,7 @@ _PAUSE = 0.03
 
 @dataclass(frozen=True)
 class Span:
-    """In steps of the coarse."""
+    """In steps of the coarse copy."""
 
     start: int
     stop: int

@@ -40,7 +40,7 @@ class PhasePlot(RedrawnPlot):
             band, size = assessment.bands[key], self.label_for(key, assessment.runs[-1])
             phases, mean = closed(band.mean / size)
             low, high = (closed(edge / size)[1] for edge in (band.low, band.high))
-            self.line(phases, mean, key.owner, series).setPen(_decimate_pen(series))
+            self.line(phases, mean, key.owner, series).setPen(_thin_pen(series))
             self.band(phases, low, high, "" if series else "95 % band", series)
 
 
@@ -77,10 +77,10 @@ class CyclePlot(PhasePlot):
         if len(result.powers) == 1 and other in result.columns:
             name = CATALOGUE[other].title.removeprefix("Power ")
             curve = self.line(*closed(result.average[:, result.columns.index(other)]), name, 1)
-            curve.setPen(_decimate_pen(1, dashed=True))
+            curve.setPen(_thin_pen(1, dashed=True))
 
 
-def _decimate_pen(series: int, dashed: bool = False) -> QPen:
+def _thin_pen(series: int, dashed: bool = False) -> QPen:
     """A band of a few per cent would hide behind the usual line."""
     style = Qt.PenStyle.DashLine if dashed else Qt.PenStyle.SolidLine
     return QPen(pg.mkPen(series_colour(series), width=1, style=style))
