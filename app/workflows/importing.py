@@ -6,10 +6,10 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
+from config.channel_kinds import ChannelKindName
 from config.errors import InputError
 from config.rig import parse_rig, with_settings
 from config.text import read_text
-from config.units import ChannelKindName
 from daq.campaign import Campaign
 from daq.formats.drafts import Progress
 from daq.formats.importing import ImportOptions, ImportOutcome, import_files

@@ -4,8 +4,9 @@ from typing import Literal, Self
 
 from pydantic import PositiveInt, model_validator
 
+from config.channel_kinds import CHANNEL_KINDS, ChannelKind, ChannelKindName
 from config.toml import Name, Positive, Section
-from config.units import SI_UNITS, ChannelKindName, si_factor
+from config.units import read_unit, si_factor
 
 Terminal = Literal["rse", "nrse", "differential", "pseudo-differential"]
 
@@ -39,13 +40,18 @@ class Channel(Section):
     @model_validator(mode="after")
     def _check(self) -> Self:
         si_factor(self.shown_unit, self.kind)
-        if self.unit is None and self.column is not None and self.kind != "other":
+        if self.unit is None and self.column is not None and self.traits.units:
             raise ValueError(f'state the column\'s unit, such as unit = "{self.si_unit}"')
         if self.sensitivity == 0:
             raise ValueError("sensitivity cannot be zero; leave it out if it is not known")
         if self.limits and self.limits[0] >= self.limits[1]:
             raise ValueError("limits are written [lowest, highest]")
         return self
+
+    @property
+    def traits(self) -> ChannelKind:
+        """The row of the channel's kind in the table of kinds."""
+        return CHANNEL_KINDS[self.kind]
 
     @property
     def raw_unit(self) -> str:
@@ -59,7 +65,7 @@ class Channel(Section):
 
     @property
     def si_unit(self) -> str:
-        return SI_UNITS.get(self.kind, self.unit or "")
+        return self.traits.si_unit or self.unit or ""
 
     @property
     def shown_unit(self) -> str:
@@ -67,5 +73,23 @@ class Channel(Section):
 
     @property
     def to_si(self) -> float:
-        """What one `shown_unit` is in SI."""
+        """A difference of one `shown_unit`, in SI. A value is converted by `in_si`."""
         return si_factor(self.shown_unit, self.kind)
+
+    @property
+    def si_offset(self) -> float:
+        """The value in SI at which `shown_unit` reads 0, such as 273.15 K for °C."""
+        return read_unit(self.shown_unit, self.kind).offset
+
+    @property
+    def limits_si(self) -> tuple[float, float] | None:
+        """The lowest and highest safe values, in SI."""
+        return self.limits and (self.in_si(self.limits[0]), self.in_si(self.limits[1]))
+
+    def in_si(self, value: float) -> float:
+        """Convert a value, not a difference, from `shown_unit` to SI."""
+        return value * self.to_si + self.si_offset
+
+    def in_shown_unit(self, value_si: float) -> float:
+        """Convert a value, not a difference, from SI to `shown_unit`."""
+        return (value_si - self.si_offset) / self.to_si

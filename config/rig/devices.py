@@ -5,8 +5,8 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
+from config.channel_kinds import ChannelKindName
 from config.toml import Name, NonNegative, Positive, Section
-from config.units import ChannelKindName
 
 Flow = Literal["orifice", "level", "linear"]
 

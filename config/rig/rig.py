@@ -5,6 +5,7 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
+from config.channel_kinds import ChannelKindName
 from config.rig.acquisition import Acquisition
 from config.rig.alarms import Alarms
 from config.rig.analysis import Analysis
@@ -16,7 +17,6 @@ from config.rig.site import Facility, Model, Tank
 from config.rig.targets import Targets
 from config.rig.tolerances import Tolerances
 from config.toml import Section
-from config.units import ChannelKindName
 
 
 class Rig(Section):

@@ -1,7 +1,8 @@
 import pint
 import pytest
 
-from config.units import SI_UNITS, si_factor
+from config.channel_kinds import CHANNEL_KINDS
+from config.units import si_factor
 
 
 @pytest.mark.parametrize(
@@ -26,7 +27,7 @@ from config.units import SI_UNITS, si_factor
     ],
 )
 def test_usual_units_agree_with_pint(unit, kind, in_pint):
-    expected = pint.get_application_registry()(in_pint).to(SI_UNITS[kind]).magnitude
+    expected = pint.get_application_registry()(in_pint).to(CHANNEL_KINDS[kind].si_unit).magnitude
     assert si_factor(unit, kind) == pytest.approx(expected, rel=1e-12)
 
 

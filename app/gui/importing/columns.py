@@ -8,8 +8,9 @@ from PySide6.QtWidgets import QComboBox, QHeaderView, QTableWidget, QTableWidget
 
 from app.gui.kit.widgets import tip
 from app.workflows.importing import Assignment, Look
+from config.channel_kinds import ChannelKindName
 from config.text import parse_number
-from config.units import ChannelKindName, recognise_unit
+from config.units import recognise_unit
 
 COLUMN, VALUES, NAME, KIND, UNIT, POSITION = range(6)
 _HEADINGS = ("Column in the file", "First values", "Channel", "Kind", "Unit", "x (m)")

@@ -15,8 +15,8 @@ from app.workflows.rig.fields import fields_of
 from app.workflows.rig.readings import live_readings
 from app.workflows.rig.roles import Role
 from app.workflows.rig.wiring import add_channel
+from config.channel_kinds import CHANNEL_KINDS
 from config.rig.file import Place
-from config.units import SI_UNITS
 
 _HEADINGS = ("Name", "Input", "Live", "Range", "Terminal", "Kind", "x; y (m)", "Roles")
 LIVE = _HEADINGS.index("Live")
@@ -125,7 +125,8 @@ class ChannelsTab(QWidget):
             signal = [f"±{text('range_mv_v')} mV/V", f"{get('bridge')} bridge"]
         else:
             signal = [f"±{text('range_v')} V", choice_text(get("terminal"))]
-        unit = get("unit") or SI_UNITS.get(get("kind"), "")
+        kind = CHANNEL_KINDS.get(get("kind"))
+        unit = get("unit") or (kind and kind.si_unit) or ""
         position = [text("x_m"), text("y_m")]
         return [
             text("input"),

@@ -7,10 +7,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from config.channel_kinds import ChannelKindName
 from config.errors import InputError
 from config.rig import Rig
 from config.text import parse_number
-from config.units import ChannelKindName, si_factor
+from config.units import si_factor
 from processing.arrays import Floats
 from processing.calibration.loads import (
     AXES,

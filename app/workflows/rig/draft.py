@@ -8,10 +8,11 @@ from typing import Any, get_args
 
 from app.workflows.rig.fields import fields_at, sections
 from app.workflows.rig.roles import Role, roles_in
+from config.channel_kinds import ChannelKindName
 from config.errors import InputError
 from config.rig import Rig, parse_rig
 from config.rig.file import Place, with_table, with_value, without_table
-from config.units import ChannelKindName, si_factor
+from config.units import si_factor
 from daq.campaign import Campaign
 from daq.storage import replace_file
 

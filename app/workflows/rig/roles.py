@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from typing import Any
 
 from app.workflows.rig.fields import fields_of
+from config.channel_kinds import ChannelKindName
 from config.rig.devices import TAKE_OFF_KINDS
 from config.rig.file import Place
-from config.units import ChannelKindName
 
 COMPONENTS = ("Fx", "Fy", "Fz", "Mx", "My", "Mz")
 

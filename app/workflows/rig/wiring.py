@@ -6,24 +6,15 @@ from dataclasses import dataclass
 from typing import Any
 
 from app.workflows.rig.draft import RigDraft
+from config.channel_kinds import CHANNEL_KINDS
 from config.errors import InputError
 from config.rig import Rig
 from config.rig.file import Place
-from config.units import SI_UNITS
 from daq.sources.ni import Card, card_of, misfits
 from processing.calibration.record import Calibration
 
 _ACQUISITION = Place("acquisition")
 _USUAL_RANGES = {"range_v": (10, 5, 2, 1, 0.5, 0.2, 0.1), "range_mv_v": (25, 10, 5, 2)}
-_USUAL_UNITS = {
-    "elevation": ("mm", "cm"),
-    "displacement": ("mm",),
-    "pressure": ("kPa", "mbar"),
-    "force": ("kN",),
-    "angle": ("deg",),
-    "flow": ("l/s", "l/min"),
-    "voltage": ("mV",),
-}
 _VOLTAGE_KEYS = ("range_v", "terminal")
 _BRIDGE_KEYS = ("range_mv_v", "bridge", "excitation_v", "resistance_ohm")
 # If one of these changes, a channel's calibration is of another signal.
@@ -87,11 +78,11 @@ def suggestions(
         return {"trigger_input": triggers, "clock_line": lines}.get(key)
     if place.section != "channel":
         return None
-    kind, name = draft.get(place, "kind"), draft.get(place, "input")
+    kind, name = CHANNEL_KINDS.get(draft.get(place, "kind")), draft.get(place, "input")
     card = card_of(name, cards) or Card("")
     offers: dict[str, Sequence[Any] | None] = {
         "input": [name for card in cards for name in card.inputs],
-        "unit": [SI_UNITS[kind], *_USUAL_UNITS.get(kind, ())] if kind in SI_UNITS else [],
+        "unit": [kind.si_unit, *kind.offered_units] if kind and kind.units else [],
         "range_v": card.ranges_v[::-1] or _USUAL_RANGES["range_v"],
         "range_mv_v": card.ranges_mv_v[::-1] or _USUAL_RANGES["range_mv_v"],
         "excitation_v": (2.5, 3.3, 5, 10),

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from config.channel_kinds import ChannelKindName
 from config.rig import Channel, Rig
-from config.units import ChannelKindName
 from daq.sources.simulated.physics.basin import draws, error_factor
 from daq.sources.simulated.physics.interpolation import smooth_step
 from processing.arrays import Floats

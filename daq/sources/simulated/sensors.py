@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from config.channel_kinds import ChannelKindName
 from config.rig import Channel, Rig
-from config.units import ChannelKindName
 from daq.sources.simulated.physics.basin import draws
 from processing.arrays import Floats
 
