@@ -2,7 +2,13 @@
 
 import math
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Literal, TypeAlias
+from typing import TYPE_CHECKING, Literal, TypeAlias, TypeVar
+
+if TYPE_CHECKING:
+    import numpy as np
+    from numpy.typing import NDArray
+
+Values = TypeVar("Values", float, "NDArray[np.float64]")
 
 _G = 9.80665
 _LBF = 0.45359237 * _G
@@ -23,9 +29,13 @@ class Unit:
     def symbol(self) -> str:
         return self.spellings.split()[0]
 
-    def in_si(self, value: float) -> float:
+    def in_si(self, value: Values) -> Values:
         """Convert a value, not a difference, from this unit to SI."""
         return value * self.size + self.offset
+
+    def from_si(self, value_si: Values) -> Values:
+        """Convert a value, not a difference, from SI to this unit."""
+        return (value_si - self.offset) / self.size
 
 
 @dataclass(frozen=True)

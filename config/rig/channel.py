@@ -4,7 +4,7 @@ from typing import Literal, Self
 
 from pydantic import PositiveInt, model_validator
 
-from config.channel_kinds import CHANNEL_KINDS, ChannelKind, ChannelKindName
+from config.channel_kinds import CHANNEL_KINDS, ChannelKind, ChannelKindName, Values
 from config.toml import Name, Positive, Section
 from config.units import read_unit, si_factor
 
@@ -88,8 +88,8 @@ class Channel(Section):
 
     def in_si(self, value: float) -> float:
         """Convert a value, not a difference, from `shown_unit` to SI."""
-        return value * self.to_si + self.si_offset
+        return read_unit(self.shown_unit, self.kind).in_si(value)
 
-    def in_shown_unit(self, value_si: float) -> float:
+    def in_shown_unit(self, value_si: Values) -> Values:
         """Convert a value, not a difference, from SI to `shown_unit`."""
-        return (value_si - self.si_offset) / self.to_si
+        return read_unit(self.shown_unit, self.kind).from_si(value_si)

@@ -36,7 +36,7 @@ class Trigger:
                     f"The run starts on a level of {channel.name}, which is not calibrated. "
                     "Calibrate it, or give its sensitivity in the rig."
                 )
-            self._level = start.level * channel.to_si
+            self._level, self._downwards = channel.in_si(start.level), start.level < 0
             self.description = f"{channel.name} crossing {start.level:g} {channel.shown_unit}"
 
     def find(self, block: Block) -> int | None:
@@ -45,7 +45,7 @@ class Trigger:
             return None if block.trigger is None else block.trigger - block.first
         values = self._scaling(block.samples)[:, self._column]
         beyond = np.append(
-            self._beyond, values <= self._level if self._level < 0 else values >= self._level
+            self._beyond, values <= self._level if self._downwards else values >= self._level
         )
         self._beyond = bool(beyond[-1])
         rows = np.flatnonzero(beyond[1:] & ~beyond[:-1])

@@ -15,7 +15,7 @@ class Scaling:
 
     Where calibrations overlap, the later in the list is used. Without one, a channel follows its
     `sensitivity`, or its `unit` if the readings are `in_units` (an import); failing that it is
-    left as read and is not `scaled`.
+    left as read and is not `scaled`. A channel whose kind takes no zero is never `zeroed`.
     """
 
     def __init__(
@@ -29,11 +29,14 @@ class Scaling:
             for name, gain in zip(names, gains, strict=True)
         )
         self.zero = zero
-        self.zeroed = tuple(zero is not None and name in zero.readings for name in names)
+        self.zeroed = tuple(
+            zero is not None and c.name in zero.readings and c.traits.takes_zero
+            for c in rig.channels
+        )
 
         # values = offsets + readings @ matrix + Σ higher[i] · readings^(i + 2)
         order = max((len(c.curves[0].coefficients) - 1 for c in self._single()), default=1)
-        self.offsets = np.zeros(len(names))
+        self.offsets = np.where(self.scaled, [c.si_offset for c in rig.channels], 0.0)
         self.matrix = np.diag([1.0 if gain is None else gain for gain in gains])
         self.higher = np.zeros((order - 1, len(names)))
         self._coupled: dict[int, list[int]] = {}
@@ -73,4 +76,4 @@ def _nominal_gain(channel: Channel, in_units: bool) -> float | None:
         return channel.sensitivity * channel.to_si
     if in_units:
         return channel.to_si
-    return 1.0 if channel.kind == "voltage" else None
+    return None if channel.traits.has_sensor else 1.0

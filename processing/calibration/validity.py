@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 
+from config.channel_kinds import Procedure
 from config.rig import Rig
 from processing.calibration.record import Calibration, Zero
 
@@ -37,8 +38,8 @@ def valid_days(rig: Rig, channels: Sequence[str]) -> float:
     rules = rig.calibration
     if len(channels) > 1:
         return rules.balance_valid_days
-    by_kind = {"elevation": rules.probe_valid_days, "pressure": rules.pressure_valid_days}
-    return by_kind.get(rig.channel(channels[0]).kind, rules.other_valid_days)
+    procedure = rig.channel(channels[0]).traits.calibration or Procedure()
+    return float(getattr(rules, procedure.valid_days_key))
 
 
 def in_force(rig: Rig, calibrations: Sequence[Calibration]) -> dict[str, Calibration]:
@@ -51,7 +52,7 @@ def doubts(rig: Rig, name: str, calibration: Calibration | None, now: datetime) 
     """What is wrong with a recorded channel's calibration at this moment, worst first."""
     channel = rig.channel(name)
     if calibration is None:
-        if channel.kind == "voltage":
+        if not channel.traits.has_sensor:
             return []
         return [Doubt("not calibrated" if channel.sensitivity is None else "nominal gain")]
     found = []
@@ -65,7 +66,7 @@ def doubts(rig: Rig, name: str, calibration: Calibration | None, now: datetime) 
         word = "expired" if now > calibration.made else "out of date"
         found.append(Doubt(word, f"{made}, valid for {days:g} day{'' if days == 1 else 's'}"))
     then_c, now_c = calibration.temperature_c, rig.tank.water_temperature_c
-    if channel.kind == "elevation" and then_c is not None and now_c is not None:
+    if channel.traits.probe and then_c is not None and now_c is not None:
         change_c = round(abs(now_c - then_c), 6)
         if change_c > rig.calibration.temperature_change_c:
             effect = f"about {100 * PROBE_GAIN_PER_C * change_c:.0f} % of a conductive probe's gain"
@@ -95,14 +96,15 @@ def zero_warnings(rig: Rig, calibrations: Sequence[Calibration], zero: Zero | No
     """About a zero that is missing, was taken in moving water, or predates moving the probes."""
     known = zero.readings if zero else {}
     warnings = []
-    if missing := [c.name for c in rig.channels if c.kind != "voltage" and c.name not in known]:
+    needed = [c.name for c in rig.channels if c.traits.has_sensor and c.traits.takes_zero]
+    if missing := [name for name in needed if name not in known]:
         warnings.append(f"No zero, so offsets are left in: {', '.join(missing)}.")
     if zero is None:
         return warnings
     if moved := [
         name
         for name, calibration in in_force(rig, calibrations).items()
-        if rig.channel(name).kind == "elevation" and name in known and calibration.made > zero.taken
+        if rig.channel(name).traits.probe and name in known and calibration.made > zero.taken
     ]:
         warnings.append(f"No zero since these probes were calibrated: {', '.join(moved)}.")
     if moving := moving_zero_warning(rig, zero):

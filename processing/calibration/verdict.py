@@ -32,7 +32,7 @@ def see_limit(rig: Rig, channels: Sequence[str], span: float) -> float:
     rules = rig.calibration
     if len(channels) > 1:
         return rules.balance_see_percent / 100 * span
-    if rig.channel(channels[0]).kind == "elevation":
+    if rig.channel(channels[0]).traits.probe:
         return rules.probe_see_mm / 1000
     return rules.sensor_see_percent / 100 * span
 
@@ -107,7 +107,7 @@ def _judge(
             f"The gain has changed by {100 * change:+.1f} %, over the limit of "
             f"{rules.gain_change_percent:g} %."
         )
-    elif change is None and channel.kind == "elevation" and calibration.gain(name) < 0:
+    elif change is None and channel.traits.probe and calibration.gain(name) < 0:
         remarks.append("The reading falls as the water rises: is that right for this probe?")
     if not _is_monotonic(calibration):
         faults.append("The curve turns back within its range. Use a lower order.")

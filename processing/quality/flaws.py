@@ -33,7 +33,7 @@ def find_flaws(
         values[:, first - start : first - start + len(block)] = block.T
     every = np.arange(values.shape[1])
     # Loads are not judged: slams and slack lines are what they are there to measure.
-    others = [i for i, c in enumerate(rig.channels) if c.kind in ("pressure", "other")]
+    others = [i for i, c in enumerate(rig.channels) if c.traits.smooth]
     for column in sorted(probe_columns(rig) + others):
         rows, series, name = every, values[column], rig.names[column]
         if gaps := not np.isfinite(series).all():

@@ -69,4 +69,4 @@ class Selection:
 def probe_columns(rig: Rig) -> list[int]:
     """The elevation channels that follow the waves, which a reservoir's level does not."""
     stored = {take_off.motion for take_off in rig.take_offs}
-    return [i for i, c in enumerate(rig.channels) if c.kind == "elevation" and c.name not in stored]
+    return [i for i, c in enumerate(rig.channels) if c.traits.probe and c.name not in stored]

@@ -85,12 +85,12 @@ def fit(
         campaign = open_campaign(folder)
         rig = campaign.rig()
         sensor = filing.single_channel(rig, channel)
-        if not unit and sensor.kind != "other":
+        if not unit and sensor.traits.units:
             raise InputError(
                 f"Column '{applied}' states no unit. Give it, such as --unit {sensor.shown_unit}."
             )
         x = x * filing.raw_size(sensor, reading_unit or rows.units[rows.index(reading)])
-        si = y * filing.applied_size(rig, sensor, unit)
+        si = filing.applied_unit(rig, sensor, unit).in_si(y)
         made = filing.from_points(rig, channel, x, si, order, _reference(reference, reference_u))
         _file(campaign, replace(made, note=f"Fitted to {table.name}."), anyway)
     if as_json:

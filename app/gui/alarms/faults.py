@@ -24,7 +24,7 @@ _FAULTS: dict[Fault, tuple[str, Callable[[Rig, Channel], bool]]] = {
     "overload": ("Overload", lambda _, channel: channel.limits is not None),
     "clipping": ("Clipping", _any),
     "flat": ("Flat line", _any),
-    "dry": ("Probe out of the water", lambda _, channel: channel.kind == "elevation"),
+    "dry": ("Probe out of the water", lambda _, channel: channel.traits.probe),
     "out_of_range": ("Past its calibrated range", _any),
     "spikes": ("Spikes", _any),
     "noise": ("Noise", _any),

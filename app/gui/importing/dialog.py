@@ -35,6 +35,7 @@ from app.gui.kit.widgets import (
     tip,
 )
 from app.workflows.importing import Look, Mapping, import_into, look_at, mapped_rig, report
+from config.channel_kinds import CHANNEL_KINDS
 from config.errors import InputError
 from daq.formats.importing import ImportOutcome
 from daq.storage import replace_file
@@ -187,7 +188,9 @@ class ImportDialog(QDialog):
         self._check()
 
     def _offer_probes(self) -> None:
-        probes = [one for one in self.table.assignments() if one.used and one.kind == "elevation"]
+        probes = [
+            one for one in self.table.assignments() if one.used and CHANNEL_KINDS[one.kind].probe
+        ]
         set_choices(self.incident, [("None", None), *((one.name, one.column) for one in probes)])
 
     def _mapping(self) -> Mapping:

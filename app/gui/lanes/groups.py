@@ -8,8 +8,6 @@ from processing.physics.froude import Froude
 from processing.signals.setup import Setup
 
 _MOST_GROUPS = 7
-# Motion smaller than this (in SI) is drawn small.
-_LEAST_SPANS = {"elevation": 0.004, "pressure": 20.0, "force": 2.0, "moment": 1.0}
 _USUAL_SIZE = 100.0  # of a model's pressures and loads, in SI; it sets their unit at full scale
 
 
@@ -20,6 +18,7 @@ class ChannelGroup:
     size: float  # of the unit, in SI
     least_span: float  # in the unit
     columns: list[int]
+    offset: float = 0.0  # the value in SI at which the unit reads 0
 
 
 def channel_unit(setup: Setup, name: str) -> tuple[str, float]:
@@ -47,27 +46,25 @@ def channel_groups(
     groups: dict[tuple[str, str], ChannelGroup] = {}
     for column, channel in enumerate(setup.rig.channels):
         unit, size = channel_unit(setup, channel.name)
-        title = {"elevation": "Waves", "other": "Value"}.get(channel.kind, channel.kind.title())
-        title = "Chamber" if channel.name in inside else title
-        if channel.kind == "other" and not unit:
+        title = "Chamber" if channel.name in inside else channel.traits.chart_title
+        if not unit:
             title = channel.name  # nothing says that it is on another channel's scale
-        least, alike = _LEAST_SPANS.get(channel.kind, 0.0), channel.si_unit
+        least, alike, offset = channel.traits.least_span, channel.si_unit, channel.si_offset
         if not setup.scaled(channel.name):
-            title, least, alike = "Raw", 0.0, unit
+            title, least, alike, offset = "Raw", 0.0, unit, 0.0
         elif raw:
-            unit, size, least = _reading_unit(channel), 1.0, 0.0
+            unit, size, least, offset = _reading_unit(channel), 1.0, 0.0, 0.0
             alike = unit
         elif froude and (full := full_scale_unit(channel.si_unit, froude)):
-            unit, size = full
+            (unit, size), offset = full, 0.0
         elif froude:
             title = f"{title}, not scaled"
         key = (title, alike)
         if key not in groups and len(groups) >= _MOST_GROUPS - 1:
             unit = "as read" if raw else "model's SI" if froude else "SI"
-            key, title, size, least = ("", ""), "Others", 1.0, 0.0
-        groups.setdefault(key, ChannelGroup(title, unit, size, least / size, [])).columns.append(
-            column
-        )
+            key, title, size, least, offset = ("", ""), "Others", 1.0, 0.0, 0.0
+        group = groups.setdefault(key, ChannelGroup(title, unit, size, least / size, [], offset))
+        group.columns.append(column)
     return list(groups.values())
 
 

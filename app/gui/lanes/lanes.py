@@ -18,18 +18,20 @@ from daq.runs.header import Event
 _AXIS_PIXELS = 64  # of a lane's width, beside its lines
 
 
-def line_of(traces: Traces, column: int, size: float, name: str, series: int) -> Line:
-    """One channel, in a unit of this `size`."""
+def line_of(
+    traces: Traces, column: int, size: float, name: str, series: int, offset: float = 0.0
+) -> Line:
+    """Return one channel's line, in a unit of this `size` that reads 0 at `offset`."""
     times_s = traces.times_s
     if traces.shifts_s is not None:
         times_s = times_s + traces.shifts_s[column]
-    values = traces.values[:, column] / size
+    values = (traces.values[:, column] - offset) / size
     return Line(name, series_colour(series), times_s, values, traces.single)
 
 
 def channel_lines(traces: Traces, group: ChannelGroup, names: Sequence[str]) -> list[Line]:
     return [
-        line_of(traces, column, group.size, names[column], series)
+        line_of(traces, column, group.size, names[column], series, group.offset)
         for series, column in enumerate(group.columns)
     ]
 

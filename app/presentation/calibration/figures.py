@@ -29,7 +29,7 @@ def small(channel: Channel, value: float | None) -> str:
 
 def error_unit(channel: Channel) -> tuple[str, float]:
     """The unit of residuals, and its size in SI."""
-    return ("mm", 1e-3) if channel.kind == "elevation" else (channel.shown_unit, channel.to_si)
+    return ("mm", 1e-3) if channel.traits.probe else (channel.shown_unit, channel.to_si)
 
 
 def gain_unit(channel: Channel) -> str:

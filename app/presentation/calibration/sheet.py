@@ -129,7 +129,7 @@ def _facts(calibration: Calibration, rig: Rig) -> list[tuple[str, str]]:
     if reference:
         u = reference.relative_u
         stated = f"{reference.name}, u {'not stated' if u is None else f'= {100 * u:g} %'}"
-    probe = bool(calibration.points) and rig.channel(calibration.channels[0]).kind == "elevation"
+    probe = bool(calibration.points) and rig.channel(calibration.channels[0]).traits.probe
     facts = [
         ("Facility", rig.facility.name),
         ("Made", f"{calibration.made.astimezone():%Y-%m-%d %H:%M %z}"),
@@ -154,7 +154,7 @@ def _coefficients(calibration: Calibration, channels: Sequence[Channel]) -> _Tab
     rows = [
         [
             f"c{n}",
-            f"{value / channel.to_si:.8g}",
+            f"{value / channel.to_si if n else channel.in_shown_unit(value):.8g}",
             f"{curve.covariance[n][n] ** 0.5 / channel.to_si:.2g}" if curve.covariance else "–",
         ]
         for n, value in enumerate(curve.coefficients)
@@ -176,7 +176,7 @@ def _points(calibration: Calibration, channels: Sequence[Channel]) -> list[_Tabl
         flags = {"left out": not point.used, "clipped": point.clipped, "unsteady": not point.steady}
         rows.append(
             (
-                [f"{v / c.to_si:.6g}" for c, v in zip(channels, point.applied, strict=True)],
+                [f"{c.in_shown_unit(v):.6g}" for c, v in zip(channels, point.applied, strict=True)],
                 [f"{reading:.6g}" for reading in point.readings],
                 [
                     f"{v / figures.error_unit(c)[1]:+.3g}"
@@ -199,14 +199,16 @@ def _points(calibration: Calibration, channels: Sequence[Channel]) -> list[_Tabl
 
 def _charts(calibration: Calibration, channels: Sequence[Channel]) -> list[_Chart]:
     used = np.array([point.used for point in calibration.points])
-    applied = np.array([p.applied for p in calibration.points]) / [c.to_si for c in channels]
+    applied = np.array(
+        [list(map(Channel.in_shown_unit, channels, p.applied)) for p in calibration.points]
+    )
     charts = []
     if len(channels) == 1:
         channel, readings = channels[0], np.array([p.readings[0] for p in calibration.points])
         x = _axis(f"Reading ({channel.raw_unit})", readings)
         y = _axis(f"Applied ({channel.shown_unit})", applied)
         along = np.linspace(readings[used].min(), readings[used].max(), 30)
-        fitted = calibration.apply(along[:, None])[:, 0] / channel.to_si
+        fitted = channel.in_shown_unit(calibration.apply(along[:, None])[:, 0])
         marks = list(zip(readings, applied[:, 0], used, strict=True))
         charts.append(_Chart(x, y, marks, list(zip(along, fitted, strict=True))))
     for channel, values, errors in zip(channels, applied.T, residuals(calibration).T, strict=True):

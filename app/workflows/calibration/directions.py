@@ -45,9 +45,8 @@ def direction(wizard: Wizard) -> Direction:
     if job.family.probes:
         return Direction(caption, *_move(wizard, stop.step.amount))
     if stop.step.amount == 0:
-        order = "Vent to the air" if job.family.kind == "pressure" else "Take all load off"
-        loaded = job.family.kind in ("pressure", "force", "moment")
-        return Direction(caption, order if loaded else f"Apply 0 {job.unit}".strip(), "")
+        order = job.family.procedure.zero_order or f"Apply 0 {job.unit}".strip()
+        return Direction(caption, order, "")
     amount, values = f"{stop.step.amount:g} {job.unit}".strip(), wizard.applied(stop.step)
     if pull := stop.step.pull:
         way, _, _ = str(pull).partition(" ")
@@ -65,8 +64,8 @@ def direction(wizard: Wizard) -> Direction:
         way = ", pulling the other way" if stop.step.amount < 0 else ""
         detail = f"That is {values[0]:.5g} N, allowing for the air's buoyancy."
         return Direction(caption, f"Hang {abs(stop.step.amount):g} kg in all{way}", detail)
-    suction = job.family.kind == "pressure" and stop.step.amount < 0
-    return Direction(caption, f"Apply {amount}", "That is suction." if suction else "")
+    note = job.family.procedure.negative_note if stop.step.amount < 0 else ""
+    return Direction(caption, f"Apply {amount}", note)
 
 
 def _move(wizard: Wizard, height_mm: float) -> tuple[str, str]:

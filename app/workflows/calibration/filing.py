@@ -5,9 +5,10 @@ from datetime import UTC, datetime
 
 from app.workflows.calibration.schedule import KILOGRAMS
 from app.workflows.preparing import operator_of
+from config.channel_kinds import Unit
 from config.errors import InputError
 from config.rig import Channel, Rig, parse_rig, with_settings
-from config.units import si_factor
+from config.units import read_unit
 from daq.campaign import Campaign
 from daq.storage import replace_file
 from processing.arrays import Floats
@@ -96,12 +97,13 @@ def single_channel(rig: Rig, name: str) -> Channel:
     return rig.channel(name)
 
 
-def applied_size(rig: Rig, channel: Channel, unit: str) -> float:
-    """One `unit` of the channel's quantity in SI. Kilograms and grams are hanging weights."""
-    if channel.kind == "force" and unit.lower() in (KILOGRAMS, "g"):
-        return newtons_per_kg(rig) * (1.0 if unit.lower() == KILOGRAMS else 1e-3)
+def applied_unit(rig: Rig, channel: Channel, unit: str) -> Unit:
+    """Return a unit of the channel's quantity. Kilograms and grams are hanging weights."""
+    procedure = channel.traits.calibration
+    if procedure and procedure.by_weights and unit.lower() in (KILOGRAMS, "g"):
+        return Unit(unit, newtons_per_kg(rig) * (1.0 if unit.lower() == KILOGRAMS else 1e-3))
     try:
-        return si_factor(unit, channel.kind)
+        return read_unit(unit, channel.kind)
     except ValueError as error:
         raise InputError(f"For {channel.name}, {error}.") from error
 
@@ -160,14 +162,14 @@ def from_certificate(rig: Rig, name: str, given: Certificate) -> Calibration:
         raise InputError("The SEE cannot be negative. Leave it empty if none is stated.")
     span = None
     if given.low is not None and given.high is not None and given.low < given.high:
-        span = given.low * channel.to_si, given.high * channel.to_si
+        span = channel.in_si(given.low), channel.in_si(given.high)
     elif (given.low, given.high, given.see) != (None, None, None):
         raise InputError("Give the range that the certificate covers, from lowest to highest.")
     gain = (1 / given.sensitivity if given.per_unit else given.sensitivity) * channel.to_si
     see = None if given.see is None else given.see * channel.to_si
     return Calibration(
         (name,),
-        (Curve((-gain * given.zero_output + 0.0, gain), None, see, span),),
+        (Curve((-gain * given.zero_output + channel.si_offset, gain), None, see, span),),
         datetime.now(UTC),
         reference=make_reference(given.name, given.u_percent),
         operator=operator_of(rig),

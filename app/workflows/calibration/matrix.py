@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from app.workflows.calibration.filing import applied_size, raw_size
+from app.workflows.calibration.filing import applied_unit, raw_size
 from app.workflows.preparing import operator_of
 from config.errors import InputError
 from config.rig import Rig
@@ -72,7 +72,7 @@ def read_matrix(
     curves = []
     for index, (name, row) in enumerate(zip(names, rows, strict=True)):
         unit = split_unit(loads[row])[1] or (units or ("N", "N·m"))[index // 3]
-        size = applied_size(rig, rig.channel(name), unit)
+        size = applied_unit(rig, rig.channel(name), unit).size
         curves.append(
             Curve(tuple((size * np.append(offsets[row], gains[row, inputs] / raw)).tolist()))
         )

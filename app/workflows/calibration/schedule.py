@@ -7,11 +7,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from config.channel_kinds import ChannelKindName
+from config.channel_kinds import CHANNEL_KINDS, ChannelKindName, Procedure, Unit
 from config.errors import InputError
 from config.rig import Rig
 from config.text import parse_number
-from config.units import si_factor
+from config.units import read_unit
 from processing.arrays import Floats
 from processing.calibration.loads import (
     AXES,
@@ -23,19 +23,6 @@ from processing.calibration.loads import (
 )
 
 KILOGRAMS = "kg"
-_TITLES: dict[ChannelKindName, str] = {
-    "elevation": "Wave probes",
-    "pressure": "Pressure sensors",
-    "force": "Load cells",
-    "moment": "Torque sensors",
-    "displacement": "Displacement sensors",
-    "angle": "Angle sensors",
-    "flow": "Flow meters",
-}
-_USUAL_REACH: dict[ChannelKindName, float] = {
-    "pressure": 2000.0, "force": 100.0, "moment": 20.0, "displacement": 0.1, "angle": math.pi / 6,
-    "flow": 1e-3,
-}  # fmt: skip
 _UP_AND_DOWN = (0, 0.5, 1, 0.5, 0, -0.5, -1, -0.5, 0)
 _MOST_STEPS = 200
 _LOAD = re.compile(r"([+-]?[\d.,]+)\s*((?:[+-]?\s*[xyz]\s*)*)(?:\bat\b(.+))?")
@@ -53,7 +40,12 @@ class Family:
 
     @property
     def probes(self) -> bool:
-        return self.kind == "elevation"
+        return CHANNEL_KINDS[self.kind].probe
+
+    @property
+    def procedure(self) -> Procedure:
+        """How sensors of this kind are calibrated."""
+        return CHANNEL_KINDS[self.kind].calibration or Procedure()
 
 
 @dataclass(frozen=True)
@@ -68,11 +60,14 @@ def families(rig: Rig) -> list[Family]:
     """Probes first, and balances last."""
     balanced = {name for balance in rig.balances for name in balance.channels}
     free = [c for c in rig.channels if c.name not in balanced]
+    titles = {name: k.calibration.family for name, k in CHANNEL_KINDS.items() if k.calibration}
     found = [
         Family(title, kind, tuple(c.name for c in free if c.kind == kind))
-        for kind, title in _TITLES.items()
+        for kind, title in titles.items()
+        if title
     ]
-    found += [Family(f"Sensor {c.name}", c.kind, (c.name,)) for c in free if c.kind == "other"]
+    alone = [c for c in free if c.kind in titles and not titles[c.kind]]
+    found += [Family(f"Sensor {c.name}", c.kind, (c.name,)) for c in alone]
     found += [Family(f"Balance “{b.name}”", "force", b.channels, b.name) for b in rig.balances]
     return [family for family in found if family.channels]
 
@@ -84,19 +79,19 @@ def units_for(rig: Rig, family: Family) -> list[str]:
     shown = [
         rig.channel(name).shown_unit for name in family.channels[: 3 if family.balance else None]
     ]
-    return list(dict.fromkeys(shown)) + [KILOGRAMS] * (family.kind == "force")
+    return list(dict.fromkeys(shown)) + ([KILOGRAMS] if family.procedure.by_weights else [])
 
 
-def unit_size(rig: Rig, family: Family, unit: str) -> float:
-    """One of a schedule's units in SI."""
-    if unit == KILOGRAMS and family.kind == "force":
-        return newtons_per_kg(rig)
-    return si_factor(unit, family.kind)
+def _step_unit(rig: Rig, family: Family, unit: str) -> Unit:
+    """Return the unit of a schedule. A kilogram stands for the weight of one."""
+    if unit == KILOGRAMS and family.procedure.by_weights:
+        return Unit(KILOGRAMS, newtons_per_kg(rig))
+    return read_unit(unit, family.kind)
 
 
 def applied_values(rig: Rig, family: Family, unit: str, step: Step) -> Floats:
     """What the sensors should read at a step, in SI units: one value, or a balance's six."""
-    size = step.amount * unit_size(rig, family, unit)
+    size = _step_unit(rig, family, unit).in_si(step.amount)
     if family.balance:
         return step.pull.components(size) if step.pull else np.zeros(6)
     # To a probe that is raised, the water has fallen.
@@ -111,25 +106,27 @@ def _round_down(value: float) -> float:
 def _reach(rig: Rig, names: Sequence[str]) -> tuple[float, float]:
     """The lowest and highest value, in SI units, that is safe for all these channels."""
     channels = [rig.channel(name) for name in names]
-    limits = [(c.limits[0] * c.to_si, c.limits[1] * c.to_si) for c in channels if c.limits]
+    limits = [c.limits_si for c in channels if c.limits_si]
     if limits:
         return max(low for low, _ in limits), min(high for _, high in limits)
-    kind, depth_m = channels[0].kind, rig.tank.depth_m
-    reach = min(0.1, (depth_m or 1) / 4) if kind == "elevation" else _USUAL_REACH.get(kind, 1.0)
-    return -reach, reach
+    kind = channels[0].traits
+    low, high = (kind.calibration or Procedure()).usual_range
+    room_m = (rig.tank.depth_m or 1) / 4 if kind.probe else math.inf
+    return max(low, -room_m), min(high, room_m)
 
 
 def usual_steps(rig: Rig, family: Family, unit: str) -> tuple[Step, ...]:
     """Up and down within the channels' limits; on a balance, single and then combined loads."""
-    size = unit_size(rig, family, unit)
+    step_unit = _step_unit(rig, family, unit)
     if family.balance:
+        size = step_unit.size
         force_n, moment_nm = (
             max(map(abs, _reach(rig, names)))
             for names in (family.channels[:3], family.channels[3:])
         )
         amount = _round_down(force_n / 2 / size)
         return _usual_loads(amount, _round_down(moment_nm / 2 / (amount * size)))
-    low, high = (end / size for end in _reach(rig, family.channels))
+    low, high = map(step_unit.from_si, _reach(rig, family.channels))
     if family.probes:
         low, high = -high, -low
     both_ways = low < 0 < high
@@ -220,7 +217,7 @@ def check_limits(
     for number, step in enumerate(steps, 1):
         values = np.broadcast_to(applied_values(rig, family, unit, step), len(names))
         for channel, value in zip(map(rig.channel, names), values, strict=True):
-            shown = round(value / channel.to_si, 9)
+            shown = round(channel.in_shown_unit(value), 9)
             if channel.limits and not channel.limits[0] <= shown <= channel.limits[1]:
                 raise InputError(
                     f"Step {number} gives {channel.name} {shown:.4g} {channel.shown_unit}, beyond "
@@ -234,7 +231,7 @@ def next_load(
     """The most telling load after `loads`, no larger in force or moment than the schedule's."""
     values = np.abs([applied_values(rig, family, unit, step) for step in steps])
     force_n, moment_nm = values[:, :3].max(axis=0).min(), values[:, 3:].max(axis=0).min()
-    size = unit_size(rig, family, unit)
+    size = _step_unit(rig, family, unit).size
     amount = _round_down(force_n / size)
     arm_m = _round_down(moment_nm / (amount * size))
     return Step(amount, propose_pull(loads, amount * size, arm_m, component))

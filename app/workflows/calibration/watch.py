@@ -59,7 +59,7 @@ def expect(
     response = _response(rig, outcome)
     if response is None:
         bands = _BAND_OF_RANGE * np.array([channel.raw_range for channel in channels])
-    elif channels[0].kind == "elevation":
+    elif channels[0].traits.probe:
         bands = np.abs(response[0]) * rules.probe_steady_mm / 1000
     else:
         bands = np.ptp(schedule @ response.T, axis=0) * rules.sensor_steady_percent / 100

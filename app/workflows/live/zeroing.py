@@ -19,9 +19,7 @@ def tank_stillness(monitor: Monitor) -> Stillness | None:
     elevations_m = {
         channel.name: values[:, column]
         for column, channel in enumerate(rig.channels)
-        if channel.kind == "elevation"
-        and setup.scaled(channel.name)
-        and channel.name not in reservoirs
+        if channel.traits.probe and setup.scaled(channel.name) and channel.name not in reservoirs
     }
     limit_m = rig.calibration.settled_mm / 1000
     return judge_stillness(elevations_m, monitor.rate_hz, period_s, limit_m)

@@ -32,7 +32,7 @@ def align(run: Monitor, repeat: Monitor, round_s: float = 0.0) -> Alignment:
     The waves' arrival is part of what is matched, so regular waves agree in number as in phase.
     """
     rig = run.setup.rig
-    probes = [channel.name for channel in rig.channels if channel.kind == "elevation"]
+    probes = [channel.name for channel in rig.channels if channel.traits.probe]
     wanted = (rig.analysis.phase_reference, rig.analysis.incident, *probes, *rig.names)
     shared = [name for name in wanted if name and name in repeat.setup.rig.names]
     if not shared:

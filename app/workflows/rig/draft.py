@@ -4,15 +4,15 @@ import tomllib
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from itertools import count
-from typing import Any, get_args
+from typing import Any
 
 from app.workflows.rig.fields import fields_at, sections
 from app.workflows.rig.roles import Role, roles_in
-from config.channel_kinds import ChannelKindName
+from config.channel_kinds import CHANNEL_KINDS, Unit
 from config.errors import InputError
 from config.rig import Rig, parse_rig
 from config.rig.file import Place, with_table, with_value, without_table
-from config.units import si_factor
+from config.units import read_unit, si_factor
 from daq.campaign import Campaign
 from daq.storage import replace_file
 
@@ -194,9 +194,7 @@ class RigDraft:
         own = dict(_tolerances(group, old).table_in(self._document))
         for key, value in own.items():
             self._put(_tolerances(group, new), key, value)
-        if own and old not in get_args(
-            ChannelKindName
-        ):  # those of a kind serve its other channels too
+        if own and old not in CHANNEL_KINDS:  # those of a kind serve its other channels too
             for key in own:
                 self._put(_tolerances(group, old), key, None)
             self._put(_tolerances(group), old, None)
@@ -215,15 +213,21 @@ class RigDraft:
         """What is stated in a channel's unit keeps its meaning in the new one."""
         kind, old = self.get(place, "kind"), self.get(place, "unit")
         try:
-            ratio = (si_factor(old, kind) if old else 1) / (si_factor(unit, kind) if unit else 1)
+            before, after = (read_unit(each, kind) if each else Unit("SI") for each in (old, unit))
         except ValueError as error:
             raise InputError(f"{error}.") from error
+        ratio, shift = before.size / after.size, after.from_si(before.offset)
+        if shift and self.get(place, "sensitivity") is not None:
+            raise InputError(
+                "The two units have their 0 at different values, so the sensitivity cannot be "
+                "converted. Empty the sensitivity first."
+            )
         keys = [(place, "limits"), (place, "sensitivity")]
         if self.get(Place("acquisition"), "level_channel") == self.get(place, "name"):
             keys.append((Place("acquisition"), "level"))
-        for where, key in keys if ratio != 1 else ():
+        for where, key in keys if ratio != 1 or shift else ():
             if (value := self.get(where, key)) is not None:
-                self._put(where, key, _scaled(value, ratio))
+                self._put(where, key, _scaled(value, ratio, shift))
         own = _tolerances("sensors", self.get(place, "name"))
         for key in ("zero_drift", "accuracy") if ratio != 1 else ():
             value = self.get(own, key) or self.get(_tolerances("sensors", kind), key)
@@ -245,10 +249,10 @@ def _tolerances(*within: str) -> Place:
     return Place("tolerances", within=within)
 
 
-def _scaled(value: Any, ratio: float) -> Any:
+def _scaled(value: Any, ratio: float, shift: float = 0.0) -> Any:
     if isinstance(value, dict):
         sizes = {key: _scaled(value[key], ratio) for key in ("u", "half_width") if key in value}
         return value | sizes
     if isinstance(value, list):
-        return [_scaled(each, ratio) for each in value]
-    return float(f"{value * ratio:.12g}") if isinstance(value, int | float) else value
+        return [_scaled(each, ratio, shift) for each in value]
+    return float(f"{value * ratio + shift:.12g}") if isinstance(value, int | float) else value

@@ -210,7 +210,7 @@ def _read_still(path: Path, rig: Rig, options: ImportOptions) -> _Still:
     noise = measure_zero(rig.names, readings, 1.0, taken).noise
     for channel in rig.channels:
         spread_m = noise.get(channel.name, 0) * channel.to_si * abs(channel.sensitivity or 1)
-        if channel.kind == "elevation" and spread_m > _ROUGH_WATER_M:
+        if channel.traits.probe and spread_m > _ROUGH_WATER_M:
             remarks.add(
                 f"channel '{channel.name}' varies by {spread_m * 1e3:.0f} mm (standard deviation) "
                 "in this zero record. Check that it is of still water",

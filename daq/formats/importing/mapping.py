@@ -146,7 +146,7 @@ def _contradicted(channel: Channel, stated: str) -> str | None:
     ours, theirs = recognise_unit(expected), recognise_unit(stated)
     if theirs is None or not expected:
         return None
-    if ours is None and channel.kind != "other":  # a rarer unit, which may yet be the same
+    if ours is None and channel.traits.units:  # a rarer unit, which may yet be the same
         same = Channel(name=channel.name, kind=theirs[0], unit=theirs[1])
         if same.si_unit == channel.si_unit and math.isclose(same.to_si, channel.to_si):
             return None

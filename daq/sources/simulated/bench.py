@@ -7,7 +7,7 @@ import numpy as np
 from config.rig import Rig
 from daq.sources.simulated.handling import reference_name, reference_scale
 from daq.sources.simulated.physics.basin import draws
-from daq.sources.simulated.sensors import Sensors
+from daq.sources.simulated.sensors import Sensors, rest
 from daq.sources.simulated.source import SimulatedSource
 from processing.arrays import Floats
 from processing.calibration.record import (
@@ -30,7 +30,7 @@ def calibrate(rig: Rig, made: datetime | None = None) -> tuple[Calibration, ...]
     """A calibration of each balance and of each other sensor. The rig alone decides the fits."""
     sensors, made = Sensors(rig), made or datetime.now(UTC)
     balanced = {name for balance in rig.balances for name in balance.channels}
-    singles = [(c.name,) for c in rig.channels if c.name not in balanced and c.kind != "voltage"]
+    singles = [(c.name,) for c in rig.channels if c.name not in balanced and c.traits.has_sensor]
     calibrations = []
     for names in [*singles, *(balance.channels for balance in rig.balances)]:
         reference = Reference(reference_name(rig.channel(names[0])), rig.simulator.reference_error)
@@ -71,6 +71,7 @@ def _take_points(rig: Rig, sensors: Sensors, names: tuple[str, ...]) -> tuple[Po
     values[:, columns] = stated * scale + slips
     noise = sensors.noise(random, len(stated)) / np.sqrt(_SAMPLES_PER_POINT)
     readings = (sensors.outputs(values) + noise)[:, columns]
+    stated += [rest(rig.channel(name)) for name in names]
     return tuple(
         Point(tuple(reading), tuple(applied))
         for reading, applied in zip(readings.tolist(), stated.tolist(), strict=True)
@@ -78,12 +79,12 @@ def _take_points(rig: Rig, sensors: Sensors, names: tuple[str, ...]) -> tuple[Po
 
 
 def _safe_range(rig: Rig, sensors: Sensors, column: int) -> tuple[float, float]:
-    """As far each way as the sensor, the card's range and the channel's limits allow."""
+    """As far each way from rest as the sensor, the card's range and the channel's limits allow."""
     channel = rig.channels[column]
     unclipped = min(1.0, 1.12 * sensors.ranges[column] / abs(sensors.gains[column]))
     reach = _SHARE_OF_SPAN * unclipped * sensors.spans[column]
-    if channel.limits:
-        low, high = (limit * channel.to_si for limit in channel.limits)
+    if channel.limits_si:
+        low, high = (limit - rest(channel) for limit in channel.limits_si)
         if low < reach and high > -reach:
             return max(low, -reach), min(high, reach)
     return -reach, reach

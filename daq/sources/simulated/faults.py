@@ -6,7 +6,7 @@ from config.errors import InputError
 from config.rig import Rig
 from daq.sources.simulated.controls import Fault
 from daq.sources.simulated.physics.basin import draws
-from daq.sources.simulated.sensors import Sensors
+from daq.sources.simulated.sensors import Sensors, rest
 from processing.arrays import Floats
 
 # Sizes are shares of the sensor's span, of which the first 0.8 is calibrated.
@@ -30,7 +30,7 @@ class Faults:
 
     def inject(self, column: int, fault: Fault, time_s: float) -> None:
         channel = self._rig.channels[column]
-        if fault == "dry" and channel.kind != "elevation":
+        if fault == "dry" and not channel.traits.probe:
             raise InputError(f"'{channel.name}' cannot run dry. Choose a wave probe.")
         if fault == "overload" and not channel.limits:
             raise InputError(f"'{channel.name}' has no limit to exceed. Give it limits in the rig.")
@@ -59,7 +59,7 @@ class Faults:
                     value *= _WEAK_GAIN
                 case "overload" if channel.limits:
                     low, high = channel.limits
-                    value += channel.to_si * (low + (high - low) * (1 + _OVERLOAD) / 2)
+                    value += channel.in_si(low + (high - low) * (1 + _OVERLOAD) / 2) - rest(channel)
 
     def spoil_outputs(self, outputs: Floats, times_s: Floats, sensors: Sensors) -> None:
         """The faults of amplifier and cable."""
@@ -69,8 +69,8 @@ class Faults:
             match fault:
                 case "clipping":
                     # Still water reads at the top of the card's range, so every crest is cut off.
-                    rest = sensors.outputs(np.zeros_like(outputs[:1]))[0, column]
-                    output += sensors.ranges[column] - rest
+                    still = sensors.outputs(np.zeros_like(outputs[:1]))[0, column]
+                    output += sensors.ranges[column] - still
                 case "flat":
                     output[:] = self._stuck.setdefault(column, output[0])
                 case "spikes":

@@ -8,6 +8,7 @@ from config.channel_kinds import ChannelKindName
 from config.rig import Channel, Rig
 from daq.sources.simulated.physics.basin import draws, error_factor
 from daq.sources.simulated.physics.interpolation import smooth_step
+from daq.sources.simulated.sensors import rest
 from processing.arrays import Floats
 
 _REFERENCES: dict[ChannelKindName, str] = {
@@ -54,7 +55,8 @@ class Handling:
 
     def set(self, column: int, stated: float, time_s: float) -> None:
         settings, channel = self._rig.simulator, self._rig.channels[column]
-        least = _LEAST_MOVE * settings.probe_span_m * (channel.kind == "elevation")
+        stated -= rest(channel)
+        least = _LEAST_MOVE * settings.probe_span_m if channel.traits.probe else 0.0
         slip = self._random.normal(0, settings.calibration_scatter * max(abs(stated), least))
         self._move(column, stated * reference_scale(self._rig, channel) + slip, time_s)
 

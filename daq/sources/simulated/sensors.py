@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from config.channel_kinds import ChannelKindName
+from config.channel_kinds import ChannelKindName, Procedure
 from config.rig import Channel, Rig
 from daq.sources.simulated.physics.basin import draws
 from processing.arrays import Floats
@@ -18,9 +18,11 @@ _KINDS: dict[ChannelKindName, tuple[float, float, float]] = {
     "displacement": (0.5, 1, 1e-4),
     "angle": (1.0, 0, 1e-4),
     "flow": (5e-3, 2.5, 2e-4),
-    "voltage": (10.0, 0, 1e-4),
     "other": (10.0, 0, 1e-4),
 }
+# A kind that is not listed gets this noise, and this many times the reach of its calibration.
+_USUAL_NOISE = 1e-4
+_SPAN_PER_REACH = 2.0
 _STEPS_EACH_WAY = 2**15
 _USUAL_WATER_C = 20.0
 _PROBE_GAIN_PER_C = 1.02
@@ -33,19 +35,23 @@ class Sensors:
         settings, channels = rig.simulator, rig.channels
         self.temperature_c = rig.tank.water_temperature_c
         self.ranges = np.array([channel.raw_range for channel in channels])
-        self.probes = np.array([channel.kind == "elevation" for channel in channels])
+        self.probes = np.array([channel.traits.probe for channel in channels])
         # The largest true value that each sensor is made for, and its output there.
         self.spans, outputs = np.array([_span(rig, channel) for channel in channels]).T
         errors = np.array(
             [draws(settings.seed, "sensor", c.name).standard_normal(4) for c in channels]
         ).T
-        direct = np.array([channel.kind == "voltage" for channel in channels])
+        direct = np.array([not channel.traits.has_sensor for channel in channels])
         # A sensor with a stated sensitivity is close to it; any other must be calibrated.
         spread = np.array([0.03 if c.sensitivity is None else 0.002 for c in channels])
         self._gains = outputs * (1 + ~direct * spread * np.clip(errors[0], -2.5, 2.5))
-        self._offsets = ~direct * 0.015 * np.clip(errors[1], -2.5, 2.5)
+        # No zero takes out an absolute sensor's offset, so its maker has trimmed that away.
+        zeroed = np.array([channel.traits.takes_zero for channel in channels])
+        self._offsets = (zeroed & ~direct) * 0.015 * np.clip(errors[1], -2.5, 2.5)
+        # A stated sensitivity counts from the 0 of the channel's unit, wherever the sensor rests.
+        self._biases = np.array([rest(c) - c.si_offset if c.sensitivity else 0.0 for c in channels])
         self._bends = ~direct * settings.non_linearity * errors[2:] / np.sqrt(2)
-        self._noise = settings.noise * np.abs(outputs) * [_KINDS[c.kind][2] for c in channels]
+        self._noise = settings.noise * np.abs(outputs) * [_build(c)[2] for c in channels]
         self._cross_talk = [
             (
                 [rig.index(name) for name in balance.channels],
@@ -64,8 +70,8 @@ class Sensors:
         )
 
     def outputs(self, values: Floats) -> Floats:
-        """The sensors' outputs without noise. Both are samples by channels."""
-        shares = values / self.spans
+        """Return the outputs, without noise, for values from `rest`; both samples by channels."""
+        shares = (values + self._biases) / self.spans
         for columns, leaks in self._cross_talk:
             loads = shares[:, columns]
             shares[:, columns] = loads + sum(loads[:, [i]] * leaks[i] for i in range(6))
@@ -85,13 +91,29 @@ class Sensors:
         return np.ascontiguousarray(levels * step)
 
 
+def rest(channel: Channel) -> float:
+    """Return the channel's true value in a still tank, in SI units.
+
+    It is 0 for a kind that takes a zero, and else the middle of the kind's usual calibration.
+    """
+    kind = channel.traits
+    return 0.0 if kind.takes_zero or not kind.calibration else sum(kind.calibration.usual_range) / 2
+
+
+def _build(channel: Channel) -> tuple[float, float, float]:
+    """Return the channel's row of `_KINDS`, or make one from its kind's usual calibration."""
+    low, high = (channel.traits.calibration or Procedure()).usual_range
+    reach = max(high - rest(channel), rest(channel) - low)
+    return _KINDS.get(channel.kind, (_SPAN_PER_REACH * reach, 0, _USUAL_NOISE))
+
+
 def _span(rig: Rig, channel: Channel) -> tuple[float, float]:
     # Amplifiers give ±10 V, unless a much narrower input range shows that this one does not.
     output = 10.0 if channel.raw_range >= 5 else channel.raw_range
     if channel.sensitivity is not None:
         gain = channel.sensitivity * channel.to_si
         return abs(gain) * output, float(np.sign(gain)) * output
-    if channel.kind == "voltage":
+    if not channel.traits.has_sensor:
         return output, output
-    span, power, _ = _KINDS[channel.kind]
+    span, power, _ = _build(channel)
     return span * (rig.simulator.probe_span_m / _USUAL_PROBE_SPAN_M) ** power, output

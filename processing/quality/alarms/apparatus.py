@@ -39,7 +39,7 @@ class WatchedChannels:
         self.spans = (self.rails[1] - self.rails[0]) * self.gains
         for column, channel in enumerate(rig.channels):
             if channel.limits and self.scaled[column]:
-                self.limits[:, column] = np.multiply(channel.limits, channel.to_si)
+                self.limits[:, column] = channel.limits_si
             calibration = scaling.calibrations.get(channel.name)
             span = calibration.curve(channel.name).span if calibration else None
             if span and span[1] > span[0]:
@@ -49,15 +49,15 @@ class WatchedChannels:
         noise = scaling.zero.noise if scaling.zero else {}
         # In raw units; NaN where no zero was taken.
         self.usual_noise = np.array([noise.get(name, np.nan) for name in rig.names])
-        self.probes = np.array([channel.kind == "elevation" for channel in rig.channels])
+        self.probes = np.array([channel.traits.probe for channel in rig.channels])
         enclosed = {name for chamber in rig.chambers for name in chamber.level}
         enclosed |= {take_off.motion for take_off in rig.take_offs}
         self.open_probes = self.probes & ~np.isin(rig.names, list(enclosed))
 
         # Those that should come back to their zero in still water.
         filling = [t.motion for t in rig.take_offs if t.kind == "overtopping"]
-        physical = np.array([c.kind not in ("voltage", "other") for c in rig.channels])
-        self.returning = self.zeroed & physical & ~np.isin(rig.names, filling)
+        resting = np.array([channel.traits.returns_to_zero for channel in rig.channels])
+        self.returning = self.zeroed & resting & ~np.isin(rig.names, filling)
         # How large a true mean waves can give, in standard deviations of the signal: set-down at
         # a probe; a valved chamber's pressure, and its load. On a mooring there is no such bound.
         loads = [name for chamber in rig.chambers for name in chamber.pressure]

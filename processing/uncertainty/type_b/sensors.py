@@ -5,7 +5,6 @@ from collections.abc import Iterator
 import numpy as np
 
 from config.distribution import HALF_WIDTHS
-from config.rig import Channel
 from config.rig.tolerances import Tolerances
 from processing.arrays import Floats
 from processing.calibration.record import Calibration
@@ -16,7 +15,6 @@ from processing.uncertainty.type_b.stated import PROBE, stated
 
 _Errors = Iterator[tuple[ErrorSource, Floats]]
 _DAY_S = 86_400
-_NOUNS = {"elevation": "probe", "other": "sensor"}
 
 
 def sensor_errors(
@@ -44,8 +42,9 @@ class _Sensor:
         self._periodic = periodic
         self._channel = channel = setup.rig.channels[column]
         self._calibration = setup.scaling.calibrations.get(channel.name)
-        self._noun = _noun(channel)
-        self._branch = _branch(self._noun)
+        # An error of gain grows from the 0 of the channel's own unit, which for °C is not SI's.
+        self._gained = self._values - channel.si_offset
+        self._noun, self._branch = channel.traits.noun, channel.traits.branch
         self._made_s = self._calibration.made.timestamp() if self._calibration else 0.0
 
     def errors(self) -> _Errors:
@@ -55,16 +54,16 @@ class _Sensor:
             yield from self._fit(calibration)
         if calibration and (fitted or (calibration.reference and calibration.reference.relative_u)):
             yield self._reference(calibration)
-        if not fitted and channel.kind != "voltage":
+        if not fitted and channel.traits.has_sensor:
             yield self._accuracy()
-        if channel.kind != "voltage":
+        if channel.traits.has_sensor:
             yield self._gain_drift()
-        if calibration and channel.kind == "elevation":
+        if calibration and channel.traits.probe:
             yield from self._temperature(calibration)
         # Values that were imported in their units never passed through our card.
-        if calibration or channel.sensitivity is not None or channel.kind == "voltage":
+        if calibration or channel.sensitivity is not None or not channel.traits.has_sensor:
             source, u = stated(self._tolerances.card_gain, 1.0, "Acquisition", "card accuracy")
-            yield source, u * self._values
+            yield source, u * self._gained
         yield from self._zero()
 
     def _stated(self, key: str, nominal: float, title: str) -> tuple[ErrorSource, float]:
@@ -124,7 +123,7 @@ class _Sensor:
             measured = abs(drift) / HALF_WIDTHS["rectangular"]
             if source.evaluation == "missing" or measured > u:
                 source, u = ErrorSource(*source[:3], shape="rectangular"), measured
-        return source._replace(made_s=self._made_s), u * self._values
+        return source._replace(made_s=self._made_s), u * self._gained
 
     def _reference(self, calibration: Calibration) -> tuple[ErrorSource, Floats]:
         """Nothing in the source may be this channel's own, or sensors would not share its draw."""
@@ -133,24 +132,24 @@ class _Sensor:
         if reference and reference.relative_u is not None:
             source, u = ErrorSource(self._branch, source.title), reference.relative_u
         if source.evaluation == "missing":
-            return source, u * self._values
-        noun, name = self._noun, reference.name if reference else ""
+            return source, u * self._gained
+        kind, name = self._channel.traits, reference.name if reference else ""
         for channel in self._setup.rig.channels if name else ():
             other = self._setup.scaling.calibrations.get(channel.name)
             if other and other.reference and other.reference.name == name:
-                noun = _noun(channel)
+                kind = channel.traits
                 break
         shared = ErrorSource(
-            _branch(noun), f"{noun} reference", name, "B", source.shape, source.dof
+            kind.branch, f"{kind.noun} reference", name, "B", source.shape, source.dof
         )
-        return shared._replace(cause=f"{noun} calibration"), u * self._values
+        return shared._replace(cause=f"{kind.noun} calibration"), u * self._gained
 
     def _accuracy(self) -> tuple[ErrorSource, Floats]:
         channel = self._channel
         tolerance = self._tolerances.of_sensor("accuracy", channel.name, channel.kind)
         source, u = self._stated("accuracy", 1.0, "accuracy")
         if tolerance is None or tolerance.relative:
-            return source, u * self._values
+            return source, u * self._gained
         return source, u * channel.to_si * self._crest_and_trough()
 
     def _temperature(self, calibration: Calibration) -> _Errors:
@@ -171,9 +170,12 @@ class _Sensor:
         ones = np.ones(len(self._values))
         source, u = self._stated("zero_drift", 1.0, "zero")
         zero = scaling.zero if scaling.zeroed[self._column] else None
-        if source.evaluation == "missing" or zero is None:
+        if source.evaluation == "missing" or (zero is None and channel.traits.takes_zero):
             absent = ErrorSource(source.branch, source.title, source.owner, "missing")
             yield absent, PROBE * np.ptp(self._values) * ones
+            return
+        if zero is None:  # an absolute sensor, whose offset drifts from its calibration onwards
+            yield source._replace(made_s=self._made_s), u * channel.to_si * ones
             return
         source = source._replace(made_s=zero.taken.timestamp())
         yield source, u * channel.to_si * ones
@@ -191,14 +193,6 @@ class _Sensor:
             middle, reach = (values.max() + values.min()) / 2, np.ptp(values) / 2
         across = (values - middle) / (reach or 1.0)
         return np.array([(1 + across) / 2, (1 - across) / 2])
-
-
-def _noun(channel: Channel) -> str:
-    return _NOUNS.get(channel.kind, channel.kind)
-
-
-def _branch(noun: str) -> str:
-    return noun.capitalize() + "s" * (noun in _NOUNS.values())
 
 
 def _root(covariance: Floats) -> Floats:

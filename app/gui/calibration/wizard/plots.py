@@ -57,8 +57,9 @@ class FitPlots(QWidget):
         series, balance = wizard.job.channels.index(name), wizard.job.family.balance
         style = name, series, _SYMBOLS[series % len(_SYMBOLS)]
         readings = np.array([point.readings[place] for point in points])
-        applied = np.array([point.applied[place] for point in points])
-        size = error_size = error_unit(wizard.rig.channel(name))[1]
+        channel = wizard.rig.channel(name)
+        applied = np.array([point.applied[place] for point in points]) - channel.si_offset
+        size = error_size = error_unit(channel)[1]
         if balance:
             size = (np.abs(applied).max() or 1.0) / 100
             error_size = (np.ptp(applied[used]) or 1.0) / 100
@@ -69,8 +70,9 @@ class FitPlots(QWidget):
             self.residuals.points(across, errors, "", *style[1:])
         if calibration and not balance:
             along = np.linspace(readings[used].min(), readings[used].max(), 40)
-            self.fit.line(along, calibration.apply(along[:, None])[:, 0] / size, "", series)
+            fitted = calibration.apply(along[:, None])[:, 0] - channel.si_offset
+            self.fit.line(along, fitted / size, "", series)
         wrong = [outcome.points[index] for index in outcome.suspects]
         if balance:  # only on the components that the load has
             wrong = [point for point in wrong if point.applied[place] or not any(point.applied)]
-        return [(point.readings[place], point.applied[place] / size) for point in wrong]
+        return [(p.readings[place], (p.applied[place] - channel.si_offset) / size) for p in wrong]

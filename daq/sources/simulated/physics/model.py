@@ -59,8 +59,21 @@ class SimulatedModel:
                 return Pickup(*place, load(basin, axis), True)
             case "flow" if self._present:
                 return Pickup(*place, submerged(basin, 0.02 * basin.model_width_m**2), True)
-            case _:
+            case None | "force" | "moment" | "flow":
                 return Pickup(*place, lambda waves: 0.0)
+            case _:
+                return Pickup(*place, lambda waves: self._usual_response(channel))
+
+    def _usual_response(self, channel: Channel) -> float:
+        """Return the value for each metre of wave, for a kind that has no physics here.
+
+        A load of the model follows the waves. An absolute sensor stays at rest, and a motion is
+        left to its body.
+        """
+        kind = channel.traits
+        if not (self._present and kind.takes_zero and kind.calibration) or kind.motion:
+            return 0.0
+        return kind.calibration.usual_range[1] / self._basin.rig.simulator.probe_span_m
 
     def _bodies(self) -> list[Body]:
         basin, rig = self._basin, self._basin.rig
@@ -69,7 +82,7 @@ class SimulatedModel:
         bodies += [
             floating_body(basin, channel, self._lines if channel is self._moored else [])
             for channel in self._loose
-            if channel.kind in ("displacement", "angle")
+            if channel.traits.motion
         ]
         return bodies
 
