@@ -2,28 +2,26 @@
 
 import platform
 from collections.abc import Iterator, Sequence
-from importlib.metadata import version
 
+from config.rig.inputs import INPUT_TYPES
 from config.version import VERSION
-from daq.sources.ni import Card, Inventory
-from daq.sources.ni.selftest import SelfTestFinding
-
-NO_CARDS = "The driver finds no card. Check its cable and power, and that NI MAX shows it."
+from daq.sources.backends import Backend
+from daq.sources.cards import Card, Inventory, SelfTestFinding
 
 
 def software(inventory: Inventory) -> str:
     return (
-        f"tankdaq {VERSION}, {inventory.driver}, nidaqmx {version('nidaqmx')}, "
+        f"tankdaq {VERSION}, {', '.join([inventory.driver, *inventory.packages])}, "
         f"Python {platform.python_version()}, {platform.system()} {platform.release()}"
     )
 
 
-def inventory_text(inventory: Inventory) -> str:
+def inventory_text(backend: Backend, inventory: Inventory) -> str:
     cards = [
         "\n".join([_heading(card), *(f"  {name:<13}{fact}" for name, fact in _facts(card))])
         for card in inventory.cards
     ]
-    return "\n\n".join([software(inventory), *(cards or [NO_CARDS])])
+    return "\n\n".join([software(inventory), *(cards or [backend.no_cards])])
 
 
 def check_line(check: SelfTestFinding) -> str:
@@ -53,8 +51,9 @@ def _facts(card: Card) -> Iterator[tuple[str, str]]:
         yield "Inputs", card.input_span + kinds
     if modes := dict.fromkeys(mode for each in card.inputs.values() for mode in each):
         yield "Terminals", ", ".join(modes)
-    for ranges, unit in ((card.ranges_v, "V"), (card.ranges_mv_v, "mV/V")):
+    for measurement, ranges in card.ranges.items():
         if ranges:
+            unit = INPUT_TYPES[measurement].raw_unit
             yield "Ranges", f"{', '.join(f'±{high:g}' for high in ranges)} {unit}"
     if card.most_total_hz:
         least = f"from {card.least_hz:,.1f} Hz " if card.delta_sigma and card.least_hz else ""

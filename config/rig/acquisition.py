@@ -10,6 +10,7 @@ Edge = Literal["rising", "falling"]
 
 
 class Acquisition(Section):
+    # These are the names in `daq.sources.backends.BACKENDS`.
     backend: Literal["simulated", "ni"] = "simulated"
     rate_hz: Positive = 200.0
     # For cards with no RTSI cable: the terminal, such as "PFI4", by which all are wired together.
@@ -29,7 +30,7 @@ class Acquisition(Section):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        if self.start == "trigger" and self.backend == "ni" and self.trigger_input is None:
+        if self.start == "trigger" and self.backend != "simulated" and self.trigger_input is None:
             raise ValueError('start = "trigger" needs a trigger_input, such as "/Dev1/PFI0"')
         if self.start == "level" and (self.level_channel is None or self.level is None):
             raise ValueError('start = "level" needs the keys level_channel and level')

@@ -5,6 +5,7 @@ from typing import Literal, Self
 from pydantic import PositiveInt, model_validator
 
 from config.channel_kinds import CHANNEL_KINDS, ChannelKind, ChannelKindName, Values
+from config.rig.inputs import INPUT_TYPES, InputType, InputTypeName
 from config.toml import Name, Positive, Section
 from config.units import read_unit, si_factor
 
@@ -28,10 +29,10 @@ class Channel(Section):
     # How late the sensor and its amplifier report, on top of the card's own delay.
     delay_s: float = 0.0
 
-    measurement: Literal["voltage", "bridge"] = "voltage"
+    measurement: InputTypeName = "voltage"
+    # Of the keys below, only those of that type of input apply.
     range_v: Positive = 10.0
     terminal: Terminal = "rse"
-    # These four take the place of the two above for a bridge, which the card itself excites.
     range_mv_v: Positive = 25.0
     bridge: Literal["full", "half", "quarter"] = "full"
     excitation_v: Positive = 2.5
@@ -54,14 +55,19 @@ class Channel(Section):
         return CHANNEL_KINDS[self.kind]
 
     @property
+    def input_type(self) -> InputType:
+        """The type of input that the channel's `measurement` names."""
+        return INPUT_TYPES[self.measurement]
+
+    @property
     def raw_unit(self) -> str:
-        """Of the readings that a card gives."""
-        return "mV/V" if self.measurement == "bridge" else "V"
+        """The unit of the readings that a card gives."""
+        return self.input_type.raw_unit
 
     @property
     def raw_range(self) -> float:
         """The largest reading expected, in `raw_unit`."""
-        return self.range_mv_v if self.measurement == "bridge" else self.range_v
+        return float(getattr(self, self.input_type.range_key))
 
     @property
     def si_unit(self) -> str:

@@ -4,17 +4,16 @@ import os
 import signal
 import sys
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import suppress
-from functools import cache
 from queue import SimpleQueue
 from typing import IO
 
 from config.home import log_path
-from config.rig import Rig, parse_rig
+from config.rig import parse_rig
 from daq.recorder.loop import Loop
 from daq.recorder.wire import Close, Command, Mailbox, RecorderSetup, receive, send
-from daq.sources.source import Source
+from daq.sources.backends import BACKENDS
 
 _LAST_WORDS_S = 5.0
 # ES_CONTINUOUS | ES_SYSTEM_REQUIRED: a computer that dozes off in a long run would end it.
@@ -47,7 +46,8 @@ def main() -> None:
     threading.Thread(target=_listen, args=(received, commands), daemon=True).start()
     speaker = threading.Thread(target=_speak, args=(mailbox, outgoing), daemon=True)
     speaker.start()
-    Loop(setup, _source_maker(rig, setup.paced), commands, mailbox.put).run()
+    new_source = BACKENDS[rig.acquisition.backend].source_maker(rig, setup.paced)
+    Loop(setup, new_source, commands, mailbox.put).run()
     mailbox.close()
     speaker.join(_LAST_WORDS_S)
     # The files are closed and the card is free. A thread may still be stuck in a pipe.
@@ -77,14 +77,3 @@ def _speak(mailbox: Mailbox, pipe: IO[bytes]) -> None:
     while report := mailbox.take():
         with suppress(OSError):  # the client has died
             send(pipe, report)
-
-
-def _source_maker(rig: Rig, paced: bool) -> Callable[[], Source]:
-    """A card is set up afresh after a fault; the simulated tank stays as it was."""
-    if rig.acquisition.backend == "ni":
-        from daq.sources.ni import NiSource
-
-        return lambda: NiSource(rig)
-    from daq.sources.simulated import SimulatedSource
-
-    return cache(lambda: SimulatedSource(rig, paced))

@@ -6,11 +6,11 @@ from pathlib import Path
 
 import click
 
-from app.presentation.cards import NO_CARDS, check_line, inventory_text, software, verdict
+from app.presentation.cards import check_line, inventory_text, software, verdict
 from config.errors import FaultError, InputError
 from daq.campaign import open_campaign
-from daq.sources.ni import discover, misfits
-from daq.sources.ni.selftest import SelfTestFinding, self_test
+from daq.sources.backends import card_backend
+from daq.sources.cards import SelfTestFinding
 
 
 @click.command()
@@ -23,18 +23,19 @@ def command(folder: Path | None, test: bool, as_json: bool) -> None:
     Listing is safe during a run. The self-test leaves alone a card that is in use.
     """
     rig = open_campaign(folder).rig() if folder else None
-    inventory = discover()
-    problems = [str(misfit) for misfit in misfits(rig, inventory.cards)] if rig else []
+    backend = card_backend(rig.acquisition.backend if rig else None)
+    inventory = backend.discover()
+    problems = [str(misfit) for misfit in backend.misfits(rig, inventory.cards)] if rig else []
 
     def say(text: str) -> None:
         if not as_json:
             click.echo(text)
 
-    say(inventory_text(inventory))
+    say(inventory_text(backend, inventory))
     checks: list[SelfTestFinding] = []
     if test and inventory.cards:
         say("")
-        for check in self_test(inventory.cards):
+        for check in backend.self_test(inventory.cards):
             checks.append(check)
             say(check_line(check))
         say(f"\n{verdict(checks)}")
@@ -49,7 +50,7 @@ def command(folder: Path | None, test: bool, as_json: bool) -> None:
         }
         click.echo(json.dumps(report, indent=1))
     if (test and not checks) or (rig and not inventory.cards):
-        raise FaultError(NO_CARDS)
+        raise FaultError(backend.no_cards)
     if failed := [check for check in checks if check.outcome == "failed"]:
         raise FaultError(f"{failed[0].card} failed '{failed[0].name}': {failed[0].finding}")
     if problems:

@@ -10,8 +10,9 @@ from app.gui.kit.widgets import STRETCH, button, column, row
 from app.gui.rig.editing import Editing
 from app.presentation.cards import check_line, inventory_text, verdict
 from app.workflows.live.station import State
-from daq.sources.ni import Inventory, discover
-from daq.sources.ni.selftest import SelfTestFinding, self_test
+from app.workflows.rig.wiring import backend_name
+from daq.sources.backends import card_backend
+from daq.sources.cards import Inventory, SelfTestFinding
 
 # In these states nothing depends on the stream of samples.
 IDLE = (State.OFFLINE, State.READY, State.DOWN, State.CONNECTING)
@@ -25,6 +26,7 @@ class CardsTab(QWidget):
         super().__init__()
         self._context = context
         self._editing = editing
+        self._backend = card_backend()  # the one that was last searched
         self._inventory: Inventory | None = None
         self.report = QPlainTextEdit(readOnly=True)
         self.report.setAccessibleName("Cards")
@@ -41,11 +43,12 @@ class CardsTab(QWidget):
     def search(self) -> None:
         """This only reads properties, so the recorder keeps its card."""
         self.found.emit("Looking for cards…")
-        self._context.tasks.start("", lambda _: discover(), self._show, self._show_none)
+        self._backend = backend = card_backend(backend_name(self._editing.draft))
+        self._context.tasks.start("", lambda _: backend.discover(), self._show, self._show_none)
 
     def _show(self, inventory: Inventory) -> None:
         self._inventory = inventory
-        self.report.setPlainText(inventory_text(inventory))
+        self.report.setPlainText(inventory_text(self._backend, inventory))
         self._editing.cards = inventory.cards
         self._editing.change()
         names = [card.name for card in inventory.cards if card.inputs]
@@ -55,7 +58,7 @@ class CardsTab(QWidget):
         self._inventory, self._editing.cards = None, ()
         self._editing.change()
         self.report.setPlainText(problem)
-        self.found.emit("No NI driver: see Cards")
+        self.found.emit(f"{self._backend.no_driver}: see Cards")
 
     def _copy(self) -> None:
         QGuiApplication.clipboard().setText(self.report.toPlainText())
@@ -74,7 +77,7 @@ class CardsTab(QWidget):
             connected, checks = station.state is not State.OFFLINE, []
             try:
                 station.disconnect()
-                for check in self_test(inventory.cards):
+                for check in self._backend.self_test(inventory.cards):
                     checks.append(check)
                     progress(min(1.0, len(checks) / expected))
             finally:
@@ -83,7 +86,13 @@ class CardsTab(QWidget):
             return checks
 
         def done(checks: list[SelfTestFinding]) -> None:
-            lines = [verdict(checks), "", *map(check_line, checks), "", inventory_text(inventory)]
+            lines = [
+                verdict(checks),
+                "",
+                *map(check_line, checks),
+                "",
+                inventory_text(self._backend, inventory),
+            ]
             self.report.setPlainText("\n".join(lines))
 
         self._editing.task = self._context.tasks.start("Testing the cards", work, done)

@@ -14,16 +14,14 @@ from app.gui.rig.form import Form, choice_text, scrolling
 from app.workflows.rig.fields import fields_of
 from app.workflows.rig.readings import live_readings
 from app.workflows.rig.roles import Role
-from app.workflows.rig.wiring import add_channel
+from app.workflows.rig.wiring import add_channel, input_type_at
 from config.channel_kinds import CHANNEL_KINDS
 from config.rig.file import Place
+from config.rig.inputs import INPUT_KEYS
 
 _HEADINGS = ("Name", "Input", "Live", "Range", "Terminal", "Kind", "x; y (m)", "Roles")
 LIVE = _HEADINGS.index("Live")
-_FIRST_KEYS = (
-    *("name", "input", "kind", "unit", "measurement", "delay_s", "range_v", "terminal"),
-    *("range_mv_v", "bridge", "excitation_v", "resistance_ohm", "x_m", "y_m"),
-)
+_FIRST_KEYS = ("name", "input", "kind", "unit", "measurement", "delay_s", *INPUT_KEYS, "x_m", "y_m")
 
 
 class ChannelsTab(QWidget):
@@ -121,17 +119,15 @@ class ChannelsTab(QWidget):
         def text(key: str) -> str:
             return fields[key].format(get(key))
 
-        if get("measurement") == "bridge":
-            signal = [f"±{text('range_mv_v')} mV/V", f"{get('bridge')} bridge"]
-        else:
-            signal = [f"±{text('range_v')} V", choice_text(get("terminal"))]
+        input_type = input_type_at(self._editing.draft, place)
         kind = CHANNEL_KINDS.get(get("kind"))
         unit = get("unit") or (kind and kind.si_unit) or ""
         position = [text("x_m"), text("y_m")]
         return [
             text("input"),
             "",
-            *signal,
+            f"±{text(input_type.range_key)} {input_type.raw_unit}",
+            input_type.wiring_text(lambda key: choice_text(get(key))),
             f"{get('kind')}, {unit}" if unit else text("kind"),
             "; ".join(part or "–" for part in position) if any(position) else "",
         ]

@@ -8,7 +8,7 @@ from app.gui.kit.tasks import Task
 from app.workflows.rig.draft import RigDraft
 from app.workflows.rig.wiring import Remark, review
 from config.errors import InputError
-from daq.sources.ni import Card
+from daq.sources.cards import Card
 
 
 class Editing(QObject):

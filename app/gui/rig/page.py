@@ -20,7 +20,8 @@ from app.workflows.rig.wiring import stale_calibrations
 from config.errors import InputError, TankdaqError
 from config.rig import parse_rig
 from config.rig.file import Place
-from daq.sources.ni import card_of
+from daq.sources.backends import BACKENDS
+from daq.sources.cards import card_of
 
 
 class RigPage(QWidget):
@@ -86,7 +87,7 @@ class RigPage(QWidget):
         """A card that has just opened may have been plugged in since the last search."""
         rig = self._context.station.rig
         cards = [card_of(channel.input, self.editing.cards) for channel in rig.channels]
-        if rig.acquisition.backend == "ni" and not all(cards):
+        if BACKENDS[rig.acquisition.backend].has_cards and not all(cards):
             self.cards.search()
 
     def _discard(self) -> None:

@@ -16,12 +16,6 @@ from processing.calibration.loads import newtons_per_kg
 from processing.calibration.record import Calibration, Curve, Point, Reference, fit_curves
 from processing.calibration.verdict import judge
 
-# For each raw unit, the others that readings may be given in, and their size in it.
-_RAW_UNITS = {
-    "V": {"v": 1.0, "volt": 1.0, "volts": 1.0, "mv": 1e-3},
-    "mV/V": {"mv/v": 1.0, "v/v": 1e3, "uv/v": 1e-3, "µv/v": 1e-3},
-}
-
 
 def file_calibration(campaign: Campaign, calibration: Calibration) -> None:
     """From now on, runs use it."""
@@ -110,7 +104,8 @@ def applied_unit(rig: Rig, channel: Channel, unit: str) -> Unit:
 
 def raw_size(channel: Channel, unit: str) -> float:
     """One `unit` of reading in the unit that the card gives for this channel."""
-    size = _RAW_UNITS[channel.raw_unit].get(unit.replace(" ", "").lower()) if unit else 1.0
+    sizes = channel.input_type.reading_units
+    size = sizes.get(unit.replace(" ", "").lower()) if unit else 1.0
     if size is None:
         raise InputError(
             f"The readings are in '{unit}', but the card gives {channel.raw_unit} for "

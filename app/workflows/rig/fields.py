@@ -14,6 +14,7 @@ from config.rig import Rig
 from config.rig.file import Place, toml_of
 from config.rig.tolerances import Tolerance
 from config.text import parse_number
+from daq.sources.backends import BACKENDS
 
 _UNITS = {
     "_pa_s_m3": "Pa·s/m³", "_kg_m3": "kg/m³", "_m_s2": "m/s²", "_mv_v": "± mV/V", "_m2": "m²",
@@ -21,13 +22,15 @@ _UNITS = {
     "_ohm": "Ω", "_percent": "%", "_days": "days", "_deg": "°",
 }  # fmt: skip
 
+_CARD_TITLES = " or ".join(backend.title for backend in BACKENDS.values() if backend.has_cards)
+
 # Where a key does not explain itself: its label, and a hint.
 _WORDS = {
     "acquisition.window_patience_s": (
         "Frozen window (s)",
         "How long a run with no length goes on under a frozen window.",
     ),
-    "acquisition.backend": ("Record from", "The simulated tank, or NI cards."),
+    "acquisition.backend": ("Record from", f"The simulated tank, or {_CARD_TITLES}."),
     "acquisition.rate_hz": ("", "A card that cannot run at this takes its next higher rate."),
     "acquisition.clock_line": ("", "For cards with no RTSI cable: a line wired between them."),
     "acquisition.start": ("Start a run", "At once, on a digital trigger, or at a level."),
@@ -58,8 +61,7 @@ _WORDS = {
 _TOLERANCE_FORMS = 'Limits such as 0.002 or 1.5 %, or { distribution = "normal", u = "1 %" }.'
 
 CHOICE_WORDS = {
-    "simulated": "Simulated tank",
-    "ni": "NI cards",
+    **{name: backend.title for name, backend in BACKENDS.items()},
     "rse": "RSE",
     "nrse": "NRSE",
 }

@@ -4,7 +4,8 @@ import numpy as np
 
 from app.workflows.live.station import State, Station
 from app.workflows.rig.draft import RigDraft
-from config.rig.file import Place
+from app.workflows.rig.wiring import backend_name
+from daq.sources.backends import BACKENDS
 
 _MEAN_S = 0.1
 _UNSAVED = "save to see"
@@ -13,12 +14,13 @@ _UNSAVED = "save to see"
 def live_readings(station: Station, draft: RigDraft) -> list[str]:
     """A text for each channel. Only what the recorder samples is shown: it holds the card."""
     monitor, places = station.live, draft.places("channel")
-    backend = draft.get(Place("acquisition"), "backend")
+    backend = backend_name(draft)
     if monitor is None or station.state is State.DOWN or not len(rows := monitor.raw(_MEAN_S)):
         return [_UNSAVED if draft.changed else "no signal"] * len(places)
     rig = monitor.setup.rig
     # A card's signal belongs to its input, whatever that is called; the simulator's to a name.
-    keys = ("input" if backend == "ni" else "name", "measurement", "terminal")
+    by_input = BACKENDS[rig.acquisition.backend].has_cards
+    keys = ("input" if by_input else "name", "measurement", "terminal")
     sampled = {
         tuple(getattr(channel, key) for key in keys): f"{mean:+.4f} {channel.raw_unit}"
         for channel, mean in zip(rig.channels, np.mean(rows, axis=0), strict=True)

@@ -10,15 +10,14 @@ from config.channel_kinds import CHANNEL_KINDS
 from config.errors import InputError
 from config.rig import Rig
 from config.rig.file import Place
-from daq.sources.ni import Card, card_of, misfits
+from config.rig.inputs import INPUT_KEYS, INPUT_TYPES, InputType
+from daq.sources.backends import BACKENDS, card_backend
+from daq.sources.cards import Card, card_of
 from processing.calibration.record import Calibration
 
 _ACQUISITION = Place("acquisition")
-_USUAL_RANGES = {"range_v": (10, 5, 2, 1, 0.5, 0.2, 0.1), "range_mv_v": (25, 10, 5, 2)}
-_VOLTAGE_KEYS = ("range_v", "terminal")
-_BRIDGE_KEYS = ("range_mv_v", "bridge", "excitation_v", "resistance_ohm")
 # If one of these changes, a channel's calibration is of another signal.
-_SIGNAL_KEYS = ("input", "kind", "measurement", "bridge", "terminal")
+_SIGNAL_KEYS = ("input", "kind", "measurement", *(t.wiring_key for t in INPUT_TYPES.values()))
 
 
 @dataclass(frozen=True)
@@ -28,6 +27,16 @@ class Remark:
     channel: str | None = None
 
 
+def backend_name(draft: RigDraft) -> str:
+    """Return the name of the backend that the draft records from."""
+    return str(draft.get(_ACQUISITION, "backend"))
+
+
+def input_type_at(draft: RigDraft, place: Place) -> InputType:
+    """Return the type of input of one of the draft's channels."""
+    return INPUT_TYPES[draft.get(place, "measurement")]
+
+
 def review(draft: RigDraft, cards: Sequence[Card]) -> list[Remark]:
     """What is wrong. A rig that only does not fit the cards can be saved: they may be elsewhere."""
     try:
@@ -35,7 +44,7 @@ def review(draft: RigDraft, cards: Sequence[Card]) -> list[Remark]:
     except InputError as error:
         named = [name for name in draft.names() if f"channel '{name}'" in str(error)]
         return [Remark(re.sub(r"^rig\.toml[,:] ", "", str(error)), True, *named[:1])]
-    found = misfits(rig, cards) if rig.acquisition.backend == "ni" else []
+    found = BACKENDS[rig.acquisition.backend].misfits(rig, cards)
     return [Remark(f"{m.channel or 'Acquisition'}: {m.text}.", False, m.channel) for m in found]
 
 
@@ -64,8 +73,7 @@ def applies(draft: RigDraft, place: Place, key: str) -> bool:
     """Whether a key means anything, given the others."""
     if place.section != "channel":
         return not key.startswith("in_situ")  # written by the fit
-    bridge = draft.get(place, "measurement") == "bridge"
-    return key not in ("column", *(_VOLTAGE_KEYS if bridge else _BRIDGE_KEYS))
+    return key in input_type_at(draft, place).keys if key in INPUT_KEYS else key != "column"
 
 
 def suggestions(
@@ -83,12 +91,13 @@ def suggestions(
     offers: dict[str, Sequence[Any] | None] = {
         "input": [name for card in cards for name in card.inputs],
         "unit": [kind.si_unit, *kind.offered_units] if kind and kind.units else [],
-        "range_v": card.ranges_v[::-1] or _USUAL_RANGES["range_v"],
-        "range_mv_v": card.ranges_mv_v[::-1] or _USUAL_RANGES["range_mv_v"],
-        "excitation_v": (2.5, 3.3, 5, 10),
-        "resistance_ohm": (120, 350, 1000),
         "terminal": card.modes(name or "") or None,
     }
+    for measurement, input_type in INPUT_TYPES.items():
+        if key == input_type.range_key and (ranges := card.ranges.get(measurement)):
+            return ranges[::-1]
+        if usual := input_type.keys.get(key):
+            return usual
     return offers.get(key)
 
 
@@ -117,12 +126,13 @@ def wire(
 
 def add_channel(draft: RigDraft, like: Place | None, cards: Sequence[Card]) -> Place:
     """A channel like another, on the next free input."""
-    keys = ("kind", "unit", "measurement", *_VOLTAGE_KEYS, *_BRIDGE_KEYS)
+    keys = ("kind", "unit", "measurement", *INPUT_KEYS)
     values = {k: draft.get(like, k) for k in keys} if like else {"kind": "elevation", "unit": "mm"}
     taken = [str(draft.get(place, "input")).lower() for place in draft.places("channel")]
     stem = re.sub(r"\d+$", "", draft.get(like, "name")) if like else "wp"
     after = draft.get(like, "input") if like else None
-    offered = [name for card in cards for name in card.inputs] or ["Dev1/ai0"]
+    usual = card_backend(backend_name(draft)).usual_input
+    offered = [name for card in cards for name in card.inputs] or [usual]
     name = after and _next_free(after, taken, cards)
     name = name or next((name for name in offered if name.lower() not in taken), None)
     with draft.step():

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from config.rig import Channel
-from daq.sources.ni.cards import TERMINALS, Card, card_name
+from daq.sources.cards import Card, card_name, card_of
 from daq.sources.ni.driver import optional, translated
-from daq.sources.ni.fit import card_of
+from daq.sources.ni.inputs import NI_INPUTS
 from daq.sources.ni.task import BUFFER_S, ClockedTask, positive
 from processing.arrays import Floats
 
@@ -74,23 +74,10 @@ class AnalogTask(ClockedTask):
         return buffer.reshape(-1)[: width * got].reshape(width, got).T
 
     def _add(self, channel: Channel) -> Any:
-        from nidaqmx.constants import BridgeConfiguration, BridgeUnits, TerminalConfiguration
-
         # The channel's own name is kept from the driver, which takes only some ASCII.
         name = (channel.input or "").strip("/")
-        span = {"min_val": -channel.raw_range, "max_val": channel.raw_range}
         with translated(f"{channel.input} (rig.toml, channel '{channel.name}')"):
-            if channel.measurement == "bridge":
-                return self._task.ai_channels.add_ai_bridge_chan(
-                    name,
-                    units=BridgeUnits.MILLIVOLTS_PER_VOLT,
-                    bridge_config=BridgeConfiguration[f"{channel.bridge.upper()}_BRIDGE"],
-                    voltage_excit_val=channel.excitation_v,
-                    nominal_bridge_resistance=channel.resistance_ohm,
-                    **span,
-                )
-            mode = TerminalConfiguration[TERMINALS[channel.terminal]]
-            return self._task.ai_channels.add_ai_voltage_chan(name, terminal_config=mode, **span)
+            return NI_INPUTS[channel.measurement].add(self._task.ai_channels, name, channel)
 
     def _read_back(self, added: Sequence[Any]) -> None:
         from nidaqmx.stream_readers import AnalogMultiChannelReader
@@ -123,7 +110,7 @@ class AnalogTask(ClockedTask):
         else:
             on_card = zip(self.channels, self._cards, strict=True)
             ours = [channel for channel, on in on_card if on.name == card.name]
-            delayed = card.delta_sigma or ours[0].measurement == "bridge"
+            delayed = card.delta_sigma or NI_INPUTS[ours[0].measurement].delta_sigma
             if delayed and not all(channel.delay_s for channel in ours):
                 self.warnings.append(
                     f"The driver does not report the input delay of {card.title}, so its channels "

@@ -2,22 +2,12 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 
 from config.rig import Channel, Rig
-from daq.sources.ni.cards import Card, card_name
+from daq.sources.cards import Card, Misfit, card_name, card_of
+from daq.sources.ni.inputs import NI_INPUTS
 
 _INPUT = re.compile(r"/?[\w-]+/\w+", re.ASCII)
-
-
-@dataclass(frozen=True)
-class Misfit:
-    text: str  # cause and fix
-    channel: str | None = None
-
-    def __str__(self) -> str:
-        place = f"channel '{self.channel}'" if self.channel else "[acquisition]"
-        return f"{self.text} (rig.toml, {place})."
 
 
 def misfits(rig: Rig, cards: Sequence[Card]) -> list[Misfit]:
@@ -28,12 +18,6 @@ def misfits(rig: Rig, cards: Sequence[Card]) -> list[Misfit]:
         if (text := _channel_misfit(channel, rig, cards))
     ]
     return [*found, *_rate_misfits(rig, cards), *_terminal_misfits(rig, cards)]
-
-
-def card_of(path: str | None, cards: Sequence[Card]) -> Card | None:
-    """The card that an input or terminal is on. The driver ignores case."""
-    name = card_name(path or "").lower()
-    return next((card for card in cards if card.name.lower() == name), None)
 
 
 def _channel_misfit(channel: Channel, rig: Rig, cards: Sequence[Card]) -> str | None:
@@ -55,31 +39,11 @@ def _channel_misfit(channel: Channel, rig: Rig, cards: Sequence[Card]) -> str | 
             f"{card.title} has no {channel.measurement} inputs: set measurement to "
             f"{card.measurements[0]}, or use another card"
         )
-    if channel.measurement == "bridge":
-        if card.ranges_mv_v and channel.range_mv_v > card.ranges_mv_v[-1]:
-            return f"{card.title} measures up to ±{card.ranges_mv_v[-1]:g} mV/V: lower range_mv_v"
-        return None
-    if card.ranges_v and channel.range_v > card.ranges_v[-1]:
-        return f"{card.title} measures up to ±{card.ranges_v[-1]:g} V: lower range_v"
-    if modes and channel.terminal not in modes:
-        return f"{name} has no {channel.terminal} mode: set terminal to {' or '.join(modes)}"
-    return _pair_misfit(channel, rig, card)
-
-
-def _pair_misfit(channel: Channel, rig: Rig, card: Card) -> str | None:
-    """On a card that can also be single-ended, differential input n takes the pin of n + 8."""
-    number = re.search(r"/ai(\d+)$", channel.input or "", re.IGNORECASE)
-    if channel.terminal != "differential" or not number:
-        return None
-    partner = f"{card.name}/ai{int(number[1]) + 8}"
-    modes = card.modes(partner)
-    for other in rig.channels if modes and "differential" not in modes else ():
-        if (other.input or "").strip("/").lower() == partner.lower():
-            return (
-                f"A differential {channel.input} takes {partner} as its negative side: move "
-                f"channel '{other.name}' to another input"
-            )
-    return None
+    ranges = card.ranges.get(channel.measurement)
+    if ranges and channel.raw_range > ranges[-1]:
+        most = f"±{ranges[-1]:g} {channel.raw_unit}"
+        return f"{card.title} measures up to {most}: lower {channel.input_type.range_key}"
+    return NI_INPUTS[channel.measurement].misfit(channel, rig, card)
 
 
 def _rate_misfits(rig: Rig, cards: Sequence[Card]) -> Iterator[Misfit]:

@@ -3,36 +3,27 @@
 import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing
-from dataclasses import dataclass
 from itertools import pairwise
-from typing import Literal
+from typing import Any
 
 import numpy as np
 
 from config.errors import TankdaqError
 from config.rig import Channel, Rig
 from config.rig.acquisition import Acquisition
+from config.rig.inputs import INPUT_TYPES
+from daq.sources.cards import Card, SelfTestFinding, SelfTestOutcome
 from daq.sources.ni.analog import AnalogTask
-from daq.sources.ni.cards import Card
 from daq.sources.ni.driver import collecting_warnings, load_system, translated
 from daq.sources.ni.source import NiSource
 from daq.sources.ni.trigger import TriggerTask
 
-Outcome = Literal["passed", "failed", "noted"]
-_Finding = tuple[Outcome, str]
+_Finding = tuple[SelfTestOutcome, str]
 
 _RATE_HZ = 200.0
 _PACE_S = 1.0
 # Samples can linger this long on a USB card, so the pace is known no better.
 _LATENCY_S = 0.05
-
-
-@dataclass(frozen=True)
-class SelfTestFinding:
-    card: str
-    name: str
-    outcome: Outcome  # "noted" is a fact for the report, and neither good nor bad
-    finding: str
 
 
 def self_test(cards: Sequence[Card]) -> Iterator[SelfTestFinding]:
@@ -71,16 +62,12 @@ def _verdict(good: object, finding: str) -> _Finding:
 
 
 def _channels(card: Card, count: int) -> list[Channel]:
-    bridge = card.measurements == ("bridge",)
+    measurement = next(iter(card.measurements), "voltage")
+    settings: dict[str, Any] = {"measurement": measurement}
+    if ranges := card.ranges.get(measurement):
+        settings[INPUT_TYPES[measurement].range_key] = ranges[-1]
     return [
-        Channel(
-            name=name,
-            input=name,
-            measurement="bridge" if bridge else "voltage",
-            terminal=modes[0] if modes else "differential",
-            range_v=max(card.ranges_v, default=10.0),
-            range_mv_v=max(card.ranges_mv_v, default=25.0),
-        )
+        Channel(name=name, input=name, terminal=modes[0] if modes else "differential", **settings)
         for name, modes in list(card.inputs.items())[:count]
     ]
 

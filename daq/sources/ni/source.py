@@ -7,10 +7,12 @@ import numpy as np
 
 from config.errors import FaultError, InputError, TankdaqError
 from config.rig import Channel, Rig
+from daq.sources.cards import Card, Inventory
 from daq.sources.ni.analog import AnalogTask, card_for
-from daq.sources.ni.cards import Card, Inventory, discover
+from daq.sources.ni.discovery import discover
 from daq.sources.ni.driver import collecting_warnings
 from daq.sources.ni.fit import misfits
+from daq.sources.ni.inputs import NI_INPUTS
 from daq.sources.ni.trigger import TriggerTask
 from daq.sources.source import Block, Source, SourceInfo, Stimulus
 from processing.arrays import Floats
@@ -202,6 +204,8 @@ def _groups(channels: Sequence[Channel], cards: Sequence[Card]) -> list[list[Cha
         groups.setdefault(card_for(channel, cards).owner.lower(), []).append(channel)
 
     def can_follow(group: list[Channel]) -> bool:
-        return not any(c.measurement == "bridge" or card_for(c, cards).delta_sigma for c in group)
+        return not any(
+            NI_INPUTS[c.measurement].delta_sigma or card_for(c, cards).delta_sigma for c in group
+        )
 
     return sorted(groups.values(), key=can_follow)

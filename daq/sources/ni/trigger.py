@@ -10,10 +10,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from config.rig.acquisition import Edge
+from daq.sources.cards import Card, card_name, card_of
 from daq.sources.ni.analog import AnalogTask
-from daq.sources.ni.cards import Card, card_name
 from daq.sources.ni.driver import translated
-from daq.sources.ni.fit import card_of
 from daq.sources.ni.task import ClockedTask
 
 

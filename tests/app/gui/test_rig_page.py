@@ -137,11 +137,12 @@ def test_mistakes_are_explained_and_never_saved(driver, operator, campaign):
 
 
 def test_the_self_test_borrows_the_card_and_gives_it_back(driver, operator, campaign, monkeypatch):
-    from daq.sources.ni import Inventory, discover
+    from daq.sources.cards import Inventory
+    from daq.sources.ni import discover
 
     text = with_settings(campaign.rig_text(), {"acquisition.backend": "ni"})
     campaign.rig_path.write_text(text, encoding="utf-8")
-    monkeypatch.setattr("app.gui.rig.cards.discover", lambda: Inventory("", discover().cards[:1]))
+    monkeypatch.setattr("daq.sources.ni.discover", lambda: Inventory("", discover().cards[:1]))
     window, page = open_page(operator, campaign)
     assert (driver.in_use(), window.station.state) == (True, State.READY)
     page.tabs.setCurrentWidget(page.cards)

@@ -7,7 +7,7 @@ from app.workflows.rig.wiring import add_channel, review, stale_calibrations, wi
 from config.errors import InputError
 from config.rig import parse_rig, preset_text, with_settings
 from config.rig.file import Place
-from daq.sources.ni import Card
+from daq.sources.cards import Card
 
 CARDS = (
     Card("Dev3", inputs={f"Dev3/ai{n}": ("rse", "nrse") for n in range(20)}, ranges_v=(1, 5)),

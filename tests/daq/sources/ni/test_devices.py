@@ -70,7 +70,7 @@ def test_the_self_test_finds_each_broken_assumption(driver, tankdaq, monkeypatch
     driver.set(speed=1.5, unpacked=1, lacks=0x1848, self_test_fault=-50150, counter_lag=1e6)
     inventory = discover()
     one = type(inventory)(inventory.driver, inventory.cards[:1])
-    monkeypatch.setattr("app.cli.measuring.devices.discover", lambda: one)
+    monkeypatch.setattr("daq.sources.ni.discover", lambda: one)
     outcome = tankdaq("devices", "--self-test", "--json")
     checks = json.loads(outcome.out)["checks"]
     assert outcome.status == 1

@@ -1,0 +1,91 @@
+"""The backends that a rig can record from. Each finds, checks, tests and opens its devices.
+
+A backend imports its own package only when it is used, which keeps start-up short.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator, Sequence
+from functools import cache
+
+from config.rig import Rig
+from daq.sources.cards import Card, Inventory, Misfit, SelfTestFinding
+from daq.sources.source import Source
+
+
+class Backend(ABC):
+    """One value of the rig's `[acquisition] backend`. The defaults suit one that has no cards."""
+
+    title: str  # the rig editor offers it under this name
+    has_cards = False  # with cards, a signal belongs to a channel's `input`, not to its name
+    usual_input = ""  # a first channel gets this input while no card is found
+    no_driver = ""  # a few words for when `discover` fails
+    no_cards = ""  # the cause and fix for when `discover` finds nothing
+
+    @abstractmethod
+    def source_maker(self, rig: Rig, paced: bool) -> Callable[[], Source]:
+        """Return a function that gives the rig's source, at first and again after each fault."""
+
+    def discover(self) -> Inventory:
+        """Find the cards, without reserving any. Raise FaultError if there is no driver."""
+        return Inventory(self.title, ())
+
+    def misfits(self, rig: Rig, cards: Sequence[Card]) -> list[Misfit]:
+        """List all that keeps the rig from being recorded. With no `cards`, check only its form."""
+        return []
+
+    def self_test(self, cards: Sequence[Card]) -> Iterator[SelfTestFinding]:
+        """Try each card that no other program holds. This takes a few seconds for each."""
+        return iter(())
+
+
+class SimulatedBackend(Backend):
+    """The simulated tank, which stays as it was after a fault."""
+
+    title = "Simulated tank"
+
+    def source_maker(self, rig: Rig, paced: bool) -> Callable[[], Source]:
+        from daq.sources.simulated import SimulatedSource
+
+        return cache(lambda: SimulatedSource(rig, paced))
+
+
+class NiBackend(Backend):
+    """National Instruments cards, which are set up afresh after a fault."""
+
+    title = "NI cards"
+    has_cards = True
+    usual_input = "Dev1/ai0"
+    no_driver = "No NI driver"
+    no_cards = "The driver finds no card. Check its cable and power, and that NI MAX shows it."
+
+    def source_maker(self, rig: Rig, paced: bool) -> Callable[[], Source]:
+        from daq.sources.ni import NiSource
+
+        return lambda: NiSource(rig)
+
+    def discover(self) -> Inventory:
+        from daq.sources.ni import discover
+
+        return discover()
+
+    def misfits(self, rig: Rig, cards: Sequence[Card]) -> list[Misfit]:
+        from daq.sources.ni import misfits
+
+        return misfits(rig, cards)
+
+    def self_test(self, cards: Sequence[Card]) -> Iterator[SelfTestFinding]:
+        from daq.sources.ni.selftest import self_test
+
+        return self_test(cards)
+
+
+BACKENDS: dict[str, Backend] = {"simulated": SimulatedBackend(), "ni": NiBackend()}
+
+
+def card_backend(name: str | None = None) -> Backend:
+    """Return the backend in which to look for cards: the named one, if it has any.
+
+    Otherwise return the first that has, since a rig is wired while it still runs on the simulator.
+    """
+    with_cards = {key: backend for key, backend in BACKENDS.items() if backend.has_cards}
+    return with_cards.get(name or "") or next(iter(with_cards.values()))

@@ -1,0 +1,109 @@
+"""What a backend tells of its cards: what they are, how a rig fits, and how they test."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Literal
+
+from config.rig.channel import Terminal
+
+SelfTestOutcome = Literal["passed", "failed", "noted"]
+
+
+@dataclass(frozen=True)
+class Card:
+    """A card, chassis or module. What the driver would not tell is None or empty."""
+
+    name: str
+    product: str | None = None
+    serial: str | None = None
+    calibrated: str | None = None  # the date of its last external calibration
+    simulated: bool = False  # the driver only simulates it
+    chassis: str | None = None  # that holds this module
+    measurements: tuple[str, ...] = ()  # the types of input that it has
+    inputs: dict[str, tuple[Terminal, ...]] = field(default_factory=dict)  # with their modes
+    ranges_v: tuple[float, ...] = ()
+    ranges_mv_v: tuple[float, ...] = ()
+    triggers: tuple[str, ...] = ()  # its PFI terminals
+    counters: tuple[str, ...] = ()
+    simultaneous: bool | None = None  # else one converter is switched between the inputs
+    least_hz: float | None = None
+    most_single_hz: float | None = None
+    most_total_hz: float | None = None
+
+    @property
+    def title(self) -> str:
+        return f"{self.product} ({self.name})" if self.product else self.name
+
+    @property
+    def owner(self) -> str:
+        """The card or chassis that times it. Inputs with one owner share a task."""
+        # A module keeps the name that the driver gave it, unless someone changed that.
+        return self.chassis or re.sub(r"(?i)Mod\d+$", "", self.name)
+
+    @property
+    def delta_sigma(self) -> bool:
+        """Such converters delay the signal, run only fast, and follow no other card's clock."""
+        return self.measurements == ("bridge",) or (self.least_hz or 0) > 100
+
+    @property
+    def input_span(self) -> str:
+        """Such as "ai0 to ai31"."""
+        names = [name.partition("/")[2] for name in self.inputs]
+        return f"{names[0]} to {names[-1]}" if names else "no analog inputs"
+
+    @property
+    def ranges(self) -> dict[str, tuple[float, ...]]:
+        """The ranges of each type of input, in its raw unit and from the narrowest."""
+        return {"voltage": self.ranges_v, "bridge": self.ranges_mv_v}
+
+    def modes(self, input_name: str) -> tuple[Terminal, ...] | None:
+        """An input's terminal modes; None if the card does not list the input."""
+        wanted = input_name.strip("/").lower()
+        return next((m for name, m in self.inputs.items() if name.lower() == wanted), None)
+
+    def most_rate_hz(self, channels: int) -> float | None:
+        """The highest rate for so many channels."""
+        if channels == 1 or not self.most_total_hz:
+            return self.most_single_hz
+        return self.most_total_hz / (channels if self.simultaneous is False else 1)
+
+
+@dataclass(frozen=True)
+class Inventory:
+    driver: str  # its name and version
+    cards: tuple[Card, ...]
+    packages: tuple[str, ...] = ()  # the Python packages that reach the driver, with their versions
+
+
+@dataclass(frozen=True)
+class Misfit:
+    """One thing that keeps a rig from being recorded on the cards."""
+
+    text: str  # cause and fix
+    channel: str | None = None
+
+    def __str__(self) -> str:
+        place = f"channel '{self.channel}'" if self.channel else "[acquisition]"
+        return f"{self.text} (rig.toml, {place})."
+
+
+@dataclass(frozen=True)
+class SelfTestFinding:
+    """The outcome of one check of a card."""
+
+    card: str
+    name: str
+    outcome: SelfTestOutcome  # "noted" is a fact for the report, and neither good nor bad
+    finding: str
+
+
+def card_name(path: str) -> str:
+    """The "Dev1" of "Dev1/ai0" or "/Dev1/PFI0"."""
+    return path.strip("/").partition("/")[0]
+
+
+def card_of(path: str | None, cards: Sequence[Card]) -> Card | None:
+    """Return the card that an input or terminal is on. The driver ignores case."""
+    name = card_name(path or "").lower()
+    return next((card for card in cards if card.name.lower() == name), None)
