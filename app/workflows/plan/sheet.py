@@ -15,7 +15,7 @@ from typing import Self
 from config.errors import InputError
 from config.plan import Cell, Plan, PlanColumn, check_rows, read_columns, role_of
 from config.rig import Rig, parse_rig
-from daq.formats.tables.delimiters import tidy
+from daq.formats.tables.delimiters import DELIMITERS, stated_delimiter
 from daq.formats.tables.headings import guard_formula, is_unit, split_unit, unguard_formula
 from daq.formats.tables.layout import is_blank
 from daq.formats.tables.numbers import (
@@ -26,14 +26,13 @@ from daq.formats.tables.numbers import (
     is_number,
     read_number,
 )
+from daq.formats.tables.rows import is_remark, is_summary, require_few_rows, split_rows
 
 Cells = tuple[str, ...]
 
-_DELIMITERS = ",;\t|"
 _HEAD_ROWS = 50
 _MOST_ROWS = 50_000
 _WITH_UNIT = re.compile(r"(.*[\d.,])\s*([^\W\d]+|°)")
-_TOTAL = re.compile(r"(?:totals?|sum):?", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -73,10 +72,9 @@ class Sheet:
     def _is_condition(self, cells: Cells) -> bool:
         if is_blank(cells) or cells == self.headings:
             return False
-        # `# ...` is a remark, but `#3` is a row's name, and `#REF!` a formula gone wrong.
-        named = any(cells[1:]) and (cells[0][1:2].isdigit() or is_missing(cells[0]))
-        remark = cells[0][:1] == "#" and not named
-        return not remark and not _TOTAL.fullmatch(next(filter(None, cells)))
+        # `#regular` is a row that was switched off, but `#3` is a name, and `#REF!` a bad formula.
+        off = cells[0][:1] == "#" and not (cells[0][1:2].isdigit() or is_missing(cells[0]))
+        return not (off or is_remark(cells) or is_summary(cells, averages=False))
 
     def with_cells(self, texts: Mapping[tuple[int, int], str]) -> Self:
         """By the index of row and column. The sheet grows rows to hold them."""
@@ -135,47 +133,41 @@ class Sheet:
 @lru_cache(maxsize=4)
 def parse_sheet(text: str, source: str) -> Sheet:
     """The headings are the first row that names a wave, or a height and a period."""
-    text = re.sub(r'\A"?sep=."?[,;]*\n', "", text.rstrip("\0\x1a"), flags=re.IGNORECASE)
-    if not text.strip():
+    lines = text.rstrip("\0\x1a").split("\n")
+    lines = lines[1:] if stated_delimiter(lines[0]) else lines
+    if not any(map(str.strip, lines)):
         return Sheet()
-    head = "\n".join(text.split("\n", _HEAD_ROWS)[:_HEAD_ROWS])
+    # Where two delimiters do equally well, as in a plan of one column, the comma is taken.
     found = [
-        (known, -at, delimiter)
-        for delimiter in (_DELIMITERS if "\0" not in text else "")
-        for at, cells in enumerate(_records(head, delimiter, source))
-        if (known := _known_headings(cells))
+        (known, -at, delimiter == ",", delimiter)
+        for delimiter in (DELIMITERS if "\0" not in "".join(lines) else ())
+        for at, row in enumerate(split_rows(lines[:_HEAD_ROWS], delimiter))
+        if (known := _known_headings(row.cells))
     ]
     if not found:
         raise InputError(
             f"{source} is not a plan: no row has the headings wave, height and period. Add them "
             "above the conditions, and save it as CSV."
         )
-    _, back, delimiter = max(found, key=lambda each: each[:2])
-    records = _records(text, delimiter, source)
-    while is_blank(records[-1]):
-        records.pop()
-    if len(records) > _MOST_ROWS:
-        raise InputError(f"{source} has over {_MOST_ROWS:,} rows. Check that it is the right file.")
+    _, back, _, delimiter = max(found)
+    table = split_rows(lines, delimiter)
+    while is_blank(table[-1].cells):
+        table.pop()
+    require_few_rows(len(table), _MOST_ROWS, source)
+    records = [tuple(map(unguard_formula, row.cells)) for row in table]
     width = max(at + 1 for cells in records[-back:] for at, cell in enumerate(cells) if cell)
     headings, *rows = ((*cells, *[""] * width)[:width] for cells in records[-back:])
     headings = tuple(" ".join(heading.split()) for heading in headings)
     sheet = Sheet(headings, tuple(rows), tuple(records[:-back]), delimiter)
-    for index, cells in enumerate(records[1 - back :]):
-        later_lines = (line for cell in cells for line in cell.split("\n")[1:])
-        if any(line.count(delimiter) >= max(2, width - 2) for line in later_lines):
+    for index, row in enumerate(table[1 - back :]):
+        later_lines = (line for cell in row.cells for line in cell.split("\n")[1:])
+        swallows = any(line.count(delimiter) >= max(2, width - 2) for line in later_lines)
+        if swallows or (row.stray_quote and row is not table[-1]):
             raise InputError(
                 f"{source}, row {sheet.number(index)}: a quotation mark is never closed, and "
                 "hides the rows below. Close it or remove it."
             )
     return sheet
-
-
-def _records(text: str, delimiter: str, source: str) -> list[Cells]:
-    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
-    try:
-        return [tuple(map(unguard_formula, tidy(cells))) for cells in reader]
-    except csv.Error as error:
-        raise InputError(f"{source}, line {reader.line_num}: {error}. Save it as CSV.") from error
 
 
 def _split(heading: str) -> tuple[str, str]:

@@ -1,5 +1,6 @@
 """Tables as people save them: delimited text and workbooks."""
 
-from daq.formats.tables.table import SmallTable, TableRow, read_table
+from daq.formats.tables.rows import TableRow
+from daq.formats.tables.table import SmallTable, read_table
 
 __all__ = ["SmallTable", "TableRow", "read_table"]

@@ -12,7 +12,7 @@ from daq.formats.tables.stamps import is_date, is_stamp
 
 SPACES = " "  # any run of white space
 WHOLE_LINE = "\n"  # there is one column
-_CANDIDATES = ("\t", ";", "|", ",")
+DELIMITERS = ("\t", ";", "|", ",")
 _COMMENT = re.compile(r"""\s*"?(?:#(?!N/[AV]|\w+(?:/0)?[!?]|"?[,;\t])|%|//|```)+\s*""")
 _WORD = re.compile(r'"([^"]*)"|(\S*:\d\S* [AaPp][Mm]\b|\S+)')
 _PADDING = " \t\r\n\0\x1a\ufeff\u200b\u00a0"
@@ -57,7 +57,7 @@ def split_heading(line: str, width: int) -> list[str] | None:
     if label := re.match(r"\s*\w+\s*[:=]\s", line):  # as in "Data: y x"
         return split_heading(line[label.end() :], width)
     ways = [words, tidy(re.split(r"\s{2,}|\t", line.strip()))]
-    ways += [split_line(line, delimiter) for delimiter in _CANDIDATES if delimiter in line]
+    ways += [split_line(line, delimiter) for delimiter in DELIMITERS if delimiter in line]
     for belongs in (lambda word: word[:1] in "[(", is_unit, lambda w: is_unit(w) or w.isdecimal()):
         joined = words[:1]
         for word in words[1:]:
@@ -70,10 +70,16 @@ def split_heading(line: str, width: int) -> list[str] | None:
     return next((way for way in whole if len(way) == width), None)
 
 
+def stated_delimiter(line: str) -> str | None:
+    """Return the delimiter that a first line such as `sep=;` states for Excel, if it is one."""
+    told = re.fullmatch(r'"?sep=(.)"?[,;]*', line.strip(" \r\n"), re.IGNORECASE)
+    return told[1] if told else None
+
+
 def find_delimiter(lines: Sequence[str], source: str, mark: Mark | None = None) -> str:
     """The delimiter of a file that starts with these lines. `mark` is its decimal mark."""
-    if lines and (told := re.fullmatch(r'"?sep=(.)"?[,;]*', lines[0].strip(" \r\n"), re.I)):
-        return told[1]
+    if lines and (told := stated_delimiter(lines[0])):
+        return told
     filled = [line for line in lines if line.strip(_PADDING + ",;") and not is_comment(line)]
     numeric = [line for line in filled if _is_mostly_numbers(line)]
     body = numeric[-60:] or filled
@@ -85,9 +91,9 @@ def find_delimiter(lines: Sequence[str], source: str, mark: Mark | None = None) 
         return WHOLE_LINE
     # Among equals, the one that the header uses too.
     above = filled[: filled.index(numeric[0])][-1:] if numeric else []
-    shares = {d: (_share_split(body, d), _share_split(above, d)) for d in _CANDIDATES}
-    best = max(_CANDIDATES, key=shares.__getitem__)
-    for rival in _CANDIDATES[:-1]:
+    shares = {d: (_share_split(body, d), _share_split(above, d)) for d in DELIMITERS}
+    best = max(DELIMITERS, key=shares.__getitem__)
+    for rival in DELIMITERS[:-1]:
         # A decimal comma is in every line too, even in one that lacks its other cells.
         if best == "," and shares[rival][0] > 0.8:
             best = rival

@@ -1,8 +1,6 @@
-"""Small tables, read whole: calibration points and test plans."""
+"""Small tables, read whole: calibration points and makers' matrices."""
 
-import csv
 import math
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -13,9 +11,9 @@ import numpy as np
 
 from config.errors import InputError
 from config.text import read_text
-from daq.formats.tables.delimiters import SPACES, WHOLE_LINE, find_delimiter, split_line, tidy
+from daq.formats.tables.delimiters import SPACES, find_delimiter
 from daq.formats.tables.headings import find_column, matching_columns, unguard_formula
-from daq.formats.tables.layout import HEAD_ROWS, TableLayout, find_layout, is_blank
+from daq.formats.tables.layout import HEAD_ROWS, find_layout, is_blank
 from daq.formats.tables.numbers import (
     AmbiguousNumberError,
     Mark,
@@ -23,17 +21,11 @@ from daq.formats.tables.numbers import (
     is_debit,
     read_number,
 )
+from daq.formats.tables.rows import TableRow, is_remark, is_summary, require_few_rows, split_rows
 from daq.formats.tables.workbook import is_workbook, open_sheets, padded
 from processing.arrays import Floats
 
 _MOST_ROWS = 100_000
-_TOTAL = re.compile(r"(?:totals?|sum|mean|average):?", re.IGNORECASE)
-
-
-@dataclass(frozen=True)
-class TableRow:
-    line: int  # in the file or sheet, from 1
-    cells: tuple[str, ...]  # one for each column, without padding or quotes
 
 
 @dataclass(frozen=True)
@@ -43,7 +35,7 @@ class SmallTable:
     source: str  # names the file in errors
     names: tuple[str, ...]  # empty for a column with no heading
     units: tuple[str, ...]  # as a heading or a row of units states them; else empty
-    rows: tuple[TableRow, ...]
+    rows: tuple[TableRow, ...]  # each has one cell for each column
     warnings: tuple[str, ...] = ()
 
     def has(self, column: str | int) -> bool:
@@ -103,7 +95,7 @@ def read_table(path: Path) -> SmallTable:
         with open_sheets(path) as sheets:
             for sheet in sheets:
                 rows = padded(list(islice(sheet.rows(), _MOST_ROWS + 1)))
-                found = _table(source, list(enumerate(rows, 1)), find_layout(rows[:HEAD_ROWS]))
+                found = _table(source, [TableRow(n, tuple(row)) for n, row in enumerate(rows, 1)])
                 # A cover sheet of notes has one column.
                 if found.rows and (not table.rows or len(table.names) < 2 <= len(found.names)):
                     table = found
@@ -119,40 +111,23 @@ def _from_text(text: str, source: str) -> SmallTable:
         raise InputError(f"{source} is not a table. Save it as .csv or .xlsx.")
     lines = text.split("\n")
     delimiter = find_delimiter(lines[:HEAD_ROWS], source)
-    rows = _split(lines, delimiter)
     spaced = lines[:HEAD_ROWS] if delimiter == SPACES else None
-    return _table(source, rows, find_layout([cells for _, cells in rows[:HEAD_ROWS]], spaced))
+    return _table(source, split_rows(lines, delimiter), spaced)
 
 
-def _split(lines: Sequence[str], delimiter: str) -> list[tuple[int, list[str]]]:
-    """Rows with their line numbers. A quoted cell may run over several lines."""
-    rows = []
-    at = 0
-    while at < len(lines):
-        cells, used = split_line(lines[at], delimiter), 1
-        if lines[at].count('"') % 2 and delimiter not in (SPACES, WHOLE_LINE):
-            rest = (f"{line}\n" for line in lines[at : at + 100])
-            reader = csv.reader(rest, delimiter=delimiter, skipinitialspace=True, strict=True)
-            try:
-                cells, used = tidy(next(reader)), reader.line_num
-            except csv.Error:  # a stray quote: the line stands alone
-                cells = tidy(lines[at].split(delimiter))
-        rows.append((at + 1, cells))
-        at += used
-    return rows
-
-
-def _table(source: str, rows: Sequence[tuple[int, list[str]]], layout: TableLayout) -> SmallTable:
+def _table(
+    source: str, rows: Sequence[TableRow], spaced: Sequence[str] | None = None
+) -> SmallTable:
+    layout = find_layout([row.cells for row in rows[:HEAD_ROWS]], spaced)
     width = len(layout.columns)
     names = tuple(column.heading for column in layout.columns)
-    headers = [rows[index][1] for index in layout.header]
+    headers = [rows[index].cells for index in layout.header]
     body = [
-        (line, cells)
-        for line, cells in rows[layout.first :]
-        if not is_blank(cells) and cells not in headers and not _is_remark(cells)
+        (row.line, row.cells)
+        for row in rows[layout.first :]
+        if not is_blank(row.cells) and row.cells not in headers and not is_remark(row.cells)
     ]
-    if len(body) > _MOST_ROWS:
-        raise InputError(f"{source} has over {_MOST_ROWS:,} rows. Check that it is the right file.")
+    require_few_rows(len(body), _MOST_ROWS, source)
     named = max((i + 1 for i, name in enumerate(names) if name), default=width)
     for line, cells in body:
         # An unquoted comma moves every later cell into the wrong column.
@@ -163,7 +138,7 @@ def _table(source: str, rows: Sequence[tuple[int, list[str]]], layout: TableLayo
                 "round a cell that holds a comma, or name every column."
             )
     warnings = []
-    while len(body) > 1 and _TOTAL.fullmatch(next(filter(None, body[-1][1]))):
+    while len(body) > 1 and is_summary(body[-1][1], averages=True):
         warnings.append(f"{source}, line {body.pop()[0]}: a summary row was left out.")
     counted = [i for i, column in enumerate(layout.columns) if column.content == "number"]
     debits = (
@@ -174,17 +149,12 @@ def _table(source: str, rows: Sequence[tuple[int, list[str]]], layout: TableLayo
             f"{source}, line {debit[0]}: '{debit[1]}' and any like it were taken as negative."
         )
     if layout.passed_over is not None:
-        line = rows[layout.passed_over][0]
+        line = rows[layout.passed_over].line
         warnings.append(f"{source}, line {line}: numbers above the header were left out.")
     return SmallTable(
         source,
         names,
         tuple(column.unit for column in layout.columns),
-        tuple(TableRow(line, tuple((cells + [""] * width)[:width])) for line, cells in body),
+        tuple(TableRow(line, (*cells, *[""] * width)[:width]) for line, cells in body),
         tuple(warnings),
     )
-
-
-def _is_remark(cells: Sequence[str]) -> bool:
-    """`# ...` is a remark, but `#3` before other cells is a row's name."""
-    return cells[0].startswith("#") and (cells[0][1:2] in ("", " ", "#") or not any(cells[1:]))
