@@ -81,7 +81,7 @@ def _look(source: Path, preview: ImportPreview, text: str, path: Path | None) ->
         for index, channel in preview.channels.items()
     }
     headings = [column.heading for column in preview.columns]
-    for c in rig.channels if rig else ():
+    for c in rig.inputs if rig else ():
         index = find_column(headings, wanted_column(headings, c), source.name)
         assignments[index] = Assignment(index, True, c.name, c.kind, c.shown_unit, c.x_m, c.name)
     mapping = Mapping(tuple(assignments[index] for index in sorted(assignments)))

@@ -37,7 +37,7 @@ def prepare_run(
     if wave is None and rig.acquisition.backend == "simulated":
         wave = parse_wave(SIMULATOR_WAVE)
     store = campaign.calibrations
-    calibrations = tuple(c for c in store.current() if set(c.channels) <= set(rig.names))
+    calibrations = tuple(c for c in store.current() if set(c.channels) <= set(rig.input_names))
     zero = store.zero()
     return RunRequest(
         rig_text=text,

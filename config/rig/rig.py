@@ -20,6 +20,13 @@ from config.toml import Section
 
 
 class Rig(Section):
+    """A rig file: the tank, the model, the channels and what to compute from them.
+
+    The `inputs` are what is recorded: the columns of a source's samples and of a run file. The
+    `channels` are the signals that are shown and analysed, and `Scaling` makes them from the
+    inputs. The signals begin with the inputs, in the same order, so `index` serves for both.
+    """
+
     format_version: Literal[1] = 1
     facility: Facility = Field(default_factory=Facility)
     tank: Tank = Field(default_factory=Tank)
@@ -37,8 +44,18 @@ class Rig(Section):
     channels: tuple[Channel, ...] = Field((), alias="channel")
 
     @property
+    def inputs(self) -> tuple[Channel, ...]:
+        """The channels that are recorded or imported, and so are calibrated and zeroed."""
+        return self.channels
+
+    @property
+    def input_names(self) -> list[str]:
+        """The names of the inputs, in the order of the columns of raw readings."""
+        return [channel.name for channel in self.inputs]
+
+    @property
     def names(self) -> list[str]:
-        """The channels' names, in the order of the columns of a run."""
+        """The names of the signals, in the order of the columns of scaled values."""
         return [channel.name for channel in self.channels]
 
     def index(self, name: str) -> int:
@@ -52,7 +69,7 @@ class Rig(Section):
         if not self.channels:
             raise ValueError("there are no channels; add a [[channel]] with a name and a kind")
         _refuse_repeats("channels", "name", self.names)
-        _refuse_repeats("channels", "input", (c.input.lower() for c in self.channels if c.input))
+        _refuse_repeats("channels", "input", (c.input.lower() for c in self.inputs if c.input))
         devices = [c.name for c in self.chambers] + [t.name for t in self.take_offs]
         _refuse_repeats("chambers or take-offs", "name", devices)
         for where, names, kind in self._references():

@@ -66,7 +66,7 @@ class ActiveRun:
         self._held: list[Event] = []  # until there is a file
         with ExitStack() as held:
             held.enter_context(_lock(campaign))
-            require_room(campaign, info.rate_hz * len(rig.channels), _expected_s(request))
+            require_room(campaign, info.rate_hz * len(rig.inputs), _expected_s(request))
             condition = request.condition
             source.begin_run(Stimulus(rig, condition.target, seed, condition.with_model))
             if self._trigger:
@@ -170,7 +170,7 @@ class ActiveRun:
 def _wiring(rig: Rig) -> list[object]:
     """What cannot change without opening the source again."""
     card = rig.acquisition
-    inputs = [(c.name, c.input, c.measurement, c.raw_range, c.terminal) for c in rig.channels]
+    inputs = [(c.name, c.input, c.measurement, c.raw_range, c.terminal) for c in rig.inputs]
     return [card.backend, card.rate_hz, card.trigger_input, card.trigger_edge, inputs]
 
 

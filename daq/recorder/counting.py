@@ -45,7 +45,7 @@ class WaveCounter:
         self._rate_hz = header.source.rate_hz
         self._step = max(1, round(_STEP_S * self._rate_hz))
         self._wanted = wanted
-        self._left_over: Floats = np.zeros((0, len(rig.channels)))
+        self._left_over: Floats = np.zeros((0, len(rig.inputs)))
         self._steps = self._crossings = self._last_crossing = 0
         self._level_m = 0.0
         self._low = False

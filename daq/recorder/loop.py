@@ -272,7 +272,7 @@ class Loop:
             # Time in which this process stood still too is not held against the client.
             self._silent_s += min(now - self._ticked, 2 * SYNC_INTERVAL_S)
         self._ticked = now
-        values_a_second = self._sampler.info.rate_hz * len(self._rig.channels)
+        values_a_second = self._sampler.info.rate_hz * len(self._rig.inputs)
         room_s = seconds_of_room(self._campaign, values_a_second)
         if self._run:
             self._run.sync()

@@ -158,7 +158,7 @@ class Run:
             self.rate_hz = self.header.source.rate_hz
             self._raw = self._file["raw"]
             self.count: int = len(self._raw)
-            self._width = len(self.header.rig.channels)
+            self._width = len(self.header.rig.inputs)
             if self._raw.shape[1:] != (self._width,) or self._raw.dtype.kind not in "fiu":
                 raise ValueError("the samples do not match the rig")
             if self.status not in get_args(Status) or not 0 < self.rate_hz < np.inf:

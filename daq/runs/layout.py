@@ -42,26 +42,26 @@ def write_header(file: h5py.File, header: RunHeader) -> None:
     file["rig"] = _text(header.rig_text)
 
     channels = file.create_group("channels")
-    channels["name"] = _texts(rig.names)
-    channels["kind"] = _texts(channel.kind for channel in rig.channels)
+    channels["name"] = _texts(rig.input_names)
+    channels["kind"] = _texts(channel.kind for channel in rig.inputs)
     channels["unit"] = _texts(
         channel.si_unit if scaled else channel.raw_unit
-        for channel, scaled in zip(rig.channels, scaling.scaled, strict=True)
+        for channel, scaled in zip(rig.inputs, scaling.scaled, strict=True)
     )
-    card_delays_s = source.delays_s or np.zeros(len(rig.channels))
-    channels["delay_s"] = np.add(card_delays_s, [channel.delay_s for channel in rig.channels])
+    card_delays_s = source.delays_s or np.zeros(len(rig.inputs))
+    channels["delay_s"] = np.add(card_delays_s, [channel.delay_s for channel in rig.inputs])
 
     arrays = file.create_group("scaling")
     arrays.attrs["formula"] = "values = offsets + raw @ matrix + sum(higher[i] * raw**(i + 2))"
     arrays["offsets"] = scaling.offsets
     arrays["matrix"] = scaling.matrix
     # Never empty, which MATLAB would stumble over.
-    arrays["higher"] = scaling.higher if len(scaling.higher) else np.zeros((1, len(rig.channels)))
+    arrays["higher"] = scaling.higher if len(scaling.higher) else np.zeros((1, len(rig.inputs)))
 
 
 def create_raw(file: h5py.File, header: RunHeader) -> h5py.Dataset:
     """Fletcher-32 is part of every HDF5 library. A row that was never written reads as NaN."""
-    width = len(header.rig.channels)
+    width = len(header.rig.inputs)
     rows = max(1, min(_CHUNK_BYTES // (8 * width), max(256, int(_CHUNK_S * header.source.rate_hz))))
     return file.create_dataset(
         "raw",

@@ -12,7 +12,7 @@ class ReplaySource(Source):
     def __init__(self, run: Run) -> None:
         self.until = run.count
         self._run = run
-        self._rows = max(1, _BLOCK_VALUES // len(run.header.rig.channels))
+        self._rows = max(1, _BLOCK_VALUES // len(run.header.rig.inputs))
         self._next = 0
 
     def open(self) -> SourceInfo:

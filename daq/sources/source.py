@@ -10,7 +10,7 @@ from processing.arrays import Floats
 
 @dataclass(frozen=True)
 class SourceInfo:
-    """What the source really does, read back from it. Tuples follow the rig's channels."""
+    """What the source really does, read back from it. Tuples follow the rig's inputs."""
 
     description: str
     rate_hz: float
@@ -28,7 +28,7 @@ class Block:
     """The next samples. A source never skips any: it raises FaultError instead."""
 
     first: int  # the index of the first row, counted from `open`
-    samples: Floats  # samples by channels, raw, C-contiguous; there may be no rows
+    samples: Floats  # samples by inputs, raw, C-contiguous; there may be no rows
     backlog: float = 0.0  # the share of the card's buffer still unread
     trigger: int | None = None  # the index at which the digital trigger fired, if in this block
     warnings: tuple[str, ...] = ()
@@ -38,7 +38,7 @@ class Block:
 class Stimulus:
     """What happens in the tank during a run. Only the simulator acts on it."""
 
-    rig: Rig  # with the condition's own settings; its channels are those of the open source
+    rig: Rig  # with the condition's own settings; its inputs are those of the open source
     wave: Wave | None
     seed: int
     with_model: bool = True

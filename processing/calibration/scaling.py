@@ -1,4 +1,4 @@
-"""From raw readings to zeroed values in SI units."""
+"""The one step from a rig's recorded inputs to its signals, which are zeroed and in SI units."""
 
 from collections.abc import Sequence
 
@@ -11,7 +11,7 @@ from processing.calibration.validity import in_force
 
 
 class Scaling:
-    """value = calibration(reading) − calibration(zero reading), for all of a rig's channels.
+    """value = calibration(reading) − calibration(zero reading), for each of a rig's inputs.
 
     Where calibrations overlap, the later in the list is used. Without one, a channel follows its
     `sensitivity`, or its `unit` if the readings are `in_units` (an import); failing that it is
@@ -21,22 +21,21 @@ class Scaling:
     def __init__(
         self, rig: Rig, calibrations: Sequence[Calibration], zero: Zero | None, in_units: bool
     ) -> None:
-        names = rig.names
+        names = rig.input_names
         self.calibrations = in_force(rig, calibrations)
-        gains = [_nominal_gain(channel, in_units) for channel in rig.channels]
+        gains = [_nominal_gain(channel, in_units) for channel in rig.inputs]
         self.scaled = tuple(
             gain is not None or name in self.calibrations
             for name, gain in zip(names, gains, strict=True)
         )
         self.zero = zero
         self.zeroed = tuple(
-            zero is not None and c.name in zero.readings and c.traits.takes_zero
-            for c in rig.channels
+            zero is not None and c.name in zero.readings and c.traits.takes_zero for c in rig.inputs
         )
 
         # values = offsets + readings @ matrix + Σ higher[i] · readings^(i + 2)
         order = max((len(c.curves[0].coefficients) - 1 for c in self._single()), default=1)
-        self.offsets = np.where(self.scaled, [c.si_offset for c in rig.channels], 0.0)
+        self.offsets = np.where(self.scaled, [c.si_offset for c in rig.inputs], 0.0)
         self.matrix = np.diag([1.0 if gain is None else gain for gain in gains])
         self.higher = np.zeros((order - 1, len(names)))
         self._coupled: dict[int, list[int]] = {}
@@ -57,7 +56,7 @@ class Scaling:
             self.offsets = self.offsets - self.at_zero
 
     def __call__(self, readings: Floats) -> Floats:
-        """Samples by channels, in and out."""
+        """Turn raw readings (samples by `rig.inputs`) into values (samples by `rig.channels`)."""
         # Not one matrix product: a NaN in one channel must not spread to the others.
         values: Floats = readings * self.matrix.diagonal()
         for column, inputs in self._coupled.items():

@@ -44,7 +44,7 @@ def valid_days(rig: Rig, channels: Sequence[str]) -> float:
 
 def in_force(rig: Rig, calibrations: Sequence[Calibration]) -> dict[str, Calibration]:
     """By channel, the last in the list that the rig has all the channels for."""
-    names = set(rig.names)
+    names = set(rig.input_names)
     return {name: c for c in calibrations if set(c.channels) <= names for name in c.channels}
 
 
@@ -78,7 +78,7 @@ def calibration_warnings(rig: Rig, calibrations: Sequence[Calibration], now: dat
     """One for each doubt, naming its channels."""
     used = in_force(rig, calibrations)
     channels: dict[Doubt, list[str]] = {}
-    for name in rig.names:
+    for name in rig.input_names:
         for doubt in doubts(rig, name, used.get(name), now):
             channels.setdefault(doubt, []).append(name)
     return [
@@ -96,7 +96,7 @@ def zero_warnings(rig: Rig, calibrations: Sequence[Calibration], zero: Zero | No
     """About a zero that is missing, was taken in moving water, or predates moving the probes."""
     known = zero.readings if zero else {}
     warnings = []
-    needed = [c.name for c in rig.channels if c.traits.has_sensor and c.traits.takes_zero]
+    needed = [c.name for c in rig.inputs if c.traits.has_sensor and c.traits.takes_zero]
     if missing := [name for name in needed if name not in known]:
         warnings.append(f"No zero, so offsets are left in: {', '.join(missing)}.")
     if zero is None:

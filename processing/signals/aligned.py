@@ -62,7 +62,7 @@ class Signals:
         self.setup = setup
         self.rate_hz = setup.rate_hz / setup.decimation
         self._decimated = decimated
-        delays_s = np.array([channel.delay_s for channel in setup.rig.channels])
+        delays_s = np.array([channel.delay_s for channel in setup.rig.inputs])
         delays_s += setup.delays_s or 0.0
         # A mean of several raw samples stands for the time of the middle one.
         self._shifts = delays_s * self.rate_hz - (setup.decimation - 1) / (2 * setup.decimation)

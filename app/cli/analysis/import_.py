@@ -62,7 +62,7 @@ def _report(output: Path, imported: Imported) -> None:
     header = imported.header
     for warning in header.warnings:
         click.echo(f"Warning: {warning}", err=True)
-    names, rate_hz = header.rig.names, header.source.rate_hz
+    names, rate_hz = header.rig.input_names, header.source.rate_hz
     click.echo(
         f"Wrote {output}: {imported.count:,} samples at {rate_hz:.8g} Hz "
         f"({imported.count / rate_hz:.6g} s), timed by {header.source.details['time']}.\n"

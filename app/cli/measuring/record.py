@@ -224,7 +224,7 @@ def _take_zero(
     source = next(message.source for message in messages if isinstance(message, Opened))
     calibrations = campaign.calibrations.current()
     setup = setup_of(RunHeader(rig_text, source, datetime.now(UTC), calibrations))
-    preview = Monitor(Store(Spool(len(setup.rig.channels), setup.decimation)), setup)
+    preview = Monitor(Store(Spool(len(setup.rig.inputs), setup.decimation)), setup)
     zeroing = Zeroing(preview)
     display.say(f"Taking a zero for {setup.rig.calibration.zero_s:g} s; keep the water still.")
     while (zero := zeroing.result()) is None:

@@ -51,13 +51,13 @@ def fill_simulator_menu(menu: QMenu, context: Context) -> None:
     menu.clear()
     for fault, (title, suits) in _FAULTS.items():
         channels = menu.addMenu(title)
-        for channel in rig.channels:
+        for channel in rig.inputs:
             if suits(rig, channel):
                 add(channels, channel.name, InjectFault(channel.name, fault))
         channels.setEnabled(not channels.isEmpty())
     menu.addSeparator()
     mending = menu.addMenu("Mend one channel")
-    for name in rig.names:
+    for name in rig.input_names:
         add(mending, name, ClearFaults(name))
     add(menu, "Mend all channels", ClearFaults())
     menu.addSeparator()

@@ -61,7 +61,7 @@ class HistoryView(QWidget):
     def refresh(self) -> None:
         rig, chosen = self._context.station.rig, self.channel.currentText()
         self.channel.clear()
-        self.channel.addItems(rig.names)
+        self.channel.addItems(rig.input_names)
         self.channel.setCurrentText(chosen)
         self.reply.attempt(lambda: self._show(rig.channel(self.channel.currentText())))
 

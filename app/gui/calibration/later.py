@@ -54,7 +54,7 @@ class LaterView(QWidget):
     def _show(self) -> None:
         chosen = self.channel.currentText()
         self.channel.clear()
-        self.channel.addItems(["all channels", *self._context.station.rig.names])
+        self.channel.addItems(["all channels", *self._context.station.rig.input_names])
         self.channel.setCurrentText(chosen)
         self._paths = [entry.path for entry in self._context.runs]
         rows = [_cells(entry) for entry in self._context.runs]

@@ -86,7 +86,7 @@ class ColumnTable(QTableWidget):
             one,
             used=self.cell(row, COLUMN).checkState() == Qt.CheckState.Checked,
             name=name,
-            kind=cast(ChannelKindName, self.kind_box(row).currentText()),
+            kind=self.kind_box(row).currentText(),
             unit=unit,
             x_m=parse_number(position, f"The position of {name}") if position else None,
         )

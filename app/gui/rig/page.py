@@ -86,7 +86,7 @@ class RigPage(QWidget):
     def _look_again(self) -> None:
         """A card that has just opened may have been plugged in since the last search."""
         rig = self._context.station.rig
-        cards = [card_of(channel.input, self.editing.cards) for channel in rig.channels]
+        cards = [card_of(channel.input, self.editing.cards) for channel in rig.inputs]
         if BACKENDS[rig.acquisition.backend].has_cards and not all(cards):
             self.cards.search()
 

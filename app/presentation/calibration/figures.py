@@ -58,7 +58,7 @@ def standing_rows(rig: Rig, store: CalibrationStore, now: datetime) -> list[list
     used = in_force(rig, store.current())
     drifts = {(check.channel, check.calibrated): check.drift for check in store.checks()}
     rows = []
-    for channel in rig.channels:
+    for channel in rig.inputs:
         name, calibration = channel.name, used.get(channel.name)
         words = ", ".join(doubt.word for doubt in doubts(rig, name, calibration, now))
         if calibration:

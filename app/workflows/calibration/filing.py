@@ -80,8 +80,8 @@ def make_reference(name: str, u_percent: float | None) -> Reference | None:
 
 def single_channel(rig: Rig, name: str) -> Channel:
     """A channel that can have a calibration of its own."""
-    if name not in rig.names:
-        raise InputError(f"The rig has no channel '{name}'. It has {', '.join(rig.names)}.")
+    if name not in rig.input_names:
+        raise InputError(f"The rig has no channel '{name}'. It has {', '.join(rig.input_names)}.")
     for balance in rig.balances:
         if name in balance.channels:
             raise InputError(

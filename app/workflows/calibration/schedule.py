@@ -59,7 +59,7 @@ class Step:
 def families(rig: Rig) -> list[Family]:
     """Probes first, and balances last."""
     balanced = {name for balance in rig.balances for name in balance.channels}
-    free = [c for c in rig.channels if c.name not in balanced]
+    free = [c for c in rig.inputs if c.name not in balanced]
     titles = {name: k.calibration.family for name, k in CHANNEL_KINDS.items() if k.calibration}
     found = [
         Family(title, kind, tuple(c.name for c in free if c.kind == kind))

@@ -67,7 +67,7 @@ class Wizard:
         self.station = station
         self.session = session
         self.rig = station.campaign.rig()
-        sampled = set(self.rig.names) & set(station.rig.names)
+        sampled = set(self.rig.input_names) & set(station.rig.input_names)
         if gone := ", ".join(name for name in session.job.channels if name not in sampled):
             raise InputError(
                 f"The rig has changed, and {gone} is not sampled. Look at the Rig page."
@@ -203,7 +203,9 @@ class Wizard:
 
     def _monitor(self) -> Monitor | None:
         monitor = self.station.preview if self.station.state is State.READY else None
-        return monitor if monitor and set(self.moving) <= set(monitor.setup.rig.names) else None
+        return (
+            monitor if monitor and set(self.moving) <= set(monitor.setup.rig.input_names) else None
+        )
 
     def _open(self, index: int, names: Sequence[str]) -> tuple[str, ...]:
         """Those of a stop's channels that are meant, and not yet accepted."""

@@ -152,10 +152,10 @@ class Station:
             header = RunHeader(self.rig_text, source, now, store.current(), store.zero())
             setup = setup_of(header)
             held = self.preview.store if self.preview else None
-            spool = held or Store(Spool(len(self.rig.channels), setup.decimation, _PREVIEW_ROWS))
+            spool = held or Store(Spool(len(self.rig.inputs), setup.decimation, _PREVIEW_ROWS))
             self.preview = Monitor(spool, setup)
             if recorder := self.recorder:
-                names = set(self.rig.names)
+                names = set(self.rig.input_names)
                 used = [c for c in header.calibrations if set(c.channels) <= names]
                 recorder.watch(used, header.zero, self._muted)
 
@@ -293,7 +293,7 @@ class Station:
             case m.Started(path, header, previewed):
                 self._previewed = previewed
                 setup = setup_of(header)
-                spool = Spool(len(setup.rig.channels), setup.decimation)
+                spool = Spool(len(setup.rig.inputs), setup.decimation)
                 self.run, self.state = Monitor(Store(spool), setup, header, path), State.RECORDING
             case m.Recorded(samples) if self.run:
                 self.run.history.append(samples)

@@ -40,7 +40,7 @@ class Zeroing:
         if preview.now_s < self._due_s:
             return None
         readings = preview.raw(self._seconds)
-        zero = measure_zero(rig.names, readings, preview.rate_hz, datetime.now(UTC))
+        zero = measure_zero(rig.input_names, readings, preview.rate_hz, datetime.now(UTC))
         if stillness := tank_stillness(preview):
             zero = replace(zero, motion_m=stillness.motion_m)
         self.warning = moving_zero_warning(rig, zero)

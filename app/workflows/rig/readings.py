@@ -23,7 +23,7 @@ def live_readings(station: Station, draft: RigDraft) -> list[str]:
     keys = ("input" if by_input else "name", "measurement", "terminal")
     sampled = {
         tuple(getattr(channel, key) for key in keys): f"{mean:+.4f} {channel.raw_unit}"
-        for channel, mean in zip(rig.channels, np.mean(rows, axis=0), strict=True)
+        for channel, mean in zip(rig.inputs, np.mean(rows, axis=0), strict=True)
         if backend == rig.acquisition.backend
     }
     return [sampled.get(tuple(draft.get(p, key) for key in keys), _UNSAVED) for p in places]

@@ -55,11 +55,11 @@ def stale_calibrations(old: Rig, new: Rig, calibrations: Sequence[Calibration]) 
     calibrated = [name for calibration in calibrations for name in calibration.channels]
     moved = old.acquisition.backend == "simulated"
     simulated = [name for c in calibrations if c.simulated and moved for name in c.channels]
-    before = {channel.name: channel for channel in old.channels if channel.name in calibrated}
-    renamed = {c.input for name, c in before.items() if name not in new.names and c.input}
+    before = {channel.name: channel for channel in old.inputs if channel.name in calibrated}
+    renamed = {c.input for name, c in before.items() if name not in new.input_names and c.input}
     return [
         channel.name
-        for channel in new.channels
+        for channel in new.inputs
         if channel.input in renamed
         or channel.name in simulated
         or (

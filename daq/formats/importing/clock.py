@@ -175,7 +175,7 @@ def given_rate(part: Part, rig: Rig | None, options: ImportOptions, remarks: Rem
             f"{part.source} has no time column that can be read. Give its sample rate with "
             "--rate HZ, or name its time column with --time."
         )
-    if not all(channel.column for channel in rig.channels):  # a rig made for recording
+    if not all(channel.column for channel in rig.inputs):  # a rig made for recording
         remarks.add(f"it has no time column, so the rig's {rig.acquisition.rate_hz:g} Hz was used")
     return rig.acquisition.rate_hz
 

@@ -207,8 +207,8 @@ def _read_still(path: Path, rig: Rig, options: ImportOptions) -> _Still:
                 break
         readings = np.concatenate(blocks)
         taken = part.started or _changed(path)
-    noise = measure_zero(rig.names, readings, 1.0, taken).noise
-    for channel in rig.channels:
+    noise = measure_zero(rig.input_names, readings, 1.0, taken).noise
+    for channel in rig.inputs:
         spread_m = noise.get(channel.name, 0) * channel.to_si * abs(channel.sensitivity or 1)
         if channel.traits.probe and spread_m > _ROUGH_WATER_M:
             remarks.add(
@@ -216,4 +216,4 @@ def _read_still(path: Path, rig: Rig, options: ImportOptions) -> _Still:
                 "in this zero record. Check that it is of still water",
                 kind="rough",
             )
-    return _Still(rig.names, readings, taken, remarks.texts())
+    return _Still(rig.input_names, readings, taken, remarks.texts())

@@ -91,7 +91,7 @@ def choose_part(
         return found[0], []
 
     def fit(part: Part) -> int:
-        channels = rig.channels if rig else ()
+        channels = rig.inputs if rig else ()
         return sum(
             bool(matching_columns(part.headings, wanted_column(part.headings, c))) for c in channels
         )
@@ -116,7 +116,7 @@ def wanted_column(headings: Sequence[str], channel: Channel) -> str | int:
 def map_channels(part: Part, rig: Rig, remarks: Remarks) -> list[int]:
     """The column of each of the rig's channels."""
     picks = []
-    for channel in rig.channels:
+    for channel in rig.inputs:
         try:
             index = find_column(part.headings, wanted_column(part.headings, channel), part.source)
         except InputError as error:

@@ -102,7 +102,7 @@ class JournalReader:
         """Those not yet read."""
         if self.header is None:
             return
-        width = len(self.header.rig.channels)
+        width = len(self.header.rig.inputs)
         with self.path.open("rb") as file:
             file.seek(self._offset)
             while record := self._next(file):

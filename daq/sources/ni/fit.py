@@ -14,7 +14,7 @@ def misfits(rig: Rig, cards: Sequence[Card]) -> list[Misfit]:
     """All that keeps the rig from being recorded. With no `cards`, only its form is checked."""
     found = [
         Misfit(text, channel.name)
-        for channel in rig.channels
+        for channel in rig.inputs
         if (text := _channel_misfit(channel, rig, cards))
     ]
     return [*found, *_rate_misfits(rig, cards), *_terminal_misfits(rig, cards)]
@@ -48,7 +48,7 @@ def _channel_misfit(channel: Channel, rig: Rig, cards: Sequence[Card]) -> str | 
 
 def _rate_misfits(rig: Rig, cards: Sequence[Card]) -> Iterator[Misfit]:
     for card in cards:
-        count = sum(card_of(channel.input, cards) is card for channel in rig.channels)
+        count = sum(card_of(channel.input, cards) is card for channel in rig.inputs)
         most_hz = card.most_rate_hz(count) if count else None
         if most_hz and rig.acquisition.rate_hz > most_hz * (1 + 1e-9):
             yield Misfit(

@@ -51,7 +51,7 @@ def _voltage_misfit(channel: Channel, rig: Rig, card: Card) -> str | None:
         return None
     partner = f"{card.name}/ai{int(number[1]) + 8}"
     modes = card.modes(partner)
-    for other in rig.channels if modes and "differential" not in modes else ():
+    for other in rig.inputs if modes and "differential" not in modes else ():
         if (other.input or "").strip("/").lower() == partner.lower():
             return (
                 f"A differential {name} takes {partner} as its negative side: move "

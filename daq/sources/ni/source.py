@@ -85,7 +85,7 @@ class NiSource(Source):
 
     def _start(self, cards: Sequence[Card]) -> None:
         rig, wanted = self._rig, self._rig.acquisition
-        for channels in _groups(rig.channels, cards):
+        for channels in _groups(rig.inputs, cards):
             self._tasks.append(AnalogTask(channels, cards))
         leader, *followers = self._tasks
         self._columns = [[rig.index(c.name) for c in task.channels] for task in self._tasks]
@@ -128,7 +128,7 @@ class NiSource(Source):
         )
 
     def _info(self, inventory: Inventory) -> SourceInfo:
-        cards = {c.name: c for c in (card_for(c, inventory.cards) for c in self._rig.channels)}
+        cards = {c.name: c for c in (card_for(c, inventory.cards) for c in self._rig.inputs)}
         details = {"driver": inventory.driver, "clock": self._tasks[0].subject}
         for name, card in cards.items():
             facts = {f"{name} serial": card.serial, f"{name} calibrated": card.calibrated}
@@ -160,7 +160,7 @@ class NiSource(Source):
             if task.fault:  # the others need only deliver as much
                 count = min(count, len(self._held[place]))
         count = min(map(len, self._held))
-        samples = np.empty((count, len(self._rig.channels)))
+        samples = np.empty((count, len(self._rig.inputs)))
         for columns, held in zip(self._columns, self._held, strict=True):
             samples[:, columns] = held[:count]
         self._held = [held[count:] for held in self._held]

@@ -30,7 +30,7 @@ def calibrate(rig: Rig, made: datetime | None = None) -> tuple[Calibration, ...]
     """A calibration of each balance and of each other sensor. The rig alone decides the fits."""
     sensors, made = Sensors(rig), made or datetime.now(UTC)
     balanced = {name for balance in rig.balances for name in balance.channels}
-    singles = [(c.name,) for c in rig.channels if c.name not in balanced and c.traits.has_sensor]
+    singles = [(c.name,) for c in rig.inputs if c.name not in balanced and c.traits.has_sensor]
     calibrations = []
     for names in [*singles, *(balance.channels for balance in rig.balances)]:
         reference = Reference(reference_name(rig.channel(names[0])), rig.simulator.reference_error)
@@ -56,7 +56,7 @@ def take_zero(rig: Rig, taken: datetime | None = None) -> Zero:
     rate_hz = rig.acquisition.rate_hz
     source = SimulatedSource(rig, False, min(_ZERO_S, _MOST_ZERO_SAMPLES / rate_hz))
     source.open()
-    return measure_zero(rig.names, source.read().samples, rate_hz, taken or datetime.now(UTC))
+    return measure_zero(rig.input_names, source.read().samples, rate_hz, taken or datetime.now(UTC))
 
 
 def _take_points(rig: Rig, sensors: Sensors, names: tuple[str, ...]) -> tuple[Point, ...]:
@@ -67,7 +67,7 @@ def _take_points(rig: Rig, sensors: Sensors, names: tuple[str, ...]) -> tuple[Po
     stated = (high + low) / 2 + steps * (high - low) / 2
     slips = random.normal(0, settings.calibration_scatter, stated.shape) * (high - low) / 2
     scale = reference_scale(rig, rig.channel(names[0]))
-    values = np.zeros((len(stated), len(rig.channels)))
+    values = np.zeros((len(stated), len(rig.inputs)))
     values[:, columns] = stated * scale + slips
     noise = sensors.noise(random, len(stated)) / np.sqrt(_SAMPLES_PER_POINT)
     readings = (sensors.outputs(values) + noise)[:, columns]
@@ -80,7 +80,7 @@ def _take_points(rig: Rig, sensors: Sensors, names: tuple[str, ...]) -> tuple[Po
 
 def _safe_range(rig: Rig, sensors: Sensors, column: int) -> tuple[float, float]:
     """As far each way from rest as the sensor, the card's range and the channel's limits allow."""
-    channel = rig.channels[column]
+    channel = rig.inputs[column]
     unclipped = min(1.0, 1.12 * sensors.ranges[column] / abs(sensors.gains[column]))
     reach = _SHARE_OF_SPAN * unclipped * sensors.spans[column]
     if channel.limits_si:

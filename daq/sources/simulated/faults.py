@@ -29,7 +29,7 @@ class Faults:
         self._stuck: dict[int, float] = {}
 
     def inject(self, column: int, fault: Fault, time_s: float) -> None:
-        channel = self._rig.channels[column]
+        channel = self._rig.inputs[column]
         if fault == "dry" and not channel.traits.probe:
             raise InputError(f"'{channel.name}' cannot run dry. Choose a wave probe.")
         if fault == "overload" and not channel.limits:
@@ -46,7 +46,7 @@ class Faults:
             value, span, channel = (
                 values.T[column],
                 sensors.spans[column],
-                self._rig.channels[column],
+                self._rig.inputs[column],
             )
             match fault:
                 case "dry":

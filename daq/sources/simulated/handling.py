@@ -54,7 +54,7 @@ class Handling:
         self._moves: dict[int, _Move] = {}
 
     def set(self, column: int, stated: float, time_s: float) -> None:
-        settings, channel = self._rig.simulator, self._rig.channels[column]
+        settings, channel = self._rig.simulator, self._rig.inputs[column]
         stated -= rest(channel)
         least = _LEAST_MOVE * settings.probe_span_m if channel.traits.probe else 0.0
         slip = self._random.normal(0, settings.calibration_scatter * max(abs(stated), least))

@@ -32,7 +32,7 @@ class Sensors:
     """A rig's sensors. Each one's errors follow from its name and the rig's simulator seed."""
 
     def __init__(self, rig: Rig) -> None:
-        settings, channels = rig.simulator, rig.channels
+        settings, channels = rig.simulator, rig.inputs
         self.temperature_c = rig.tank.water_temperature_c
         self.ranges = np.array([channel.raw_range for channel in channels])
         self.probes = np.array([channel.traits.probe for channel in channels])

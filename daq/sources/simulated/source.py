@@ -45,7 +45,7 @@ class SimulatedSource(Source):
         self._paced = paced
         self._rate_hz = rig.acquisition.rate_hz
         if block_s is None:
-            roomy_s = _MOST_BLOCK_VALUES / len(rig.channels) / self._rate_hz
+            roomy_s = _MOST_BLOCK_VALUES / len(rig.inputs) / self._rate_hz
             block_s = _PACED_BLOCK_S if paced else min(_UNPACED_BLOCK_S, roomy_s)
         self._block = max(1, round(block_s * self._rate_hz))
         self._sensors = Sensors(rig)
@@ -76,7 +76,7 @@ class SimulatedSource(Source):
         if self._opened_at is None:
             raise FaultError("The simulated tank is not sampling. Open it first.")
         first = self._count - self._open_first
-        nothing = Block(first, np.zeros((0, len(self._rig.channels))))
+        nothing = Block(first, np.zeros((0, len(self._rig.inputs))))
         if self._card_fault == "stall" and self._empty_reads < _STALLED_READS:
             self._empty_reads += 1
             time.sleep(_PACED_BLOCK_S * self._paced)
@@ -179,6 +179,8 @@ class SimulatedSource(Source):
             self._handling.set(column, value, self._count / self._rate_hz)
 
     def _column(self, name: str) -> int:
-        if name not in self._rig.names:
-            raise InputError(f"There is no channel '{name}'. Use {', '.join(self._rig.names)}.")
+        if name not in self._rig.input_names:
+            raise InputError(
+                f"There is no channel '{name}'. Use {', '.join(self._rig.input_names)}."
+            )
         return self._rig.index(name)

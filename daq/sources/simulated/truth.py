@@ -74,7 +74,7 @@ def record(stimulus: Stimulus, seconds: float) -> Floats:
     source = SimulatedSource(stimulus.rig, paced=False, block_s=min(seconds, 10.0))
     source.open()
     source.begin_run(stimulus)
-    raw = np.empty((count, len(stimulus.rig.channels)))
+    raw = np.empty((count, len(stimulus.rig.inputs)))
     done = 0
     while done < count:
         samples = source.read().samples[: count - done]
@@ -92,7 +92,7 @@ def true_values(stimulus: Stimulus, seconds: float) -> Floats:
 def gains(rig: Rig) -> dict[str, float]:
     """Each sensor's SI units for one volt (or mV/V) near zero, at the rig's water temperature."""
     sensors = Sensors(rig)
-    return dict(zip(rig.names, (sensors.spans / sensors.gains).tolist(), strict=True))
+    return dict(zip(rig.input_names, (sensors.spans / sensors.gains).tolist(), strict=True))
 
 
 def balance_matrix(rig: Rig, name: str) -> Floats:
@@ -134,7 +134,7 @@ def sea_truth(stimulus: Stimulus, reflected: bool = True, nominal: bool = False)
         sea,
         tuple(_sea_state(basin, [system], waves) for system in systems),
         repeat_s,
-        dict(zip(stimulus.rig.names, (4 * values.std(axis=0)).tolist(), strict=True)),
+        dict(zip(stimulus.rig.input_names, (4 * values.std(axis=0)).tolist(), strict=True)),
         power_w,
         sum(power_w.values()) / (sea.wave_power_w_m * basin.model_width_m),
     )

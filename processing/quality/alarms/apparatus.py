@@ -31,7 +31,7 @@ class WatchedChannels:
         self.zeroed = np.array(scaling.zeroed)
         self.gains = np.abs(scaling.matrix.diagonal())
         # The readings at which the card clips.
-        self.rails = np.array(ranges or [(-c.raw_range, c.raw_range) for c in rig.channels]).T
+        self.rails = np.array(ranges or [(-c.raw_range, c.raw_range) for c in rig.inputs]).T
         self.steps = (self.rails[1] - self.rails[0]) / _STEPS
 
         self.limits = np.array([[-np.inf], [np.inf]]).repeat(len(rig.channels), axis=1)
@@ -48,7 +48,7 @@ class WatchedChannels:
 
         noise = scaling.zero.noise if scaling.zero else {}
         # In raw units; NaN where no zero was taken.
-        self.usual_noise = np.array([noise.get(name, np.nan) for name in rig.names])
+        self.usual_noise = np.array([noise.get(name, np.nan) for name in rig.input_names])
         self.probes = np.array([channel.traits.probe for channel in rig.channels])
         enclosed = {name for chamber in rig.chambers for name in chamber.level}
         enclosed |= {take_off.motion for take_off in rig.take_offs}

@@ -40,7 +40,7 @@ class Basin:
         self.gravity_m_s2 = tank.gravity_m_s2
         self.weight_n_m3 = water_density(tank) * tank.gravity_m_s2
         self.model_width_m = rig.model.width_m or _USUAL_MODEL_WIDTH_M
-        stated = [c.x_m for c in rig.channels if c.x_m is not None]
+        stated = [c.x_m for c in rig.inputs if c.x_m is not None]
         if rig.model.x_m is not None:
             self.model_x_m = rig.model.x_m
         elif stated:

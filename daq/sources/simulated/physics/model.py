@@ -28,12 +28,12 @@ class SimulatedModel:
         self._axes = {name: axis for b in rig.balances for axis, name in enumerate(b.channels)}
         self._driven = {name for chamber in rig.chambers for name in chamber.pressure}
         self._driven |= {n for t in rig.take_offs for n in (t.effort, t.motion, t.outflow) if n}
-        self._loose = [c for c in rig.channels if c.name not in self._driven | self._axes.keys()]
+        self._loose = [c for c in rig.inputs if c.name not in self._driven | self._axes.keys()]
         # On a model that is free to move, a force with no other role is a mooring line's.
         self._moored = next((c for c in self._loose if c.kind == "displacement"), None)
         self._lines = [c.name for c in self._loose if c.kind == "force" and self._moored]
         self._driven.update(self._lines)
-        self.pickups = [self._pickup(channel) for channel in rig.channels]
+        self.pickups = [self._pickup(channel) for channel in rig.inputs]
         self.bodies = self._bodies() if present else []
         if free:
             self.bodies = [replace(body, load=None) for body in self.bodies]

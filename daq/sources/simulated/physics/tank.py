@@ -61,7 +61,7 @@ class SimulatedTank:
         # Whole steps fit a second, so that a body is released on time.
         self._step_s = 1 / math.ceil(_STEPS_PER_PERIOD / min(periods_s))
         self._motions = [_motion(body, self._step_s) for body in bodies]
-        self._delays_s = np.array([channel.delay_s for channel in stimulus.rig.channels])
+        self._delays_s = np.array([channel.delay_s for channel in stimulus.rig.inputs])
         self._memory_s = max(0.0, float(self._delays_s.max()))
         earliest_s = self._memory_s + _WARM_UP_S * bool(earlier)
         # Steps by pickups, where each body's push has given way to its position.
