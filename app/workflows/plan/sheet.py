@@ -137,10 +137,12 @@ def parse_sheet(text: str, source: str) -> Sheet:
     lines = lines[1:] if stated_delimiter(lines[0]) else lines
     if not any(map(str.strip, lines)):
         return Sheet()
+    if any("\0" in line for line in lines):
+        raise InputError(f"{source} is not a plan: it is not plain text. Save it as CSV.")
     # Where two delimiters do equally well, as in a plan of one column, the comma is taken.
     found = [
         (known, -at, delimiter == ",", delimiter)
-        for delimiter in (DELIMITERS if "\0" not in "".join(lines) else ())
+        for delimiter in DELIMITERS
         for at, row in enumerate(split_rows(lines[:_HEAD_ROWS], delimiter))
         if (known := _known_headings(row.cells))
     ]

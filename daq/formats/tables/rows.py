@@ -35,8 +35,8 @@ def split_rows(lines: Sequence[str], delimiter: str) -> list[TableRow]:
             reader = csv.reader(rest, delimiter=delimiter, skipinitialspace=True, strict=True)
             try:
                 cells, used = tidy(next(reader)), reader.line_num
-            except csv.Error:  # the line stands alone
-                if stray := lines[at].count('"') % 2 == 1:
+            except csv.Error:  # the line stands alone; an open quote would swallow one more cell
+                if stray := split_line(f"{lines[at]}{delimiter}end", delimiter)[-1] != "end":
                     cells = tidy(lines[at].split(delimiter))
         rows.append(TableRow(at + 1, tuple(cells), stray))
         at += used

@@ -19,6 +19,7 @@ from daq.formats.tables.numbers import (
     Mark,
     decimal_marks,
     is_debit,
+    is_number,
     read_number,
 )
 from daq.formats.tables.rows import TableRow, is_remark, is_summary, require_few_rows, split_rows
@@ -65,12 +66,18 @@ class SmallTable:
 
     @cached_property
     def _marks(self) -> list[Mark | None]:
-        return decimal_marks([[row.cells[i] for row in self.rows] for i in range(len(self.names))])
+        columns = range(len(self.names))
+        return decimal_marks([[self._digits(row, i) for row in self.rows] for i in columns])
+
+    def _digits(self, row: TableRow, index: int) -> str:
+        """Return a cell without its column's own unit, which some people repeat in each cell."""
+        cell = row.cells[index]
+        return cell if is_number(cell) else cell.removesuffix(self.units[index]).rstrip()
 
     def _number(self, row: TableRow, index: int) -> float:
         cell = row.cells[index]
         try:
-            number = read_number(cell, self._marks[index])
+            number = read_number(self._digits(row, index), self._marks[index])
         except AmbiguousNumberError as error:
             raise InputError(
                 f"{self.where(row, index + 1)}: {error}. Write it with four decimals, or with no "

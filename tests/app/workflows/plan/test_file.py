@@ -156,3 +156,22 @@ def test_a_change_made_elsewhere_is_never_overwritten(campaign):
     assert campaign.plan_path.read_text() == "wave,repeats\ndecay,7\n"
     assert planner.look()
     assert (planner.progress.total, planner.can_undo) == (7, False)
+
+
+def test_a_quoted_note_may_run_over_lines_and_hold_the_delimiter():
+    text = 'wave,height,period,notes\nregular,0.06,1.8,"one,\ntwo"\nstill,,,"the" 5" pipe\ndecay\n'
+    notes = [cells[-1] for cells in parse_sheet(text, "plan.csv").rows]
+    assert notes == ["one,\ntwo", 'the 5" pipe', ""]
+
+
+@pytest.mark.parametrize(
+    ("rows", "cause"),
+    [
+        ('regular,0.06,1.8,"open\nregular,0.08,1.8,\n', "row 2: a quotation mark is never closed"),
+        ('regular,0.06,1.8,"open\nregular,0.08,1.8,5"\n', "row 2: a quotation mark is never"),
+        ("regular,0.06,1.8,a\0b\n", "it is not plain text"),
+    ],
+)
+def test_text_that_cannot_be_split_into_rows_is_refused_with_its_cause(rows, cause):
+    with pytest.raises(InputError, match=cause):
+        parse_sheet(f"wave,height,period,notes\n{rows}", "plan.csv")

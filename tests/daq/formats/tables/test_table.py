@@ -129,3 +129,10 @@ def test_negatives_as_accounts_write_them(table, form):
 def test_a_unit_in_full_width_brackets(table):
     found = table("Reading\uff08V\uff09,Load【kN】\n0,0\n1,10\n")
     assert (found.units, found.index("load")) == (("V", "kN"), 1)
+
+
+def test_a_cell_may_repeat_its_columns_unit_but_no_other(table):
+    found = table("reading (V);applied (N)\n-1,5 V;5 N\n0,25V;10 kN\n2 V;15 N\n")
+    assert_array_equal(found.numbers("reading"), [-1.5, 0.25, 2])
+    with pytest.raises(InputError, match="'10 kN' is not a number"):
+        found.numbers("applied")
