@@ -1,4 +1,4 @@
-"""From raw readings to zeroed values in SI units."""
+"""The one step from a rig's recorded inputs to its signals, which are zeroed and in SI units."""
 
 from collections.abc import Sequence
 
@@ -11,29 +11,31 @@ from processing.calibration.validity import in_force
 
 
 class Scaling:
-    """value = calibration(reading) − calibration(zero reading), for all of a rig's channels.
+    """value = calibration(reading) − calibration(zero reading), for each of a rig's inputs.
 
     Where calibrations overlap, the later in the list is used. Without one, a channel follows its
     `sensitivity`, or its `unit` if the readings are `in_units` (an import); failing that it is
-    left as read and is not `scaled`.
+    left as read and is not `scaled`. A channel whose kind takes no zero is never `zeroed`.
     """
 
     def __init__(
         self, rig: Rig, calibrations: Sequence[Calibration], zero: Zero | None, in_units: bool
     ) -> None:
-        names = rig.names
+        names = rig.input_names
         self.calibrations = in_force(rig, calibrations)
-        gains = [_nominal_gain(channel, in_units) for channel in rig.channels]
+        gains = [_nominal_gain(channel, in_units) for channel in rig.inputs]
         self.scaled = tuple(
             gain is not None or name in self.calibrations
             for name, gain in zip(names, gains, strict=True)
         )
         self.zero = zero
-        self.zeroed = tuple(zero is not None and name in zero.readings for name in names)
+        self.zeroed = tuple(
+            zero is not None and c.name in zero.readings and c.traits.takes_zero for c in rig.inputs
+        )
 
         # values = offsets + readings @ matrix + Σ higher[i] · readings^(i + 2)
         order = max((len(c.curves[0].coefficients) - 1 for c in self._single()), default=1)
-        self.offsets = np.zeros(len(names))
+        self.offsets = np.where(self.scaled, [c.si_offset for c in rig.inputs], 0.0)
         self.matrix = np.diag([1.0 if gain is None else gain for gain in gains])
         self.higher = np.zeros((order - 1, len(names)))
         self._coupled: dict[int, list[int]] = {}
@@ -54,7 +56,7 @@ class Scaling:
             self.offsets = self.offsets - self.at_zero
 
     def __call__(self, readings: Floats) -> Floats:
-        """Samples by channels, in and out."""
+        """Turn raw readings (samples by `rig.inputs`) into values (samples by `rig.channels`)."""
         # Not one matrix product: a NaN in one channel must not spread to the others.
         values: Floats = readings * self.matrix.diagonal()
         for column, inputs in self._coupled.items():
@@ -73,4 +75,4 @@ def _nominal_gain(channel: Channel, in_units: bool) -> float | None:
         return channel.sensitivity * channel.to_si
     if in_units:
         return channel.to_si
-    return 1.0 if channel.kind == "voltage" else None
+    return None if channel.traits.has_sensor else 1.0

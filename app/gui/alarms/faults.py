@@ -24,7 +24,7 @@ _FAULTS: dict[Fault, tuple[str, Callable[[Rig, Channel], bool]]] = {
     "overload": ("Overload", lambda _, channel: channel.limits is not None),
     "clipping": ("Clipping", _any),
     "flat": ("Flat line", _any),
-    "dry": ("Probe out of the water", lambda _, channel: channel.kind == "elevation"),
+    "dry": ("Probe out of the water", lambda _, channel: channel.traits.probe),
     "out_of_range": ("Past its calibrated range", _any),
     "spikes": ("Spikes", _any),
     "noise": ("Noise", _any),
@@ -51,13 +51,13 @@ def fill_simulator_menu(menu: QMenu, context: Context) -> None:
     menu.clear()
     for fault, (title, suits) in _FAULTS.items():
         channels = menu.addMenu(title)
-        for channel in rig.channels:
+        for channel in rig.inputs:
             if suits(rig, channel):
                 add(channels, channel.name, InjectFault(channel.name, fault))
         channels.setEnabled(not channels.isEmpty())
     menu.addSeparator()
     mending = menu.addMenu("Mend one channel")
-    for name in rig.names:
+    for name in rig.input_names:
         add(mending, name, ClearFaults(name))
     add(menu, "Mend all channels", ClearFaults())
     menu.addSeparator()

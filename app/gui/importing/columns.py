@@ -8,8 +8,9 @@ from PySide6.QtWidgets import QComboBox, QHeaderView, QTableWidget, QTableWidget
 
 from app.gui.kit.widgets import tip
 from app.workflows.importing import Assignment, Look
+from config.channel_kinds import ChannelKindName
 from config.text import parse_number
-from config.units import ChannelKindName, recognise_unit
+from config.units import recognise_unit
 
 COLUMN, VALUES, NAME, KIND, UNIT, POSITION = range(6)
 _HEADINGS = ("Column in the file", "First values", "Channel", "Kind", "Unit", "x (m)")
@@ -85,7 +86,7 @@ class ColumnTable(QTableWidget):
             one,
             used=self.cell(row, COLUMN).checkState() == Qt.CheckState.Checked,
             name=name,
-            kind=cast(ChannelKindName, self.kind_box(row).currentText()),
+            kind=self.kind_box(row).currentText(),
             unit=unit,
             x_m=parse_number(position, f"The position of {name}") if position else None,
         )

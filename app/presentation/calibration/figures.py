@@ -29,7 +29,7 @@ def small(channel: Channel, value: float | None) -> str:
 
 def error_unit(channel: Channel) -> tuple[str, float]:
     """The unit of residuals, and its size in SI."""
-    return ("mm", 1e-3) if channel.kind == "elevation" else (channel.shown_unit, channel.to_si)
+    return ("mm", 1e-3) if channel.traits.probe else (channel.shown_unit, channel.to_si)
 
 
 def gain_unit(channel: Channel) -> str:
@@ -58,7 +58,7 @@ def standing_rows(rig: Rig, store: CalibrationStore, now: datetime) -> list[list
     used = in_force(rig, store.current())
     drifts = {(check.channel, check.calibrated): check.drift for check in store.checks()}
     rows = []
-    for channel in rig.channels:
+    for channel in rig.inputs:
         name, calibration = channel.name, used.get(channel.name)
         words = ", ".join(doubt.word for doubt in doubts(rig, name, calibration, now))
         if calibration:

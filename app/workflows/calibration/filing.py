@@ -5,21 +5,16 @@ from datetime import UTC, datetime
 
 from app.workflows.calibration.schedule import KILOGRAMS
 from app.workflows.preparing import operator_of
+from config.channel_kinds import Unit
 from config.errors import InputError
 from config.rig import Channel, Rig, parse_rig, with_settings
-from config.units import si_factor
+from config.units import read_unit
 from daq.campaign import Campaign
 from daq.storage import replace_file
 from processing.arrays import Floats
 from processing.calibration.loads import newtons_per_kg
 from processing.calibration.record import Calibration, Curve, Point, Reference, fit_curves
 from processing.calibration.verdict import judge
-
-# For each raw unit, the others that readings may be given in, and their size in it.
-_RAW_UNITS = {
-    "V": {"v": 1.0, "volt": 1.0, "volts": 1.0, "mv": 1e-3},
-    "mV/V": {"mv/v": 1.0, "v/v": 1e3, "uv/v": 1e-3, "µv/v": 1e-3},
-}
 
 
 def file_calibration(campaign: Campaign, calibration: Calibration) -> None:
@@ -85,8 +80,8 @@ def make_reference(name: str, u_percent: float | None) -> Reference | None:
 
 def single_channel(rig: Rig, name: str) -> Channel:
     """A channel that can have a calibration of its own."""
-    if name not in rig.names:
-        raise InputError(f"The rig has no channel '{name}'. It has {', '.join(rig.names)}.")
+    if name not in rig.input_names:
+        raise InputError(f"The rig has no channel '{name}'. It has {', '.join(rig.input_names)}.")
     for balance in rig.balances:
         if name in balance.channels:
             raise InputError(
@@ -96,19 +91,21 @@ def single_channel(rig: Rig, name: str) -> Channel:
     return rig.channel(name)
 
 
-def applied_size(rig: Rig, channel: Channel, unit: str) -> float:
-    """One `unit` of the channel's quantity in SI. Kilograms and grams are hanging weights."""
-    if channel.kind == "force" and unit.lower() in (KILOGRAMS, "g"):
-        return newtons_per_kg(rig) * (1.0 if unit.lower() == KILOGRAMS else 1e-3)
+def applied_unit(rig: Rig, channel: Channel, unit: str) -> Unit:
+    """Return a unit of the channel's quantity. Kilograms and grams are hanging weights."""
+    procedure = channel.traits.calibration
+    if procedure and procedure.by_weights and unit.lower() in (KILOGRAMS, "g"):
+        return Unit(unit, newtons_per_kg(rig) * (1.0 if unit.lower() == KILOGRAMS else 1e-3))
     try:
-        return si_factor(unit, channel.kind)
+        return read_unit(unit, channel.kind)
     except ValueError as error:
         raise InputError(f"For {channel.name}, {error}.") from error
 
 
 def raw_size(channel: Channel, unit: str) -> float:
     """One `unit` of reading in the unit that the card gives for this channel."""
-    size = _RAW_UNITS[channel.raw_unit].get(unit.replace(" ", "").lower()) if unit else 1.0
+    sizes = channel.input_type.reading_units
+    size = sizes.get(unit.replace(" ", "").lower()) if unit else 1.0
     if size is None:
         raise InputError(
             f"The readings are in '{unit}', but the card gives {channel.raw_unit} for "
@@ -160,14 +157,14 @@ def from_certificate(rig: Rig, name: str, given: Certificate) -> Calibration:
         raise InputError("The SEE cannot be negative. Leave it empty if none is stated.")
     span = None
     if given.low is not None and given.high is not None and given.low < given.high:
-        span = given.low * channel.to_si, given.high * channel.to_si
+        span = channel.in_si(given.low), channel.in_si(given.high)
     elif (given.low, given.high, given.see) != (None, None, None):
         raise InputError("Give the range that the certificate covers, from lowest to highest.")
     gain = (1 / given.sensitivity if given.per_unit else given.sensitivity) * channel.to_si
     see = None if given.see is None else given.see * channel.to_si
     return Calibration(
         (name,),
-        (Curve((-gain * given.zero_output + 0.0, gain), None, see, span),),
+        (Curve((-gain * given.zero_output + channel.si_offset, gain), None, see, span),),
         datetime.now(UTC),
         reference=make_reference(given.name, given.u_percent),
         operator=operator_of(rig),

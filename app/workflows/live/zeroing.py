@@ -19,9 +19,7 @@ def tank_stillness(monitor: Monitor) -> Stillness | None:
     elevations_m = {
         channel.name: values[:, column]
         for column, channel in enumerate(rig.channels)
-        if channel.kind == "elevation"
-        and setup.scaled(channel.name)
-        and channel.name not in reservoirs
+        if channel.traits.probe and setup.scaled(channel.name) and channel.name not in reservoirs
     }
     limit_m = rig.calibration.settled_mm / 1000
     return judge_stillness(elevations_m, monitor.rate_hz, period_s, limit_m)
@@ -42,7 +40,7 @@ class Zeroing:
         if preview.now_s < self._due_s:
             return None
         readings = preview.raw(self._seconds)
-        zero = measure_zero(rig.names, readings, preview.rate_hz, datetime.now(UTC))
+        zero = measure_zero(rig.input_names, readings, preview.rate_hz, datetime.now(UTC))
         if stillness := tank_stillness(preview):
             zero = replace(zero, motion_m=stillness.motion_m)
         self.warning = moving_zero_warning(rig, zero)

@@ -7,10 +7,12 @@ import numpy as np
 
 from config.errors import FaultError, InputError, TankdaqError
 from config.rig import Channel, Rig
+from daq.sources.cards import Card, Inventory
 from daq.sources.ni.analog import AnalogTask, card_for
-from daq.sources.ni.cards import Card, Inventory, discover
+from daq.sources.ni.discovery import discover
 from daq.sources.ni.driver import collecting_warnings
 from daq.sources.ni.fit import misfits
+from daq.sources.ni.inputs import NI_INPUTS
 from daq.sources.ni.trigger import TriggerTask
 from daq.sources.source import Block, Source, SourceInfo, Stimulus
 from processing.arrays import Floats
@@ -83,7 +85,7 @@ class NiSource(Source):
 
     def _start(self, cards: Sequence[Card]) -> None:
         rig, wanted = self._rig, self._rig.acquisition
-        for channels in _groups(rig.channels, cards):
+        for channels in _groups(rig.inputs, cards):
             self._tasks.append(AnalogTask(channels, cards))
         leader, *followers = self._tasks
         self._columns = [[rig.index(c.name) for c in task.channels] for task in self._tasks]
@@ -126,7 +128,7 @@ class NiSource(Source):
         )
 
     def _info(self, inventory: Inventory) -> SourceInfo:
-        cards = {c.name: c for c in (card_for(c, inventory.cards) for c in self._rig.channels)}
+        cards = {c.name: c for c in (card_for(c, inventory.cards) for c in self._rig.inputs)}
         details = {"driver": inventory.driver, "clock": self._tasks[0].subject}
         for name, card in cards.items():
             facts = {f"{name} serial": card.serial, f"{name} calibrated": card.calibrated}
@@ -158,7 +160,7 @@ class NiSource(Source):
             if task.fault:  # the others need only deliver as much
                 count = min(count, len(self._held[place]))
         count = min(map(len, self._held))
-        samples = np.empty((count, len(self._rig.channels)))
+        samples = np.empty((count, len(self._rig.inputs)))
         for columns, held in zip(self._columns, self._held, strict=True):
             samples[:, columns] = held[:count]
         self._held = [held[count:] for held in self._held]
@@ -202,6 +204,8 @@ def _groups(channels: Sequence[Channel], cards: Sequence[Card]) -> list[list[Cha
         groups.setdefault(card_for(channel, cards).owner.lower(), []).append(channel)
 
     def can_follow(group: list[Channel]) -> bool:
-        return not any(c.measurement == "bridge" or card_for(c, cards).delta_sigma for c in group)
+        return not any(
+            NI_INPUTS[c.measurement].delta_sigma or card_for(c, cards).delta_sigma for c in group
+        )
 
     return sorted(groups.values(), key=can_follow)
