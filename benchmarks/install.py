@@ -76,7 +76,9 @@ def main_job(commands, folder):
         assert b"</html>" in (folder / page).read_bytes(), f"{page} is not whole"
     pages = run(commands / "python", "-c", WINDOW, basin, **how).strip()
     log = (folder / "home" / "tankdaq.log").read_text(encoding="utf-8")
-    assert not log, log
+    assert not any(word in log for word in ("ERROR", "Traceback", "Warning: ")), log
+    script = f"import tankdaq; print(tankdaq.open_campaign({basin!a}).conditions()['runs'])"
+    assert run(commands / "python", "-c", script, **how).strip() == "[1]"
     return pages
 
 

@@ -78,8 +78,9 @@ class ChannelKind:
     noun: str
     branch: str
 
-    response: bool = True  # the report shows the channel as a load or motion of the model
-    report_place: float = math.inf  # the report shows the lowest first, then follows the table
+    # The report shows the model's loads and motions in this order, without the faint ones. After
+    # them it shows every channel that has no place here and is no probe.
+    report_place: int | None = None
     target: str | None = None  # this key of `[targets]` judges it; with None it is not judged
     motion: bool = False  # a free decay may be read from it
 
@@ -115,7 +116,6 @@ CHANNEL_KINDS: dict[str, ChannelKind] = {
         calibration=Procedure("Wave probes", (-0.1, 0.1), "probe_valid_days"),
         noun="probe",
         branch="Probes",
-        response=False,
     ),
     "pressure": ChannelKind(
         units=(
@@ -222,8 +222,8 @@ CHANNEL_KINDS: dict[str, ChannelKind] = {
 # The names of the kinds that the report shows as the model's responses, in the report's order.
 RESPONSE_KINDS = tuple(
     name
-    for name, kind in sorted(CHANNEL_KINDS.items(), key=lambda row: row[1].report_place)
-    if kind.response
+    for name, kind in sorted(CHANNEL_KINDS.items(), key=lambda row: row[1].report_place or 0)
+    if kind.report_place
 )
 
 # Pydantic and the rig editor read the choices from this type. A type checker cannot compute them.

@@ -8,7 +8,14 @@ class TankdaqError(Exception):
 
 
 class InputError(TankdaqError):
-    """What the user gave us cannot be used."""
+    """What the user gave cannot be used. The text gives the cause and the fix.
+
+    >>> try:
+    ...     tankdaq.open_campaign("nowhere")
+    ... except tankdaq.InputError as error:
+    ...     print(error)
+    nowhere is not a campaign: it has no rig.toml. Make one with `tankdaq init`.
+    """
 
     exit_status = 2
 

@@ -1,9 +1,14 @@
 """Where tankdaq keeps what belongs to the user rather than to a campaign."""
 
+import logging
 import os
 from pathlib import Path
 
 import platformdirs
+
+# The commands and the window write it to `log_path`. A script may add a handler of its own.
+LOG = logging.getLogger("tankdaq")
+LOG.addHandler(logging.NullHandler())
 
 
 def home_folder() -> Path:
@@ -13,5 +18,5 @@ def home_folder() -> Path:
 
 
 def log_path() -> Path:
-    """Where unexpected errors are written down, by every process."""
+    """Return the log file, which every process appends to."""
     return home_folder() / "tankdaq.log"

@@ -14,6 +14,7 @@ from typing import Generic, TypeVar
 from pydantic import TypeAdapter
 
 from config.errors import FaultError, InputError
+from config.home import LOG
 from config.text import read_text
 
 _Record = TypeVar("_Record")
@@ -76,6 +77,7 @@ def replace_file(path: Path, data: bytes) -> None:
     except OSError as error:
         raise write_fault(path, error) from error
     sync_folder(path.parent)
+    LOG.info("Wrote %s.", path)
 
 
 class JsonFormat(Generic[_Record]):

@@ -62,6 +62,13 @@ def _tankdaq() -> None:
 
     With no command, or with a CAMPAIGN folder or a RUN.h5, the window opens.
     """
+    from app.log import start_log
+    from config.home import LOG
+
+    start_log()
+    words = click.get_current_context().obj
+    python = sys.version.split()[0]
+    LOG.info("tankdaq %s, Python %s, %s: %s", VERSION, python, sys.platform, words)
 
 
 def main(arguments: list[str] | None = None) -> int:
@@ -72,7 +79,8 @@ def main(arguments: list[str] | None = None) -> int:
     if arguments is None and sys.platform == "win32":
         arguments = [found for argument in sys.argv[1:] for found in _expanded(argument)]
     try:
-        return _tankdaq.main(arguments, "tankdaq", standalone_mode=False) or 0
+        words = sys.argv[1:] if arguments is None else arguments
+        return _tankdaq.main(arguments, "tankdaq", standalone_mode=False, obj=words) or 0
     except click.ClickException as error:
         return _fail(f"{error.format_message()} See --help.", error.exit_code)
     except click.Abort:
@@ -82,7 +90,7 @@ def main(arguments: list[str] | None = None) -> int:
     except OSError as error:
         return _fail(f"{error}. Check the path, its permissions and the free space.", 1)
     except Exception as error:
-        from app.crashes import log_crash
+        from app.log import log_crash
 
         return _fail(log_crash(error), 1)
 
@@ -107,5 +115,8 @@ def _expanded(argument: str) -> list[str]:
 
 
 def _fail(text: str, status: int) -> int:
+    from config.home import LOG
+
+    LOG.error("Exit status %d: %s", status, text)
     click.echo(f"tankdaq: {text}", err=True)
     return status

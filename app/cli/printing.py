@@ -4,14 +4,11 @@ from collections.abc import Iterable, Sequence
 
 import click
 
+from app.presentation.layout import plain_table
+
 
 def print_table(headings: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
-    """Columns are as wide as their text, so that no figure is ever cut or wrapped."""
-    lines = [list(headings), *map(list, rows)]
-    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
-    lines.insert(1, ["-" * width for width in widths])
-    for cells in lines:
-        click.echo("  ".join(map(str.ljust, cells, widths)).rstrip())
+    click.echo(plain_table(headings, rows))
 
 
 def print_warnings(warnings: Iterable[str]) -> None:

@@ -18,13 +18,13 @@ from PySide6.QtCore import (
 from PySide6.QtGui import QDesktopServices
 from PySide6.QtWidgets import QApplication, QFileDialog, QMessageBox
 
-from app.crashes import explain
 from app.gui.display import MAGNIFICATIONS, WITHOUT_WINDOW, magnification
 from app.gui.kit.context import window_settings
 from app.gui.window import Window
+from app.log import explain
 from app.workflows.campaign.creating import create_campaign
 from config.errors import InputError
-from config.home import home_folder
+from config.home import LOG, home_folder
 from daq.campaign import Campaign, campaign_of, open_campaign
 from daq.runs.file import Run
 
@@ -72,6 +72,7 @@ class WindowHolder:
 
     def open(self, campaign: Campaign, run: Path | None = None) -> None:
         campaign.rig()  # a wrong rig must not cost the window that is open
+        LOG.info("Opening the window on %s.", campaign.folder)
         old = self.window
         if old:
             old.close()

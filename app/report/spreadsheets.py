@@ -47,11 +47,6 @@ def _condition(view: CampaignView, outcome: ConditionResults) -> list[Cell]:
     ]
 
 
-def _unit(view: CampaignView, outcome: ConditionResults, unit: str) -> str:
-    stays = view.full and outcome.froude and outcome.froude.factor(unit) is None
-    return f"{unit}, not scaled" if stays else unit
-
-
 def _scaled(
     view: CampaignView, outcome: ConditionResults, unit: str, *values: float | None
 ) -> list[Cell]:
@@ -62,7 +57,7 @@ def _wide(view: CampaignView) -> Iterator[Sequence[Cell]]:
     """A row for each condition, ready to be plotted."""
     wanted = dict.fromkeys((view.height_key, PERIOD, KH, WAVE_POWER, *view.leading))
     units = {
-        k: _unit(view, o, o.results[k].quantity.unit)
+        k: view.si_unit(o, o.results[k].quantity.unit)
         for k in wanted
         for o in view.everything
         if k in o.results
@@ -99,7 +94,7 @@ def _results(views: Sequence[CampaignView], provenance: Provenance) -> Iterator[
                 q = result.quantity
                 yield [
                     *_condition(view, outcome),
-                    *(view.kind.name, *key, _unit(view, outcome, q.unit)),
+                    *(view.kind.name, *key, view.si_unit(outcome, q.unit)),
                     *_scaled(view, outcome, q.unit, q.value, q.u_a, q.u_b, q.u_c, q.u95),
                     *(q.dof, " | ".join(q.missing), *trace),
                     *(analysed.trials, analysed.seed, f"tankdaq {VERSION}"),
@@ -133,7 +128,7 @@ def _budgets(views: Sequence[CampaignView]) -> Iterator[Sequence[Cell]]:
                         *key,
                         s.name,
                         s.evaluation,
-                        _unit(view, outcome, unit),
+                        view.si_unit(outcome, unit),
                         *sizes,
                     ]
 

@@ -7,6 +7,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from config.errors import InputError
+from config.home import LOG
 from daq.storage import patiently, sync_folder, write_fault
 
 # Called now and then with the share of the work that is done. To cancel, raise from it.
@@ -51,3 +52,4 @@ def drafted(path: Path, replace: bool, sources: Sequence[Path] = ()) -> Iterator
         with suppress(OSError):
             draft.unlink()
     sync_folder(path.parent)
+    LOG.info("Wrote %s.", path)

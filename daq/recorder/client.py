@@ -18,7 +18,16 @@ from config.rig import parse_rig
 from daq.campaign import Campaign
 from daq.recorder.disk.follower import Follower
 from daq.recorder.disk.recovery import Recovered, recover
-from daq.recorder.messages import Ended, Failed, Message, Progress, Recorded, RunRequest, Started
+from daq.recorder.messages import (
+    Ended,
+    Failed,
+    Message,
+    Progress,
+    Recorded,
+    RunRequest,
+    Started,
+    log_message,
+)
 from daq.recorder.wire import (
     Beat,
     Close,
@@ -142,6 +151,7 @@ class Recorder:
             elif isinstance(report, Ended):
                 self._follower = None
             if not isinstance(report, Written):
+                log_message(report)
                 messages.append(report)
 
     def close(self) -> None:

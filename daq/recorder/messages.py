@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from config.home import LOG
 from daq.runs.header import Condition, Event, RunHeader, Status
 from daq.sources.source import SourceInfo
 from processing.arrays import Floats
@@ -101,3 +102,23 @@ class Failed:
 Message = (
     Opened | Preview | Armed | Disarmed | Started | Recorded | Progress | Happened | Ended | Failed
 )
+
+
+def log_message(message: Message) -> None:
+    """Log what the recorder reports, apart from samples and progress."""
+    match message:
+        case Opened(source):
+            LOG.info("Sampling %s at %g Hz.", source.description, source.rate_hz)
+        case Armed(waiting_for):
+            LOG.info("Waiting for %s.", waiting_for)
+        case Disarmed():
+            LOG.info("The wait was called off.")
+        case Started(path, header):
+            LOG.info("Recording %s, target %s.", path, header.condition.wave)
+        case Happened(event):
+            LOG.info("Event (%s) at %.1f s: %s", event.kind, event.time_s, event.text)
+        case Ended(path, status, samples, cause):
+            log = LOG.info if status == "complete" else LOG.warning
+            log("Ended %s: %s, %d samples. %s", path, status, samples, cause)
+        case Failed(text):
+            LOG.error("Recorder: %s", text)

@@ -12,7 +12,7 @@ from processing.results.run import Key, RunResult
 from processing.signals.setup import probe_columns
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, repr=False)
 class WaveResult(RunResult, ABC):
     direction: Directions | None  # only with [analysis] array
 

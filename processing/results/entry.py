@@ -46,7 +46,7 @@ class CatalogueEntry:
 
     def name(self, key: Key, kind: RunKindName, rig: Rig) -> str:
         """Return the result's title in this kind of run, without its owner."""
-        if self.probe_title and rig.channel(key.owner).kind == "elevation":
+        if self.probe_title and rig.channel(key.owner).traits.probe:
             return self.probe_title
         return self.title_in.get(kind, self.title)
 

@@ -6,16 +6,31 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Quantity:
-    """In SI units. None stands for what is not known; sums cover the known sources only."""
+    """A result with its uncertainty. None stands for what is not known.
+
+    Attributes:
+        value: The result, in `unit`, as are all its uncertainties.
+        unit: An SI unit, or degrees for a direction. It is empty for a ratio.
+        u_a: The Type A standard uncertainty, from the scatter.
+        u_b: The Type B standard uncertainty, from calibrations and tolerances.
+        u_c: The combined standard uncertainty.
+        u95: Half the 95 % coverage interval.
+        dof: The effective degrees of freedom. Beside a known `u_c`, None is infinite.
+        missing: The sources of unknown size, which none of the uncertainties includes.
+
+    >>> period = tankdaq.analyse("basin/runs/0001-H060-T180.h5").quantities["period", ""]
+    >>> f"{period.value:.2f} {period.unit}", period.missing
+    ('1.80 s', ('scatter between runs',))
+    """
 
     value: float
     unit: str = ""
     u_a: float | None = None
     u_b: float | None = None
     u_c: float | None = None
-    u95: float | None = None  # half the 95 % coverage interval
-    dof: float | None = None  # beside a u_c, None is infinite
-    missing: tuple[str, ...] = ()  # sources of uncertainty that are not in the sums
+    u95: float | None = None
+    dof: float | None = None
+    missing: tuple[str, ...] = ()
 
 
 def coverage_factor(dof: float | None) -> float:

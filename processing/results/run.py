@@ -65,6 +65,12 @@ class RunResult:
     excerpt: Floats | None = None  # samples by channels, for `typical_stretch`
     excerpt_rate_hz: float = 0.0
 
+    def __repr__(self) -> str:
+        return (
+            f"<{self.kind} run: {self.waves} waves from {self.window_s[0]:.1f} to "
+            f"{self.window_s[1]:.1f} s, {len(self.measures)} measures>"
+        )
+
     @property
     def powers(self) -> list[Key]:
         """The headline power of each chamber and take-off."""

@@ -22,7 +22,7 @@ def in_scope(key: Key, run: RunResult, scope: Scope) -> bool:
         return scope == "summary" and not key.owner
     if entry.owner != "channel":
         return True
-    probe = rig.channel(key.owner).kind == "elevation"
+    probe = rig.channel(key.owner).traits.probe
     if scope == "main":
         # A load is judged by its size, and a probe only where there is no incident height.
         if probe:

@@ -2,12 +2,14 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
 
+from config.channel_kinds import CHANNEL_KINDS
+from config.rig import Channel
 from processing.analysis.kinds import KINDS
 from processing.arrays import Floats
 from processing.results.catalogue import (
@@ -84,9 +86,8 @@ def _goals(run: RunResult, budgets: dict[Key, Budget]) -> Iterator[Goal]:
         own_percent = getattr(rig.targets, target) if target else None
         return Goal(key, name, (own_percent or rig.targets.u95_percent) / 100)
 
-    def sizes(channel_kind: str) -> dict[Key, float]:
-        names = [channel.name for channel in rig.channels if channel.kind == channel_kind]
-        keys = [kind.size.of(name) for name in names] if kind.size else []
+    def sizes(channels: Iterable[Channel]) -> dict[Key, float]:
+        keys = [kind.size.of(channel.name) for channel in channels] if kind.size else []
         found = {key: budgets[key].quantity for key in keys if key in budgets}
         # A constant channel's size is only rounding, which no number of runs will pin down.
         return {
@@ -101,17 +102,20 @@ def _goals(run: RunResult, budgets: dict[Key, Budget]) -> Iterator[Goal]:
             continue
         keys = [key for key in budgets if CATALOGUE[key] is entry]
         stand_in = entry is CATALOGUE[INCIDENT_HEIGHT] and not keys
-        if stand_in and kind.height and (probes := sizes("elevation")):
+        if (
+            stand_in
+            and kind.height
+            and (probes := sizes(c for c in rig.channels if c.traits.probe))
+        ):
             keys = [kind.height.of(max(probes, key=probes.__getitem__).owner)]
         for key in keys:
             name = judged.name if len(keys) == 1 else f"{judged.name} of {key.owner}"
             yield goal(key, name, judged.target)
-    for channel_kind in ("pressure", "force", "moment") if run.setup.with_model else ():
-        found = sizes(channel_kind)
-        target = "pressure_percent" if channel_kind == "pressure" else "load_percent"
+    for name, traits in CHANNEL_KINDS.items() if run.setup.with_model else ():
+        found = sizes(c for c in rig.channels if c.kind == name and traits.target)
         for key, size in found.items():
             if size >= _LEAST_LOAD * max(found.values()):
-                yield goal(key, f"{channel_kind} {key.owner}", target)
+                yield goal(key, f"{name} {key.owner}", traits.target)
 
 
 def _disagreement(repeats: Repeats, goals: tuple[Goal, ...]) -> Verdict | None:

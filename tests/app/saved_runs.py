@@ -53,10 +53,10 @@ def waves(seconds=60.0, rate_hz=200.0, arrival_s=5.0, seed=1):
     return volts + np.random.default_rng(seed).normal(0, 0.004, volts.shape)
 
 
-def save_run(path, samples, rate_hz=200.0, events=(), rig=RIG, delays_s=(), **more):
+def save_run(path, samples, rate_hz=200.0, events=(), rig=RIG, delays_s=(), height_m=0.06, **more):
     source = SourceInfo("Dev1", rate_hz, delays_s=delays_s)
     started = datetime(2026, 1, 5, 9, 30, tzinfo=UTC)
-    condition = Condition(f"regular:H=0.06,T={PERIOD_S}")
+    condition = Condition(f"regular:H={height_m},T={PERIOD_S}")
     path.parent.mkdir(parents=True, exist_ok=True)
     with RunWriter(path, RunHeader(rig, source, started, condition=condition, **more)) as writer:
         writer.append(samples)

@@ -71,18 +71,19 @@ rig = campaign.rig()
 @pytest.fixture
 def with_temperature(tmp_path):
     """Return a function that runs a script with the new row, and gives the JSON that it prints."""
-    package = Path(config.__file__).parent
-    table = shutil.copytree(package, tmp_path / "code" / "config") / "channel_kinds.py"
+    root, code = Path(config.__file__).parents[1], tmp_path / "code"
+    for package in ("app", "config", "daq", "processing"):
+        shutil.copytree(root / package, code / package)
+    table = code / "config" / "channel_kinds.py"
     table.write_text(table.read_text("utf-8").replace(TABLE, TABLE + ROW), "utf-8")
     (tmp_path / "rig.toml").write_text(RIG, "utf-8")
-    paths = os.pathsep.join(map(str, (tmp_path / "code", package.parent)))
 
     def run(script):
         (tmp_path / "script.py").write_text(PRELUDE + script, "utf-8")
         done = subprocess.run(
             [sys.executable, "-B", "script.py"],
             cwd=tmp_path,
-            env=os.environ | {"PYTHONPATH": paths, "PYTHONUTF8": "1"},
+            env=os.environ | {"PYTHONPATH": str(code), "PYTHONUTF8": "1"},
             capture_output=True,
             encoding="utf-8",
             check=False,

@@ -11,7 +11,7 @@ from app.gui.kit.tasks import Tasks
 from app.workflows.live.analyst import Findings
 from app.workflows.live.station import Level, Notice, Station
 from app.workflows.runs.run_list import RunEntry, list_runs
-from config.home import home_folder
+from config.home import LOG, home_folder
 from daq.campaign import Campaign
 from daq.recorder.messages import Ended, Failed, Happened, Opened, RunRequest, Started
 
@@ -53,6 +53,7 @@ class Context(QObject):
         return self.station.campaign
 
     def tell(self, text: str, level: Level = "info") -> None:
+        LOG.info("Shown (%s): %s", level, text)
         if level != "info":
             self.last_warning = text
         self.banner.tell(text, level)

@@ -8,8 +8,8 @@ from typing import Any, TypeVar
 from PySide6.QtCore import QTimer, Signal
 from PySide6.QtWidgets import QProgressBar, QWidget
 
-from app.crashes import explain
 from app.gui.kit.widgets import button, label, row
+from app.log import explain
 
 _Result = TypeVar("_Result")
 Progress = Callable[[float], None]

@@ -6,7 +6,7 @@ from typing import Generic, TypeVar
 
 from PySide6.QtCore import QObject
 
-from app.crashes import explain
+from app.log import explain
 
 _Result = TypeVar("_Result")
 

@@ -7,9 +7,9 @@ from functools import cached_property
 
 from app.presentation.figures import ShownUnit, channel_of, plus_minus, shown_unit
 from app.workflows.campaign.results import CampaignResults, ConditionResults
+from config.channel_kinds import CHANNEL_KINDS, RESPONSE_KINDS, ChannelKindName
 from config.errors import InputError
 from config.rig import Rig
-from config.units import ChannelKindName
 from config.wave import RunKindName
 from processing.analysis.kinds import KINDS
 from processing.results.catalogue import (
@@ -22,7 +22,6 @@ from processing.results.catalogue import (
 from processing.results.quantity import Quantity
 from processing.results.run import Key
 
-_RESPONSES = ("force", "moment", "pressure", "displacement", "angle")
 # Of the largest load or motion of its kind. Below the first, one is mostly cross-talk.
 _LEAST_RESPONSE, _MAJOR_RESPONSE = 0.02, 0.2
 _MOST_PROBES = 4
@@ -68,7 +67,7 @@ class CampaignView:
             height.of(channel.name)
             for outcome in self.outcomes
             for channel in outcome.tested.rig.channels
-            if channel.kind == "elevation" and height.of(channel.name) in outcome.results
+            if channel.traits.probe and height.of(channel.name) in outcome.results
         )
         named = any(INCIDENT_HEIGHT in outcome.results for outcome in self.outcomes)
         return INCIDENT_HEIGHT if named else next(probes, INCIDENT_HEIGHT)
@@ -114,6 +113,11 @@ class CampaignView:
         """From the model's SI value to this scale's. What Froude's law does not cover stays."""
         return (self.full and outcome.froude and outcome.froude.factor(unit)) or 1.0
 
+    def si_unit(self, condition: ConditionResults, unit: str) -> str:
+        """Return the SI unit, with a remark if Froude's law leaves it at model scale."""
+        stays = self.full and condition.froude and condition.froude.factor(unit) is None
+        return f"{unit}, not scaled" if stays else unit
+
     def quantity(self, outcome: ConditionResults, key: Key) -> Quantity | None:
         """As it is shown; None if the condition does not have it."""
         if key not in outcome.results or not math.isfinite(outcome.results[key].quantity.value):
@@ -148,7 +152,12 @@ class CampaignView:
         keys = [key for key in reported if CATALOGUE[key].main]
         if any(outcome.tested.with_model for outcome in self.outcomes):
             keys += self._responses(sizes, least)
-        others = [key for key in sizes if self._kind_of(key) not in ("elevation", *_RESPONSES)]
+        # Nothing says which of the remaining channels matter, so all of them are shown.
+        others = [
+            key
+            for key in sizes
+            if not (self._kind_of(key) in RESPONSE_KINDS or CHANNEL_KINDS[self._kind_of(key)].probe)
+        ]
         waves = [k for k in dict.fromkeys([self.height_key, *sizes]) if k in have]
         keys = keys or [key for key in waves if key not in others][:_MOST_PROBES]
         return list(dict.fromkeys([*keys, *reported, *others]))
@@ -157,7 +166,7 @@ class CampaignView:
         """Return the loads and motions that reach this share of the largest of their kind."""
         twins = {n for o in self.outcomes for c in o.tested.rig.chambers for n in c.pressure[1:]}
         keys = []
-        for kind in _RESPONSES:
+        for kind in RESPONSE_KINDS:
             own = [key for key in sizes if self._kind_of(key) == kind and key.owner not in twins]
             largest = {key: self._largest(key) for key in own}
             keys += [key for key in own if largest[key] >= least * max(largest.values())]

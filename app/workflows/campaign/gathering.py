@@ -39,7 +39,9 @@ _FEW_RUNS = 12
 _CRASHED = "The analysis of its condition crashed. Try `tankdaq analyse` on each of its runs."
 
 
-def gather(campaign: Campaign, progress: Progress = no_progress) -> CampaignResults:
+def gather(
+    campaign: Campaign, progress: Progress = no_progress, parallel: bool = True
+) -> CampaignResults:
     """A run that cannot be read or gives no result is named in `skipped`, and the rest go on."""
     rig, entries = campaign.rig(), _in_order(list_runs(campaign))
     cache, good = Cache(campaign), usable(entry for entry in entries if not _fault(entry))
@@ -47,7 +49,7 @@ def gather(campaign: Campaign, progress: Progress = no_progress) -> CampaignResu
     # Runs with no target are repeats if their waves say so: each is first analysed alone.
     alone = [ConditionRuns((e,)) for e in good if not tested(e).header.condition.wave]
     share = 1 - 0.3 * len(alone) / max(1, len(good))
-    digests, fresh = _digests(aimed + alone, cache, lambda done: progress(share * done))
+    digests, fresh = _digests(aimed + alone, cache, parallel, lambda done: progress(share * done))
     found = list(zip(aimed, digests, strict=False))
     clusters = _clusters(alone, digests[len(aimed) :])
     found += [cluster[0] for cluster in clusters if len(cluster) == 1]
@@ -56,7 +58,9 @@ def gather(campaign: Campaign, progress: Progress = no_progress) -> CampaignResu
         for cluster in clusters
         if len(cluster) > 1
     ]
-    digests, more = _digests(merged, cache, lambda done: progress(share + (1 - share) * done))
+    digests, more = _digests(
+        merged, cache, parallel, lambda done: progress(share + (1 - share) * done)
+    )
     found += zip(merged, digests, strict=True)
     cache.prune()
     progress(1.0)
@@ -101,7 +105,7 @@ def _fault(entry: RunEntry) -> str:
 
 
 def _digests(
-    groups: Sequence[ConditionRuns], cache: Cache, progress: Progress
+    groups: Sequence[ConditionRuns], cache: Cache, parallel: bool, progress: Progress
 ) -> tuple[list[Digest], int]:
     """For each group; and how many were not in the cache."""
     known = {group.runs[0].path: cache.load(group) for group in groups}
@@ -117,7 +121,7 @@ def _digests(
             progress(done_s / total_s)
             yield job, digest_groups(job)
 
-    few = len(jobs) < 2 or sum(len(group.runs) for group in stale) <= _FEW_RUNS
+    few = not parallel or len(jobs) < 2 or sum(len(group.runs) for group in stale) <= _FEW_RUNS
     ends = here() if few else in_parallel(digest_groups, jobs, lambda: progress(done_s / total_s))
     for job, digests in ends:
         done_s += _seconds(job)

@@ -5,7 +5,7 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from app.crashes import explain
+from app.log import explain
 from app.workflows.live.judging import Judge
 from app.workflows.live.monitor import Monitor
 from processing.analysis.kinds import headline

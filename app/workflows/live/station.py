@@ -9,7 +9,7 @@ from enum import Enum
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal
 
-from app.crashes import explain
+from app.log import explain
 from app.workflows.live.analyst import Analyst
 from app.workflows.live.judging import judge
 from app.workflows.live.monitor import Monitor, Store

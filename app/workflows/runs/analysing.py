@@ -8,6 +8,7 @@ import numpy as np
 
 from app.workflows.runs.later_calibrations import calibrations_of, warnings_of
 from config.errors import NoResultError
+from config.home import LOG
 from config.rig import parse_rig, with_settings
 from config.wave import RunKindName
 from daq.campaign.choices import Choices, load_choices
@@ -91,6 +92,8 @@ def analyse_run(
             while history.count < run.count // setup.decimation:
                 history.append(source.read().samples)
             try:
-                return Analyser(history, setup).result(selection)
+                result = Analyser(history, setup).result(selection)
             except NoResultError as error:
                 raise NoResultError(f"{path.name}: {error}") from error
+    LOG.info("Analysed %s as %s, from %.1f to %.1f s.", path, result.kind, *result.window_s)
+    return result

@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from config.errors import FaultError, InputError, TankdaqError
+from config.home import LOG
 from daq.campaign import Campaign
 from daq.recorder.disk.folder import draft_of, journal_of, lock_runs
 from daq.recorder.disk.journal import JournalReader
@@ -55,7 +56,10 @@ def recover(campaign: Campaign) -> list[Recovered]:
     if lock is None:
         return []
     with lock:
-        return [found for path in unfinished(campaign) if (found := recover_run(path))]
+        recovered = [found for path in unfinished(campaign) if (found := recover_run(path))]
+    for run in recovered:
+        LOG.warning("%s", run)
+    return recovered
 
 
 def recover_run(path: Path) -> Recovered | None:

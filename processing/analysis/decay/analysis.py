@@ -35,7 +35,7 @@ _ROWS_A_PERIOD = 100
 _CHUNK = 1 << 14
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, repr=False)
 class DecayResult(RunResult):
     """A measure has a sample for each turn: its pull on the result, as a pseudo-value."""
 
@@ -147,7 +147,7 @@ def _candidates(rig: Rig) -> list[list[int]]:
     """Groups of columns, the likeliest to have been displaced first."""
     if rig.analysis.decay:
         return [[rig.index(rig.analysis.decay)]]
-    motions = [i for i, c in enumerate(rig.channels) if c.kind in ("displacement", "angle")]
+    motions = [i for i, c in enumerate(rig.channels) if c.traits.motion]
     levels = [rig.index(name) for chamber in rig.chambers for name in chamber.level]
     moved = motions + levels
     return [moved, [i for i in range(len(rig.channels)) if i not in moved]]

@@ -71,7 +71,7 @@ def _least_fall(rig: Rig, column: int) -> float | None:
     if any(channel.name in names for names in rig.analysis.roles().values()):
         return None
     inside = any(channel.name in chamber.level for chamber in rig.chambers)
-    return 0.55 if channel.kind == "elevation" and not inside else 0.3
+    return 0.55 if channel.traits.probe and not inside else 0.3
 
 
 def _largest_swing(series: Floats, period: float) -> float:

@@ -53,7 +53,7 @@ class Convergence:
         return float(np.nan_to_num(np.abs(self.moments[:, -recent:] - 1), nan=1.0).max())
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, repr=False)
 class SeaResult(WaveResult):
     """A measure's samples are jackknife pseudo-values, one for each part of the window.
 

@@ -30,7 +30,7 @@ _FAINT = 0.005  # of the largest probe's amplitude: so little, since a regular w
 _IN_STEP = 0.5
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, repr=False)
 class RegularResult(WaveResult):
     """The phase is zero at each up-crossing of the `reference` channel."""
 
@@ -52,7 +52,7 @@ class RegularResult(WaveResult):
         rig = self.setup.rig
         averaged = np.fft.rfft(self.average[:, rig.index(name)], norm="forward")[1:3]
         sizes = np.array([self.value(key.of(name)) for key in (AMPLITUDE, SECOND_HARMONIC)])
-        is_probe = rig.channel(name).kind == "elevation"
+        is_probe = rig.channel(name).traits.probe
         faint = is_probe and sizes.max() < _FAINT * self.largest_of_probes(AMPLITUDE)
         return bool(faint or (2 * np.abs(averaged) < _IN_STEP * sizes).all())
 
@@ -138,7 +138,7 @@ class RegularAnalysis:
 
     def _refuse_still_water(self, cycles: Cycles) -> None:
         setup = self._signals.setup
-        probes = [c.name for c in setup.rig.channels if c.kind == "elevation"]
+        probes = [c.name for c in setup.rig.channels if c.traits.probe]
         if probes and setup.scaled(*probes):
             first = cycles.harmonics[:, [setup.rig.index(name) for name in probes], 0]
             heights_m = np.median(np.nan_to_num(2 * np.abs(first)), axis=0)

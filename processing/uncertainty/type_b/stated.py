@@ -4,9 +4,9 @@ from typing import get_args
 
 import numpy as np
 
+from config.channel_kinds import ChannelKindName
 from config.rig import Chamber, Rig, TakeOff
 from config.rig.tolerances import Tolerance, Tolerances
-from config.units import ChannelKindName
 from processing.physics.fluids import air_density, fresh_water_density, water_density
 from processing.results.rules import StatedValue
 from processing.uncertainty.sources import Branch, ErrorSource, Uncertain, combine, varying

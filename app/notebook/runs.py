@@ -1,34 +1,37 @@
-"""Runs and their results in a script or a notebook. docs/python.md has examples.
-
-Everything here is in SI units, and nothing here writes a file.
-"""
+"""A saved run's samples, for a script or a notebook."""
 
 import math
 from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
-from typing import Self, get_args
+from typing import Self
 
 import numpy as np
 
 from app.workflows.runs.analysing import channel_delays, saved_setup
-from app.workflows.runs.repeats import assess_files
 from config.errors import InputError
-from config.wave import RunKindName
 from daq.campaign.choices import load_choices
 from daq.runs.file import Run
 from processing.arrays import Floats
-from processing.uncertainty.assessment import Assessment
-
-__all__ = ["OpenRun", "Record", "analyse", "open_run"]
 
 
 @dataclass(frozen=True)
 class Record:
-    """A stretch of a run. `record["wp1"]` is one channel."""
+    """A stretch of a run's samples, as `OpenRun.read` returns it.
 
-    time_s: Floats  # from the run's first sample
-    values: Floats  # samples by channels
+    Attributes:
+        time_s: Each row's time, in seconds from the run's first sample.
+        values: Samples by channels. A missing sample is NaN.
+        names: The channels, in the order of the columns. `record[name]` gives one of them.
+
+    >>> with tankdaq.open_run("basin/runs/0001-H060-T180.h5") as run:
+    ...     record = run.read(20, 30)
+    >>> round(float(record["wp_incident"].max()), 2)  # the highest crest, in m
+    0.03
+    """
+
+    time_s: Floats
+    values: Floats
     names: tuple[str, ...]
 
     def __getitem__(self, name: str) -> Floats:
@@ -38,7 +41,23 @@ class Record:
 
 
 class OpenRun:
-    """Use it in a `with` block, or `close` it. Samples are read only when asked for."""
+    """A saved run, as `open_run` returns it. Use it in a `with` block, or `close` it.
+
+    Attributes:
+        path: The run file.
+        names: The channels.
+        units: Each channel's SI unit by its name, or the card's unit if it is not calibrated.
+        delays_s: By name, how many seconds before a row's time the channel's sample was true.
+        rate_hz: The sample rate, in Hz.
+        seconds: The run's length, in s.
+        events: Notes and alarms, each with `time_s`, `kind` and `text`.
+        warnings: What to know before trusting the run.
+        header: The `rig`, `started`, `condition`, `calibrations` and `zero`, as recorded.
+
+    >>> with tankdaq.open_run("basin/runs/0001-H060-T180.h5") as run:
+    ...     run.seconds, run.units["p1"]
+    (40.0, 'Pa')
+    """
 
     def __init__(self, path: Path) -> None:
         self._run = run = Run(path)
@@ -60,7 +79,17 @@ class OpenRun:
         self.delays_s = dict(zip(self.names, map(float, channel_delays(setup)), strict=True))
 
     def read(self, start_s: float = 0.0, stop_s: float = math.inf, raw: bool = False) -> Record:
-        """From `start_s` up to `stop_s`: zeroed and in `units`, or with `raw` as recorded."""
+        """Read a stretch of the run. Only that is read from disk, so take a large run in parts.
+
+        Args:
+            start_s: Where it starts, in seconds from the first sample.
+            stop_s: Where it ends, in seconds; by default at the run's end.
+            raw: Give the card's readings, in V or mV/V. Otherwise values are zeroed and in `units`.
+
+        >>> with tankdaq.open_run("basin/runs/0001-H060-T180.h5") as run:
+        ...     len(run.read(2, 8).time_s) / run.rate_hz
+        6.0
+        """
         if not 0 <= start_s <= min(stop_s, self.seconds):
             raise InputError(
                 f"Cannot read from {start_s:g} to {stop_s:g} s. "
@@ -75,6 +104,7 @@ class OpenRun:
         return Record(np.arange(start, stop) / self.rate_hz, values, self.names)
 
     def close(self) -> None:
+        """Close the file. Records that were read stay valid."""
         self._run.close()
 
     def __enter__(self) -> Self:
@@ -91,22 +121,16 @@ class OpenRun:
 
 
 def open_run(path: str | PathLike[str]) -> OpenRun:
-    """With any later calibrations that were chosen for it."""
+    """Open a saved run, with any later calibrations that were chosen for it.
+
+    Args:
+        path: The run's `.h5` file.
+
+    Raises:
+        InputError: The file is missing, damaged, or no run.
+
+    >>> with tankdaq.open_run("basin/runs/0001-H060-T180.h5") as run:
+    ...     run.names[0]
+    'wp_incident'
+    """
     return OpenRun(Path(path).expanduser())
-
-
-def analyse(
-    *paths: str | PathLike[str],
-    window_s: tuple[float, float] | None = None,
-    kind: RunKindName | None = None,
-) -> Assessment:
-    """What `tankdaq analyse` gives. Several runs are taken as repeats."""
-    if not paths:
-        raise InputError("Name at least one run to analyse.")
-    if window_s is not None and not 0 <= window_s[0] < window_s[1] < math.inf:
-        raise InputError(f"The window {window_s} must run forwards from 0 or later, like (5, 55).")
-    if kind not in (None, *get_args(RunKindName)):
-        raise InputError(
-            f"'{kind}' is no kind of run. Use one of {', '.join(get_args(RunKindName))}."
-        )
-    return assess_files([Path(path).expanduser() for path in paths], window_s, kind)
