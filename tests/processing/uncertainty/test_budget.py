@@ -25,6 +25,7 @@ from processing.results.run import Key
 from processing.uncertainty.assessment import assess
 from processing.uncertainty.type_b.residuals import split_see
 from tests.processing.records import analyse, channel, clock
+from tests.processing.uncertainty.shares import share
 
 G = 9.80665
 HEIGHT, POWER = Key("height", "wp"), Key("power", "owc")
@@ -45,10 +46,6 @@ clock = "0.3 %"
 sensors.elevation = { accuracy = { u = "0.5 %" } }
 sensors.pressure = { accuracy = "1 %" }
 """
-
-
-def share(budget, title):
-    return next(each for each in budget.shares if each.title == title)
 
 
 def gtc_models(sizes, empty_sizes):

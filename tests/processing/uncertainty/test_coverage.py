@@ -1,18 +1,41 @@
-"""A small, seeded version of benchmarks/coverage.py."""
+"""A small, seeded version of benchmarks/coverage.py, which also minds intervals that are wide."""
 
+import numpy as np
 import pytest
-from scipy.stats import binom
+from scipy import stats
 
-from benchmarks.coverage import SCENARIOS, coverage
+from benchmarks import coverage as benchmark
 
 CAMPAIGNS = 24
+CHANCE = 0.001  # that sound intervals pass one of the limits below
+
+
+def normal_score(quantity, truth):
+    """Return the error as a normal deviate, taking U95 for the 97.5 % point of Student's t."""
+    student = stats.t(quantity.dof or np.inf)
+    error = abs(quantity.value - truth) / quantity.u95 * student.ppf(0.975)
+    return stats.norm.isf(student.sf(error))
 
 
 @pytest.mark.parametrize("name", ["scatter", "gain", "reference", "non-linearity"])
-def test_the_intervals_hold_the_truth(name):
-    (held, _, each_wave), _ = coverage(SCENARIOS[name], range(CAMPAIGNS))
-    # Intervals that hold 95 % of the time fall below this once in a thousand tries.
-    least = 100 * binom.ppf(0.001, CAMPAIGNS, 0.95) / CAMPAIGNS
+def test_the_intervals_hold_the_truth_and_are_no_wider_than_that_needs(name, monkeypatch):
+    scenario = benchmark.SCENARIOS[name]
+    campaigns = [benchmark.campaign(scenario, number) for number in range(CAMPAIGNS)]
+    # The benchmark counts these same campaigns, which are slow to make.
+    monkeypatch.setattr(benchmark, "campaign", lambda _, number: campaigns[number])
+    (held, _, each_wave), _ = benchmark.coverage(scenario, range(CAMPAIGNS))
+    least = 100 * stats.binom.ppf(CHANCE, CAMPAIGNS, 0.95) / CAMPAIGNS
     assert held.min() >= least
     if name == "scatter":
         assert each_wave.max() < least
+
+    # So few campaigns may all be held, but the sizes of their errors still tell the right width.
+    scores = [
+        list(map(normal_score, (found.quantities[k] for k in benchmark.RESULTS.values()), truths))
+        for found, truths in campaigns
+    ]
+    squares = np.square(scores).sum(axis=0)
+    assert squares.max() < stats.chi2.isf(CHANCE, CAMPAIGNS)
+    # Lack of fit is drawn to be safe rather than tight, so it may be twice as wide.
+    slack = 2 if name == "non-linearity" else 1
+    assert slack**2 * squares.min() > stats.chi2.ppf(CHANCE, CAMPAIGNS)
