@@ -102,7 +102,7 @@ def direction_summary(assessment: Assessment) -> Table | None:
 def direction_keys(assessment: Assessment) -> list[Key]:
     """Return the directional results that the JSON lists, whether or not they are known."""
     latest, found = assessment.runs[-1], assessment.directions
-    if not directions_of(latest):
+    if not (found or directions_of(latest)):
         return []
     if isinstance(latest, RegularResult):
         return [DIRECTION]
@@ -112,9 +112,11 @@ def direction_keys(assessment: Assessment) -> list[Key]:
 
 
 def direction_facts(assessment: Assessment) -> dict[str, Any]:
-    """Return the JSON's `direction` for a rig with an array, with room for its results."""
-    latest, found = directions_of(assessment.runs[-1]), assessment.directions
-    assert latest
+    """Return the JSON's `direction`, with room for its results; it is empty without an array."""
+    found = assessment.directions
+    latest = directions_of(assessment.runs[-1]) or (found.latest if found else None)
+    if latest is None:
+        return {}
     if isinstance(assessment.runs[-1], RegularResult):
         return {"array": _array(latest)}
     latest = found.latest if found else latest

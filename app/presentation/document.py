@@ -15,7 +15,7 @@ from processing.results.catalogue import (
 from processing.results.quantity import Quantity
 from processing.results.run import Key
 from processing.uncertainty.assessment import Assessment
-from processing.uncertainty.direction import directions_of, system_index
+from processing.uncertainty.direction import system_index
 from processing.uncertainty.repeats import Repeats
 from processing.uncertainty.type_a import TypeA
 
@@ -78,8 +78,8 @@ def _sections(assessment: Assessment) -> dict[str, Any]:
         "take_offs": {},
         **KINDS[first.kind].details(first),
     }
-    if directions_of(latest):
-        sections["direction"] = direction_facts(assessment)
+    if direction := direction_facts(assessment):
+        sections["direction"] = direction
     return sections
 
 

@@ -1,9 +1,12 @@
 """The sizes of the directional figures' uncertainties."""
 
+import re
+
 import numpy as np
 import pytest
 from scipy import stats
 
+from app.presentation.document import assessment_document
 from processing.results.catalogue import DIRECTION, SYSTEM_HM0, SYSTEM_SPREADING, SYSTEM_TE
 from processing.results.run import Key
 from processing.signals.setup import Selection
@@ -85,3 +88,13 @@ def test_a_long_crested_seas_height_has_the_type_a_of_one_probes():
     run = analysed(sea(20, 0, 256, waves=8))
     parts = run.measures[Key("hm0", "a0")].samples
     assert directional([run], SYSTEM_HM0).u_a == pytest.approx(stats.sem(parts), rel=0.1)
+
+
+@pytest.mark.parametrize("kind", ["regular", "irregular"])
+def test_an_array_that_stood_only_without_the_model_gives_the_json_its_direction(kind):
+    text = rig_text(more="incident = 'a0'")
+    no_array = re.sub(r"array = .*", "", text)
+    runs = [run_of(kind, 20, text, with_model=False), run_of(kind, 20, no_array)]
+    assert runs[1].direction is None
+    found = assessment_document(assess(runs))["direction"]
+    assert found["direction_deg"]["value"] == pytest.approx(20, abs=0.5)
