@@ -31,7 +31,9 @@ def shown_unit(
         return ShownUnit(f"{name}, not scaled", size)
     if si_unit == "rad":
         return ShownUnit("°", math.pi / 180)
-    if not froude and channel and channel.si_unit == si_unit and channel.to_si != 1:
+    # A unit with an offset cannot serve both for a mean and for an amplitude.
+    own = channel and channel.si_unit == si_unit and channel.to_si != 1 and not channel.si_offset
+    if channel and own and not froude:
         return ShownUnit(channel.shown_unit, channel.to_si)
     if si_unit == "m" and not froude and largest < 1:
         return ShownUnit("mm", 1e-3)

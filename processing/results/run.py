@@ -33,10 +33,10 @@ class Measure:
     independent: bool = False
 
     @classmethod
-    def mean_of(cls, samples: Floats) -> "Measure":
+    def mean_of(cls, samples: Floats, unit: str = "") -> "Measure":
         """Return the mean of the known samples. They are copied, to free any larger table."""
         known = samples[np.isfinite(samples)]
-        return cls(float(known.mean()) if len(known) else np.nan, samples.copy())
+        return cls(float(known.mean()) if len(known) else np.nan, samples.copy(), unit)
 
 
 @dataclass(frozen=True)

@@ -43,7 +43,7 @@ class CursorTable(TextTable):
         ]
         for group in groups:
             for column in group.columns:
-                a, b = at_a[column] / group.size, at_b[column] / group.size
+                a, b = ((at[column] - group.offset) / group.size for at in (at_a, at_b))
                 name = f"{setup.rig.names[column]} ({group.unit})".removesuffix(" ()")
                 rows.append([name, *_numbers(a, b)])
         self.set_rows(rows, [row[0] for row in rows])

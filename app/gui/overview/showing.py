@@ -62,7 +62,9 @@ def lines_of(picture: Picture, group: ChannelGroup) -> list[Line]:
         return channel_lines(watched.traces, group, names)
     name = names[group.columns[0]]
     return [
-        line_of(layer.traces, layer.setup.rig.index(name), group.size, layer.name, series)
+        line_of(
+            layer.traces, layer.setup.rig.index(name), group.size, layer.name, series, group.offset
+        )
         for series, layer in enumerate(picture.layers)
         if name in layer.setup.rig.names
         and (picture.view.raw or layer.setup.scaled(name) == watched.setup.scaled(name))

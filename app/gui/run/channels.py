@@ -83,7 +83,7 @@ class ChannelBoard(QWidget):
         self.alarms: dict[str, str] = {}  # by channel
         self._marked = ""
         self._setup: Setup | None = None
-        self._blanks: list[tuple[ChannelTile, float]] = []
+        self._blanks: list[tuple[ChannelTile, float, float]] = []
         self._stale_at = 0.0
         self._rig = context.station.rig
         follow(self, self._read_rig, context.calibrations_changed, context.rig_changed)
@@ -113,12 +113,10 @@ class ChannelBoard(QWidget):
             return
         values = monitor.setup.scaling(latest).mean(axis=0)
         tiles = []
-        for (tile, size), value in zip(self._blank_tiles(monitor), values, strict=True):
-            unit = tile.value
+        for (tile, size, offset), in_si in zip(self._blank_tiles(monitor), values, strict=True):
+            unit, value = tile.value, (in_si - offset) / size
             places = {"mm": 1, "Pa": 0, "N": 1, "Nm": 2, "cm": 2, "mmH2O": 1}.get(unit, 3)
-            shown = (
-                f"{round(value / size, places) + 0.0:.{places}f}" if math.isfinite(value) else "–"
-            )
+            shown = f"{round(value, places) + 0.0:.{places}f}" if math.isfinite(value) else "–"
             alarm = self.alarms.get(tile.name, "")
             tiles.append(
                 ChannelTile(tile.name, f"{shown} {unit}", tile.calibration, tile.doubtful, alarm)
@@ -137,15 +135,16 @@ class ChannelBoard(QWidget):
             self._fit()
             self.update()
 
-    def _blank_tiles(self, monitor: Monitor) -> list[tuple[ChannelTile, float]]:
-        """Each tile with only its unit for a value, and that unit's size. They seldom change."""
+    def _blank_tiles(self, monitor: Monitor) -> list[tuple[ChannelTile, float, float]]:
+        """Return each tile with only its unit for a value, and that unit's size and offset."""
         setup = monitor.setup
         if setup is not self._setup or time.monotonic() > self._stale_at:
             self._setup, self._stale_at, self._blanks = setup, time.monotonic() + _FRESH_S, []
             for name in setup.rig.names:
                 unit, size = channel_unit(setup, name)
                 calibration = _calibration_text(monitor, name, self._rig)
-                self._blanks.append((ChannelTile(name, unit, *calibration, ""), size))
+                offset = setup.rig.channel(name).si_offset if setup.scaled(name) else 0.0
+                self._blanks.append((ChannelTile(name, unit, *calibration, ""), size, offset))
         return self._blanks
 
     def _shape(self) -> tuple[int, int]:
