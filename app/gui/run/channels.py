@@ -108,7 +108,7 @@ class ChannelBoard(QWidget):
         down = station.state is State.DOWN and station.replay is None
         if down or monitor is None or not len(latest := monitor.raw(0.05)):
             # The last values must not pass for present ones.
-            known = [tile for tile, _ in self._blank_tiles(monitor)] if monitor else []
+            known = [tile for tile, *_ in self._blank_tiles(monitor)] if monitor else []
             self._present([replace(tile, value="–") for tile in known])
             return
         values = monitor.setup.scaling(latest).mean(axis=0)
