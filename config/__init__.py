@@ -1,1 +1,1 @@
-"""What the user wrote: rig, target waves, plan and units, validated."""
+"""The files that the user writes, read and validated: rig, target waves, plan and units."""

@@ -26,7 +26,10 @@ _OTHER_NAMES = {
 
 
 class Spread(Section):
-    """Either `u` or, for a bounded shape, `half_width`. For Student's t, `u` is its scale."""
+    """An uncertainty, given as `u` or, for a bounded distribution, as `half_width`.
+
+    For Student's t, `u` is the scale of the distribution.
+    """
 
     distribution: Shape = "normal"
     u: NonNegative | None = None

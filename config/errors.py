@@ -2,7 +2,7 @@
 
 
 class TankdaqError(Exception):
-    """Something the user is told in one plain message, with no traceback."""
+    """An error that is shown to the user as one plain message, with no traceback."""
 
     exit_status = 1
 

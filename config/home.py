@@ -6,13 +6,16 @@ from pathlib import Path
 
 import platformdirs
 
-# The commands and the window write it to `log_path`. A script may add a handler of its own.
+# The commands and the window write this log to `log_path`. A script may add its own handler.
 LOG = logging.getLogger("tankdaq")
 LOG.addHandler(logging.NullHandler())
 
 
 def home_folder() -> Path:
-    """Holds the window's settings, the log and the first campaign. `TANKDAQ_HOME` moves it."""
+    """Return the folder of the window's settings, the log and the first campaign.
+
+    The environment variable `TANKDAQ_HOME` overrides the default place.
+    """
     chosen = os.environ.get("TANKDAQ_HOME")
     return Path(chosen) if chosen else platformdirs.user_data_path("tankdaq", appauthor=False)
 

@@ -52,7 +52,7 @@ def _is_number(value: object) -> bool:
 
 
 class Correlation(Section):
-    """`r` holds between each two of the inputs. Without it, it comes from their observations."""
+    """A correlation `r` between each pair of inputs. Without `r`, their observations give it."""
 
     inputs: tuple[Name, ...] = Field(min_length=2)
     r: float | None = Field(None, ge=-1, le=1)
@@ -66,11 +66,11 @@ class Case(Section):
 
 
 class Sweep(Section):
-    """The budget again for each value of one input."""
+    """A list of values of one input, for each of which the budget is computed again."""
 
     input: Name
     values: tuple[float, ...] = Field(min_length=1, max_length=100)
-    outputs: tuple[Name, ...] = ()  # to compare; by default all
+    outputs: tuple[Name, ...] = ()  # the outputs to compare; by default all
     cases: tuple[Case, ...] = Field((), alias="case", max_length=12)
 
 
@@ -78,7 +78,7 @@ class PretestBudget(Section):
     format_version: Literal[1] = 1
     title: str = ""
     inputs: dict[str, Input] = Field(min_length=1, max_length=200)
-    # Steps on the way, which outputs may use but which are not reported.
+    # Intermediate quantities, which outputs may use but which are not reported.
     definitions: dict[str, str] = Field(default_factory=dict, max_length=200)
     outputs: dict[str, str] = Field(min_length=1, max_length=50)
     units: dict[str, str] = Field(default_factory=dict)  # labels only

@@ -1,4 +1,4 @@
-"""Text as people save and type it."""
+"""Reading text files in any encoding, parsing typed numbers, and writing plurals."""
 
 import codecs
 import locale
@@ -10,8 +10,8 @@ from pathlib import Path
 
 from config.errors import InputError
 
-# UTF-32's little-endian mark starts with UTF-16's, so it is tried first.
-_MARKS = (
+# UTF-32's little-endian byte order mark starts with UTF-16's, so it is tried first.
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF8, "utf-8-sig"),
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -23,12 +23,12 @@ CODE_PAGES = ("cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "gbk", "cp932", 
 
 
 def detect_encoding(head: bytes) -> str:
-    """The encoding of a text file that starts with these bytes."""
-    for mark, encoding in _MARKS:
+    """Return the encoding of a text file that starts with these bytes."""
+    for mark, encoding in _BYTE_ORDER_MARKS:
         if head.startswith(mark):
             return encoding
     even, odd = head[::2].count(0), head[1::2].count(0)
-    # Zeros in both places are no UTF-16, but the padding that a crash leaves.
+    # Zeros at both odd and even positions are not UTF-16, but the padding that a crash leaves.
     if abs(odd - even) > max(1, len(head.rstrip(b"\0")) // 4):
         return "utf-16-le" if odd > even else "utf-16-be"
     try:
@@ -41,7 +41,7 @@ def detect_encoding(head: bytes) -> str:
 
 
 def _code_page(head: bytes) -> str:
-    """Lone accents and signs say too little to tell code pages apart; whole words say enough."""
+    """Guess the code page from whole words; single accents and symbols cannot tell pages apart."""
     if sys.platform == "win32" and locale.getencoding() not in ("cp1252", "cp65001", "utf-8"):
         return locale.getencoding()
     if not re.search(rb"[\x80-\xff]{4}", head):
@@ -54,7 +54,7 @@ def _code_page(head: bytes) -> str:
 
 
 def unreadable(path: Path, error: OSError) -> InputError:
-    """The error for a user's file that cannot be opened."""
+    """Return the error to raise for a user's file that cannot be opened."""
     if path.is_dir():
         return InputError(f"{path} is a folder. Name a file in it.")
     held = isinstance(error, PermissionError)
@@ -63,7 +63,7 @@ def unreadable(path: Path, error: OSError) -> InputError:
 
 
 def read_text(path: Path) -> str:
-    """A small text file, whatever its encoding, with `\\n` line endings."""
+    """Read a small text file in any encoding, and return its text with `\\n` line endings."""
     try:
         with path.open("rb") as file:
             data = file.read(_LARGEST_BYTES + 1)
@@ -79,7 +79,7 @@ def read_text(path: Path) -> str:
 
 
 def parse_number(text: str, what: str) -> float:
-    """A typed number, with a decimal point or comma. `what` names it in the error."""
+    """Parse a typed number with a decimal point or comma. `what` names it in the error."""
     try:
         number = float(text.strip().replace(",", ".").replace("−", "-"))
     except ValueError:

@@ -22,7 +22,7 @@ Name = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1)]
 
 
 class Section(BaseModel):
-    """Immutable, and refuses a key that it does not know, suggesting the nearest."""
+    """An immutable TOML table that refuses an unknown key and suggests the nearest known one."""
 
     model_config = ConfigDict(frozen=True, allow_inf_nan=False, defer_build=True)
 
@@ -39,8 +39,8 @@ class Section(BaseModel):
 
 
 _Model = TypeVar("_Model", bound=BaseModel)
-# What a word processor, a web page or habit leaves in a line, and how to mend it.
-_SLIPS = {
+# Patterns of common typing and pasting mistakes in a line, each with its fix.
+_MISTAKES = {
     r"[“”„\u2018’«»]": 'Replace the curly quotes with straight ones (").',
     r"[\u00a0\u2000-\u200b\u202f\u3000]": "It holds a special space: type the line again.",
     r"^\s*```": "Remove the lines of backticks.",
@@ -53,11 +53,11 @@ _SLIPS = {
 
 
 def parse_toml(text: str, model: type[_Model], source: str) -> _Model:
-    """`source` names the file in errors."""
+    """Parse TOML text and validate it as `model`. `source` names the file in error messages."""
     try:
         document = tomllib.loads(text)
     except (tomllib.TOMLDecodeError, RecursionError) as error:
-        raise InputError(f"{source} is not valid TOML: {error}. {_mend(text, error)}") from error
+        raise InputError(f"{source} is not valid TOML: {error}. {_fix_for(text, error)}") from error
     version = document.get("format_version")
     known = model.model_fields.get("format_version")
     if known and isinstance(version, int) and version > known.default:
@@ -68,11 +68,11 @@ def parse_toml(text: str, model: type[_Model], source: str) -> _Model:
         raise InputError(_explain(error, document, source)) from error
 
 
-def _mend(text: str, error: Exception) -> str:
+def _fix_for(text: str, error: Exception) -> str:
     number = re.search(r"at line (\d+)", str(error))
     line = text.split("\n")[int(number[1]) - 1] if number else ""
     usual = "Text needs straight double quotes, and each key may stand once in its section."
-    fix = next((fix for slip, fix in _SLIPS.items() if re.search(slip, line)), usual)
+    fix = next((fix for pattern, fix in _MISTAKES.items() if re.search(pattern, line)), usual)
     return f"The line reads `{line.strip()[:80]}`. {fix}" if line.strip() else fix
 
 

@@ -6,7 +6,7 @@ from typing import Any
 
 from config.channel_kinds import CHANNEL_KINDS, ChannelKindName, Unit
 
-# Case is forgiven, except where it makes another unit.
+# Case is ignored, except in these units, which differ from a usual unit only by case.
 _OTHER_UNITS = ("mPa", "nm", "Mbar")
 _SECONDS = {
     "s sec secs second seconds sek": 1.0,
@@ -45,7 +45,7 @@ def recognise_unit(text: str) -> tuple[ChannelKindName, str] | None:
 
 
 def seconds_in(unit: str) -> float | None:
-    """How long a unit of time is; None if it is no unit of time."""
+    """Return the length of a unit of time in seconds, or None if it is not a unit of time."""
     word = unit.strip().rstrip(".").lower()
     return next((size for words, size in _SECONDS.items() if word in words.split()), None)
 

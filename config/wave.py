@@ -28,7 +28,7 @@ _EXAMPLE = "Write it like regular:H=0.06,T=1.8 or jonswap:Hs=0.08,Tp=1.8 (metres
 
 @dataclass(frozen=True)
 class WaveSystem:
-    """One train of waves. For a sea, height and period are Hs and Tp."""
+    """One train of waves. For an irregular sea, the height and the period are Hs and Tp."""
 
     shape: Shape
     height_m: float

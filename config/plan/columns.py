@@ -16,7 +16,7 @@ Role = Literal[
     "spreading", "gamma", "repeat time", "block", "notes", "plan format", "factor", "setting",
 ]  # fmt: skip
 
-# Other headings for each role, in small letters and without spaces.
+# Other headings for each role, in lower case and without spaces.
 _SPELLINGS: dict[Role, str] = {
     "name": "id condition conditionname",
     "wave": "waves kind type wavetype wavekind spectrum",
@@ -53,17 +53,17 @@ _ROLES = {word: role for role, words in _SPELLINGS.items() for word in (_key(rol
 
 
 def is_setting(name: str) -> bool:
-    """Whether a factor's name is a dotted key of the rig."""
+    """Return whether a factor's name is a dotted key of the rig, such as `tank.depth_m`."""
     return "." in name and name.partition(".")[0] in _SECTIONS
 
 
 def role_of(name: str) -> Role:
-    """Of a heading without its unit. A rig's bare key passes for a factor here."""
+    """Return the role of a heading, given without its unit. A bare rig key counts as a factor."""
     return _ROLES.get(_key(name)) or ("notes" if _NOTES.match(name.casefold()) else "factor")
 
 
 def read_columns(headings: Sequence[tuple[str, str, str]], rig: Rig) -> list[PlanColumn]:
-    """Each heading comes whole, then as its name and its unit."""
+    """Return the meaning of each column. Each heading is given as (full text, name, unit)."""
     columns = []
     for heading, name, unit in headings:
         if key := _setting(heading, rig):
@@ -78,7 +78,10 @@ def read_columns(headings: Sequence[tuple[str, str, str]], rig: Rig) -> list[Pla
 
 
 def _setting(heading: str, rig: Rig) -> str | None:
-    """The dotted key. A key of the tank, or of the only chamber, may stand alone."""
+    """Return the dotted rig key that a heading names, or None.
+
+    A key of the tank, or of the only chamber, may be written without its section.
+    """
     if re.search(r"[\[(]", heading):
         return None
     *owners, key = (part.strip() for part in heading.split("."))
@@ -98,7 +101,7 @@ def _setting(heading: str, rig: Rig) -> str | None:
 
 
 def column_warnings(columns: Sequence[PlanColumn], rig: Rig) -> Iterator[str]:
-    """About columns of the user's own that may have been meant to do more than label runs."""
+    """Yield a warning for each factor column that looks like a mistyped role or rig setting."""
     settings = " ".join(column.name for column in columns if column.role == "setting")
     roles = {column.role for column in columns}
     absent = [role for role in _SPELLINGS if role not in roles]

@@ -1,4 +1,4 @@
-"""A plan once it is checked. All of it is at model scale, in SI units."""
+"""A checked test plan. All its values are at model scale, in SI units."""
 
 from dataclasses import dataclass, field
 
@@ -9,17 +9,17 @@ from config.wave import Wave
 class PlanRow:
     """A condition, and how many times in a row it is run. A condition may have several rows."""
 
-    number: int  # as a spreadsheet numbers it
+    number: int  # the row number that a spreadsheet shows
     name: str
     wave: Wave
     with_model: bool = True
     repeats: int = 1
-    length_s: float | None = None  # None leaves it to the wave and the rig
-    factors: dict[str, str] = field(default_factory=dict)  # the settings too, as text
-    settings: dict[str, float | str] = field(default_factory=dict)  # over the rig, by dotted key
+    length_s: float | None = None  # with None, the length follows from the wave and the rig
+    factors: dict[str, str] = field(default_factory=dict)  # includes the settings, as text
+    settings: dict[str, float | str] = field(default_factory=dict)  # rig overrides, by dotted key
     block: str = ""
     notes: str = ""
-    full_scale: bool = False  # how it was written
+    full_scale: bool = False  # the row was written at full scale
 
 
 @dataclass(frozen=True)
@@ -27,7 +27,7 @@ class Problem:
     """A cell that cannot be used."""
 
     row: int
-    column: int  # from 0
+    column: int  # counted from 0
     heading: str
     text: str
 
@@ -42,7 +42,7 @@ class Problem:
 
 @dataclass(frozen=True)
 class Plan:
-    """A row with a problem is left out of `rows`."""
+    """The usable rows of a plan, and its problems. A row with a problem is left out of `rows`."""
 
     rows: tuple[PlanRow, ...] = ()
     problems: tuple[Problem, ...] = ()

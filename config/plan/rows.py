@@ -29,7 +29,7 @@ _NOTHING = ("", "-", "–", "—", "n/a")
 @dataclass(frozen=True)
 class Cell:
     text: str
-    number: float | None = None  # if the text is one, perhaps with a unit after it
+    number: float | None = None  # set if the text is a number, perhaps with a unit after it
     unit: str = ""
     doubt: str = ""  # why what looks like a number could not be read
 
@@ -43,7 +43,7 @@ class _WrongCellError(Exception):
 def check_rows(
     columns: Sequence[PlanColumn], rows: Iterable[tuple[int, Sequence[Cell]]], rig_text: str
 ) -> Plan:
-    """Each row comes with its number, and with a cell for each column."""
+    """Check the rows and return the plan. Each row is (row number, one cell for each column)."""
     good, problems = [], []
     for number, cells in rows:
         try:
@@ -55,7 +55,7 @@ def check_rows(
 
 
 class _Reader:
-    """Of one row."""
+    """A reader that turns the cells of one row into a `PlanRow`."""
 
     def __init__(self, columns: Sequence[PlanColumn], cells: Sequence[Cell], rig_text: str) -> None:
         self._columns = columns
@@ -78,7 +78,7 @@ class _Reader:
             wave,
             self._with_model(),
             self._repeats(),
-            length_s and _shrunk(length_s, math.sqrt(ratio)),
+            length_s and _scaled_down(length_s, math.sqrt(ratio)),
             factors,
             self._settings(),
             self._text("block"),
@@ -130,7 +130,7 @@ class _Reader:
             fix = "Write it like 1.5; if a spreadsheet made a date of it, format it as a number."
             raise self._wrong(role, f"is not a number. {fix}")
         unit = cell.unit or self._columns[at].unit
-        size = _size(role, unit) if unit else 1.0
+        size = _unit_size(role, unit) if unit else 1.0
         if size is None:
             raise self._wrong(role, f"is in '{unit}', which is no unit for the {role}.")
         return float(f"{cell.number * size:.10g}")
@@ -143,7 +143,7 @@ class _Reader:
         return number
 
     def _ratio(self) -> float:
-        """Of the row's lengths to those in the tank."""
+        """Return the ratio of this row's lengths to model lengths: 30 at full scale for 1:30."""
         word = re.sub(r"[\s-]*scale$", "", self._text("scale").casefold())
         if word in ("", "model", "tank"):
             return 1.0
@@ -203,7 +203,10 @@ class _Reader:
         return 1 if count is None else int(count)
 
     def _factors(self) -> dict[str, str]:
-        """Numbers are spelled one way, since a spreadsheet respells them as it likes."""
+        """Return the row's factors and settings as text, by column name.
+
+        Numbers get one fixed format, because a spreadsheet may reformat them.
+        """
         found: dict[str, str] = {}
         for at in sorted([*self._filled.get("factor", ()), *self._filled.get("setting", ())]):
             name, value = self._columns[at].name, self._value(at)
@@ -240,7 +243,7 @@ class _Reader:
 
 
 def _suffix(unit: str) -> str:
-    """A unit as it ends a key of the rig."""
+    """Return a unit as it is written at the end of a rig key: `kg/m³` gives `kg_m3`."""
     return re.sub(r"[·/ ]+", "_", unit.casefold().translate(str.maketrans("²³", "23", "°^")))
 
 
@@ -253,8 +256,8 @@ def _refusal(rig_text: str, settings: tuple[tuple[str, float | str], ...]) -> st
     return ""
 
 
-def _size(role: Role, unit: str) -> float | None:
-    """What one `unit` is in the role's own: metres, seconds or degrees."""
+def _unit_size(role: Role, unit: str) -> float | None:
+    """Return the size of `unit` in metres, seconds or degrees; None if it does not fit the role."""
     if role in ("period", "length", "repeat time"):
         return seconds_in(unit)
     kind = (recognise_unit(unit) or ("other",))[0]
@@ -265,8 +268,8 @@ def _size(role: Role, unit: str) -> float | None:
     return 1.0 if unit in ("-", "–", "1") else None
 
 
-def _shrunk(value: float, ratio: float) -> float:
-    """To four digits, which can be typed into a wavemaker."""
+def _scaled_down(value: float, ratio: float) -> float:
+    """Return value / ratio, rounded to four digits so that it can be typed into a wavemaker."""
     return value if ratio == 1 else float(f"{value / ratio:.4g}")
 
 
@@ -274,9 +277,9 @@ def _at_model_scale(wave: Wave, ratio: float) -> Wave:
     systems = (
         replace(
             system,
-            height_m=_shrunk(system.height_m, ratio),
-            period_s=_shrunk(system.period_s, math.sqrt(ratio)),
-            repeat_s=system.repeat_s and _shrunk(system.repeat_s, math.sqrt(ratio)),
+            height_m=_scaled_down(system.height_m, ratio),
+            period_s=_scaled_down(system.period_s, math.sqrt(ratio)),
+            repeat_s=system.repeat_s and _scaled_down(system.repeat_s, math.sqrt(ratio)),
         )
         for system in wave.systems
     )

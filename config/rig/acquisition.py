@@ -21,11 +21,11 @@ class Acquisition(Section):
     trigger_input: Name | None = None
     trigger_edge: Edge = "rising"
     level_channel: Name | None = None
-    # In that channel's unit, from its zero. A negative level is crossed downwards.
+    # The level is in that channel's unit, from its zero. A negative level is crossed downwards.
     level: float | None = None
-    # What a triggered run keeps from before its trigger.
+    # A triggered run keeps this much of the time before its trigger.
     pre_trigger_s: float = Field(2.0, ge=0, le=600)
-    # How long a run with no length goes on under a frozen window. An hour outlasts a long sea.
+    # A run with no set length goes on this long if the window freezes. An hour covers a long sea.
     window_patience_s: float = Field(3600.0, ge=2)
 
     @model_validator(mode="after")

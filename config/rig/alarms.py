@@ -14,9 +14,9 @@ _Share = Annotated[float, Field(gt=0, le=1)]
 
 
 class Alarms(Section):
-    """The `[alarms]` section. A span is what a channel was calibrated over, else its input's."""
+    """The `[alarms]` section. A channel's span is its calibrated range, else its input range."""
 
-    # A check, such as "spikes", or a check on one channel, such as "spikes:fx".
+    # Each entry switches off a check, such as "spikes", or a check on one channel: "spikes:fx".
     off: tuple[Name, ...] = ()
     flat_s: float = Field(2.0, gt=0, le=20)
     range_margin: float = Field(0.02, ge=0)  # of the span

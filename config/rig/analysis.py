@@ -16,7 +16,7 @@ class Analysis(Section):
     reflection: tuple[Name, ...] = ()
     array: tuple[Name, ...] = ()  # the probes from which directions are found
     decay: Name | None = None  # the channel on which a free decay is measured
-    # Over which a sea's moments are taken. Without it, the band follows the spectrum's peaks.
+    # The band for a sea's spectral moments. Without it, the band follows the spectrum's peaks.
     band_hz: tuple[NonNegative, Positive] | None = None
     # Lower waves than this are taken for still water.
     least_height_m: Positive = 0.002
@@ -31,5 +31,5 @@ class Analysis(Section):
         return self
 
     def roles(self) -> dict[str, tuple[str | None, ...]]:
-        """The keys that name wave probes, with the probes that they name."""
+        """Return the probes that each of the keys `incident`, `reflection` and `array` names."""
         return {"incident": (self.incident,), "reflection": self.reflection, "array": self.array}

@@ -22,11 +22,11 @@ class Channel(Section):
     column: PositiveInt | str | None = None
     x_m: float | None = None
     y_m: float | None = None
-    # In `unit` for each `raw_unit`. It stands in where there is no calibration.
+    # The nominal gain, in `unit` per `raw_unit`. It is used where there is no calibration.
     sensitivity: float | None = None
     # The lowest and highest safe values, in `unit`.
     limits: tuple[float, float] | None = None
-    # How late the sensor and its amplifier report, on top of the card's own delay.
+    # The delay of the sensor and its amplifier, which is added to the card's own delay.
     delay_s: float = 0.0
 
     measurement: InputTypeName = "voltage"

@@ -19,7 +19,7 @@ _FLOW_NEEDS: dict[Flow, tuple[str, ...]] = {
 
 
 class Chamber(Section):
-    """A `[[chamber]]` of an oscillating water column. `flow` picks its headline power."""
+    """A `[[chamber]]` of an oscillating water column. `flow` picks the method of its main power."""
 
     name: Name
     pressure: tuple[Name, ...] = ()
@@ -38,12 +38,12 @@ class Chamber(Section):
     in_situ_made: datetime | None = None  # when the first of its runs started
 
     def lacks(self, flow: Flow) -> list[str]:
-        """The keys that must be added before power can be had in this way."""
+        """Return the keys that the chamber still needs for this method of finding the air flow."""
         return [key for key in _FLOW_NEEDS[flow] if not getattr(self, key)]
 
     @property
     def flows(self) -> list[Flow]:
-        """The ways in which this chamber's power can be had."""
+        """The methods of finding the air flow for which the chamber has all the keys."""
         return [flow for flow in _FLOW_NEEDS if not self.lacks(flow)]
 
 
@@ -80,7 +80,7 @@ class TakeOff(Section):
 
     @property
     def channels(self) -> list[str]:
-        """Those from which its power is had."""
+        """The names of the channels from which the take-off's power is computed."""
         return [name for name in (self.effort, self.motion, self.outflow) if name]
 
 

@@ -1,7 +1,7 @@
 """Reading and changing rig files.
 
-A change touches only the lines of its own table. Given the whole file, tomlkit would take a
-comment that heads a table for the end of the table before, and would gather scattered lists.
+A change touches only the lines of its own table. Given the whole file, tomlkit would attach a
+comment above a table to the table before it, and would regroup scattered arrays of tables.
 """
 
 import tomllib
@@ -56,12 +56,12 @@ def load_rig(path: Path) -> Rig:
 
 
 def preset_text(name: str = "owc-basin") -> str:
-    """A bundled TOML file."""
+    """Return the text of a TOML preset that ships with tankdaq."""
     return (resources.files("config") / "presets" / f"{name}.toml").read_text(encoding="utf-8")
 
 
 def with_settings(text: str, settings: Mapping[str, Any]) -> str:
-    """A rig's text with some values changed and its comments kept. None removes a key.
+    """Return a rig's text with some values changed and its comments kept. None removes a key.
 
     Keys are dotted: `tank.depth_m`, or `chamber.owc.orifice_area_m2` for a named item.
     """
@@ -83,7 +83,7 @@ def with_settings(text: str, settings: Mapping[str, Any]) -> str:
 
 
 def with_value(text: str, place: Place, key: str, value: Any) -> str:
-    """The text with one key set, or removed by None. It need not be a valid rig."""
+    """Return the text with one key set, or removed if `value` is None. The rig is not validated."""
     import tomlkit
 
     if value is None and key not in place.table_in(tomllib.loads(text)):
@@ -102,12 +102,12 @@ def with_value(text: str, place: Place, key: str, value: Any) -> str:
         header = ".".join(tomlkit.key(name).as_string() for name in path)
         attempt = f"{text.rstrip()}\n\n[{header}]\n{_key_lines({key: value})}"
     # A table that is written inline, or with dotted keys, has no lines of its own.
-    fits = (holders or (place.index is None and value is not None)) and _is_whole(attempt)
+    fits = (holders or (place.index is None and value is not None)) and _is_valid_toml(attempt)
     return attempt if fits else _changed(text, place, key, value)
 
 
 def with_table(text: str, section: str, values: Mapping[str, Any]) -> str:
-    """The text with one more `[[section]]`, after the others."""
+    """Return the text with one more `[[section]]`, placed after the others."""
     import tomlkit
 
     lines, spans = _spans(text, section)
@@ -120,7 +120,7 @@ def with_table(text: str, section: str, values: Mapping[str, Any]) -> str:
 
 
 def without_table(text: str, place: Place) -> str:
-    """The text without one `[[section]]`. Comments above it stay: they may head a group."""
+    """Return the text without one `[[section]]`. Comments above it stay: they may head a group."""
     import tomlkit
 
     lines, spans = _spans(text, place.section)
@@ -129,7 +129,7 @@ def without_table(text: str, place: Place) -> str:
         del document[place.section][place.index]
         return tomlkit.dumps(document)
     start, stop = spans[place.index or 0].start, spans[place.index or 0].stop
-    if not "".join(lines[stop : stop + 1]).strip():  # the gap goes too
+    if not "".join(lines[stop : stop + 1]).strip():  # remove one blank line too
         if start and not lines[start - 1].strip():
             start -= 1
         else:
@@ -138,7 +138,7 @@ def without_table(text: str, place: Place) -> str:
 
 
 def toml_of(value: Any) -> str:
-    """A value as the file has it, on one line."""
+    """Return a value as TOML text, on one line."""
     return str(_item(value).as_string())
 
 
@@ -177,11 +177,13 @@ def _changed(text: str, place: Place, key: str, value: Any) -> str:
 
 
 def _spans(text: str, section: str) -> tuple[list[str], list[_Span]]:
-    """The lines, and the tables of one section among them."""
+    """Return the text's lines, and the line range of each table of one section."""
     lines = [f"{line}\n" for line in text.removesuffix("\n").split("\n")]
     starts: list[int] = []
     for number, line in enumerate(lines):
-        if line.lstrip()[:1] == "[" and _is_whole("".join(lines[max(starts, default=0) : number])):
+        if line.lstrip()[:1] == "[" and _is_valid_toml(
+            "".join(lines[max(starts, default=0) : number])
+        ):
             starts.append(number)
     spans = []
     for start, stop in pairwise([*starts, len(lines)]):
@@ -191,15 +193,15 @@ def _spans(text: str, section: str) -> tuple[list[str], list[_Span]]:
             path.append(name)
         if path[0] == section:
             while lines[stop - 1].strip()[:1] in ("", "#"):
-                if not _is_whole("".join(lines[start : stop - 1])):
+                if not _is_valid_toml("".join(lines[start : stop - 1])):
                     break
                 stop -= 1
             spans.append(_Span(tuple(path), start, stop))
     return lines, spans
 
 
-def _is_whole(text: str) -> bool:
-    """False in the middle of a string or list, where a line may only look like a header."""
+def _is_valid_toml(text: str) -> bool:
+    """Return whether the text is complete TOML, and so does not end inside a string or a list."""
     try:
         tomllib.loads(text)
     except tomllib.TOMLDecodeError:

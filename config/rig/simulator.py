@@ -10,7 +10,10 @@ _Share = Annotated[float, Field(ge=0, le=0.2)]
 
 
 class Simulator(Section):
-    """Each scatter and error is a standard deviation, relative unless its name has a unit."""
+    """The `[simulator]` section.
+
+    Each scatter and error is a standard deviation. It is relative unless its name has a unit.
+    """
 
     seed: NonNegativeInt = Field(
         1, description="Draws the hidden errors. A new seed means new sensors: calibrate again."

@@ -11,12 +11,12 @@ class Facility(Section):
 
 
 class Tank(Section):
-    """Positions run along +x from the wavemaker; the beach is at `length_m`."""
+    """The `[tank]` section. x runs from the wavemaker to the beach, which is at `length_m`."""
 
     depth_m: Positive | None = None
     length_m: Positive | None = None
     width_m: Positive | None = None
-    wall_x_m: float | None = None  # of a wall across the tank that reflects the waves
+    wall_x_m: float | None = None  # the position of a wall across the tank that reflects waves
     water_temperature_c: float | None = Field(None, ge=0, le=45)
     water_density_kg_m3: Positive | None = None
     air_temperature_c: float | None = Field(None, ge=-40, le=60)

@@ -12,7 +12,7 @@ _Percent = Annotated[float, Field(gt=0, le=100)]
 class Targets(Section):
     """The `[targets]` section. The defaults are EquiMar's."""
 
-    # The U95 that is enough: for all results, and then for those that have their own.
+    # The target U95: first the default for all results, then overrides for single results.
     u95_percent: _Percent = 5.0
     height_percent: _Percent | None = None
     period_percent: _Percent | None = None

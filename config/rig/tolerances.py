@@ -11,7 +11,7 @@ _FORMS = 'write limits such as 0.002 or "1.5 %", or { distribution = "normal", u
 
 
 class Tolerance(Spread):
-    """A bare number or percentage gives limits either way, with a rectangular distribution."""
+    """The uncertainty of a stated value. A bare number or percentage gives rectangular ± limits."""
 
     relative: bool = False
 
@@ -38,7 +38,7 @@ class Tolerance(Spread):
         return read
 
     def of(self, nominal: float) -> float:
-        """The standard uncertainty of a value, in its own unit."""
+        """Return the standard uncertainty of the value `nominal`, in the same unit."""
         return self.standard * abs(nominal) if self.relative else self.standard
 
 
@@ -61,10 +61,10 @@ _Absolute = Annotated[Tolerance, AfterValidator(_absolute)]
 class SensorTolerances(Section):
     """A `[tolerances.sensors.NAME]`, for one channel or for all of a kind."""
 
-    # Counts where there is no fitted calibration: a percentage of the reading, or a number in
-    # the channel's unit.
+    # The accuracy is used where there is no fitted calibration. It is a percentage of the reading,
+    # or a number in the channel's unit.
     accuracy: Tolerance | None = None
-    reference: _Share | None = None  # counts where the calibration states none
+    reference: _Share | None = None  # used if the calibration states no reference uncertainty
     gain_drift: _Share | None = None  # between calibrations
     zero_drift: _Absolute | None = None  # between zeros, in the channel's unit
 
@@ -77,7 +77,7 @@ class DeviceTolerances(Section):
     discharge_coefficient: Tolerance | None = None
     damping_pa_s_m3: Tolerance | None = None
     crest_m: Tolerance | None = None
-    level_surface: _Share | None = None  # of taking the probes' mean for the surface's
+    level_surface: _Share | None = None  # the error of taking the probes' mean as the mean level
 
 
 class Tolerances(DeviceTolerances):
@@ -87,7 +87,7 @@ class Tolerances(DeviceTolerances):
     width_m: Tolerance | None = None  # of the model
     probe_position_m: _Absolute | None = None
     water_density_kg_m3: Tolerance | None = None
-    water_temperature_c: _Absolute | None = None  # counts where the density has no tolerance
+    water_temperature_c: _Absolute | None = None  # used if the density has no tolerance
     air_density_kg_m3: Tolerance | None = None
     # How far the water's temperature may have moved, unnoticed, since the probes' calibration.
     water_temperature_change_c: _Absolute | None = None
@@ -103,6 +103,6 @@ class Tolerances(DeviceTolerances):
     seed: NonNegativeInt = 1
 
     def of_sensor(self, key: str, name: str, kind: str) -> Tolerance | None:
-        """The channel's own, else that of its kind."""
+        """Return the tolerance `key` of the named channel, else that of its kind, else None."""
         found = (getattr(self.sensors.get(table), key, None) for table in (name, kind))
         return next(filter(None, found), None)
