@@ -1,4 +1,4 @@
-"""The one analysis, for a run in progress, a replay and a saved file alike."""
+"""The entry point of the analysis, for a run in progress, a replay and a saved file alike."""
 
 from contextlib import suppress
 from dataclasses import replace
@@ -24,7 +24,7 @@ from processing.signals.setup import Selection, Setup
 
 
 class Analyser:
-    """A result depends only on the samples up to the moment asked for.
+    """The analysis of one run. A result depends only on the samples up to the time asked for.
 
     What was worked out for earlier moments is kept, so an update costs only what is new.
     `decimated` holds the raw samples averaged by `setup.decimation`, and may grow.
@@ -44,16 +44,17 @@ class Analyser:
     def result(
         self, selection: Selection | None = None, until_s: float | None = None, final: bool = True
     ) -> RunResult:
-        """`final` says that the run ends here. Raises NoResultError if there is no figure.
+        """Analyse the run up to `until_s`. Raise NoResultError if it gives no result.
 
-        The kind of run is the selection's, else the rig's, else the target's, else recognised.
+        `final` says that the run ends there. The kind of run is taken from the selection, else the
+        rig, else the target; failing those, it is recognised from the data.
         """
         setup, selection = self.signals.setup, selection or Selection()
         count = self.signals.usable(until_s, final)
         try:
             result = self._analyse(selection, count, final)
         except NoResultError as error:
-            # One wild value can hide the waves, or pass for them.
+            # One spike can hide the waves, or be mistaken for them.
             rows = self._rows(selection, count, final)
             if final and (spike := next(find_flaws(self._decimated, setup, *rows, None), None)):
                 raise NoResultError(f"{error} {spike}") from error
@@ -90,7 +91,7 @@ class Analyser:
             raise
 
     def _analyse_without_waves(self, stretch: Stretch) -> RunResult | None:
-        """A model can move while the probes see nothing, or too briefly to pass for waves."""
+        """Try the kinds of run that need no waves: a model can move while the probes see none."""
         for name in (name for name, kind in KINDS.items() if not kind.in_waves):
             with suppress(NoResultError):
                 result = self._analyse_as(name, stretch)

@@ -28,7 +28,7 @@ _TREND_CYCLES = 8
 
 
 def drifts(measures: dict[Key, Measure], reference: str) -> list[str]:
-    """The stationarity check: the window's halves, compared for wave height and each power."""
+    """Return a warning for each wave height or power that differs between the window's halves."""
     return [
         f"Not steady: {name} changes by {100 * change:+.1f} % from the first half of the window "
         "to the second. Choose a shorter window, or repeat the run."
@@ -38,7 +38,7 @@ def drifts(measures: dict[Key, Measure], reference: str) -> list[str]:
 
 
 def unsettled(measures: dict[Key, Measure], rig: Rig) -> Iterator[str]:
-    """Channels at which the waves grow or die right through the window."""
+    """Yield a warning that names the channels whose waves grow or decay throughout the window."""
 
     def trends(heights: Floats) -> bool:
         heights = heights[np.isfinite(heights)]
@@ -57,15 +57,16 @@ def unsettled(measures: dict[Key, Measure], rig: Rig) -> Iterator[str]:
 
 
 def outliers(measures: dict[Key, Measure], reference: str, starts_s: Floats) -> Iterator[str]:
-    """Waves that stand out by Grubbs's test, and by enough to matter."""
+    """Yield warnings for waves that fail Grubbs's test and lie over 3 % from the mean."""
     middles_s = starts_s + measures[PERIOD].samples / 2
     for key, name in _watched(measures, reference).items():
         measure = measures[key]
         far = np.abs(measure.samples - measure.value) > _OUTLYING * abs(measure.value)
         if far.any() and len(times_s := middles_s[far & grubbs(measure.samples, 0.01)]):
             listed = ", ".join(f"{time_s:.1f} s" for time_s in times_s[:5])
+            later = " and later" if len(times_s) > 5 else ""
             yield (
-                f"Outlier in {name} at {listed}{' and later' * (len(times_s) > 5)}. It stays in "
+                f"Outlier in {name} at {listed}{later}. It stays in "
                 "unless you reject that wave, with a reason."
             )
 
@@ -77,14 +78,17 @@ def _watched(measures: dict[Key, Measure], reference: str) -> dict[Key, str]:
 
 
 def sloshing(curves: Floats) -> float:
-    """How far chamber probes stray from their mean, as a share of its motion (both as RMS)."""
+    """Return the RMS departure of a chamber's probes from their mean, over that mean's RMS."""
     motion = curves - curves.mean(axis=0)
     piston = motion.mean(axis=1, keepdims=True)
     return float(np.sqrt(np.mean((motion - piston) ** 2) / max(np.mean(piston**2), 1e-300)))
 
 
 def doubts(measures: dict[Key, Measure], average: Floats, setup: Setup) -> Iterator[str]:
-    """`average` is the phase-averaged cycle, phases by channels."""
+    """Yield warnings of a low sample rate, excess reflection, disagreeing powers and sloshing.
+
+    `average` is the phase-averaged cycle (phases by channels), or an excerpt of a sea.
+    """
     rig = setup.rig
     samples = measures[PERIOD].value * setup.rate_hz
     if samples < _LEAST_SAMPLES_A_WAVE:
@@ -114,7 +118,7 @@ def doubts(measures: dict[Key, Measure], average: Floats, setup: Setup) -> Itera
 
 
 def halves_differ(samples: Floats) -> float | None:
-    """The relative change from first half to second, where it is over 3 % and beyond chance."""
+    """Return the relative change between the halves' means if it is significant and over 3 %."""
     samples = samples[np.isfinite(samples)]
     half = len(samples) // 2
     if half < 2 or samples.mean() == 0:

@@ -49,8 +49,8 @@ class RunKind(ABC, Generic[AnyResult]):
     """A kind of run: how to recognise and analyse it, and how to speak of its results."""
 
     name: RunKindName
-    title: str  # of one run
-    heading: str  # of a campaign's runs
+    title: str  # names one run of this kind
+    heading: str  # heads a campaign's runs of this kind
     counts: str  # what `RunResult.waves` counts
     part = "part"  # what each of a measure's samples stands for
     same_period: float  # the share by which the periods of repeats may differ

@@ -9,7 +9,7 @@ from processing.signals.setup import Setup
 
 
 def omissions(setup: Setup) -> list[str]:
-    """One warning for each, with its fix."""
+    """Return a warning, with its fix, for each thing that the rig or the calibrations lack."""
     rig, scaling = setup.rig, setup.scaling
     found = list(setup.warnings)
     if raw := [name for name in rig.names if not setup.scaled(name)]:
@@ -61,7 +61,7 @@ def omissions(setup: Setup) -> list[str]:
 
 
 def power_doubts(result: RunResult) -> list[str]:
-    """What the power of each chamber and take-off says of its channels."""
+    """Return warnings about negative powers, and about reservoirs that were being pumped down."""
     found = [
         f"The power of '{chamber.name}' by level is negative, so its pressure or its level has the "
         "wrong sign: rising water raises the pressure."

@@ -16,7 +16,7 @@ Derivative = Callable[[Floats], Floats]
 
 
 def derivative_reach(rate_hz: float, period_s: float) -> int:
-    """How many samples `smooth_derivative` looks to each side."""
+    """Return how many samples `smooth_derivative` needs on each side."""
     return max(2, round(period_s * rate_hz / 24))
 
 
@@ -34,38 +34,38 @@ class _SmoothDerivative:
 
 
 def smooth_derivative(rate_hz: float, period_s: float) -> _SmoothDerivative:
-    """d/dt with no phase shift: the slope of a cubic fitted over a twelfth of a period."""
+    """Return a zero-phase d/dt filter: the slope of a cubic fitted over a twelfth of a period."""
     return _SmoothDerivative(rate_hz, period_s)
 
 
 def power_reach(rig: Rig, derivative: _SmoothDerivative) -> int:
-    """How many samples `power_traces` looks to each side."""
+    """Return how many samples `power_traces` needs on each side."""
     reservoir = any(take_off.kind == "overtopping" for take_off in rig.take_offs)
-    return max(derivative.reach, 2 * derivative.half_period * reservoir)
+    return max(derivative.reach, 2 * derivative.half_period if reservoir else 0)
 
 
 def orifice_flow(pressure_pa: Floats, effective_area_m2: float, air_kg_m3: float) -> Floats:
-    """q = sign(p)·Cd·A·√(2|p|/ρ) in m³/s, where the effective area is Cd·A."""
+    """Return the flow q = sign(p)·Cd·A·√(2|p|/ρ) in m³/s. The effective area is Cd·A."""
     speed = np.sqrt(2 * np.abs(pressure_pa) / air_kg_m3)
     return np.asarray(np.sign(pressure_pa) * effective_area_m2 * speed)
 
 
 def working_stroke(chamber: Chamber, pressure_pa: Floats) -> Floats:
-    """The pressure across the take-off, which is none while a valve vents the chamber."""
+    """Return the pressure across the take-off, which is zero while a valve vents the chamber."""
     if chamber.direction == "both":
         return pressure_pa
     return np.asarray((np.minimum if chamber.direction == "inhale" else np.maximum)(pressure_pa, 0))
 
 
 def chamber_flows(setup: Setup, chamber: Chamber) -> list[Flow]:
-    """The ways to this chamber's power that the rig and the calibrations allow."""
+    """Return the methods of finding the chamber's air flow that the rig and calibrations allow."""
     if not (setup.with_model and setup.scaled(*chamber.pressure)):
         return []
     return [flow for flow in chamber.flows if flow != "level" or setup.scaled(*chamber.level)]
 
 
 def power_traces(values: Floats, setup: Setup, derivative: Derivative) -> dict[Key, Floats]:
-    """Power in W at each row of `values` (samples by channels, SI).
+    """Return the power in W at each row of `values` (samples by channels, in SI units).
 
     Each chamber gives `power_orifice`, `power_level` and `power_linear` as far as it can, and
     `power` for the one that the rig prefers. Each take-off gives `power`, which for a reservoir
@@ -87,7 +87,7 @@ def power_traces(values: Floats, setup: Setup, derivative: Derivative) -> dict[K
 
 
 def mean_of(values: Floats, rig: Rig, names: tuple[str, ...]) -> Floats:
-    """The mean of some channels, which are the last axis of `values`."""
+    """Return the mean of the named channels. Channels are the last axis of `values`."""
     return np.asarray(values[..., [rig.index(name) for name in names]].mean(axis=-1))
 
 
@@ -113,7 +113,7 @@ def _take_off_power(take_off: TakeOff, values: Floats, rig: Rig, derivative: Der
     assert take_off.effort
     effort = values[..., rig.index(take_off.effort)]
     if take_off.kind == "rotary":
-        # A shaft that keeps turning reads from zero again at each turn.
+        # The angle of a shaft that keeps turning wraps at each turn, so it is unwrapped.
         turns = np.nan_to_num(np.diff(motion, prepend=motion[..., :1]) / (2 * np.pi)).round()
         motion = motion - 2 * np.pi * np.cumsum(turns, axis=-1)
     return np.asarray(effort * (motion if take_off.kind == "hydraulic" else derivative(motion)))
@@ -122,7 +122,7 @@ def _take_off_power(take_off: TakeOff, values: Floats, rig: Rig, derivative: Der
 def _reservoir_power(
     take_off: TakeOff, level_m: Floats, values: Floats, rig: Rig, derivative: Derivative
 ) -> Floats:
-    """ρ·g·crest·q, where q is what the reservoir gains and what is metered as it leaves."""
+    """Return ρ·g·crest·q in W, where q is the reservoir's gain in volume plus its outflow."""
     assert take_off.area_m2
     assert take_off.crest_m
     outflow = values[..., rig.index(take_off.outflow)] if take_off.outflow else 0 * level_m
@@ -145,7 +145,7 @@ def _running_mean(series: Floats, length: int) -> Floats:
 
 
 def capture_width(measures: dict[Key, Measure], setup: Setup) -> dict[Key, Measure]:
-    """The power of all chambers and take-offs together, over the wave power on the width."""
+    """Return the capture width ratio: total absorbed power / (wave power · model width)."""
     rig = setup.rig
     devices = [c.name for c in rig.chambers] + [t.name for t in rig.take_offs]
     powers = [measures[key] for name in devices if (key := POWER.of(name)) in measures]

@@ -13,7 +13,7 @@ _JUDGED_PERIODS = 120
 _LEAD_PERIODS = 5
 _LEAST_SEA_PERIODS = 8
 _STRONG_SHARE = 0.8  # of a sea's time, in which it is not in a lull
-# Ramps, drift and beating stay under 0.15; a JONSWAP sea has about 0.6.
+# The roughness of ramps, drift and beating stays under 0.15; a JONSWAP sea has about 0.6.
 _ROUGH = 0.27
 
 
@@ -44,7 +44,7 @@ def take_glimpse(
 
 
 def _roughness(series: Floats, period: float) -> float:
-    """By what share the complex amplitude typically changes from one wave to the next."""
+    """Return the median relative change of the complex amplitude from one wave to the next."""
     lag = max(1, round(period))
     if len(series) < (_LEAST_SEA_PERIODS + 2) * lag:
         return 0.0

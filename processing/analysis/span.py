@@ -16,17 +16,17 @@ _PAUSE = 0.03
 
 @dataclass(frozen=True)
 class Span:
-    """In steps of the coarse copy."""
+    """The part of a record that holds waves, in steps of the coarse copy (about 1 s each)."""
 
     start: int
     stop: int
     arrived: bool  # still water comes before it
-    left: bool  # and after it
-    others: int = 0  # shorter bursts of waves, which a pause parts from this one
+    left: bool  # still water comes after it
+    others: int = 0  # the number of shorter bursts of waves, separated from this one by a pause
 
 
 def find_span(activity: Floats, period_steps: float) -> Span:
-    """The longest burst of waves. A lull at either end of the record is not still water."""
+    """Return the longest burst of waves. A lull at either end of the record is not still water."""
     known = np.isfinite(activity)
     steps = len(activity)
     if steps < 2 * _SMOOTHING_STEPS or not activity[known].any():
@@ -51,7 +51,7 @@ def find_span(activity: Floats, period_steps: float) -> Span:
 
 
 def _still(outside: Floats, level: float) -> bool:
-    """Whether the half of a stretch that is furthest from the waves, which comes first, is calm."""
+    """Return whether the first half of `outside`, which is furthest from the waves, is calm."""
     # A few seconds may be a lull, and so must be calmer.
     calm = _STILL if len(outside) > _LULL_STEPS else _STILL / 10
     return len(outside) > 0 and bool(np.median(outside[: len(outside) // 2 + 1]) < calm * level)

@@ -12,8 +12,8 @@ from processing.signals.setup import probe_columns
 _SEGMENT_S = 64.0
 _PERIODS_S = (0.15, 25.0)  # the shortest and longest that count as waves
 _DRIFT_HZ = 0.15  # slower motion is weighted down, so that drift and seiches do not win
-# Of a peak over the median, or over the lowest fifth, since a short sea fills most of the range.
-# White noise reaches about 12 and 37.
+# The least ratio of a peak to the spectrum's median, or to its 20 % quantile, since a short sea
+# fills most of the range. White noise reaches about 12 and 37.
 _LEAST_PROMINENCE = np.array([40.0, 120.0])
 _NODE = 0.2  # a probe with less than this share of the best amplitude sits on a node
 
@@ -25,24 +25,28 @@ STILL_WATER = (
 
 @dataclass(frozen=True)
 class Outlook:
+    """A record's rough period and its reference channel."""
+
     period_s: float
-    reference: int  # the column on which to cut
-    note: str | None  # why that is not the rig's own choice
+    reference: int  # the column whose up-crossings start the cycles
+    note: str | None  # why the reference is not the one that the rig names
 
 
 class Survey:
-    """Sums spectra segment by segment, so that a look costs the same however long the run."""
+    """A running sum of spectra, so that `look` costs the same however long the run is."""
 
     def __init__(self, coarse: CoarseCopy) -> None:
         self._coarse = coarse
         rig = coarse.setup.rig
         probes = probe_columns(rig)
-        self._judges = probes or list(range(len(rig.channels)))
+        self._candidates = probes or list(range(len(rig.channels)))
         # Heights can be compared among probes, but not among unlike or uncalibrated channels.
-        self._alike = bool(probes) and all(coarse.setup.scaling.scaled[i] for i in probes)
+        self._comparable = bool(probes) and all(coarse.setup.scaling.scaled[i] for i in probes)
         chosen = rig.analysis.phase_reference or rig.analysis.incident
         self._chosen = rig.index(chosen) if chosen else None
-        self._columns = sorted({*self._judges, *([] if self._chosen is None else [self._chosen])})
+        self._columns = sorted(
+            {*self._candidates, *([] if self._chosen is None else [self._chosen])}
+        )
         self._length = max(16, round(_SEGMENT_S * coarse.rate_hz))
         self._size = 1 << (2 * self._length - 1).bit_length()
         frequencies_hz = np.fft.rfftfreq(self._size, 1 / coarse.rate_hz)
@@ -51,7 +55,10 @@ class Survey:
         self._sum = np.zeros((len(self._hz), len(self._columns)))
 
     def look(self, start: int, stop: int) -> Outlook:
-        """Raises NoResultError where the coarse copy's rows `start` to `stop` show no waves."""
+        """Find the period and the reference in rows `start` to `stop` of the coarse copy.
+
+        Raise NoResultError if those rows show no waves.
+        """
         if stop - start < 16:
             raise NoResultError(STILL_WATER)
         spectra = np.zeros((len(self._hz), len(self._coarse.setup.rig.channels)))
@@ -59,14 +66,14 @@ class Survey:
         slowest_hz = max(1 / _PERIODS_S[1], 1.2 * self._coarse.rate_hz / (stop - start))
         spectra *= (np.minimum(1, self._hz / _DRIFT_HZ) ** 4)[:, None]
         shares = spectra / np.maximum(spectra.sum(axis=0), 1e-300)
-        strengths = spectra if self._alike else shares
-        total = strengths[:, self._judges].sum(axis=1)
+        strengths = spectra if self._comparable else shares
+        total = strengths[:, self._candidates].sum(axis=1)
         peak = self._fundamental(total, slowest_hz)
 
-        best = self._judges[int(strengths[peak, self._judges].argmax())]
+        best = self._candidates[int(strengths[peak, self._candidates].argmax())]
         reference, note = best, None
         if self._chosen is not None:
-            scores = (strengths if self._chosen in self._judges else shares)[peak]
+            scores = (strengths if self._chosen in self._candidates else shares)[peak]
             if scores[self._chosen] >= _NODE**2 * scores[best]:
                 reference = self._chosen
             else:

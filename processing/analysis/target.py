@@ -53,6 +53,6 @@ def compare_with_target(result: RunResult) -> tuple[Comparison, ...]:
 
 
 def miss_warning(comparisons: tuple[Comparison, ...]) -> str:
-    """Empty if the target was met."""
+    """Return a warning that lists what missed the target; empty if the target was met."""
     misses = [str(comparison) for comparison in comparisons if comparison.missed]
     return f"Missed its target: {'; '.join(misses)}." if misses else ""

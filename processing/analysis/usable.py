@@ -13,7 +13,7 @@ _ROUNDING = 1e-9  # of a constant channel's value
 @dataclass(frozen=True)
 class Unusable:
     silent: tuple[str, ...]  # constant, empty or only noise
-    unplaced: tuple[str, ...]  # reflection probes that the others can do without
+    unplaced: tuple[str, ...]  # reflection probes without x_m or calibration, if two others remain
 
     def __bool__(self) -> bool:
         return bool(self.silent or self.unplaced)
@@ -34,7 +34,7 @@ class Unusable:
         return tuple(found)
 
     def removed_from(self, setup: Setup) -> Setup:
-        """They keep their columns and their own figures, but nothing is derived from them."""
+        """Return a setup that derives nothing from these channels. They keep their own figures."""
 
         def working(names: tuple[str, ...]) -> tuple[str, ...]:
             return tuple(name for name in names if name not in self.silent)
@@ -63,9 +63,9 @@ def find_unusable(result: WaveResult) -> Unusable:
         for name in dict.fromkeys(probes + inside)
         if setup.scaled(name) and _is_silent(result, name, name in probes)
     )
-    heard = [name for name in rig.analysis.reflection if name not in silent]
-    unplaced = tuple(n for n in heard if rig.channel(n).x_m is None or not setup.scaled(n))
-    return Unusable(silent, unplaced if len(heard) - len(unplaced) >= 2 else ())
+    with_signal = [name for name in rig.analysis.reflection if name not in silent]
+    unplaced = tuple(n for n in with_signal if rig.channel(n).x_m is None or not setup.scaled(n))
+    return Unusable(silent, unplaced if len(with_signal) - len(unplaced) >= 2 else ())
 
 
 def _is_silent(result: WaveResult, name: str, in_open_water: bool) -> bool:

@@ -37,14 +37,14 @@ _CHUNK = 1 << 14
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class DecayResult(RunResult):
-    """A measure has a sample for each turn: its pull on the result, as a pseudo-value."""
+    """The results of a free decay. A measure's samples are pseudo-values, one for each extremum."""
 
-    times_s: Floats  # of the trace, which reaches a little beyond the window
+    times_s: Floats  # the times of `trace`, which reaches a little beyond the window
     trace: Floats
     turns_s: Floats
     turns: Floats  # the crests and troughs
-    rest: Floats  # the level about which the model swings, at each of them
-    fitted: Floats  # the amplitude that the damping found gives at each of them
+    rest: Floats  # the equilibrium level at each crest and trough
+    fitted: Floats  # the amplitude that the fitted damping gives at each crest and trough
 
     @property
     def channel(self) -> str:
@@ -68,7 +68,7 @@ class DecayAnalysis:
         raise NoResultError(_NO_DECAY)
 
     def _choose(self, start: int, stop: int) -> tuple[int, int, int, float] | None:
-        """The column with the clearest decay, the rows that hold it, and its rough period."""
+        """Return the column with the clearest decay, its first and last rows, and its period."""
         for columns in _candidates(self._signals.setup.rig):
             if found := [(trial, c) for c in columns if (trial := self._trial(c, start, stop))]:
                 (_, first, last, period_s), column = max(found)
@@ -76,7 +76,7 @@ class DecayAnalysis:
         return None
 
     def _trial(self, column: int, start: int, stop: int) -> tuple[float, int, int, float] | None:
-        """How clear a channel's decay is, the rows that hold it, and its rough period."""
+        """Return a score for a channel's decay, its first and last rows, and its rough period."""
         coarse = self._coarse
         activity = np.nan_to_num(coarse.activity(stop, column)[start // coarse.step :])
         if not activity.any():
@@ -89,7 +89,7 @@ class DecayAnalysis:
             return None
         sizes = np.abs(np.diff(swings.values))
         period_s = 2 * float(np.median(np.diff(swings.times_s)))
-        # The channel that was displaced rings cleanly; those that it drives also wander.
+        # The displaced channel oscillates cleanly; the channels that it drives also wander.
         wander = np.std(swings.values[2:] + 2 * swings.values[1:-1] + swings.values[:-2]) / 4
         clarity = len(sizes) * sizes[0] / (swings.noise + wander + 1e-6 * sizes[0])
         low, high = first + (swings.times_s[[0, -1]] + (-1.5 * period_s, period_s)) * coarse.rate_hz
@@ -115,7 +115,7 @@ class DecayAnalysis:
         if swings is None or not _dies_down(swings):
             raise NoResultError(_NO_DECAY)
         swings = replace(swings, times_s=start_s + swings.times_s)
-        rest = _rest(swings)
+        rest = _equilibrium(swings)
         amplitudes = np.abs(swings.values - rest)
         measures, fitted, warnings = _damping(swings.times_s, amplitudes)
         if not setup.scaled(channel.name) and QUADRATIC_DAMPING in measures:
@@ -144,7 +144,7 @@ class DecayAnalysis:
 
 
 def _candidates(rig: Rig) -> list[list[int]]:
-    """Groups of columns, the likeliest to have been displaced first."""
+    """Return groups of columns to search. The first group is the likeliest to hold the decay."""
     if rig.analysis.decay:
         return [[rig.index(rig.analysis.decay)]]
     motions = [i for i, c in enumerate(rig.channels) if c.traits.motion]
@@ -159,11 +159,11 @@ def _dies_down(swings: Swings) -> bool:
     return bool(len(swings.values) >= _LEAST_TURNS and clear and sizes[-2:].sum() < 1.9 * sizes[0])
 
 
-def _rest(swings: Swings) -> Floats:
-    """The level of rest at each turn. Three turns of a geometric decay give it exactly (Aitken)."""
+def _equilibrium(swings: Swings) -> Floats:
+    """Return the equilibrium level at each extremum, by Aitken's Δ² on each three in a row."""
     before, at, after = swings.values[:-2], swings.values[1:-1], swings.values[2:]
     levels = at - (before - at) * (after - at) / -(before - 2 * at + after)
-    # Large swings are the least geometric, and a level that drifts is followed.
+    # Large swings are the least geometric, so they weigh less. The polynomial follows drift.
     weights = 1 / np.abs(before - 2 * at + after)
     weights = np.minimum(weights, 5 * weights.min())
     degree = min(3, len(levels) // 8)
@@ -172,7 +172,10 @@ def _rest(swings: Swings) -> Floats:
 
 
 def _damping(times_s: Floats, amplitudes: Floats) -> tuple[dict[Key, Measure], Floats, list[str]]:
-    """Half a cycle at amplitude A takes b₁·T/4 + (4/3)·b₂·A off ln A, by the work done."""
+    """Fit the periods and the damping. Return the measures, the fitted amplitudes and warnings.
+
+    By the energy lost, half a cycle at amplitude A reduces ln A by b₁·T/4 + (4/3)·b₂·A.
+    """
     count = len(amplitudes)
     ones, halves, logs = np.ones(count), np.arange(count, dtype=float), np.log(amplitudes)
     # Each of these holds a value, and then its pseudo-values.
@@ -195,7 +198,7 @@ def _damping(times_s: Floats, amplitudes: Floats) -> tuple[dict[Key, Measure], F
             "No linear and quadratic damping: they are told apart only over three cycles or more, "
             "in which the swing loses a quarter. Record for longer, or from a larger release."
         )
-    # That the decrement falls with the amplitude is no scatter, so the fit's is taken off.
+    # The decrement's trend with amplitude is not scatter, so the fitted decay is subtracted.
     misfit = logs - np.log(fitted)
     scatter = misfit[:-2] - misfit[2:]
     decrement = np.mean(logs[:-2] - logs[2:]) + np.array(
@@ -208,12 +211,12 @@ def _damping(times_s: Floats, amplitudes: Floats) -> tuple[dict[Key, Measure], F
 
 
 def _fit(columns: list[Floats], observed: Floats, weights: Floats) -> Floats:
-    """Weighted least squares. Each coefficient's row is its value, then its pseudo-values."""
+    """Fit by weighted least squares. Return a row for each coefficient: value, pseudo-values."""
     design = np.column_stack(columns) * weights[:, None]
     inverse = np.linalg.pinv(design)
     values = inverse @ (observed * weights)
     residuals = observed * weights - design @ values
     leverage = np.einsum("ij,ji->i", design, inverse)
-    pulls = inverse * residuals / np.maximum(1 - leverage, 1e-3)
-    pulls -= pulls.mean(axis=1, keepdims=True)
-    return np.column_stack([values, values[:, None] + (len(observed) - 1) * pulls])
+    influences = inverse * residuals / np.maximum(1 - leverage, 1e-3)
+    influences -= influences.mean(axis=1, keepdims=True)
+    return np.column_stack([values, values[:, None] + (len(observed) - 1) * influences])

@@ -45,7 +45,7 @@ class FreeDecay(RunKind[DecayResult]):
 
 
 def _decays(swings: Swings, glimpse: Glimpse) -> bool:
-    """Whether the swings start at their largest and then shrink all the way, as no wave does."""
+    """Return whether the swings start at their largest and then keep shrinking, unlike waves."""
     series, fall = glimpse.series, _least_fall(glimpse.rig, glimpse.column)
     sizes = np.abs(np.diff(swings.values))
     if fall is None or len(sizes) < 3 or sizes[-1] > (1 - fall) * sizes[0]:
@@ -54,7 +54,7 @@ def _decays(swings: Swings, glimpse: Glimpse) -> bool:
     period = 2 * float(np.median(np.diff(rows)))
     if _largest_swing(series[: max(0, round(rows[0] - 2.5 * period))], period) > 0.6 * sizes[0]:
         return False
-    # In a sea every group ends so, but others follow. A long, clean decay may be struck again.
+    # A wave group in a sea also dies down, but others follow. A long, clean decay may be repeated.
     if glimpse.irregularity > 0.5 or len(sizes) < _CONVINCING_SWINGS:
         quiet = len(series) - rows[-1] > 2 * period or sizes[-1] < 0.1 * sizes[0]
         after = max(sizes[-1], _largest_swing(series[round(rows[-1]) :], period))
@@ -66,7 +66,7 @@ def _decays(swings: Swings, glimpse: Glimpse) -> bool:
 
 
 def _least_fall(rig: Rig, column: int) -> float | None:
-    """The share of its swing that a channel must lose; None for a probe that watches the waves."""
+    """Return the share of its swing that a decay must lose; None for a probe of the open waves."""
     channel = rig.channels[column]
     if any(channel.name in names for names in rig.analysis.roles().values()):
         return None
@@ -75,7 +75,7 @@ def _least_fall(rig: Rig, column: int) -> float | None:
 
 
 def _largest_swing(series: Floats, period: float) -> float:
-    """The most that a series both rises and falls within a period, so that a push is no swing."""
+    """Return the largest rise and fall within one period. A one-way push does not count."""
     half = max(1, round(period / 2))
     if len(series) <= 2 * half:
         return 0.0

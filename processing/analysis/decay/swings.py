@@ -7,12 +7,12 @@ import numpy as np
 from processing.arrays import Floats
 
 _MOST_TURNS = 240
-_FAINTEST = 0.01  # of the first swing, once there are enough to go by
+_FAINTEST = 0.01  # of the first swing; smaller swings end the decay, after the first four
 
 
 @dataclass(frozen=True)
 class Swings:
-    """Crests and troughs in turn, from the largest swing until they grow again or fade away."""
+    """Alternate crests and troughs, from the largest swing until they grow again or fade away."""
 
     times_s: Floats  # from the series' first sample
     values: Floats
@@ -20,7 +20,7 @@ class Swings:
 
 
 def find_swings(series: Floats, rate_hz: float) -> Swings | None:
-    """None if the series does not swing to and fro at least once."""
+    """Return the crests and troughs of a decay, or None if the series has no whole oscillation."""
     known = np.isfinite(series)
     if known.sum() < 16 or not np.ptp(series[known]):
         return None
@@ -34,9 +34,9 @@ def find_swings(series: Floats, rate_hz: float) -> Swings | None:
     smooth = np.correlate(np.pad(filled, reach, "reflect", reflect_type="odd"), kernel, "valid")
     noise = 1.4826 * float(np.median(np.abs(filled - smooth)))
     smooth[~known] = np.nan
-    # What smoothing leaves of the noise, or of the steps of a coarse converter.
-    blur = noise * float(np.linalg.norm(kernel))
-    turns = np.array(_walk(smooth, period, blur))
+    # This much noise, or quantisation error, is left after smoothing.
+    smoothed_noise = noise * float(np.linalg.norm(kernel))
+    turns = np.array(_find_turns(smooth, period, smoothed_noise))
     if len(turns) < 3:
         return None
     before, at, after = (smooth[turns + side] for side in (-1, 0, 1))
@@ -48,27 +48,28 @@ def find_swings(series: Floats, rate_hz: float) -> Swings | None:
 
 
 def _period(series: Floats) -> float:
-    """In samples: where the spectrum of the velocity peaks, in which a push or drift is weak."""
+    """Return the period in samples, from the velocity spectrum's peak, where drift is weak."""
     size = 1 << (4 * len(series)).bit_length()
     steps = np.diff(series)
     power = np.abs(np.fft.rfft(steps - steps.mean(), size)) ** 2
-    # Above the frequency that halves the variance, weight falls again, or noise would win.
-    lines = np.arange(len(power))
+    # Differencing amplifies noise, so the spectrum is rolled off above 10 × the median frequency.
+    fft_bins = np.arange(len(power))
     slowest = max(1, round(1.5 * size / len(series)))
-    variance = np.cumsum(power[slowest:] / lines[slowest:] ** 2)
+    variance = np.cumsum(power[slowest:] / fft_bins[slowest:] ** 2)
     corner = 10 * (slowest + np.searchsorted(variance, variance[-1] / 2))
-    power /= 1 + (lines / corner) ** 4
+    power /= 1 + (fft_bins / corner) ** 4
     return size / (slowest + int(power[slowest:].argmax()))
 
 
-def _walk(smooth: Floats, period: float, blur: float) -> list[int]:
+def _find_turns(smooth: Floats, period: float, smoothed_noise: float) -> list[int]:
+    """Return the rows of the alternate crests and troughs, from the release onwards."""
     half = round(period / 2)
     steps = np.nan_to_num(smooth[half:] - smooth[:-half])
     there, back = steps[:-half], steps[half:]
     swing = np.where(there * back < 0, np.minimum(np.abs(there), np.abs(back)), 0.0)
     if not swing.any():
         return []
-    # The first of several releases that are much alike, or else the largest.
+    # Start at the first of several similar releases, or else at the largest.
     first = int(np.argmax(swing > 0.8 * swing.max()))
     middle = first + int(swing[first : first + 3 * half + 1].argmax())
     sign = float(np.sign(there[middle]))
@@ -87,10 +88,10 @@ def _walk(smooth: Floats, period: float, blur: float) -> list[int]:
         top = int(ahead.argmax())
         size = float(ahead[top] - sign * smooth[turns[-1]])
         faintest = _FAINTEST * sizes[0] if len(sizes) > 3 else 0.0
-        if top in (0, len(ahead) - 1) or size <= max(12 * blur, faintest):
+        if top in (0, len(ahead) - 1) or size <= max(12 * smoothed_noise, faintest):
             break
         # Swings of one direction are compared, since drift lengthens every other one.
-        if len(sizes) > 2 and size > 1.1 * min(sizes[-2::-2]) + 5 * blur:
+        if len(sizes) > 2 and size > 1.1 * min(sizes[-2::-2]) + 5 * smoothed_noise:
             break
         turns.append(low + top)
         sizes.append(size)

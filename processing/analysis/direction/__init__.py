@@ -1,1 +1,1 @@
-"""Where the waves of a sea are going, from an array of probes."""
+"""The directions of waves, from an array of probes."""

@@ -1,4 +1,4 @@
-"""The directions of a sea: which probes, frequencies and methods can be used, and why not."""
+"""The directional analysis: it picks the usable probes, frequencies and methods, and runs them."""
 
 from dataclasses import dataclass, replace
 from typing import get_args
@@ -23,34 +23,34 @@ from processing.physics.spectrum import Band, Spectrum
 from processing.signals.setup import Setup
 
 _LEAST_WAVES = 40
-_RESOLVED = (0.002, 0.98)  # of the running variance; beyond, a bin is mostly noise and harmonics
-_LEAST_UNALIASED = 0.5  # of the variance, for the rest to be left out rather than risked
-_ONE_DIRECTION = 0.05  # the most that the phase fit may leave unexplained
+_RESOLVED = (0.002, 0.98)  # of the cumulative variance; outside, noise and harmonics dominate
+_LEAST_UNALIASED = 0.5  # of the variance; with this much unaliased, aliased bands are dropped
+_ONE_DIRECTION = 0.05  # the share of the variance that the phase fit may leave unexplained
 _POOR_FIT = 0.08
 _MOST_OUTSIDE = 0.6  # of the variance; a perfect reflection is half
-# The likelihood methods ripple a broad spread, so only a deeper valley parts their systems.
-_PASS_BY_PHASES = 0.9
-_PASS_BY_LIKELIHOOD = 0.75
+# The likelihood methods put ripples on a broad spread, so their systems need a deeper valley.
+_SADDLE_BY_PHASES = 0.9
+_SADDLE_BY_LIKELIHOOD = 0.75
 
 
 @dataclass(frozen=True)
 class _Record:
-    """Each array is a stack: the whole window, then the whole less each part of it."""
+    """The array's spectra, as jackknife stacks: the whole window, then the whole less each part."""
 
     layout: Layout
-    autos: Spectrum  # the probes' mean, over the band
-    resolved: slice  # the bins of it in which directions are sought
-    bins: Bins  # those
+    autos: Spectrum  # the mean of the probes' auto-spectra, over the analysed band
+    resolved: slice  # the averaged bins of `autos` in which directions are sought
+    bins: Bins  # the wave numbers of the resolved bins
     cross: Complexes  # resolved bins by probes by probes, in m²/Hz
-    lines: Complexes | None  # those bins' lines by probes, in m; only of whole repeats
-    lines_k: Floats
-    seconds: float  # of different waves
+    fft_bins: Complexes | None  # FFT bins by probes, in m; None without whole repeats
+    fft_k: Floats
+    seconds: float  # the length of record that does not repeat
 
 
 def find_directions(
     parts: list[Sums], segment_sums: SegmentSums, band_hz: Band, waves: int, setup: Setup
 ) -> Directions | None:
-    """None for a rig without an array."""
+    """Estimate a sea's directions by each method that applies. Return None without an array."""
     rig = setup.rig
     if not rig.analysis.array:
         return None
@@ -98,13 +98,15 @@ def regular_direction(average: Floats, period_s: float, setup: Setup) -> Directi
     if reason := obstacle(layout, rig):
         return _switched_off(layout, reason, notes)
     assert layout
-    line = fundamentals[[rig.index(name) for name in layout.probes]]
+    amplitudes = fundamentals[[rig.index(name) for name in layout.probes]]
     k = _wave_number(np.array([1 / period_s]), rig)
     wavelength_m = 2 * np.pi / k.item()
-    if reason := one_signal(np.outer(line, line.conj()), layout, wavelength_m):
+    if reason := one_signal(np.outer(amplitudes, amplitudes.conj()), layout, wavelength_m):
         return _switched_off(layout, reason, notes)
-    fit = fit_phases(line[None, None], k, layout, _allowed(layout, rig.tank.wall_x_m))
-    notes += _doubts(layout, wavelength_m, 2 * fit.unexplained.item() / np.mean(np.abs(line) ** 2))
+    fit = fit_phases(amplitudes[None, None], k, layout, _allowed(layout, rig.tank.wall_x_m))
+    notes += _doubts(
+        layout, wavelength_m, 2 * fit.unexplained.item() / np.mean(np.abs(amplitudes) ** 2)
+    )
     wave_deg = float(np.degrees(wrapped(ANGLES_RAD[0] + STEP_RAD * fit.places.item())))
     return Directions(layout, wavelength_m, warnings=tuple(notes), regular_deg=wave_deg)
 
@@ -125,7 +127,7 @@ def _doubts(layout: Layout, wavelength_m: float, unexplained: float) -> list[str
 
 
 def _allowed(layout: Layout, wall_x_m: float | None) -> Flags | None:
-    """Where there is a wall, the incident waves are those that head for it."""
+    """Return which directions head for the wall, and so can be incident; None without a wall."""
     if wall_x_m is None or wall_x_m == layout.centre_x_m:
         return None
     return toward_wall(layout, wall_x_m)
@@ -137,7 +139,7 @@ def _wave_number(hz: Floats, rig: Rig) -> Floats:
 
 
 def _too_little(waves: int, share: float) -> str | None:
-    """`share` is that of the window in which all the probes have data."""
+    """Return why the record is too short, or None. All probes have data in `share` of it."""
     if waves < _LEAST_WAVES:
         return f"they need {_LEAST_WAVES} waves, and the window has {waves}. Record for longer"
     if share * waves < _LEAST_WAVES / 2:
@@ -171,25 +173,25 @@ def _record(
     resolved = _resolved(autos[0], k, layout)
     hz, first, width_hz = autos.hz[resolved], inside[resolved][0], grid.widths_hz[0]
     kept = slice(first * group, (first + len(hz)) * group)
-    lines, seconds = None, rows[0] / segment_sums.tuning.rate_hz
+    fft_bins, seconds = None, rows[0] / segment_sums.tuning.rate_hz
     deviation_hz = width_hz / 2  # the RMS bandwidth of a sine taper
-    if len(parts[0].lines):
-        lines = 2 * np.tensordot(means, [part.lines[kept, columns] for part in parts], 1)
+    if len(parts[0].fft_bins):
+        fft_bins = 2 * np.tensordot(means, [part.fft_bins[kept, columns] for part in parts], 1)
         seconds, deviation_hz = group / width_hz, width_hz * np.sqrt(7 / 12)
         cross, hz = _with_neighbours(cross, autos, resolved)
     else:
         cross = cross[:, resolved]
     k = _wave_number(hz, rig)
     bins = Bins(k, _wave_number(hz + deviation_hz, rig) - k)
-    lines_k = _wave_number(transformer.lines_hz[kept], rig)
-    return _Record(layout, autos, resolved, bins, cross, lines, lines_k, seconds)
+    fft_k = _wave_number(transformer.fft_hz[kept], rig)
+    return _Record(layout, autos, resolved, bins, cross, fft_bins, fft_k, seconds)
 
 
 def _with_neighbours(cross: Complexes, autos: Spectrum, kept: slice) -> tuple[Complexes, Floats]:
-    """Bins mixed 1:2:1 at their own variance, and the mean frequency that each then has.
+    """Return cross-spectra smoothed 1:2:1 over bins, and each smoothed bin's mean frequency.
 
-    A generated sea deals out its directions over a band of lines, which a bin's sheer edges
-    would cut unevenly.
+    Each bin keeps its own variance. A generated sea spreads its directions over neighbouring FFT
+    bins, which the sharp edges of an averaged bin would cut unevenly.
     """
     places = np.arange(len(autos.hz))
     mixing = (2.0 - np.abs(places[kept, None] - places)).clip(0)
@@ -211,13 +213,16 @@ def _resolved(spectrum: Spectrum, k: Floats, layout: Layout) -> slice:
 def _estimates(
     record: _Record, wall_x_m: float | None
 ) -> tuple[dict[Method, Estimate], dict[Method, str]]:
-    """Only the first method that can be used is given a jackknife."""
+    """Return each usable method's estimate, and why each other method was skipped.
+
+    Only the first usable method gets a jackknife.
+    """
     allowed = _allowed(record.layout, wall_x_m)
     found: dict[Method, Estimate] = {}
     skipped: dict[Method, str] = {}
-    if record.lines is None:
+    if record.fft_bins is None:
         skipped["phase_fit"] = "it needs a target with a repeat time, and one whole repeat"
-    elif (fitted := _by_phases(record, record.lines, allowed)).unexplained > _ONE_DIRECTION:
+    elif (fitted := _by_phases(record, record.fft_bins, allowed)).unexplained > _ONE_DIRECTION:
         skipped["phase_fit"] = (
             f"one direction for each frequency leaves {100 * fitted.unexplained:.0f} % of the "
             "variance unexplained, so this is no single summation with the target's repeat time"
@@ -227,29 +232,31 @@ def _estimates(
     if allowed is None:
         skipped["mmlm"] = "it needs [tank] wall_x_m, at a distance from the array"
     else:
-        found["mmlm"] = _by_likelihood(_alone(record) if found else record, wall_x_m, allowed)
-    found["mlm"] = _by_likelihood(_alone(record) if found else record, None, allowed)
+        found["mmlm"] = _by_likelihood(
+            _without_jackknife(record) if found else record, wall_x_m, allowed
+        )
+    found["mlm"] = _by_likelihood(_without_jackknife(record) if found else record, None, allowed)
     return found, skipped
 
 
-def _alone(record: _Record) -> _Record:
+def _without_jackknife(record: _Record) -> _Record:
     return replace(record, cross=record.cross[:1])
 
 
-def _by_phases(record: _Record, lines: Complexes, allowed: Flags | None) -> Estimate:
-    fit = fit_phases(lines, record.lines_k, record.layout, allowed)
-    group = len(record.lines_k) // len(record.bins.k)
+def _by_phases(record: _Record, fft_bins: Complexes, allowed: Flags | None) -> Estimate:
+    fit = fit_phases(fft_bins, record.fft_k, record.layout, allowed)
+    group = len(record.fft_k) // len(record.bins.k)
     densities = fit.banded(group) * record.seconds / group
     # What does not repeat is missing from the mean of the repeats, and so is unexplained too.
     seen = record.autos.density[0, record.resolved].sum() * group / record.seconds
-    explained = (np.abs(lines[0]) ** 2).mean(axis=1).sum() / 2 - fit.unexplained[0].sum()
+    explained = (np.abs(fft_bins[0]) ** 2).mean(axis=1).sum() / 2 - fit.unexplained[0].sum()
     unexplained = max(0.0, float(1 - explained / seen))
-    criteria = Criteria(record.seconds, _PASS_BY_PHASES, allowed)
+    criteria = Criteria(record.seconds, _SADDLE_BY_PHASES, allowed)
     return estimate(densities, unexplained, record.autos, record.resolved, criteria)
 
 
 def _by_likelihood(record: _Record, wall_x_m: float | None, allowed: Flags | None) -> Estimate:
     densities, noise = maximum_likelihood(record.cross, record.bins, record.layout, wall_x_m, STEPS)
     unexplained = float(np.average(noise, weights=record.autos.density[0, record.resolved]))
-    criteria = Criteria(record.seconds, _PASS_BY_LIKELIHOOD, allowed)
+    criteria = Criteria(record.seconds, _SADDLE_BY_LIKELIHOOD, allowed)
     return estimate(densities, unexplained, record.autos, record.resolved, criteria)

@@ -35,9 +35,10 @@ def estimate(
     resolved: slice,
     criteria: Criteria,
 ) -> Estimate:
-    """`densities` are in m²/Hz, a stack by the `resolved` bins of `autos` by directions.
+    """Split a directional spectrum into wave systems, and return the figures of each.
 
-    The stack is the whole window, and then the whole less each part, as is that of `autos`.
+    `densities` are in m²/Hz: a stack by the `resolved` bins of `autos` by directions. Both stacks
+    hold the whole window, and then the whole less each part.
     """
     hz, widths_hz = autos.hz[resolved], autos.widths_hz[resolved]
     variances = densities * widths_hz[:, None]
@@ -62,7 +63,7 @@ def estimate(
 
 
 def _spectrum(densities: Floats, share: Floats, autos: Spectrum, resolved: slice) -> Spectrum:
-    """A system keeps, beyond the resolved bins, the share that it has at their ends."""
+    """Return a system's spectrum. Beyond the resolved bins, it keeps its share at their ends."""
     own, whole = (densities * share).sum(axis=-1), densities.sum(axis=-1)
     density = autos.density[: len(densities)].copy()
     density[:, resolved] = own
@@ -75,7 +76,7 @@ def _spectrum(densities: Floats, share: Floats, autos: Spectrum, resolved: slice
 
 
 def _figures(variances: Floats, hz: Floats, spectrum: Spectrum, single: bool) -> Figures[Measure]:
-    """A single system's spread is about its trend; that of several is about their mean."""
+    """Return the figures. The spread is about the trend for a `single` system, else the mean."""
     means, spreads = mean_and_spread(variances.sum(axis=1))
     slopes, about_trend = trend(variances, hz)
     return Figures(

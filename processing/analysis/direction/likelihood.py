@@ -1,7 +1,7 @@
 """The maximum likelihood method (MLM), and its form for a reflecting wall (MMLM).
 
 Capon's estimate 1/(aᴴ·C⁻¹·a) is too broad, and does not give back the cross-spectra C that it
-came from. So it is only the start of a climb up the likelihood of C itself, in which the model
+came from. So it only starts an iteration that raises the likelihood of C itself, in which the model
 R = Σ p·a·aᴴ + noise·I is improved by p ← p·(aᴴ·R⁻¹·C·R⁻¹·a)/(aᴴ·R⁻¹·a).
 """
 
@@ -18,16 +18,16 @@ from processing.arrays import Complexes, Flags, Floats
 # More steps than this begin to break a smooth spread into spikes.
 STEPS = 20
 _WALL_ROUNDS = 2
-# Of the auto-spectrum, added as noise: few segments still invert, and small errors stay small.
+# Diagonal loading, as a share of the auto-spectrum. It keeps the inverse stable with few segments.
 _LOADING = 0.01
 
 
 @dataclass(frozen=True)
 class Bins:
-    """A bin holds a range of wave numbers, which blurs the phase across a long lag."""
+    """The wave numbers of frequency bins. Their range in a bin blurs the phase over a long lag."""
 
     k: Floats  # rad/m
-    deviations: Floats  # of k within each bin
+    deviations: Floats  # the standard deviation of k within each bin
 
 
 def toward_wall(layout: Layout, wall_x_m: float) -> Flags:
@@ -37,7 +37,7 @@ def toward_wall(layout: Layout, wall_x_m: float) -> Flags:
 def maximum_likelihood(
     cross: Complexes, bins: Bins, layout: Layout, wall_x_m: float | None = None, steps: int = STEPS
 ) -> tuple[Floats, Floats]:
-    """The density in each direction, and the share of each bin that no wave explains.
+    """Return the density in each direction, and the share of each bin that no wave explains.
 
     `cross` is a stack by bins by probes by probes. The densities are the stack by bins by
     directions, in its unit. With a wall this is MMLM, whose result holds the reflection too.
@@ -52,15 +52,15 @@ def maximum_likelihood(
         wall = _Wall(kernels, bins, layout, wall_x_m)
         reflection = wall.first_coefficients(data[:, 0])
         for _ in range(_WALL_ROUNDS if steps else 0):
-            incident, _ = _climb(data[:, :1], wall.kernels(reflection), steps // 2)
+            incident, _ = _iterate(data[:, :1], wall.kernels(reflection), steps // 2)
             reflection = wall.coefficients(_with_reflection(incident, reflection)[:, 0])
         kernels = wall.kernels(reflection)
-    incident, unexplained = _climb(data, kernels, steps)
+    incident, unexplained = _iterate(data, kernels, steps)
     return np.moveaxis(_with_reflection(incident, reflection) * autos[..., None], 0, 1), unexplained
 
 
-def _climb(data: Complexes, kernels: Floats, steps: int) -> tuple[Floats, Floats]:
-    """The size of each kernel, bins by the stack by directions; and each bin's noise."""
+def _iterate(data: Complexes, kernels: Floats, steps: int) -> tuple[Floats, Floats]:
+    """Return each kernel's fitted size (bins by stack by directions), and each bin's noise."""
     count = data.shape[-1]
     # Unscaled, a direction with a node on the array would turn noise into a spurious peak.
     gains = _mean_diagonal(kernels).clip(1e-3)
@@ -82,7 +82,10 @@ def _with_reflection(incident: Floats, reflection: Floats) -> Floats:
 
 
 class _Wall:
-    """Coefficients are bins by directions. A bin has one, for all that head toward the wall."""
+    """A reflecting wall. Its reflection coefficients are arrays of bins by directions.
+
+    Within a bin, all directions that head toward the wall have the same coefficient.
+    """
 
     def __init__(self, direct: Floats, bins: Bins, layout: Layout, wall_x_m: float) -> None:
         along_m = layout.along_m(ANGLES_RAD)
@@ -93,12 +96,12 @@ class _Wall:
         self._toward = toward_wall(layout, wall_x_m)
 
     def kernels(self, coefficients: Floats) -> Floats:
-        """Of a wave together with its reflection."""
+        """Return the packed cross-spectra of a unit wave together with its reflection."""
         r, (direct, locked, mirrored) = coefficients[..., None], self._terms
         return direct + r * locked + r**2 * mirrored
 
     def first_coefficients(self, data: Complexes) -> Floats:
-        """Those that make Capon's estimate greatest, averaged over the strongest directions."""
+        """Return the coefficients that maximise Capon's estimate in the strongest directions."""
         inverse = _packed(np.linalg.inv(data))[:, None]
         own, both, image = (np.vecdot(term, inverse) for term in self._terms)
         best = (-both / (2 * image)).clip(0, 1)
@@ -107,7 +110,7 @@ class _Wall:
         return np.asarray(np.outer(np.average(best, axis=1, weights=weights), self._toward), float)
 
     def coefficients(self, density: Floats) -> Floats:
-        """From what was found to come back, of which the first coefficients miss a part."""
+        """Return √(reflected / incident variance), which corrects the low first coefficients."""
         squares = (density @ ~self._toward) / (density @ self._toward)
         return np.outer(np.sqrt(squares.clip(0, 1)), self._toward)
 
@@ -117,7 +120,7 @@ def _mean_diagonal(kernels: Floats) -> Floats:
 
 
 def _kernels(bins: Bins, first_m: Floats, second_m: Floats) -> Floats:
-    """The cross-spectra of a unit wave, packed: bins by directions by pairs of probes."""
+    """Return the packed cross-spectra of a unit wave: bins by directions by pairs of probes."""
     lags_m = (first_m[:, :, None] - second_m[:, None]).reshape(len(first_m), -1)
     # Single precision makes the sines several times quicker, and is far finer than the loading.
     phases, blurs = (np.multiply.outer(k, lags_m).astype("f4") for k in (bins.k, bins.deviations))
@@ -125,7 +128,7 @@ def _kernels(bins: Bins, first_m: Floats, second_m: Floats) -> Floats:
 
 
 def _packed(matrices: NDArray[np.complexfloating]) -> Floats:
-    """A Hermitian matrix as real numbers, of which the dot product is the trace of a product."""
+    """Pack Hermitian matrices as real vectors, so that a dot product gives trace(A·B)."""
     return np.asarray((matrices.real + matrices.imag).reshape(*matrices.shape[:-2], -1))
 
 

@@ -8,16 +8,19 @@ from processing.arrays import Complexes, Floats
 from processing.signals.setup import Setup
 
 _FAINT = 0.02  # of the probes' median variance
-_ALIKE = 0.02  # of the least by which a passing wave makes the probes differ
+_ALIKE = 0.02  # of the least difference between the probes that a passing wave causes
 
 
 def array_layout(rig: Rig) -> Layout | None:
-    """Of the probes that have a position, if there are two."""
+    """Return the layout of the array's probes that have a position; None if fewer than two do."""
     return _layout(rig, [name for name in rig.analysis.array if _placed(rig, name)])
 
 
 def working_layout(variances: Floats, setup: Setup) -> tuple[Layout | None, list[str]]:
-    """With a warning for each kind of probe that is left out. `variances` are of all channels."""
+    """Return the layout of the usable probes, and warnings that name the others.
+
+    `variances` has a value for each of the rig's channels.
+    """
     rig = setup.rig
     names, notes = list(rig.analysis.array), []
     scaled = {
@@ -36,7 +39,7 @@ def working_layout(variances: Floats, setup: Setup) -> tuple[Layout | None, list
 
 
 def obstacle(layout: Layout | None, rig: Rig) -> str | None:
-    """Why no record could give a direction."""
+    """Return why this layout and rig can give no direction from any record, or None."""
     if layout is None or len(layout.probes) < 3:
         return "[analysis] array needs three or more working probes, each with x_m and y_m"
     if not layout.fault and rig.tank.depth_m is None:
@@ -45,7 +48,7 @@ def obstacle(layout: Layout | None, rig: Rig) -> str | None:
 
 
 def one_signal(cross: Complexes, layout: Layout, wavelength_m: float) -> str | None:
-    """Why there is no direction, if the probes' cross-spectra show that they move as one."""
+    """Return an error text if the cross-spectra show that all probes carry the same signal."""
     differing = 1 - cross.real.mean() / cross.real.diagonal().mean()
     breadth_m = np.linalg.svd(layout.offsets_m, compute_uv=False)[-1] / np.sqrt(len(cross))
     if differing > _ALIKE * min(1.0, (2 * np.pi * breadth_m / wavelength_m) ** 2):

@@ -14,22 +14,22 @@ _Figure = TypeVar("_Figure")
 
 @dataclass(frozen=True)
 class Figures(Generic[_Figure]):
-    """Of one wave system, or of all of them together."""
+    """The figures of one wave system, or of all systems together."""
 
     hm0_m: _Figure
     te_s: _Figure
-    direction_deg: _Figure  # toward which it travels, anticlockwise from +x
+    direction_deg: _Figure  # the direction of travel, anticlockwise from +x
     spread_deg: _Figure
     frequency_spreading_hz: _Figure
-    slope_deg_hz: _Figure  # of mean direction on frequency
+    slope_deg_hz: _Figure  # the slope of mean direction against frequency
 
 
 @dataclass(frozen=True)
 class Estimate:
-    """By one method. The measures' samples are jackknife pseudo-values, for the chosen one only."""
+    """One method's estimate. Only the chosen method's measures have jackknife pseudo-values."""
 
     spectrum: DirectionalSpectrum  # with reflections, over the frequencies that were resolved
-    shares: Floats  # each system's share of each of its cells
+    shares: Floats  # each system's share of each cell of the spectrum
     sea: Figures[Measure]
     systems: tuple[Figures[Measure], ...]  # the greatest Te·Hm0² first
     unimodality: Measure  # Te₁·Hm0₁²/Σ(Teᵢ·Hm0ᵢ²)
@@ -39,10 +39,12 @@ class Estimate:
 
 @dataclass(frozen=True)
 class Directions:
+    """The directional results of one run, by each method that could be used."""
+
     layout: Layout | None  # of the probes that could be used
     wavelength_m: float | None = None  # at the spectrum's peak
     estimates: dict[Method, Estimate] = field(default_factory=dict)  # the best suited first
-    skipped: dict[Method, str] = field(default_factory=dict)  # why, for each other method
+    skipped: dict[Method, str] = field(default_factory=dict)  # why each other method was not used
     warnings: tuple[str, ...] = ()
     regular_deg: float | None = None  # regular waves have this in place of estimates
 

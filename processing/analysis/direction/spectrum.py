@@ -1,4 +1,4 @@
-"""Variance by frequency and direction, and the circular statistics of it."""
+"""Variance by frequency and direction, and its circular statistics."""
 
 from dataclasses import dataclass
 
@@ -11,7 +11,7 @@ from processing.physics.spectrum import ratio
 STEP_RAD = np.radians(2.0)
 # Directions that waves travel toward, anticlockwise from +x.
 ANGLES_RAD = np.arange(-90, 90) * STEP_RAD
-# Where in ANGLES_RAD each direction goes on meeting a wall across the tank: π − θ.
+# The index in ANGLES_RAD of each direction's reflection, π − θ, from a wall across the tank.
 MIRRORED = (270 - np.arange(180)) % 180
 
 
@@ -23,21 +23,25 @@ class DirectionalSpectrum:
 
 
 def wrapped(angle_rad: ArrayLike) -> Floats:
-    """The same direction, from −π up to π."""
+    """Return the angle wrapped to the range from −π up to π."""
     return np.asarray((np.add(angle_rad, np.pi)) % (2 * np.pi) - np.pi)
 
 
 def mean_and_spread(weights: Floats, angles_rad: Floats = ANGLES_RAD) -> tuple[Floats, Floats]:
-    """The circular mean, and √(2·(1 − r)) for a mean resultant length r, over the last axis."""
+    """Return the circular mean and the spread √(2·(1 − r)) over the last axis, in rad.
+
+    r is the mean resultant length.
+    """
     total = weights.sum(axis=-1)
     x, y = (ratio(np.vecdot(weights, part(angles_rad)), total) for part in (np.cos, np.sin))
     return np.arctan2(y, x), np.sqrt(2 * (1 - np.hypot(x, y)).clip(0))
 
 
 def trend(variances: Floats, hz: Floats) -> tuple[Floats, Floats]:
-    """The slope of mean direction on frequency in rad/Hz, and the spread about that line.
+    """Return the slope of mean direction on frequency in rad/Hz, and the spread about that line.
 
-    `variances` ends in frequencies by directions. Each frequency weighs as its resultant.
+    The last axes of `variances` are frequencies by directions. Each frequency is weighted by the
+    length of its resultant.
     """
     resultants = variances @ np.exp(1j * ANGLES_RAD)
     offsets = np.angle(resultants * resultants.sum(axis=-1, keepdims=True).conj())

@@ -11,10 +11,10 @@ from processing.arrays import Flags, Floats
 
 _Labels = NDArray[np.intp]
 
-_LEAST_SHARE = 0.05  # of the variance, for a hill to count as a system
+_LEAST_SHARE = 0.05  # of the variance, for a peak to count as a system
 _FREQUENCY_BLUR = 0.09  # of frequency, as a standard deviation
 _BLURS_RAD = (np.radians(3.0), np.radians(25.0))
-_CHANCE = 3.0  # over the root of the number of waves: how deep a valley chance can dig
+_CHANCE = 3.0  # over √(number of waves), the relative depth of a valley that chance can make
 _REACH = 4.0  # spreads from its mean direction, beyond which nothing belongs to a system
 _LEAST_REACH_RAD = np.radians(12.0)
 _MIRROR_RAD = np.radians(25.0)
@@ -24,20 +24,21 @@ _SHARING_STEPS = 25
 
 @dataclass(frozen=True)
 class Criteria:
-    seconds: float  # of different waves behind the spectrum
-    highest_pass: float  # between two systems, as a share of the lower peak
+    seconds: float  # the length of record that does not repeat
+    highest_saddle: float  # the highest saddle between two systems, as a share of the lower peak
     allowed: Flags | None  # the directions in which a system may head
 
 
 def isolate(variances: Floats, hz: Floats, criteria: Criteria) -> Floats:
-    """Each system's share of each cell: systems by frequencies by directions.
+    """Return each system's share of each cell: systems by frequencies by directions.
 
-    A system is a hill of the smoothed spectrum. Reflections and stray variance belong to none.
+    A system is one peak of the smoothed spectrum with its slopes (a watershed partition).
+    Reflections and stray variance belong to no system.
     """
     waves = criteria.seconds * float(np.average(hz, weights=variances.sum(axis=1)))
-    highest_pass = min(criteria.highest_pass, np.exp(-_CHANCE / np.sqrt(waves)))
+    highest_saddle = min(criteria.highest_saddle, np.exp(-_CHANCE / np.sqrt(waves)))
     heights = _smoothed(variances, hz, waves)
-    labels = _merged(_hills(heights), heights, variances, highest_pass)
+    labels = _merged(_hills(heights), heights, variances, highest_saddle)
     hills = [labels == label for label in np.unique(labels)]
     hills.sort(key=lambda hill: -variances[hill].sum())
     kept: list[Flags] = []
@@ -52,7 +53,7 @@ def isolate(variances: Floats, hz: Floats, criteria: Criteria) -> Floats:
 
 
 def _core(by_direction: Floats) -> Flags:
-    """One per cent of the variance going the other way would add 11° to a spread."""
+    """Return the directions near the mean. 1 % of opposed variance would add 11° to a spread."""
     inside = np.ones(len(ANGLES_RAD), bool)
     for _ in range(6):
         mean, spread = mean_and_spread(by_direction * inside)
@@ -61,27 +62,29 @@ def _core(by_direction: Floats) -> Flags:
 
 
 def _smoothed(variances: Floats, hz: Floats, waves: float) -> Floats:
-    """Variance for each octave, so that a broad sea of short waves stands as high as a swell."""
+    """Return smoothed variance per octave, in which a broad wind sea stands as high as a swell."""
     by_direction = variances.sum(axis=0)
     # With the angles doubled, a reflection does not count as spread.
     spread = mean_and_spread(by_direction * _core(by_direction), 2 * ANGLES_RAD)[1] / 2
     blur = np.clip(spread * waves**-0.2, *_BLURS_RAD)  # Silverman's rule
     apart = np.cos(np.subtract.outer(ANGLES_RAD, ANGLES_RAD)) - 1
-    # The faint skirt gives empty ground a slope toward the nearest hill.
-    round_ = np.exp(apart / blur**2) + 1e-6 * np.exp(apart)
-    along = np.exp(-0.5 * (np.log(np.divide.outer(hz, hz)) / _FREQUENCY_BLUR) ** 2) + 1e-9
-    return np.asarray(along @ variances @ round_)
+    # The kernel's faint tail gives empty cells a slope toward the nearest peak.
+    over_directions = np.exp(apart / blur**2) + 1e-6 * np.exp(apart)
+    over_frequencies = (
+        np.exp(-0.5 * (np.log(np.divide.outer(hz, hz)) / _FREQUENCY_BLUR) ** 2) + 1e-9
+    )
+    return np.asarray(over_frequencies @ variances @ over_directions)
 
 
 def _neighbours(cells: _Labels) -> list[_Labels]:
-    """Directions join up round the circle; frequencies end."""
+    """Return the grid shifted to each of its 3 × 3 neighbours. Only directions wrap around."""
     padded = np.pad(np.pad(cells, ((1, 1), (0, 0)), "edge"), ((0, 0), (1, 1)), "wrap")
     rows, columns = cells.shape
     return [padded[i : i + rows, j : j + columns] for i, j in product(range(3), repeat=2)]
 
 
 def _hills(heights: Floats) -> _Labels:
-    """For each cell, the flat index of the peak that the steepest way up leads to."""
+    """Return, for each cell, the flat index of the peak that steepest ascent leads to."""
     near = np.array(_neighbours(np.arange(heights.size).reshape(heights.shape)))
     up = np.take_along_axis(near, heights.ravel()[near].argmax(axis=0)[None], 0).ravel()
     for _ in range(heights.size.bit_length()):
@@ -89,21 +92,21 @@ def _hills(heights: Floats) -> _Labels:
     return up.reshape(heights.shape)
 
 
-def _merged(labels: _Labels, heights: Floats, variances: Floats, highest_pass: float) -> _Labels:
-    """Hills are joined, highest pass first, unless both are large and the pass is low."""
+def _merged(labels: _Labels, heights: Floats, variances: Floats, highest_saddle: float) -> _Labels:
+    """Merge neighbouring peaks, highest saddle first, unless both are large and the saddle low."""
     flat, level = labels.ravel(), heights.ravel()
     cells = np.arange(labels.size)
     near = np.array(_neighbours(cells.reshape(labels.shape))).reshape(9, -1)
     sides, here = np.nonzero(flat[near] > flat)
     there = near[sides, here]
-    passes = np.minimum(level[here], level[there])
-    order = np.argsort(-passes, kind="stable")
+    saddles = np.minimum(level[here], level[there])
+    order = np.argsort(-saddles, kind="stable")
     firsts = np.unique((flat[here] * labels.size + flat[there])[order], return_index=True)[1]
     sizes = np.bincount(flat, variances.ravel(), labels.size) / variances.sum()
     owners = cells.copy()
     for n in order[np.sort(firsts)]:
         low, high = sorted(owners[flat[[here[n], there[n]]]], key=level.__getitem__)
-        shallow = passes[n] > highest_pass * level[low]
+        shallow = saddles[n] > highest_saddle * level[low]
         if low != high and (shallow or min(sizes[low], sizes[high]) < _LEAST_SHARE):
             owners[owners == low] = high
             sizes[high] += sizes[low]
@@ -111,7 +114,7 @@ def _merged(labels: _Labels, heights: Floats, variances: Floats, highest_pass: f
 
 
 def _mirrors(weaker: Floats, stronger: Floats, hz: Floats) -> bool:
-    """Whether one system is the other's reflection from the end of the tank."""
+    """Return whether the weaker system is the stronger's reflection from the end of the tank."""
     (back, forth), _ = mean_and_spread(np.array([weaker.sum(axis=0), stronger.sum(axis=0)]))
     periods_s = [np.average(1 / hz, weights=each.sum(axis=1)) for each in (weaker, stronger)]
     return bool(
@@ -122,10 +125,10 @@ def _mirrors(weaker: Floats, stronger: Floats, hz: Floats) -> bool:
 
 
 def _shared(masks: Floats, variances: Floats) -> Floats:
-    """Where systems overlap, a border would cut off their flanks and tails.
+    """Return soft shares in place of the masks, whose borders would cut overlapping systems.
 
-    If their directions differ, cells are shared out instead, by expectation-maximisation: each
-    system has a von Mises spread of its own, and any size at each frequency.
+    If the systems' directions differ, cells are shared by expectation-maximisation: each system has
+    its own von Mises spread, and any size at each frequency. Otherwise the masks are returned.
     """
     means, spreads = mean_and_spread((masks * variances).sum(axis=1))
     pairs = list(combinations(range(len(masks)), 2))

@@ -36,7 +36,7 @@ _TUNING_STEPS = 256
 _LEAST_WAVES = 3
 _LEAST_WAVES_FOR_SHAPE = 20
 _SHAPE = {key.quantity for key in (TP, SIGNIFICANT_HEIGHT, PEAK_PERIOD, SPREADING)}
-_DEAD = 0.003  # of the variance of the liveliest probe
+_DEAD = 0.003  # of the largest variance of any probe
 _OVERLAP = 1 + 2 / np.pi**2  # how much sine tapers that overlap by half inflate the variance
 _EXCERPT_ROWS = 2048
 _MOST_OUTSIDE = 0.05  # of the variance
@@ -69,7 +69,7 @@ class SeaAnalysis:
         return result
 
     def _opening_look(self, first: int, last: int) -> Outlook:
-        """A sea needs only a rough look, for which its first minutes do if they have waves."""
+        """Find the rough period and reference from the first two minutes, if they hold waves."""
         if last - first > (rows := _OPENING_STEPS * self._coarse.step):
             with suppress(NoResultError):
                 return self._opening.look(first, first + rows)
@@ -78,7 +78,7 @@ class SeaAnalysis:
     def _place(
         self, strongest: int, period_steps: int, start: int, stop: int, chosen: bool
     ) -> tuple[int, Tuning, SeaWindow]:
-        """The reference channel, the tuning and the window, which may have been `chosen`."""
+        """Return the reference column, tuning and window. `chosen` marks a user's window."""
         coarse, rate_hz = self._coarse, self._signals.rate_hz
         first, count = start // coarse.factor, stop // coarse.factor
         if count - first < 2 * coarse.step:
@@ -94,7 +94,7 @@ class SeaAnalysis:
         return reference, tuning, found_window(span, step_s, stop / rate_hz, tuning, self._setup)
 
     def _once_all_reached(self, span: Span, count: int, period_steps: int) -> Span:
-        """Further down the tank, the water is still for longer than the ramp that is left out."""
+        """Delay the span's start until the waves have reached every awaited channel."""
         last = min(span.stop, span.start + _TUNING_STEPS)
         start = span.start
         for name in self._setup.awaited if span.arrived else ():
@@ -105,7 +105,7 @@ class SeaAnalysis:
         return replace(span, start=start)
 
     def _reference(self, strongest: int, first_step: int, count: int) -> int:
-        """The first probe that is alive, which does not change as the strongest would."""
+        """Return the first probe with a signal. Unlike the strongest, it does not change."""
         setup, rig = self._setup, self._setup.rig
         probes = probe_columns(rig)
         named = [rig.index(name) for name in (setup.incident, rig.analysis.phase_reference) if name]
@@ -206,7 +206,7 @@ class SeaAnalysis:
         return result
 
     def _band(self, spectrum: Spectrum) -> Band:
-        """As stated, or from half the lowest peak's frequency to five times the highest's."""
+        """Return the stated band, else from half the lowest peak frequency to 5 × the highest."""
         top_hz = float(spectrum.hz[-1] + spectrum.widths_hz[-1] / 2)
         peaks_hz = with_target(spectrum.peaks_hz(), self._setup.target)
         low, high = self._setup.rig.analysis.band_hz or (peaks_hz[0] / 2, 5 * peaks_hz[-1])
@@ -232,7 +232,7 @@ class SeaAnalysis:
     def _excerpt(
         segment_sums: SegmentSums, parts: Parts, window: SeaWindow, reference: int
     ) -> Floats:
-        """From the part whose waves are the nearest in size to those of the whole."""
+        """Return a short excerpt from the part whose variance is nearest to the mean."""
         levels = np.array([ratio(s.auto[reference].sum(), s.rows) for s in parts.each])
         typical = int(np.abs(levels - levels.mean()).argmin())
         length = min(_EXCERPT_ROWS, 2 * segment_sums.tuning.hop, window.stop - window.start)
@@ -248,7 +248,7 @@ def _convergence(parts: Parts, own: Spectrum, reference: int, times_s: Floats) -
 
 
 def _outside(spectrum: Spectrum, band_hz: Band, name: str) -> list[str]:
-    """A warning if the band leaves out enough to be a second system of waves."""
+    """Return a warning if the band leaves out enough variance to be a second wave system."""
     share = 1 - ratio(spectrum.within(band_hz).moment(0), spectrum.moment(0))
     if not share > _MOST_OUTSIDE:
         return []
@@ -262,13 +262,13 @@ def _outside(spectrum: Spectrum, band_hz: Band, name: str) -> list[str]:
 def _gaps(
     parts: Parts, powers: list[Key], measures: dict[Key, Measure], names: list[str], factor: int
 ) -> list[str]:
-    """Warnings of the time that is missing from channels, and from powers."""
+    """Return warnings about samples that are missing from channels and from powers."""
     whole, found = parts.whole, []
     counts = whole.moments[0]
-    if holed := [
+    if with_gaps := [
         name for name, n in zip(names, counts, strict=True) if n < whole.rows * factor - 0.5
     ]:
-        found.append(f"Samples are missing from {', '.join(holed)}; figures are of the rest.")
+        found.append(f"Samples are missing from {', '.join(with_gaps)}; figures are of the rest.")
     for key, rows in zip(powers, whole.work_rows, strict=True):
         if key.quantity == "power" and key in measures and rows < 0.995 * whole.rows:
             found.append(

@@ -29,7 +29,10 @@ class Separation:
 def separate_sea(
     parts: Parts, transformer: Transformer, band_hz: Band, setup: Setup
 ) -> tuple[Separation | None, list[str]]:
-    """The coefficient is the ratio of the two Hm0, over the frequencies that are not singular."""
+    """Separate the incident from the reflected sea. Return the result, or None, and warnings.
+
+    The reflection coefficient is the ratio of the two Hm0, over the non-singular frequencies.
+    """
     if not setup.rig.analysis.reflection:
         return None, []
     if obstacle := reflection_obstacle(setup):
@@ -37,7 +40,7 @@ def separate_sea(
     rows = parts.stack(lambda sums: sums.split_rows)
     densities = ratio(parts.stack(lambda sums: sums.split), rows[:, None, None]).clip(0)
     split = parts.grid.with_density(densities).within(band_hz)
-    incident, reflected, unparted = split.moment(0).T
+    incident, reflected, unseparated = split.moment(0).T
     variances = parts.spectra[0].within(band_hz).moment(0)[transformer.probes]
     if not (rows[0] > 0 and variances.min() > 1e-4 * variances.max()):
         return None, ["No reflection analysis: one of its probes has no signal in this window."]
@@ -46,7 +49,7 @@ def separate_sea(
     named = ", ".join(f"{low:.2f} to {high:.2f}" for low, high in bands[:_NAMED_BANDS]) + " Hz"
     if len(bands) > _NAMED_BANDS:
         named += f" and {len(bands) - _NAMED_BANDS} higher bands"
-    share = unparted[0] / (incident[0] + reflected[0] + unparted[0])
+    share = unseparated[0] / (incident[0] + reflected[0] + unseparated[0])
     if share > _MOST_SINGULAR:
         return None, [
             f"No reflection analysis: the probes' spacing is singular at {named}, where this sea "
@@ -71,7 +74,7 @@ def separate_sea(
 
 
 def _singular_bands(transformer: Transformer, band_hz: Band) -> list[Band]:
-    hz = transformer.lines_hz
+    hz = transformer.fft_hz
     low, high = band_hz
     flags = transformer.singular & (hz > low - hz[0] / 2) & (hz < high + hz[0] / 2)
     edges = np.flatnonzero(np.diff(flags, prepend=False, append=False)).reshape(-1, 2)
@@ -79,7 +82,10 @@ def _singular_bands(transformer: Transformer, band_hz: Band) -> list[Band]:
 
 
 def response(whole: Sums, grid: Spectrum, band_hz: Band, dof: float) -> Response:
-    """H = S_xy/S_xx, with the random error of Bendat and Piersol: √((1 − γ²)/(γ²·(dof − 2)))."""
+    """Return each channel's transfer function H = S_xy/S_xx from the incident wave.
+
+    Its random error is that of Bendat and Piersol: √((1 − γ²)/(γ²·(dof − 2))).
+    """
     inside = grid.shares(band_hz) > 0
     cross, (wave, own) = whole.cross[:, inside], whole.paired[:, :, inside]
     wave = np.where(wave > _FAINTEST * wave.max(axis=1, keepdims=True), wave, np.nan)

@@ -36,7 +36,7 @@ from processing.signals.setup import Setup
 
 
 class Parts:
-    """Figures are worked out for the whole and for the whole less each part: a jackknife."""
+    """The sums of a window's parts, for a jackknife over the whole and the whole less each part."""
 
     def __init__(self, parts: list[Sums], grid: Spectrum) -> None:
         self.each = parts
@@ -47,23 +47,23 @@ class Parts:
         )
 
     def stack(self, field: Callable[[Sums], Floats | float]) -> Floats:
-        """The whole's sum, followed by what is left of it without each part."""
+        """Return a jackknife stack: a field's sum over the whole, then without each part."""
         whole = np.asarray(field(self.whole))
         return np.array([whole, *(np.subtract(whole, field(part)) for part in self.each)])
 
     def measure(self, figures: Floats) -> Measure:
-        """`figures` are those of a stack."""
+        """Return a measure with jackknife pseudo-values, from the figures of a stack."""
         value, others = float(figures[0]), len(self.each) - 1
         if not others:
             return self.bare(value)
         return Measure(value, value + others * (figures[1:].mean() - figures[1:]))
 
     def bare(self, value: float) -> Measure:
-        """A figure of whose scatter the parts say nothing."""
+        """Return a measure whose scatter is not known: its samples are NaN."""
         return Measure(float(value), np.full(len(self.each), np.nan))
 
     def peak_period(self, value: float, periods_s: Floats) -> Measure:
-        """A peak jumps, which a jackknife cannot follow, so the samples are the parts' own."""
+        """Return a measure from the parts' own peak periods: a jackknife fails as peaks jump."""
         known = periods_s[np.isfinite(periods_s)]
         if len(known) < 2:
             return self.bare(value)
@@ -74,7 +74,7 @@ class Parts:
 def channel_measures(
     parts: Parts, band_hz: Band, setup: Setup
 ) -> tuple[dict[Key, Measure], dict[str, Floats]]:
-    """Of each calibrated channel; and each channel's wave heights, highest first."""
+    """Return the measures of the calibrated channels, and all wave heights, highest first."""
     spectra = parts.spectra.with_density(parts.spectra.density.clip(0)).within(band_hz)
     own = parts.grid.with_density(np.array([part.auto for part in parts.each])).within(band_hz)
     hm0, te_s, tz_s, spreading_hz = spectra.hm0, spectra.te_s, spectra.tz_s, spectra.spreading_hz
@@ -83,13 +83,13 @@ def channel_measures(
     means = ratio(totals, counts)
     deviations = np.sqrt((ratio(squares, counts) - means**2).clip(0))
     whole = parts.whole
-    homes = np.repeat(np.arange(len(parts.each)), [len(part.heights) for part in parts.each])
+    part_numbers = np.repeat(np.arange(len(parts.each)), [len(part.heights) for part in parts.each])
 
     measures: dict[Key, Measure] = {}
     heights = {}
     for column, channel in enumerate(setup.rig.channels):
-        mine = whole.owners == column
-        waves = whole.heights[mine]
+        of_channel = whole.owners == column
+        waves = whole.heights[of_channel]
         heights[channel.name] = np.sort(waves)[::-1]
         found = {
             HM0: parts.measure(hm0[:, column]),
@@ -97,7 +97,7 @@ def channel_measures(
             TP: parts.peak_period(tp_s[column], own_tp_s[:, column]),
             TZ: parts.measure(tz_s[:, column]),
             CHANNEL_SPREADING: parts.measure(spreading_hz[:, column]),
-            SIGNIFICANT_HEIGHT: _significant(parts, waves, homes[mine]),
+            SIGNIFICANT_HEIGHT: _significant(parts, waves, part_numbers[of_channel]),
             MAX_HEIGHT: parts.bare(waves.max() if len(waves) else np.nan),
             MEAN: parts.measure(means[:, column]),
             STD: parts.measure(deviations[:, column]),
@@ -109,14 +109,14 @@ def channel_measures(
     return measures, heights
 
 
-def _significant(parts: Parts, heights: Floats, homes: Floats) -> Measure:
-    """H1/3 is the least of the highest third, plus three times the mean excess over it."""
+def _significant(parts: Parts, heights: Floats, part_numbers: Floats) -> Measure:
+    """Return H1/3, jackknifed as the least of the top third plus 3 × the mean excess over it."""
     value = significant_height(heights)
     if not np.isfinite(value):
         return parts.bare(value)
     least = np.partition(heights, -(len(heights) // 3))[-(len(heights) // 3)]
     excess, counts = (
-        np.bincount(homes.astype(int), weights, len(parts.each))
+        np.bincount(part_numbers.astype(int), weights, len(parts.each))
         for weights in ((heights - least).clip(0), None)
     )
     without = least + 3 * ratio(excess.sum() - excess, counts.sum() - counts)
@@ -131,7 +131,10 @@ def power_measures(parts: Parts, powers: list[Key]) -> dict[Key, Measure]:
 def sea_measures(
     parts: Parts, seas: Spectrum, own: Spectrum, incident: bool, setup: Setup
 ) -> dict[Key, Measure]:
-    """`seas` is a stack of spectra and `own` has each part's; `incident` if they are of waves."""
+    """Return the sea's periods, spreading and kh; if `incident`, its Hm0 and wave power too.
+
+    `seas` is a jackknife stack of spectra, and `own` holds each part's own spectrum.
+    """
     tank = setup.rig.tank
     te_s = seas.te_s
     found = {

@@ -16,7 +16,7 @@ _FAINT = 0.02  # of the largest Hm0 of any probe
 
 @dataclass(frozen=True)
 class Response:
-    """Each channel against the incident wave, channels by frequencies; NaN where it has none."""
+    """Each channel's response to the incident wave, as channels by frequencies; NaN if unknown."""
 
     hz: Floats
     transfer: Complexes  # for each metre of wave; a positive angle leads the wave
@@ -26,7 +26,7 @@ class Response:
 
 @dataclass(frozen=True)
 class SeaReflection:
-    """Over the band. Densities are NaN at the frequencies that were left out."""
+    """The incident and reflected spectra in the band. Densities are NaN at singular frequencies."""
 
     incident: Spectrum
     reflected: Spectrum
@@ -39,14 +39,14 @@ class SeaReflection:
 
 @dataclass(frozen=True)
 class Convergence:
-    """Moments 0, 1 and 2 of the record up to each time, over those of the whole window."""
+    """Spectral moments 0, 1 and 2 of the record up to each time, divided by the whole window's."""
 
     times_s: Floats
     moments: Floats  # order, time
 
     @property
     def change(self) -> float | None:
-        """The most that any of them strayed in the last quarter; None if it is too soon to say."""
+        """The largest relative change of a moment in the last quarter; None if it is too soon."""
         if len(self.times_s) < 3:
             return None
         recent = max(2, len(self.times_s) // 4 + 1)
@@ -55,7 +55,7 @@ class Convergence:
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class SeaResult(WaveResult):
-    """A measure's samples are jackknife pseudo-values, one for each part of the window.
+    """The results of a sea. A measure's samples are jackknife pseudo-values, one for each part.
 
     The parts of a sea differ by design, so their s/√n says how far another stretch of the same
     sea state would differ from this one. Only where the parts are whole repeats is it the
@@ -64,7 +64,7 @@ class SeaResult(WaveResult):
 
     band_hz: Band
     spectra: Spectrum  # one for each of the rig's channels, reaching beyond the band
-    dof: float  # of each bin
+    dof: float  # the degrees of freedom of each bin
     repeats: int  # whole repeats in the window; 0 for Welch's method
     incident: Spectrum | None  # over the band: the spectrum behind the wave power
     heights: dict[str, Floats]  # each channel's zero-crossing waves, highest first
@@ -76,7 +76,7 @@ class SeaResult(WaveResult):
         return replace(super().typical_stretch(), band_hz=self.band_hz)
 
     def energy_transport(self, period_s: Floats, depth_m: Floats) -> Floats:
-        """Follow the period and the depth by the exponents of this sea's own spectrum."""
+        """Return a number proportional to the wave power, as a power law fitted to this sea."""
         tank = self.setup.rig.tank
         if self.incident is None or tank.depth_m is None:
             return super().energy_transport(period_s, depth_m)

@@ -6,21 +6,21 @@ from processing.analysis.irregular.result import SeaResult
 
 WAVES_FOR_POWER = 250
 WAVES_FOR_EXTREMES = 1000
-SETTLED = 0.05  # of each moment
+SETTLED = 0.05  # the largest relative change of a spectral moment that counts as settled
 FULL_SCALE_S = 1800.0
 
 
 @dataclass(frozen=True)
 class Sufficiency:
     waves: int
-    change: float | None  # of the moments; see Convergence
+    change: float | None  # the relative change of the spectral moments; see Convergence
     settled: bool
     full_scale_s: float | None  # None without the model's scale
-    remaining_s: float  # until there are waves and time enough, at model scale
+    remaining_s: float  # how much longer to record for enough waves and duration, at model scale
 
     @property
     def enough(self) -> bool:
-        """For mean figures; extremes need WAVES_FOR_EXTREMES."""
+        """Whether the record is long enough for mean figures. Extremes need WAVES_FOR_EXTREMES."""
         return self.settled and not self.remaining_s
 
     @property
@@ -38,7 +38,10 @@ class Sufficiency:
 
 
 def sufficiency(result: SeaResult) -> Sufficiency:
-    """By the ITTC's guideline and EquiMar's. One whole repeat holds all of its sea's moments."""
+    """Judge the record's length by the guidelines of the ITTC and EquiMar.
+
+    One whole repeat counts as settled, since it holds all of its sea's spectral moments.
+    """
     length_s = result.window_s[1] - result.window_s[0]
     needed_s = length_s * (WAVES_FOR_POWER / result.waves)
     scale = result.setup.rig.model.scale

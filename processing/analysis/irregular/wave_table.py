@@ -8,7 +8,7 @@ from processing.arrays import Floats
 
 
 def up_crossing_waves(blocks: Iterable[Floats], rate_hz: float) -> Floats:
-    """A row for each whole wave in one signal about zero: start, period, height, crest, trough.
+    """Return a row for each zero up-crossing wave: start, period, height, crest and trough.
 
     Starts are in seconds from the first sample. A wave that has a gap is left out.
     """

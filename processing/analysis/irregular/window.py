@@ -1,4 +1,4 @@
-"""The stretch of a run that stands for its sea."""
+"""Choosing the window of a run in which its sea is analysed."""
 
 from dataclasses import dataclass
 
@@ -17,7 +17,7 @@ _SLOW_PERIOD = 0.6
 
 @dataclass(frozen=True)
 class SeaWindow:
-    """In rows of the analysis."""
+    """A sea's analysis window. `start` and `stop` count rows at the rate `Tuning.rate_hz`."""
 
     start: int
     stop: int
@@ -28,7 +28,10 @@ class SeaWindow:
 def found_window(
     span: Span, step_s: float, end_s: float, tuning: Tuning, setup: Setup
 ) -> SeaWindow:
-    """Without still water and ramps. `span` is in steps of `step_s`; the record ends at `end_s`."""
+    """Return the window that leaves out still water and the wavemaker's ramps.
+
+    `span` is in steps of `step_s`, and the record ends at `end_s`.
+    """
     start_s, stop_s = span.start * step_s, span.stop * step_s if span.left else end_s
     arrival_s, length_s = start_s, stop_s - start_s
     ramp_s = min(_RAMP_PERIODS * tuning.long_s, length_s / 6)
@@ -52,7 +55,7 @@ def found_window(
 def whole_repeats(
     start_s: float, stop_s: float, tuning: Tuning, notes: tuple[str, ...] = ()
 ) -> SeaWindow:
-    """Shortened to whole repeats, where the sea has them and there is room for one."""
+    """Return the window, shortened to whole repeats if the sea repeats and one repeat fits."""
     start = round(start_s * tuning.rate_hz)
     stop = int(stop_s * tuning.rate_hz + 1e-6)
     if not tuning.repeat:
@@ -71,7 +74,7 @@ def whole_repeats(
 
 
 def _reflection_wait_s(tuning: Tuning, setup: Setup) -> float:
-    """From the waves' arrival until their reflection is back at the probes that look for it."""
+    """Return the time from the waves' arrival until their reflection is back at the probes."""
     rig, tank = setup.rig, setup.rig.tank
     places = [rig.channel(name).x_m for name in (*rig.analysis.reflection, *rig.analysis.array)]
     known = [x for x in places if x is not None]

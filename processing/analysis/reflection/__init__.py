@@ -1,4 +1,4 @@
-"""Reflection: parting incident from reflected waves, and placing the probes for it."""
+"""Reflection: separating incident from reflected waves, and placing the probes for it."""
 
 from processing.analysis.reflection.separation import reflection_obstacle, separate, singular
 

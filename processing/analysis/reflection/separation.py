@@ -11,20 +11,23 @@ LEAST_SEPARATION = np.sin(2 * np.pi * 0.05) ** 2
 
 
 def separation(wave_numbers: ArrayLike, positions_m: Floats) -> Floats:
-    """How well the probes tell the two directions apart, from 0 to 1. Noise grows as 1/√ of it."""
+    """Return how well the probes tell the two directions apart: s = 1 − |mean(e^(2ikx))|².
+
+    s runs from 0 to 1, and the noise in the separated waves grows as 1/√s.
+    """
     overlap = np.exp(2j * np.multiply.outer(wave_numbers, positions_m)).mean(axis=-1)
     return np.asarray(1 - np.abs(overlap) ** 2)
 
 
 def singular(wave_numbers: ArrayLike, positions_m: Floats) -> Flags:
-    """Where the probes cannot tell the two directions apart."""
+    """Return, for each wave number, whether the probes cannot tell the two directions apart."""
     return np.asarray(separation(wave_numbers, positions_m) < LEAST_SEPARATION)
 
 
 def separate(
     amplitudes: Complexes, wave_numbers: ArrayLike, positions_m: Floats
 ) -> tuple[Complexes, Complexes]:
-    """Incident (towards +x) and reflected amplitudes at x = 0.
+    """Return the complex incident (towards +x) and reflected amplitudes at x = 0.
 
     `amplitudes` are those of e^(iωt), with the probes on the last axis.
     """
@@ -38,7 +41,7 @@ def separate(
 
 
 def reflection_obstacle(setup: Setup) -> str | None:
-    """Why the rig's reflection probes cannot be used, if they cannot."""
+    """Return why the rig's reflection probes cannot be used, or None if they can."""
     rig = setup.rig
     probes = rig.analysis.reflection
     if len(probes) < 2:

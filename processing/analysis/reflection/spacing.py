@@ -15,12 +15,12 @@ LEAST_GAP_M = 0.1  # closer probes disturb each other
 _PERIODS = 240
 _TRIALS = 1500
 _ROUNDS = 6
-_SPAN_COST = 0.05  # of separation, for a row as long as the longest wave
+_SPAN_COST = 0.05  # the penalty on the separation for a row as long as the longest wave
 
 
 @dataclass(frozen=True)
 class ProbeRow:
-    """Probes in line, and how they do over a range of periods."""
+    """Probes in line, and how well they separate the waves over a range of periods."""
 
     positions_m: tuple[float, ...]
     periods_s: Floats
@@ -28,7 +28,7 @@ class ProbeRow:
 
     @property
     def singular_s(self) -> list[tuple[float, float]]:
-        """The ranges of period at which there is no result."""
+        """The ranges of period in which the spacing is singular and gives no result."""
         flags = self.separations < LEAST_SEPARATION
         edges = np.flatnonzero(np.diff(flags, prepend=False, append=False)).reshape(-1, 2)
         return [(float(self.periods_s[a]), float(self.periods_s[b - 1])) for a, b in edges]
@@ -49,9 +49,10 @@ def propose_layout(
     span_m: float | None = None,
     g: float = GRAVITY_M_S2,
 ) -> ProbeRow:
-    """The row, to the centimetre and at most `span_m` long, whose worst separation is the best.
+    """Return the row of probes, at most `span_m` long, whose worst separation is the best.
 
-    Of rows that are nearly as good, the shorter wins: it suffers less from an error in the depth.
+    Positions are rounded to the centimetre. Of rows that are nearly as good, the shorter wins: it
+    suffers less from an error in the depth.
     """
     if not 0.1 <= periods_s[0] <= periods_s[1] <= 60:
         raise InputError("Periods must lie from 0.1 to 60 s, the shortest first.")

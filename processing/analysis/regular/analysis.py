@@ -25,14 +25,14 @@ from processing.signals.setup import Selection, probe_columns
 # The filter is tuned in steps, so that cycles are not cut again at every update.
 _TUNING_STEP = math.log(1.005)
 _SHOWN_CYCLES = 50
-_FAINT = 0.005  # of the largest probe's amplitude: so little, since a regular wave has nodes
-# Of a harmonic's mean size, what is left in the phase average. Noise leaves about 1/√cycles.
+_FAINT = 0.005  # of the largest probe's amplitude; it is low because a standing wave has nodes
+# A real harmonic keeps this share of its size in the phase average. Noise keeps about 1/√cycles.
 _IN_STEP = 0.5
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class RegularResult(WaveResult):
-    """The phase is zero at each up-crossing of the `reference` channel."""
+    """The results of a regular run. Phase zero is each up-crossing of the `reference` channel."""
 
     ended_by: Ending | None
     # Columns are the rig's channels, as Key("signal", name), and then the powers.
@@ -109,7 +109,7 @@ class RegularAnalysis:
     def _choose(
         self, cycles: Cycles, reference: int, final: bool, selection: Selection
     ) -> tuple[Cycles, Ending | None, list[str]]:
-        """The cycles to use, what ended them, and a warning if they never settled."""
+        """Return the cycles to use, what ended them, and a warning if they never settled."""
         if selection.window_s:
             slack_s = 0.5 / self._signals.rate_hz
             first = np.searchsorted(cycles.starts_s, selection.window_s[0] - slack_s)
@@ -120,7 +120,7 @@ class RegularAnalysis:
         watched = [reference, *map(rig.index, setup.awaited)]
         steady = find_steady(cycles, watched, rig, final)
         if not setup.incident:
-            # No probe is said to matter most, so all are waited for, if they are ever all steady.
+            # With no incident probe, wait for all probes to settle, provided that they ever do.
             everywhere = find_steady(cycles, watched + probe_columns(rig), rig, final)
             if len(cycles[everywhere.settled]) >= LEAST_CYCLES:
                 steady = everywhere

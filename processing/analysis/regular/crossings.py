@@ -8,11 +8,13 @@ from processing.arrays import Floats
 from processing.signals.aligned import Signals
 
 _CHUNK = 1 << 16
-_HAIR = 0.007  # of a period: a crossing so little before the first sample is taken to be on it
+_START_TOLERANCE = (
+    0.007  # of a period; a crossing this little before the first sample is moved onto it
+)
 
 
 class Crossings:
-    """Finds each crossing once, as soon as the period after it has arrived."""
+    """A finder of up-crossings. It finds each once, as soon as the period after it has arrived."""
 
     def __init__(self, signals: Signals, column: int, period_s: float) -> None:
         self._signals = signals
@@ -26,10 +28,10 @@ class Crossings:
         kernel = window * np.cos(2 * np.pi * turns)
         self._kernel = kernel - window * kernel.sum() / window.sum()
         self._found: list[float] = []
-        self._done = -int(np.ceil(_HAIR * self._period))
+        self._done = -int(np.ceil(_START_TOLERANCE * self._period))
 
     def until(self, count: int) -> Floats:
-        """The crossings, as fractional rows, that the first `count` rows settle."""
+        """Return the crossings, as fractional rows, that rows after `count` can no longer move."""
         last = count - self.reach - 1
         while self._done < last:
             stop = min(last, self._done + _CHUNK)
@@ -38,7 +40,7 @@ class Crossings:
         return np.array(self._found[: bisect_left(self._found, last)])
 
     def closing(self, count: int) -> Floats:
-        """The crossings in the last period of a record that ends at `count`."""
+        """Return the crossings in the last period of a record that ends at row `count`."""
         return np.array(self._between(max(0, count - self.reach - 1), count - 1, count))
 
     def _between(self, start: int, stop: int, count: int) -> list[float]:
@@ -55,4 +57,4 @@ class Crossings:
         smooth = np.convolve(series[: len(rows)], self._kernel, mode="valid")
         rising = np.flatnonzero((smooth[:-1] <= 0) & (smooth[1:] > 0))
         found = start + rising + smooth[rising] / (smooth[rising] - smooth[rising + 1])
-        return [max(0.0, float(row)) for row in found if row > -_HAIR * self._period]
+        return [max(0.0, float(row)) for row in found if row > -_START_TOLERANCE * self._period]

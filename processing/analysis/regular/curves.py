@@ -1,4 +1,4 @@
-"""Each cycle's shape, in memory that hardly grows: a day's run has forty thousand of them."""
+"""The shape of each cycle, kept in little memory: a day's run has forty thousand cycles."""
 
 from collections.abc import Callable
 from itertools import pairwise
@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from processing.arrays import Floats
 
 Shapes = NDArray[np.float32]  # cycle, phase, column
-Numbers = NDArray[np.intp]  # of cycles, rising
+Numbers = NDArray[np.intp]  # cycle numbers, in rising order
 
 _BLOCK = 128  # cycles
 _HELD_BYTES = 1 << 23
@@ -18,9 +18,9 @@ _HELD_SINGLES = 256
 
 
 class _Moments(NamedTuple):
-    counts: Floats  # 1, column: the cycles in which it has data
+    counts: Floats  # 1, column: the number of cycles in which the column has data
     mean: Floats  # phase, column
-    squares: Floats  # summed, about the mean
+    squares: Floats  # the sum of squares about the mean
 
 
 def _moments(shapes: Shapes) -> _Moments:
@@ -31,7 +31,7 @@ def _moments(shapes: Shapes) -> _Moments:
 
 
 class Curves:
-    """Keeps the moments of every block of cycles, but the shapes of only the last few in use.
+    """A store of the moments of every block of cycles, and the shapes of recently used blocks.
 
     A shape that is wanted again is measured again, by `measure(first, stop)`.
     """
@@ -44,7 +44,7 @@ class Curves:
         self._singles: dict[int, Shapes] = {}
 
     def store(self, first: int, shapes: Shapes) -> None:
-        """Cycles from number `first` on; any that were stored from there on are forgotten."""
+        """Store the shapes of cycles from number `first` on, and drop any stored from there on."""
         block, place = divmod(first, _BLOCK)
         if place:
             shapes = np.concatenate([self._block(block)[:place], shapes])
@@ -59,7 +59,7 @@ class Curves:
                 self._moments[number] = _moments(part)
 
     def average(self, numbers: Numbers) -> tuple[Floats, Floats]:
-        """Mean and standard deviation at each phase, over the cycles in which a column has data."""
+        """Return the mean and standard deviation at each phase, over the cycles that have data."""
         edges = [0, *(1 + np.flatnonzero(np.diff(numbers // _BLOCK))), len(numbers)]
         parts = [self._part(numbers[start:stop]) for start, stop in pairwise(edges)]
         counts = np.sum([part.counts for part in parts], axis=0)
@@ -69,7 +69,7 @@ class Curves:
             return mean, np.sqrt(squares / (counts - 1))
 
     def shapes(self, numbers: Numbers) -> Shapes:
-        """For a few cycles, however far apart."""
+        """Return the shapes of a few cycles, which may lie far apart."""
         if len(self._singles) > _HELD_SINGLES:
             self._singles.clear()
         return np.stack([self._single(int(number)) for number in numbers])

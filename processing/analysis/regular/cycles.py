@@ -24,14 +24,14 @@ _BATCH = 32  # few enough for their grids to stay in the processor's cache
 
 @dataclass(frozen=True)
 class Cycles:
-    """One row for each cycle. Columns are the rig's channels, then any powers."""
+    """A table with one row for each cycle. Its columns are the rig's channels, then any powers."""
 
     starts_s: Floats
     periods_s: Floats
     means: Floats  # cycle, column
     heights: Floats  # cycle, channel: crest to trough
     harmonics: Complexes  # cycle, channel, harmonic: a·e^(iφ) for a·cos(nωt + φ)
-    numbers: Numbers  # each one's place among all that were cut
+    numbers: Numbers  # each cycle's index among all cycles that were cut
     _curves: Curves
 
     def __len__(self) -> int:
@@ -45,11 +45,11 @@ class Cycles:
         return self.starts_s + self.periods_s
 
     def phase_average(self) -> tuple[Floats, Floats]:
-        """The mean and the standard deviation among the cycles, each by phase and column."""
+        """Return the mean and the standard deviation among the cycles, each by phase and column."""
         return self._curves.average(self.numbers)
 
     def overlay(self, most: int) -> Shapes:
-        """The shapes of single cycles, evenly picked."""
+        """Return the shapes of at most `most` cycles, evenly spaced through the table."""
         return self._curves.shapes(self.numbers[:: math.ceil(len(self) / most)])
 
     def _columns(self) -> list[NDArray[Any]]:
@@ -61,7 +61,7 @@ class Cycles:
 
 
 class Cutter:
-    """Cuts and measures each cycle once, for one reference channel and one rough period."""
+    """A cutter of a record into cycles, each measured once, for one reference and rough period."""
 
     def __init__(self, signals: Signals, reference: int, period_s: float) -> None:
         self._signals = signals
@@ -88,7 +88,7 @@ class Cutter:
         self._furthest = 0  # the most rows that a cycle was measured with
 
     def until(self, count: int, final: bool) -> Cycles:
-        """The cycles in the first `count` rows; `final` says that the record ends there."""
+        """Return the cycles in the first `count` rows. `final` says that the record ends there."""
         crossings = self._crossings.until(count)
         starts, ends = self._whole(crossings)
         for first in range(self._measured, len(starts), _BATCH):
@@ -107,7 +107,7 @@ class Cutter:
         return cycles if known.all() else cycles[known]
 
     def _whole(self, crossings: Floats) -> tuple[Floats, Floats]:
-        """Starts and ends of the stretches between crossings that are about one period long."""
+        """Return the starts and ends of the crossing intervals that last about one period."""
         plausible = np.abs(np.diff(crossings) / self._period - 1) < 0.5
         return crossings[:-1][plausible], crossings[1:][plausible]
 
@@ -137,7 +137,7 @@ class Cutter:
         return _shapes(self._spectrum(starts, ends, self._furthest))
 
     def _spectrum(self, starts: Floats, ends: Floats, count: int) -> Complexes:
-        """By cycle, harmonic and column."""
+        """Return each cycle's Fourier coefficients, without drift: cycle by harmonic by column."""
         first = max(0, int(starts[0]) - self._margin)
         values = self._signals.read(first, min(count, int(ends[-1]) + self._margin))
         powers = power_traces(values, self._signals.setup, self._derivative)
@@ -157,7 +157,7 @@ def _shapes(spectrum: Complexes) -> Shapes:
 
 
 def _drift(values: Floats, starts: Floats, ends: Floats, period: float) -> Floats:
-    """How far each channel's mean moves in a cycle: the less of what its two neighbours show.
+    """Return each channel's drift in a cycle: the smaller change of mean to its two neighbours.
 
     A wave that grows or dies has a mean of its own, so a ramp on one side would pass for drift.
     """
@@ -178,7 +178,7 @@ def _drift(values: Floats, starts: Floats, ends: Floats, period: float) -> Float
 
 
 def _heights(spectrum: Complexes) -> Floats:
-    """Crest to trough of each cycle, rebuilt from the harmonics that stand above its noise."""
+    """Return each cycle's crest-to-trough height, from the harmonics that exceed its noise."""
     noise = np.median(np.abs(spectrum[:, _SHAPE_HARMONICS + 1 : PHASES // 2]), axis=1)
     shape = spectrum[:, : _SHAPE_HARMONICS + 1].copy()
     shape[:, 2:][np.abs(shape[:, 2:]) < 3 * noise[:, None]] = 0

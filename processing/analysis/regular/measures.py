@@ -30,7 +30,7 @@ _MOST_MISFIT = 0.1
 def measure_cycles(
     cycles: Cycles, powers: list[Key], setup: Setup
 ) -> tuple[dict[Key, Measure], list[str]]:
-    """The measures that the rig allows, and warnings about those that it does not."""
+    """Return the measures that the rig allows, and warnings about those that it does not."""
     rig = setup.rig
     measures = {PERIOD: Measure.mean_of(cycles.periods_s)}
     for column, channel in enumerate(rig.channels):
@@ -90,7 +90,7 @@ def _reflection(
 
 
 def _misfit(first: Complexes, k: Floats, positions_m: Floats) -> list[str]:
-    """With three or more probes, whether two opposed waves explain what they saw."""
+    """Return a warning if two opposed waves do not explain the signals of three or more probes."""
     # Each cycle's harmonics are in the phase of the reference, so their mean keeps the waves.
     seen = first.mean(axis=0)
     incident, reflected = separate(seen, k, positions_m)

@@ -23,7 +23,7 @@ class StandingWave:
 
 
 def standing_wave(result: RegularResult) -> StandingWave:
-    """Of a result that has a reflection coefficient."""
+    """Return the standing wave along the probes. The result must have a reflection coefficient."""
     rig = result.setup.rig
     assert rig.tank.depth_m
     k = result.measures[KH].value / rig.tank.depth_m

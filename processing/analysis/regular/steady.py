@@ -11,8 +11,8 @@ from processing.arrays import Flags, Floats
 from processing.physics.dispersion import group_velocity
 
 LEAST_CYCLES = 3
-_LEVEL_CYCLES = 5  # that set the level against which the cycle next to them is judged
-_SETTLED, _STEP = 0.01, 0.04  # of an amplitude: no change, and a clear one
+_LEVEL_CYCLES = 5  # the number of cycles that set the level against which their neighbour is judged
+_SETTLED, _STEP = 0.01, 0.04  # relative changes of amplitude: negligible, and clear
 _MAD_TO_SIGMA = 1.4826
 
 Ending = Literal["reflections", "change"]
@@ -20,13 +20,13 @@ Ending = Literal["reflections", "change"]
 
 @dataclass(frozen=True)
 class Steady:
-    waves: slice  # the cycles that are waves at all
+    waves: slice  # the cycles that hold waves, steady or not
     settled: slice  # the steady ones among them; it may be empty
     ended_by: Ending | None  # None while the waves are steady to the end
 
 
 def find_steady(cycles: Cycles, watched: list[int], rig: Rig, final: bool) -> Steady:
-    """`watched` are the channels that must have settled, the reference first."""
+    """Find the steady cycles. `watched` lists the columns that must settle, the reference first."""
     amplitudes = np.abs(cycles.harmonics[:, watched, 0])
     smooth = _median_of_three(amplitudes[:, 0])
     strong = smooth >= smooth.max() / 2
@@ -55,14 +55,17 @@ def find_steady(cycles: Cycles, watched: list[int], rig: Rig, final: bool) -> St
         step = min((first + _until_step(a[first:stop]) for a in judges), default=stop)
         if step < stop:
             stop, ended_by = step, "change"
-    # While the waves go on, only a clear departure may hold the latest of them back.
+    # While the run goes on, only a clear change of amplitude excludes the latest cycles.
     least = _SETTLED if final or ended_by else _STEP
     stop -= max((_unsettled(a[first:stop][::-1], least) for a in judges), default=0)
     return Steady(waves, slice(first, stop if judges else first), ended_by)
 
 
 def _reflection_travel(rig: Rig, watched: list[int], period_s: float) -> float | None:
-    """From the waves' passing the reference until they are back at any watched channel."""
+    """Return the time in s from the waves' passing the reference until their reflection is back.
+
+    The reflection is back when it reaches any watched channel, or the model.
+    """
     places = [rig.channels[column].x_m for column in watched]
     known = [x for x in (*places, rig.model.x_m) if x is not None]
     tank = rig.tank
@@ -84,20 +87,20 @@ def _longest(flags: Flags) -> slice:
 
 
 def _scatter(series: Floats) -> float:
-    """The standard deviation from one cycle to the next, blind to trends and outliers."""
+    """Return a robust standard deviation from successive differences, which ignores trends."""
     steps = np.diff(series)
     return float(_MAD_TO_SIGMA * np.median(np.abs(steps - np.median(steps))) / np.sqrt(2))
 
 
 def _follows_waves(series: Floats) -> bool:
-    """Whether a channel's amplitude is regular enough to say anything about steadiness."""
+    """Return whether a channel's amplitude is regular enough to judge steadiness by."""
     if len(series) < LEAST_CYCLES or not np.isfinite(series).all():
         return False
     return bool(_scatter(series) < 0.1 * np.median(series))
 
 
 def _before_arrival(series: Floats) -> int:
-    """How many cycles pass before a channel has a fifth of the amplitude that it later keeps."""
+    """Return how many cycles pass before a channel reaches a fifth of its later amplitude."""
     known = np.sort(series[np.isfinite(series)])
     if len(known) < LEAST_CYCLES:
         return 0
@@ -105,7 +108,7 @@ def _before_arrival(series: Floats) -> int:
 
 
 def _unsettled(series: Floats, least: float = _SETTLED) -> int:
-    """How many cycles pass before two in a row lie at the level of those after them."""
+    """Return how many cycles pass before two in a row lie at the level of those after them."""
     if len(series) < LEAST_CYCLES:
         return len(series)
     tolerance = max(least * np.median(series), 3 * _scatter(series))
@@ -117,7 +120,7 @@ def _unsettled(series: Floats, least: float = _SETTLED) -> int:
 
 
 def _until_step(series: Floats) -> int:
-    """How many cycles pass before three in a row leave the first level on one side."""
+    """Return how many cycles pass before three in a row leave the first level on one side."""
     opening = 2 * _LEVEL_CYCLES
     if len(series) < _LEVEL_CYCLES + 3:
         return len(series)

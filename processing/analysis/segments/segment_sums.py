@@ -1,4 +1,4 @@
-"""A window's sums, part by part, at a cost that does not grow with its length."""
+"""The segment sums of a window, part by part, at a cost that does not grow with its length."""
 
 from dataclasses import replace
 from functools import lru_cache, reduce
@@ -16,12 +16,12 @@ from processing.signals.aligned import Signals
 
 _MOST_PARTS = 24
 
-# A run of 2^level segments, and the rows of the window that bear on it.
+# A node of the tree of sums: (level, index, first row, stop row). It covers 2^level segments.
 _Node = tuple[int, int, int, int]
 
 
 class SegmentSums:
-    """Segments are summed in pairs, pairs of pairs and so on, and only the latest sums are kept.
+    """A binary tree of sums over a record's segments, of which only the latest nodes are kept.
 
     The order of the additions is thus fixed, and a result is the same to the last bit however the
     run was watched. Welch's segments lie on a grid from the run's start and overlap by half. The
@@ -42,7 +42,7 @@ class SegmentSums:
         self._kept: dict[_Node, Sums] = {}
 
     def parts(self, start: int, stop: int) -> list[Sums]:
-        """Up to two dozen parts of rows `start` to `stop`, of much the same length."""
+        """Split rows `start` to `stop` into up to 24 parts of similar length. Return their sums."""
         if self._repeats:
             first, last = 0, (stop - start) // self.tuning.repeat
         else:
@@ -64,7 +64,7 @@ class SegmentSums:
     def _sum(
         self, level: int, index: int, start: int, stop: int, used: dict[_Node, Sums] | None
     ) -> Sums:
-        """It is entered in `used` if the next look may want it."""
+        """Return a node's sums, and enter them in `used` if the next update may need them."""
         first, last = index << level, (index + 1) << level
         if self._repeats:
             low, high = start + first * self.tuning.repeat, start + last * self.tuning.repeat
@@ -94,7 +94,10 @@ class SegmentSums:
         return early + late
 
     def _segment(self, index: int, low: int, high: int) -> Sums:
-        """It has tiles `index` − 1 and `index`, and owns the extremes and waves of the first."""
+        """Return the sums of the segment that is made of tiles `index` − 1 and `index`.
+
+        Only the first tile's extremes and waves are counted, so that none counts twice.
+        """
         hop, margin = self.tuning.hop, self.tiler.margin
         first = (index - 1) * hop
         (own, own_above), (after, above) = (
@@ -122,14 +125,14 @@ class SegmentSums:
             np.min([tile.lowest for tile in tiles], axis=0),
             np.max([tile.highest for tile in tiles], axis=0),
         )
-        # The wave that is under way at the end is finished by the beginning.
+        # The repeat is periodic, so its beginning completes the wave that is cut off at its end.
         looped = [tile.series for tile in (*tiles, tiles[0])]
         waves = find_waves(np.hstack(looped), np.hstack([*map(above_mean, looped)]), stop - start)
         flat = np.ones(stop - start)
         return self.transformer.sums(whole, Tapers(flat, flat, flat), waves)
 
     def _padded_tile(self, first: int, low: int, high: int) -> tuple[Tile, Flags]:
-        """A hop of rows, which are NaN outside `low` to `high`."""
+        """Return one hop of rows, NaN outside `low` to `high`, and where they exceed their mean."""
         hop = self.tuning.hop
         start, stop = max(first, low), min(first + hop, high)
         tile = self.tiler.cut(start, stop, low, high) if start < stop else self.tiler.blank()
@@ -147,7 +150,7 @@ def _placed(rows: Floats, offset: int, length: int) -> Floats:
 
 
 def _cover(first: int, last: int) -> list[tuple[int, int]]:
-    """The level and index of the fewest nodes that make up segments `first` to `last`."""
+    """Return (level, index) of the fewest nodes that make up segments `first` to `last`."""
     nodes = []
     while first < last:
         level = (last - first).bit_length() - 1

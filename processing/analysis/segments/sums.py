@@ -1,4 +1,4 @@
-"""What one segment of a sea adds to its figures."""
+"""The sums that one segment of a sea adds to its spectra, powers and wave statistics."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, fields
@@ -17,7 +17,7 @@ from processing.physics.spectrum import Spectrum
 from processing.signals.setup import Setup
 
 _MOST_DELAY = 0.05  # of a segment
-_Lines = TypeVar("_Lines", Floats, Complexes)
+_FftBins = TypeVar("_FftBins", Floats, Complexes)
 _JOINS: dict[str, Callable[[Any, Any], Any]] = {
     "lowest": np.minimum,
     "highest": np.maximum,
@@ -29,37 +29,38 @@ _JOINS: dict[str, Callable[[Any, Any], Any]] = {
 class Tapers(NamedTuple):
     """A segment's taper, with three ways of meeting an end of the window."""
 
-    sheer: Floats  # for powers, so that their mean is that of the window
-    faded: Floats  # for spectra, to which a sheer end would add high frequencies
-    gentle: Floats  # for the reflection, whose probes see an end at different times
+    sheer: Floats  # cut off sharply; for powers, so that their mean is that of the window
+    faded: Floats  # faded quickly; for spectra, to which a sharp end would add high frequencies
+    gentle: Floats  # faded slowly; for the reflection, whose probes see an end at different times
 
 
 @dataclass(frozen=True)
 class Sums:
-    """Those of two stretches add up to those of both. A spectrum over its rows is a density.
+    """Additive sums over a stretch of a sea. A spectrum divided by its `rows` is a density.
 
-    Rows are counted with the square of the taper, which overlapping segments bring to one.
+    Each row is weighted by the square of the taper; over overlapping segments these add up to one.
+    A "bin" is an averaged bin: the mean of `Transformer.group` FFT bins.
     """
 
     rows: float
     auto: Floats  # channel, bin
     auto_rows: Floats
-    # Of the segments in which a channel has no gap that the wave has not:
+    # The next three count only segments in which a channel has the same gaps as the wave.
     cross: Complexes  # channel, bin: against the incident wave
     paired: Floats  # the wave's and the channel's own spectrum, channel, bin
     paired_rows: Floats
-    split: Floats  # incident, reflected, and the probes' mean where they cannot be parted; bin
+    split: Floats  # 3, bin: incident, reflected, and the probes' mean where they are singular
     split_rows: float
     array: Complexes  # bin, probe, probe
     array_rows: Floats  # of each probe
-    lines: Complexes  # line, probe: the transform of a whole repeat
+    fft_bins: Complexes  # FFT bin, probe: the transform of a whole repeat
     work: Floats  # each power trace, summed
     work_rows: Floats
     moments: Floats  # as in a Tile
     lowest: Floats
     highest: Floats
     heights: Floats  # of the zero-crossing waves of all channels
-    owners: NDArray[np.intp]  # the channel of each
+    owners: NDArray[np.intp]  # the channel of each height
 
     def __add__(self, other: "Sums") -> "Sums":
         return Sums(
@@ -71,7 +72,7 @@ _FIELD_NAMES = [field.name for field in fields(Sums)]
 
 
 class Transformer:
-    """Turns segments, or whole repeats, into sums. `wave` is the column of the incident probe."""
+    """A converter of segments or whole repeats to sums. `wave` is the incident probe's column."""
 
     def __init__(self, setup: Setup, tuning: Tuning, wave: int, repeats: bool) -> None:
         rig = setup.rig
@@ -79,30 +80,30 @@ class Transformer:
         self._repeats = repeats
         length = tuning.repeat if repeats else 2 * tuning.hop
         self._scale = 2 / tuning.rate_hz
-        # A long repeat has far more lines than a segment, so they are gathered into bins.
+        # A long repeat has far more FFT bins than a segment, so each `group` of them is averaged.
         self.group = max(1, round(length / (2 * tuning.hop)))
-        line_hz = tuning.rate_hz / length
-        bins = max(1, min(int(tuning.top_hz / line_hz), (length - 1) // 2) // self.group)
-        self.lines_hz: Floats = line_hz * np.arange(1, bins * self.group + 1, dtype=np.float64)
-        hz = self._binned(self.lines_hz)
-        self.grid = Spectrum(hz, np.zeros(bins), np.full(bins, self.group * line_hz))
+        fft_step_hz = tuning.rate_hz / length
+        bins = max(1, min(int(tuning.top_hz / fft_step_hz), (length - 1) // 2) // self.group)
+        self.fft_hz: Floats = fft_step_hz * np.arange(1, bins * self.group + 1, dtype=np.float64)
+        hz = self._averaged(self.fft_hz)
+        self.grid = Spectrum(hz, np.zeros(bins), np.full(bins, self.group * fft_step_hz))
         trends = np.array([np.ones(length), np.linspace(-1, 1, length)])
         self._trends = trends / np.linalg.norm(trends, axis=1, keepdims=True)
         self.array = [rig.index(name) for name in rig.analysis.array if setup.scaled(name)]
 
         self.probes: list[int] = []
-        self.singular = np.zeros(len(self.lines_hz), bool)
+        self.singular = np.zeros(len(self.fft_hz), bool)
         if not reflection_obstacle(setup):
             assert rig.tank.depth_m
             self.probes = [rig.index(name) for name in rig.analysis.reflection]
             places_m = np.array([rig.channels[column].x_m for column in self.probes])
-            water = (2 * np.pi * self.lines_hz, rig.tank.depth_m, rig.tank.gravity_m_s2)
+            water = (2 * np.pi * self.fft_hz, rig.tank.depth_m, rig.tank.gravity_m_s2)
             k = wave_number(*water)
             self.singular = singular(k, places_m)
             # The separation is linear, so it is done once, for each probe alone.
             alone = np.eye(len(places_m), dtype=complex)[:, None]
-            self._parting = np.zeros((2, len(places_m), len(k)), complex)
-            self._parting[..., ~self.singular] = separate(alone, k[~self.singular], places_m)
+            self._separation = np.zeros((2, len(places_m), len(k)), complex)
+            self._separation[..., ~self.singular] = separate(alone, k[~self.singular], places_m)
             # How many rows after the middle probe a group passes each one: reflected, incident.
             delays = np.outer(places_m - places_m.mean(), tuning.rate_hz / group_velocity(*water))
             self._delays = np.array([-delays, delays]).clip(
@@ -113,8 +114,8 @@ class Transformer:
 
     @property
     def singular_shares(self) -> Floats:
-        """The share of each bin's lines at which the reflection probes are singular."""
-        return self._binned(self.singular.astype(float))
+        """The share of the FFT bins in each averaged bin at which the probes are singular."""
+        return self._averaged(self.singular.astype(float))
 
     def sums(self, segment: Tile, tapers: Tapers, waves: Waves) -> Sums:
         series, powers = segment.series, segment.powers
@@ -122,30 +123,32 @@ class Transformer:
         known = np.isfinite(series)
         complete = bool(known.all())
         rows = np.full(len(known), taper @ taper) if complete else known @ taper**2
-        level = self._level(series) if complete else self._level_with_gaps(series, known)
-        lines = self._lines(level * taper)
-        auto = self._density(lines)
+        detrended = (
+            self._detrended(series) if complete else self._detrended_with_gaps(series, known)
+        )
+        fft_bins = self._fft(detrended * taper)
+        auto = self._density(fft_bins)
 
-        wave, split, split_rows = lines[self._wave], np.zeros((3, len(self.grid.hz))), 0.0
-        if self.probes and _alike(rows[self.probes]):
+        wave, split, split_rows = fft_bins[self._wave], np.zeros((3, len(self.grid.hz))), 0.0
+        if self.probes and _same_gaps(rows[self.probes]):
             # A group meets each probe at another point of the taper, which would pass for a
             # reflection of a few per cent. So the taper is moved along with the other wave.
-            probes = self._lines(level[self.probes] * tapers.gentle)
-            slopes = self._lines(level[self.probes] * np.gradient(tapers.gentle))
-            parted = (self._parting * (probes - self._delays * slopes)).sum(axis=1)
-            unparted = self._density(probes * self.singular).mean(axis=0)
-            split = np.vstack([self._density(parted), unparted])
+            probes = self._fft(detrended[self.probes] * tapers.gentle)
+            slopes = self._fft(detrended[self.probes] * np.gradient(tapers.gentle))
+            separated = (self._separation * (probes - self._delays * slopes)).sum(axis=1)
+            unseparated = self._density(probes * self.singular).mean(axis=0)
+            split = np.vstack([self._density(separated), unseparated])
             split_rows = known[self.probes[0]] @ tapers.gentle**2
             if self._to_wave is not None:
-                incident = (self._parting[0] * lines[self.probes]).sum(axis=0) * self._to_wave
+                incident = (self._separation[0] * fft_bins[self.probes]).sum(axis=0) * self._to_wave
                 wave = np.where(self.singular, wave, incident)
         paired = np.abs(rows - rows[self._wave]) <= 1e-9 * rows
-        cross = self._scale * self._binned(lines * wave.conj()) * paired[:, None]
+        cross = self._scale * self._averaged(fft_bins * wave.conj()) * paired[:, None]
 
         # A probe that is wholly missing does not spoil the phases of the others.
         array_rows = rows[self.array]
-        together = _alike(array_rows[array_rows > 0])
-        array = lines[self.array].T * together
+        together = _same_gaps(array_rows[array_rows > 0])
+        array = fft_bins[self.array].T * together
         grouped = array.reshape(len(self.grid.hz), self.group, len(self.array))
         working = np.isfinite(powers)
         return Sums(
@@ -159,7 +162,7 @@ class Transformer:
             split_rows=float(split_rows),
             array=grouped.mT @ grouped.conj() * (self._scale / self.group),
             array_rows=array_rows * together,
-            lines=array if self._repeats else array[:0],
+            fft_bins=array if self._repeats else array[:0],
             work=np.where(working, powers, 0.0) @ weights,
             work_rows=working @ weights,
             moments=segment.moments,
@@ -169,35 +172,35 @@ class Transformer:
             owners=waves.owners,
         )
 
-    def _lines(self, tapered: Floats) -> Complexes:
-        return np.fft.rfft(tapered)[:, 1 : len(self.lines_hz) + 1]
+    def _fft(self, tapered: Floats) -> Complexes:
+        return np.fft.rfft(tapered)[:, 1 : len(self.fft_hz) + 1]
 
-    def _level(self, series: Floats) -> Floats:
-        """Without its mean and its straight-line trend."""
-        level = series - series[:, :1]
-        level -= (level @ self._trends.T) @ self._trends
-        return level
+    def _detrended(self, series: Floats) -> Floats:
+        """Return the series without its mean and its linear trend."""
+        detrended = series - series[:, :1]
+        detrended -= (detrended @ self._trends.T) @ self._trends
+        return detrended
 
-    def _level_with_gaps(self, series: Floats, known: Flags) -> Floats:
-        """The same, and zero where it is missing."""
+    def _detrended_with_gaps(self, series: Floats, known: Flags) -> Floats:
+        """Return the series without its mean and its linear trend, and zero where it is missing."""
         ramp = self._trends[1]
         counts = known.sum(axis=1, keepdims=True).clip(1)
-        level = np.where(known, series, 0.0)
-        level = (level - level.sum(axis=1, keepdims=True) / counts) * known
+        detrended = np.where(known, series, 0.0)
+        detrended = (detrended - detrended.sum(axis=1, keepdims=True) / counts) * known
         ramps = (ramp - (known @ ramp)[:, None] / counts) * known
-        slopes = np.vecdot(level, ramps) / np.vecdot(ramps, ramps).clip(1e-30)
-        return np.asarray(level - slopes[:, None] * ramps)
+        slopes = np.vecdot(detrended, ramps) / np.vecdot(ramps, ramps).clip(1e-30)
+        return np.asarray(detrended - slopes[:, None] * ramps)
 
-    def _density(self, lines: Complexes) -> Floats:
-        return self._scale * self._binned(lines.real**2 + lines.imag**2)
+    def _density(self, fft_bins: Complexes) -> Floats:
+        return self._scale * self._averaged(fft_bins.real**2 + fft_bins.imag**2)
 
-    def _binned(self, lines: _Lines) -> _Lines:
+    def _averaged(self, fft_bins: _FftBins) -> _FftBins:
         if self.group == 1:
-            return lines
-        binned: _Lines = lines.reshape(*lines.shape[:-1], -1, self.group).mean(axis=-1)
-        return binned
+            return fft_bins
+        averaged: _FftBins = fft_bins.reshape(*fft_bins.shape[:-1], -1, self.group).mean(axis=-1)
+        return averaged
 
 
-def _alike(rows: Floats) -> bool:
-    """Whether channels have the same gaps, so that their phases can be compared."""
+def _same_gaps(rows: Floats) -> bool:
+    """Return whether channels have the same gaps, so that their phases can be compared."""
     return bool(len(rows) and np.ptp(rows) <= 1e-9 * rows.max())

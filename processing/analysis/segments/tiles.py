@@ -1,4 +1,4 @@
-"""The one pass over a sea's samples: filtered down, with what the filter would lose."""
+"""The single pass over a sea's samples: decimation, and statistics of the unfiltered samples."""
 
 import math
 from dataclasses import dataclass
@@ -12,7 +12,7 @@ from processing.arrays import Floats
 from processing.results.run import Key
 from processing.signals.aligned import Signals
 
-_TAPS = 8  # the filter's length, in rows of the analysis
+_TAPS = 8  # the filter's length, in decimated rows
 _BRIDGED_PERIODS = 0.1  # a gap up to this long is filled with a straight line
 
 
@@ -20,8 +20,8 @@ _BRIDGED_PERIODS = 0.1  # a gap up to this long is filled with a straight line
 class Tile:
     """A stretch of all channels. Missing data is NaN."""
 
-    series: Floats  # channel, row of the analysis
-    powers: Floats  # trace, row of the analysis
+    series: Floats  # channel, decimated row
+    powers: Floats  # power trace, decimated row
     # These are of the unfiltered samples, by channel.
     moments: Floats  # their number, sum and sum of squares
     lowest: Floats
@@ -29,6 +29,8 @@ class Tile:
 
 
 class Tiler:
+    """A reader that cuts the signals into tiles, low-pass filtered and decimated."""
+
     def __init__(self, signals: Signals, tuning: Tuning) -> None:
         self._signals = signals
         self._factor = factor = tuning.factor
@@ -44,7 +46,7 @@ class Tiler:
         self._kernel = (kernel / kernel.sum()).reshape(_TAPS, factor).astype(np.float32)
 
     def cut(self, start: int, stop: int, low: int, high: int) -> Tile:
-        """Rows `start` to `stop` of the analysis. No sample outside `low` to `high` is read."""
+        """Return decimated rows `start` to `stop`, reading nothing outside `low` to `high`."""
         factor, margin = self._factor, self.margin
         first, last = max(low, start - margin), min(high, stop + margin)
         values = self._signals.read(first * factor, last * factor)
@@ -82,7 +84,7 @@ class Tiler:
         )
 
     def blank(self) -> Tile:
-        """A tile of no rows."""
+        """Return a tile with no rows."""
         channels = len(self._signals.setup.rig.channels)
         series, powers = np.empty((channels, 0)), np.empty((len(self.powers), 0))
         highest = np.full(channels, -np.inf)

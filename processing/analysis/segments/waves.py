@@ -10,11 +10,11 @@ from processing.arrays import Flags, Floats
 
 class Waves(NamedTuple):
     heights: Floats  # crest to trough
-    owners: NDArray[np.intp]  # the channel of each
+    owners: NDArray[np.intp]  # the channel of each height
 
 
 def above_mean(series: Floats) -> Flags:
-    """Where each channel (the first axis) stands above its own mean."""
+    """Return where each channel (the first axis) is above its own mean."""
     means = series.mean(axis=1)
     if not np.isfinite(means).all():
         known = np.isfinite(series)
@@ -23,11 +23,11 @@ def above_mean(series: Floats) -> Flags:
 
 
 def find_waves(series: Floats, above: Flags, starts: int) -> Waves:
-    """The whole waves that begin in the first `starts` rows. One that has a gap is left out."""
+    """Return the whole waves that begin in the first `starts` rows, except those with a gap."""
     length = series.shape[1]
     rising = np.zeros(series.shape, bool)
     rising[:, 1:] = above[:, 1:] > above[:, :-1]
-    # The waves that begin in time are over soon after.
+    # Only the rows up to the first crossing after `starts` are needed.
     ends = rising[:, starts + 1 :].argmax(axis=1)
     length = min(length, starts + 3 + int(ends.max()))
     series, rising = series[:, :length], rising[:, :length]
@@ -37,23 +37,23 @@ def find_waves(series: Floats, above: Flags, starts: int) -> Waves:
     whole = (owners[1:] == owners[:-1]) & (rows[:-1] <= starts)
     if not whole.any():
         return Waves(np.empty(0), owners[:0])
-    sharp = _sharpened(flat)
-    heights = np.maximum.reduceat(sharp, crossings) - np.minimum.reduceat(sharp, crossings)
+    refined = _refined_extremes(flat)
+    heights = np.maximum.reduceat(refined, crossings) - np.minimum.reduceat(refined, crossings)
     whole &= np.isfinite(heights[:-1])
     return Waves(heights[:-1][whole], owners[:-1][whole])
 
 
 def significant_height(heights: Floats) -> float:
-    """H1/3, the mean of the highest third; NaN of fewer than three waves."""
+    """Return H1/3, the mean of the highest third of the heights; NaN for fewer than three."""
     third = len(heights) // 3
     return float(np.partition(heights, -third)[-third:].mean()) if third else np.nan
 
 
-def _sharpened(series: Floats) -> Floats:
-    """With each crest and trough moved to the tip of a parabola, since it lies between samples."""
+def _refined_extremes(series: Floats) -> Floats:
+    """Return the series with each crest and trough refined by parabolic interpolation."""
     steps = np.diff(series)
     turns = np.flatnonzero(steps[1:] * steps[:-1] < 0)
     into, out = steps[turns], steps[turns + 1]
-    sharp = series.copy()
-    sharp[turns + 1] += (into + out) ** 2 / (8 * (into - out))
-    return sharp
+    refined = series.copy()
+    refined[turns + 1] += (into + out) ** 2 / (8 * (into - out))
+    return refined
