@@ -80,7 +80,7 @@ class Assessment:
         return (key in _OF_THE_WAVES and self.without_model) or self.repeats
 
     def scatter(self, key: Key) -> Scatter | None:
-        """None for a ratio of results from different runs, each of which has its own."""
+        """Return a result's Type A estimates; None for a ratio of results from different runs."""
         if key == CAPTURE_WIDTH_RATIO and self.without_model:
             return None
         if key == SEPARATED_HEIGHT:
@@ -94,7 +94,7 @@ def assess(
     differences: Sequence[str] = (),
     scope: Scope = "all",
 ) -> Assessment:
-    """The runs are taken as repeats of one condition, oldest first.
+    """Return the results of repeats of one condition, oldest first, with their uncertainties.
 
     Where some have the model and some do not, those without give the incident wave. Tolerances
     and targets are those of the latest run's rig. `differences` say why the runs may not be
@@ -227,7 +227,7 @@ def _capture_width(
 
 
 def _warnings_of_runs(repeats: Repeats, empty: Repeats | None) -> list[str]:
-    """Each says which runs it is of, unless it is of them all."""
+    """Return the runs' warnings. Each names its runs, unless all runs have it."""
     groups = [repeats, empty] if empty else [repeats]
     owners: dict[str, list[str]] = {}
     for group in groups:

@@ -14,13 +14,13 @@ from processing.uncertainty.repeats import Repeats
 from processing.uncertainty.sources import Uncertain, combine, varying
 from processing.uncertainty.type_b.models import Models, in_phase
 
-# A band is only drawn, and these place it well within a pixel.
+# A band is only drawn, and this many trials place it well within a pixel.
 _TRIALS = 2_000
 
 
 @dataclass(frozen=True)
 class Band:
-    """At each phase: the mean of the runs' phase averages, and its interval by Monte Carlo."""
+    """The mean of the runs' phase averages, and its 95 % Monte Carlo interval, at each phase."""
 
     mean: Floats
     low: Floats
@@ -28,7 +28,7 @@ class Band:
 
 
 def cycle_bands(repeats: Repeats, models: Models, sampler: MonteCarlo) -> dict[Key, Band]:
-    """For each device's power, and for the reference channel."""
+    """Return the band of each device's power and of the reference channel, for regular waves."""
     latest = repeats.runs[-1]
     if not isinstance(latest, RegularResult):
         return {}
@@ -53,7 +53,7 @@ def _band(
     averages = np.array([run.average[:, run.columns.index(key)] for run in runs])
     variances = [run.spread[:, run.columns.index(key)] ** 2 / run.waves for run in runs]
     u, dof = np.sqrt(np.nansum(variances, axis=0)) / len(runs), sum(r.waves - 1.0 for r in runs)
-    # Neighbouring waves are taken to be as alike at each phase as they are in the mean.
+    # Neighbouring waves are taken to be as correlated at each phase as their means are.
     alone = Repeats((runs[-1],), ("",)).estimates(measure)
     if alone.within and alone.each_wave and alone.each_wave.u:
         u, dof = u * alone.within.u / alone.each_wave.u, alone.within.dof * len(runs)

@@ -29,7 +29,7 @@ _NO_EFFECT = 1e-8
 
 @dataclass(frozen=True)
 class Share:
-    """What like sources add to one result, to first order."""
+    """One row of a budget: what the sources with one title add to a result, to first order."""
 
     branch: Branch
     title: str
@@ -47,14 +47,14 @@ class Share:
 
 @dataclass(frozen=True)
 class Budget:
-    """`quantity` has u_c and dof to first order, and U95 from the Monte Carlo interval."""
+    """A result's budget. Its `quantity` has u_c and dof to first order, and U95 by Monte Carlo."""
 
     quantity: Quantity
     first_order_u95: float | None  # t(dof)·u_c
     interval95: tuple[float, float] | None
     type_b_u95: float  # to first order: what would be left after any number of runs
     shares: tuple[Share, ...]  # largest first, then the missing
-    # Repeats the trials, for their histogram and convergence; None with no known source.
+    # This repeats the trials, for their histogram and convergence. None with no known source.
     trials: Callable[[], Trials] | None
 
     @property
@@ -67,12 +67,12 @@ class MonteCarlo(NamedTuple):
     seed: int
 
     def values(self, model: Uncertain) -> Floats:
-        """Points by trials. Each source has a seeded stream of its own, found by its name."""
+        """Return the model's values, as points by trials. Each source has its own seeded stream."""
         dates = defaultdict(set)
         for source in model.sources:
             dates[source.title, source.owner].add(source.made_s)
-        # Dates give way to their order, so that like campaigns give like figures on any day;
-        # and two digits of freedom are enough, so that live updates reuse their draws.
+        # Dates are replaced by their rank, so that equal campaigns give equal figures on any day.
+        # Degrees of freedom are rounded to two digits, so that live updates reuse their draws.
         streams = {
             source: source._replace(
                 made_s=sorted(dates[source.title, source.owner]).index(source.made_s),
@@ -86,7 +86,7 @@ class MonteCarlo(NamedTuple):
 def propagate(
     model: Uncertain, value: float, unit: str, sampler: MonteCarlo, missing: Sources = ()
 ) -> Budget:
-    """`missing` are sources that the model does not hold."""
+    """Return a result's budget. `missing` lists sources of unknown size that `model` lacks."""
     variances = {
         source: variance
         for source, variance in _variances(model).items()
@@ -113,7 +113,7 @@ def propagate(
 
 
 def interval95(values: Floats) -> Floats:
-    """The 2.5 and 97.5 % quantiles at each point, of points by trials."""
+    """Return the 2.5 and 97.5 % quantiles at each point. `values` are points by trials."""
     # Single precision sorts twice as fast, and is ample for the differences from one trial.
     origin = values[:, :1]
     ordered = np.sort((values - origin).astype(np.float32), axis=1)
@@ -155,7 +155,7 @@ def _shares(variances: dict[ErrorSource, float], total: float) -> tuple[Share, .
 
 @lru_cache(maxsize=256)
 def _draw(source: ErrorSource, trials: int, seed: int) -> Floats:
-    """Stratified, since plain draws place the tails of Student's t only to within some 5 %."""
+    """Draw a source's errors, stratified: plain draws place the tails of t only to about 5 %."""
     if source.evaluation == "missing":
         return np.broadcast_to(np.zeros(1, np.float32), (source.size, trials))
     name = "\0".join((str(seed), source.title, source.owner, str(source.made_s)))
@@ -170,7 +170,7 @@ def _draw(source: ErrorSource, trials: int, seed: int) -> Floats:
 
 @lru_cache(maxsize=32)
 def _strata(shape: Shape, dof: float | None, trials: int) -> Floats:
-    """The middle of each of `trials` equally likely slices of a distribution."""
+    """Return the middle of each of `trials` equally likely slices of a distribution."""
     middles = (np.arange(trials) + 0.5) / trials
     if shape != "t":
         return np.asarray(from_probability(shape, middles), np.float32)

@@ -16,7 +16,7 @@ from processing.results.run import Key, Measure, RunResult
 from processing.uncertainty.budget import Budget
 from processing.uncertainty.repeats import Repeats
 from processing.uncertainty.sources import SCATTER, ErrorSource, Linear, Sources, varying
-from processing.uncertainty.type_b.stated import PROBE, stated
+from processing.uncertainty.type_b.stated import PLACEHOLDER_U, stated
 
 _CHOICE = ErrorSource("Method", "the choice of directional method", shape="rectangular")
 _BIAS = ErrorSource("Method", "the directional method's bias", evaluation="missing")
@@ -54,7 +54,7 @@ class DirectionalRepeats:
             u_deg = np.degrees(u_m / np.linalg.norm(layout.along_m(np.radians([value + 90]))))
             # The sum of several probes' errors is close to normal.
             errors = varying(value, u_deg, source._replace(shape="normal"))
-            errors += varying(0.0, PROBE, _ALIGNMENT)
+            errors += varying(0.0, PLACEHOLDER_U, _ALIGNMENT)
         elif rule.like:
             # The probes' errors are taken to be alike, as their reference's is; that errs high.
             budgets = [budget for name in layout.probes if (budget := of(rule.like.of(name)))]
@@ -80,7 +80,7 @@ def system_index(name: str) -> int:
 
 
 def directions_of(run: RunResult | None) -> Directions | None:
-    """Return None for a rig without an array, and for a run without waves."""
+    """Return a run's directions; None for a rig without an array, or a run without waves."""
     return run.direction if isinstance(run, WaveResult) else None
 
 
@@ -97,14 +97,14 @@ def measures_of(estimate: Estimate, model: Estimate | None = None) -> dict[Key, 
 
 
 def pool_directions(repeats: Repeats, without_model: Repeats | None) -> DirectionalRepeats | None:
-    """Prefer the runs without the model, since the model's own waves are not in them."""
+    """Pool the runs' directions. Runs without the model are preferred: it makes its own waves."""
     return _pool_regular(without_model or repeats) or next(
         filter(None, map(_pool_seas, filter(None, (without_model, repeats)))), None
     )
 
 
 def _pool_regular(repeats: Repeats) -> DirectionalRepeats | None:
-    """A regular wave's direction comes from the phase average, so only repeats give a Type A."""
+    """Pool regular waves' directions. Each run gives one value, so only repeats give a Type A."""
     measures, unit = [], CATALOGUE[DIRECTION].unit
     for latest in map(directions_of, repeats.runs):
         if latest is None or latest.regular_deg is None:
@@ -162,7 +162,7 @@ def _with(
 
 
 def _in_order(estimate: Estimate, model: Estimate) -> list[Figures[Measure]]:
-    """Systems of like power swap places from run to run, so they are matched by where they lie."""
+    """Return the systems matched to the `model`'s by direction and Te, as their ranks can swap."""
     left, ordered = list(estimate.systems), []
     for wanted in model.systems:
         turns = wrapped(

@@ -21,7 +21,7 @@ def generator(seed: int) -> np.random.Generator:
 
 
 def draw(random: np.random.Generator, shape: Shape, size: int, dof: float | None = None) -> Floats:
-    """Draws about zero, to be multiplied by the standard uncertainty (for t, the scale)."""
+    """Draw errors about zero, to be multiplied by the standard uncertainty (for t, the scale)."""
     if shape == "t" and dof is not None:
         return random.standard_t(dof, size)
     if shape in ("normal", "t"):
@@ -32,7 +32,7 @@ def draw(random: np.random.Generator, shape: Shape, size: int, dof: float | None
 
 
 def from_probability(shape: Shape, probability: Floats, dof: float | None = None) -> Floats:
-    """The quantiles of what `draw` draws."""
+    """Return the quantiles, at these probabilities, of the distribution that `draw` samples."""
     if shape in HALF_WIDTHS:
         centred = 2 * probability - 1
         if shape == "arcsine":
@@ -46,7 +46,7 @@ def from_probability(shape: Shape, probability: Floats, dof: float | None = None
 
 
 def welch_satterthwaite(parts: Iterable[tuple[float, float | None]]) -> float | None:
-    """The degrees of freedom of a sum of independent (variance, dof) parts. None is infinite."""
+    """Return the degrees of freedom of a sum of independent (variance, dof). None is infinite."""
     parts = list(parts)
     total = sum(variance for variance, _ in parts)
     weight = sum((variance / total) ** 2 / dof for variance, dof in parts if dof and variance)
@@ -55,7 +55,7 @@ def welch_satterthwaite(parts: Iterable[tuple[float, float | None]]) -> float | 
 
 @dataclass(frozen=True)
 class Trials:
-    """What the trials of one result say."""
+    """A summary of the Monte Carlo trials of one result."""
 
     count: int
     value: float
@@ -63,8 +63,8 @@ class Trials:
     interval95: tuple[float, float]  # the 2.5 and 97.5 % quantiles
     edges: Floats  # of the histogram, which leaves out the far tails
     density: Floats
-    counts: Floats  # numbers of trials, and
-    half_intervals: Floats  # half the interval after each: the convergence
+    counts: Floats  # the numbers of trials at which convergence is shown
+    half_intervals: Floats  # half the 95 % interval after each of `counts`
 
     @property
     def u95(self) -> float:
@@ -72,7 +72,7 @@ class Trials:
 
 
 def summarise(values: Floats, has_variance: bool = True) -> Trials:
-    """`has_variance` is False where a t of two degrees of freedom or fewer went in."""
+    """Summarise the trials. `has_variance` is False if an input is a t with dof ≤ 2."""
     early = np.sort(values[:_TRACED])
     outer_low, low_bound, high_bound, outer_high = _quantiles(early, 0.001, 0.04, 0.96, 0.999)
     # Sorting a million trials would take as long as drawing them, so only their tails are sorted.
@@ -97,7 +97,7 @@ def summarise(values: Floats, has_variance: bool = True) -> Trials:
 
 
 def _tail_quantile(lowest: Floats, count: int) -> float:
-    """The 2.5 % quantile of `count` trials, from the lowest 4 % or so of them."""
+    """Return the 2.5 % quantile of `count` trials, from the lowest 4 % or so of them."""
     return _quantiles(np.sort(lowest), min(1.0, 0.025 * (count - 1) / max(1, len(lowest) - 1)))[0]
 
 

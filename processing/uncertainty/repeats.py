@@ -26,7 +26,7 @@ class Scatter:
 
     @property
     def used(self) -> TypeA | None:
-        """From the run means, unless the scatter within runs gives the wider interval."""
+        """The estimate in use: from the run means, unless that within runs has a wider interval."""
         return wider(self.between, self.within)
 
 
@@ -53,7 +53,7 @@ class Repeats:
         }
 
     def estimates(self, *keys: Key) -> Scatter:
-        """Of one result, or of the sum of several."""
+        """Return the Type A estimates of one result, or of the sum of several."""
         measures = [
             Measure(
                 sum(run.measures[key].value for key in keys),
@@ -66,7 +66,7 @@ class Repeats:
         return Scatter(from_run_means(measures), from_within_runs(measures), pooled)
 
     def scatter(self, *keys: Key) -> tuple[Linear, Sources]:
-        """Type A as an error about zero, and what it leaves out."""
+        """Return the Type A as an error about zero, and the sources of scatter that it lacks."""
         estimates = self.estimates(*keys)
         used = estimates.used
         missing = () if estimates.between else (self.source("between runs", None),)
@@ -76,6 +76,6 @@ class Repeats:
         return varying(0.0, used.u, self.source(where, used.dof)), missing
 
     def source(self, where: str, dof: float | None) -> ErrorSource:
-        """Without degrees of freedom, it is missing."""
+        """Return the source for scatter within or between runs. Without `dof`, it is missing."""
         title = f"scatter {where}" + ("" if self.with_model else " without the model")
         return ErrorSource(SCATTER, title, "", "A" if dof else "missing", "t", dof)

@@ -9,7 +9,7 @@ import numpy as np
 from config.distribution import Shape
 from processing.arrays import Floats
 
-# The bones of the cause-and-effect diagram; sensors have one for each kind.
+# A branch of the cause-and-effect diagram. Each kind of sensor has its own.
 Branch = str
 SCATTER: Branch = "Scatter"
 
@@ -26,18 +26,18 @@ class ErrorSource(NamedTuple):
     shape: Shape = "normal"
     dof: float | None = None
     size: int = 1  # how many numbers are drawn; they share the degrees of freedom
-    cause: str = ""  # the wider thing to blame, such as "pressure calibration"
+    cause: str = ""  # the heading under which a verdict blames it: "pressure calibration"
     made_s: float = 0.0  # when its calibration or zero was made, which tells one from the next
 
 
 Sources = tuple[ErrorSource, ...]
-# Gives the errors of these sources in standard uncertainties: their numbers by trials.
+# A function that gives the sources' errors in standard uncertainties: drawn numbers by trials.
 Draws = Callable[[Sources], Floats]
 
 
 @dataclass(frozen=True)
 class Uncertain:
-    """A result, or a curve, as a function of the sources: points by trials."""
+    """A result, or a curve, as a function of its sources. `evaluate` gives points by trials."""
 
     sources: Sources
     evaluate: Callable[[Draws], Floats]
@@ -48,7 +48,7 @@ class Linear:
     """A value for each point, and how one standard uncertainty of each source moves it."""
 
     value: Floats
-    slopes: Mapping[Sources, Floats] = field(default_factory=dict)  # points by numbers
+    slopes: Mapping[Sources, Floats] = field(default_factory=dict)  # points by drawn numbers
 
     def scaled(self, factor: float) -> "Linear":
         return Linear(factor * self.value, {s: factor * m for s, m in self.slopes.items()})
@@ -72,12 +72,12 @@ class Linear:
 
 
 def varying(value: float, u: float | Floats, source: ErrorSource) -> Linear:
-    """A value with one source, of this standard uncertainty (at each point)."""
+    """Return a value with one source, whose standard uncertainty is `u` (at each point)."""
     return Linear(np.array([value]), {(source,): np.reshape(u, (-1, 1))})
 
 
 def combine(formula: Callable[..., Floats], *inputs: Uncertain) -> Uncertain:
-    """The formula is worked out in full for each trial."""
+    """Return `formula` of the inputs. It is evaluated in full for each trial, not linearised."""
     return Uncertain(
         _each_once([each.sources for each in inputs]),
         lambda draws: formula(*(each.evaluate(draws) for each in inputs)),

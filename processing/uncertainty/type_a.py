@@ -26,7 +26,7 @@ class TypeA:
 
 
 def independent(samples: Floats) -> TypeA | None:
-    """s/√n. For waves, which are not independent, this is too small to judge by."""
+    """Return s/√n. For successive waves, which are correlated, this is too small."""
     samples = samples[np.isfinite(samples)]
     if len(samples) < 2:
         return None
@@ -34,7 +34,7 @@ def independent(samples: Floats) -> TypeA | None:
 
 
 def from_within_runs(runs: Sequence[Measure]) -> TypeA | None:
-    """What the scatter within runs alone does to the mean of their means: a lower bound."""
+    """Return the Type A of the mean of the runs from the scatter within them: a lower bound."""
     if not all(run.independent for run in runs):
         return _autocorrelated([run.samples for run in runs])
     parts = [part for run in runs if (part := independent(run.samples))]
@@ -45,26 +45,26 @@ def from_within_runs(runs: Sequence[Measure]) -> TypeA | None:
 
 
 def from_run_means(runs: Sequence[Measure]) -> TypeA | None:
-    """s(run means)/√m, with m − 1 degrees of freedom."""
+    """Return s(run means)/√m for m runs, with m − 1 degrees of freedom."""
     return independent(np.array([run.value for run in runs]))
 
 
 def across_runs(runs: Sequence[Measure]) -> TypeA | None:
-    """From the run means, unless the scatter within runs gives the wider interval."""
+    """Return the Type A from the run means, unless that within runs has the wider interval."""
     return wider(from_run_means(runs), from_within_runs(runs))
 
 
 def wider(*estimates: TypeA | None) -> TypeA | None:
-    """The one with the wider 95 % interval."""
+    """Return the estimate with the widest 95 % interval."""
     return max(filter(None, estimates), key=lambda estimate: estimate.u95, default=None)
 
 
 def rolling(measures: Sequence[Measure], points: int = 40) -> tuple[Floats, Floats, Floats]:
-    """Numbers of waves, through one run after another; at each, u_A and the plain s/√n."""
+    """Return growing counts of waves, run after run, and u_A and the plain s/√n at each count."""
     runs = [measure.samples[np.isfinite(measure.samples)] for measure in measures]
     firsts = np.cumsum([0, *map(len, runs)])
     rows = []
-    # The numbers stay put as waves are added, so that a live update works out only the last.
+    # The counts stay the same as waves are added, so that a live update computes only the last.
     step = 1 << (int(firsts[-1]) // points).bit_length()
     for count in [*range(_LEAST_WAVES, firsts[-1], step), firsts[-1]]:
         parts = [run[: max(0, count - first)] for run, first in zip(runs, firsts, strict=False)]
@@ -84,7 +84,7 @@ def _so_far(packed: tuple[bytes, ...], unrelated: bool) -> tuple[float, float] |
 
 
 def _autocorrelated(runs: Sequence[Floats]) -> TypeA | None:
-    """The mean of the runs' means, each wave following the one before with a correlation r.
+    """Return the Type A of the mean of the runs' means, for waves with a lag-1 correlation r.
 
     A dozen waves say little about r, and one estimate of it makes the interval leap from wave to
     wave. So every r is tried, weighted by its restricted likelihood and a prior of 2·(1 − r).

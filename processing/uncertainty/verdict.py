@@ -10,6 +10,7 @@ import numpy as np
 
 from config.channel_kinds import CHANNEL_KINDS
 from config.rig import Channel
+from config.text import counted
 from processing.analysis.kinds import KINDS
 from processing.arrays import Floats
 from processing.results.catalogue import (
@@ -47,7 +48,7 @@ class Verdict:
     goals: tuple[Goal, ...]
     more_runs: int | None = None  # None where more runs are not the answer
     run: str | None = None  # the name of the run that is at fault
-    with_model: bool = True  # whether the further runs are to have it
+    with_model: bool = True  # whether the further runs need the model in the water
 
     @property
     def text(self) -> str:
@@ -57,7 +58,7 @@ class Verdict:
 def judge_repeats(
     repeats: Repeats, without_model: Repeats | None, budgets: dict[Key, Budget], mixed: bool
 ) -> Verdict:
-    """`mixed` says that the runs' conditions differ."""
+    """Judge whether a condition has enough repeats. `mixed` says that their conditions differ."""
     goals = tuple(
         goal
         for goal in _goals(repeats.runs[-1], budgets)
@@ -119,7 +120,7 @@ def _goals(run: RunResult, budgets: dict[Key, Budget]) -> Iterator[Goal]:
 
 
 def _disagreement(repeats: Repeats, goals: tuple[Goal, ...]) -> Verdict | None:
-    """A run that is off by more than the target, and by more than the others make likely."""
+    """Return a verdict if one run is an outlier and is off by more than the target; else None."""
     for goal in goals if len(repeats.runs) > 1 else ():
         if goal.key not in repeats.values:
             continue
@@ -144,7 +145,7 @@ def _disagreement(repeats: Repeats, goals: tuple[Goal, ...]) -> Verdict | None:
 
 
 def _stands_out(off: float, others: Floats, target: float) -> bool:
-    """Grubbs's test. It has almost no power with three runs, so close agreement counts too."""
+    """Apply Grubbs's test. It is weak for three runs, so close agreement of the rest counts too."""
     from scipy.special import stdtrit
 
     count = len(others)
@@ -187,7 +188,7 @@ def _sufficiency(
         needs.append((more, f"{missed}.", group))
     more, reason, group = max(needs, key=lambda need: need[0])
     if more > 0:
-        summary = f"About {more} more run{'s' * (more > 1)}"
+        summary = f"About {counted(more, 'more run')}"
         if more > _MOST_MORE:
             summary = f"Over {_MOST_MORE} more runs"
             sampled = any(measure.independent for measure in group.runs[-1].measures.values())
@@ -196,7 +197,7 @@ def _sufficiency(
             )
         elif limit:
             reason += f" They will not reach the target: {limit}"
-        summary += " without the model" * (group is without)
+        summary += " without the model" if group is without else ""
         return Verdict("more_runs", summary, reason, goals, more, None, group.with_model)
     if limit:
         return Verdict("limited", "More runs will not help", limit, goals)
@@ -209,7 +210,7 @@ def _sufficiency(
 
 
 def _more_runs(u_a: float | None, count: int, allowed: float) -> int:
-    """How many more bring t·s/√m within what is allowed, if runs scatter as they have so far."""
+    """Return how many more runs bring t·s/√m within `allowed`, if the scatter stays the same."""
     scatter = (u_a or 0.0) * math.sqrt(count)
     for total in range(max(2, count), count + _MOST_MORE + 1):
         if allowed and coverage_factor(total - 1) * scatter / math.sqrt(total) <= allowed:

@@ -21,7 +21,7 @@ _CONSTANTS = {"pi": math.pi, "π": math.pi}
 
 class _Operation(NamedTuple):
     apply: np.ufunc
-    slopes: Callable[..., tuple[Any, ...]]  # by each argument
+    slopes: Callable[..., tuple[Any, ...]]  # the partial derivative by each argument
 
 
 _OPERATORS = {
@@ -88,11 +88,11 @@ class Equations:
         return self._uses[name]
 
     def evaluate(self, inputs: Mapping[str, Floats | float]) -> dict[str, Floats | float]:
-        """Every quantity, with NaN or infinity where the arithmetic fails."""
+        """Return the value of every quantity, with NaN or infinity where the arithmetic fails."""
         return self._run(inputs, float, lambda operation, values: operation.apply(*values))
 
     def differentiate(self, inputs: Mapping[str, float], varied: list[str]) -> dict[str, Any]:
-        """For every quantity, its value and its exact slopes by the `varied` inputs."""
+        """Return every quantity's value and its exact derivatives by the `varied` inputs."""
 
         def chain(operation: _Operation, pairs: list[Any]) -> Any:
             values = [np.float64(value) for value, _ in pairs]

@@ -12,7 +12,7 @@ from processing.uncertainty.distributions import draw, from_probability
 
 
 class Inputs:
-    """`names` are the inputs that are uncertain, and `groups` those that move together."""
+    """A budget's inputs. `names` lists the uncertain ones, and `groups` the correlated sets."""
 
     def __init__(self, inputs: Mapping[str, Input], correlations: Sequence[Correlation]) -> None:
         self.values = {name: each.value for name, each in inputs.items()}
@@ -50,7 +50,7 @@ class Inputs:
         return drawn
 
     def _mix(self, group: list[int]) -> Floats:
-        """The matrix that turns independent normal draws into those behind this group."""
+        """Return the matrix that turns independent normal draws into correlated ones."""
         wanted = self.correlation[np.ix_(group, group)]
         spreads = [self.spreads[index] for index in group]
         names = ", ".join(self.names[index] for index in group)
@@ -90,7 +90,7 @@ def _connected(linked: np.ndarray) -> list[list[int]]:
 
 
 def _shared_dof(spreads: Sequence[Input]) -> float | None:
-    """Means of observations made together follow one multivariate t."""
+    """Return the dof if the inputs share a multivariate t, as joint observations do, or None."""
     kinds = {(spread.distribution, spread.dof) for spread in spreads}
     return spreads[0].dof if len(kinds) == 1 and spreads[0].distribution == "t" else None
 
@@ -104,7 +104,7 @@ def _from_normal(spread: Input, normals: Floats) -> Floats:
 
 
 def _normal_correlation(a: Input, b: Input, wanted: float) -> float:
-    """The correlation of two normals that is `wanted` once they are bent into these shapes."""
+    """Return the correlation of two normals that gives `wanted` once mapped to these shapes."""
     heavy = any(each.distribution == "t" and (each.dof or 0) <= 4 for each in (a, b))
     if not wanted or heavy or a.distribution == b.distribution == "normal":
         return wanted

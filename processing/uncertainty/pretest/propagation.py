@@ -111,7 +111,7 @@ def _varied(budget: PretestBudget, case: Case, swept: str, value: float) -> Pret
 def _first_order(
     budget: PretestBudget, equations: Equations, inputs: Inputs, warnings: list[str]
 ) -> dict[str, tuple[Quantity, dict[str, float]]]:
-    """The law of propagation. A correlated group counts as one part, with its least dof."""
+    """Apply the law of propagation. A correlated group counts as one part, with its least dof."""
     slopes = equations.differentiate(inputs.values, inputs.names)
     uncertainties = np.array([spread.standard for spread in inputs.spreads])
     found = {}

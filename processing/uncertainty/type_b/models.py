@@ -19,14 +19,14 @@ from processing.results.rules import DevicePower, Formula, SampleClock
 from processing.results.run import Key, RunResult
 from processing.uncertainty.sources import ErrorSource, Linear, Uncertain, combine, varying
 from processing.uncertainty.type_b.sensitivity import Sensitivities, sensitivities, stored_share
-from processing.uncertainty.type_b.stated import PROBE, Stated
+from processing.uncertainty.type_b.stated import PLACEHOLDER_U, Stated
 
-# Saved repeats come back at every live update, and need be tried only once.
+# Each run's sensitivities are cached, because every live update uses the saved repeats again.
 _tried: dict[int, tuple[Tolerances, Sensitivities]] = {}
 
 
 class Models:
-    """The Type B of the mean of some repeats, whose results have these `values`."""
+    """The Type B models of the mean of several repeats. `values` holds the mean of each result."""
 
     def __init__(
         self, runs: Sequence[RunResult], values: dict[Key, float], tolerances: Tolerances
@@ -67,7 +67,7 @@ class Models:
         return combine(lambda *drawn: scale * function(*drawn), *inputs)
 
     def curve(self, key: Key) -> Uncertain | None:
-        """A phase-averaged power, or the reference channel."""
+        """Return the Type B model of a phase-averaged power, or of the reference channel."""
         pairs = zip(self._runs, self._tried, strict=True)
         linear = _mean([each.curves.get(key) for run, each in pairs if in_phase(run, self._latest)])
         return self._with_stated(key, linear.uncertain()) if linear else None
@@ -100,7 +100,7 @@ class Models:
         )
 
     def _flow_factor(self, chamber: Chamber, flow: str) -> Uncertain:
-        """What the stated values do to a chamber's air flow."""
+        """Return the factor by which the errors of the stated values multiply a chamber's flow."""
         stated = self.stated
         if flow == "level":
             area, surface = (stated.of_device(chamber, k) for k in ("area_m2", "level_surface"))
@@ -117,10 +117,11 @@ class Models:
         )
 
     def _in_situ_factor(self, chamber: Chamber, flow: str) -> Uncertain:
-        """The fit made this flow equal to that by level, and so took on the errors of both.
+        """Return the error factor of a flow whose coefficient was fitted in situ.
 
-        The orifice's area and the air's density cancel. The readings' errors are the very draws
-        that the powers have, unless the sensors have been calibrated or zeroed since.
+        The fit made this flow equal to the flow by level, so it takes on the errors of both. The
+        orifice's area and the air's density cancel. The readings' errors are the same draws as in
+        the powers, unless the sensors have been calibrated or zeroed since.
         """
         what = "discharge coefficient" if flow == "orifice" else "damping"
         fit = ErrorSource(
@@ -128,24 +129,24 @@ class Models:
         )
         u = chamber.in_situ_relative_u
         if u is None:
-            fit, u = fit._replace(evaluation="missing"), PROBE
+            fit, u = fit._replace(evaluation="missing"), PLACEHOLDER_U
         gaps = [
             _gap(tried, POWER_BY_LEVEL.of(chamber.name), POWER_BY_FLOW[flow].of(chamber.name))
             for tried in self._tried
         ]
         unseen = ErrorSource("Probes", f"level readings behind the in-situ {what}", chamber.name)
-        gap = _mean(gaps) or varying(0.0, PROBE, unseen._replace(evaluation="missing"))
+        gap = _mean(gaps) or varying(0.0, PLACEHOLDER_U, unseen._replace(evaluation="missing"))
         factor = (varying(1.0, u, fit) + _as_fitted(gap, chamber)).uncertain()
         return combine(np.multiply, factor, self._flow_factor(chamber, "level"))
 
 
 def in_situ_flow(chamber: Chamber) -> str | None:
-    """The way to this chamber's power whose coefficient was fitted from its own readings."""
+    """Return the flow method whose coefficient was fitted from the chamber's readings, or None."""
     return {"discharge_coefficient": "orifice", "damping": "linear"}.get(chamber.in_situ or "")
 
 
 def in_phase(run: RunResult, other: RunResult) -> bool:
-    """Whether the two have phase-averaged cycles that start at the same phase."""
+    """Return whether two runs have phase-averaged cycles that start at the same phase."""
     if isinstance(run, RegularResult) and isinstance(other, RegularResult):
         return run.reference == other.reference
     return False
@@ -168,7 +169,7 @@ def _mean(linears: Sequence[Linear | None]) -> Linear | None:
 
 
 def _gap(tried: Sensitivities, by_level: Key, by_fit: Key) -> Linear | None:
-    """The relative error of the power by level, less that of the other."""
+    """Return the relative error of the power by level, minus that of the power by the fit."""
     level, fitted = tried.results.get(by_level), tried.results.get(by_fit)
     if not (level and fitted and level.value[0] and fitted.value[0]):
         return None
@@ -176,7 +177,7 @@ def _gap(tried: Sensitivities, by_level: Key, by_fit: Key) -> Linear | None:
 
 
 def _as_fitted(errors: Linear, chamber: Chamber) -> Linear:
-    """With draws of their own for the calibrations and zeros that are later than the fit."""
+    """Return the errors with separate draws for calibrations and zeros made after the fit."""
     made = chamber.in_situ_made
     if made is None:
         return errors

@@ -16,17 +16,17 @@ _SIGNIFICANCE = 0.01
 
 @dataclass(frozen=True)
 class Split:
-    """In the channel's SI unit."""
+    """A calibration's SEE, split into scatter and lack of fit, in the channel's SI unit."""
 
     scatter: float  # the random part, which enters through the fit's covariance
     dof: float | None
     lack_of_fit: float  # the root mean square of the error of shape, over the range
-    order: int  # of the fit; the error of shape starts one above
+    order: int  # the order of the fit; the error of shape starts one order above
 
 
 @lru_cache(maxsize=512)
 def split_see(calibration: Calibration, channel: str) -> Split:
-    """Where the points are too few to tell the two apart, the residuals count as both."""
+    """Split the SEE. With too few points to tell scatter from lack of fit, it counts as both."""
     curve, column = calibration.curve(channel), calibration.channels.index(channel)
     single = len(calibration.channels) == 1
     order = len(curve.coefficients) - 1 if single else 1
@@ -41,10 +41,10 @@ def split_see(calibration: Calibration, channel: str) -> Split:
     squares = float(residuals @ residuals)
 
     levels = len(np.unique(applied))
-    terms = np.polynomial.legendre.legvander(_spanned(applied), order + _BENDS)
+    terms = np.polynomial.legendre.legvander(_rescaled(applied), order + _BENDS)
     design = terms[:, :levels]
     if not single:
-        design = np.column_stack([design[:, :1], _spanned(readings), design[:, 2:]])
+        design = np.column_stack([design[:, :1], _rescaled(readings), design[:, 2:]])
     solution, _, rank, _ = np.linalg.lstsq(design, residuals, rcond=None)
     rough = residuals - design @ solution
     scatter = (float(rough @ rough), len(points) - int(rank))
@@ -61,21 +61,21 @@ def split_see(calibration: Calibration, channel: str) -> Split:
 
 
 def bends(split: Split, values: Floats, span: tuple[float, float]) -> Floats:
-    """Smooth errors, shapes by values, whose squares sum to the lack of fit's over the span."""
+    """Return Legendre errors (shapes by values) whose total RMS on the span is the lack of fit."""
     degrees = split.order + 1 + np.arange(_BENDS)
     across = (2 * values - span[0] - span[1]) / (span[1] - span[0])
     shapes = np.polynomial.legendre.legvander(across, int(degrees[-1]))[:, degrees]
     return np.asarray(shapes * np.sqrt((2 * degrees + 1) / _BENDS) * split.lack_of_fit).T
 
 
-def _spanned(values: Floats) -> Floats:
-    """From −1 to 1."""
+def _rescaled(values: Floats) -> Floats:
+    """Return the values rescaled to run from −1 to 1."""
     low, high = values.min(axis=0), values.max(axis=0)
     return np.asarray((2 * values - low - high) / np.maximum(high - low, 1e-300))
 
 
 def _repeated(steps: list[tuple[float, ...]], residuals: Floats) -> tuple[float, int]:
-    """The sum of squares among points with the same applied value, and its degrees of freedom."""
+    """Return the sum of squares among points with the same applied value, and its dof."""
     groups = defaultdict(list)
     for step, residual in zip(steps, residuals, strict=True):
         groups[step].append(residual)
@@ -84,7 +84,7 @@ def _repeated(steps: list[tuple[float, ...]], residuals: Floats) -> tuple[float,
 
 
 def _exceeds(scatter: tuple[float, int], repeated: tuple[float, int]) -> bool:
-    """Whether what the bends leave is plainly more than repeated points scatter: an F test."""
+    """Return whether the scatter about the smooth curve exceeds that of repeats, by an F test."""
     from scipy.special import fdtri
 
     squares, dof = scatter[0] - repeated[0], scatter[1] - repeated[1]

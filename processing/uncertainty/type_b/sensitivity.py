@@ -41,7 +41,7 @@ _Slopes = dict[Key, dict[Sources, Floats]]
 
 @dataclass(frozen=True)
 class Sensitivities:
-    results: dict[Key, Linear]  # those that depend on a sensor's values
+    results: dict[Key, Linear]  # the results that depend on a sensor's values
     curves: dict[Key, Linear]  # the phase-averaged powers, and the reference channel
 
 
@@ -95,7 +95,7 @@ class _Piece:
         self._rules: dict[str, list[tuple[Key, Rule]]] = defaultdict(list)
         for key in run.measures:
             self._rules[key.owner or run.reference].append((key, CATALOGUE[key].type_b))
-        # A reservoir's power is not in one cycle of its level, so it is not tried there.
+        # One cycle of a reservoir's level does not give its power, so reservoirs are left out here.
         moving = tuple(t for t in rig.take_offs if t.kind != "overtopping")
         self._setup = replace(run.setup, rig=rig.model_copy(update={"take_offs": moving}))
         self._inputs = {c.name: (*c.pressure, *c.level) for c in rig.chambers}
@@ -124,7 +124,7 @@ class _Piece:
     def _reservoir_weights(
         self, name: str, even: Floats, motion: Floats
     ) -> Iterator[tuple[Key, Floats]]:
-        """The metered part of the power follows the mean outflow, and the rest the probe's gain."""
+        """Yield reservoir weights. Metered power follows the mean outflow; the rest, probe gain."""
         for take_off in self._rig.take_offs:
             key = POWER.of(take_off.name)
             if take_off.kind != "overtopping" or key not in self._run.measures:
@@ -136,7 +136,7 @@ class _Piece:
                 yield key, motion * (stored_w / (motion @ motion or 1.0))
 
     def power_slopes(self, column: int, errors: Floats) -> Iterator[tuple[Key, Floats]]:
-        """Rows by errors, for each power that this channel goes into."""
+        """Yield the slopes (rows by errors) of each power that depends on this channel."""
         name = self._rig.names[column]
         keys = [
             k for k in self._powers if name in self._inputs[k.owner] and k in self._run.measures
@@ -157,7 +157,7 @@ class _Piece:
             yield key, (up - down) / (2 * steps.T)
 
     def layout_slopes(self, tolerances: Tolerances) -> Iterator[tuple[Key, Sources, Floats]]:
-        """What the depth and the probes' positions do to the reflection analysis."""
+        """Yield the slopes of the reflection results by the depth and by each probe's position."""
         probes, separator = self._rig.analysis.reflection, self._separator()
         depth_m = self._rig.tank.depth_m or 1.0
         source, u = stated(tolerances.depth_m, depth_m, "Geometry", "water depth")
@@ -172,7 +172,7 @@ class _Piece:
                 yield key, (source,), np.reshape(slope, (1, 1))
 
     def _separator(self) -> Callable[[Floats, float, Floats | float], Floats]:
-        """From values, and changes of depth and positions, to the three results of reflection."""
+        """Return a function from values, and depth and position changes, to `_REFLECTIONS`."""
         run, rig = self._run, self._rig
         columns = [rig.index(name) for name in rig.analysis.reflection]
         positions_m = np.array([rig.channels[column].x_m for column in columns])
@@ -187,9 +187,11 @@ class _Piece:
         def sizes(values: Floats, deeper_m: float, further_m: Floats | float) -> list[Floats]:
             probes = values[..., columns]
             probes = (probes - probes.mean(axis=-2, keepdims=True)) * taper[:, None]
-            lines: Complexes = np.fft.rfft(probes, axis=-2)[..., used, :]
+            fft_bins: Complexes = np.fft.rfft(probes, axis=-2)[..., used, :]
             k = wave_number(2 * np.pi * hz[used], depth_m + deeper_m, g)
-            return [np.linalg.norm(a, axis=-1) for a in separate(lines, k, positions_m + further_m)]
+            return [
+                np.linalg.norm(a, axis=-1) for a in separate(fft_bins, k, positions_m + further_m)
+            ]
 
         scale = run.measures[INCIDENT_HEIGHT].value / (sizes(self.values, 0.0, 0.0)[0] or 1.0)
 
@@ -201,7 +203,10 @@ class _Piece:
         return results
 
     def _nudged(self, column: int, errors: Floats) -> tuple[Floats, Floats]:
-        """Copies of the values with a little of each error added, then taken off; and how much."""
+        """Return copies of the values with a small step of each error added, then subtracted.
+
+        The sizes of the steps are returned too.
+        """
         largest = np.abs(errors).max(axis=1, keepdims=True)
         steps = _NUDGE * (np.ptp(self.values[:, column]) or 1.0) / np.where(largest, largest, 1.0)
         nudged = np.tile(self.values, (2 * len(errors), 1, 1))
@@ -218,7 +223,7 @@ class _Piece:
 
 
 def stored_share(run: RunResult, take_off: TakeOff) -> float:
-    """How much of a reservoir's power was found from its level, and not from its outflow."""
+    """Return the share of a reservoir's power that comes from its level, not from its outflow."""
     outflow = run.measures.get(MEAN.of(take_off.outflow or ""))
     power_w = run.measures[POWER.of(take_off.name)].value
     return 1 - _head_pa(run, take_off) * outflow.value / power_w if outflow and power_w else 1.0
@@ -230,5 +235,5 @@ def _head_pa(run: RunResult, take_off: TakeOff) -> float:
 
 
 def _ratio(measured: float, of_piece: float) -> float:
-    """How much larger the run's result is than the piece's, unless either is mere noise."""
+    """Return the ratio of the run's result to the piece's, or 1 if either is only noise."""
     return measured / of_piece if of_piece and 0.1 < measured / of_piece < 10 else 1.0

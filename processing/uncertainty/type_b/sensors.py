@@ -11,7 +11,7 @@ from processing.calibration.record import Calibration
 from processing.signals.setup import Setup
 from processing.uncertainty.sources import ErrorSource, Sources
 from processing.uncertainty.type_b.residuals import bends, split_see
-from processing.uncertainty.type_b.stated import PROBE, stated
+from processing.uncertainty.type_b.stated import PLACEHOLDER_U, stated
 
 _Errors = Iterator[tuple[ErrorSource, Floats]]
 _DAY_S = 86_400
@@ -20,9 +20,10 @@ _DAY_S = 86_400
 def sensor_errors(
     setup: Setup, tolerances: Tolerances, values: Floats, column: int, periodic: bool
 ) -> tuple[Sources, Floats]:
-    """The sources of one channel, and one standard uncertainty of each: their numbers by rows.
+    """Return a channel's error sources, and the error that one standard uncertainty of each adds.
 
-    `values` are rows by channels, zeroed and in SI units; if `periodic`, they are one cycle.
+    The errors are drawn numbers by rows. `values` are rows by channels, zeroed and in SI units; if
+    `periodic`, they are one cycle.
     """
     found = list(_Sensor(setup, tolerances, values, column, periodic).errors())
     shapes = [np.atleast_2d(shape) for _, shape in found]
@@ -100,7 +101,7 @@ class _Sensor:
             yield self._of_calibration("lack of fit"), split.lack_of_fit * self._crest_and_trough()
 
     def _terms(self, calibration: Calibration, values: Floats) -> Floats:
-        """What the fit's coefficients multiply, for the readings that gave these values."""
+        """Return the design matrix of the calibration, at the readings that gave these values."""
         columns = [self._setup.rig.index(name) for name in calibration.channels]
         wanted = values[:, columns] + self._setup.scaling.at_zero[columns]
         rows = np.array([curve.coefficients for curve in calibration.curves])
@@ -116,7 +117,7 @@ class _Sensor:
         return np.asarray(np.vander(single, rows.shape[1], increasing=True))
 
     def _gain_drift(self) -> tuple[ErrorSource, Floats]:
-        """As stated, or as far as a later check found it to have gone, if that is more."""
+        """Return the gain drift: as stated, or as a later check measured it if that is larger."""
         source, u = self._stated("gain_drift", 1.0, "gain drift")
         drift = self._calibration.curve(self._channel.name).drift if self._calibration else None
         if drift is not None:
@@ -126,7 +127,7 @@ class _Sensor:
         return source._replace(made_s=self._made_s), u * self._gained
 
     def _reference(self, calibration: Calibration) -> tuple[ErrorSource, Floats]:
-        """Nothing in the source may be this channel's own, or sensors would not share its draw."""
+        """Return the reference's error. Its source names no channel, so sensors share its draw."""
         reference = calibration.reference
         source, u = self._stated("reference", 1.0, "reference")
         if reference and reference.relative_u is not None:
@@ -153,7 +154,7 @@ class _Sensor:
         return source, u * channel.to_si * self._crest_and_trough()
 
     def _temperature(self, calibration: Calibration) -> _Errors:
-        """A conductive probe's gain follows the water's temperature, alike for those of one day."""
+        """Yield a conductive probe's gain errors from water temperature, shared within one day."""
         tolerances, per_c = self._tolerances, self._tolerances.probe_gain_per_c
         if not per_c:
             return
@@ -172,7 +173,7 @@ class _Sensor:
         zero = scaling.zero if scaling.zeroed[self._column] else None
         if source.evaluation == "missing" or (zero is None and channel.traits.takes_zero):
             absent = ErrorSource(source.branch, source.title, source.owner, "missing")
-            yield absent, PROBE * np.ptp(self._values) * ones
+            yield absent, PLACEHOLDER_U * np.ptp(self._values) * ones
             return
         if zero is None:  # an absolute sensor, whose offset drifts from its calibration onwards
             yield source._replace(made_s=self._made_s), u * channel.to_si * ones
@@ -186,7 +187,7 @@ class _Sensor:
         yield ErrorSource(source.branch, title, source.owner, made_s=source.made_s), noise * ones
 
     def _crest_and_trough(self) -> Floats:
-        """Two errors of one unit, at the crest and at the trough, so that u(H) is √2."""
+        """Return two unit errors, one at the crest and one at the trough, so that u(H) is √2."""
         values = self._values
         middle, reach = values.mean(), np.sqrt(2) * values.std()
         if self._periodic:
@@ -196,7 +197,7 @@ class _Sensor:
 
 
 def _root(covariance: Floats) -> Floats:
-    """R with R·Rᵀ the covariance. Scaled first, since coefficients differ by many decades."""
+    """Return R with R·Rᵀ = covariance. It is scaled first: coefficients differ by many decades."""
     sizes = np.sqrt(covariance.diagonal()).clip(1e-300)
     variances, directions = np.linalg.eigh(covariance / sizes / sizes[:, None])
     # The symmetric root is unique, so the same draws give the same errors on any machine.

@@ -12,7 +12,8 @@ from processing.results.rules import StatedValue
 from processing.uncertainty.sources import Branch, ErrorSource, Uncertain, combine, varying
 
 # A missing source is given this relative size, only to find which results it would move.
-PROBE = 1e-3
+PLACEHOLDER_U = 1e-3
+_LEAST_FACTOR = 1e-3
 _USUAL_WATER_C = 20.0
 _DEVICE_TITLES = {
     "area_m2": ("Geometry", "water-plane area"),
@@ -27,15 +28,15 @@ _DEVICE_TITLES = {
 def stated(
     tolerance: Tolerance | None, nominal: float, branch: Branch, title: str, owner: str = ""
 ) -> tuple[ErrorSource, float]:
-    """The source, and its standard uncertainty in the unit of `nominal`."""
+    """Return a tolerance's source, and its standard uncertainty in the unit of `nominal`."""
     if tolerance is None:
-        return ErrorSource(branch, title, owner, "missing"), PROBE * nominal
+        return ErrorSource(branch, title, owner, "missing"), PLACEHOLDER_U * nominal
     source = ErrorSource(branch, title, owner, "B", tolerance.distribution, tolerance.dof)
     return source, tolerance.of(nominal)
 
 
 def strays(tolerances: Tolerances, rig: Rig) -> list[str]:
-    """A warning for each table of tolerances that applies to nothing."""
+    """Return a warning for each table of tolerances that applies to nothing."""
     devices = [c.name for c in rig.chambers] + [t.name for t in rig.take_offs]
     return [
         f"[tolerances.{section}] names '{name}', which is no {what}, so it counts for nothing."
@@ -54,7 +55,7 @@ def strays(tolerances: Tolerances, rig: Rig) -> list[str]:
 
 
 class Stated:
-    """Each stated value as a factor about one."""
+    """The errors of the rig's stated values, each as an uncertain factor about 1."""
 
     def __init__(self, rig: Rig, tolerances: Tolerances) -> None:
         self._rig = rig
@@ -78,7 +79,7 @@ class Stated:
         return _factor(self._tolerances.air_density_kg_m3, nominal, "Fluids", "air density")
 
     def of_device(self, device: Chamber | TakeOff, key: str) -> Uncertain:
-        """Devices share the error of a common tolerance, as they share how it was found."""
+        """Return the factor of a device's value. Devices share a common tolerance's error."""
         own = getattr(self._tolerances.devices.get(device.name), key, None)
         tolerance = own or getattr(self._tolerances, key)
         owner = device.name if own else ""
@@ -101,4 +102,4 @@ def _factor(
     source, u = stated(tolerance, nominal or 1.0, branch, title, owner)
     factor = varying(1.0, u / (nominal or 1.0), source).uncertain()
     # However wide its tolerance, no depth, area or density is negative.
-    return combine(lambda drawn: np.maximum(drawn, PROBE), factor)
+    return combine(lambda drawn: np.maximum(drawn, _LEAST_FACTOR), factor)
