@@ -1,1 +1,1 @@
-"""Numbers in, numbers out. No files, threads, clock or Qt."""
+"""Calibration, analysis and uncertainty as pure computation: no files, threads, clock or Qt."""

@@ -17,7 +17,7 @@ class Samples(Protocol):
     def count(self) -> int: ...
 
     def read(self, start: int, stop: int) -> Floats:
-        """Rows `start` up to `stop`, both within 0 to `count`. A missing value is NaN."""
+        """Return rows `start` up to `stop`, both within 0 to `count`. A missing value is NaN."""
         ...
 
 

@@ -21,7 +21,7 @@ class Fit:
 
 
 def fit_polynomial(readings: ArrayLike, applied: ArrayLike, order: int = 1) -> Fit:
-    """applied = c0 + c1·reading + ... up to `order`."""
+    """Fit applied = c0 + c1·reading + ..., up to the power `order`."""
     x, y = np.asarray(readings, dtype=float), np.asarray(applied, dtype=float)
     _check_points(x, y, order + 1)
     if len(np.unique(x)) <= order:
@@ -41,7 +41,7 @@ def fit_polynomial(readings: ArrayLike, applied: ArrayLike, order: int = 1) -> F
 
 
 def fit_matrix(readings: ArrayLike, applied: ArrayLike) -> list[Fit]:
-    """For each column of `applied`: an offset, then a gain for each column of `readings`."""
+    """Fit each column of `applied` with an offset, then a gain for each column of `readings`."""
     x, y = np.asarray(readings, dtype=float), np.asarray(applied, dtype=float)
     _check_points(x, y, x.shape[1] + 1)
     design = np.column_stack([np.ones(len(x)), x])

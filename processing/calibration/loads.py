@@ -20,13 +20,13 @@ _WEAKEST = 0.02
 
 @dataclass(frozen=True)
 class Pull:
-    """Where a force points and where it acts. The direction need not be of unit length."""
+    """A force's direction and point of action. The direction need not be of unit length."""
 
     direction: Vector
     offset_m: Vector = CENTRE
 
     def components(self, force_n: float) -> Floats:
-        """The force, then its moment r × F about the balance's centre."""
+        """Return the force in N, then its moment r × F about the balance's centre in N·m."""
         force = force_n * np.array(self.direction) / np.linalg.norm(self.direction)
         return np.asarray(np.concatenate([force, np.cross(self.offset_m, force)]) + 0.0)
 
@@ -46,7 +46,7 @@ def along(axis: int, size: float = 1.0) -> Vector:
 
 
 def newtons_per_kg(rig: Rig) -> float:
-    """A hanging weight gives m·g·(1 − ρ_air/ρ_weight)."""
+    """Return the force of a hanging kilogram, less buoyancy: g·(1 − ρ_air/ρ_weight)."""
     buoyancy = air_density(rig.tank) / rig.calibration.weight_density_kg_m3
     return rig.tank.gravity_m_s2 * (1 - buoyancy)
 
@@ -56,13 +56,13 @@ def _design(loads: Floats, sizes: Floats) -> Floats:
 
 
 def _sizes(loads: Floats) -> Floats:
-    """What counts as a large value of each component: the largest force, or moment."""
+    """Return a scale for each of the six components: the largest force, or the largest moment."""
     largest = np.abs(loads).reshape(-1, 2, 3).max(axis=(0, 2), initial=0.0)
     return np.repeat(np.where(largest > 0, largest, 1.0), 3)
 
 
 def missing_load(loads: Floats) -> str:
-    """Why these loads (rows of six components) leave the matrix undetermined. Empty if not."""
+    """Return why these loads (rows of six components) leave the matrix undetermined, or ""."""
     scaled = loads / _sizes(loads)
     absent = [i for i in range(6) if not len(loads) or np.ptp(scaled[:, i]) < _WEAKEST]
     if absent:
@@ -90,7 +90,7 @@ def _listed(names: Sequence[str], word: str) -> str:
 
 
 def propose_pull(loads: Floats, force_n: float, arm_m: float, component: int | None = None) -> Pull:
-    """The single force that tells most about the matrix, given the loads so far.
+    """Return the single force that tells most about the matrix, given the loads so far.
 
     It is the one whose fitted value is least certain (the D-optimal choice), among those that
     load `component`.
@@ -106,6 +106,6 @@ def propose_pull(loads: Floats, force_n: float, arm_m: float, component: int | N
         pulls = [pull for pull in pulls if pull.components(1.0)[component]]
     sizes = force_n * np.repeat([1.0, arm_m], 3)
     design = _design(loads, sizes)
-    doubt = np.linalg.inv(design.T @ design + 1e-6 * np.eye(7))
+    covariance = np.linalg.inv(design.T @ design + 1e-6 * np.eye(7))
     offered = _design(np.array([pull.components(force_n) for pull in pulls]), sizes)
-    return pulls[int(np.argmax(np.einsum("ij,jk,ik->i", offered, doubt, offered).round(9)))]
+    return pulls[int(np.argmax(np.einsum("ij,jk,ik->i", offered, covariance, offered).round(9)))]

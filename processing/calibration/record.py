@@ -24,7 +24,7 @@ class Point:
 
 @dataclass(frozen=True)
 class Reference:
-    """What supplied the applied values. Calibrations that give one name share its error."""
+    """The instrument that gave the applied values. Calibrations that name it share its error."""
 
     name: str
     relative_u: float | None = None  # standard uncertainty of its scale
@@ -42,13 +42,13 @@ class Curve:
     covariance: tuple[tuple[float, ...], ...] | None = None
     see: float | None = None
     span: tuple[float, float] | None = None  # the lowest and highest applied value
-    # How much too high it read, as a share, at a later `Check`. Added on reading a run.
+    # The relative gain error that a later `Check` found. It is added when a run is read.
     drift: float | None = None
 
 
 @dataclass(frozen=True)
 class Calibration:
-    """Of one sensor, or of a balance's six channels together."""
+    """The calibration of one sensor, or of a balance's six channels together."""
 
     channels: tuple[str, ...]
     curves: tuple[Curve, ...]
@@ -66,7 +66,7 @@ class Calibration:
         return self.curves[self.channels.index(channel)]
 
     def gain(self, channel: str) -> float:
-        """SI units for one of the channel's own raw units; of a curve, across its points."""
+        """Return the gain in SI units per raw unit; for a curve, the slope from end to end."""
         coefficients = self.curve(channel).coefficients
         readings = [point.readings[0] for point in self.points if point.used]
         if len(self.channels) > 1 or len(coefficients) == 2 or not readings:
@@ -75,7 +75,7 @@ class Calibration:
         return float(np.diff(self.apply(ends)[:, 0])[0] / np.ptp(ends))
 
     def apply(self, readings: Floats) -> Floats:
-        """Values from readings; both are samples by this calibration's channels."""
+        """Convert raw readings to SI values. Both are samples by this calibration's channels."""
         rows = np.array([curve.coefficients for curve in self.curves])
         if len(self.channels) == 1:
             return np.asarray(np.polynomial.polynomial.polyval(readings, rows[0]))
@@ -95,13 +95,13 @@ class Zero:
 
 @dataclass(frozen=True)
 class Check:
-    """A later look at one sensor's calibration, by two points."""
+    """A later two-point check of one sensor's calibration."""
 
     channel: str
     calibrated: datetime  # when the calibration that it checks was made
     made: datetime
     points: tuple[Point, ...]
-    drift: float  # the change that the calibration shows over the change applied, less one
+    drift: float  # (change measured / change applied) − 1
     operator: str = ""
     temperature_c: float | None = None
     simulated: bool = False
@@ -128,7 +128,7 @@ def fit_curves(points: Sequence[Point], order: int = 1) -> tuple[Curve, ...]:
 
 
 def measure_zero(names: Sequence[str], readings: Floats, rate_hz: float, taken: datetime) -> Zero:
-    """The zero from raw still-water samples. A channel with no values gets none."""
+    """Return the zero from raw still-water samples. A channel with no values gets no zero."""
     known = {n: c[np.isfinite(c)] for n, c in zip(names, readings.T, strict=True)}
     known = {name: column for name, column in known.items() if len(column)}
     return Zero(

@@ -17,7 +17,7 @@ _SEICHE_LIMITS_S = (12.0, 120.0)
 
 
 def is_steady(readings: Floats, bands: Floats) -> Flags:
-    """For each column: whether the means of its eighths stay within its band, noise apart."""
+    """Return, for each column, whether its eight part means agree within its band or its noise."""
     parts = np.array_split(readings, min(_PARTS, len(readings)))
     spread = np.ptp([part.mean(axis=0) for part in parts], axis=0)
     if len(parts[-1]) < 8:  # too few samples to tell noise from motion
@@ -31,7 +31,7 @@ def is_steady(readings: Floats, bands: Floats) -> Flags:
 class Stillness:
     """What motion is left in the tank."""
 
-    motion_m: float  # its amplitude, at the probe where that is largest
+    motion_m: float  # the amplitude, at the probe where it is largest
     probe: str
     limit_m: float
     slow: bool  # it is a seiche or a change of level, rather than waves
@@ -47,7 +47,7 @@ class Stillness:
 
 
 def seiche_period_s(tank: Tank) -> float:
-    """How long to watch: the tank's slowest mode, 2·L/√(g·h), held between 12 and 120 s."""
+    """Return the period of the tank's slowest mode, 2·L/√(g·h), limited to 12 to 120 s."""
     length_m = max(tank.length_m or 0.0, tank.width_m or 0.0)
     if not (length_m and tank.depth_m):
         return _USUAL_SEICHE_S
@@ -58,7 +58,7 @@ def seiche_period_s(tank: Tank) -> float:
 def judge_stillness(
     elevations_m: dict[str, Floats], rate_hz: float, period_s: float, limit_m: float
 ) -> Stillness | None:
-    """From each probe's latest `period_s`. None if no probe has given anything to judge.
+    """Judge the water's motion from each probe's last `period_s`. Return None without data.
 
     Waves are judged over the last quarter of the period, so that those which have died away do not
     count. Seiches are judged over the whole of it, with the waves smoothed out.

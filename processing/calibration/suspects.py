@@ -10,7 +10,7 @@ import numpy as np
 from processing.arrays import Flags, Floats
 from processing.calibration.record import Calibration, Point
 
-# A point is suspect if it is out by so many times the SEE limit, and the others' own scatter.
+# A point is suspect if its error exceeds these multiples of the SEE limit and the others' scatter.
 _LIMITS = 2.5
 _SCATTERS = 5.0
 # A line is trusted if the points that agree with it do so within this share of their range.
@@ -30,13 +30,13 @@ class Cause(Enum):
 @dataclass(frozen=True)
 class Suspect:
     cause: Cause
-    error: float | None = None  # what it reads as less what was stated, in SI units
+    error: float | None = None  # the measured value minus the stated value, in SI units
 
 
 def find_suspects(
     points: Sequence[Point], limit: float, order: int = 1, previous: Calibration | None = None
 ) -> dict[int, Suspect]:
-    """By index, among the points in use. `points` are in the order of their steps.
+    """Return the suspect points in use, by index. `points` are in the order of their steps.
 
     `limit` is the SEE allowed: in SI units for one sensor, and as a share of each component's range
     for a balance. While the points are too few to judge each other, `previous` stands in.
@@ -62,7 +62,7 @@ def find_suspects(
 def _judge_sensor(
     readings: Floats, applied: Floats, usable: Flags, limit: float, order: int
 ) -> tuple[Floats, Flags] | None:
-    """What each point reads as, and which are wrong, by the curve that most points agree on."""
+    """Return each point's measured value, and which are wrong, by the curve that most agree on."""
     if usable.sum() < 4 or np.ptp(readings[usable]) == 0:
         return None
     x = (readings - readings[usable].mean()) / np.ptp(readings[usable])
@@ -89,7 +89,7 @@ def _judge_sensor(
 
 
 def _consensus(x: Floats, applied: Floats, usable: Flags, limit: float) -> Flags | None:
-    """The points near the least-median line, which nearly half may miss without moving it."""
+    """Return the points near the least-median line, which tolerates nearly half as outliers."""
     indices = np.flatnonzero(usable)
     tried = indices[:: -(-len(indices) // _MOST_TRIAL_POINTS)]
     majority = len(indices) // 2 + 1
@@ -111,7 +111,7 @@ def _consensus(x: Floats, applied: Floats, usable: Flags, limit: float) -> Flags
 def _judge_balance(
     readings: Floats, applied: Floats, usable: Flags, limit: float
 ) -> tuple[Floats, Flags] | None:
-    """As `_judge_sensor`. The fewest points are sought without which the others agree well."""
+    """Judge a balance as `_judge_sensor` does, leaving out points until the others agree well."""
     spans = np.ptp(applied[usable], axis=0)
     indices = np.flatnonzero(usable).tolist()
     if len(indices) < 12 or not spans.all():
@@ -141,7 +141,7 @@ def _judge_balance(
 def _judge_steps(
     points: Sequence[Point], usable: Sequence[int], previous: Calibration | None
 ) -> dict[int, Suspect]:
-    """Each point against the last sound one: did the reading change, and as it used to?"""
+    """Check that each point's reading changed since the last good one, and in the usual sense."""
     applied = np.array([point.applied for point in points])
     readings = np.array([point.readings for point in points])
     found = {}

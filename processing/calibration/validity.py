@@ -11,7 +11,7 @@ from config.channel_kinds import Procedure
 from config.rig import Rig
 from processing.calibration.record import Calibration, Zero
 
-PROBE_GAIN_PER_C = 0.02  # of a conductive probe, roughly
+PROBE_GAIN_PER_C = 0.02  # the rough relative change of a conductive probe's gain per °C
 
 # Each doubt's word on a channel's tile, and how its warning starts.
 _OPENINGS = {
@@ -34,7 +34,7 @@ class Doubt:
 
 
 def valid_days(rig: Rig, channels: Sequence[str]) -> float:
-    """How long a calibration of these channels holds."""
+    """Return for how many days a calibration of these channels is valid."""
     rules = rig.calibration
     if len(channels) > 1:
         return rules.balance_valid_days
@@ -43,13 +43,13 @@ def valid_days(rig: Rig, channels: Sequence[str]) -> float:
 
 
 def in_force(rig: Rig, calibrations: Sequence[Calibration]) -> dict[str, Calibration]:
-    """By channel, the last in the list that the rig has all the channels for."""
+    """Return each channel's calibration: the last in the list whose channels are all in the rig."""
     names = set(rig.input_names)
     return {name: c for c in calibrations if set(c.channels) <= names for name in c.channels}
 
 
 def doubts(rig: Rig, name: str, calibration: Calibration | None, now: datetime) -> list[Doubt]:
-    """What is wrong with a recorded channel's calibration at this moment, worst first."""
+    """Return what is wrong with a recorded channel's calibration at this moment, worst first."""
     channel = rig.channel(name)
     if calibration is None:
         if not channel.traits.has_sensor:
@@ -75,7 +75,7 @@ def doubts(rig: Rig, name: str, calibration: Calibration | None, now: datetime) 
 
 
 def calibration_warnings(rig: Rig, calibrations: Sequence[Calibration], now: datetime) -> list[str]:
-    """One for each doubt, naming its channels."""
+    """Return one warning for each doubt about the calibrations, naming its channels."""
     used = in_force(rig, calibrations)
     channels: dict[Doubt, list[str]] = {}
     for name in rig.input_names:
@@ -93,7 +93,10 @@ def is_calibration_warning(text: str) -> bool:
 
 
 def zero_warnings(rig: Rig, calibrations: Sequence[Calibration], zero: Zero | None) -> list[str]:
-    """About a zero that is missing, was taken in moving water, or predates moving the probes."""
+    """Return warnings if the zero is missing, was taken in moving water, or is out of date.
+
+    A probe's zero is out of date if the probe was calibrated, and so moved, after it.
+    """
     known = zero.readings if zero else {}
     warnings = []
     needed = [c.name for c in rig.inputs if c.traits.has_sensor and c.traits.takes_zero]
@@ -113,7 +116,7 @@ def zero_warnings(rig: Rig, calibrations: Sequence[Calibration], zero: Zero | No
 
 
 def moving_zero_warning(rig: Rig, zero: Zero) -> str:
-    """Empty if the water was still."""
+    """Return a warning if the zero was taken in moving water; empty if the water was still."""
     motion_mm = 1000 * (zero.motion_m or 0.0)
     if motion_mm <= rig.calibration.settled_mm:
         return ""

@@ -13,7 +13,7 @@ from processing.calibration.record import Calibration, Point
 
 @dataclass(frozen=True)
 class CalibrationVerdict:
-    """Of one channel. Values are in SI units, and None where they cannot be had."""
+    """The verdict on one channel's calibration. Values are in SI units, or None if unknown."""
 
     channel: str
     gain: float
@@ -21,14 +21,14 @@ class CalibrationVerdict:
     see_limit: float | None
     span: float | None  # the calibrated range
     hysteresis: float | None
-    gain_change: float | None  # as a share of the gain before
-    faults: tuple[str, ...]  # any of these fails it
-    query: str  # a change that is right only if the operator knows its cause
+    gain_change: float | None  # as a share of the previous gain
+    faults: tuple[str, ...]  # any of these fails the calibration
+    query: str  # a change of gain that is acceptable only if the operator knows its cause
     remarks: tuple[str, ...]
 
 
 def see_limit(rig: Rig, channels: Sequence[str], span: float) -> float:
-    """The SEE that passes, in SI units, for a calibrated range of `span`."""
+    """Return the largest SEE that passes, in SI units, for a calibrated range of `span`."""
     rules = rig.calibration
     if len(channels) > 1:
         return rules.balance_see_percent / 100 * span
@@ -38,7 +38,7 @@ def see_limit(rig: Rig, channels: Sequence[str], span: float) -> float:
 
 
 def residuals(calibration: Calibration) -> Floats:
-    """Applied less fitted, for every point (used or not) and channel."""
+    """Return applied minus fitted values, for every point (used or not) and channel."""
     shape = (len(calibration.points), len(calibration.channels))
     readings = np.array([point.readings for point in calibration.points]).reshape(shape)
     applied = np.array([point.applied for point in calibration.points]).reshape(shape)
@@ -46,7 +46,7 @@ def residuals(calibration: Calibration) -> Floats:
 
 
 def hysteresis(calibration: Calibration) -> float | None:
-    """The widest gap between the residuals going up and those going down, where both were taken."""
+    """Return the widest gap between the rising and the falling residuals; None without both."""
     if len(calibration.channels) > 1 or not calibration.points:
         return None
     applied = np.array([point.applied[0] for point in calibration.points])
@@ -69,7 +69,7 @@ def hysteresis(calibration: Calibration) -> float | None:
 
 
 def gain_change(calibration: Calibration, previous: Calibration | None, name: str) -> float | None:
-    """As a share of the gain before."""
+    """Return the change of gain as a share of the previous gain; None if not comparable."""
     if previous is None or previous.channels != calibration.channels:
         return None
     if len(calibration.channels) > 1:
@@ -80,7 +80,7 @@ def gain_change(calibration: Calibration, previous: Calibration | None, name: st
 def judge(
     rig: Rig, calibration: Calibration, previous: Calibration | None
 ) -> list[CalibrationVerdict]:
-    """One for each channel."""
+    """Return a verdict for each of the calibration's channels."""
     return [_judge(rig, calibration, previous, name) for name in calibration.channels]
 
 
@@ -128,7 +128,7 @@ def _is_monotonic(calibration: Calibration) -> bool:
 
 
 def measure_drift(calibration: Calibration, points: Sequence[Point]) -> float:
-    """The change that the calibration shows between two points, over that applied, less one."""
+    """Return the gain drift between two points: (change measured / change applied) − 1."""
     used = [point for point in points if point.used]
     if len(used) != 2 or used[0].applied == used[1].applied:
         raise InputError("A check needs two points at different values. Take both.")
@@ -137,7 +137,7 @@ def measure_drift(calibration: Calibration, points: Sequence[Point]) -> float:
 
 
 def matrix_change(calibration: Calibration, other: Calibration) -> Floats:
-    """What `calibration` makes of loads that `other` reads as unit loads, less those loads.
+    """Return the errors with which `calibration` reads the loads that `other` reads as unit loads.
 
     Rows are the components read and columns those applied, each as a share of its range, so the
     diagonal is the change of gain and the rest is the change of cross-talk.
@@ -145,7 +145,7 @@ def matrix_change(calibration: Calibration, other: Calibration) -> Floats:
     new, old = (
         np.array([curve.coefficients[1:] for curve in c.curves]) for c in (calibration, other)
     )
-    # Without a stated range, that of a full-scale reading stands in.
+    # Without a stated range, the load that gives a full-scale reading is used.
     spans = np.abs(old).max(axis=1)
     for stated in (other, calibration):
         if len(ends := [curve.span for curve in stated.curves if curve.span]) == len(spans):

@@ -1,1 +1,1 @@
-"""What spans several conditions: design of experiments, regression and in-situ fits."""
+"""Work across several conditions: design of experiments, regression and in-situ fits."""

@@ -24,7 +24,10 @@ class Visit:
 
 
 def combinations(design: Design, levels: Sequence[int], count: int | None, seed: int) -> Array:
-    """For factors with so many levels. `count` is how many a random design draws."""
+    """Return a design's conditions, as rows of level indices.
+
+    `levels` holds each factor's number of levels, and `count` is how many a random design draws.
+    """
     total = math.prod(levels)
     if design == "random":
         if count is None or not 1 <= count <= min(total, MOST_CONDITIONS):
@@ -48,7 +51,7 @@ def combinations(design: Design, levels: Sequence[int], count: int | None, seed:
 def run_order(
     design: Design, blocks: Sequence[Hashable], repeats: int, sequential: int, seed: int
 ) -> list[Visit]:
-    """`blocks` says of each condition which block it is in; blocks come in a random order.
+    """Return the order of the runs. `blocks` holds each condition's block; blocks are shuffled.
 
     Each condition is run `sequential` times in a row, and its other repeats are kept apart. A
     blocked design with only one block makes a block of each round of repeats.
@@ -73,7 +76,7 @@ def run_order(
 
 
 def _shuffled(visits: list[Visit], last: int | None, draws: random.Random) -> list[Visit]:
-    """In a random order in which, where that can be, no condition follows itself."""
+    """Shuffle the visits so that, where possible, no condition follows itself."""
     left: dict[int, list[Visit]] = {}
     draws.shuffle(visits)
     for visit in visits:

@@ -7,7 +7,7 @@ from config.rig import Rig
 from config.wave import Wave, WaveSystem
 from processing.physics.dispersion import group_velocity, wave_number
 
-_RAMP_WAVES = 5  # for the wavemaker to ramp up and the model to fall in with it
+_RAMP_WAVES = 5  # for the wavemaker to ramp up and the model's response to settle
 _SPARE_WAVES = 3
 _WITHOUT_WAVES_S = 30.0
 _FULL_SCALE_SEA_S = 1800.0
@@ -17,15 +17,15 @@ _DEEP_M = 1000.0
 
 
 def breaking_height_m(period_s: float, depth_m: float, g: float) -> float:
-    """Miche's limit, H = 0.142·L·tanh(k·h), and McCowan's 0.78·h in shallow water."""
+    """Return the lower of Miche's limit, H = 0.142·L·tanh(k·h), and McCowan's, H = 0.78·h."""
     k = float(wave_number(2 * math.pi / period_s, depth_m, g))
     return min(0.142 * 2 * math.pi / k * math.tanh(k * depth_m), 0.78 * depth_m)
 
 
 def least_length_s(wave: Wave, rig: Rig) -> float:
-    """Until the waves have arrived and settled, and the rig's target number of them has passed.
+    """Return the time for the waves to arrive and settle, and for the target number to pass.
 
-    A sea also lasts half an hour at full scale.
+    A sea must also last half an hour at full scale.
     """
     if not wave.systems:
         return _WITHOUT_WAVES_S / 3
@@ -33,7 +33,7 @@ def least_length_s(wave: Wave, rig: Rig) -> float:
 
 
 def usual_length_s(wave: Wave, rig: Rig) -> float:
-    """For a run whose length is left open: a little over the least, and whole repeats of a sea."""
+    """Return the default length of a run: a little over the least, in whole repeats of a sea."""
     if not wave.systems:
         return _WITHOUT_WAVES_S
     steady_s = _steady_s(wave, rig)
@@ -43,7 +43,10 @@ def usual_length_s(wave: Wave, rig: Rig) -> float:
 
 
 def wave_warnings(wave: Wave, length_s: float, rig: Rig) -> Iterator[str]:
-    """Each starts with a few words and a colon."""
+    """Yield warnings of breaking, a low sample rate, a short run and an early reflection.
+
+    Each warning starts with a short label and a colon.
+    """
     for system in wave.systems:
         yield from _breaking(system, rig, length_s)
         period_s = system.period_s / (1.0 if system.shape == "regular" else _TP_OVER_TZ)
@@ -91,7 +94,7 @@ def _speed(system: WaveSystem, rig: Rig) -> float:
 
 
 def _lead_s(wave: Wave, rig: Rig) -> float:
-    """From the run's start until the waves are steady at the farthest sensor."""
+    """Return the time from the run's start until the waves are steady at the farthest sensor."""
     far_m = max(x_m or 0.0 for x_m in (0.0, rig.model.x_m, *(c.x_m for c in rig.channels)))
     travel_s = far_m / min(_speed(system, rig) for system in wave.systems)
     before_s = 0.0 if rig.acquisition.start == "manual" else rig.acquisition.pre_trigger_s

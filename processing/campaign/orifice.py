@@ -38,11 +38,11 @@ _SAME_SIZE = 0.01
 
 @dataclass(frozen=True)
 class RunFit:
-    """One run's points, at each phase of its single waves."""
+    """One run's fitted coefficient, and its points: one for each phase of each single wave."""
 
     value: float
     pressure_pa: Floats
-    flow_m3_s: Floats  # by level
+    flow_m3_s: Floats  # found from the water level
     ratios: Floats  # the coefficient that each point alone gives; NaN on an idle stroke
     kept: Flags
 
@@ -57,13 +57,13 @@ class InSitu:
     air_kg_m3: float
 
     def flow_at(self, pressure_pa: Floats) -> Floats:
-        """The fitted law, in m³/s."""
+        """Return the air flow in m³/s that the fitted law gives at these pressures."""
         unit = _unit_flow(self.chamber, self.coefficient, pressure_pa, self.air_kg_m3)
         return np.asarray(unit * self.quantity.value ** _exponent(self.coefficient))
 
 
 def obstacle(run: RunResult, name: str, coefficient: Coefficient) -> str | None:
-    """Why this run cannot be used, if it cannot."""
+    """Return why this run cannot be used for the fit, or None if it can."""
     chamber = _chamber(run, name)
     if not isinstance(run, RegularResult):
         return "it is not in regular waves"
@@ -83,13 +83,13 @@ def obstacle(run: RunResult, name: str, coefficient: Coefficient) -> str | None:
 
 
 def same_take_off(one: Chamber, other: Chamber) -> bool:
-    """Whether one coefficient can serve both."""
+    """Return whether two chambers have the same valves and orifice, and so the same coefficient."""
     areas = one.orifice_area_m2 or 0.0, other.orifice_area_m2 or 0.0
     return one.direction == other.direction and abs(areas[0] - areas[1]) <= _SAME_SIZE * areas[0]
 
 
 def fit_in_situ(runs: Sequence[RunResult], name: str, coefficient: Coefficient) -> InSitu:
-    """Over runs that have no `obstacle`. The value is the mean of the runs' own."""
+    """Fit the coefficient to each run, and return the mean. No run may have an `obstacle`."""
     chambers = [chamber for run in runs if (chamber := _chamber(run, name))]
     if not all(same_take_off(chamber, chambers[-1]) for chamber in chambers):
         raise InputError("These runs have different orifices or valves. Fit each set by itself.")
@@ -106,7 +106,7 @@ def _chamber(run: RunResult, name: str) -> Chamber | None:
 
 
 def _exponent(coefficient: Coefficient) -> int:
-    """Flow grows with Cd, and falls with damping."""
+    """Return the power of the coefficient in the flow: 1 for Cd, and −1 for damping."""
     return -1 if coefficient == "damping" else 1
 
 
@@ -144,7 +144,10 @@ def _fit(run: RunResult, chamber: Chamber, coefficient: Coefficient) -> RunFit:
 def _with_uncertainty(
     runs: Sequence[RunResult], name: str, coefficient: Coefficient, value: float, a: TypeA | None
 ) -> Quantity:
-    """Its Type B is that of power by level over power by the law, with the coefficient exact."""
+    """Return the coefficient with its uncertainty.
+
+    Its Type B is that of (power by level / power by the fitted law), with the coefficient exact.
+    """
     by_level = POWER_BY_LEVEL.of(name)
     by_law = POWER_BY_FLOW["linear" if coefficient == "damping" else "orifice"].of(name)
     key = RIG_KEYS[coefficient]

@@ -9,7 +9,7 @@ _Vector = tuple[int, ...]
 
 
 def orthogonal_array(levels: Sequence[int]) -> Array:
-    """A small array with a column for each of these numbers of levels.
+    """Return a small orthogonal array with a column for each of these numbers of levels.
 
     It is the L4, L8, L9, L12, L16, L18, L25 or L27 where that fits. Levels with no common factor
     can only be crossed, so the array may be the full factorial.
@@ -18,7 +18,7 @@ def orthogonal_array(levels: Sequence[int]) -> Array:
 
 
 def _by_primes(levels: Sequence[int]) -> Array:
-    """Six levels are two by three: an array is made for each prime, and those are crossed."""
+    """Build an array for each prime factor of the levels (6 is 2 × 3), and cross those arrays."""
     rows: Array = [(0,) * len(levels)]
     left = list(levels)
     for prime in range(2, max(levels, default=1) + 1):
@@ -34,9 +34,10 @@ def _by_primes(levels: Sequence[int]) -> Array:
 
 
 def _linear(prime: int, powers: Sequence[int]) -> Array:
-    """Rows are all vectors modulo a prime. A column of primeⁿ levels is n linear forms of them.
+    """Build an array whose rows are all the vectors modulo a prime.
 
-    Two columns are orthogonal where the spaces that their forms span meet only in zero.
+    A column of primeⁿ levels is n linear forms of those vectors. Two columns are orthogonal where
+    the spaces that their forms span meet only in zero.
     """
     size = sum(sorted(powers)[-2:])
     while (bases := _disjoint_bases(prime, powers, size)) is None:
@@ -79,7 +80,7 @@ def _disjoint_bases(prime: int, powers: Sequence[int], size: int) -> list[list[_
 
 
 def _irregular_arrays(levels: Sequence[int]) -> Iterator[Array]:
-    """Those of the L12 and the L18 that have the columns."""
+    """Yield the L12 and the L18, each only if it has enough columns for these levels."""
     squares = {n * n % 11 for n in range(11)}
     l12 = [[int((row + n) % 11 in squares) for n in range(11)] for row in range(11)] + [[0] * 11]
     # A difference matrix from the squares modulo 5, with 0, 1 and 2 added to each of its rows.

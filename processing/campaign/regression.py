@@ -10,11 +10,11 @@ from config.errors import NoResultError
 from processing.arrays import Floats
 from processing.results.quantity import coverage_factor
 
-# The parameters that are multiplied, by their columns: () is the constant and (1, 1) a square.
+# A term lists the columns that it multiplies: () is the constant, and (1, 1) is a square.
 Term = tuple[int, ...]
 
 _SPARE = 2  # degrees of freedom that must be left for the residuals
-_ALIASED = 0.02  # a term with less than this share of its own is a mix of those before it
+_ALIASED = 0.02  # a term with a smaller independent share is aliased with those before it
 _SIGNIFICANCE = 0.05
 
 
@@ -24,18 +24,18 @@ class Coefficient:
     value: float
     u: float
     u95: float
-    p: float  # two-sided, of a value this far from zero by chance
+    p: float  # the two-sided p-value
     effect: float  # how far the term moves the result over the observations
 
 
 @dataclass(frozen=True)
 class Regression:
-    """Each parameter is measured from its mean, so the constant is the result at the centre."""
+    """A fitted regression. Parameters are centred, so the constant is the result at their means."""
 
     centres: Floats
     coefficients: tuple[Coefficient, ...]
-    undetermined: tuple[Term, ...]  # asked for, but more than the observations can tell
-    dropped: tuple[Term, ...]  # as not significant
+    undetermined: tuple[Term, ...]  # terms that were asked for, but that the data cannot fix
+    dropped: tuple[Term, ...]  # terms that were removed as not significant
     fitted: Floats
     residuals: Floats
     leverage: Floats
@@ -45,14 +45,14 @@ class Regression:
 
     @property
     def standardised(self) -> Floats:
-        """Each residual over its own standard deviation; zero where the fit must meet the point."""
+        """Each residual over its own standard deviation; zero where the leverage is 1."""
         spread = self.see * np.sqrt((1 - self.leverage).clip(0))
         free = spread > 1e-6 * self.see
         return np.asarray(np.where(free, self.residuals / np.where(free, spread, 1), 0.0))
 
 
 def model_terms(parameters: int, squares: bool, interactions: bool) -> list[Term]:
-    """Simplest first, which is the order in which they are kept if observations are few."""
+    """Return the model's terms, simplest first. With few observations, the first are kept."""
     columns = range(parameters)
     terms: list[Term] = [(), *((n,) for n in columns)]
     if interactions:
@@ -61,7 +61,7 @@ def model_terms(parameters: int, squares: bool, interactions: bool) -> list[Term
 
 
 def regress(x: Floats, y: Floats, terms: Sequence[Term], simplify: bool = False) -> Regression:
-    """`x` is observations by parameters, and `terms` start with the constant.
+    """Fit `y` by least squares. `x` is observations by parameters; `terms` start with ().
 
     To `simplify` is to drop the least significant term again and again until all are significant
     at 5 %, keeping any parameter whose square or interaction stays.
@@ -110,7 +110,7 @@ def regress(x: Floats, y: Floats, terms: Sequence[Term], simplify: bool = False)
 
 
 def common_slope(groups: Sequence[tuple[Floats, Floats]]) -> tuple[float, float] | None:
-    """The slope of y on x that all groups share, each at a level of its own, with its U95."""
+    """Return the slope of y on x common to all groups, and its U95. Each has its own intercept."""
     dof = sum(len(x) - 1 for x, _ in groups) - 1
     if dof < 1:
         return None

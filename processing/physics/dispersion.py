@@ -6,12 +6,12 @@ from numpy.typing import ArrayLike
 from processing.arrays import Floats
 
 GRAVITY_M_S2 = 9.80665
-# Beyond this kh the bed is not felt, to double precision.
+# Beyond this kh the water is deep, to double precision.
 _DEEP = 40.0
 
 
 def wave_number(omega_rad_s: ArrayLike, depth_m: ArrayLike, g: float = GRAVITY_M_S2) -> Floats:
-    """k in rad/m, from ω² = g·k·tanh(k·h)."""
+    """Return the wave number k in rad/m, from ω² = g·k·tanh(k·h)."""
     depth = np.asarray(depth_m, dtype=float)
     deep_kh = np.square(np.asarray(omega_rad_s, dtype=float)) * depth / g
     target = np.maximum(deep_kh, 1e-200)
@@ -24,7 +24,7 @@ def wave_number(omega_rad_s: ArrayLike, depth_m: ArrayLike, g: float = GRAVITY_M
 
 
 def group_velocity(omega_rad_s: ArrayLike, depth_m: ArrayLike, g: float = GRAVITY_M_S2) -> Floats:
-    """c_g in m/s: c·(1 + 2kh/sinh 2kh)/2, which is √(g·h) at ω = 0."""
+    """Return the group velocity c·(1 + 2kh/sinh 2kh)/2 in m/s. It is √(g·h) at ω = 0."""
     depth = np.asarray(depth_m, dtype=float)
     kh = np.maximum(wave_number(omega_rad_s, depth, g) * depth, 1e-12)
     felt = 2 * np.minimum(kh, _DEEP)
@@ -38,6 +38,6 @@ def wave_power(
     density_kg_m3: ArrayLike,
     g: float = GRAVITY_M_S2,
 ) -> Floats:
-    """The power of a regular wave in W for each metre of crest: ρ·g·H²·c_g/8."""
+    """Return the power of a regular wave in W per metre of crest: ρ·g·H²·c_g/8."""
     speed = group_velocity(2 * np.pi / np.asarray(period_s, dtype=float), depth_m, g)
     return np.asarray(np.asarray(density_kg_m3) * g * np.square(height_m) * speed / 8)

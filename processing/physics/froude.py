@@ -31,15 +31,15 @@ _PLAIN = str.maketrans("²³⁴·⋅*", "234   ")
 
 @dataclass(frozen=True)
 class Froude:
-    """Both ratios are of full scale to the model."""
+    """A Froude scaling. Both ratios are full-scale values over model values."""
 
     length_ratio: float
     density_ratio: float = 1.0
 
     def factor(self, unit: str) -> float | None:
-        """What a value in `unit`, such as `W/m` or `Pa·s/m³`, is multiplied by at full scale.
+        """Return the factor from model to full scale for a `unit` such as `W/m` or `Pa·s/m³`.
 
-        None where the law says nothing, as for volts. An uncertainty takes its value's factor.
+        Return None if the law does not apply, as for volts. An uncertainty scales as its value.
         """
         factor, signs, divided = 1.0, [1], False
         for token in re.findall(r"[()/]|[^()/\s]+", unit.translate(_PLAIN)):
@@ -60,7 +60,7 @@ class Froude:
 
     @property
     def statement(self) -> str:
-        """What must be said wherever full-scale figures are shown."""
+        """The statement that must be shown with any full-scale figures."""
         return (
             f"Full scale by Froude's law at 1:{self.length_ratio:g}, with a density ratio of "
             f"{self.density_ratio:.3f}. {CAVEAT}"
@@ -68,7 +68,7 @@ class Froude:
 
 
 def full_scale(rig: Rig, scale: float | None = None) -> Froude | None:
-    """At `scale`, or else the rig's `[model] scale`; None without either."""
+    """Return the scaling at `scale`, else at the rig's `[model] scale`; None without either."""
     scale = scale or rig.model.scale
     if scale is None:
         return None

@@ -14,7 +14,7 @@ Band = tuple[float, float]
 
 _SMOOTHING = 0.08  # of frequency, as a standard deviation, before peaks are sought
 _LEAST_SHARE = 0.04  # of the variance, for a hump to count as a system of waves
-_FARTHEST = 5.0  # a hump this many times off the main one is long waves, or noise
+_FARTHEST = 5.0  # a peak this many times above or below the main one is long waves, or noise
 _SWELL = 0.65
 _SLOWEST_HZ = 0.04
 _FIRST_BIN = 2  # lower ones hold too few cycles to be told from drift
@@ -22,9 +22,9 @@ _FIRST_BIN = 2  # lower ones hold too few cycles to be told from drift
 
 @dataclass(frozen=True)
 class Spectrum:
-    """One-sided, in unit²/Hz. `density` may stack several spectra; frequency is its last axis.
+    """A one-sided spectrum in unit²/Hz. `density` may stack several; frequency is its last axis.
 
-    A figure that a spectrum without variance does not have is NaN.
+    A figure that is undefined for a spectrum with no variance is NaN.
     """
 
     hz: Floats  # above zero
@@ -38,7 +38,7 @@ class Spectrum:
         return Spectrum(self.hz, density, self.widths_hz)
 
     def shares(self, band_hz: Band) -> Floats:
-        """How much of each bin lies in the band, from 0 to 1."""
+        """Return the share of each bin that lies in the band, from 0 to 1."""
         low, high = ((self.hz + side * self.widths_hz).clip(*band_hz) for side in (-0.5, 0.5))
         return np.asarray((high - low) / self.widths_hz)
 
@@ -50,7 +50,7 @@ class Spectrum:
         )
 
     def moment(self, order: int) -> Floats:
-        """mₙ = ∫ fⁿ·S df, with f in Hz."""
+        """Return the spectral moment mₙ = ∫ fⁿ·S df, with f in Hz."""
         return np.asarray(self.density @ (self.hz**order * self.widths_hz))
 
     @property
@@ -72,7 +72,7 @@ class Spectrum:
 
     @property
     def refined_tp_s(self) -> Floats:
-        """The top of a parabola through the highest bin and its neighbours, in even bins."""
+        """The peak period by a parabola through the highest three bins, which must be even."""
         top = self.density.argmax(axis=-1)
         near = (top[..., None] + np.arange(-1, 2)).clip(0, len(self.hz) - 1)
         before, at, after = np.moveaxis(np.take_along_axis(self.density, near, -1), -1, 0)
@@ -90,20 +90,20 @@ class Spectrum:
     def wave_power(
         self, depth_m: ArrayLike, density_kg_m3: ArrayLike, g: float = GRAVITY_M_S2
     ) -> Floats:
-        """ρ·g·∫c_g·S df in W/m. Depth and density broadcast against the stack of spectra."""
+        """Return ρ·g·∫c_g·S df in W/m. Depth and density broadcast against the stack of spectra."""
         speeds = group_velocity(2 * np.pi * self.hz, np.asarray(depth_m)[..., None], g)
         return np.asarray(
             np.multiply(density_kg_m3, g * ((speeds * self.density) @ self.widths_hz))
         )
 
     def peaks_hz(self) -> list[float]:
-        """Where each system of waves peaks in a single spectrum, lowest first."""
+        """Return the peak frequency of each wave system in a single spectrum, lowest first."""
         energies = self.density * self.widths_hz
         kernel = np.exp(-0.5 * (np.log(np.divide.outer(self.hz, self.hz)) / _SMOOTHING) ** 2)
         level = kernel @ self.density / kernel.sum(axis=1)
         # Variance for each octave, in which drift and long waves weigh little.
         smooth = self.hz * level
-        tops = np.union1d(_summits(smooth), _summits(level))
+        tops = np.union1d(_local_maxima(smooth), _local_maxima(level))
         tops = tops[(tops >= _FIRST_BIN) & (self.hz[tops] >= _SLOWEST_HZ)]
         if not len(tops):
             return [float(self.hz[smooth.argmax()])]
@@ -130,24 +130,24 @@ class Spectrum:
         return found
 
 
-def _summits(curve: Floats) -> NDArray[np.intp]:
+def _local_maxima(curve: Floats) -> NDArray[np.intp]:
     return 1 + np.flatnonzero((curve[1:-1] > curve[:-2]) & (curve[1:-1] >= curve[2:]))
 
 
 def ratio(above: ArrayLike, below: ArrayLike) -> Floats:
-    """The quotient, which is NaN where the divisor is not positive."""
+    """Return above / below, or NaN where `below` is not positive."""
     return np.asarray(above / np.where(np.greater(below, 0), below, np.nan))
 
 
 def confidence_factors(dof: float) -> tuple[float, float]:
-    """What an estimate is multiplied by for the ends of its 95 % interval, from χ²."""
+    """Return the factors from a spectral estimate to the ends of its 95 % interval, by χ²."""
     from scipy.special import chdtri
 
     return float(dof / chdtri(dof, 0.025)), float(dof / chdtri(dof, 0.975))
 
 
 def with_target(peaks_hz: list[float], target: Wave | None) -> list[float]:
-    """With those of a target's several systems that are too faint, or too far off, to be found."""
+    """Add the peaks of a multi-system target that lie outside the range of the peaks found."""
     systems = target.systems if target and len(target.systems) > 1 else ()
     wanted_hz = [1 / system.period_s for system in systems]
     unseen = [hz for hz in wanted_hz if not peaks_hz[0] / 1.25 < hz < peaks_hz[-1] * 1.25]
@@ -155,7 +155,7 @@ def with_target(peaks_hz: list[float], target: Wave | None) -> list[float]:
 
 
 def target_density(target: Wave, hz: Floats) -> Floats:
-    """The spectrum that a target's seas add up to, in m²/Hz. Each has Hm0 equal to its Hs."""
+    """Return the sum of a target's sea spectra in m²/Hz. Each is scaled so that Hm0 equals Hs."""
     total = np.zeros(len(hz))
     fine = np.linspace(0.3, 30, 6000)
     for system in target.systems:
@@ -166,7 +166,7 @@ def target_density(target: Wave, hz: Floats) -> Floats:
 
 
 def _shape(system: WaveSystem, relative: Floats) -> Floats:
-    """JONSWAP against f/fp, which with γ = 1 is Bretschneider."""
+    """Return the unscaled JONSWAP shape at f/fp. With γ = 1 it is the Bretschneider shape."""
     relative = np.maximum(relative, 0.1)
     gamma = system.gamma if system.shape == "jonswap" else 1.0
     bump = np.exp(-0.5 * ((relative - 1) / np.where(relative < 1, 0.07, 0.09)) ** 2)

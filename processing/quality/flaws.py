@@ -8,11 +8,11 @@ from numpy.typing import NDArray
 from processing.arrays import Floats, Samples
 from processing.signals.setup import Setup, probe_columns
 
-_MOST_VALUES = 1 << 22  # that are looked through
-_TURNED_ROWS = 1024
+_MOST_VALUES = 1 << 22  # at most this many values are searched
+_TRANSPOSED_ROWS = 1024
 _TYPICAL_ROWS = 4096
 _LEAST_LEVELS = 9  # with fewer, a channel is a switch, or moves by only a few steps of the card
-_SUDDEN = 10.0  # times the steps that nine in ten stay under
+_SUDDEN = 10.0  # a spike is this many times the 90 % quantile of the steps between samples
 _STUCK_PERIODS = 2.0
 # A crest that is merely rounded to the card's steps has up to 2.4 times the samples of the next.
 _PLATEAU = 6.0
@@ -23,13 +23,16 @@ _AT_REST = 0.15  # of the range: a plateau so near zero is a valved chamber's id
 def find_flaws(
     decimated: Samples, setup: Setup, start: int, stop: int, period_s: float | None
 ) -> Iterator[str]:
-    """A warning for each flawed channel in rows `start` to `stop`. With no period, only spikes."""
+    """Yield a warning for each flawed channel in rows `start` to `stop`.
+
+    Without `period_s`, only spikes are sought.
+    """
     rig, rate_hz = setup.rig, setup.rate_hz / setup.decimation
     stop = min(stop, start + _MOST_VALUES // len(rig.names))
-    # Each channel in one piece, turned a few rows at a time so that the work stays in the cache.
+    # The samples are transposed a few rows at a time, so that the work stays in the cache.
     values = np.empty((len(rig.names), max(0, stop - start)))
-    for first in range(start, stop, _TURNED_ROWS):
-        block = setup.scaling(decimated.read(first, min(stop, first + _TURNED_ROWS)))
+    for first in range(start, stop, _TRANSPOSED_ROWS):
+        block = setup.scaling(decimated.read(first, min(stop, first + _TRANSPOSED_ROWS)))
         values[:, first - start : first - start + len(block)] = block.T
     every = np.arange(values.shape[1])
     # Loads are not judged: slams and slack lines are what they are there to measure.
@@ -71,14 +74,14 @@ def find_flaws(
 
 
 def _longest_still(level: NDArray[np.intp]) -> tuple[int, int]:
-    """Where the longest run of equal values starts, and its length, from where steps are level."""
+    """Return the start and length of the longest constant run. `level` indexes the zero steps."""
     edges = np.flatnonzero(np.concatenate([[True], np.diff(level) > 1, [True]]))
     longest = int(np.diff(edges).argmax())
     return int(level[edges[longest]]), int(edges[longest + 1] - edges[longest]) + 1
 
 
 def _clipped(series: Floats, level: NDArray[np.intp]) -> float:
-    """The share of the samples that lie on a plateau at the top or the bottom."""
+    """Return the share of the samples that lie on a plateau at the top or the bottom."""
     top, bottom, share = series.max(), series.min(), 0.0
     for end, nearest in ((top, np.max), (bottom, np.min)):
         if (series[level] == end).sum() >= _PLATEAU and abs(end) >= _AT_REST * (top - bottom):

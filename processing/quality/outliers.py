@@ -1,4 +1,4 @@
-"""Which values lie too far out. They are flagged, never removed."""
+"""Tests for outliers. Outliers are flagged, never removed."""
 
 import numpy as np
 
@@ -6,7 +6,7 @@ from processing.arrays import Flags, Floats
 
 
 def chauvenet(values: Floats) -> Flags:
-    """Those so far out that fewer than half a value of this many is expected there."""
+    """Flag outliers by Chauvenet's criterion: under half a value is expected so far out."""
     from scipy.special import ndtri
 
     count, scores = _scores(values)
@@ -14,7 +14,7 @@ def chauvenet(values: Floats) -> Flags:
 
 
 def grubbs(values: Floats, significance: float = 0.05) -> Flags:
-    """Two-sided, repeated on what is left until it finds no more."""
+    """Flag outliers by Grubbs's two-sided test, repeated on the rest until it finds no more."""
     from scipy.special import stdtrit
 
     flagged = np.zeros(len(values), bool)
@@ -30,7 +30,7 @@ def grubbs(values: Floats, significance: float = 0.05) -> Flags:
 
 
 def _scores(values: Floats) -> tuple[int, Floats]:
-    """How many values are known, and how many standard deviations each is from their mean."""
+    """Return the number of known values, and each value's distance from their mean in σ."""
     known = values[np.isfinite(values)]
     if len(known) < 3 or not np.ptp(known) > 1e-9 * np.abs(known).max():
         return len(known), np.zeros(len(values))

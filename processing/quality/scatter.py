@@ -17,19 +17,19 @@ class WaveValues:
     """One result's known values, in the order in which they were measured."""
 
     values: Floats
-    runs: NDArray[np.intp]  # which run each is of
+    runs: NDArray[np.intp]  # the index of the run that each value comes from
     starts_s: Floats
     # Each is judged within its own run, so that a run that differs is not flagged wave by wave.
     by_chauvenet: Flags
     by_grubbs: Flags
 
     def lagged(self) -> tuple[Floats, Floats]:
-        """Each value, and the one after it in the same run."""
+        """Return each value and the next one in the same run, for a lag plot."""
         same = self.runs[1:] == self.runs[:-1]
         return self.values[:-1][same], self.values[1:][same]
 
     def normal_scores(self) -> tuple[Floats, Floats]:
-        """The values in order, and where a normal distribution would put each (after Blom)."""
+        """Return the normal scores (after Blom) and the sorted values, for a probability plot."""
         from scipy.special import ndtri
 
         count = len(self.values)
@@ -50,7 +50,7 @@ def series_of(runs: Sequence[RunResult], key: Key) -> WaveValues:
 
 
 def correlation(one: Floats, other: Floats) -> float:
-    """Pearson's r where both are known; NaN if either does not vary."""
+    """Return Pearson's r over the pairs that are known; NaN if either series does not vary."""
     known = np.isfinite(one) & np.isfinite(other)
     if known.sum() < 3 or not (np.ptp(one[known]) and np.ptp(other[known])):
         return np.nan
@@ -58,6 +58,6 @@ def correlation(one: Floats, other: Floats) -> float:
 
 
 def correlation_matrix(runs: Sequence[RunResult], keys: Sequence[Key]) -> Floats:
-    """Among results, wave by wave over all the runs."""
+    """Return the matrix of correlations between results, wave by wave over all the runs."""
     columns = [np.concatenate([run.measures[key].samples for run in runs]) for key in keys]
     return np.array([[correlation(one, other) for other in columns] for one in columns])

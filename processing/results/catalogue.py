@@ -120,7 +120,7 @@ WAVE_POWER = _of_waves(
     ),
     main=True,
 )
-SEPARATED_HEIGHT = _of_waves(  # of the runs with the model, where others give INCIDENT_HEIGHT
+SEPARATED_HEIGHT = _of_waves(  # from the runs with the model, if others give INCIDENT_HEIGHT
     "separated_height",
     "Incident height with the model",
     "m",
@@ -234,7 +234,7 @@ SYSTEM_SPREADING = _of_system(
     Directional(like=TE),
     shown="detail",
 )
-DIRECTION_SLOPE = _of_system(  # of mean direction on frequency
+DIRECTION_SLOPE = _of_system(  # the slope of mean direction against frequency
     "direction_slope", "Direction slope", "°/Hz", "slope_deg_hz", Directional()
 )
 UNIMODALITY = add(

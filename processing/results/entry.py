@@ -19,7 +19,7 @@ CHANNEL_UNIT = "{channel}"  # in an entry's unit, stands for the SI unit of its 
 
 
 class Judged(NamedTuple):
-    """Says that the verdict holds a result's U95 against a target."""
+    """The mark of a result whose U95 the verdict compares with a target."""
 
     name: str  # as the verdict calls it
     target: str | None = None  # its key under [targets]; unstated, `u95_percent` applies
@@ -31,7 +31,7 @@ class CatalogueEntry:
     quantity: str  # as in its Key
     title: str
     unit: str  # SI, which also fixes how Froude's law scales the result
-    json: str  # its path in the JSON, with dots; that of an owned result starts at its owner
+    json: str  # the dotted path in the JSON; for a result with an owner, it starts at the owner
     type_b: Rule
     _: KW_ONLY
     owner: Owner = "run"
@@ -40,9 +40,9 @@ class CatalogueEntry:
     shown_for: Literal["probes", "others"] | None = None
     judged: Judged | None = None
     main: bool = False  # its budget is given in full, even if it is not judged
-    always_in: tuple[RunKindName, ...] = ()  # the JSON of these kinds has it, if only as nulls
-    title_in: Mapping[RunKindName, str] = field(default_factory=dict)  # where a kind has its own
-    probe_title: str = ""  # where a wave probe has its own
+    always_in: tuple[RunKindName, ...] = ()  # the JSON of these kinds has it, even if only as nulls
+    title_in: Mapping[RunKindName, str] = field(default_factory=dict)  # titles for certain kinds
+    probe_title: str = ""  # the title for a wave probe, if it differs
 
     def name(self, key: Key, kind: RunKindName, rig: Rig) -> str:
         """Return the result's title in this kind of run, without its owner."""

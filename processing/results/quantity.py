@@ -34,14 +34,14 @@ class Quantity:
 
 
 def coverage_factor(dof: float | None) -> float:
-    """Student's t for 95 %, two-sided."""
+    """Return the coverage factor for 95 %: the two-sided Student's t. None is infinite `dof`."""
     from scipy.special import stdtrit
 
     return float(stdtrit(math.inf if dof is None else dof, 0.975))
 
 
 def rounded(value: float, uncertainty: float | None) -> tuple[str, str]:
-    """The uncertainty to two significant digits and the value to match, as text."""
+    """Return (value, uncertainty) as text: the uncertainty to two digits, the value to match."""
     if not uncertainty or not math.isfinite(uncertainty):
         return f"{value:.4g}", ""
     places = 1 - math.floor(math.log10(float(f"{uncertainty:.1e}")))
@@ -52,7 +52,7 @@ def rounded(value: float, uncertainty: float | None) -> tuple[str, str]:
 
 
 def percent(uncertainty: float | None, value: float) -> str:
-    """A relative uncertainty to two significant digits, or nothing where it has no meaning."""
+    """Return a relative uncertainty in % to two significant digits; empty if it has no meaning."""
     if uncertainty is None or value == 0:
         return ""
     share = 100 * uncertainty / abs(value)

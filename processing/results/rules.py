@@ -23,14 +23,14 @@ class SampleClock:
 
 @dataclass(frozen=True)
 class ChannelLevel:
-    """The result is its channel's mean or an extreme, so that the zero counts as the gain does."""
+    """The result is its channel's mean or an extreme, so both zero and gain errors affect it."""
 
     statistic: Literal["mean", "max", "min"]
 
 
 @dataclass(frozen=True)
 class ChannelSwing:
-    """The result goes as the size of its channel's motion to this `power`, whatever the zero.
+    """The result is proportional to its channel's amplitude to this `power`, whatever the zero.
 
     A result of the whole run is taken to be of the run's reference channel.
     """
@@ -69,7 +69,7 @@ class CaptureWidth:
 
 @dataclass(frozen=True)
 class Directional:
-    """The result comes from the probe array, and the gap to the next best method counts.
+    """The result comes from the probe array. Its difference from the next best method is Type B.
 
     A bearing also follows the probes' positions. With `like`, the result has the relative Type B
     of that result of the single probes.

@@ -12,7 +12,7 @@ from processing.signals.setup import Setup
 
 
 class Key(NamedTuple):
-    """Names a result: a quantity, and the channel, device or wave system that it belongs to."""
+    """The name of a result: a quantity, and the channel, device or wave system that owns it."""
 
     quantity: str
     owner: str = ""
@@ -41,7 +41,7 @@ class Measure:
 
 @dataclass(frozen=True)
 class TypicalStretch:
-    """A short piece of a run, on which Type B tries what a sensor's error does to the results."""
+    """A short piece of a run, on which Type B computes the effect of each sensor error."""
 
     values: Floats  # samples by channels, in SI units
     rate_hz: float

@@ -9,7 +9,7 @@ _OVERLOAD = 1e30  # no reading is so large; instruments write 9.9e37 when they h
 
 
 class Readings:
-    """Samples in which an overload code is missing."""
+    """A view of samples in which an instrument's overload code reads as NaN."""
 
     def __init__(self, samples: Samples) -> None:
         self._samples = samples
@@ -27,13 +27,13 @@ class Readings:
 
 
 def decimate(raw: Floats, factor: int) -> Floats:
-    """The mean of each `factor` rows. Rows left over at the end are dropped."""
+    """Return the mean of each `factor` rows. Rows left over at the end are dropped."""
     rows = len(raw) // factor
     return np.asarray(raw[: rows * factor].reshape(rows, factor, raw.shape[1]).mean(axis=1))
 
 
 def _cubic_weights(t: Floats) -> tuple[Floats, ...]:
-    """Lagrange weights of the samples at −1, 0, 1 and 2, for a point at 0 ≤ t < 1."""
+    """Return the Lagrange weights of the samples at −1, 0, 1 and 2, for a point at 0 ≤ t < 1."""
     return (
         -t * (t - 1) * (t - 2) / 6,
         (t + 1) * (t - 1) * (t - 2) / 2,
@@ -43,7 +43,7 @@ def _cubic_weights(t: Floats) -> tuple[Floats, ...]:
 
 
 def interpolate(rows: Floats, positions: Floats) -> Floats:
-    """Rows at fractional positions, by cubic interpolation; the ends are held."""
+    """Return rows at fractional positions, by cubic interpolation. The end values are held."""
     whole = np.floor(positions).astype(int)
     result = np.zeros((*positions.shape, rows.shape[1]))
     for step, weight in enumerate(_cubic_weights(positions - whole), start=-1):
@@ -52,7 +52,7 @@ def interpolate(rows: Floats, positions: Floats) -> Floats:
 
 
 class Signals:
-    """Row n is the state of every channel at n / `rate_hz` seconds.
+    """A run's aligned signals. Row n holds every channel's value at n / `rate_hz` seconds.
 
     `decimated` holds raw samples averaged by `setup.decimation`. Reading keeps no state, so no
     result can depend on the blocks in which the samples arrived.
@@ -69,14 +69,14 @@ class Signals:
         self._reach = int(np.abs(self._shifts).max()) + 3 if self._shifts.any() else 0
 
     def usable(self, until_s: float | None, final: bool) -> int:
-        """How many rows can be read at that moment of the run without changing later."""
+        """Return how many rows are available at `until_s` that later samples cannot change."""
         count = self._decimated.count
         if until_s is not None:
             count = min(count, int(until_s * self.rate_hz + 1e-6))
         return count if final else max(0, count - self._reach)
 
     def read(self, start: int, stop: int) -> Floats:
-        """Samples by channels, zeroed and in SI units."""
+        """Return rows `start` to `stop` as samples by channels, zeroed and in SI units."""
         if not self._reach or stop <= start:
             return self.setup.scaling(self._decimated.read(start, max(start, stop)))
         first = max(0, start - self._reach)

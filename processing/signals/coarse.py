@@ -1,4 +1,4 @@
-"""A record at a low rate, which is enough to see what it holds."""
+"""A coarse copy of a record, at a low rate, in which to find the waves and their period."""
 
 from functools import lru_cache
 from typing import NamedTuple
@@ -8,7 +8,7 @@ import numpy as np
 from processing.arrays import Floats, Samples
 from processing.signals.setup import Setup
 
-_RATE_HZ = 22.0  # at least, where the record has it
+_RATE_HZ = 22.0  # the least rate of the coarse copy, unless the record is slower
 _TILE_STEPS = 32
 _KEPT_TILES = 64
 _UPDATE_STEPS = 4
@@ -20,9 +20,10 @@ class _Tile(NamedTuple):
 
 
 class CoarseCopy:
-    """Each row is the mean of `factor` decimated rows, in SI units. A `step` of rows is about 1 s.
+    """A record in SI units, in which each row is the mean of `factor` decimated rows.
 
-    The channels' delays are not corrected, so their phases must not be compared.
+    A `step` of rows is about 1 s. The channels' delays are not corrected, so their phases must not
+    be compared.
     """
 
     def __init__(self, decimated: Samples, setup: Setup) -> None:
@@ -39,17 +40,17 @@ class CoarseCopy:
         self._steps = 0
 
     def settled(self, count: int, final: bool) -> int:
-        """`count` rounded down to a few seconds while the run goes on, so that work is reused."""
+        """Return `count`, rounded down to about 4 s in a live run so that cached work is reused."""
         return count if final else count - count % (_UPDATE_STEPS * self.step)
 
     def read(self, start: int, stop: int, count: int) -> Floats:
-        """Rows by channels, of a record that has `count` rows so far."""
+        """Return rows `start` to `stop` by channels. The copy has `count` rows so far."""
         firsts = range(start - start % self._length, stop, self._length)
         parts = [self._tile(n, count).rows[max(0, start - n) : stop - n] for n in firsts]
         return np.concatenate(parts) if parts else self._activity[:0]
 
     def activity(self, count: int, column: int) -> Floats:
-        """A channel's variance within each whole step; NaN where data is missing."""
+        """Return a channel's variance within each whole step; NaN where data is missing."""
         whole = count // self._length * _TILE_STEPS
         while self._steps < whole:
             self._tile(self._steps * self.step, count)

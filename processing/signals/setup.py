@@ -15,7 +15,7 @@ class Setup:
     rig: Rig
     scaling: Scaling
     rate_hz: float  # of the raw samples
-    delays_s: tuple[float, ...] = ()  # the card's; see SourceInfo
+    delays_s: tuple[float, ...] = ()  # the card's delay for each channel; see SourceInfo
     target: Wave | None = None
     with_model: bool = True
     factors: dict[str, str] = field(default_factory=dict)
@@ -26,10 +26,10 @@ class Setup:
         """How many raw samples are averaged into one for analysis."""
         return max(1, int(self.rate_hz / _ANALYSIS_RATE_HZ + 1e-6))
 
-    thinning = decimation  # the name under which scripts know it
+    thinning = decimation  # the released name, which users' scripts may use
 
     def scaled(self, *names: str) -> bool:
-        """Whether all these channels are in engineering units."""
+        """Return whether all these channels are in engineering units."""
         return all(self.scaling.scaled[self.rig.index(name)] for name in names)
 
     @property
@@ -67,6 +67,6 @@ class Selection:
 
 
 def probe_columns(rig: Rig) -> list[int]:
-    """The elevation channels that follow the waves, which a reservoir's level does not."""
+    """Return the columns of the wave probes, except those that measure a reservoir's level."""
     stored = {take_off.motion for take_off in rig.take_offs}
     return [i for i, c in enumerate(rig.channels) if c.traits.probe and c.name not in stored]

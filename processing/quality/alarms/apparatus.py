@@ -11,7 +11,10 @@ _STEPS = 2**16
 
 
 class WatchedChannels:
-    """Arrays follow the rig's channels. Values are zeroed and in SI units, where scaled."""
+    """The channels' ranges, limits and usual noise, as arrays in the order of the rig's channels.
+
+    Values are zeroed and in SI units, for the channels that are scaled.
+    """
 
     def __init__(
         self,
@@ -54,12 +57,12 @@ class WatchedChannels:
         enclosed |= {take_off.motion for take_off in rig.take_offs}
         self.open_probes = self.probes & ~np.isin(rig.names, list(enclosed))
 
-        # Those that should come back to their zero in still water.
+        # These channels should come back to their zero in still water.
         filling = [t.motion for t in rig.take_offs if t.kind == "overtopping"]
         resting = np.array([channel.traits.returns_to_zero for channel in rig.channels])
         self.returning = self.zeroed & resting & ~np.isin(rig.names, filling)
-        # How large a true mean waves can give, in standard deviations of the signal: set-down at
-        # a probe; a valved chamber's pressure, and its load. On a mooring there is no such bound.
+        # The largest real mean that waves can cause, in standard deviations of the signal: set-down
+        # at a probe, or a valved chamber's pressure and load. A mooring has no such bound.
         loads = [name for chamber in rig.chambers for name in chamber.pressure]
         loads += [name for balance in rig.balances for name in balance.channels]
         self.true_mean = np.select([self.open_probes, np.isin(rig.names, loads)], [0.5, 2], np.inf)

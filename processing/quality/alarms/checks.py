@@ -8,11 +8,11 @@ from processing.quality.alarms.recent import MEMORY_S, Recent
 
 _RAIL_STEPS = 16
 _NOISE_S = 2.0
-# Turbulence and vibration come with the waves: so much of the signal is allowed as noise.
+# Turbulence and vibration come with the waves, so this share of the signal is allowed as noise.
 _NOISE_SHARE = 0.02
 _SPIKE_SIGMAS = 10.0
 _SPIKE_SHARE = 0.5
-# Of the spread, in a mean over a window that holds no whole number of waves.
+# A mean over a fractional number of waves may be off by this share of the standard deviation.
 _LEFT_OVER = 0.05
 _BOTTOM = 0.4
 _LEAST_PLATEAU_S = 0.1
@@ -40,14 +40,14 @@ def _outside(extremes: Floats, bounds: Floats, margin: Floats | float) -> Flags:
 
 
 def flat(apparatus: WatchedChannels, recent: Recent) -> Flags:
-    """Not even noise; or, for a probe in open water, only noise while the others see waves."""
+    """Flag constant channels, and open-water probes that show only noise while others see waves."""
     found = np.zeros(len(apparatus.scaled), bool)
     if frames := recent.last(apparatus.settings.flat_s):
         found = np.ptp(np.vstack([frame.raw_extremes for frame in frames]), axis=0) == 0
     probes = apparatus.open_probes & apparatus.scaled
     if probes.sum() > 1 and len(frames := recent.last(MEMORY_S)) > 1:
-        # The quietest two seconds, so that waves still on their way to a probe do not count; and
-        # of the frames' means, so that another probe's noise or spikes do not.
+        # Use the quietest two seconds, so that waves still on their way to a probe do not count.
+        # Use the frames' means, so that another probe's noise or spikes do not count.
         means = np.array([frame.mean for frame in frames])
         runs = np.lib.stride_tricks.sliding_window_view(means, max(2, recent.frames_in(2.0)), 0)
         if runs.std(axis=-1).min(axis=0)[probes].max() > apparatus.least_height_m:
@@ -57,7 +57,7 @@ def flat(apparatus: WatchedChannels, recent: Recent) -> Flags:
 
 
 def dry(apparatus: WatchedChannels, recent: Recent) -> Flags:
-    """A probe that rests at the bottom of its span, or whose troughs are cut off with corners."""
+    """Flag probes that rest at the bottom of their span, or whose troughs are cut off flat."""
     frame, values = recent.frames[-1], recent.values
     bottom = np.maximum(apparatus.calibrated[0], -_BOTTOM * apparatus.spans)
     resting = np.sqrt(frame.variance) < 2 * _noise(apparatus, recent)
@@ -83,7 +83,7 @@ def spikes(apparatus: WatchedChannels, recent: Recent) -> Flags:
 
 
 def noisy(apparatus: WatchedChannels, recent: Recent, usual: Floats) -> Flags:
-    """Throughout two seconds. `usual` is each channel's raw noise when all is well."""
+    """Flag channels that were noisy for all of the last 2 s. `usual` is their normal raw noise."""
     if not (frames := recent.last(_NOISE_S)):
         return np.zeros(len(usual), bool)
     allowed = apparatus.settings.noise_factor * np.maximum(usual, apparatus.steps) * apparatus.gains
@@ -92,7 +92,7 @@ def noisy(apparatus: WatchedChannels, recent: Recent, usual: Floats) -> Flags:
 
 
 class Drift:
-    """A channel's mean stays away from its zero, on one side, for longer than a seiche would."""
+    """The check for a mean that stays on one side of its zero for longer than a seiche would."""
 
     def __init__(self, apparatus: WatchedChannels) -> None:
         self._apparatus = apparatus
@@ -100,7 +100,7 @@ class Drift:
         self._found = np.zeros(len(apparatus.scaled), bool)
 
     def judge(self, recent: Recent, disturbed: Flags) -> Flags:
-        """Where waves or another fault hide the answer, it stays as it was."""
+        """Flag drifted channels. A flag keeps its state while waves or a fault hide the mean."""
         apparatus = self._apparatus
         mean, spread = recent.values.mean(axis=0), recent.spread
         allowed = apparatus.settings.drift * apparatus.spans
@@ -117,5 +117,5 @@ class Drift:
 
 
 def _noise(apparatus: WatchedChannels, recent: Recent) -> Floats:
-    """Present noise, scaled."""
+    """Return each channel's noise in the latest frame, in SI units and at least one card step."""
     return np.asarray(np.maximum(recent.frames[-1].noise, apparatus.steps) * apparatus.gains)

@@ -13,7 +13,7 @@ from processing.quality.alarms.apparatus import WatchedChannels
 from processing.quality.alarms.recent import WINDOW_S, Recent
 from processing.quality.alarms.redundancy import groups
 
-# For each check, in order of weight: a few words for a channel's tile, and what to do.
+# For each check, most serious first: a few words for a channel's tile, and what to do.
 WORDS: dict[Check, tuple[str, str]] = {
     "limit": ("past its limit", "Stop the wavemaker if the sensor is at risk."),
     "clipping": ("clipping", "Widen its input range, or lower its amplifier's gain."),
@@ -25,13 +25,13 @@ WORDS: dict[Check, tuple[str, str]] = {
     "drift": ("zero has drifted", "Take a new zero in still water."),
     "disagreement": ("disagrees", "It differs from the chamber's other sensors; check it."),
 }
-# What is left on while a sensor is being handled.
+# These checks stay on while a sensor is being handled.
 _ALWAYS: tuple[Check, ...] = ("limit", "clipping", "flat")
 
 
 @dataclass(frozen=True)
 class Change:
-    """An alarm is raised or cleared. `row` counts from the first row of the block just given."""
+    """An alarm being raised or cleared. `row` counts from the first row of the latest block."""
 
     row: int
     raised: bool
@@ -45,7 +45,7 @@ class Change:
 
 
 class Health:
-    """Gives the same alarms whatever the size of the blocks, in constant memory.
+    """The alarm monitor. It gives the same alarms for any block size, in constant memory.
 
     `handled` names channels that are being calibrated, and so are moved and loaded on purpose.
     """
@@ -74,7 +74,7 @@ class Health:
         self._filled = 0
 
     def feed(self, raw: Floats) -> list[Change]:
-        """A change is dated by the start of the half second that showed it."""
+        """Check raw samples. Return the alarm changes, each dated by the start of its frame."""
         changes, used = [], 0
         while used < len(raw):
             rows = raw[used : used + len(self._frame) - self._filled]
@@ -88,7 +88,7 @@ class Health:
         return changes
 
     def catch_up(self) -> list[Change]:
-        """At a run's end: what single samples show in the part of a half second not yet judged.
+        """Check the incomplete last frame of a run, with the checks that need only single samples.
 
         `row` counts back from the last sample fed. Feeding can go on afterwards.
         """
@@ -118,7 +118,7 @@ class Health:
         ]
 
     def _judge(self) -> Flags:
-        """Checks by channels."""
+        """Run all checks on the latest frame, and return their flags as checks by channels."""
         apparatus, recent = self._apparatus, self._recent
         found: dict[Check, Flags] = {
             "limit": checks.past_limit(apparatus, recent),
@@ -145,7 +145,7 @@ class Health:
         return np.asarray(np.array([found[check] for check in CHECKS]) & self._on)
 
     def _usual_noise(self) -> Floats:
-        """That of the zero; without one, of the quietest two seconds so far."""
+        """Return each channel's raw noise at the zero, else in the quietest two seconds so far."""
         if frames := self._recent.last(2.0):
             noise = np.max([frame.noise for frame in frames], axis=0)
             self._quietest = np.minimum(self._quietest, np.where(noise > 0, noise, np.inf))

@@ -23,7 +23,7 @@ _MEDIAN_FOURTH = 0.6745 * math.sqrt(70)
 
 @dataclass(frozen=True)
 class Frame:
-    """About half a second. Each array has a value for each channel, and `extremes` two rows."""
+    """The statistics of about 0.5 s. Each array has a value for each channel; extremes have two."""
 
     raw_extremes: Floats
     extremes: Floats
@@ -35,7 +35,7 @@ class Frame:
 
 
 class Recent:
-    """Extremes and spikes come from every sample; the rest from 200 averages a second."""
+    """The latest frames. Extremes and spikes use every sample; the rest use 200 means a second."""
 
     def __init__(self, apparatus: WatchedChannels) -> None:
         rate_hz = apparatus.rate_hz
@@ -56,12 +56,12 @@ class Recent:
         return math.ceil(seconds / self.frame_s - 1e-6)
 
     def last(self, seconds: float) -> list[Frame]:
-        """The frames of the last so many seconds; none until there are that many."""
+        """Return the frames of the last `seconds`, or an empty list until there are that many."""
         count = self.frames_in(seconds)
         return list(self.frames)[-count:] if len(self.frames) >= count else []
 
     def add(self, raw: Floats) -> None:
-        """Takes exactly `frame_rows` rows."""
+        """Add a frame of raw samples, which must have exactly `frame_rows` rows."""
         rows = decimate(raw, self._stride)
         values = self._scaling(rows)
         columns = np.arange(raw.shape[1])
@@ -84,14 +84,14 @@ class Recent:
         self.spread = self.values.std(axis=0)
 
     def redone(self, raw: Floats) -> "Recent":
-        """A copy with one more frame, which may overlap the last."""
+        """Return a copy with one more frame, which may overlap the last."""
         other = copy(self)
         other.frames, other._tail = self.frames.copy(), self._tail[:0]
         other.add(raw)
         return other
 
     def _spike(self, raw: Floats) -> Floats:
-        """A step or a slope gives nothing, as each sample then lies between its neighbours."""
+        """Return how far a sample stands out from both neighbours. A step or a slope does not."""
         lag = self._lag
         joined = np.concatenate([self._tail, raw])
         self._tail = joined[-2 * lag :].copy()
@@ -102,6 +102,6 @@ class Recent:
 
 
 def _noise(rows: Floats) -> Floats:
-    """By a median, which neither spikes nor steps move."""
+    """Estimate the noise from the median fourth difference, which ignores spikes and steps."""
     fourth = np.sort(np.abs(np.diff(rows, 4, axis=0)), axis=0)
     return np.asarray(fourth[len(fourth) // 2] / _MEDIAN_FOURTH)

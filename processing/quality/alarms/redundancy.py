@@ -11,7 +11,7 @@ _WITHOUT_PLANE = 2.5
 
 
 class RedundantSensors:
-    """Each sensor is compared with what the others say that it should read.
+    """A group of sensors, each of which is compared with what the others predict for it.
 
     For pressures that is their mean. For levels it is the plane through the others, since the
     surface tilts. Of two sensors, neither can be singled out.
@@ -35,7 +35,10 @@ class RedundantSensors:
                 self._share *= _WITHOUT_PLANE
 
     def disagreeing(self, recent: Recent, spoilt: Flags) -> Flags:
-        """None while one of them has another fault, which could put the blame on a sound one."""
+        """Flag the sensor that disagrees with the others.
+
+        None is flagged while any has another fault, which could put the blame on a good sensor.
+        """
         found = np.zeros(recent.values.shape[1], bool)
         values = recent.values[:, self._columns]
         if not recent.last(2.0) or spoilt[self._columns].any():
@@ -52,7 +55,7 @@ class RedundantSensors:
 
 
 def groups(apparatus: WatchedChannels, watched: Flags) -> list[RedundantSensors]:
-    """Of the `watched` channels that are in engineering units. None without the model."""
+    """Return each chamber's groups of scaled, `watched` sensors; none if the model is out."""
     found = []
     for chamber in apparatus.rig.chambers:
         for names, is_level in ((chamber.pressure, False), (chamber.level, True)):
@@ -64,5 +67,5 @@ def groups(apparatus: WatchedChannels, watched: Flags) -> list[RedundantSensors]
 
 
 def _residual_maker(design: Floats) -> Floats:
-    """I − X X⁺, which takes readings to what least squares on X leaves of them."""
+    """Return I − X·X⁺, which turns readings into their least-squares residuals on X."""
     return np.asarray(np.eye(len(design)) - design @ np.linalg.pinv(design, 1e-9))
