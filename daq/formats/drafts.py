@@ -1,4 +1,4 @@
-"""Large files that the user names: whole or not at all, and never in another's place unasked."""
+"""Writing a large file that the user names: atomically, and replacing a file only if asked."""
 
 import os
 import uuid
@@ -15,7 +15,7 @@ Progress = Callable[[float], None]
 
 
 def no_progress(_done: float) -> None:
-    """For callers that show none."""
+    """Ignore the progress. This is the default for callers that show none."""
 
 
 def _check(path: Path, replace: bool, sources: Sequence[Path]) -> None:
@@ -33,7 +33,7 @@ def _check(path: Path, replace: bool, sources: Sequence[Path]) -> None:
 
 @contextmanager
 def drafted(path: Path, replace: bool, sources: Sequence[Path] = ()) -> Iterator[Path]:
-    """A hidden name to write to, which becomes `path` if the block ends well.
+    """Yield a hidden path to write to, and rename it to `path` if the block raises nothing.
 
     Whatever `replace` says, `path` may not be one of the `sources`.
     """

@@ -25,7 +25,7 @@ def _write_csv(path: Path, export: Export, blocks: Iterable[Floats]) -> None:
         for name, unit in zip(export.names, export.units, strict=True)
     ]
     head = csv_text([*((f"# {key}", text) for key, text in export.facts.rows()), headings])
-    # Excel needs the mark to see UTF-8, and some scripts trip over it: so only where it helps.
+    # Excel needs a byte order mark to see UTF-8, but some scripts fail on it: omit it for ASCII.
     with path.open("x", encoding="utf-8" if head.isascii() else "utf-8-sig", newline="") as file:
         file.write(head)
         for block in blocks:
@@ -46,7 +46,7 @@ def _reserve_matrix(file: BinaryIO, name: str, rows: int, columns: int) -> int:
 
 
 def _write_matlab(path: Path, export: Export, blocks: Iterable[Floats]) -> None:
-    """SciPy writes the texts. It would need the numbers all in memory, so they are added here."""
+    """Write a .mat file. The numbers are streamed, because SciPy needs them all in memory."""
     from scipy.io import savemat
 
     width = len(export.names) - 1
@@ -84,7 +84,7 @@ _WRITERS: dict[str, Callable[[Path, Export, Iterable[Floats]], None]] = {
 
 
 def _check_target(path: Path) -> None:
-    """Raises InputError unless the name gives a format, and is not that of a run."""
+    """Raise InputError if the suffix names no export format, or if the file is a run."""
     if path.suffix.lower() not in _WRITERS:
         raise InputError(f"{path} names no format to export to. End it in .csv, .mat or .h5.")
     try:
@@ -97,7 +97,7 @@ def _check_target(path: Path) -> None:
 def write_export(
     path: Path, export: Export, replace: bool = False, progress: Progress = no_progress
 ) -> None:
-    """The format follows the name. If this fails, no file is left."""
+    """Write an export in the format that the suffix names. If this fails, no file is left."""
 
     def blocks() -> Iterator[Floats]:
         done = 0

@@ -12,7 +12,7 @@ from processing.arrays import Floats
 
 
 def write_hdf5(path: Path, export: Export, blocks: Iterable[Floats]) -> None:
-    """Raises OSError if the disk refuses."""
+    """Write an export as HDF5, a block at a time. Raise OSError if a write fails."""
     disk = GuardedFile(path)
     try:
         with h5py.File(disk, "w", libver=("v108", "v108")) as file:

@@ -19,9 +19,10 @@ def _written(cell: Cell) -> str:
 
 
 def csv_text(rows: Iterable[Sequence[Cell]]) -> str:
-    """Pass numbers as numbers: the text "-1" is guarded, as "=A1" is. None and NaN are empty.
+    """Return the rows as CSV text, with None and NaN as empty cells.
 
-    `daq.formats.tables.Table.text` takes the guard off again.
+    Pass numbers as numbers: the text "-1" gets a guarding apostrophe, as "=A1" does.
+    `daq.formats.tables.SmallTable.text` removes it again.
     """
     text = io.StringIO()
     csv.writer(text).writerows([_written(cell) for cell in row] for row in rows)
@@ -29,5 +30,5 @@ def csv_text(rows: Iterable[Sequence[Cell]]) -> str:
 
 
 def write_csv(path: Path, rows: Iterable[Sequence[Cell]]) -> None:
-    """Write or replace a small table, whole, with the mark by which Excel knows UTF-8."""
+    """Write or replace a small table atomically, with the UTF-8 byte order mark for Excel."""
     replace_file(path, csv_text(rows).encode("utf-8-sig"))

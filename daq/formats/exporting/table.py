@@ -1,4 +1,4 @@
-"""What is exported, whatever the format: columns of numbers with their names and units."""
+"""An export in any format: columns of numbers, their names and units, and the run's metadata."""
 
 import json
 import math
@@ -24,18 +24,20 @@ _SECTIONS = {"facility", "tank", "model", "analysis", "chambers", "take_offs", "
 
 @dataclass(frozen=True)
 class Facts:
+    """The metadata of a run that is written with its export, and that an import reads back."""
+
     started: datetime
     simulated: bool = False
     target: str | None = None
     with_model: bool = True
     rate_hz: float | None = None  # only where the rows are samples
     rig: str | None = None  # as JSON; see `exported_rig`
-    zero: Zero | None = None  # that was subtracted, so its readings are 0; noise is in SI units
+    zero: Zero | None = None  # the one subtracted: its readings are 0, its noise in SI units
     warnings: tuple[str, ...] = ()
     details: tuple[tuple[str, str], ...] = ()  # for people; an import does not read them
 
     def rows(self) -> list[tuple[str, str]]:
-        """No text holds a line end."""
+        """Return the metadata as pairs of key and text. No text holds a line break."""
         rows = [
             ("format", f"{FORMAT} {FORMAT_VERSION}"),
             ("started", self.started.isoformat()),
@@ -55,7 +57,7 @@ class Facts:
 
     @classmethod
     def from_rows(cls, rows: Sequence[Sequence[str]]) -> Self | None:
-        """None if they are not ours, or were changed beyond reading."""
+        """Parse the output of `rows`. Return None if it is not tankdaq's, or cannot be read."""
         pairs = [(row[0], row[1]) for row in rows if len(row) > 1]
         given = dict(pairs)
         name, _, version = given.get("format", "").partition(" ")
@@ -86,7 +88,7 @@ class Facts:
 
 
 def exported_rig(rig: Rig, delays_s: Sequence[float]) -> str:
-    """The rig that reads an export back: channels in SI units, late by the card's delays too."""
+    """Return a JSON rig that reads an export back: in SI units, with the card's delays added."""
     document = rig.model_dump(
         mode="json", include=_SECTIONS, by_alias=True, exclude_unset=True, exclude_none=True
     )
@@ -100,7 +102,7 @@ def exported_rig(rig: Rig, delays_s: Sequence[float]) -> str:
 
 @dataclass(frozen=True)
 class Export:
-    """The first column is what the others run against: time, start or phase."""
+    """A table to export. Its first column is the axis of the others: time, start or phase."""
 
     names: tuple[str, ...]
     units: tuple[str, ...]

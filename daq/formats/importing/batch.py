@@ -1,4 +1,4 @@
-"""Importing many files in one way."""
+"""Importing many files with the same options."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass

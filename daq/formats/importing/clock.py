@@ -33,6 +33,8 @@ _UNIX_SECONDS = (3e8, 4e9)
 
 @dataclass(frozen=True)
 class Clock:
+    """A column that gives each row's time, with the size of its unit in seconds."""
+
     column: int
     unit_s: float
     description: str
@@ -58,7 +60,7 @@ def _known(part: Part, index: int) -> Floats:
 
 
 def usual_step(times: Floats) -> float:
-    """The mean step, leaving gaps out; 0 if time never moves on."""
+    """Return the mean time step, leaving gaps out; 0 if time never advances."""
     steps = np.diff(times)
     if not (steps > 0).any():
         return 0.0
@@ -93,7 +95,7 @@ def _is_time(part: Part, index: int) -> bool:
 
 
 def _looks_like_time(part: Part, index: int) -> bool:
-    """Whether a column climbs as evenly as only time does, whatever its heading."""
+    """Return whether a column climbs as evenly as only time does, whatever its heading."""
     if len(part.columns) < index + 2 or part.columns[index].unit:
         return False
     steps = np.diff(_known(part, index))
@@ -122,7 +124,7 @@ def _time_columns(part: Part, options: ImportOptions) -> list[int]:
 
 
 def data_columns(part: Part, options: ImportOptions) -> list[int]:
-    """The columns that are not time, row numbers or text."""
+    """Return the columns that are not time, row numbers or text."""
     times = _time_columns(part, options)
     return [
         index
@@ -135,7 +137,7 @@ def data_columns(part: Part, options: ImportOptions) -> list[int]:
 def find_clock(
     part: Part, options: ImportOptions, picks: list[int], rate_hz: float | None, remarks: Remarks
 ) -> Clock | None:
-    """The column that says when each row was taken. `picks` are those that hold channels."""
+    """Find the column that gives each row's time, if any. `picks` are the channels' columns."""
     if options.time is not None and options.time.lower() == NO_TIME:
         return None
     times = _time_columns(part, options)
@@ -165,7 +167,7 @@ def find_clock(
 
 
 def given_rate(part: Part, rig: Rig | None, options: ImportOptions, remarks: Remarks) -> float:
-    """The rate of rows that have no times."""
+    """Return the sample rate in Hz for rows without times: from the options, file or rig."""
     if options.rate_hz and part.rate_hz and abs(options.rate_hz / part.rate_hz - 1) > 1e-3:
         remarks.add(f"it states {part.rate_hz:.6g} Hz, but --rate {options.rate_hz:g} was used")
     if rate_hz := options.rate_hz or part.rate_hz:

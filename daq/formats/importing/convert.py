@@ -99,7 +99,7 @@ def import_file(
 
 
 def _refuse_recorded(target: Path) -> None:
-    """An import can be made again; a recording cannot."""
+    """Raise InputError if `target` is a recorded run, which cannot be made again."""
     try:
         with Run(target) as run:
             recorded = run.header.imported_from is None
@@ -150,7 +150,7 @@ def _own_rig(part: Part, options: ImportOptions, remarks: Remarks) -> str:
 def _checked_rows(
     part: Part, picks: list[int], clock: Clock | None, remarks: Remarks
 ) -> Iterator[Rows]:
-    """The rows that have a time, which comes last in each, with remarks on missing values."""
+    """Yield the rows that have a time, as their last column, and warn of missing values."""
     count = 0
     first_missing = np.zeros(len(picks), np.int64)
     missing = np.zeros(len(picks), np.int64)
@@ -173,8 +173,8 @@ def _checked_rows(
     if (missing == count).all():
         raise InputError(
             f"{part.source} has no numbers in {', '.join(map(part.label, picks[:5]))}"
-            f"{' with a time beside them' * bool(clock)}. Check that it is the right file, and "
-            "that its cells hold plain numbers with no unit beside them."
+            f"{' with a time beside them' if clock else ''}. Check that it is the right file, "
+            "and that its cells hold plain numbers with no unit beside them."
         )
     for index, first, lacking in zip(picks, first_missing, missing, strict=True):
         if lacking == count:

@@ -16,13 +16,13 @@ from daq.formats.tables.headings import find_column, matching_columns, split_uni
 
 
 def column_key(part: Part, index: int) -> str | int:
-    """What a rig should call a column: its heading, if that finds it, or else its number."""
+    """Return a rig's `column` for a column: its heading if unique, else its number from 1."""
     heading = part.headings[index]
     return heading if heading and part.headings.count(heading) == 1 else index + 1
 
 
 def suggest_channels(part: Part, options: ImportOptions) -> dict[int, Channel]:
-    """A channel for each data column, by its index, of the kind that its unit shows."""
+    """Return a channel for each data column, by index. The column's unit decides its kind."""
     channels = {}
     taken: Counter[str] = Counter()
     for index in data_columns(part, options):
@@ -39,7 +39,7 @@ def suggest_channels(part: Part, options: ImportOptions) -> dict[int, Channel]:
 
 
 def rig_text_for(channels: Sequence[Channel]) -> str:
-    """A rig file of these channels and nothing else."""
+    """Return the text of a rig file that holds only these channels."""
     import tomlkit
 
     keys = {"name", "kind", "unit", "column"}
@@ -48,7 +48,7 @@ def rig_text_for(channels: Sequence[Channel]) -> str:
 
 
 def exported_rig_text(part: Part) -> str | None:
-    """The rig that an export of ours carries, if its columns are still as they were written."""
+    """Return the rig stored in a tankdaq export; None if there is none or its columns changed."""
     import tomlkit
 
     try:
@@ -72,7 +72,7 @@ def exported_rig_text(part: Part) -> str | None:
 def choose_part(
     source: Path, parts: Sequence[Part], options: ImportOptions, rig: Rig | None
 ) -> tuple[Part, list[str]]:
-    """The part asked for, or else the largest with the rig's columns, and any warning."""
+    """Return the part asked for, or else the largest with the rig's columns, and any warning."""
     listed = "; ".join(f"{i} '{part.name}'" for i, part in enumerate(parts[:12], 1))
     if options.part is not None:
         wanted = options.part.strip().casefold()
@@ -106,7 +106,7 @@ def choose_part(
 
 
 def wanted_column(headings: Sequence[str], channel: Channel) -> str | int:
-    """A channel with no `column` goes by its name, or else by its input."""
+    """Return the column to look for: the channel's `column`, else its name, else its input."""
     if channel.column is not None:
         return channel.column
     names = filter(None, (channel.name, channel.input))
@@ -114,7 +114,7 @@ def wanted_column(headings: Sequence[str], channel: Channel) -> str | int:
 
 
 def map_channels(part: Part, rig: Rig, remarks: Remarks) -> list[int]:
-    """The column of each of the rig's channels."""
+    """Return the column index of each of the rig's inputs."""
     picks = []
     for channel in rig.inputs:
         try:
@@ -141,7 +141,7 @@ def map_channels(part: Part, rig: Rig, remarks: Remarks) -> list[int]:
 
 
 def _contradicted(channel: Channel, stated: str) -> str | None:
-    """The unit that the rig expects in the file, if the file states a different one."""
+    """Return the unit that the rig expects in the file, if the file states a different one."""
     expected = "V" if channel.sensitivity is not None else channel.shown_unit
     ours, theirs = recognise_unit(expected), recognise_unit(stated)
     if theirs is None or not expected:

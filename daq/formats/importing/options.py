@@ -26,7 +26,7 @@ def check_width(count: int, source: str) -> None:
 
 @dataclass(frozen=True)
 class ImportOptions:
-    """All are needed only where the file leaves the matter open."""
+    """The options of an import. Each is needed only where the file does not settle the matter."""
 
     rig: Path | None = None
     zero: Path | None = None  # a record of still water, laid out like the file

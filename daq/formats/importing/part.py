@@ -1,4 +1,4 @@
-"""What the reader of every format delivers: columns of numbers that share one clock."""
+"""What every format's reader delivers: columns that share one clock, and warnings about them."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
@@ -17,7 +17,7 @@ from processing.arrays import Floats
 
 @contextmanager
 def refusing(cause: str, fix: str) -> Iterator[None]:
-    """The library's own words stand between the two. Our own refusals pass unchanged."""
+    """Turn a library's error into an InputError of `cause`, the error's text and `fix`."""
     try:
         yield
     except InputError:
@@ -54,7 +54,7 @@ class Remarks:
         self._counts[kind] = self._counts.get(kind, 0) + count
 
     def texts(self) -> tuple[str, ...]:
-        """The latest kinds are about the clock, so it is those in the middle that are cut."""
+        """Return the warnings. A long list is cut in the middle, as the last are about time."""
         texts = [
             f"{text} (the first of {self._counts[kind]:,})."
             if self._counts[kind] > 1
@@ -83,7 +83,7 @@ class Part(ABC):
     facts: Facts | None = None  # if it is an export of ours
 
     def take_facts(self, facts: Facts) -> None:
-        """Know this for our own export of a run's samples."""
+        """Adopt the start time, rate and other metadata of a tankdaq export of samples."""
         self.facts, self.time_column, self.rate_hz = facts, 0, facts.rate_hz
         self.started = facts.started + timedelta(seconds=float(np.nan_to_num(self.head[0, 0])))
 
@@ -92,10 +92,10 @@ class Part(ABC):
         return [column.heading for column in self.columns]
 
     def label(self, index: int) -> str:
-        """A column, for a message."""
+        """Return the name of a column, for use in a message."""
         heading = self.columns[index].heading
         return f"column '{heading}'" if heading else f"column {index + 1}"
 
     @abstractmethod
     def read(self, picks: Sequence[int], remarks: Remarks) -> Iterator[Rows]:
-        """All rows of these columns, a megabyte or so at a time. A missing value is NaN."""
+        """Yield all rows of these columns, about a megabyte at a time. A missing value is NaN."""

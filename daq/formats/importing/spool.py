@@ -14,6 +14,8 @@ BLOCK_VALUES = 1 << 17
 
 
 class RowFile:
+    """A file of rows of `width` doubles, which can be appended to and read in any order."""
+
     def __init__(self, file: IO[bytes], width: int) -> None:
         self.count = 0
         self.width = width

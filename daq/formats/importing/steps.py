@@ -18,13 +18,13 @@ _MOST_GAPS = 100_000
 
 @dataclass(frozen=True)
 class Pace:
-    """How the first rows tick."""
+    """The time steps of a file's first rows, in seconds."""
 
     step: float  # the mean step from row to row
     tick: float  # the usual step of the clock: longer, if it is too coarse to tell rows apart
     coarse: bool
     ragged_at: int | None  # where the step first changes, if there is no usual one
-    long_step: float  # no raggedness explains a longer step than this
+    long_step: float  # a longer step than this is a gap, however uneven the steps are
 
 
 @dataclass(frozen=True)
@@ -48,7 +48,7 @@ def _times(clock: RowFile, start: int, stop: int) -> Floats:
 
 
 def find_pace(clock: RowFile) -> Pace | None:
-    """None if time stands still."""
+    """Measure the time steps of the first rows. Return None if time does not change."""
     times = _times(clock, 0, _HEAD)
     steps = np.diff(times)
     if not (steps != 0).any():
@@ -73,7 +73,7 @@ def find_pace(clock: RowFile) -> Pace | None:
 
 
 def _steps(clock: RowFile) -> Iterator[tuple[int, Floats, Places]]:
-    """Blocks of times with some rows on each side, the row of the first, and their own rows."""
+    """Yield overlapping blocks: the first row's number, the times, and the block's own rows."""
     for start in range(1, clock.count, _BLOCK):
         first = max(0, start - _NEAR)
         own = np.arange(start, min(start + _BLOCK, clock.count)) - first
@@ -81,14 +81,14 @@ def _steps(clock: RowFile) -> Iterator[tuple[int, Floats, Places]]:
 
 
 def _shift(times: Floats, rows: Places, step: float) -> Floats:
-    """By how many steps the rows from each of `rows` on are later than those before it."""
+    """Return the shift in time, in steps, of the rows from each of `rows` against those before."""
     late = times - times[0] - step * np.arange(len(times))
     around = late[np.clip(rows[:, None] + np.arange(-_NEAR, _NEAR), 0, len(times) - 1)]
     return np.asarray((np.median(around[:, _NEAR:], 1) - np.median(around[:, :_NEAR], 1)) / step)
 
 
 def find_gaps(clock: RowFile, pace: Pace) -> tuple[Places, Flaw | None]:
-    """The rows that follow a gap, and the first thing that gaps cannot explain."""
+    """Return the rows that follow a gap, and the first flaw that gaps cannot explain."""
     found = [np.empty(0, np.int64)]
     total = 0
     flaw = None if pace.ragged_at is None else Flaw("uneven", pace.ragged_at)
@@ -112,7 +112,7 @@ def find_gaps(clock: RowFile, pace: Pace) -> tuple[Places, Flaw | None]:
 
 
 def find_jumps(clock: RowFile, least: float) -> tuple[Places, Floats]:
-    """The rows that come more than `least` after the one before, and by how much."""
+    """Return the rows that come over `least` seconds after the one before, and those steps."""
     rows, sizes = [np.empty(0, np.int64)], [np.empty(0)]
     for first, times, own in _steps(clock):
         steps = times[own] - times[own - 1]
@@ -122,12 +122,12 @@ def find_jumps(clock: RowFile, least: float) -> tuple[Places, Floats]:
 
 
 def fit_steps(clock: RowFile, pace: Pace, gaps: Places) -> StepFit | None:
-    """Least squares. None if a coarse clock ticks too seldom to show its rate."""
+    """Fit the time step by least squares. Return None if a coarse clock ticks too seldom."""
     starts = np.concatenate([[0], gaps])
     origins = np.array([_times(clock, row, row + 1)[0] for row in starts])
 
     def points() -> Iterator[tuple[Places, Places, Floats, Floats]]:
-        """Rows, their stretches, and within those their numbers and lateness."""
+        """Yield rows, their stretch, their number in it, and their delay from even steps."""
         for first, times, own in _steps(clock):
             if pace.coarse:  # a coarse clock is right only in the row where it ticks
                 own = own[(times[own] > times[own - 1]) & ~np.isin(first + own, gaps)]

@@ -25,10 +25,10 @@ class Timeline:
     rate_hz: float
     gaps: Places = field(default_factory=lambda: np.empty(0, np.int64))  # the rows after gaps
     missing: Places = field(default_factory=lambda: np.empty(0, np.int64))  # samples in each
-    bridged_s: float | None = None  # if rows are interpolated, the longest step that is
+    bridged_s: float | None = None  # if rows are interpolated, the longest step to bridge
 
     def rows(self, values: RowFile, clock: RowFile) -> Iterator[tuple[Floats, float]]:
-        """The run's samples in blocks, each with the share of the file that is done."""
+        """Yield the run's samples in blocks, each with the share of the file that is done."""
         if self.bridged_s is not None:
             yield from _resampled(values, clock, self.rate_hz, self.bridged_s)
             return
@@ -61,7 +61,7 @@ def _resampled(
 
 
 def plainest_rate(step_s: float, tolerance: float) -> float:
-    """The rate with the fewest digits, in hertz or as a step, within a relative tolerance."""
+    """Return the simplest rate in Hz (or step) that is within a relative tolerance of the step."""
     for digits in range(12):
         rates = [float(f"{1 / step_s:.{digits}e}")]
         if digits >= 2:  # people choose round rates more often than round steps
@@ -74,7 +74,7 @@ def plainest_rate(step_s: float, tolerance: float) -> float:
 
 @dataclass(frozen=True)
 class Timing:
-    """Decides the timeline of rows whose time in seconds and place are in `clock`."""
+    """The choice of a timeline for a part. `clock` holds each row's time in seconds and place."""
 
     part: Part
     clock: RowFile
@@ -89,12 +89,12 @@ class Timing:
         if self.options.resample and not pace.coarse and not (flaw and flaw.kind == "back"):
             return self._resample(pace)
         if flaw:
-            return self._despite(flaw, pace)
+            return self._with_flaw(flaw, pace)
         fit = fit_steps(self.clock, pace, gaps)
         if fit is None:
             return self._without_steps()
         if fit.stray > max(2 * fit.step, 0.05):
-            return self._despite(Flaw("uneven", fit.stray_row), pace)
+            return self._with_flaw(Flaw("uneven", fit.stray_row), pace)
         if fit.stray > 0.55 * fit.step:
             self.remarks.add(
                 f"time is {fit.stray:.2g} s away from even steps, the most in the file; the rows "
@@ -129,7 +129,7 @@ class Timing:
             )
         return Timeline(rate_hz)
 
-    def _despite(self, flaw: Flaw, pace: Pace) -> Timeline:
+    def _with_flaw(self, flaw: Flaw, pace: Pace) -> Timeline:
         rate_hz = self.options.rate_hz
         cause = _CAUSES[flaw.kind]
         if rate_hz is None and flaw.kind == "uneven" and self.clock.count < _TOO_FEW_TO_ANALYSE:
@@ -173,7 +173,7 @@ class Timing:
                 )
             self.remarks.add(
                 f"a gap of {missing[0] / rate_hz:.6g} s comes before it; the run marks "
-                f"{missing.sum():,} missing sample{'s' * int(missing.sum() > 1)} in all",
+                f"{missing.sum():,} missing sample{'s' if missing.sum() > 1 else ''} in all",
                 self._place(gaps[0]),
                 count=len(gaps),
             )

@@ -23,13 +23,13 @@ def is_comment(line: str) -> bool:
 
 
 def uncomment(line: str) -> str:
-    """A line without its comment sign: headers are often written as comments."""
+    """Return a line without its comment sign: headers are often written as comments."""
     match = _COMMENT.match(line)
     return line[match.end() :] if match else line
 
 
 def is_value(cell: str) -> bool:
-    """Whether the cell is a number, a date or a time."""
+    """Return whether the cell is a number, a date or a time."""
     return is_number(cell) or is_stamp(cell) or is_date(cell)
 
 
@@ -38,7 +38,7 @@ def tidy(cells: Sequence[str]) -> list[str]:
 
 
 def split_line(line: str, delimiter: str) -> list[str]:
-    """A line's cells, without quotes or padding."""
+    """Return a line's cells, without quotes or padding."""
     if delimiter == SPACES:
         return [quoted or bare for quoted, bare in _WORD.findall(line.strip(_PADDING))]
     if delimiter == WHOLE_LINE:
@@ -52,7 +52,7 @@ def split_line(line: str, delimiter: str) -> list[str]:
 
 
 def split_heading(line: str, width: int) -> list[str] | None:
-    """The `width` headings over columns set apart by spaces, where headings hold spaces too."""
+    """Split a header at spaces into `width` headings, which may hold spaces; None if it fails."""
     words = split_line(line, SPACES)
     if label := re.match(r"\s*\w+\s*[:=]\s", line):  # as in "Data: y x"
         return split_heading(line[label.end() :], width)
@@ -77,13 +77,13 @@ def stated_delimiter(line: str) -> str | None:
 
 
 def find_delimiter(lines: Sequence[str], source: str, mark: Mark | None = None) -> str:
-    """The delimiter of a file that starts with these lines. `mark` is its decimal mark."""
+    """Return the delimiter of a file that starts with these lines. `mark` is its decimal mark."""
     if lines and (told := stated_delimiter(lines[0])):
         return told
     filled = [line for line in lines if line.strip(_PADDING + ",;") and not is_comment(line)]
     numeric = [line for line in filled if _is_mostly_numbers(line)]
     body = numeric[-60:] or filled
-    # One name over settings such as "H=0.06,T=1.8": their commas part no columns.
+    # One name over settings such as "H=0.06,T=1.8": their commas separate no columns.
     listed = (
         len(body) > 1 and not re.search(r"[\t;|,]", body[0]) and re.match(r"[^,;\t]*=", body[1])
     )
@@ -115,7 +115,7 @@ def _is_mostly_numbers(line: str) -> bool:
 
 
 def _share_split(lines: Sequence[str], delimiter: str) -> float:
-    """The share of lines that the delimiter splits, leaving no numbers run together."""
+    """Return the share of lines that the delimiter splits, leaving no numbers run together."""
 
     def splits(line: str) -> bool:
         cells = split_line(line, delimiter)
@@ -137,7 +137,7 @@ def _is_one_number(line: str) -> bool:
 def _comma_or_one_column(
     above: Sequence[str], numeric: Sequence[str], source: str, mark: Mark | None
 ) -> str:
-    """Lines such as `12,5` hold one number with a decimal comma, or two whole numbers."""
+    """Return the delimiter for lines such as `12,5`: one decimal number, or two integers."""
     heading = next((line for line in reversed(above) if line.strip()), None)
     if heading is not None and len(split_line(heading, ",")) == 2 and mark != ",":
         return ","

@@ -30,12 +30,12 @@ _GUARDED = re.compile(r"(^|[;\t\r\n])'(?=['\s]*[=+\-@])")
 
 
 def guard_formula(text: str) -> str:
-    """Text with an apostrophe wherever a spreadsheet could see a formula begin."""
+    """Return the text with an apostrophe wherever a spreadsheet could see a formula begin."""
     return _FORMULA.sub(r"\1'", text)
 
 
 def unguard_formula(text: str) -> str:
-    """The text that `guard_formula` was given."""
+    """Return the text that `guard_formula` was given."""
     return _GUARDED.sub(r"\1", text)
 
 
@@ -44,13 +44,13 @@ def _is_known(unit: str) -> bool:
 
 
 def is_unit(cell: str) -> bool:
-    """Whether the cell could stand in a row of units."""
+    """Return whether the cell could stand in a row of units."""
     bracketed = _BRACKETED.fullmatch(cell)
     return not bracketed[1] if bracketed else _is_known(cell) or bool(_OTHER_UNIT.fullmatch(cell))
 
 
 def split_unit(heading: str) -> tuple[str, str]:
-    """The name and the unit in `WP [mm]`, `WP (mm)`, `WP mm`, `wp_mm` or `WP/mm`."""
+    """Return the name and the unit in `WP [mm]`, `WP (mm)`, `WP mm`, `wp_mm` or `WP/mm`."""
     if match := _BRACKETED.fullmatch(heading):
         name, unit = match[1], match[2].strip()
         # Round brackets also hold remarks, as in "WP (upstream)".
@@ -70,7 +70,7 @@ def _key(text: str) -> str:
 
 
 def _misreadings(text: str) -> set[str]:
-    """How the text would look if it was saved in one code page and read in another."""
+    """Return how the text would look if it was saved in one code page and read in another."""
     if text.isascii():
         return set()
     saved = (text.encode(page, "replace") for page in CODE_PAGES)
@@ -83,7 +83,7 @@ def _misreadings(text: str) -> set[str]:
 
 
 def matching_columns(headings: Sequence[str], wanted: str | int) -> list[int]:
-    """The indices of the columns that best fit a heading, or a number from 1."""
+    """Return the indices of the columns that best fit a heading, or a number from 1."""
     if isinstance(wanted, str):
         key, bare, misread = _key(wanted), _key(split_unit(wanted)[0]), _misreadings(wanted)
         tests: list[Callable[[str], bool]] = [
@@ -102,7 +102,7 @@ def matching_columns(headings: Sequence[str], wanted: str | int) -> list[int]:
 
 
 def find_column(headings: Sequence[str], wanted: str | int, source: str) -> int:
-    """The index of one column. Case, spaces and a unit on one side only make no difference."""
+    """Return the index of one column, ignoring case, spaces and a unit on one side only."""
     found = matching_columns(headings, wanted)
     if len(found) == 1:
         return found[0]

@@ -27,7 +27,7 @@ class Column:
 
 @dataclass(frozen=True)
 class TableLayout:
-    """Rows are counted from 0."""
+    """A table's columns, its first row of data and its header. Rows are counted from 0."""
 
     columns: tuple[Column, ...]
     first: int
@@ -58,12 +58,15 @@ def _row(index: int, cells: Sequence[str]) -> _Row:
 
 
 def is_blank(cells: Sequence[str]) -> bool:
-    """Whether a row is empty, or only a ruled line."""
+    """Return whether a row is empty, or only a ruled line."""
     return re.fullmatch(r"|[-=_*+:]{4,}|```\w*", "".join(cells)) is not None
 
 
 def find_layout(table: Sequence[Sequence[str]], spaced: Sequence[str] | None = None) -> TableLayout:
-    """`spaced` holds the rows' own lines, if their cells are set apart by spaces alone."""
+    """Find the columns, the header and the first row of data in a table's first rows.
+
+    `spaced` holds the rows' own lines, if only spaces separate their cells.
+    """
     if spaced is not None:  # there, a comment sign is split off as a cell of its own
         table = [
             [line.strip()] if is_comment(line) else cells
@@ -83,7 +86,7 @@ def find_layout(table: Sequence[Sequence[str]], spaced: Sequence[str] | None = N
 
 
 def _rows_of_numbers(rows: Sequence[_Row]) -> list[_Row]:
-    """The rows that hold more values than words; none, if they are strays among other rows."""
+    """Return the rows with more values than words; none, if they are strays among other rows."""
     valued = [row for row in rows if row.values]
     numeric = [row for row in valued if len(row.values) > len(row.words)]
     at_end = any(row in numeric[-5:] for row in valued[-5:])
@@ -91,7 +94,7 @@ def _rows_of_numbers(rows: Sequence[_Row]) -> list[_Row]:
 
 
 def _usual(body: Sequence[_Row], spaced: bool) -> list[_Row]:
-    """The rows that are no wider than the table."""
+    """Return the rows that are no wider than the table."""
     weights: Counter[int] = Counter()
     for row in body:
         weights[len(row.cells)] += row.filled
@@ -111,8 +114,8 @@ def _content(cells: Sequence[str]) -> Content:
     return "date" if 2 * sum(map(is_date, given)) >= len(given) else "text"
 
 
-def _numbers_columns(row: _Row, below: Sequence[_Row]) -> bool:
-    """Whether a row that counts 0, 1, 2 or 1, 2, 3 is a header, and no first sample."""
+def _is_numbered_header(row: _Row, below: Sequence[_Row]) -> bool:
+    """Return whether a row that counts 0, 1, 2 or 1, 2, 3 is a header rather than a sample."""
     cells = list(row.cells[not row.cells[0] :])
     if all(cells != [str(start + i) for i in range(len(cells))] for start in (0, 1)):
         return False
@@ -137,7 +140,7 @@ class _Search:
     spaced: Sequence[str] | None
 
     def from_top(self) -> TableLayout:
-        """In a table of words, the header is the first row that is as full as those below."""
+        """Lay out a table of words: its header is the first row as full as those below."""
         rows = [row for row in self.rows if not row.comment]
         usual = max(median(row.filled for row in self.body), min(2, len(self.contents)))
         at = next((k for k, row in enumerate(rows) if row.filled >= usual and not row.values), None)
@@ -148,7 +151,7 @@ class _Search:
         return self._layout(names, units, (units or names).index + 1)
 
     def from_data(self) -> TableLayout:
-        """In a table of numbers, the header is what stands above the first of them."""
+        """Lay out a table of numbers: its header stands above the first row of data."""
         at, passed_over = self._first_data()
         above = list(self.rows[:at])
         # Any sentence may happen to have a word for each column that spaces set apart.
@@ -160,7 +163,7 @@ class _Search:
         return self._layout(names, units, nearest.index + 1, passed_over)
 
     def _names_and_units(self, rows: Sequence[_Row]) -> tuple[_Row, _Row | None]:
-        """Loggers put rows of settings, such as each channel's filter, under those two."""
+        """Return the rows of names and of units. Loggers may put rows of settings below them."""
         for row, over in pairwise(reversed(rows)):
             if self._is_units(row) and self._is_header(over):
                 return over, row
@@ -174,7 +177,7 @@ class _Search:
         return rows[-1 - alike], None
 
     def _first_data(self) -> tuple[int, int | None]:
-        """Where the data begins, past any small table of settings above the real header."""
+        """Return where the data begins, and the first row of any settings skipped above it."""
         runs: list[list[int]] = [[]]
         headers: list[_Row | None] = [None]
         for at, row in enumerate(self.rows):
@@ -196,9 +199,9 @@ class _Search:
         return runs[longest][0], self.rows[runs[0][0]].index
 
     def _without_plain_header(self, above: Sequence[_Row], at: int) -> TableLayout:
-        """There may still be a header that numbers its columns, as `time,1,2` or `0,1,2` do."""
+        """Lay out a table with no header, or a numbered one such as `time,1,2` or `0,1,2`."""
         data = self.rows[at]
-        if _numbers_columns(data, self.rows[at + 1 : at + 20]):
+        if _is_numbered_header(data, self.rows[at + 1 : at + 20]):
             return self._layout(data, None, data.index + 1)
         first = data.index
         for row in reversed(above):
@@ -234,7 +237,7 @@ class _Search:
         return bool(row.words) and not row.values and 2 * sum(map(is_unit, cells)) > len(cells)
 
     def _headings(self, row: _Row) -> list[str] | None:
-        """A row's cells over the columns that they head; None if they do not line up."""
+        """Return a row's cells over the columns that they head; None if they do not line up."""
         cells: list[str] | None = list(row.cells)
         width = len(self.contents)
         if self.spaced is not None:
@@ -247,7 +250,7 @@ class _Search:
         return cells and self._realigned(cells)
 
     def _realigned(self, cells: list[str]) -> list[str]:
-        """Tabs that were doubled to line a header up on screen move it off its columns."""
+        """Move headings back over their columns, where doubled tabs have shifted them."""
         named = [i for i, cell in enumerate(cells) if cell]
         used = [i for i, content in enumerate(self.contents) if content != "empty"]
         if len(named) != len(used) or named[:1] != used[:1]:
@@ -256,7 +259,10 @@ class _Search:
         return [moved.get(i, "") for i in range(len(self.contents))]
 
     def _has_unheaded_first_column(self) -> bool:
-        """R heads no row numbers, and one heading serves a date and a time split at a space."""
+        """Return whether the first column has no heading: R's row numbers, or a date.
+
+        A date and a time that were split at a space share one heading.
+        """
         if self.contents[-1] == "empty" or len(self.contents) < 2:
             return False
         numbers = [row.cells[0] for row in self.body[:5]]

@@ -29,7 +29,7 @@ class Exact(str):
 
 
 class AmbiguousNumberError(ValueError):
-    """Such as 1,234, where nothing else in the file shows what the comma means."""
+    """A number such as 1,234, where nothing else in the file shows what the comma means."""
 
     def __init__(self, cell: str) -> None:
         small, large = cell.replace(",", "."), re.sub("[.,]", "", cell)
@@ -37,12 +37,12 @@ class AmbiguousNumberError(ValueError):
 
 
 def is_missing(cell: str) -> bool:
-    """Whether the cell is empty, or holds one of the usual signs for no value."""
+    """Return whether the cell is empty, or holds one of the usual signs for no value."""
     return _MISSING.fullmatch(cell) is not None
 
 
 def is_debit(cell: str) -> bool:
-    """Whether the cell is a negative as accounts write it: (1.5) or 1.5-."""
+    """Return whether the cell is a negative as accounts write it: (1.5) or 1.5-."""
     return _DEBIT.fullmatch(cell) is not None and is_number(cell)
 
 
@@ -53,7 +53,7 @@ def _plain(cell: str) -> str:
 
 
 def _marks(cell: str) -> list[Mark]:
-    """The decimal marks under which the cell is a number."""
+    """Return the decimal marks under which the cell is a number."""
     text = _plain(cell)
     return [mark for mark, form in _FORMS.items() if form.fullmatch(text)]
 
@@ -63,7 +63,7 @@ def is_number(cell: str) -> bool:
 
 
 def read_number(cell: str, mark: Mark | None) -> float | None:
-    """None if the cell is no number. `mark` settles only those that can be read in two ways."""
+    """Return the cell's number, or None. `mark` decides only if there are two readings."""
     marks = _marks(cell)
     if not marks:
         return None
@@ -76,7 +76,7 @@ def read_number(cell: str, mark: Mark | None) -> float | None:
 
 
 def decimal_marks(columns: Sequence[Sequence[str]]) -> list[Mark | None]:
-    """Each column's decimal mark, as its own cells or else its neighbours show it."""
+    """Return each column's decimal mark, as its own cells or else its neighbours show it."""
     shown = [_shown(column) for column in columns]
     everywhere = set().union(*shown)
     marks: list[Mark | None] = []
@@ -96,7 +96,7 @@ def _shown(column: Iterable[str]) -> set[Mark]:
 
 
 def _has_plain_points(column: Sequence[str]) -> bool:
-    """1.050 is taken as written, unless it stands among commas or whole numbers such as 950."""
+    """Return whether 1.050 is a decimal here: no cell has a comma, or is an integer like 950."""
     return any("." in cell for cell in column) and not any(
         "," in cell or re.fullmatch(r"-?\d{3}", cell) for cell in column
     )

@@ -28,17 +28,17 @@ _DAY_S = 86400
 
 
 def is_date(cell: str) -> bool:
-    """Whether the cell is a date alone."""
+    """Return whether the cell is a date alone."""
     return _DAY.fullmatch(cell) is not None
 
 
 def is_stamp(cell: str) -> bool:
-    """Whether the cell is a clock time, with or without a date."""
+    """Return whether the cell is a clock time, with or without a date."""
     return _STAMP.fullmatch(cell) is not None
 
 
 def _dates(text: str) -> dict[DateOrder, date]:
-    """What a date means in each order that can read it."""
+    """Return what a date means in each order that can read it."""
     numbers = [int(part) for part in re.findall(r"\d+", text)]
     readings: dict[DateOrder, list[int]]
     if month := re.search(_MONTH, text, re.IGNORECASE):
@@ -56,7 +56,7 @@ def _dates(text: str) -> dict[DateOrder, date]:
 
 
 class Stamps:
-    """Reads one column's stamps, in order, as seconds from the midnight before the first."""
+    """A parser of one column's time stamps, in order, to seconds since the first day's midnight."""
 
     def __init__(self, order: DateOrder | None = None) -> None:
         self._orders: list[DateOrder] = [order] if order else ["dmy", "mdy"]
@@ -68,7 +68,7 @@ class Stamps:
         self._last_s = math.nan
 
     def __call__(self, cell: str) -> float:
-        """NaN if the cell is no stamp."""
+        """Return the stamp in seconds, or NaN if the cell is no stamp."""
         minute, _, seconds = cell.rpartition(":")
         if minute == self._minute[0]:
             try:
@@ -97,7 +97,7 @@ class Stamps:
         return start + rest
 
     def unwrap(self, seconds: Floats) -> Floats:
-        """Carry the next readings of a clock with no date on past midnight."""
+        """Unwrap, in place, the next readings of a clock with no date as it passes midnight."""
         known = np.isfinite(seconds)
         if self._period_s and known.any():
             before = seconds[known][0] if math.isnan(self._last_s) else self._last_s
@@ -112,7 +112,7 @@ class Stamps:
 
     @property
     def started(self) -> datetime | None:
-        """The first stamp, if it has a date. With no zone it is in this computer's."""
+        """The first stamp, if it has a date. A stamp with no time zone is in local time."""
         if self._first is None or not self._first_dates:
             return None
         midnight = datetime.combine(self._first_dates[self._orders[0]], time())

@@ -31,7 +31,10 @@ _MOST_ROWS = 100_000
 
 @dataclass(frozen=True)
 class SmallTable:
-    """A column is named by its heading, whatever its case and spaces, or by its number from 1."""
+    """A table in memory.
+
+    A column is named by its heading, whatever its case and spaces, or by its number from 1.
+    """
 
     source: str  # names the file in errors
     names: tuple[str, ...]  # empty for a column with no heading
@@ -43,11 +46,11 @@ class SmallTable:
         return bool(matching_columns(self.names, column))
 
     def index(self, column: str | int) -> int:
-        """Where the column is in `names`, `units` and each row's `cells`."""
+        """Return the column's index in `names`, `units` and each row's `cells`."""
         return find_column(self.names, column, self.source)
 
     def where(self, row: TableRow, column: str | int) -> str:
-        """A cell's file, line and column, to begin an error with."""
+        """Return a cell's file, line and column, to begin an error with."""
         index = self.index(column)
         name = f"'{self.names[index]}'" if self.names[index] else index + 1
         return f"{self.source}, line {row.line}, column {name}"
@@ -56,11 +59,11 @@ class SmallTable:
         return unguard_formula(row.cells[self.index(column)])
 
     def number(self, row: TableRow, column: str | int) -> float:
-        """A cell's finite value. Anything else, an empty cell too, raises InputError."""
+        """Return a cell's finite value. Raise InputError for anything else, or an empty cell."""
         return self._number(row, self.index(column))
 
     def numbers(self, column: str | int) -> Floats:
-        """`number` for every row."""
+        """Return a column's values, each read as by `number`."""
         index = self.index(column)
         return np.array([self._number(row, index) for row in self.rows], dtype=float)
 
@@ -93,7 +96,7 @@ class SmallTable:
 
 
 def read_table(path: Path) -> SmallTable:
-    """Delimited text, or the first sheet of an .xlsx workbook that has rows of data."""
+    """Read delimited text, or the first sheet of an .xlsx workbook that has rows of data."""
     source = str(path)
     if not is_workbook(path):
         table = _from_text(read_text(path), source)

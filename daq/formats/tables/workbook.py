@@ -14,7 +14,7 @@ from daq.formats.tables.numbers import Exact
 
 
 def first_bytes(path: Path, count: int) -> bytes:
-    """The start of a file, by which its format is known whatever its name."""
+    """Return the first `count` bytes of a file, which show its format whatever its name."""
     try:
         with path.open("rb") as file:
             return file.read(count)
@@ -23,7 +23,7 @@ def first_bytes(path: Path, count: int) -> bytes:
 
 
 def is_workbook(path: Path) -> bool:
-    """Raises InputError for the kinds of workbook that cannot be read."""
+    """Return whether the file is .xlsx. Raise InputError for an old or protected workbook."""
     start = first_bytes(path, 4)
     if start == b"\xd0\xcf\x11\xe0":
         raise InputError(
@@ -48,7 +48,7 @@ def _reading(path: Path) -> Iterator[None]:
 
 @contextmanager
 def open_sheets(path: Path) -> Iterator[list["Worksheet"]]:
-    """The visible sheets, in order."""
+    """Yield a workbook's visible sheets, in order."""
     from openpyxl import load_workbook
 
     with path.open("rb") as file:
@@ -70,7 +70,7 @@ class Worksheet:
         self._sheet = sheet
 
     def rows(self) -> Iterator[list[str]]:
-        """Every row from the first, empty ones too. A formula gives its saved value."""
+        """Yield every row from the first, empty ones too. A formula gives its saved value."""
         rows = self._sheet.iter_rows(values_only=True)
         while True:
             with _reading(self._path):
@@ -92,6 +92,6 @@ def _text(value: object) -> str:
 
 
 def padded(rows: list[list[str]]) -> list[list[str]]:
-    """Rows of one length: a workbook leaves out the empty cells at a row's end."""
+    """Pad rows to one length, because a workbook leaves out the empty cells at a row's end."""
     width = max((i + 1 for row in rows for i, cell in enumerate(row) if cell), default=0)
     return [row[:width] + [""] * (width - len(row)) for row in rows]

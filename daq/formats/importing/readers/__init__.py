@@ -41,7 +41,7 @@ def _reader(path: Path, options: ImportOptions) -> AbstractContextManager[Sequen
 
 @contextmanager
 def open_parts(path: Path, options: ImportOptions) -> Iterator[Sequence[Part]]:
-    """A file's sheets, or its groups of channels at one rate. There is at least one."""
+    """Yield a file's sheets, or its groups of channels at one rate. There is at least one."""
     with _reader(path, options) as parts:
         if not parts:
             raise InputError(

@@ -18,11 +18,11 @@ class Array:
 
     columns: tuple[Column, ...]
     length: int
-    read: Callable[[int, int], Floats]  # rows from and up to, by columns
+    read: Callable[[int, int], Floats]  # takes a start and a stop row; gives rows by columns
 
 
 class ArrayPart(Part):
-    """An array that is shorter than the others lacks its last samples."""
+    """A part made of arrays side by side. Shorter arrays are padded with NaN at the end."""
 
     place = "sample"
 

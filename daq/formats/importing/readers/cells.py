@@ -50,14 +50,14 @@ class CellFormat:
         )
 
     def head(self, places: Sequence[int]) -> tuple[Places, Floats, datetime | None]:
-        """The sample as numbers, whatever is in doubt, and the time of its first stamp."""
+        """Return the sample's places, values and first stamp. Take a doubtful mark as a point."""
         reader = CellReader(self, range(len(self.columns)), Remarks("", ""))
         reader.marks = [mark or "." for mark in reader.marks]
         return *reader.from_cells(places, self.sample), reader.started
 
 
 class CellReader:
-    """Reads some columns of a grid's rows, which must be given in order."""
+    """A reader of chosen columns from a table's rows, which must be given in order."""
 
     def __init__(self, grid: CellFormat, picks: Sequence[int], remarks: Remarks) -> None:
         self.marks = grid.marks(grid.sample)
@@ -78,7 +78,7 @@ class CellReader:
         return next((s.started for s in self._stamps.values() if s.started), None)
 
     def from_lines(self, places: Places, lines: Sequence[str]) -> tuple[Places, Floats]:
-        """The places and values of the lines that hold data."""
+        """Return the places and values of the lines that hold data."""
         filled = [bool(line) and not line.isspace() for line in lines]
         if not all(filled):
             places, lines = places[filled], [x for x, f in zip(lines, filled, strict=True) if f]
@@ -91,7 +91,7 @@ class CellReader:
     def from_cells(
         self, places: Sequence[int], rows: Sequence[Sequence[str]]
     ) -> tuple[Places, Floats]:
-        """The places and values of the rows that hold data."""
+        """Return the places and values of the rows that hold data."""
         shaped = [(p, self._shape(p, row)) for p, row in zip(places, rows, strict=True)]
         places = [place for place, row in shaped if row is not None]
         rows = [row for _, row in shaped if row is not None]
@@ -107,7 +107,7 @@ class CellReader:
         return self._finish(np.array(places, np.int64), values)
 
     def close(self, timed: bool) -> None:
-        """Remark on what only the whole table shows. `timed` is whether its rows have times."""
+        """Add the warnings that need the whole table. `timed` is whether its rows have times."""
         for stamps in self._stamps.values():
             if stamps.doubtful_date:
                 self._remarks.add(
@@ -124,7 +124,7 @@ class CellReader:
             )
 
     def _clean_lines(self, lines: Sequence[str]) -> Floats:
-        """The quick way. Raises ValueError or IndexError unless every line is as expected."""
+        """Parse regular lines quickly. Raise ValueError or IndexError if any is irregular."""
         delimiter, width = self._grid.delimiter, len(self._grid.columns)
         numbers = [index for index in self._picks if index not in self._stamps]
         marks = {self.marks[index] for index in numbers}
@@ -164,7 +164,7 @@ class CellReader:
         return values
 
     def _shape(self, place: int, row: Sequence[str]) -> Sequence[str] | None:
-        """A cell for each column; None if the row is no sample."""
+        """Return the row with one cell for each column, or None if it holds no sample."""
         width = len(self._grid.columns)
         if not row or not row[0][-1:].isdigit() or not row[0][-2:-1].isdigit():
             if is_blank(row) or row in self._grid.header:
@@ -226,7 +226,7 @@ class CellReader:
 
 
 def is_cut(lines: Sequence[str], delimiter: str) -> bool:
-    """Whether a last line with no line end stops short, going by the lines before it."""
+    """Return whether a last line with no line end is truncated, judged by the lines before it."""
     *rows, last = [split_line(line, delimiter) for line in lines[-200:] if line.strip()]
     rows = [row for row in rows if any(map(is_value, row[:3]))][-100:]
     if not rows or not any(re.search(r"\d", cell) for cell in last):

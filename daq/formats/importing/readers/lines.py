@@ -52,7 +52,7 @@ def read_lines(path: Path, encoding: str | None) -> Iterator[Lines]:
 
 
 def read_head(path: Path, encoding: str | None) -> list[str]:
-    """Enough of the first lines to tell how a file is laid out."""
+    """Return enough of the first lines to tell how a file is laid out."""
     head: list[str] = []
     characters = 0
     for block in read_lines(path, encoding):

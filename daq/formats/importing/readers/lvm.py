@@ -57,7 +57,7 @@ class _Header:
         return stamps.started
 
     def rate_hz(self, column: int) -> tuple[float, float] | None:
-        """The plainest rate that the rounded Delta_X allows, and how far off that may be."""
+        """Return the simplest rate in Hz that the rounded Delta_X allows, and its tolerance."""
         step = self.number("Delta_X", column)
         if not step or not 0 < step < math.inf:
             return None
@@ -71,7 +71,7 @@ _Run = tuple[_Header, list[int]]
 
 
 class _Segments:
-    """Parts the lines of data from the headers among them."""
+    """A parser that separates the lines of data from the segment headers among them."""
 
     def __init__(self, delimiter: str) -> None:
         self.header = _Header()
@@ -80,7 +80,7 @@ class _Segments:
         self._special = False
 
     def split(self, lines: Sequence[str]) -> Iterator[_Run]:
-        """Runs of data lines, by their indices, each with the header that it is under."""
+        """Yield each stretch of data lines: the header that it is under, and its indices."""
         run: list[int] = []
         for index, line in enumerate(lines):
             if line[:1].isalpha() or line[:1] == "*":
@@ -143,7 +143,7 @@ class _Clock:
 
 
 class _LvmPart(Part):
-    """Columns keep their numbers in the file; those of other parts are blank."""
+    """The channels of one rate. Columns keep their numbers; those of other parts are blank."""
 
     def __init__(
         self, path: Path, grid: CellFormat, runs: Sequence[_Run], channels: list[int], alone: bool

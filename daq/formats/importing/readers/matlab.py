@@ -30,7 +30,7 @@ _UNITS = re.compile(r"(?:(?:channel|chan|col|column)_?)?units")
 
 
 def is_matlab(path: Path, start: bytes) -> bool:
-    """Version 4 has no signature, but begins with a small number."""
+    """Return whether this is a MAT-file. Version 4 has no signature, only a small number."""
     version_4 = path.suffix.lower() == ".mat" and b"\0\0" in start[:4]
     return version_4 or start[124:128] in (b"\0\1IM", b"\1\0MI", b"\0\2IM")
 
@@ -74,7 +74,7 @@ class _Workspace:
                 by_length[array.length].append((name, array))
         parts: list[Part] = []
         for length, members in by_length.items():
-            names = ", ".join(name for name, _ in members[:4]) + ", …" * (len(members) > 4)
+            names = ", ".join(name for name, _ in members[:4]) + (", …" if len(members) > 4 else "")
             part = ArrayPart(str(self._path), f"{names} ({length:,} long)", [a for _, a in members])
             part.rate_hz = self._rate_hz()
             if facts and facts.rate_hz and part.headings[0] == "time":
@@ -97,7 +97,7 @@ class _Workspace:
         return next((texts for texts in lists if len(texts) in lengths), None)
 
     def _array(self, name: str, matrix: Any) -> Array:
-        """Samples run along the longer side, unless a list of names fits MATLAB's columns."""
+        """Wrap a matrix. Samples run along its longer side, unless names match its columns."""
         columns, rows = matrix.shape
         alone = name == "data" or min(columns, rows) > 1
         names = self._list(_NAMES, [columns, min(columns, rows)]) if alone else None

@@ -142,7 +142,7 @@ def _contents(matrix: _Element, name: str | None) -> Iterator[tuple[str, Any]]:
 
 
 def read_variables(file: IO[bytes], scratch: IO[bytes]) -> dict[str, Any]:
-    """Each text as a list of lines, and each real matrix transposed, by its full name.
+    """Return the variables by full name: texts as lists of lines, real matrices transposed.
 
     Compressed variables are unpacked into `scratch`.
     """

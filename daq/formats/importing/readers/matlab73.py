@@ -38,6 +38,6 @@ def _contents(item: Any, name: str) -> Iterator[tuple[str, Any]]:
 
 @contextmanager
 def open_matlab_hdf5(path: Path) -> Iterator[dict[str, Any]]:
-    """Each text as a list of lines, and each real matrix transposed, by its full name."""
+    """Yield the variables by full name: texts as lists of lines, real matrices transposed."""
     with path.open("rb") as stream, h5py.File(stream, "r") as file:
         yield dict(_contents(file, ""))

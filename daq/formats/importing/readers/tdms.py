@@ -28,7 +28,7 @@ _TIMING = ("wf_start_time", "wf_start_offset", "wf_increment")
 
 
 class _Mark(NamedTuple):
-    """A waveform's timing, as a segment left it."""
+    """A waveform's timing properties, as they stand from sample `row` on."""
 
     row: int
     properties: dict[str, Any]
@@ -42,7 +42,7 @@ def _reading(path: Path) -> AbstractContextManager[None]:
 
 
 class _Samples:
-    """npTDMS reads whole chunks, as the writer stored them, so the last one read is kept."""
+    """A reader of one channel. npTDMS reads whole chunks, so the last one read is cached."""
 
     def __init__(self, path: Path, channel: Any) -> None:
         self._path = path
@@ -92,7 +92,10 @@ def _moment(stamp: Any) -> datetime | None:
 
 
 def _marks(stream: BinaryIO) -> dict[str, list[_Mark]]:
-    """By channel's path. npTDMS keeps only a property's last value, so its reader is overheard."""
+    """Return the changes of timing of each channel, by the channel's path.
+
+    npTDMS keeps only a property's last value, so its reader of segments is wrapped to see them all.
+    """
     from nptdms.reader import TdmsReader
 
     marks: dict[str, list[_Mark]] = defaultdict(list)
@@ -100,7 +103,7 @@ def _marks(stream: BinaryIO) -> dict[str, list[_Mark]]:
     reader = TdmsReader(stream)
     read_segment = reader._read_segment_metadata
 
-    def overheard(*arguments: Any) -> Any:
+    def read_and_note(*arguments: Any) -> Any:
         segment, properties = read_segment(*arguments)
         for name, pairs in (properties or {}).items():
             timing = {
@@ -116,13 +119,13 @@ def _marks(stream: BinaryIO) -> dict[str, list[_Mark]]:
                 marks[name].append(_Mark(row, before | timing))
         return segment, properties
 
-    reader._read_segment_metadata = overheard
+    reader._read_segment_metadata = read_and_note
     reader.read_metadata()
     return marks
 
 
 def _times(path: Path, marks: Sequence[_Mark], step_s: float, length: int) -> Array | None:
-    """A column of times for a waveform that pauses or steps back; None for an unbroken one."""
+    """Return a column of times for a waveform that pauses or steps back; else None."""
     steps = [mark.properties.get("wf_increment", step_s) for mark in marks]
     if changed := [
         m.row for m, s in zip(marks, steps, strict=True) if abs(s / steps[0] - 1) > 1e-6
@@ -138,7 +141,7 @@ def _times(path: Path, marks: Sequence[_Mark], step_s: float, length: int) -> Ar
     ]
     rows = np.array([mark.row for mark in marks])
     late_s = np.diff(starts_s) - np.diff(rows) * step_s
-    # A block cannot come early, so those that seem to show how far the stamps are to be trusted.
+    # A block cannot come early, so blocks that seem early show the jitter of the stamps.
     jitter_s = -late_s[late_s > -_MOST_JITTER_S].min(initial=0)
     broken = np.abs(late_s) > max(_LEAST_PAUSE_S, 1.5 * step_s, 3 * jitter_s)
     if not broken.any():

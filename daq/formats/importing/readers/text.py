@@ -20,7 +20,7 @@ from daq.formats.tables.layout import HEAD_ROWS, Column, TableLayout, find_layou
 
 
 def whole_lines(block: Lines, delimiter: str, remarks: Remarks) -> tuple[Places, list[str]]:
-    """A block's line numbers and lines, without a last one that was cut short."""
+    """Return a block's line numbers and lines, without a last line that was cut short."""
     lines = block.lines
     if block.unfinished and is_cut(lines, delimiter):
         lines = lines[:-1]
@@ -29,7 +29,7 @@ def whole_lines(block: Lines, delimiter: str, remarks: Remarks) -> tuple[Places,
 
 
 def _own_layout(rows: Sequence[Sequence[str]]) -> tuple[Facts, TableLayout] | None:
-    """The facts and the layout, if this is an export of ours."""
+    """Return the metadata and the layout if this is a tankdaq export, else None."""
     noted = list(takewhile(lambda row: row and row[0].startswith("# "), rows))
     facts = Facts.from_rows([[row[0][2:], *map(unguard_formula, row[1:2])] for row in noted])
     if facts is None or len(rows) < len(noted) + 2 or not all(rows[len(noted)][:2]):
@@ -91,7 +91,7 @@ class TextPart(GridPart):
         )
         super().__init__(str(path), rows, layout, options, delimiter)
         if not np.isfinite(self.head).any():
-            where = f" in its first {len(head):,} lines" * (len(head) == HEAD_ROWS)
+            where = f" in its first {len(head):,} lines" if len(head) == HEAD_ROWS else ""
             raise InputError(
                 f"{path} has no rows of numbers{where}. Check that it is the right file, and that "
                 "it was saved whole."
