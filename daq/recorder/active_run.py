@@ -1,4 +1,4 @@
-"""One run, from the request to its last sample."""
+"""The active run: one run in the recorder, from its request to its last sample."""
 
 import secrets
 from collections.abc import Callable
@@ -25,7 +25,10 @@ _MOST_QUIET_S = 120.0
 
 
 class ActiveRun:
-    """Holds the campaign's lock until `finish`. It has no file until it is triggered."""
+    """The run that is armed or being recorded.
+
+    It holds the campaign's lock until `finish`. It has no file until it is triggered.
+    """
 
     def __init__(
         self,
@@ -85,7 +88,7 @@ class ActiveRun:
 
     @property
     def ends_itself(self) -> bool:
-        """Whether it can be left to go on with no one watching."""
+        """Whether the run will stop without a command, after its time or number of waves."""
         counting = self._counter is not None and self._counter.quiet_s < _MOST_QUIET_S
         return not self.armed and (self._limit is not None or counting)
 
@@ -114,7 +117,10 @@ class ActiveRun:
         self._fired = True
 
     def add(self, block: Block) -> list[Event]:
-        """Returns what happened before the trigger, if this block holds it, for saving."""
+        """Save a block, or search it for the trigger while the run is armed.
+
+        If the block holds the trigger, return the events up to the trigger, for the caller to save.
+        """
         if self._saving or not self._trigger:
             self._append(block.samples)
             return []
@@ -136,7 +142,7 @@ class ActiveRun:
         return [*self._held, Event(rows / self._rate_hz, "trigger", f"Started by {cause}.")]
 
     def add_event(self, event: Event) -> None:
-        """Notes and warnings from the wait for the trigger are kept for the run's start."""
+        """Save an event. While armed, keep only notes and warnings, for the run's start."""
         if self._saving:
             self._saving.add_event(event)
         elif event.kind in ("note", "warning") and event not in self._held:
@@ -168,7 +174,7 @@ class ActiveRun:
 
 
 def _wiring(rig: Rig) -> list[object]:
-    """What cannot change without opening the source again."""
+    """Return the settings that cannot change without opening the source again."""
     card = rig.acquisition
     inputs = [(c.name, c.input, c.measurement, c.raw_range, c.terminal) for c in rig.inputs]
     return [card.backend, card.rate_hz, card.trigger_input, card.trigger_edge, inputs]

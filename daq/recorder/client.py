@@ -57,9 +57,10 @@ _BEAT_S = 0.5
 
 
 class Recorder:
-    """Starts a recorder process on the rig's source. No method but `poll` and `close` waits.
+    """A client that starts a recorder process. Only `poll` and `close` block.
 
-    `poll` is for one thread, and the rest for any. Without `with_samples` there is no Recorded.
+    Call `poll` from one thread, and the rest from any. Without `with_samples`, `poll` returns no
+    Recorded messages.
     """
 
     def __init__(
@@ -71,40 +72,42 @@ class Recorder:
         self._process = _spawn()
         # A pipe on Windows holds less than a rig file, so a write can wait for the process.
         self._outbox: SimpleQueue[RecorderSetup | Command | None] = SimpleQueue()
-        self._speaker = threading.Thread(target=self._speak, name="commands", daemon=True)
-        self._speaker.start()
-        self._beaten = -_BEAT_S
+        self._sender = threading.Thread(target=self._send_commands, name="commands", daemon=True)
+        self._sender.start()
+        self._last_beat_at = -_BEAT_S
         self._closing = False
-        self._heard = time.monotonic()
+        self._last_heard_at = time.monotonic()
         self._mailbox = Mailbox()
         self._follower: Follower | None = None
         self._held: Report | None = None  # waits for the samples that come before it
-        self._listener = threading.Thread(target=self._listen, name="recorder", daemon=True)
-        self._listener.start()
+        self._receiver = threading.Thread(
+            target=self._receive_reports, name="recorder", daemon=True
+        )
+        self._receiver.start()
         self._send(RecorderSetup(campaign, rig_text, paced))
 
     @property
     def pid(self) -> int:
-        """In a virtual environment on Windows, that of a launcher whose child does the work."""
+        """The process id. In a Windows virtual environment it is that of the launcher."""
         return self._process.pid
 
     @property
     def alive(self) -> bool:
-        """False once the process has gone. After a death, only a new Recorder can record."""
+        """Whether the process is running. Once it has died, only a new Recorder can record."""
         return not self._mailbox.closed
 
     def beat(self) -> None:
-        """For the caller's main loop, as often as it likes; from the first call it must keep on.
+        """Send a heartbeat. After the first call, the caller's main loop must keep calling.
 
         After the rig's `window_patience_s` without one, a run that would never end is closed and
-        the card is released. The next call takes the card again, and Opened follows.
+        the card is released. The next call opens the card again, and Opened follows.
         """
-        if (now := time.monotonic()) - self._beaten >= _BEAT_S:
-            self._beaten = now
+        if (now := time.monotonic()) - self._last_beat_at >= _BEAT_S:
+            self._last_beat_at = now
             self._send(Beat())
 
     def start_run(self, request: RunRequest) -> None:
-        """Answered by Started, by Armed if the rig starts on a trigger or level, or by Failed."""
+        """Request a run. Started or Failed answers, or Armed if it waits for a trigger or level."""
         self._send(request)
 
     def trigger(self) -> None:
@@ -112,17 +115,20 @@ class Recorder:
         self._send(Fire())
 
     def stop_run(self) -> None:
-        """Answered by Ended, once the file is closed and verified; or, if armed, by Disarmed."""
+        """Stop the run. Ended answers once the file is verified; Disarmed, if it was armed."""
         self._send(Stop())
 
     def note(self, text: str, time_s: float | None = None) -> None:
-        """Saved with the run, at this moment or at an earlier one."""
-        self._send(Note(text.encode(errors="replace").decode(), time_s))  # half an emoji, say
+        """Save a note with the run, at the present moment or at an earlier `time_s`."""
+        self._send(Note(text.encode(errors="replace").decode(), time_s))  # e.g. half an emoji
 
     def watch(
         self, calibrations: Sequence[Calibration], zero: Zero | None, handled: Collection[str] = ()
     ) -> None:
-        """What the alarms go by outside a run. `handled` channels are being moved on purpose."""
+        """Set the alarms' calibrations and zero outside a run.
+
+        The `handled` channels are being moved on purpose.
+        """
         self._send(WatchAlarms(tuple(calibrations), zero, frozenset(handled)))
 
     def simulate(self, control: "Control") -> None:
@@ -130,7 +136,7 @@ class Recorder:
         self._send(Simulate(control))
 
     def poll(self, timeout_s: float) -> list[Message]:
-        """What has happened, in order; it waits only if that is nothing.
+        """Return the new messages in order. Wait up to `timeout_s` only if there are none.
 
         One call brings a few megabytes of a run at most. After `close`, it brings what is left.
         """
@@ -156,11 +162,11 @@ class Recorder:
 
     def close(self) -> None:
         """Finish any run, release the card, and wait for the process to go."""
-        self._closing, self._heard = True, time.monotonic()
+        self._closing, self._last_heard_at = True, time.monotonic()
         self._send(Close())
-        while self._listener.is_alive():
-            self._listener.join(0.2)
-            if time.monotonic() - self._heard > _PATIENCE_S:
+        while self._receiver.is_alive():
+            self._receiver.join(0.2)
+            if time.monotonic() - self._last_heard_at > _PATIENCE_S:
                 self._process.kill()
 
     def __enter__(self) -> Self:
@@ -183,18 +189,18 @@ class Recorder:
         if self.alive:
             self._outbox.put(command)
 
-    def _speak(self) -> None:
+    def _send_commands(self) -> None:
         # The process's death is reported by `poll`.
         with suppress(OSError), cast(IO[bytes], self._process.stdin) as pipe:
             while command := self._outbox.get():
                 send(pipe, command)
 
-    def _listen(self) -> None:
+    def _receive_reports(self) -> None:
         running: Started | None = None
         saved = 0
         with cast(IO[bytes], self._process.stdout) as pipe:
             for report in receive(pipe):
-                self._heard = time.monotonic()
+                self._last_heard_at = time.monotonic()
                 if isinstance(report, Started | Ended):
                     running, saved = report if isinstance(report, Started) else None, 0
                 elif isinstance(report, Progress):
@@ -202,14 +208,14 @@ class Recorder:
                 self._mailbox.put(report)
         status = self._process.wait()
         self._outbox.put(None)
-        self._speaker.join()
+        self._sender.join()
         try:
             if running or status or not self._closing:
-                self._mourn(running, saved, status)
+                self._report_crash(running, saved, status)
         finally:
             self._mailbox.close()
 
-    def _mourn(self, running: Started | None, saved: int, status: int) -> None:
+    def _report_crash(self, running: Started | None, saved: int, status: int) -> None:
         cause = f"The recorder process stopped unexpectedly (status {status})."
         if running:
             found = [run for run in recover(self._campaign) if run.path == running.path]

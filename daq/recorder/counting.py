@@ -13,7 +13,7 @@ _LEAST_SHARE = 0.25
 
 
 class WaveCounter:
-    """Whole waves, from one up-crossing to the next, at the rig's reference probe.
+    """A counter of whole waves, from one up-crossing to the next, at the rig's reference probe.
 
     A crossing counts when the water has gone from a band below its mean level to one above, so
     that neither ripples nor noise are taken for waves.
@@ -56,11 +56,11 @@ class WaveCounter:
 
     @property
     def quiet_s(self) -> float:
-        """How long no wave has passed."""
+        """The time in seconds since the last up-crossing."""
         return (self._steps - self._last_crossing) * self._step / self._rate_hz
 
     def feed(self, raw: Floats) -> int | None:
-        """Once the last wave is complete, the number of samples in the run."""
+        """Take raw samples. Return the run's length in samples once its last wave is complete."""
         rows = np.concatenate([self._left_over, raw])
         whole = len(rows) // self._step * self._step
         self._left_over = rows[whole:]

@@ -45,9 +45,9 @@ _IDLE_PATIENCE_S = 60.0
 
 
 class Loop:
-    """Runs in one thread, but for the closing of a run file, which can take long.
+    """The recorder's main loop. It runs in one thread; only run files are closed in another.
 
-    `None` among the commands says that the client has died.
+    Closing a file can take long. `None` among the commands means that the client has died.
     """
 
     def __init__(
@@ -59,7 +59,7 @@ class Loop:
     ) -> None:
         self._campaign = setup.campaign
         self._rig = parse_rig(setup.rig_text)
-        self._sampler = SourceReader(new_source, self._rig.acquisition.rate_hz)
+        self._reader = SourceReader(new_source, self._rig.acquisition.rate_hz)
         self._watcher = Watcher(setup.rig_text)
         self._commands = commands
         self._report = report
@@ -68,49 +68,49 @@ class Loop:
         self._run: ActiveRun | None = None
         self._closer = ThreadPoolExecutor(1, "closing")
         self._closing: tuple[ActiveRun, Future[Ended | Disarmed | None]] | None = None
-        self._waiting: list[Command] = []  # for the last run's file to be closed
+        self._waiting: list[Command] = []  # held until the last run's file is closed
         self._leaving = False
-        self._silent_s: float | None = None  # since the client was heard, if it has ever beaten
-        self._released = False  # the card, until a frozen client is heard again
+        self._silent_s: float | None = None  # since the client was heard; None before a heartbeat
+        self._released = False  # the card is released until a frozen client is heard again
 
     def run(self) -> None:
-        """Until told to close; or, if the client dies, until a run that ends itself has ended."""
+        """Loop until told to close or, if the client dies, until a self-ending run has ended."""
         try:
             self._open()
             while self._run or self._closing or not self._leaving:
                 self._step()
         finally:
-            self._sampler.close()
+            self._reader.close()
             self._closer.shutdown()
 
     def _step(self) -> None:
         try:
             self._collect()
-            self._obey_commands()
+            self._handle_commands()
             if block := self._read():
                 self._use(block)
             self._tick()
-            self._mind_client()
+            self._check_heartbeat()
         except Exception as error:
             failure = _explain(error)
             if self._run is None or self._run.armed:
                 self._report(failure)
             self._end(failure.text)
 
-    def _obey_commands(self) -> None:
+    def _handle_commands(self) -> None:
         while self._waiting and not self._closing:
-            self._obey(self._waiting.pop(0))
+            self._handle(self._waiting.pop(0))
         # Outside a run, a source that is down or unpaced must not make this loop spin.
         recording = self._run and not self._run.armed
-        pause_s = 0.0 if recording else 0.005 if self._sampler.source else 0.1
+        pause_s = 0.0 if recording else 0.005 if self._reader.source else 0.1
         with suppress(Empty):
             while True:
-                self._obey(self._commands.get(timeout=pause_s))
+                self._handle(self._commands.get(timeout=pause_s))
                 pause_s = 0.0
         if self._leaving and self._run and not self._run.ends_itself:
             self._end()
 
-    def _obey(self, command: Command | None) -> None:
+    def _handle(self, command: Command | None) -> None:
         if isinstance(command, Beat) or self._silent_s is not None:
             self._silent_s, self._released = 0.0, False
         match command:
@@ -135,27 +135,27 @@ class Loop:
                 self._end()
             case Note(text, time_s):
                 now_s = self._run.time_s if self._run else 0.0
-                self._happen([Event(now_s if time_s is None else min(time_s, now_s), "note", text)])
+                self._emit([Event(now_s if time_s is None else min(time_s, now_s), "note", text)])
 
-    def _mind_client(self) -> None:
-        """If it has frozen, close a run that would never end, and then let go of the card."""
+    def _check_heartbeat(self) -> None:
+        """If the client has frozen, close a run that would never end, then release the card."""
         silent_s, patience_s = self._silent_s or 0.0, self._rig.acquisition.window_patience_s
         if run := self._run:
             if silent_s > patience_s and not run.ends_itself:
                 text = f"Stopped, as tankdaq's window or command was frozen for {patience_s:g} s."
-                self._happen([Event(run.time_s, "warning", text)])
+                self._emit([Event(run.time_s, "warning", text)])
                 self._end()
         elif silent_s > min(patience_s, _IDLE_PATIENCE_S) and not (self._closing or self._released):
             self._released = True
-            self._sampler.close()
+            self._reader.close()
             text = "tankdaq was frozen, so any run was closed and the card was released meanwhile."
-            self._happen([*self._watcher.reset(), Event(0.0, "warning", text)])
+            self._emit([*self._watcher.reset(), Event(0.0, "warning", text)])
 
     def _simulate(self, command: Simulate) -> None:
         from daq.sources.simulated import SimulatedSource
 
         try:
-            if not isinstance(tank := self._sampler.new_source(), SimulatedSource):
+            if not isinstance(tank := self._reader.new_source(), SimulatedSource):
                 raise InputError("Only the simulated tank can be controlled from here.")
             tank.apply(command.control)
         except Exception as error:
@@ -165,28 +165,28 @@ class Loop:
         if self._run:
             self._report(Failed("A run is being recorded already. Stop it first.", 2))
             return
-        if self._sampler.source is None:
+        if self._reader.source is None:
             self._failure = None  # so that the request is answered, if only with the same fault
             self._open()
-        source, info = self._sampler.source, self._sampler.info
+        source, info = self._reader.source, self._reader.info
         if source and not self._leaving:
-            self._happen(self._watcher.prepare(info, request))
+            self._emit(self._watcher.prepare(info, request))
             self._run = ActiveRun(self._campaign, self._rig, source, info, request, self._report)
             if not self._run.armed:
-                self._happen(self._watcher.standing())
+                self._emit(self._watcher.standing())
 
     def _end(self, cause: str = "") -> None:
         if self._run is None:
             return
         try:
-            self._happen_from(self._run.time_s, self._watcher.catch_up(self._sampler.info.rate_hz))
+            self._emit_from(self._run.time_s, self._watcher.catch_up(self._reader.info.rate_hz))
         except Exception as error:
             cause = cause or _explain(error).text
         run, self._run = self._run, None
         self._closing = run, self._closer.submit(run.finish, cause)
-        if self._sampler.source:
+        if self._reader.source:
             try:
-                self._sampler.source.end_run()
+                self._reader.source.end_run()
             except Exception as error:
                 self._lose_source(error)
 
@@ -197,12 +197,12 @@ class Loop:
             # A wait that a fault has ended is answered by Failed alone.
             if ended := closed.result():
                 self._report(ended)
-            if self._sampler.source is None and self._failure:
+            if self._reader.source is None and self._failure:
                 self._report(self._failure)
 
     def _open(self) -> None:
         try:
-            info = self._sampler.open()
+            info = self._reader.open()
         except Exception as error:
             self._lose_source(error)
         else:
@@ -210,54 +210,54 @@ class Loop:
             self._report(Opened(info))
 
     def _read(self) -> Block | None:
-        if self._sampler.source:
+        if self._reader.source:
             try:
-                return self._sampler.read()
+                return self._reader.read()
             except Exception as error:
                 self._lose_source(error)
-        elif self._sampler.worth_trying and not (self._closing or self._leaving or self._released):
+        elif self._reader.worth_trying and not (self._closing or self._leaving or self._released):
             self._open()
         return None
 
     def _lose_source(self, error: Exception) -> None:
-        """End any run, and say what is wrong unless that was the last thing said."""
-        self._sampler.close()
+        """Close the source, end any run, and report the fault unless it was just reported."""
+        self._reader.close()
         failure = replace(_explain(error), source_down=True)
         self._end(failure.text)
-        self._happen(self._watcher.reset())
+        self._emit(self._watcher.reset())
         if failure != self._failure and not self._closing:
             self._report(failure)
         self._failure = failure
 
     def _use(self, block: Block) -> None:
-        """The samples are saved before anything looks at them."""
-        run, info = self._run, self._sampler.info
+        """Save or preview a block, and only then run the health checks on it."""
+        run, info = self._run, self._reader.info
         first = run.count if run else 0
         if run is None:
             if len(block.samples) and not self._closing:
                 self._report(Preview(block.samples))
         elif earlier := run.add(block):
-            self._happen([*self._watcher.standing(), *earlier])
+            self._emit([*self._watcher.standing(), *earlier])
             first = run.count - len(block.samples)
         events = [Event(0.0, "warning", text) for text in block.warnings]
         events += self._watcher.prepare(info, run.request if run else None)
         # What follows a run's last sample must raise no alarm in it.
         rows = run.count - first if run and run.done else len(block.samples)
         events += self._watcher.feed(block.samples[:rows], info.rate_hz)
-        self._happen_from(first / info.rate_hz, events)
+        self._emit_from(first / info.rate_hz, events)
         if run and run.done:
             self._end()
-            self._happen_from(0.0, self._watcher.feed(block.samples[rows:], info.rate_hz))
+            self._emit_from(0.0, self._watcher.feed(block.samples[rows:], info.rate_hz))
 
-    def _happen_from(self, start_s: float, events: Iterable[Event]) -> None:
-        """For events that are timed from this moment of the run."""
+    def _emit_from(self, start_s: float, events: Iterable[Event]) -> None:
+        """Report and save events whose times count from `start_s` in the run."""
         recording = self._run is not None and not self._run.armed
-        self._happen(
+        self._emit(
             replace(event, time_s=max(0.0, start_s + event.time_s) if recording else 0.0)
             for event in events
         )
 
-    def _happen(self, events: Iterable[Event]) -> None:
+    def _emit(self, events: Iterable[Event]) -> None:
         for event in events:
             self._report(Happened(event))
             if self._run and event.time_s <= self._run.time_s:
@@ -265,20 +265,20 @@ class Loop:
 
     def _tick(self) -> None:
         now = time.monotonic()
-        # A little early, so that blocks of a tenth of a second do not make it every sixth.
+        # A little early, so that with blocks of 0.1 s every fifth is synced, not every sixth.
         if now - self._ticked < 0.9 * SYNC_INTERVAL_S:
             return
         if self._silent_s is not None:
             # Time in which this process stood still too is not held against the client.
             self._silent_s += min(now - self._ticked, 2 * SYNC_INTERVAL_S)
         self._ticked = now
-        values_a_second = self._sampler.info.rate_hz * len(self._rig.inputs)
+        values_a_second = self._reader.info.rate_hz * len(self._rig.inputs)
         room_s = seconds_of_room(self._campaign, values_a_second)
         if self._run:
             self._run.sync()
         run = self._closing[0] if self._closing else self._run
         saved, waves = (run.saved_samples, run.waves) if run else (0, None)
-        self._report(Progress(saved, self._sampler.backlog, room_s / 3600, waves))
+        self._report(Progress(saved, self._reader.backlog, room_s / 3600, waves))
         if self._run and room_s == 0:
             raise FaultError(
                 f"The disk that holds {self._campaign.runs_folder} is full. Free some space."

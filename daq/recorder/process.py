@@ -15,13 +15,13 @@ from daq.recorder.loop import Loop
 from daq.recorder.wire import Close, Command, Mailbox, RecorderSetup, receive, send
 from daq.sources.backends import BACKENDS
 
-_LAST_WORDS_S = 5.0
+_LAST_REPORTS_S = 5.0
 # ES_CONTINUOUS | ES_SYSTEM_REQUIRED: a computer that dozes off in a long run would end it.
 _STAY_AWAKE = 0x80000001
 
 
 def main() -> None:
-    """Commands come on standard input, and reports leave on standard output."""
+    """Run the recorder: read commands from standard input, and report on standard output."""
     commands: SimpleQueue[Command | None] = SimpleQueue()
     # What a terminal sends reaches the client too, which decides what becomes of the run.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
@@ -43,19 +43,19 @@ def main() -> None:
         return
     rig = parse_rig(setup.rig_text)
     mailbox = Mailbox()
-    threading.Thread(target=_listen, args=(received, commands), daemon=True).start()
-    speaker = threading.Thread(target=_speak, args=(mailbox, outgoing), daemon=True)
-    speaker.start()
+    threading.Thread(target=_receive_commands, args=(received, commands), daemon=True).start()
+    sender = threading.Thread(target=_send_reports, args=(mailbox, outgoing), daemon=True)
+    sender.start()
     new_source = BACKENDS[rig.acquisition.backend].source_maker(rig, setup.paced)
     Loop(setup, new_source, commands, mailbox.put).run()
     mailbox.close()
-    speaker.join(_LAST_WORDS_S)
+    sender.join(_LAST_REPORTS_S)
     # The files are closed and the card is free. A thread may still be stuck in a pipe.
     os._exit(0)
 
 
 def _private_pipes() -> tuple[IO[bytes], IO[bytes]]:
-    """So that a library that prints cannot garble a report.
+    """Move the pipes off standard input and output, so that a `print` cannot garble a report.
 
     On Windows, loading a library can also hang while a thread waits on standard input.
     """
@@ -65,7 +65,7 @@ def _private_pipes() -> tuple[IO[bytes], IO[bytes]]:
     return incoming, outgoing
 
 
-def _listen(received: Iterator[Command], commands: SimpleQueue[Command | None]) -> None:
+def _receive_commands(received: Iterator[Command], commands: SimpleQueue[Command | None]) -> None:
     try:
         for command in received:
             commands.put(command)
@@ -73,7 +73,7 @@ def _listen(received: Iterator[Command], commands: SimpleQueue[Command | None]) 
         commands.put(None)
 
 
-def _speak(mailbox: Mailbox, pipe: IO[bytes]) -> None:
+def _send_reports(mailbox: Mailbox, pipe: IO[bytes]) -> None:
     while report := mailbox.take():
         with suppress(OSError):  # the client has died
             send(pipe, report)

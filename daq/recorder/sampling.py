@@ -13,7 +13,7 @@ _MOST_SILENCE_S = 10.0
 
 
 class SourceReader:
-    """After any error from `open` or `read`, the owner calls `close`."""
+    """A reader that checks for gaps and stalls. Call `close` after any error from it."""
 
     def __init__(self, new_source: Callable[[], Source], rate_hz: float) -> None:
         self.new_source = new_source
@@ -21,16 +21,16 @@ class SourceReader:
         self.info = SourceInfo("", rate_hz)
         self.backlog = 0.0
         self._position = 0
-        self._heard = time.monotonic()  # the last sample, or the last failure
+        self._last_heard_at = time.monotonic()  # the last sample, or the last failure
 
     @property
     def worth_trying(self) -> bool:
-        return self.source is None and time.monotonic() - self._heard >= _REOPEN_INTERVAL_S
+        return self.source is None and time.monotonic() - self._last_heard_at >= _REOPEN_INTERVAL_S
 
     def open(self) -> SourceInfo:
         self.source = self.new_source()
         self.info = self.source.open()
-        self._position, self._heard = 0, time.monotonic()
+        self._position, self._last_heard_at = 0, time.monotonic()
         return self.info
 
     def read(self) -> Block:
@@ -42,8 +42,8 @@ class SourceReader:
                 "programs, and record again."
             )
         if len(block.samples):
-            self._heard = time.monotonic()
-        elif time.monotonic() - self._heard > _MOST_SILENCE_S + 2 / self.info.rate_hz:
+            self._last_heard_at = time.monotonic()
+        elif time.monotonic() - self._last_heard_at > _MOST_SILENCE_S + 2 / self.info.rate_hz:
             raise FaultError(
                 f"{self.info.description} has stalled: it sends no samples. Check its cable and "
                 "power."
@@ -54,7 +54,7 @@ class SourceReader:
 
     def close(self) -> None:
         source, self.source = self.source, None
-        self._heard, self.backlog = time.monotonic(), 0.0
+        self._last_heard_at, self.backlog = time.monotonic(), 0.0
         if source:
             with suppress(Exception):  # it is broken already
                 source.close()

@@ -11,7 +11,7 @@ from processing.arrays import Floats
 
 
 class Trigger:
-    """For a rig that starts on a digital edge or on a level."""
+    """A run's start on a digital edge or a level, with the buffer of pre-trigger samples."""
 
     def __init__(self, header: RunHeader) -> None:
         rig = header.rig
@@ -40,7 +40,7 @@ class Trigger:
             self.description = f"{channel.name} crossing {start.level:g} {channel.shown_unit}"
 
     def find(self, block: Block) -> int | None:
-        """The row of this block at which the run is triggered."""
+        """Return the row of this block at which the run is triggered, or None."""
         if self._column is None:
             return None if block.trigger is None else block.trigger - block.first
         values = self._scaling(block.samples)[:, self._column]
@@ -58,7 +58,7 @@ class Trigger:
             self._kept_rows -= len(self._kept.popleft())
 
     def before(self) -> list[Floats]:
-        """The last `pre_rows` rows that were kept, or all of them if they are fewer."""
+        """Return the last `pre_rows` rows that were kept, or all of them if they are fewer."""
         blocks = list(self._kept)
         if blocks:
             blocks[0] = blocks[0][max(0, self._kept_rows - self.pre_rows) :]

@@ -16,7 +16,7 @@ from processing.quality.alarms.monitoring import Change, Health
 
 
 class Watcher:
-    """Events are timed from the first row of the block just fed.
+    """The runner of the health checks. It times events from the first row of the last block.
 
     A run is checked by its own rig, calibrations and zero. Where those are the preview's, the
     checks go on unbroken, so that a drift seen in still water is saved with the run.
@@ -31,6 +31,7 @@ class Watcher:
         self._standing: dict[tuple[str, str], Change] = {}
 
     def standing(self) -> list[Event]:
+        """Return an event for each alarm that is still raised."""
         return [_event(change, 0.0) for change in self._standing.values()]
 
     def reset(self) -> list[Event]:
@@ -40,7 +41,7 @@ class Watcher:
         return cleared
 
     def prepare(self, source: SourceInfo, request: RunRequest | None) -> list[Event]:
-        """To be called before each block; it does nothing unless something has changed."""
+        """Restart the checks if the rig, calibrations or zero changed. Call before each block."""
         text = request.rig_text if request else self._rig_text
         watch = WatchAlarms(request.calibrations, request.zero) if request else self.outside_runs
         if request:
@@ -64,7 +65,7 @@ class Watcher:
         return self._ask(lambda health: health.feed(samples), rate_hz)
 
     def catch_up(self, rate_hz: float) -> list[Event]:
-        """For a run's last samples. These events are timed back from the last one fed."""
+        """Check a run's last samples. The events are timed back from the last sample fed."""
         return self._ask(Health.catch_up, rate_hz)
 
     def _ask(self, question: Callable[[Health], list[Change]], rate_hz: float) -> list[Event]:

@@ -49,7 +49,7 @@ class Simulate:
 
 @dataclass(frozen=True)
 class WatchAlarms:
-    """What the alarms go by outside a run."""
+    """The calibrations and zero that the alarms use outside a run."""
 
     calibrations: tuple[Calibration, ...] = ()
     zero: Zero | None = None
@@ -64,7 +64,7 @@ class Note:
 
 @dataclass(frozen=True)
 class Beat:
-    """The client's main loop is turning."""
+    """A heartbeat, which shows that the client's main loop is running."""
 
 
 @dataclass(frozen=True)
@@ -89,14 +89,14 @@ def send(pipe: IO[bytes], item: RecorderSetup | Command | Report) -> None:
 
 
 def receive(pipe: IO[bytes]) -> Iterator[Any]:
-    """Until the other side closes its end, or dies in mid-sentence."""
+    """Yield the items from a pipe until the other side closes it, or dies while writing."""
     with suppress(EOFError, OSError, pickle.UnpicklingError):
         while True:
             yield pickle.load(pipe)
 
 
 class Mailbox:
-    """Reports on their way. `put` never waits, and a reader that is stuck costs bounded memory.
+    """A queue of reports. `put` never waits, and memory stays bounded if the reader is stuck.
 
     Only the latest Progress and Written are kept. Old previews give way, and so in the end do old
     events, which a run's file keeps.
@@ -124,7 +124,7 @@ class Mailbox:
             self._changed.notify_all()
 
     def take(self, timeout_s: float | None = None) -> Report | None:
-        """The oldest report. None after the time-out, or once closed and empty."""
+        """Remove and return the oldest report; None after the time-out, or if closed and empty."""
         with self._changed:
             self._changed.wait_for(lambda: self._reports or self.closed, timeout_s)
             return self._reports.popleft() if self._reports else None

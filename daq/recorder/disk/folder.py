@@ -25,14 +25,14 @@ def journal_of(run_path: Path) -> Path:
 
 
 def draft_of(run_path: Path) -> Path:
-    """The run file while it is being recorded."""
+    """Return the path that the run file has while it is being recorded."""
     return run_path.with_suffix(".h5.part")
 
 
 def lock_runs(campaign: Campaign) -> ExitStack | None:
-    """The sole right to record or recover, until it is closed. None if another has it.
+    """Take the lock for recording or recovery, until it is closed; None if another holds it.
 
-    The system releases it when its holder dies; the wait covers one that is dying just now.
+    The system releases the lock when its holder dies. The short wait allows for one that is dying.
     """
     from filelock import FileLock, Timeout
 
@@ -45,7 +45,7 @@ def lock_runs(campaign: Campaign) -> ExitStack | None:
 
 
 def next_run_path(campaign: Campaign, condition: Condition) -> Path:
-    """Numbered after every run that is saved, unfinished or set aside in a sub-folder."""
+    """Return a path numbered after every run: saved, unfinished or set aside in a sub-folder."""
     names = (path.name for path in campaign.runs_folder.rglob("*"))
     numbers = [int(found[1]) for name in names if (found := _NUMBERED.match(name))]
     label = condition.target.label if condition.target else "run"
@@ -53,7 +53,7 @@ def next_run_path(campaign: Campaign, condition: Condition) -> Path:
 
 
 def seconds_of_room(campaign: Campaign, values_a_second: float) -> float:
-    """How long a run could go on before the disk is full."""
+    """Return for how many seconds a run could go on before the disk is full."""
     folder = campaign.runs_folder if campaign.runs_folder.exists() else campaign.folder
     try:
         free = shutil.disk_usage(folder).free

@@ -14,7 +14,7 @@ _MOST_VALUES = 1 << 19
 
 
 class Follower:
-    """Gives each sample once, in order: from the journal, and from the file once that is gone."""
+    """A reader of each sample once, in order: from the journal, or the file once that is gone."""
 
     def __init__(self, path: Path, width: int) -> None:
         self.path = path
@@ -24,7 +24,7 @@ class Follower:
         self._journalled = 0
 
     def read(self, stop: int) -> Floats | None:
-        """The next samples towards row `stop`, a few megabytes at most. None if there are none."""
+        """Return the next samples before row `stop`, a few megabytes at most; None if none."""
         stop = min(stop, self.count + self._most_rows)
         if stop <= self.count:
             return None

@@ -29,7 +29,7 @@ Entry = Floats | Event | str
 
 
 class JournalWriter:
-    """Raises OSError when the disk fails; all that was synced before stays readable."""
+    """A journal's writer. If the disk fails, it raises OSError; synced data stays readable."""
 
     def __init__(self, path: Path, header: RunHeader) -> None:
         self.count = 0
@@ -79,7 +79,7 @@ class JournalWriter:
 
 
 class JournalReader:
-    """Reads up to the first record that is not whole, and can go on from there later.
+    """A reader that stops at the first incomplete record, and can go on from there later.
 
     The file is open only while it is being read, so that Windows lets the recorder remove it.
     """
@@ -99,7 +99,7 @@ class JournalReader:
                 self.header = HEADER_JSON.validate_json(record[1])
 
     def entries(self) -> Generator[Entry, None, None]:
-        """Those not yet read."""
+        """Yield the entries that have not been read yet."""
         if self.header is None:
             return
         width = len(self.header.rig.inputs)

@@ -34,7 +34,7 @@ class Recovered:
 
 
 def unfinished(campaign: Campaign) -> list[Path]:
-    """The runs that have a journal or a draft: those cut short, and one being recorded."""
+    """Return the runs that have a journal or a draft: those cut short, and one being recorded."""
     folder = campaign.runs_folder
     journalled = {path.with_suffix(".h5") for path in folder.glob("[!.]*.journal")}
     drafted = {path.with_suffix("") for path in folder.glob("[0-9][0-9][0-9][0-9]*-*.h5.part")}
@@ -42,9 +42,9 @@ def unfinished(campaign: Campaign) -> list[Path]:
 
 
 def recover(campaign: Campaign) -> list[Recovered]:
-    """Rebuild every interrupted run. Does nothing while a run is being recorded.
+    """Rebuild every interrupted run. Do nothing while a run is being recorded.
 
-    It may be killed at any point, and run again.
+    Recovery may be killed at any point, and run again.
     """
     paths = unfinished(campaign)
     if not paths:
@@ -63,7 +63,7 @@ def recover(campaign: Campaign) -> list[Recovered]:
 
 
 def recover_run(path: Path) -> Recovered | None:
-    """For the holder of the campaign's lock. None if the run had not begun."""
+    """Rebuild one run; None if it had not begun. The caller must hold the campaign's lock."""
     try:
         return _recover(path)
     except OSError as error:
@@ -82,7 +82,7 @@ def _recover(path: Path) -> Recovered | None:
     from daq.runs.salvage import salvage
 
     if not journal_of(path).exists():
-        journal_of(path).touch()  # one that is lost is like one that is cut to nothing
+        journal_of(path).touch()  # treat a lost journal as an empty one
     journal = JournalReader(journal_of(path))
     journalled = sum(len(entry) for entry in journal.entries() if isinstance(entry, np.ndarray))
     header = journal.header
@@ -100,7 +100,7 @@ def _recover(path: Path) -> Recovered | None:
             )
         return None
     if journal.header and next(salvage(draft_of(path), journalled), None) is None:
-        # It holds nothing more, and on a full disk its space is needed.
+        # The draft holds no more than the journal, and on a full disk its space is needed.
         with suppress(OSError):
             draft_of(path).unlink()
     target, samples = _place(path, header, journalled)
@@ -112,7 +112,7 @@ def _recover(path: Path) -> Recovered | None:
 
 
 def _place(path: Path, header: RunHeader, journalled: int) -> tuple[Path, int | None]:
-    """Where the run belongs, and its length if it is there already, whole."""
+    """Return the path for the rebuilt run, and its sample count if it is already there, whole."""
     from daq.runs.file import Run
 
     target = path
@@ -151,7 +151,7 @@ def _rebuild(path: Path, target: Path, header: RunHeader) -> int:
 
 
 def _clear(path: Path, damaged: bool) -> None:
-    """The journal goes last: while it is there, recovery comes back to this run."""
+    """Remove or set aside the draft, then the journal: recovery retries while that exists."""
     for leftover in (draft_of(path), journal_of(path)):
         if leftover.exists():
             _set_aside(leftover) if damaged else patiently(leftover.unlink)

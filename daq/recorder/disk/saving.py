@@ -20,15 +20,18 @@ _MOST_BLOCKS_BEHIND = 8
 
 
 class Saving:
-    """For the holder of the campaign's lock. After a FaultError, nothing more is appended."""
+    """The writer of one run's journal and file. The caller must hold the campaign's lock.
+
+    After a FaultError, nothing more is appended.
+    """
 
     def __init__(self, path: Path, header: RunHeader) -> None:
         self.path = path
         self._events: list[Event] = []
         self._broken = False
         # The run file is written while the journal waits for the disk.
-        self._filer = ThreadPoolExecutor(1, "filing")
-        self._filing: deque[Future[None]] = deque()
+        self._file_thread = ThreadPoolExecutor(1, "filing")
+        self._file_writes: deque[Future[None]] = deque()
         with self._writing():
             path.parent.mkdir(exist_ok=True)
             self._journal = JournalWriter(journal_of(path), header)
@@ -41,20 +44,20 @@ class Saving:
 
     @property
     def count(self) -> int:
-        """The samples in the journal."""
+        """The number of samples in the journal."""
         return self._journal.count
 
     @property
     def synced(self) -> int:
-        """Those of them that would outlast a power cut."""
+        """The number of samples that are synced to disk, and would survive a power cut."""
         return self._journal.synced
 
     def append(self, samples: Floats) -> None:
-        """The caller must not change `samples` afterwards."""
+        """Write samples to the journal, and queue them for the file. Do not change them later."""
         with self._writing():
             self._journal.add(samples)
-            self._filing.append(self._filer.submit(self._file.append, samples))
-            self._await_filing(_MOST_BLOCKS_BEHIND)
+            self._file_writes.append(self._file_thread.submit(self._file.append, samples))
+            self._await_file_writes(_MOST_BLOCKS_BEHIND)
 
     def add_event(self, event: Event) -> None:
         self._events.append(event)
@@ -63,9 +66,9 @@ class Saving:
 
     def sync(self) -> None:
         with self._writing():
-            self._filing.append(self._filer.submit(self._file.flush))
+            self._file_writes.append(self._file_thread.submit(self._file.flush))
             self._journal.sync()
-            self._await_filing()
+            self._await_file_writes()
 
     def finish(self, cause: str = "") -> Ended:
         """End the run; with a `cause`, as interrupted. This reads the whole file back."""
@@ -76,10 +79,10 @@ class Saving:
         try:
             with self._writing():
                 self._journal.sync()
-                self._await_filing()
+                self._await_file_writes()
         except Exception as error:
             cause = cause or str(error)
-        self._filer.shutdown(cancel_futures=True)
+        self._file_thread.shutdown(cancel_futures=True)
         with suppress(OSError):
             self._journal.close()
         if not self._broken:
@@ -97,9 +100,9 @@ class Saving:
         kept = f"The samples are kept in {journal_of(self.path).name}; then run `tankdaq recover`."
         return Ended(self.path, "interrupted", self.synced, f"{cause} {kept}")
 
-    def _await_filing(self, but: int = 0) -> None:
-        while len(self._filing) > but:
-            self._filing.popleft().result()
+    def _await_file_writes(self, but: int = 0) -> None:
+        while len(self._file_writes) > but:
+            self._file_writes.popleft().result()
 
     def _remove_journal(self) -> None:
         with suppress(OSError):  # the next recovery removes it
