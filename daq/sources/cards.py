@@ -12,7 +12,7 @@ SelfTestOutcome = Literal["passed", "failed", "noted"]
 
 @dataclass(frozen=True)
 class Card:
-    """A card, chassis or module. What the driver would not tell is None or empty."""
+    """A card, chassis or module. What the driver does not report is None or empty."""
 
     name: str
     product: str | None = None
@@ -43,12 +43,15 @@ class Card:
 
     @property
     def delta_sigma(self) -> bool:
-        """Such converters delay the signal, run only fast, and follow no other card's clock."""
+        """Whether it has delta-sigma converters.
+
+        These delay the signal, run only at high rates, and cannot follow another card's clock.
+        """
         return self.measurements == ("bridge",) or (self.least_hz or 0) > 100
 
     @property
     def input_span(self) -> str:
-        """Such as "ai0 to ai31"."""
+        """The span of the card's inputs in words, such as "ai0 to ai31"."""
         names = [name.partition("/")[2] for name in self.inputs]
         return f"{names[0]} to {names[-1]}" if names else "no analog inputs"
 
@@ -58,12 +61,12 @@ class Card:
         return {"voltage": self.ranges_v, "bridge": self.ranges_mv_v}
 
     def modes(self, input_name: str) -> tuple[Terminal, ...] | None:
-        """An input's terminal modes; None if the card does not list the input."""
+        """Return an input's terminal modes; None if the card does not list the input."""
         wanted = input_name.strip("/").lower()
         return next((m for name, m in self.inputs.items() if name.lower() == wanted), None)
 
     def most_rate_hz(self, channels: int) -> float | None:
-        """The highest rate for so many channels."""
+        """Return the highest sample rate in Hz for this number of channels, if it is known."""
         if channels == 1 or not self.most_total_hz:
             return self.most_single_hz
         return self.most_total_hz / (channels if self.simultaneous is False else 1)
@@ -99,7 +102,7 @@ class SelfTestFinding:
 
 
 def card_name(path: str) -> str:
-    """The "Dev1" of "Dev1/ai0" or "/Dev1/PFI0"."""
+    """Return the card's name in a path: "Dev1" for "Dev1/ai0" or "/Dev1/PFI0"."""
     return path.strip("/").partition("/")[0]
 
 

@@ -49,7 +49,7 @@ class Source(ABC):
 
     @abstractmethod
     def open(self) -> SourceInfo:
-        """Start sampling. Raises InputError for a rig that does not fit, else FaultError."""
+        """Start sampling. Raise InputError for a rig that does not fit, else FaultError."""
 
     @abstractmethod
     def read(self) -> Block:
@@ -63,7 +63,7 @@ class Source(ABC):
         """Release the card. Safe to call at any time, and twice."""
 
     def begin_run(self, stimulus: Stimulus) -> None:  # noqa: B027 - optional
-        """The run (or the wait for its trigger) starts with the next sample read."""
+        """Note that a run (or the wait for its trigger) starts with the next sample read."""
 
     def end_run(self) -> None:  # noqa: B027 - optional
-        """The run is over; sampling goes on."""
+        """Note that the run is over. Sampling goes on."""

@@ -17,7 +17,7 @@ _PUBLISHED_DELAYS = {"9237": (40 + 5 / 512, 4.5e-6)}
 
 
 def card_for(channel: Channel, cards: Sequence[Card]) -> Card:
-    """Only its name is known where the driver does not list it."""
+    """Return a channel's card. If the driver does not list it, the card has only a name."""
     return card_of(channel.input, cards) or Card(card_name(channel.input or ""))
 
 
@@ -62,11 +62,11 @@ class AnalogTask(ClockedTask):
         return asked or f"/{self.subject}/ai/SampleClock"
 
     def filtered(self) -> bool:
-        """Whether the driver tells of a low-pass filter before the first input's converter."""
+        """Return whether the driver reports a low-pass filter on the first input."""
         return bool(optional(lambda: self._first.ai_lowpass_enable))
 
     def read(self, count: int, timeout_s: float) -> Floats:
-        """Up to `count` samples by channels."""
+        """Read up to `count` samples, and return them as samples by channels."""
         width = len(self.channels)
         buffer = np.full((width, count), np.nan)
         got = self._read(self._reader.read_many_sample, buffer, timeout_s)
@@ -122,7 +122,7 @@ class AnalogTask(ClockedTask):
         return delay_s
 
     def _convert_s(self, card: Card, count: int) -> float:
-        """From one input to the next. Each module of a chassis has a multiplexer of its own."""
+        """Return the seconds from one input to the next. Each module has its own multiplexer."""
         timing = self._task.timing
         alone = count == len(self.channels)
         convert_hz = positive(lambda: (timing if alone else timing[card.name]).ai_conv_rate)

@@ -10,7 +10,7 @@ from daq.sources.ni.inputs import NI_INPUTS, TERMINALS
 
 
 def discover() -> Inventory:
-    """All cards that are present. Raises FaultError if there is no driver."""
+    """Find all cards that are present. Raise FaultError if there is no driver."""
     from importlib import metadata
 
     system = load_system()
@@ -21,7 +21,7 @@ def discover() -> Inventory:
 
 
 def _describe(system: Any, name: str) -> Card:
-    """Properties fail one by one, and all of them for a name that does not exist."""
+    """Describe a card. Any property may fail, and all do for a name that does not exist."""
     device = system.devices[name]
     inputs = optional(lambda: list(device.ai_physical_chans)) or []
     measures = optional(lambda: [kind.name.lower() for kind in device.ai_meas_types]) or []

@@ -12,7 +12,7 @@ _Value = TypeVar("_Value")
 
 
 def load_system() -> Any:
-    """nidaqmx's `System`. Once this has returned, the package can be imported anywhere."""
+    """Return nidaqmx's `System`. Once this has returned, the package can be imported anywhere."""
     try:
         import nidaqmx.stream_readers
         import nidaqmx.system
@@ -27,7 +27,7 @@ def load_system() -> Any:
 
 @contextmanager
 def translated(subject: str) -> Iterator[None]:
-    """Turns the driver's errors, which cannot be pickled, into ours."""
+    """Turn the driver's errors, which cannot be pickled, into tankdaq's errors."""
     from nidaqmx.errors import Error
 
     try:
@@ -37,7 +37,7 @@ def translated(subject: str) -> Iterator[None]:
 
 
 def optional(ask: Callable[[], _Value]) -> _Value | None:
-    """What the driver answers, or None. For whatever sampling can do without."""
+    """Return the driver's answer, or None if it fails. Use it for what sampling can do without."""
     try:
         return ask()
     except Exception:  # besides its own errors, nidaqmx raises ValueError on unknown constants
@@ -45,7 +45,7 @@ def optional(ask: Callable[[], _Value]) -> _Value | None:
 
 
 def accepts(target: Any, name: str, value: object) -> bool:
-    """Sets a property that sampling can do without, and says whether that worked."""
+    """Set a property that sampling can do without, and return whether that worked."""
     try:
         setattr(target, name, value)
     except Exception:
@@ -55,7 +55,7 @@ def accepts(target: Any, name: str, value: object) -> bool:
 
 @contextmanager
 def collecting_warnings(texts: list[str]) -> Iterator[None]:
-    """Adds the driver's positive status codes to `texts`."""
+    """Add the driver's warnings (its positive status codes) to `texts` during the block."""
     from nidaqmx.errors import DaqWarning
 
     with warnings.catch_warnings():

@@ -82,7 +82,10 @@ _MEANINGS: tuple[tuple[tuple[int, ...], type[TankdaqError], str], ...] = (
 
 
 def explain(error: Exception, subject: str) -> TankdaqError:
-    """`subject` is what was being used, such as "Dev1" or "Dev1/ai3 (channel 'wp3')"."""
+    """Turn a driver's error into one with cause and fix.
+
+    `subject` is what was being used, such as "Dev1" or "Dev1/ai3 (channel 'wp3')".
+    """
     from nidaqmx import errors
 
     if isinstance(error, errors.DaqNotFoundError | errors.DaqNotSupportedError):
@@ -103,7 +106,7 @@ def explain(error: Exception, subject: str) -> TankdaqError:
 
 
 def driver_text(error: BaseException) -> str:
-    """The driver's words on one line, without those that tell an operator nothing."""
+    """Return the driver's message on one line, without the task's name and the status code."""
     lines = (line.strip() for line in str(error).splitlines())
     kept = [line for line in lines if line and not re.match("Task Name|Status Code", line)]
     return " ".join(line if line.endswith(".") else f"{line}." for line in kept)

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator, Sequence
 
 from config.rig import Channel, Rig
+from config.text import counted
 from daq.sources.cards import Card, Misfit, card_name, card_of
 from daq.sources.ni.inputs import NI_INPUTS
 
@@ -11,7 +12,7 @@ _INPUT = re.compile(r"/?[\w-]+/\w+", re.ASCII)
 
 
 def misfits(rig: Rig, cards: Sequence[Card]) -> list[Misfit]:
-    """All that keeps the rig from being recorded. With no `cards`, only its form is checked."""
+    """List all that keeps the rig from being recorded. With no `cards`, check only its form."""
     found = [
         Misfit(text, channel.name)
         for channel in rig.inputs
@@ -52,7 +53,7 @@ def _rate_misfits(rig: Rig, cards: Sequence[Card]) -> Iterator[Misfit]:
         most_hz = card.most_rate_hz(count) if count else None
         if most_hz and rig.acquisition.rate_hz > most_hz * (1 + 1e-9):
             yield Misfit(
-                f"{card.title} samples {count} channel{'s' * (count > 1)} at up to "
+                f"{card.title} samples {counted(count, 'channel')} at up to "
                 f"{int(most_hz):,} Hz: lower rate_hz, or record fewer channels"
             )
 

@@ -27,7 +27,7 @@ _LATENCY_S = 0.05
 
 
 def self_test(cards: Sequence[Card]) -> Iterator[SelfTestFinding]:
-    """Takes a few seconds for each card. A card that another program holds is left alone."""
+    """Test each card, for a few seconds each. Skip a card that another program holds."""
     usable = []
     for card in (card for card in cards if card.inputs):
         bench = _Bench(card, cards)
@@ -188,7 +188,7 @@ class _Bench:
 
 
 class _Pair:
-    """Cards need not be joined, so a refusal is only noted."""
+    """The trials of two cards together. They need not be joined, so a refusal is only noted."""
 
     def __init__(self, pair: tuple[Card, Card], cards: Sequence[Card]) -> None:
         self.name = " + ".join(card.owner for card in pair)
@@ -217,6 +217,6 @@ class _Pair:
 
 
 def _code(message: str) -> str:
-    """Where an error was expected, its code says enough."""
+    """Return only the NI error code of an expected error; without a code, the whole message."""
     _, found, code = message.rpartition("(NI error ")
     return f"NI error {code.rstrip(').')}" if found else message

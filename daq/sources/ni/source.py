@@ -23,7 +23,7 @@ _TRIGGER_WAIT_S = 0.1
 
 
 class NiSource(Source):
-    """One task for each card or chassis, all on the clock of the first.
+    """A source with one task for each card or chassis, all on the clock of the first.
 
     Samples that stop for `stall_s`, with no error from the driver, are a fault too.
     """
@@ -108,7 +108,7 @@ class NiSource(Source):
             )
 
     def _watch_trigger(self, terminal: str, cards: Sequence[Card]) -> None:
-        """Also where runs start by hand, since a single run may ask for the trigger."""
+        """Set up the trigger's counter, even for manual starts: one run may ask for it."""
         wanted = self._rig.acquisition
         self._trigger = TriggerTask(terminal, cards)
         try:
@@ -148,7 +148,7 @@ class NiSource(Source):
         )
 
     def _gather(self) -> Floats:
-        """The next rows that every task has delivered."""
+        """Return the next rows that every task has delivered."""
         leader = self._tasks[0]
         usual = max(1, round(leader.rate_hz * _BLOCK_S))
         # After a hold-up, larger blocks catch up sooner.
@@ -167,7 +167,7 @@ class NiSource(Source):
         return samples
 
     def _find_trigger(self, first: int, warnings: list[str]) -> int | None:
-        """Samples never wait long for the counter, and its failure does not end a run."""
+        """Return the trigger's sample index, if any. A slow or failed counter ends no run."""
         trigger = self._trigger
         if trigger is None:
             return None
@@ -198,7 +198,7 @@ class NiSource(Source):
 
 
 def _groups(channels: Sequence[Channel], cards: Sequence[Card]) -> list[list[Channel]]:
-    """The channels of each task, with the one that gives the clock first."""
+    """Return the channels of each task, with the one that gives the clock first."""
     groups: dict[str, list[Channel]] = {}
     for channel in channels:
         groups.setdefault(card_for(channel, cards).owner.lower(), []).append(channel)

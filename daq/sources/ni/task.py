@@ -35,14 +35,15 @@ class ClockedTask:
         optional(self._task.close)
 
     def waiting(self) -> int:
-        """How many samples are ready to be read; 0 if the driver does not say."""
+        """Return how many samples are ready to be read; 0 if the driver does not say."""
         return optional(lambda: int(self._task.in_stream.avail_samp_per_chan)) or 0
 
     def backlog(self) -> float:
+        """Return the share of the buffer that is unread, from 0 to 1."""
         return min(1.0, self.waiting() / self._buffer)
 
     def _commit(self, rate_hz: float, clock: str, buffer_s: float = BUFFER_S) -> None:
-        """`clock` is the terminal to follow, if any. Reserves the card."""
+        """Set the timing and buffer, and reserve the card. `clock` is any terminal to follow."""
         from nidaqmx.constants import AcquisitionType, TaskMode
         from nidaqmx.errors import DaqFunctionNotSupportedError
 
@@ -78,7 +79,7 @@ class ClockedTask:
         return positive(lambda: self._task.timing.samp_clk_rate)
 
     def _read(self, read: Callable[..., int], into: Any, timeout_s: float) -> int:
-        """How many samples came. A fault is kept in `fault`, so that they are not lost."""
+        """Read, and return the sample count. A fault goes to `fault`, so no sample is lost."""
         from nidaqmx.errors import Error
 
         wanted = int(into.shape[-1])
@@ -94,7 +95,7 @@ class ClockedTask:
 
 
 def positive(ask: Callable[[], float]) -> float | None:
-    """The driver's answer, if it has one that makes sense."""
+    """Return the driver's answer if it is positive and finite, else None."""
     value = optional(ask)
     return value if value is not None and 0 < value < math.inf else None
 

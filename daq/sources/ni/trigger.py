@@ -17,7 +17,7 @@ from daq.sources.ni.task import ClockedTask
 
 
 class TriggerTask(ClockedTask):
-    """Must be started before the task whose clock it follows."""
+    """A counter of trigger edges. Start it before the task whose clock it follows."""
 
     def __init__(self, terminal: str, cards: Sequence[Card]) -> None:
         self._terminal = f"/{terminal.strip('/')}"
@@ -33,7 +33,7 @@ class TriggerTask(ClockedTask):
 
         card = self._card
         # A chassis does not list its counters.
-        unlisted = f"{card.name}/{'_' * self._is_chassis}ctr0"
+        unlisted = f"{card.name}/{'_' if self._is_chassis else ''}ctr0"
         wired = line and card.owner.lower() != leader.subject.lower()
         with translated(self.subject):
             channel = self._task.ci_channels.add_ci_count_edges_chan(
@@ -44,7 +44,7 @@ class TriggerTask(ClockedTask):
             self._reader = CounterReader(self._task.in_stream)
 
     def edge_before(self, stop: int, timeout_s: float) -> int | None:
-        """The first sample after an edge, among those up to `stop` not yet asked about.
+        """Return the first sample after an edge, among the new samples up to `stop`; or None.
 
         Further edges among the same samples, as from a bouncing contact, count as that one.
         """

@@ -27,7 +27,7 @@ _MOST_ZERO_SAMPLES = 20_000
 
 
 def calibrate(rig: Rig, made: datetime | None = None) -> tuple[Calibration, ...]:
-    """A calibration of each balance and of each other sensor. The rig alone decides the fits."""
+    """Calibrate each balance and each other sensor. The fits depend only on the rig."""
     sensors, made = Sensors(rig), made or datetime.now(UTC)
     balanced = {name for balance in rig.balances for name in balance.channels}
     singles = [(c.name,) for c in rig.inputs if c.name not in balanced and c.traits.has_sensor]
@@ -52,7 +52,7 @@ def calibrate(rig: Rig, made: datetime | None = None) -> tuple[Calibration, ...]
 
 
 def take_zero(rig: Rig, taken: datetime | None = None) -> Zero:
-    """The zero of the still tank."""
+    """Measure the zero of the still tank."""
     rate_hz = rig.acquisition.rate_hz
     source = SimulatedSource(rig, False, min(_ZERO_S, _MOST_ZERO_SAMPLES / rate_hz))
     source.open()
@@ -79,7 +79,7 @@ def _take_points(rig: Rig, sensors: Sensors, names: tuple[str, ...]) -> tuple[Po
 
 
 def _safe_range(rig: Rig, sensors: Sensors, column: int) -> tuple[float, float]:
-    """As far each way from rest as the sensor, the card's range and the channel's limits allow."""
+    """Return the range about rest, in SI units, that sensor, card and channel limits allow."""
     channel = rig.inputs[column]
     unclipped = min(1.0, 1.12 * sensors.ranges[column] / abs(sensors.gains[column]))
     reach = _SHARE_OF_SPAN * unclipped * sensors.spans[column]
@@ -91,7 +91,7 @@ def _safe_range(rig: Rig, sensors: Sensors, column: int) -> tuple[float, float]:
 
 
 def _balance_steps() -> Floats:
-    """Each component alone, up and down, then each with its neighbour."""
+    """Return a balance's relative loads: each component up and down, then with its neighbour."""
     alone = np.eye(6)
     paired = [alone + sign * np.roll(alone, 1, axis=1) for sign in (1, -1)]
     levels = [alone * level for level in (0.5, 1, -0.5, -1)]

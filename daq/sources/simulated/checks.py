@@ -12,7 +12,7 @@ _WAVES_PER_REPEAT = (8, 8000)
 
 
 def check_stimulus(stimulus: Stimulus) -> None:
-    """Raises InputError for a wave that cannot exist in this tank, or cannot be sampled."""
+    """Raise InputError for a wave that cannot exist in this tank, or cannot be sampled."""
     basin, wave = Basin(stimulus.rig), stimulus.wave or Wave()
     for system in wave.systems:
         _check_period(system, stimulus.rig.acquisition.rate_hz)

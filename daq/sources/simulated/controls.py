@@ -47,7 +47,7 @@ class ReleaseAll:
 
 @dataclass(frozen=True)
 class SetWaterTemperature:
-    """It holds until a run's rig states a new temperature."""
+    """Set the water's temperature. It holds until a run's rig states a new one."""
 
     temperature_c: float
 
@@ -69,7 +69,7 @@ class ClearFaults:
 
 @dataclass(frozen=True)
 class CardEvent:
-    """An unplugged card cannot be opened until it is replugged. The other faults pass."""
+    """A fault of the card. Once unplugged it cannot be opened until replugged; the rest pass."""
 
     event: Literal["unplug", "replug", "overflow", "stall"]
 

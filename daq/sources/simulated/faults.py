@@ -41,7 +41,7 @@ class Faults:
         self._active = {c: f for c, f in self._active.items() if column not in (c, None)}
 
     def spoil_values(self, values: Floats, times_s: Floats, sensors: Sensors) -> None:
-        """The faults that lie in what a sensor feels."""
+        """Apply, in place, the faults that change the true value at a sensor."""
         for column, (fault, since_s) in self._active.items():
             value, span, channel = (
                 values.T[column],
@@ -62,7 +62,7 @@ class Faults:
                     value += channel.in_si(low + (high - low) * (1 + _OVERLOAD) / 2) - rest(channel)
 
     def spoil_outputs(self, outputs: Floats, times_s: Floats, sensors: Sensors) -> None:
-        """The faults of amplifier and cable."""
+        """Apply, in place, the faults of amplifier and cable to the sensors' outputs."""
         rate_hz = self._rig.acquisition.rate_hz
         for column, (fault, since_s) in self._active.items():
             output, gain = outputs.T[column], sensors.gains[column]

@@ -30,7 +30,7 @@ def reference_name(channel: Channel) -> str:
 
 
 def reference_scale(rig: Rig, channel: Channel) -> float:
-    """What the channel's reference instrument really applies, over what it states."""
+    """Return the ratio of what the channel's reference really applies to what it states."""
     return error_factor(rig.simulator.reference_error, rig.simulator.seed, reference_name(channel))
 
 

@@ -51,7 +51,7 @@ class Sensors:
         # A stated sensitivity counts from the 0 of the channel's unit, wherever the sensor rests.
         self._biases = np.array([rest(c) - c.si_offset if c.sensitivity else 0.0 for c in channels])
         self._bends = ~direct * settings.non_linearity * errors[2:] / np.sqrt(2)
-        self._noise = settings.noise * np.abs(outputs) * [_build(c)[2] for c in channels]
+        self._noise = settings.noise * np.abs(outputs) * [_sensor_design(c)[2] for c in channels]
         self._cross_talk = [
             (
                 [rig.index(name) for name in balance.channels],
@@ -100,7 +100,7 @@ def rest(channel: Channel) -> float:
     return 0.0 if kind.takes_zero or not kind.calibration else sum(kind.calibration.usual_range) / 2
 
 
-def _build(channel: Channel) -> tuple[float, float, float]:
+def _sensor_design(channel: Channel) -> tuple[float, float, float]:
     """Return the channel's row of `_KINDS`, or make one from its kind's usual calibration."""
     low, high = (channel.traits.calibration or Procedure()).usual_range
     reach = max(high - rest(channel), rest(channel) - low)
@@ -115,5 +115,5 @@ def _span(rig: Rig, channel: Channel) -> tuple[float, float]:
         return abs(gain) * output, float(np.sign(gain)) * output
     if not channel.traits.has_sensor:
         return output, output
-    span, power, _ = _build(channel)
+    span, power, _ = _sensor_design(channel)
     return span * (rig.simulator.probe_span_m / _USUAL_PROBE_SPAN_M) ** power, output

@@ -35,7 +35,7 @@ _CARD_FAULTS = {
 
 
 class SimulatedSource(Source):
-    """Delivers samples in real time if `paced`, else as fast as they are read.
+    """The simulated tank as a source: in real time if `paced`, else as fast as it is read.
 
     It may be closed and opened again; the apparatus stays as it was left.
     """
@@ -117,7 +117,7 @@ class SimulatedSource(Source):
         self._tank.stop(self._run_s)
 
     def apply(self, control: controls.Control) -> None:
-        """Acts from the next sample. One that raises InputError has changed nothing."""
+        """Apply a control from the next sample on. If it raises InputError, nothing changed."""
         now_s = self._count / self._rate_hz
         match control:
             case controls.MoveProbes(names, raised_m):
@@ -155,7 +155,7 @@ class SimulatedSource(Source):
         return (self._count - self._run_first) / self._rate_hz
 
     def _start(self, stimulus: Stimulus, earlier: list[Burst], purpose: str) -> None:
-        """Restart the tank's clock and noise, so that a run owes nothing to the time before it."""
+        """Restart the tank's clock and noise, so that a run does not depend on when it starts."""
         self._tank = SimulatedTank(stimulus, earlier)
         self._random = draws(stimulus.seed, "noise", purpose)
         self._run_first = self._count

@@ -37,7 +37,7 @@ class RegularTruth:
 
 @dataclass(frozen=True)
 class SeaState:
-    """Of the incident waves alone, over a whole repeat and all their frequencies."""
+    """The parameters of the incident waves alone, over a whole repeat and all frequencies."""
 
     hm0_m: float
     te_s: float
@@ -69,7 +69,7 @@ class DecayTruth:
 
 
 def record(stimulus: Stimulus, seconds: float) -> Floats:
-    """A whole run's raw samples, the same as the recorder saves for this stimulus."""
+    """Return a whole run's raw samples, the same as the recorder saves for this stimulus."""
     count = round(seconds * stimulus.rig.acquisition.rate_hz)
     source = SimulatedSource(stimulus.rig, paced=False, block_s=min(seconds, 10.0))
     source.open()
@@ -84,19 +84,19 @@ def record(stimulus: Stimulus, seconds: float) -> Floats:
 
 
 def true_values(stimulus: Stimulus, seconds: float) -> Floats:
-    """What perfect sensors would give in that run, in SI units: samples by channels."""
+    """Return what perfect sensors would give in a run, in SI units: samples by channels."""
     rate_hz = stimulus.rig.acquisition.rate_hz
     return SimulatedTank(stimulus).values(np.arange(round(seconds * rate_hz)) / rate_hz)
 
 
 def gains(rig: Rig) -> dict[str, float]:
-    """Each sensor's SI units for one volt (or mV/V) near zero, at the rig's water temperature."""
+    """Return each sensor's gain near zero in SI units per V (or mV/V), at the rig's temperature."""
     sensors = Sensors(rig)
     return dict(zip(rig.input_names, (sensors.spans / sensors.gains).tolist(), strict=True))
 
 
 def balance_matrix(rig: Rig, name: str) -> Floats:
-    """Loads (rows) for one volt of each reading (columns), near zero load."""
+    """Return a balance's loads (rows) for one volt of each reading (columns), near zero load."""
     sensors = Sensors(rig)
     balance = next(balance for balance in rig.balances if balance.name == name)
     columns = [rig.index(channel) for channel in balance.channels]
@@ -106,21 +106,21 @@ def balance_matrix(rig: Rig, name: str) -> Floats:
 
 
 def run_truth(stimulus: Stimulus, reflected: bool = False) -> RegularTruth:
-    """Of the run with this seed, before the beach's reflection returns (or after it has)."""
+    """Return the truth for this seed's run, before the beach's reflection or, if asked, with it."""
     basin = Basin(stimulus.rig)
     waves, model = (run_factor(basin, stimulus.seed, part) for part in ("waves", "model"))
     return _regular(stimulus, reflected, waves, model, stimulus.rig.simulator.wave_scatter)
 
 
 def condition_truth(stimulus: Stimulus, reflected: bool = False) -> RegularTruth:
-    """The mean over runs with every seed."""
+    """Return the truth for the condition: the mean over runs with every seed."""
     settings = stimulus.rig.simulator
     scatter = math.hypot(settings.wave_scatter, settings.run_scatter)
     return _regular(stimulus, reflected, 1.0, 1.0, scatter)
 
 
 def sea_truth(stimulus: Stimulus, reflected: bool = True, nominal: bool = False) -> SeaTruth:
-    """Of the run with this seed, or, if `nominal`, of its waves without the run's own scatter."""
+    """Return the truth for this seed's sea; if `nominal`, without the run's own scatter."""
     if stimulus.wave is None or stimulus.wave.kind != "irregular":
         raise ValueError(f"{stimulus.wave} is not an irregular sea")
     basin, burst = Basin(stimulus.rig), Burst(stimulus.wave, stimulus.seed)
@@ -141,7 +141,7 @@ def sea_truth(stimulus: Stimulus, reflected: bool = True, nominal: bool = False)
 
 
 def decay_truth(rig: Rig) -> dict[str, DecayTruth]:
-    """For each chamber, take-off and motion channel, by its name."""
+    """Return the true decay of each chamber, take-off and motion channel, by its name."""
     return {
         body.name: DecayTruth(
             spring.period_s, spring.damping_ratio, spring.drag, body.pull, release_time_s(rig)
@@ -191,7 +191,7 @@ def _regular(
 def _steady(
     stimulus: Stimulus, reflected: bool, size: float, repeat_s: float, run_scatter: float = 0.0
 ) -> tuple[Floats, dict[str, float]]:
-    """One repeat of the channels' values, and the mean powers, in waves of this relative size."""
+    """Return one repeat of the values, and the mean powers in W, in waves scaled by `size`."""
     assert stimulus.wave
     # An endless span keeps a reservoir from losing any water.
     calm = {"wave_scatter": 0.0, "run_scatter": run_scatter, "noise": 0.0, "probe_span_m": math.inf}

@@ -19,13 +19,13 @@ _USUAL_RUN_OUT_M = 28.0
 
 
 def draws(seed: int, *purpose: object) -> np.random.Generator:
-    """A random stream for one purpose, so that adding a channel leaves the others as they were."""
+    """Return a random stream for one purpose, so that adding a channel changes no other."""
     text = "\0".join(map(str, (seed, *purpose)))
     return np.random.default_rng(int.from_bytes(hashlib.sha256(text.encode()).digest()))
 
 
 def error_factor(deviation: float, seed: int, *purpose: object) -> float:
-    """A factor near 1 with this standard deviation; never near zero."""
+    """Return a random factor with mean 1 and this standard deviation, and at least 0.1."""
     return max(1 + deviation * draws(seed, *purpose).standard_normal(), 0.1)
 
 
@@ -56,7 +56,7 @@ class Basin:
         return group_velocity(omega_rad_s, self.depth_m, self.gravity_m_s2)
 
     def place(self, names: Sequence[str], shift_m: float = 0.0) -> tuple[float, float]:
-        """The middle of these channels. With no position they are `shift_m` behind the model."""
+        """Return the channels' mean x and y in m. With none, x is `shift_m` behind the model."""
         channels = [self.rig.channel(name) for name in names]
         xs = [c.x_m for c in channels if c.x_m is not None] or [self.model_x_m + shift_m]
         ys = [c.y_m for c in channels if c.y_m is not None] or [0.0]

@@ -28,7 +28,7 @@ _PULL_RAD = 0.15
 
 @dataclass(frozen=True)
 class Body:
-    """The dictionaries give, by channel number, how much of a quantity that channel sees."""
+    """A moving part. Its dictionaries give the gain from each quantity to each input column."""
 
     name: str
     dynamics: Oscillator | Reservoir
@@ -42,7 +42,7 @@ class Body:
     pull: float = 0.0
 
     def power_w(self, velocity: Floats) -> Floats | None:
-        """What is lost through an open valve does not count."""
+        """Return the absorbed power in W, less any lost through an open valve; None if no load."""
         if isinstance(self.dynamics, Reservoir):
             return self.dynamics.energy_j_m * velocity
         if self.load is None:
@@ -74,7 +74,7 @@ def water_column(basin: Basin, chamber: Chamber, number: int) -> Body:
 
 
 def take_off_body(basin: Basin, take_off: TakeOff) -> Body:
-    """A reservoir, or a heaving float or a flap against a linear damper."""
+    """Build a take-off: a reservoir, or a heaving float or a flap against a linear damper."""
     if take_off.kind == "overtopping":
         return _reservoir(basin, take_off)
     assert take_off.effort
@@ -106,7 +106,7 @@ def take_off_body(basin: Basin, take_off: TakeOff) -> Body:
 
 
 def floating_body(basin: Basin, channel: Channel, lines: list[str]) -> Body:
-    """The motion that one channel measures, with a resonance of its own. It stretches `lines`."""
+    """Build a resonant body for one motion channel. It stretches the mooring `lines`."""
     random, width_m = draws(0, "motion", channel.name), basin.model_width_m
     length_m = random.uniform(0.7, 2.5) * width_m
     turns, place = channel.kind == "angle", basin.place([channel.name])
@@ -145,7 +145,7 @@ def _period_s(basin: Basin, length_m: float) -> float:
 
 
 def _air_load(basin: Basin, chamber: Chamber, area_m2: float) -> Damper:
-    """The chamber's pressure against the velocity of its surface."""
+    """Return the damper that gives the chamber's pressure from the velocity of its surface."""
     settings = basin.rig.simulator
     error = error_factor(settings.discharge_error, settings.seed, "discharge", chamber.name)
     rising = _OPEN_VALVE if chamber.direction == "inhale" else 1.0

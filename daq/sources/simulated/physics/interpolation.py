@@ -10,7 +10,7 @@ from processing.arrays import Floats
 
 
 def interpolate(table: Floats, positions: Floats, first: int = 0, slope: bool = False) -> Floats:
-    """The table's rows, or their change per row, at fractional row numbers.
+    """Interpolate the table's rows, or with `slope` their change per row, at `positions`.
 
     The table starts at row number `first` and repeats endlessly.
     """
@@ -32,6 +32,6 @@ def interpolate(table: Floats, positions: Floats, first: int = 0, slope: bool = 
 
 
 def smooth_step(progress: Floats) -> Floats:
-    """0 up to a progress of 0, and 1 from a progress of 1, joined without a corner."""
+    """Return 3s² − 2s³, where s is the progress clipped to the range from 0 to 1."""
     s = np.clip(progress, 0.0, 1.0)
     return s * s * (3 - 2 * s)

@@ -15,7 +15,7 @@ _OTHER_PER_M = 20.0
 
 
 class SimulatedModel:
-    """`pickups` has one for each channel, then the push on each of the `bodies`.
+    """The model and its sensors. `pickups` has one for each input, then one for each body.
 
     A model that is `free` has its orifices open and its take-offs disconnected.
     """
@@ -42,7 +42,7 @@ class SimulatedModel:
         self.pickups += [body.push for body in self.bodies]
 
     def _pickup(self, channel: Channel) -> Pickup:
-        """What a channel feels of the waves directly, apart from the motion of any body."""
+        """Return what a channel senses of the waves directly, apart from any body's motion."""
         basin, name = self._basin, channel.name
         place = basin.place([name])
         match None if name in self._driven else channel.kind:
@@ -87,7 +87,7 @@ class SimulatedModel:
         return bodies
 
     def _slosh(self, chamber: Chamber, middle: Pickup) -> None:
-        """The surface tilts about the middle of the probes, so their mean is the column's level."""
+        """Tilt the chamber's surface about its probes' middle, so that their mean is its level."""
         rig = self._basin.rig
         places = np.array([_probe_place(rig.channel(name), middle) for name in chamber.level])
         for name, place in zip(chamber.level, places, strict=True):

@@ -10,7 +10,7 @@ from processing.arrays import Floats
 
 @dataclass(frozen=True)
 class Damper:
-    """Resists a velocity v with linear·v + quadratic·v·|v|, times a share for each stroke."""
+    """A damper whose effort is linear·v + quadratic·v·|v|, times a share for each stroke."""
 
     linear: float = 0.0
     quadratic: float = 0.0
@@ -52,11 +52,11 @@ class Motion:
         self._state = (0.0, 0.0, 0.0)
 
     def hold(self, position: float) -> None:
-        """The next step starts from rest, here."""
+        """Hold the body at this position, so that the next step starts from rest there."""
         self._state = (position, 0.0, 0.0)
 
     def advance(self, pushes: Floats) -> list[float]:
-        """The position after each further step, given the push at the end of each."""
+        """Return the position after each further step, given the push at the end of each."""
         z, v, last = self._state
         step_s, spring, sqrt = self._step_s, self._spring, math.sqrt
         rising, falling = self._strokes

@@ -28,7 +28,7 @@ class Pickup:
 
 
 def submerged(basin: Basin, gain: float = 1.0) -> Transfer:
-    """The share of the waves' pressure head that reaches 0.2 m down, or half-way to the bed."""
+    """Return `gain` times the pressure response factor at 0.2 m down, or half-way to the bed."""
     depth_m = basin.depth_m
     down_m = min(0.2, depth_m / 2)
 
@@ -42,7 +42,7 @@ def submerged(basin: Basin, gain: float = 1.0) -> Transfer:
 
 
 def slope(x: float, y: float) -> Transfer:
-    """The surface's slope along the vector (x, y), times its length. Ripples count for less."""
+    """Return the transfer to the surface's gradient dotted with (x, y). Ripples count for less."""
 
     def transfer(waves: Components) -> Complexes:
         along = x * np.cos(waves.direction_rad) + y * np.sin(waves.direction_rad)
@@ -52,7 +52,7 @@ def slope(x: float, y: float) -> Transfer:
 
 
 def load(basin: Basin, axis: int) -> Transfer:
-    """Fx, Fy, Fz, Mx, My or Mz on a slightly lopsided box that is pushed by inertia forces."""
+    """Return the transfer to Fx, Fy, Fz, Mx, My or Mz: inertia loads on a slightly lopsided box."""
     width_m = basin.model_width_m
     draught_m = min(basin.depth_m, width_m)
     on_one_face = submerged(basin, basin.weight_n_m3 * width_m * draught_m)

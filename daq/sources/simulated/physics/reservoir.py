@@ -31,7 +31,7 @@ class Filling:
         self._pumping = False
 
     def advance(self, run_ups_m: Floats) -> list[float]:
-        """The level after each further step."""
+        """Return the level in m after each further step, given the run-up in m at each."""
         crest_m, full_m = self._reservoir.crest_m, self._reservoir.full_m
         levels_m = []
         for run_up_m in run_ups_m.tolist():

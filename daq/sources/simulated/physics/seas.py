@@ -16,7 +16,7 @@ _GOLDEN = (math.sqrt(5) - 1) / 2
 
 
 def sea_components(wave: Wave, number: int, basin: Basin, seed: int) -> Components:
-    """Amplitudes follow the spectrum exactly, so a whole repeat has the Hs that was asked for."""
+    """Return one system's components. They follow the spectrum, so a repeat has the exact Hs."""
     system, random = wave.systems[number], draws(seed, "sea", number)
     repeat_s = repeat_time_s(wave, system)
     low_hz, high_hz = (share / system.period_s for share in _BAND)
@@ -39,14 +39,14 @@ def sea_components(wave: Wave, number: int, basin: Basin, seed: int) -> Componen
 
 
 def repeat_time_s(wave: Wave, system: WaveSystem) -> float:
-    """The system's own; else another system's; else a power of two that holds enough waves."""
+    """Return the repeat time in s: the system's, another's, or a power of two with enough waves."""
     stated = next((s.repeat_s for s in (system, *wave.systems) if s.repeat_s), None)
     longest_s = max(s.period_s for s in wave.systems)
     return stated or 2.0 ** math.ceil(math.log2(_LEAST_USUAL_WAVES * longest_s))
 
 
 def _shape(relative_frequency: Floats, system: WaveSystem) -> Floats:
-    """The spectrum against f/fp, up to a factor."""
+    """Return the spectrum against f/fp, up to a factor."""
     f = relative_frequency
     gamma = system.gamma if system.shape == "jonswap" else 1.0
     width = np.where(f <= 1, 0.07, 0.09)
@@ -56,7 +56,7 @@ def _shape(relative_frequency: Floats, system: WaveSystem) -> Floats:
 
 
 def _cos_2s_quantiles(shares: Floats, spreading_s: float) -> Floats:
-    """The angles below which these shares of the spreading function cos^2s(θ/2) lie."""
+    """Return the angles below which these shares of the spreading function cos^2s(θ/2) lie."""
     reach = min(math.pi, 10 / math.sqrt(spreading_s))
     edges = np.linspace(-reach, reach, 2001)
     density = np.cos((edges[1:] + edges[:-1]) / 4) ** (2 * spreading_s)

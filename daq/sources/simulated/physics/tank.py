@@ -27,17 +27,17 @@ _REST_S, _PULL_S, _HOLD_S = 1.0, 2.0, 1.0
 
 
 def start_delay_s(rig: Rig) -> float:
-    """How long after the run's beginning the wavemaker starts."""
+    """Return the seconds from the run's beginning to the wavemaker's start."""
     return _TRIGGER_DELAY_S if rig.acquisition.start == "trigger" else 0.0
 
 
 def release_time_s(rig: Rig) -> float:
-    """When the bodies are let go in a free decay."""
+    """Return the seconds from the run's beginning to the bodies' release in a free decay."""
     return start_delay_s(rig) + _REST_S + _PULL_S + _HOLD_S
 
 
 class SimulatedTank:
-    """Works on a time step that suits the waves, whatever the sampling rate, and interpolates."""
+    """The waves and the model. Its time step suits the waves; samples are interpolated."""
 
     def __init__(self, stimulus: Stimulus, earlier: Sequence[Burst] = ()) -> None:
         bursts = list(earlier)
@@ -64,13 +64,13 @@ class SimulatedTank:
         self._delays_s = np.array([channel.delay_s for channel in stimulus.rig.inputs])
         self._memory_s = max(0.0, float(self._delays_s.max()))
         earliest_s = self._memory_s + _WARM_UP_S * bool(earlier)
-        # Steps by pickups, where each body's push has given way to its position.
+        # Steps by pickups. A body's column holds its position in place of its push.
         self._first = math.floor(-earliest_s / self._step_s) - 2
         self._steps = np.zeros((0, len(pickups)))
 
     @property
     def bursts(self) -> list[Burst]:
-        """Those whose waves have not yet died away."""
+        """The bursts whose waves have not yet died away."""
         return list(dict.fromkeys(train.burst for train in self.trains))
 
     def stop(self, time_s: float) -> None:
@@ -83,7 +83,7 @@ class SimulatedTank:
                 motion.draining = True
 
     def values(self, times_s: Floats) -> Floats:
-        """Times by channels, each as late as its sensor reports. Times must never go back."""
+        """Return true values as times by inputs, with sensor delays. Time must never go back."""
         self._cover(times_s[0] - self._memory_s, times_s[-1] - self._delays_s.min(initial=0))
         usual_s, *others_s = np.unique(self._delays_s)
         values = self._values(times_s - usual_s)
@@ -93,7 +93,7 @@ class SimulatedTank:
         return values
 
     def velocities(self, times_s: Floats) -> Floats:
-        """Times by bodies, for the times last given to `values`."""
+        """Return velocities as times by bodies, for the times last given to `values`."""
         positions = self._steps[:, len(self._delays_s) :]
         return interpolate(positions, times_s / self._step_s, self._first, True) / self._step_s
 

@@ -27,7 +27,7 @@ _RIPPLE_M = 2e-5
 
 @dataclass(frozen=True)
 class Burst:
-    """One spell of work by the wavemaker."""
+    """One stretch of time in which the wavemaker makes one target wave."""
 
     wave: Wave
     seed: int
@@ -70,7 +70,7 @@ class Train:
         return self.burst.stop_s + self.travel_s + _GONE_S
 
     def at(self, times_s: Floats) -> Floats:
-        """Times by pickups."""
+        """Return the train's signal as times by pickups."""
         ramp_s = _RAMP_PERIODS * self.period_s
         elapsed_s = times_s - self.burst.start_s
         total = np.zeros((len(times_s), len(self._of_model)))
@@ -91,7 +91,7 @@ class Train:
 
 
 class Ripples:
-    """What never quite settles: the basin's longest seiche, and faint short waves."""
+    """The motion that never quite settles: the basin's longest seiche, and faint short waves."""
 
     def __init__(self, basin: Basin, pickups: Sequence[Pickup], seed: int) -> None:
         random = draws(seed, "ripples")
@@ -112,7 +112,7 @@ class Ripples:
 
 
 def components(basin: Basin, burst: Burst, number: int) -> Components:
-    """The sinusoids of one of the burst's wave systems, at their nominal size."""
+    """Return the sinusoids of one of the burst's wave systems, at their nominal size."""
     system = burst.wave.systems[number]
     if system.shape == "regular":
         return regular_components(system, basin)
@@ -120,12 +120,12 @@ def components(basin: Basin, burst: Burst, number: int) -> Components:
 
 
 def run_factor(basin: Basin, seed: int, part: str) -> float:
-    """How much larger than on average the "waves", or the response of the "model", are in a run."""
+    """Return the ratio of a run's "waves", or its "model" response, to the mean over runs."""
     return error_factor(basin.rig.simulator.run_scatter, seed, "run", part)
 
 
 def _scatter(basin: Basin, seed: int, *purpose: object) -> Floats:
-    """A relative error for each wave: a first-order autoregression that joins up with itself."""
+    """Return a relative error for each wave, from a periodic first-order autoregression."""
     settings = basin.rig.simulator
     white = np.fft.rfft(draws(seed, "scatter", *purpose).standard_normal(_SCATTERED_WAVES))
     lag = np.exp(-2j * np.pi * np.fft.rfftfreq(_SCATTERED_WAVES))
@@ -134,7 +134,7 @@ def _scatter(basin: Basin, seed: int, *purpose: object) -> Floats:
 
 
 def _reflected(waves: Components, basin: Basin) -> Components:
-    """The mirror image, in the beach, of the components that travel toward it."""
+    """Return the mirror image, in the beach, of the components that travel toward it."""
     along = np.cos(waves.direction_rad)
     change = basin.rig.simulator.beach_reflection * (along > 0)
     turn = np.exp(-2j * waves.wave_number * along * basin.length_m)
@@ -146,7 +146,7 @@ def _reflected(waves: Components, basin: Basin) -> Components:
 
 
 def _tabulate(waves: Components, pickups: Sequence[Pickup]) -> Floats:
-    """One repeat of each pickup's signal, in rows fine enough to interpolate between."""
+    """Return one repeat of each pickup's signal, in rows fine enough to interpolate between."""
     cycles = np.rint(waves.omega_rad_s * waves.repeat_s / (2 * np.pi)).astype(np.intp)
     rows = max(128, 1 << int(8 * cycles.max()).bit_length())
     table = np.zeros((rows, len(pickups)))

@@ -25,7 +25,7 @@ class Components:
 
 
 def regular_components(system: WaveSystem, basin: Basin) -> Components:
-    """The fundamental and its bound second harmonic, which leaves crest-to-trough height as is."""
+    """Return the fundamental and its bound second harmonic, which leaves the height unchanged."""
     omega, amplitude_m = 2 * math.pi / system.period_s, system.height_m / 2
     k = float(basin.wave_number(omega))
     tanh = math.tanh(k * basin.depth_m)
