@@ -1,1 +1,1 @@
-"""Samples from card to disk and back."""
+"""Data acquisition and storage: sources, the recorder, run files, import and export."""

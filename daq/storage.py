@@ -24,12 +24,12 @@ _RETRY_S = 0.05
 
 
 def safe_name(text: str) -> str:
-    """A user's text as part of a file name, on any system."""
+    """Return a user's text in a form that is safe in a file name on any system."""
     return re.sub(r"[^\w.+-]+", "_", text).strip("._")[:60] or "_"
 
 
 def write_fault(path: Path, error: OSError) -> FaultError:
-    """What to tell the user of a write that failed."""
+    """Return the error, with cause and fix, for a write that failed."""
     text = (
         f"Cannot write {path}: {error.strerror or error}. Check the free space, that the folder "
         "may be written to, and that no other program has the file open."
@@ -52,7 +52,7 @@ def sync_folder(folder: Path) -> None:
 
 
 def patiently(change: Callable[[], object], seconds: float = 2.0) -> None:
-    """Rename or remove a file. Windows refuses while a reader or a virus scanner has it open."""
+    """Call `change` to rename or remove a file. On Windows, retry while another has it open."""
     for _ in range(round(seconds / _RETRY_S) if sys.platform == "win32" else 0):
         with suppress(PermissionError):
             change()
@@ -62,7 +62,7 @@ def patiently(change: Callable[[], object], seconds: float = 2.0) -> None:
 
 
 def replace_file(path: Path, data: bytes) -> None:
-    """Write `path` whole, and sync it."""
+    """Write `path` atomically, and sync it to disk."""
     draft = path.with_name(f".{uuid.uuid4().hex}.tmp")
     try:
         path.parent.mkdir(parents=True, exist_ok=True)

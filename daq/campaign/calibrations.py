@@ -25,12 +25,12 @@ class CalibrationStore:
         return path
 
     def history(self) -> list[Calibration]:
-        """Oldest first."""
+        """Return every calibration, oldest first."""
         found = [read_calibration(path) for path in sorted(self.folder.glob("[!.]*.json"))]
         return sorted(found, key=lambda calibration: calibration.made)
 
     def current(self) -> tuple[Calibration, ...]:
-        """The latest calibration of each channel, oldest first."""
+        """Return the latest calibration of each channel, oldest first."""
         history = self.history()
         latest = {name: c for c in history for name in c.channels}
         return tuple(c for c in history if any(latest[name] is c for name in c.channels))
@@ -39,14 +39,14 @@ class CalibrationStore:
         _CHECK.write(_unused(self.folder / "checks", check.made, check.channel), check)
 
     def checks(self) -> list[Check]:
-        """Oldest first."""
+        """Return every check, oldest first."""
         paths = sorted((self.folder / "checks").glob("[!.]*.json"))
         return [_read_check(path, _version(path)) for path in paths]
 
     def with_drift(
         self, calibrations: Sequence[Calibration], started: datetime
     ) -> tuple[Calibration, ...]:
-        """A run's calibrations, each with the drift found by its first check after the run."""
+        """Return a run's calibrations, each with the drift from its first check after the run."""
         later = [check for check in reversed(self.checks()) if check.made >= started]
         drifts = {(check.channel, check.calibrated): check.drift for check in later}
         return tuple(
@@ -63,13 +63,13 @@ class CalibrationStore:
         _ZERO.write(_unused(self.folder / "zeros", zero.taken, "zero"), zero)
 
     def zero(self) -> Zero | None:
-        """The latest zero."""
+        """Return the latest zero."""
         latest = max((self.folder / "zeros").glob("[!.]*.json"), default=None)
         return _ZERO.read(latest) if latest else None
 
 
 def read_calibration(path: Path) -> Calibration:
-    """One file of a history. A long history is read often, so what was read is kept."""
+    """Read one calibration file. The result is cached, because a long history is read often."""
     return _read_calibration(path, _version(path))
 
 

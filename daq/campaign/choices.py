@@ -37,7 +37,7 @@ def load_choices(run_path: Path) -> Choices:
 
 
 def save_choices(run_path: Path, choices: Choices) -> None:
-    """Beside the run or, where that cannot be written, in the user's home folder."""
+    """Save the choices beside the run or, if that fails, in the user's home folder."""
     try:
         _FORMAT.write(_beside(run_path), choices)
     except FaultError:
@@ -50,7 +50,7 @@ def save_choices(run_path: Path, choices: Choices) -> None:
 
 
 def kept_at_home(run_path: Path) -> Path | None:
-    """The file that holds this run's choices, if they could not be saved beside it."""
+    """Return the file that holds this run's choices, if they could not be saved beside it."""
     path = _at_home(run_path) if (home_folder() / _HOME_FOLDER).is_dir() else None
     return path if path and path.exists() else None
 
@@ -60,9 +60,10 @@ def _beside(run_path: Path) -> Path:
 
 
 def _at_home(run_path: Path) -> Path | None:
-    """Named by contents, since a drive's letter changes and another drive takes it.
+    """Return the path in the home folder for a run's choices, or None if the run is unreadable.
 
-    The choices beside the run count too: once somebody changes those, they are the ones that hold.
+    The name is a hash of the run's contents, because drive letters change. The hash includes the
+    choices beside the run, so that those apply again once somebody changes them.
     """
     beside = _beside(run_path)
     try:

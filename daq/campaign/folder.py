@@ -40,7 +40,7 @@ class Campaign:
         return load_rig(self.rig_path)
 
     def run_paths(self) -> list[Path]:
-        """The saved runs, in the order of their numbers."""
+        """Return the saved runs, in the order of their numbers."""
         return sorted(self.runs_folder.glob("[!.]*.h5"))
 
 
@@ -54,7 +54,7 @@ def open_campaign(folder: Path) -> Campaign:
 
 
 def campaign_of(run_path: Path) -> Campaign | None:
-    """The campaign whose `runs` folder holds this file, if any."""
+    """Return the campaign whose `runs` folder holds this file, if any."""
     folder = run_path.resolve().parent
     campaign = Campaign(folder.parent)
     return campaign if folder == campaign.runs_folder and campaign.rig_path.is_file() else None

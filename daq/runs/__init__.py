@@ -1,1 +1,1 @@
-"""Run files. The only package that imports h5py."""
+"""Run files in HDF5: their layout, writing and reading, and the history of their samples."""

@@ -14,7 +14,7 @@ _MODULUS = 65535
 
 
 class ChunkWriter:
-    """Stores the very bytes that HDF5's own Fletcher-32 filter would."""
+    """A writer of whole chunks, with the same bytes as HDF5's own Fletcher-32 filter stores."""
 
     def __init__(self, raw: h5py.Dataset) -> None:
         self._id = raw.id
@@ -41,7 +41,7 @@ class ChunkWriter:
                 self._first, self._filled = self._first + rows, 0
 
     def flush(self) -> None:
-        """Write the chunk in hand, as far as it goes. It is written again when it has grown."""
+        """Write the partly filled chunk. It is written again when it has grown."""
         if self._filled:
             self._rows[self._filled :] = np.nan
             self._write()
@@ -52,9 +52,10 @@ class ChunkWriter:
 
 
 def _fletcher32(lines: NDArray[np.uint16]) -> int:
-    """Σw and Σ(n − i)·w of n big-endian words, modulo 65535, from the sums of lines and columns.
+    """Return the Fletcher-32 checksum, from the sums of the lines and the columns.
 
-    To that modulus, swapping a word's bytes multiplies it by 256. Only zeros give a sum of zero.
+    Its halves are Σw and Σ(n − i)·w of n big-endian words, modulo 65535. To that modulus, swapping
+    a word's bytes multiplies it by 256. Only zeros give a sum of zero.
     """
     across, down = lines.sum(axis=1, dtype=np.uint32), lines.sum(axis=0, dtype=np.uint32)
     plain = int(across.sum(dtype=np.int64))

@@ -127,7 +127,10 @@ class RunWriter:
 
 
 def _add_bits(samples: Floats, total: int) -> int:
-    """A quick sum that shows a chunk to be missing or stale; HDF5 checks what is within each."""
+    """Add the samples' bit patterns to a quick sum that shows a missing or stale chunk.
+
+    HDF5's own checksums cover what is within each chunk.
+    """
     return (total + int(samples.view(np.uint64).sum())) % 2**64
 
 
@@ -171,7 +174,7 @@ class Run:
             raise _damaged(path, "is damaged") from error
 
     def read(self, start: int, stop: int) -> Floats:
-        """Raw samples by channels."""
+        """Return the raw samples from row `start` up to `stop`, as samples by inputs."""
         try:
             return np.asarray(self._raw[start:stop], dtype=float)
         except (OSError, RuntimeError) as error:
@@ -179,7 +182,7 @@ class Run:
             raise _damaged(self.path, f"has damaged samples between {span}") from error
 
     def blocks(self, start: int = 0) -> Iterator[Floats]:
-        """The samples from row `start` on, about a megabyte at a time."""
+        """Yield the samples from row `start` on, about a megabyte at a time."""
         rows = max(1, _BLOCK_VALUES // self._width)
         for first in range(start, self.count, rows):
             yield self.read(first, first + rows)

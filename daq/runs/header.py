@@ -43,7 +43,7 @@ class Event:
 
 
 def standing_alarms(events: Iterable[Event]) -> tuple[Event, ...]:
-    """The alarms that these events, oldest first, leave uncleared."""
+    """Return the alarms that these events, oldest first, leave uncleared."""
     latest = {(e.channel, e.check): e for e in events if e.kind in ("alarm", "cleared")}
     return tuple(event for event in latest.values() if event.kind == "alarm")
 
@@ -52,7 +52,7 @@ def standing_alarms(events: Iterable[Event]) -> tuple[Event, ...]:
 @with_config(ConfigDict(ser_json_inf_nan="strings"))
 @dataclass(frozen=True)
 class RunHeader:
-    """Known before the first sample, and enough to turn the samples into results."""
+    """What is known of a run before its first sample: enough to turn samples into results."""
 
     rig_text: str
     source: SourceInfo
@@ -72,7 +72,7 @@ class RunHeader:
 
     @property
     def started_here(self) -> datetime:
-        """In this computer's zone, if it can tell: Windows cannot before 2 January 1970."""
+        """The start in local time, where possible: Windows has none before 2 January 1970."""
         try:
             return self.started.astimezone()
         except (OSError, OverflowError, ValueError):

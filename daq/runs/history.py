@@ -13,12 +13,12 @@ from processing.signals.aligned import decimate
 
 
 class History(Samples, Protocol):
-    """`read` gives the mean of each group of raw samples. One thread appends; any may read."""
+    """Decimated samples, each the mean of a group of raw ones. One thread appends; any reads."""
 
     def append(self, raw: Floats) -> None: ...
 
     def extremes(self, start: int, stop: int) -> tuple[Floats, Floats]:
-        """The lowest and highest raw sample of each group, so that no spike is lost.
+        """Return the lowest and highest raw sample of each group, so that no spike is lost.
 
         Where a group is one sample, both are the same array.
         """
@@ -97,7 +97,7 @@ class Spool:
 
 
 class Undecimated:
-    """The history of a saved run that needs no decimation is the run itself."""
+    """The history of a saved run that needs no decimation. It reads straight from the run."""
 
     def __init__(self, run: Samples) -> None:
         self._run = run
@@ -107,7 +107,7 @@ class Undecimated:
         return self._run.count
 
     def append(self, raw: Floats) -> None:
-        """It has them already."""
+        """Do nothing: the run file already holds these samples."""
 
     def read(self, start: int, stop: int) -> Floats:
         return self._run.read(start, stop)
@@ -117,4 +117,4 @@ class Undecimated:
         return rows, rows
 
     def close(self) -> None:
-        """The run belongs to whoever opened it."""
+        """Do nothing: whoever opened the run closes it."""

@@ -17,7 +17,7 @@ _CHUNK_S = 4.0
 
 
 def write_header(file: h5py.File, header: RunHeader) -> None:
-    """`/header` is what tankdaq reads back. The rest repeats it for other programs."""
+    """Write `/header`, which tankdaq reads back, and plain copies of it for other programs."""
     rig, scaling, source = header.rig, header.scaling, header.source
     texts = {
         "format": FORMAT,
@@ -60,7 +60,7 @@ def write_header(file: h5py.File, header: RunHeader) -> None:
 
 
 def create_raw(file: h5py.File, header: RunHeader) -> h5py.Dataset:
-    """Fletcher-32 is part of every HDF5 library. A row that was never written reads as NaN."""
+    """Create `/raw` with Fletcher-32, which every HDF5 library has. Unwritten rows read as NaN."""
     width = len(header.rig.inputs)
     rows = max(1, min(_CHUNK_BYTES // (8 * width), max(256, int(_CHUNK_S * header.source.rate_hz))))
     return file.create_dataset(
@@ -81,7 +81,7 @@ def write_ending(file: h5py.File, status: Status, cause: str, events: Sequence[E
 
 
 def read_json(file: h5py.File, name: str) -> bytes:
-    """Raises ValueError if it is not as written: one wrong digit would spoil a calibration."""
+    """Return a JSON dataset. Raise ValueError on a bad CRC: one digit can spoil a calibration."""
     text: bytes = file[name][()]
     if file[name].attrs.get("crc32") not in (None, zlib.crc32(text)):
         raise ValueError(f"/{name} fails its checksum")
@@ -94,7 +94,7 @@ def _write_json(file: h5py.File, name: str, text: bytes) -> None:
 
 
 def _text(text: str) -> str:
-    """HDF5's strings cannot hold a NUL."""
+    """Return the text without NUL characters, which HDF5's strings cannot hold."""
     return text.replace("\0", "")
 
 

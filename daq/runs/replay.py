@@ -7,7 +7,7 @@ _BLOCK_VALUES = 1 << 20
 
 
 class ReplaySource(Source):
-    """Delivers a run's samples as far as `until` allows; whoever moves that sets the pace."""
+    """A source of a run's samples up to row `until`. The caller moves that to set the pace."""
 
     def __init__(self, run: Run) -> None:
         self.until = run.count
@@ -25,4 +25,4 @@ class ReplaySource(Source):
         return Block(first, self._run.read(first, self._next))
 
     def close(self) -> None:
-        """The run belongs to whoever opened it."""
+        """Do nothing: whoever opened the run closes it."""

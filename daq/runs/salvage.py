@@ -15,7 +15,7 @@ from processing.arrays import Floats
 
 
 def salvage(path: Path, start: int) -> Iterator[Floats]:
-    """A recording's rows from `start` up to the first that is damaged or was never written."""
+    """Yield a draft's rows from `start` up to the first that is damaged or was never written."""
     with suppress(*HDF5_ERRORS), h5py.File(path, "r", locking=False) as file:
         raw = file["raw"]
         rows = raw.chunks[0]

@@ -1,4 +1,4 @@
-"""A file whose writes never fail, as far as HDF5 can tell."""
+"""The write guard: a file whose writes never fail, as far as HDF5 can tell."""
 
 import io
 import os
@@ -10,10 +10,10 @@ if TYPE_CHECKING:
 
 
 class GuardedFile(io.FileIO):
-    """After a refused write, HDF5 may crash the interpreter when it closes the file.
+    """A file that hides failed writes from HDF5, which can otherwise crash when it closes it.
 
-    So the first failure is noted in `error`, and what is written from then on is kept in memory,
-    where HDF5 can read it back. The owner looks at `error` after each step, and gives up.
+    The first failure is noted in `error`. Later writes are kept in memory, where HDF5 can read them
+    back. The owner checks `error` after each step, and gives up if it is set.
     """
 
     def __init__(self, path: Path) -> None:
