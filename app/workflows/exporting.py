@@ -58,7 +58,7 @@ def export_run(
 
 
 def _units(setup: Setup) -> dict[str, str]:
-    """A channel with no calibration or sensitivity stays in what the card read."""
+    """Return each channel's unit: SI, or the raw unit if it has no calibration or sensitivity."""
     return {
         c.name: c.si_unit if scaled else c.raw_unit
         for c, scaled in zip(setup.rig.channels, setup.scaling.scaled, strict=True)
@@ -201,7 +201,7 @@ def _turns(result: DecayResult, facts: Facts) -> Export:
 
 
 def _sea_waves(run: Run, result: SeaResult, facts: Facts) -> Export:
-    """In a sea each channel has waves of its own, so these are of the reference alone."""
+    """Export the waves of the reference channel only, as in a sea each channel has its own."""
     name, setup = result.reference, result.setup
     samples = _samples(run, setup, facts, result.window_s)
     index = 1 + setup.rig.index(name)

@@ -53,14 +53,14 @@ class Look:
 
 
 def kept_rig_path(campaign: Campaign, source: Path) -> Path:
-    """Where the rig for a folder is kept. The folder itself may be read-only."""
+    """Return where the campaign keeps the rig for a source's folder, which may be read-only."""
     folder = source.resolve().parent
     tag = zlib.crc32(str(folder).encode(errors="replace"))
     return campaign.folder / "imports" / f"{safe_name(folder.name)}-{tag:08x}.toml"
 
 
 def look_at(campaign: Campaign, source: Path, options: ImportOptions) -> Look:
-    """Begin from `options.rig`, or else from a rig kept for the folder or found in it."""
+    """Preview a file and map it by `options.rig`, else by a rig kept for or found in its folder."""
     found = [kept_rig_path(campaign, source), source.with_name("rig.toml")]
     note = ""
     for path in [options.rig] if options.rig else filter(Path.is_file, found):
@@ -97,7 +97,7 @@ def _look(source: Path, preview: ImportPreview, text: str, path: Path | None) ->
 
 
 def mapped_rig(look: Look, mapping: Mapping, rate_hz: float | None) -> str:
-    """The rig's text, with its comments kept. Raises InputError if the mapping is no valid rig."""
+    """Return the mapped rig's text, with its comments kept. Raise InputError if it is invalid."""
     import tomlkit
 
     if not any(assignment.used for assignment in mapping.assignments):
@@ -150,7 +150,7 @@ def import_into(
 
 
 def report(outcomes: Sequence[ImportOutcome]) -> tuple[str, list[str]]:
-    """One line on how it went, and then the refusals and the warnings."""
+    """Return a one-line summary of an import, and the lines of its refusals and warnings."""
     made = [outcome for outcome in outcomes if outcome.imported]
     problems = [f"Not imported: {outcome.problem}" for outcome in outcomes if outcome.problem]
     warnings = [f"Warning: {w}" for o in made if o.imported for w in o.imported.header.warnings]

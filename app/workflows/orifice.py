@@ -25,7 +25,7 @@ from processing.campaign.orifice import (
 @dataclass(frozen=True)
 class OrificeFit:
     found: InSitu
-    runs: tuple[Repeat, ...]  # those used, as `found.fits`
+    runs: tuple[Repeat, ...]  # the runs used, in the order of `found.fits`
     warnings: tuple[str, ...]
 
 
@@ -35,7 +35,7 @@ def fit_orifice(
     coefficient: Coefficient,
     progress: Progress = no_progress,
 ) -> OrificeFit:
-    """A run that cannot be used is named and left out."""
+    """Fit a chamber's coefficient over the runs. An unusable run is left out with a warning."""
     runs, warnings = [], []
     for done, entry in enumerate(entries):
         progress(done / len(entries))
@@ -60,7 +60,7 @@ def fit_orifice(
 
 
 def adopt(campaign: Campaign, fit: OrificeFit) -> str:
-    """Use the value in the rig, and in each saved run with this orifice. Returns what was done."""
+    """Use the value in the rig, and in each saved run with this orifice. Return what was done."""
     found, name = fit.found, fit.found.chamber.name
     value = float(f"{found.quantity.value:.5g}")
     keys: dict[str, float | str | None] = {

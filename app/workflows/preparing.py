@@ -28,9 +28,10 @@ def prepare_run(
     factors: Mapping[str, str] | None = None,
     settings: Mapping[str, Any] | None = None,
 ) -> RunRequest:
-    """`settings` are a condition's own rig values; `name` is its name in the plan.
+    """Return the request for a run, with the campaign's rig, calibrations and zero.
 
-    The request's `warnings` are what the operator should confirm before recording.
+    `settings` are a condition's own rig values, and `name` is its name in the plan. The request's
+    `warnings` are what the operator should confirm before recording.
     """
     text = with_settings(campaign.rig_text(), _with_consequences(campaign, settings or {}))
     rig = parse_rig(text, str(campaign.rig_path))
@@ -55,7 +56,7 @@ def prepare_run(
 
 
 def _with_consequences(campaign: Campaign, settings: Mapping[str, Any]) -> dict[str, Any]:
-    """A coefficient that was fitted in situ counts as such only on the take-off that gave it."""
+    """Return the settings, clearing `in_situ` for each chamber whose take-off they change."""
     changed = dict(settings)
     for chamber in campaign.rig().chambers if settings else ():
         prefix = f"chamber.{chamber.name}."
@@ -66,7 +67,7 @@ def _with_consequences(campaign: Campaign, settings: Mapping[str, Any]) -> dict[
 
 
 def operator_of(rig: Rig) -> str:
-    """The rig's operator, else whoever is logged in."""
+    """Return the rig's operator, or else the name of the user who is logged in."""
     try:
         return rig.facility.operator or getpass.getuser()
     except (OSError, KeyError):

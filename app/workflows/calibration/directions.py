@@ -22,7 +22,7 @@ class Direction:
 
 
 def step_text(job: Job, step: Step) -> str:
-    """A step in a few words, for a table."""
+    """Return a step in a few words, for a table."""
     if job.family.probes:
         way = "up" if step.amount > 0 else "down"
         return f"{abs(step.amount):g} mm {way}" if step.amount else "working position"
@@ -99,7 +99,7 @@ def waiting_text(wizard: Wizard) -> str:
 
 
 def suspect_texts(wizard: Wizard) -> dict[int, str]:
-    """What looks wrong at each stop that has a suspect point in use."""
+    """Return what looks wrong at each stop that has a suspect point in use, by its index."""
     texts = {}
     for index, stop in enumerate(wizard.session.stops):
         causes: dict[Cause, list[str]] = {}
@@ -126,7 +126,7 @@ def suspect_texts(wizard: Wizard) -> dict[int, str]:
 
 
 def point_text(wizard: Wizard, index: int, suspects: dict[int, str]) -> str:
-    """How one stop stands, given `suspect_texts`."""
+    """Return the status of one stop for the table. `suspects` is from `suspect_texts`."""
     stop = wizard.session.stops[index]
     if index == wizard.current:
         return "◀ now"

@@ -18,7 +18,7 @@ from processing.calibration.verdict import judge
 
 
 def file_calibration(campaign: Campaign, calibration: Calibration) -> None:
-    """From now on, runs use it."""
+    """Add a calibration to the campaign's history, so that later runs use it."""
     for other in campaign.calibrations.current():
         if set(other.channels) & set(calibration.channels) and other.made > calibration.made:
             raise InputError(
@@ -35,7 +35,7 @@ class FailedError(InputError):
 
 
 def file_judged(campaign: Campaign, calibration: Calibration, anyway: bool) -> list[str]:
-    """File one that was not made in the wizard. Returns what the operator should know of it."""
+    """Judge and file a calibration from outside the wizard. Return its faults and remarks."""
     rig, history = campaign.rig(), reversed(campaign.calibrations.history())
     last = next(
         (c for c in history if c.channels == calibration.channels and not c.simulated), None
@@ -66,7 +66,7 @@ def set_water(campaign: Campaign, temperature_c: float | None, depth_m: float | 
 
 
 def make_reference(name: str, u_percent: float | None) -> Reference | None:
-    """From what was typed: its name, and its standard uncertainty in per cent."""
+    """Make a reference from a typed name and standard uncertainty in %; None if both are empty."""
     if u_percent is not None and not 0 <= u_percent < 50:
         raise InputError("The reference's uncertainty must be from 0 to 50 %, or left empty.")
     if not name.strip():
@@ -79,7 +79,7 @@ def make_reference(name: str, u_percent: float | None) -> Reference | None:
 
 
 def single_channel(rig: Rig, name: str) -> Channel:
-    """A channel that can have a calibration of its own."""
+    """Return the named channel. Raise InputError if it is unknown or part of a balance."""
     if name not in rig.input_names:
         raise InputError(f"The rig has no channel '{name}'. It has {', '.join(rig.input_names)}.")
     for balance in rig.balances:
@@ -103,7 +103,7 @@ def applied_unit(rig: Rig, channel: Channel, unit: str) -> Unit:
 
 
 def raw_size(channel: Channel, unit: str) -> float:
-    """One `unit` of reading in the unit that the card gives for this channel."""
+    """Return the size of one `unit` of reading, in the channel's raw unit (V or mV/V)."""
     sizes = channel.input_type.reading_units
     size = sizes.get(unit.replace(" ", "").lower()) if unit else 1.0
     if size is None:
@@ -117,7 +117,7 @@ def raw_size(channel: Channel, unit: str) -> float:
 def from_points(
     rig: Rig, name: str, readings: Floats, applied: Floats, order: int, reference: Reference | None
 ) -> Calibration:
-    """Readings are in the channel's raw unit, and applied values in SI."""
+    """Fit a calibration to readings in the channel's raw unit and applied values in SI units."""
     points = tuple(
         Point((x,), (y,)) for x, y in zip(readings.tolist(), applied.tolist(), strict=True)
     )

@@ -30,7 +30,7 @@ def read_matrix(
     reading_unit: str = "",
     reference: Reference | None = None,
 ) -> Calibration:
-    """Rows are the loads and columns the readings; with `inverse`, it is the other way round.
+    """Read a balance's calibration. Rows are loads and columns readings; `inverse` swaps them.
 
     `units` are those of force and of moment; a load's label may state its own, as in `Fx (kN)`.
     """
@@ -96,7 +96,7 @@ def _channels(rig: Rig, name: str | None) -> tuple[str, ...]:
 
 
 def _columns(table: SmallTable) -> tuple[list[str], list[int], int | None]:
-    """The rows' labels, the six columns of gains, and any column of offsets."""
+    """Return the rows' labels, the six columns of gains, and any column of offsets."""
     filled = [i for i in range(len(table.names)) if any(row.cells[i] for row in table.rows)]
     worded = [i for i in filled if not any(_NUMBER.match(row.cells[i]) for row in table.rows)]
     offset = next((i for i in filled if re.match(r"offset|bias|zero", table.names[i], re.I)), None)
@@ -111,7 +111,7 @@ def _columns(table: SmallTable) -> tuple[list[str], list[int], int | None]:
 
 
 def _places(labels: Sequence[str], *namings: Sequence[str]) -> list[int]:
-    """Where each of six names stands among the labels, by the first naming that fits; or none."""
+    """Return each name's index among the labels, for the first naming that fits; else []."""
     keys = [_key(split_unit(label)[0]) for label in labels]
     for naming in namings:
         wanted = [_key(name) for name in naming]
@@ -121,7 +121,7 @@ def _places(labels: Sequence[str], *namings: Sequence[str]) -> list[int]:
 
 
 def _by_number(labels: Sequence[str]) -> list[int]:
-    """The order of labels such as V1 to V6; of any others, the order that they stand in."""
+    """Return the order of labels such as V1 to V6. Labels without numbers keep their order."""
     numbers = [re.findall(r"\d+", split_unit(label)[0]) for label in labels]
     if not all(numbers):
         return list(range(6))
@@ -129,5 +129,5 @@ def _by_number(labels: Sequence[str]) -> list[int]:
 
 
 def _key(label: str) -> str:
-    """Makers also call the moments Tx, Ty and Tz."""
+    """Normalise a label for comparison. Makers also call the moments Tx, Ty and Tz."""
     return re.sub(r"^t(?=[xyz]$)", "m", re.sub(r"[\s_]", "", label).casefold())

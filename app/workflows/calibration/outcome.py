@@ -19,9 +19,10 @@ from processing.calibration.verdict import CalibrationVerdict, judge, measure_dr
 
 @dataclass(frozen=True)
 class CalibrationOutcome:
-    """With a `problem`, there is nothing to accept. With `faults`, there is, but it has failed.
+    """The result for one sensor or balance, from the points taken so far.
 
-    `queries` need the operator's confirmation too, but leave no flag on later runs.
+    With a `problem`, there is nothing to accept. With `faults`, the result has failed. `queries`
+    also need the operator's confirmation, but leave no flag on later runs.
     """
 
     channels: tuple[str, ...]
@@ -49,7 +50,7 @@ def assess_sensor(
     history: Sequence[Calibration],
     now: datetime,
 ) -> CalibrationOutcome:
-    """`history` is the campaign's, oldest first."""
+    """Fit or check a sensor or balance, and judge it. `history` holds the oldest first."""
     own = [c for c in history if c.channels == names and (session.simulated or not c.simulated)]
     previous = next((c for c in reversed(own) if c.made < session.started), None)
     accepted = names[0] in session.accepted
@@ -123,7 +124,7 @@ def _fitted(session: Session, outcome: CalibrationOutcome, now: datetime) -> Cal
 
 def _judged(rig: Rig, outcome: CalibrationOutcome, calibration: Calibration) -> CalibrationOutcome:
     verdicts = tuple(judge(rig, calibration, outcome.previous))
-    names = [f"{verdict.channel}: " * (len(verdicts) > 1) for verdict in verdicts]
+    names = [f"{verdict.channel}: " if len(verdicts) > 1 else "" for verdict in verdicts]
     named = list(zip(names, verdicts, strict=True))
     remarks = dict.fromkeys(text for verdict in verdicts for text in verdict.remarks)
     return replace(
@@ -137,7 +138,7 @@ def _judged(rig: Rig, outcome: CalibrationOutcome, calibration: Calibration) -> 
 
 
 def step_number(session: Session, index: int) -> int:
-    """From 1, within the schedule of that stop's own channels."""
+    """Return a stop's number, from 1, within the schedule of that stop's own channels."""
     channels = session.stops[index].channels
     return sum(stop.channels == channels for stop in session.stops[: index + 1])
 

@@ -50,14 +50,14 @@ class Family:
 
 @dataclass(frozen=True)
 class Step:
-    """In the schedule's unit. For a probe it is the height above its working position."""
+    """One amount to apply, in the schedule's unit. For a probe: height above working position."""
 
     amount: float
     pull: Pull | None = None  # on a balance
 
 
 def families(rig: Rig) -> list[Family]:
-    """Probes first, and balances last."""
+    """Group the rig's inputs into families, with probes first and balances last."""
     balanced = {name for balance in rig.balances for name in balance.channels}
     free = [c for c in rig.inputs if c.name not in balanced]
     titles = {name: k.calibration.family for name, k in CHANNEL_KINDS.items() if k.calibration}
@@ -73,7 +73,7 @@ def families(rig: Rig) -> list[Family]:
 
 
 def units_for(rig: Rig, family: Family) -> list[str]:
-    """Those that a schedule may be written in; the usual one first."""
+    """Return the units in which a schedule may be written, the usual one first."""
     if family.probes:
         return ["mm"]
     shown = [
@@ -90,7 +90,7 @@ def _step_unit(rig: Rig, family: Family, unit: str) -> Unit:
 
 
 def applied_values(rig: Rig, family: Family, unit: str, step: Step) -> Floats:
-    """What the sensors should read at a step, in SI units: one value, or a balance's six."""
+    """Return what the sensors should read at a step, in SI units: one value, or a balance's six."""
     size = _step_unit(rig, family, unit).in_si(step.amount)
     if family.balance:
         return step.pull.components(size) if step.pull else np.zeros(6)
@@ -104,7 +104,7 @@ def _round_down(value: float) -> float:
 
 
 def _reach(rig: Rig, names: Sequence[str]) -> tuple[float, float]:
-    """The lowest and highest value, in SI units, that is safe for all these channels."""
+    """Return the lowest and highest value, in SI units, that is safe for all these channels."""
     channels = [rig.channel(name) for name in names]
     limits = [c.limits_si for c in channels if c.limits_si]
     if limits:
@@ -116,7 +116,7 @@ def _reach(rig: Rig, names: Sequence[str]) -> tuple[float, float]:
 
 
 def usual_steps(rig: Rig, family: Family, unit: str) -> tuple[Step, ...]:
-    """Up and down within the channels' limits; on a balance, single and then combined loads."""
+    """Return the usual steps: up and down within limits; on a balance, single then mixed loads."""
     step_unit = _step_unit(rig, family, unit)
     if family.balance:
         size = step_unit.size
@@ -158,7 +158,7 @@ def write_steps(family: Family, steps: Sequence[Step]) -> str:
 
 
 def read_steps(family: Family, text: str) -> tuple[Step, ...]:
-    """Numbers between spaces; for a balance a load on each line, like `250 +z at x=0.4`."""
+    """Parse numbers between spaces or, for a balance, a load a line, like `250 +z at x=0.4`."""
     text = text.replace("−", "-").replace("–", "-")
     if family.balance:
         lines = [line.strip() for line in text.lower().splitlines() if line.strip()]
@@ -228,7 +228,7 @@ def check_limits(
 def next_load(
     rig: Rig, family: Family, unit: str, steps: Sequence[Step], loads: Floats, component: int | None
 ) -> Step:
-    """The most telling load after `loads`, no larger in force or moment than the schedule's."""
+    """Return the most informative load after `loads`, within the schedule's force and moment."""
     values = np.abs([applied_values(rig, family, unit, step) for step in steps])
     force_n, moment_nm = values[:, :3].max(axis=0).min(), values[:, 3:].max(axis=0).min()
     size = _step_unit(rig, family, unit).size

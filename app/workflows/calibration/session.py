@@ -107,7 +107,7 @@ def _last_reference(campaign: Campaign, rig: Rig, family: Family) -> Reference |
 
 
 def proposed_job(campaign: Campaign, rig: Rig, family: Family) -> Job:
-    """The family's last job, or the usual one, with today's water and operator."""
+    """Return the family's last job, or the usual one, with today's water and operator."""
     units = units_for(rig, family)
     try:
         job = _JOB.read(_job_path(campaign, family))

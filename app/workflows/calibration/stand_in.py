@@ -24,7 +24,7 @@ class Slip(Enum):
 
 
 class StandIn:
-    """The pair of hands at the simulated apparatus."""
+    """A simulated operator, who makes the wizard's steps on the simulated apparatus."""
 
     def __init__(self, wizard: Wizard) -> None:
         self._wizard = wizard

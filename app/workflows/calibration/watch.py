@@ -20,7 +20,7 @@ _BANDS_PER_MOVE = 3.0
 _BAND_OF_RANGE = 1e-3  # where the gain is not known
 _CLIPPED = 0.999
 _TRUSTED_SEE = 0.02
-_GLANCE_S = 0.5
+_RECENT_S = 0.5
 
 
 class StepPhase(Enum):
@@ -32,7 +32,7 @@ class StepPhase(Enum):
 
 @dataclass(frozen=True)
 class Sight:
-    """How the readings stand."""
+    """The state of the live readings at one moment of a step."""
 
     phase: StepPhase
     held_up_by: tuple[str, ...] = ()
@@ -42,18 +42,19 @@ class Sight:
 
 @dataclass(frozen=True)
 class Expectation:
-    """For each channel, in its raw unit."""
+    """What a step's readings should do: one value for each channel, in its raw unit."""
 
-    bands: Floats  # that a steady reading keeps to
+    bands: Floats  # the band within which a steady reading stays
     moves: Floats  # how far it must go for the step to count as made; 0 if it need not
 
 
 def expect(
     rig: Rig, outcome: CalibrationOutcome, schedule: Floats, change: Floats | None
 ) -> Expectation:
-    """From the applied values of the whole schedule, and their change at this step.
+    """Return the steady bands and the least moves for one sensor or balance at a step.
 
-    Where that change is not known, any clear move of a single sensor will do.
+    `schedule` holds all applied values and `change` their change at this step, in SI units. If the
+    change is not known, any clear move of a single sensor will do.
     """
     rules, channels = rig.calibration, [rig.channel(name) for name in outcome.channels]
     response = _response(rig, outcome)
@@ -75,7 +76,7 @@ def expect(
 
 
 def _response(rig: Rig, outcome: CalibrationOutcome) -> Floats | None:
-    """Raw units for each SI unit: by today's fit if that is sound, else by what was known."""
+    """Return raw units per SI unit: from today's fit if that is sound, else from earlier gains."""
     sound = outcome.verdicts and all(
         v.see is not None and v.span and v.see < _TRUSTED_SEE * v.span for v in outcome.verdicts
     )
@@ -92,7 +93,7 @@ def _response(rig: Rig, outcome: CalibrationOutcome) -> Floats | None:
 
 
 class StepWatch:
-    """All its times are those of the samples, so a slow or a fast computer judges alike."""
+    """A watch on one step's readings. It uses sample time, so it is the same on any computer."""
 
     def __init__(self, monitor: Monitor, names: Sequence[str], expected: Expectation) -> None:
         self._names = np.array(names)
@@ -101,10 +102,10 @@ class StepWatch:
         self._seconds = monitor.setup.rig.calibration.steady_s
         self._history = monitor.history
         self._since_s = monitor.now_s
-        self._before = self._glance(monitor)
+        self._before = self._recent_mean(monitor)
 
     def follows(self, monitor: Monitor) -> bool:
-        """False once the card has been opened anew."""
+        """Return whether the monitor has the same history: False once the card was reopened."""
         return monitor.history is self._history
 
     def look(self, monitor: Monitor, ranges: Sequence[tuple[float, float]]) -> Sight:
@@ -112,9 +113,9 @@ class StepWatch:
         if not len(rows) or not np.isfinite(rows).all():
             return Sight(StepPhase.NO_SIGNAL, self._named(np.isnan(rows.sum(axis=0))))
         if not np.isfinite(self._before).all():
-            self._before = self._glance(monitor)
+            self._before = self._recent_mean(monitor)
         expected = self.expected
-        gone = np.abs(self._glance(monitor) - self._before)
+        gone = np.abs(self._recent_mean(monitor) - self._before)
         stirred = bool((gone > _BANDS_PER_MOVE * expected.bands).any())
         fresh = monitor.now_s - self._since_s >= self._seconds
         steady = is_steady(rows, expected.bands) & fresh
@@ -133,8 +134,8 @@ class StepWatch:
         phase = StepPhase.STEADY if steady.all() else StepPhase.SETTLING
         return Sight(phase, self._named(~steady) if fresh else (), stirred, readings)
 
-    def _glance(self, monitor: Monitor) -> Floats:
-        rows = monitor.raw(min(_GLANCE_S, self._seconds))[:, self._columns]
+    def _recent_mean(self, monitor: Monitor) -> Floats:
+        rows = monitor.raw(min(_RECENT_S, self._seconds))[:, self._columns]
         return np.asarray(rows.mean(axis=0)) if len(rows) else np.full(len(self._columns), np.nan)
 
     def _named(self, flags: Flags) -> tuple[str, ...]:

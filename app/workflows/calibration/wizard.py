@@ -61,7 +61,7 @@ def begin(station: Station, job: Job) -> "Wizard":
 
 
 class Wizard:
-    """Given a saved session, it resumes. Call `update` a few times a second."""
+    """The wizard for a new or saved session. Call `update` a few times a second."""
 
     def __init__(self, station: Station, session: Session) -> None:
         self.station = station
@@ -105,11 +105,11 @@ class Wizard:
         return self.session.stops[last].step
 
     def applied(self, step: Step) -> Floats:
-        """In SI units."""
+        """Return what the sensors should read at a step, in SI units."""
         return applied_values(self.rig, self.job.family, self.job.unit, step)
 
     def update(self) -> bool:
-        """Look at the readings. Returns whether that took a point."""
+        """Check the live readings, and return whether a point was taken."""
         monitor, source = self._monitor(), self.station.source
         if self.current is None or monitor is None or source is None:
             self._place_known &= self._watch is None
@@ -196,7 +196,7 @@ class Wizard:
             self._advance()
 
     def close(self) -> None:
-        """What was not accepted is dropped."""
+        """End the session, and drop what was not accepted."""
         forget_session(self.station.campaign)
         self._call(None, ())
         self.station.mute(())
@@ -208,7 +208,7 @@ class Wizard:
         )
 
     def _open(self, index: int, names: Sequence[str]) -> tuple[str, ...]:
-        """Those of a stop's channels that are meant, and not yet accepted."""
+        """Return the stop's channels among `names` (or all) that are not yet accepted."""
         meant = () if self.job.family.balance else names
         channels = [n for n in self.session.stops[index].channels if not meant or n in meant]
         if still_open := tuple(name for name in channels if name not in self.session.accepted):

@@ -19,16 +19,16 @@ _BY_STATE = {
 
 
 def worded(verdict: Verdict) -> Advice:
-    """What to do about the condition as a whole."""
+    """Turn the verdict on a condition into advice for the operator."""
     if verdict.state == "more_runs":
         return Advice(verdict.text)
     return Advice(verdict.text, "good" if verdict.state == "enough" else "warning")
 
 
 def advise(station: Station, findings: Findings, opening: str) -> Advice:
-    """About the watched run, or `opening` before there is one.
+    """Return the advice about the watched run, or `opening` before there is one.
 
-    After a steady run there is none: the verdict is all.
+    After a steady run there is no advice, because the verdict says all.
     """
     if station.replay is None and station.state in _BY_STATE:
         return _BY_STATE[station.state]

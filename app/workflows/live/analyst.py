@@ -1,4 +1,4 @@
-"""Keeps the figures up to date, in a thread of its own."""
+"""The analyst, which keeps the live figures up to date in a thread of its own."""
 
 import threading
 import time
@@ -34,7 +34,7 @@ class Findings:
 
 
 class Analyst:
-    """`findings` is replaced only when there is something new to show."""
+    """A thread that analyses the watched run. It replaces `findings` only when they change."""
 
     def __init__(
         self, watched: Callable[[], Monitor | None], judge: Callable[[Monitor], Judge]
@@ -42,9 +42,9 @@ class Analyst:
         self.findings = Findings()
         self.scope: Scope = "main"  # of a run in progress; wider while someone reads it all
         self._watched = watched
-        self._appoint = judge
+        self._make_judge = judge
         self._judge: Judge | None = None
-        self._appointed: object = None
+        self._judge_made_for: object = None
         self._judged_at = 0.0
         self._seen: object = None
         self._judged: tuple[object, ...] | None = None
@@ -70,7 +70,7 @@ class Analyst:
 
     def _update(self, monitor: Monitor | None) -> None:
         if monitor is None:
-            self._seen = self._judged = self._judge = self._appointed = None
+            self._seen = self._judged = self._judge = self._judge_made_for = None
             self._publish(Findings())
             return
         shown = self.findings.monitor
@@ -97,9 +97,9 @@ class Analyst:
                 self._seen = None
                 return
             self._judged_at = time.monotonic()
-            if self._judge is None or self._appointed != (monitor, self._revision):
-                self._appointed, self._judge = (monitor, self._revision), None
-                self._judge = self._appoint(monitor)
+            if self._judge is None or self._judge_made_for != (monitor, self._revision):
+                self._judge_made_for, self._judge = (monitor, self._revision), None
+                self._judge = self._make_judge(monitor)
             own, condition = self._judge(result, scope)
             _prepare_rolling(result, condition)
             self.findings = Findings(monitor, result, own, condition, "", final)
@@ -114,7 +114,7 @@ class Analyst:
 
 
 def _prepare_rolling(result: RunResult, condition: Assessment) -> None:
-    """`rolling` remembers its points, so the window's thread finds this curve ready."""
+    """Fill the cache of `rolling`, so that the window's thread finds the headline's curve ready."""
     for key in headline(result)[:1]:
         repeats = condition.repeats_behind(key)
         if key in repeats.values:

@@ -31,7 +31,7 @@ Judge = Callable[[RunResult, Scope], tuple[Assessment, Assessment]]
 
 
 def judge(monitor: Monitor) -> Judge:
-    """The condition has all its runs that are not rejected, be they earlier or later."""
+    """Return a judge of the watched run with all its unrejected repeats, earlier or later."""
     header, path = monitor.header, monitor.path
     campaign = campaign_of(path) if path else None
     waiting: list[RunEntry] = []

@@ -13,7 +13,7 @@ from processing.signals.setup import Selection, Setup
 
 
 class Store:
-    """Closes a history when the last monitor on it has gone, in whichever thread that is."""
+    """The owner of a history. It closes that when its last monitor has gone, in any thread."""
 
     def __init__(self, history: History, *also: Run) -> None:
         self.history = history
@@ -23,7 +23,7 @@ class Store:
 
 
 class Monitor:
-    """A preview has no header. Only the analyst's thread may use `analyser`."""
+    """A view of one stream. A preview has no header. Only the analyst's thread uses `analyser`."""
 
     def __init__(
         self, store: Store, setup: Setup, header: RunHeader | None = None, path: Path | None = None
@@ -52,11 +52,11 @@ class Monitor:
 
     @property
     def past_events(self) -> list[Event]:
-        """Those that have happened by now."""
+        """The events that have happened by the present moment."""
         now_s = math.inf if self.final else self.now_s
         return [event for event in self.events if event.time_s <= now_s]
 
     def raw(self, seconds: float) -> Floats:
-        """The latest readings as the card gave them (but decimated), samples by channels."""
+        """Return the latest `seconds` of raw, decimated readings, as samples by inputs."""
         stop = round(self.now_s * self.rate_hz)
         return self.history.read(max(0, stop - math.ceil(seconds * self.rate_hz)), stop)

@@ -23,7 +23,7 @@ FASTEST = math.inf
 
 
 def saved_monitor(run: Run, store: Store | None = None) -> Monitor:
-    """A monitor on a saved run, with its choices. Without a `store`, it takes over the run."""
+    """Return a monitor on a saved run, with its choices. Without a `store`, it owns the run."""
     choices = load_choices(run.path)
     setup = saved_setup(run, choices)
     monitor = Monitor(store or Store(empty_history(run, setup), run), setup, run.header, run.path)
@@ -50,8 +50,8 @@ class _Stoppable:
         return self._samples.read(start, stop)
 
 
-class _Unfolding(Analyser):
-    """Keeps the warnings about how the run went until its end, as they were kept at the time."""
+class _ReplayAnalyser(Analyser):
+    """A replay's analyser. As in a live run, warnings of alarms and status come only at the end."""
 
     def __init__(self, monitor: Monitor, run: Run, stop: threading.Event) -> None:
         super().__init__(_Stoppable(monitor.history, stop), monitor.setup)
@@ -69,7 +69,7 @@ class _Unfolding(Analyser):
 
 
 class Replay:
-    """It opens at the run's end, with its final figures. `advance` is called from one thread."""
+    """A saved run's player. It opens at the end, with final figures. One thread calls `advance`."""
 
     def __init__(self, path: Path, clock: Callable[[], float] = time.monotonic) -> None:
         self.run = Run(path)
@@ -78,8 +78,8 @@ class Replay:
         self.playing = False
         self._source = ReplaySource(self.run)
         self._clock = clock
-        self._then = clock()
-        self._moving = threading.RLock()
+        self._last_tick = clock()
+        self._lock = threading.RLock()
         self._closed = threading.Event()
         try:
             self.monitor = self._monitor(None)
@@ -94,7 +94,7 @@ class Replay:
 
     @property
     def events(self) -> list[Event]:
-        """Those that had happened by the moment that is shown, oldest first."""
+        """The events that had happened by the moment that is shown, oldest first."""
         return self.monitor.past_events
 
     @property
@@ -104,22 +104,22 @@ class Replay:
         return self.monitor.history.count / rows if rows else 1.0
 
     def play(self) -> None:
-        with self._moving:
+        with self._lock:
             if self.position_s >= self.length_s:
                 self.seek(0.0)
-            self._then, self.playing = self._clock(), True
+            self._last_tick, self.playing = self._clock(), True
 
     def pause(self) -> None:
-        with self._moving:
+        with self._lock:
             self.playing = False
 
     def seek(self, time_s: float) -> None:
-        with self._moving:
+        with self._lock:
             self.monitor.position_s = min(max(time_s, 0.0), self.length_s)
 
     def step(self, seconds: float) -> None:
         """Pause, and move on by so much, or back if it is negative."""
-        with self._moving:
+        with self._lock:
             self.pause()
             self.seek(self.position_s + seconds)
 
@@ -132,7 +132,7 @@ class Replay:
         ):
             old.selection = monitor.selection  # what was worked out still holds
             return
-        with self._moving:
+        with self._lock:
             monitor.position_s = self.position_s
             self.monitor = monitor
 
@@ -142,21 +142,23 @@ class Replay:
         self._closed.set()
 
     def advance(self) -> bool:
-        """Move on with the clock, and read a block. True while there is more to read at once."""
+        """Move on with the clock, and read a block. Return True if there may be more to read."""
         reading = self.loaded < 1
         if reading:
             self.monitor.history.append(self._source.read().samples)
-        with self._moving:
+        with self._lock:
             now = self._clock()
             if self.playing:
-                ahead_s = math.inf if self.speed == FASTEST else (now - self._then) * self.speed
+                ahead_s = (
+                    math.inf if self.speed == FASTEST else (now - self._last_tick) * self.speed
+                )
                 read_s = self.loaded * self.length_s
                 self.seek(max(self.position_s, min(self.position_s + ahead_s, read_s)))
                 self.playing = self.position_s < self.length_s
-            self._then = now
+            self._last_tick = now
         return reading
 
     def _monitor(self, store: Store | None) -> Monitor:
         monitor = saved_monitor(self.run, store)
-        monitor.analyser = _Unfolding(monitor, self.run, self._closed)
+        monitor.analyser = _ReplayAnalyser(monitor, self.run, self._closed)
         return monitor

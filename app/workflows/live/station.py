@@ -59,13 +59,13 @@ class Notice:
 
 
 def note_beside(run_path: Path, text: str, time_s: float) -> None:
-    """For a note that was still being written when its run ended, since a run never changes."""
+    """Save a note in the run's choices: the run ended while it was typed, and cannot change."""
     choices = load_choices(run_path)
     save_choices(run_path, replace(choices, log=(*choices.log, f"Note at {time_s:.1f} s: {text}")))
 
 
 class Station:
-    """Its methods are for one thread, and never wait; `close` and `disconnect` excepted."""
+    """The live state. Call it from one thread; only `close`, `disconnect` and `reload_rig` wait."""
 
     def __init__(self, campaign: Campaign, paced: bool = True) -> None:
         self.campaign = campaign
@@ -80,38 +80,38 @@ class Station:
         self.run: Monitor | None = None  # the run in progress, or the last one
         self.replay: Replay | None = None
         self.waiting_for = ""  # while armed
-        # Those that stand, oldest first. It is replaced and never changed, so any thread may read.
+        # Raised alarms, oldest first. The tuple is only ever replaced, so any thread may read it.
         self.alarms: tuple[Event, ...] = ()
         self._muted: frozenset[str] = frozenset()
         self._previewed = 0
         self._paced = paced
         self._zeroing: Zeroing | None = None
         self._news: deque[m.Message | Notice] = deque(maxlen=1000)
-        self._handling = threading.RLock()
+        self._lock = threading.RLock()
         self._closed = threading.Event()
         self.analyst = Analyst(lambda: self.analysed, judge)
-        self._pump = threading.Thread(target=self._work, name="station", daemon=True)
-        self._pump.start()
+        self._thread = threading.Thread(target=self._work, name="station", daemon=True)
+        self._thread.start()
 
     @property
     def live(self) -> Monitor | None:
-        """What the card delivers now."""
+        """The monitor of what the card delivers now: the run being recorded, or the preview."""
         return self.run if self.state in (State.RECORDING, State.SAVING) else self.preview
 
     @property
     def shown(self) -> Monitor | None:
-        """What the strip charts show."""
+        """The monitor that the strip charts show: the replay's, or else the live one."""
         replay = self.replay
         return replay.monitor if replay else self.live
 
     @property
     def analysed(self) -> Monitor | None:
-        """What the figures are of: they outlast a run, until the next one starts."""
+        """The monitor that the figures are of: the replay's, or else the latest run's."""
         replay = self.replay
         return replay.monitor if replay else self.run
 
     def news(self) -> list[m.Message | Notice]:
-        """What happened since the last call, but for samples."""
+        """Return the messages and notices since the last call, apart from samples."""
         return [self._news.popleft() for _ in range(len(self._news))]
 
     def connect(self) -> None:
@@ -121,7 +121,7 @@ class Station:
             self.recorder = Recorder(self.campaign, self.rig_text, self._paced)
 
     def beat(self) -> None:
-        """From the thread that the operator works through; see `Recorder.beat`."""
+        """Send a heartbeat. Call it from the operator's thread; see `Recorder.beat`."""
         if recorder := self.recorder:
             recorder.beat()
 
@@ -129,7 +129,7 @@ class Station:
         """Finish any run and release the card."""
         if recorder := self.recorder:
             recorder.close()
-            with self._handling:
+            with self._lock:
                 while found := recorder.poll(0):
                     self._handle_all(found)
                 self.recorder = self.preview = self.source = self.progress = None
@@ -160,7 +160,7 @@ class Station:
                 recorder.watch(used, header.zero, self._muted)
 
     def mute(self, channels: Collection[str]) -> None:
-        """These channels are moved and loaded on purpose; only clipping and overload are alarms."""
+        """Mute all alarms but clipping and overload on channels that are moved on purpose."""
         if self._muted != (muted := frozenset(channels)):
             self._muted = muted
             self.reload_calibrations()
@@ -187,7 +187,7 @@ class Station:
             self.recorder.trigger()
 
     def note(self, text: str, time_s: float) -> None:
-        """Saved in the run at that moment; while armed, at its start."""
+        """Save a note in the run at `time_s` or, while the run is armed, at its start."""
         if self.recorder and self.state in (State.ARMED, State.RECORDING):
             self.recorder.note(text, time_s)
         elif self.state is State.SAVING and self.run and self.run.path:
@@ -196,7 +196,7 @@ class Station:
             raise InputError("A note is saved with a run, and none is being recorded.")
 
     def stop(self) -> None:
-        with self._handling:
+        with self._lock:
             if self.recorder and self.state in IN_RUN:
                 self.recorder.stop_run()
                 if self.state is State.RECORDING:
@@ -226,7 +226,7 @@ class Station:
     def close(self) -> None:
         self.disconnect()
         self._closed.set()
-        self._pump.join()
+        self._thread.join()
         if self.replay:
             self.replay.close()
         self.analyst.close()
@@ -255,7 +255,7 @@ class Station:
                 if recorder and recorder is not recovered_for:
                     recovered_for = recorder
                     self._news.extend(Notice(str(r), "warning") for r in recover(self.campaign))
-                with self._handling:
+                with self._lock:
                     found = recorder.poll(0) if recorder and recorder is self.recorder else []
                     self._handle_all(found)
             except Exception as error:
@@ -320,7 +320,7 @@ class Station:
         self.alarms = standing_alarms([*self.alarms, event])
 
     def _reopen_run(self) -> None:
-        """From now on the figures are those of the saved file."""
+        """Switch the last run's monitor to its saved file, so that the figures are the file's."""
         if self.run and self.run.path and self.run.path.exists():
             with Run(self.run.path) as run:
                 self.run = saved_monitor(run, self.run.store)

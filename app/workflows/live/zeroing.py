@@ -10,7 +10,7 @@ from processing.calibration.validity import moving_zero_warning
 
 
 def tank_stillness(monitor: Monitor) -> Stillness | None:
-    """The motion left at the monitor's present moment. None without a calibrated probe."""
+    """Judge the water's motion at the monitor's present moment; None with no calibrated probe."""
     setup, rig = monitor.setup, monitor.setup.rig
     # A reservoir's level is not the tank's.
     reservoirs = {take_off.motion for take_off in rig.take_offs}
@@ -26,7 +26,7 @@ def tank_stillness(monitor: Monitor) -> Stillness | None:
 
 
 class Zeroing:
-    """Averages the next few seconds."""
+    """A zero in progress, which averages the next `zero_s` seconds of the preview."""
 
     def __init__(self, preview: Monitor) -> None:
         self._preview = preview
@@ -35,7 +35,7 @@ class Zeroing:
         self.warning = ""  # about the result, once there is one
 
     def result(self) -> Zero | None:
-        """None until enough has arrived."""
+        """Return the zero, or None until enough samples have arrived."""
         preview, rig = self._preview, self._preview.setup.rig
         if preview.now_s < self._due_s:
             return None

@@ -27,7 +27,7 @@ class Alignment:
 
 
 def align(run: Monitor, repeat: Monitor, round_s: float = 0.0) -> Alignment:
-    """By the best correlation of the phase reference, or else of the first probe that both have.
+    """Align by cross-correlating the phase reference, or else the first probe that both have.
 
     The waves' arrival is part of what is matched, so regular waves agree in number as in phase.
     """
@@ -50,7 +50,7 @@ def align(run: Monitor, repeat: Monitor, round_s: float = 0.0) -> Alignment:
 
 
 def _series(monitor: Monitor, name: str, start_s: float) -> Floats:
-    """One channel on the common grid, less its mean, with zeros for what is missing."""
+    """Return one channel on the common grid, less its mean, with zeros for what is missing."""
     signals = Signals(monitor.history, monitor.setup)
     rig = monitor.setup.rig
     start = round(start_s * signals.rate_hz)
@@ -71,7 +71,7 @@ def _series(monitor: Monitor, name: str, start_s: float) -> Floats:
 
 
 def _best_lag(ours: Floats, theirs: Floats) -> tuple[float, float]:
-    """The lag, in fractional points, with the best correlation over what overlaps there."""
+    """Return the lag in fractional points with the best correlation, and that correlation."""
     size = 1 << (len(ours) + len(theirs)).bit_length()
     lags = np.arange(1 - len(theirs), len(ours))
     products = np.fft.irfft(np.fft.rfft(ours, size) * np.fft.rfft(theirs, size).conj(), size)[lags]

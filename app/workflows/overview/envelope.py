@@ -25,7 +25,7 @@ class Traces:
 
 
 def scaled(extremes: Extremes, scaling: Scaling | None) -> Extremes:
-    """In SI units; without a scaling, as they were read."""
+    """Return raw extremes in SI units, or unchanged if there is no scaling."""
     lows, highs = extremes
     if scaling is None:
         return extremes
@@ -45,7 +45,7 @@ def scaled(extremes: Extremes, scaling: Scaling | None) -> Extremes:
 
 
 def merged(extremes: Extremes, size: int) -> Extremes:
-    """Each `size` bins as one; the last may hold fewer. Missing values are passed over."""
+    """Merge every `size` bins into one; the last may hold fewer. Ignore missing values."""
     if size == 1:
         return extremes
     return _reduced(np.fmin, extremes[0], size), _reduced(np.fmax, extremes[1], size)
@@ -65,7 +65,7 @@ def joined(parts: list[Extremes]) -> Extremes:
 
 
 def binned(history: History, scaling: Scaling | None, start: int, stop: int, size: int) -> Extremes:
-    """Rows `start` to `stop` in bins of `size`, in memory that does not depend on their number."""
+    """Return the extremes of rows `start` to `stop` in bins of `size`, reading block by block."""
     parts = [history.extremes(start, start)]
     rows = max(1, BLOCK_VALUES // parts[0][0].shape[1] // size) * size
     for first in range(start, stop, rows):
@@ -75,7 +75,7 @@ def binned(history: History, scaling: Scaling | None, start: int, stop: int, siz
 
 
 def traces_of(extremes: Extremes, start_s: float, bin_s: float) -> Traces:
-    """A line through each bin's two extremes, for bins that follow each other from `start_s`."""
+    """Return a line through each bin's two extremes, for consecutive bins from `start_s`."""
     lows, highs = extremes
     times_s = start_s + bin_s * np.arange(len(lows), dtype=float)
     if highs is lows:

@@ -16,10 +16,10 @@ from processing.arrays import Floats
 
 
 class Outline:
-    """Its methods read from disk, and are for one thread at a time.
+    """One run's traces at any zoom. Its methods read from disk, in one thread at a time.
 
-    Values in units stand at the time they were true, which is before the card's and the sensor's
-    delay. Readings stand where they were recorded.
+    Values in SI units are shifted back by the card's and the sensor's delay, to the time when they
+    were true. Raw readings stay where they were recorded.
     """
 
     def __init__(self, monitor: Monitor) -> None:
@@ -37,7 +37,7 @@ class Outline:
         return min(1.0, self.pyramid.rows / rows) if rows else 1.0
 
     def traces(self, start_s: float, stop_s: float, pixels: int, raw: bool) -> Traces:
-        """With at least one bin to a pixel."""
+        """Return the traces from `start_s` to `stop_s`, with at least one bin to a pixel."""
         monitor, setup = self.monitor, self.monitor.setup
         scaling = None if raw else setup.scaling
         shifts_s = np.zeros_like(self._delays_s) if raw else -self._delays_s
@@ -65,7 +65,7 @@ class Outline:
         return replace(traces, shifts_s=shifts_s)
 
     def readings(self, time_s: float, raw: bool) -> Floats:
-        """Each channel's sample that is nearest to a moment; NaN outside the run."""
+        """Return each channel's sample that is nearest to `time_s`; NaN outside the run."""
         monitor, run = self.monitor, self._saved()
         source, rate_hz = (run, run.rate_hz) if run else (monitor.history, monitor.rate_hz)
         rows = np.rint((time_s + self._delays_s * (not raw)) * rate_hz).astype(int)
@@ -76,7 +76,7 @@ class Outline:
         return values
 
     def _saved(self) -> Run | None:
-        """A run in progress has no file to read yet."""
+        """Return the open run file, or None for a run in progress, which has none yet."""
         if self._run is None and self.monitor.path and self.monitor.length_s is not None:
             self._run = Run(self.monitor.path)
             weakref.finalize(self, self._run.close)

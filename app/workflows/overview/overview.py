@@ -52,7 +52,7 @@ class _Repeat:
 
 
 class Overview:
-    """`picture` reads from disk, so it is for a worker thread, and for one at a time."""
+    """The maker of a run's pictures. `picture` reads from disk: call it from one worker thread."""
 
     def __init__(self, monitor: Monitor) -> None:
         self.monitor = monitor
@@ -61,7 +61,7 @@ class Overview:
         self._problems: dict[Path, str] = {}
 
     def picture(self, view: Viewport, steady_from_s: float = 0.0) -> Picture:
-        """Build for a moment, and show what there is. Repeats are aligned round `steady_from_s`."""
+        """Build for a moment, and return what is ready. Align repeats round `steady_from_s`."""
         until = time.monotonic() + (_TURN_S if self._outline.pyramid.rows else _TURN_S / 10)
         while self._outline.pyramid.grow() and time.monotonic() < until:
             pass

@@ -33,10 +33,10 @@ class _Level:
 
 
 class Pyramid:
-    """Built a block at a time, as the history grows. For one thread at a time.
+    """A history's extremes at several bin sizes, built block by block, in one thread at a time.
 
-    It holds values in units as well as readings, since the extremes of a balance's loads do not
-    follow from those of its bridges.
+    It holds values in SI units as well as raw readings, since the extremes of a balance's loads do
+    not follow from those of its bridges.
     """
 
     def __init__(self, history: History, scaling: Scaling) -> None:
@@ -53,7 +53,7 @@ class Pyramid:
         return count if count // finest.size == finest.count else finest.count * finest.size
 
     def grow(self) -> bool:
-        """Take in one more block. False if there was none."""
+        """Take in one more block of the history. Return False if there was none."""
         finest = self._levels[0]
         bins = max(1, BLOCK_VALUES // self._width // finest.size)
         last = min(finest.count + bins, self._history.count // finest.size)
@@ -72,12 +72,12 @@ class Pyramid:
         return True
 
     def bin_size(self, most: int) -> int:
-        """The number of rows, no more than `most`, that is quickest to draw as one bin."""
+        """Return the number of rows, no more than `most`, that is quickest to draw as one bin."""
         level = self._level(most)
         return most // level.size * level.size if level else most
 
     def extremes(self, start: int, stop: int, size: int, raw: bool) -> Extremes:
-        """From row `start`, a multiple of a `bin_size`. They end early where it is not built."""
+        """Return bins of `size` rows from `start`, a multiple of it, as far as they are built."""
         scaling = None if raw else self._scaling
         level = self._level(size)
         if level is None:

@@ -5,7 +5,7 @@ from app.workflows.overview.envelope import Extremes, Traces, binned, joined, tr
 
 
 class Scroll:
-    """A frame costs only the rows that are new to it. For one thread at a time."""
+    """A strip chart's envelope, which reads only the rows new to each frame. Not thread-safe."""
 
     def __init__(self, monitor: Monitor, span_s: float, pixels: int) -> None:
         self.monitor = monitor
@@ -16,12 +16,12 @@ class Scroll:
         self._held: Extremes | None = None
 
     def rows_to_draw(self) -> int:
-        """Up to now, but in whole bins while the run goes on: less would not move the chart."""
+        """Return the rows up to now; in whole bins until the run ends, as less moves nothing."""
         rows = round(self.monitor.now_s * self.monitor.rate_hz)
         return rows if self.monitor.final else rows // self._size * self._size
 
     def traces(self, stop: int) -> Traces:
-        """The span that ends at row `stop`. Bins keep their edges, or the lines would shimmer."""
+        """Return the span that ends at row `stop`. Bin edges stay fixed, to avoid flicker."""
         last = stop // self._size
         first = max(0, last - self._bins)
         start, end = max(first, self._first), min(last, self._last)

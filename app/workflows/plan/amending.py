@@ -15,12 +15,12 @@ _MOST_AT_ONCE = 5  # the estimate from two runs is rough, and is made again afte
 @dataclass(frozen=True)
 class MoreRepeats:
     condition: Condition
-    planned: int  # those that the plan has still to come
+    planned: int  # runs that the plan has still to come
     lacking: int
 
 
 def more_repeats(progress: PlanProgress, judged: Condition, verdict: Verdict) -> MoreRepeats | None:
-    """None where more runs are not the answer, or the plan cannot say of what."""
+    """Return the repeats that a verdict asks for; None if it asks none, or there is no target."""
     if not verdict.more_runs or judged.wave is None:
         return None
     condition = judged
@@ -35,7 +35,7 @@ def more_repeats(progress: PlanProgress, judged: Condition, verdict: Verdict) ->
 
 
 def with_repeats(sheet: Sheet, progress: PlanProgress, more: MoreRepeats, rig: Rig) -> Sheet:
-    """A new row, where it comes soonest without a change of set-up, but after what is planned."""
+    """Add a row for the lacking repeats, after the next planned runs with the same set-up."""
     condition, pending = more.condition, progress.pending
 
     def alike(other: Condition | None) -> bool:

@@ -14,14 +14,14 @@ _MOST_LISTED = 5
 
 
 def read_sheet(path: Path) -> Sheet:
-    """Empty if there is no such file."""
+    """Read a plan's sheet. Return an empty one if there is no such file."""
     return parse_sheet(read_text(path), str(path)) if path.exists() else Sheet()
 
 
 def write_sheet(path: Path, sheet: Sheet, over: Sheet) -> Sheet:
-    """`over` is the sheet that was edited; a file that holds any other is left alone.
+    """Save `sheet`, and return it as it will be read back.
 
-    Returns the sheet as it will be read back.
+    `over` is the sheet that was edited. If the file now holds another, raise InputError.
     """
     data = sheet.data()
     text = data.decode("utf-8-sig").replace("\r\n", "\n").replace("\r", "\n")
@@ -45,7 +45,7 @@ def set_aside(path: Path) -> Path:
 
 
 def load_plan(campaign: Campaign) -> Plan:
-    """It has no rows if the campaign has no plan. A wrong cell raises InputError."""
+    """Load the campaign's plan, with no rows if it has none. A wrong cell raises InputError."""
     campaign.rig()  # so that a wrong rig is named by its path
     plan = read_sheet(campaign.plan_path).check(campaign.rig_text())
     require_sound(plan, str(campaign.plan_path))

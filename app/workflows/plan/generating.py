@@ -62,7 +62,7 @@ class Recipe:
 
 
 def parse_levels(text: str, what: str) -> Levels:
-    """`1, 2, 3`, or `0,5; 1,5` with decimal commas. `8:16:2` is from 8 to 16 in steps of 2."""
+    """Parse `1, 2, 3`, or `0,5; 1,5` with decimal commas. `8:16:2` is 8 to 16 in steps of 2."""
     gaps = ";" if ";" in text else r",\s+" if re.search(r",\s", text) else ","
     if ";" not in text and re.fullmatch(r"(?:[-\d.,:]*\d\s+)+[-\d.,:]+", text.strip()):
         gaps = r"\s+"
@@ -80,7 +80,7 @@ def parse_levels(text: str, what: str) -> Levels:
 
 
 def offered_factors(rig: Rig) -> list[str]:
-    """Headings that mean something to the analysis, and that often change between runs."""
+    """Return the headings that the analysis understands and that often change between runs."""
     keys = ("orifice_area_m2", "discharge_coefficient", "damping_pa_s_m3")
     own = [f"chamber.{chamber.name}.{key}" for chamber in rig.chambers for key in keys]
     own = list(keys) if len(rig.chambers) == 1 else own
@@ -88,7 +88,7 @@ def offered_factors(rig: Rig) -> list[str]:
 
 
 def generate(recipe: Recipe, rig_text: str, onto: Sheet) -> Sheet:
-    """`onto` with the design's rows at its end."""
+    """Return the sheet `onto` with the design's rows added at its end."""
     rig = parse_rig(rig_text)
     sequential = _sequential(recipe)
     factors = _factors(recipe)
@@ -131,7 +131,7 @@ def generate(recipe: Recipe, rig_text: str, onto: Sheet) -> Sheet:
 
 
 def sheet_of(rows: Sequence[_Cells]) -> Sheet:
-    """With the usual columns, and the format's version in each row, where sorting leaves it."""
+    """Make a sheet with the usual columns, and the format version in each row to survive sorts."""
     own = (heading for cells in rows for heading in cells if heading != "notes")
     headings = (*dict.fromkeys((*HEADINGS, *own)), "notes")
     return Sheet(
@@ -153,7 +153,7 @@ def _sequential(recipe: Recipe) -> int:
 
 
 def _factors(recipe: Recipe) -> list[list[_Cells]]:
-    """For each factor, the cells of each of its levels."""
+    """Return, for each factor, the cells of each of its levels."""
     preset = PRESETS[recipe.preset] if recipe.preset else None
     wave = recipe.wave or (preset.wave if preset else "regular")
     fixed = {"wave": wave, "scale": "full" if preset or recipe.full_scale else "model"}
@@ -192,7 +192,7 @@ def _wave(height: str, period: str) -> _Cells:
 
 
 def _refuse_doubles(columns: Sequence[PlanColumn]) -> None:
-    """A factor may take the place of a wave's lesser settings, but not of the plan's frame."""
+    """Refuse a factor that would be read as a main column. It may set a wave's lesser settings."""
     for column in columns:
         free = ("factor", "setting", "direction", "spreading", "gamma", "repeat time")
         if column.role not in free and column.heading not in HEADINGS:
@@ -200,7 +200,7 @@ def _refuse_doubles(columns: Sequence[PlanColumn]) -> None:
 
 
 def _blocking(name: str, columns: Sequence[PlanColumn]) -> str:
-    """The heading of the factor of this name."""
+    """Return the heading of the factor of this name."""
     for column in columns:
         bare = column.heading.partition("[")[0].strip()
         spellings = (column.heading, column.name, bare, column.name.rpartition(".")[2])
@@ -211,7 +211,7 @@ def _blocking(name: str, columns: Sequence[PlanColumn]) -> str:
 
 
 def _without_model(conditions: Sequence[_Cells], columns: Sequence[PlanColumn]) -> list[_Cells]:
-    """Each wave once: the model's own factors mean nothing while it is out."""
+    """Return each wave once, without the model's factors, which mean nothing while it is out."""
     kept = [
         column.heading
         for column in columns

@@ -37,16 +37,16 @@ class LogLine:
         return miss_warning(self.comparisons)
 
     def matches(self, search: str) -> bool:
-        """Whether each of these words is somewhere in the line, whatever its case."""
+        """Return whether each word of `search` is somewhere in the line, whatever its case."""
         cells = [cell for cell in _cells(self).values() if isinstance(cell, str)]
         factors = self.condition.factors if self.condition else {}
         cells += [f"{name}={level}" for name, level in factors.items()]
-        text = " ".join([*cells, "alarm" * bool(self.alarms)]).casefold()
+        text = " ".join([*cells, "alarm" if self.alarms else ""]).casefold()
         return all(word in text for word in search.casefold().split())
 
 
 def log_lines(entries: Iterable[RunEntry]) -> list[LogLine]:
-    """Quick: only the runs that `measure` has seen have their comparisons."""
+    """Return a line for each run, quickly: only runs that `measure` has seen have comparisons."""
     return [_line(entry) for entry in entries]
 
 
@@ -59,7 +59,7 @@ def unmeasured(entries: Iterable[RunEntry]) -> list[RunEntry]:
 
 
 def measure(entries: Iterable[RunEntry], progress: Progress = no_progress) -> None:
-    """Set each run's wave against its target. Slow only for runs not seen before."""
+    """Compare each run's wave with its target, and cache that. Only new runs take time."""
     waiting = unmeasured(entries)[::-1]
     for done, entry in enumerate(waiting):
         progress(done / len(waiting))
@@ -70,7 +70,7 @@ def measure(entries: Iterable[RunEntry], progress: Progress = no_progress) -> No
 
 
 def export_log(path: Path, lines: Sequence[LogLine]) -> None:
-    """As CSV, with a column for each factor."""
+    """Write the log as CSV, with a column for each factor."""
     factors = dict.fromkeys(n for line in lines if line.condition for n in line.condition.factors)
     rows: list[list[Cell]] = [[*_cells(LogLine(path, "")), *factors]]
     for line in lines:
@@ -137,7 +137,7 @@ def _cells(line: LogLine) -> dict[str, Cell]:
 
 
 def _number(level: str) -> Cell:
-    """A level that the plan read as a number stays one."""
+    """Return a level as a number if the plan read it as one, else as text."""
     try:
         return float(level) if f"{float(level):.10g}" == level and level[-1].isdigit() else level
     except ValueError:

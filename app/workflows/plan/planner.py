@@ -16,7 +16,7 @@ _MOST_UNDONE = 100
 
 
 class Planner:
-    """Each edit is saved at once, so there is never a second version to reconcile."""
+    """An open plan. Each edit is saved at once, so there is never a second version to reconcile."""
 
     def __init__(self, campaign: Campaign, rig_text: str) -> None:
         self.path = campaign.plan_path
@@ -43,7 +43,7 @@ class Planner:
 
     @property
     def warnings(self) -> list[str]:
-        """Of the plan as a whole."""
+        """The warnings about the plan as a whole."""
         found = [*self.plan.warnings, *self.progress.warnings]
         workbook = self.path.with_suffix(".xlsx")
         with suppress(OSError):
@@ -60,7 +60,7 @@ class Planner:
         self._chosen = pending[0].row.number
 
     def look(self) -> bool:
-        """Take up a file that has changed, and say whether it had."""
+        """Reload the file if it has changed, and return whether it had."""
         version = self._stat()
         if version == self._version:
             return False
@@ -87,17 +87,17 @@ class Planner:
             self.progress = read_progress(self.plan, rig_text, runs)
 
     def edit(self, sheet: Sheet) -> None:
-        """It raises, and changes nothing, if another program has changed or holds the file."""
+        """Save an edited sheet. If another program changed or holds the file, raise instead."""
         if sheet != self.sheet:
             self._save(sheet, [*self._earlier[-_MOST_UNDONE:], self.sheet])
 
     def undo(self) -> None:
-        """Only as far back as the last change made elsewhere."""
+        """Undo the last edit, but never go back past a change made in another program."""
         if self._earlier:
             self._save(self._earlier[-1], self._earlier[:-1])
 
     def replace(self, sheet: Sheet) -> str:
-        """Whatever the file holds is kept as a copy, whose name is returned."""
+        """Replace the plan with `sheet`. Keep a copy of the old file, and return its name."""
         copy = set_aside(self.path).name if self.path.exists() else ""
         replace_file(self.path, sheet.data())
         self.look()

@@ -60,7 +60,7 @@ class PlanProgress:
 
     @property
     def pending(self) -> list[PlanStep]:
-        """In their order; but a row left behind waits until the end if it needs another set-up."""
+        """The steps with runs left, in order. A skipped one comes last if its set-up differs."""
 
         def waits(step: PlanStep) -> bool:
             return step.row.number < self.reached and bool(changes(self.last, step.condition))
@@ -76,12 +76,12 @@ class PlanProgress:
         return sum(step.left for step in self.steps)
 
     def steps_of(self, condition: Condition) -> list[PlanStep]:
-        """The rows that a run of this condition could count towards."""
+        """Return the rows that a run of this condition could count towards."""
         return [step for step in self.steps if identity(step.condition) == identity(condition)]
 
 
 def read_progress(plan: Plan, rig_text: str, runs: Sequence[RunEntry]) -> PlanProgress:
-    """A run counts for the first row of its condition that lacks one, whatever the row's name.
+    """Count each run towards the first row of its condition that lacks one, whatever its name.
 
     So rows may be moved, renamed or added at any time. Rejected and cut-off runs do not count.
     """
@@ -127,13 +127,13 @@ def read_progress(plan: Plan, rig_text: str, runs: Sequence[RunEntry]) -> PlanPr
 
 
 def identity(condition: Condition) -> object:
-    """Equal for repeats."""
+    """Return a key that is equal for conditions that are repeats of each other."""
     factors = frozenset((name.casefold(), v.casefold()) for name, v in condition.factors.items())
     return condition.wave, condition.with_model, factors
 
 
 def changes(before: Condition | None, after: Condition) -> list[str]:
-    """What someone must do to the apparatus between two runs."""
+    """List what someone must change on the apparatus between two runs."""
     found = []
     if (before.with_model if before else True) != after.with_model:
         found.append("model in" if after.with_model else "model out")
@@ -172,7 +172,7 @@ def _long_enough(step: PlanStep, run: SavedRun) -> bool:
 
 
 def _only_labelled_since(step: PlanStep, run: SavedRun) -> bool:
-    """Whether the row differs from the run only by columns that were added or removed."""
+    """Return whether the row differs from the run only by columns that were added or removed."""
     ours, theirs = step.condition, run.header.condition
     if (ours.wave, ours.with_model) != (theirs.wave, theirs.with_model):
         return False

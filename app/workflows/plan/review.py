@@ -7,6 +7,7 @@ from statistics import median
 
 from app.workflows.plan.progress import PlanProgress, PlanStep, changes, identity
 from app.workflows.runs.run_list import RunEntry
+from config.text import counted
 from config.wave import Wave
 from processing.campaign.limits import wave_warnings
 
@@ -20,7 +21,7 @@ _DAY_S = 8 * 3600.0
 
 @dataclass(frozen=True)
 class TankTime:
-    """Of the runs that are left."""
+    """An estimate of the tank time for the runs that are left."""
 
     runs: int
     recording_s: float
@@ -39,10 +40,10 @@ class TankTime:
             total += f" ({self.total_s / _DAY_S:.1f} days of 8 h)"
         parts = [
             f"{duration(self.recording_s)} recording",
-            f"{duration(self.pause_s)} before each run{', as so far' * self.measured}",
+            f"{duration(self.pause_s)} before each run{', as so far' if self.measured else ''}",
         ]
         if self.changes:
-            what = f"{self.changes} change{'s' * (self.changes > 1)} of set-up"
+            what = f"{counted(self.changes, 'change')} of set-up"
             parts.append(f"{duration(self.changing_s)} for {what}")
         return f"Tank time about {total}: {'; '.join(parts)}."
 
@@ -56,7 +57,7 @@ def duration(seconds: float) -> str:
 def tank_time(
     progress: PlanProgress, runs: Sequence[RunEntry], pause_s: float | None = None
 ) -> TankTime:
-    """Without `pause_s`, it is the median between the saved runs, or else five minutes."""
+    """Estimate the tank time left. The default pause is the saved runs' median, else 5 minutes."""
     saved = [entry.run for entry in runs if entry.run and not entry.run.header.imported_from]
     gaps = (
         (later.header.started - earlier.header.started).total_seconds() - earlier.seconds
@@ -81,7 +82,7 @@ def step_warnings(step: PlanStep) -> list[str]:
 
 
 def row_warnings(steps: Sequence[PlanStep]) -> list[str]:
-    """Each once, with the rows that it is about."""
+    """Return each warning about the steps once, with the rows that it is about."""
     rows: dict[str, list[int]] = {}
     known: dict[object, list[str]] = {}
     for step in steps:
@@ -95,19 +96,19 @@ def row_warnings(steps: Sequence[PlanStep]) -> list[str]:
 
 def _listed(numbers: list[int]) -> str:
     more = f" and {len(numbers) - 6} more" if len(numbers) > 6 else ""
-    return f"Row{'s' * (len(numbers) > 1)} {', '.join(map(str, numbers[:6]))}{more}"
+    return f"{'Rows' if len(numbers) > 1 else 'Row'} {', '.join(map(str, numbers[:6]))}{more}"
 
 
 def summary(progress: PlanProgress) -> str:
     conditions = len({identity(step.condition) for step in progress.steps if step.row.repeats})
-    runs = f"{progress.total} run{'s' * (progress.total != 1)}"
+    runs = counted(progress.total, "run")
     done = progress.total - progress.left
-    text = f"{conditions} condition{'s' * (conditions != 1)}, {runs}"
+    text = f"{counted(conditions, 'condition')}, {runs}"
     return f"{text}, {done} done." if done else f"{text}."
 
 
 def wave_words(wave: Wave, scale: float = 1.0) -> str:
-    """Such as `H 60 mm, T 1.8 s`, at `scale` times the size in the tank."""
+    """Describe a wave, as in `H 60 mm, T 1.8 s`, Froude-scaled to `scale` times model size."""
     parts = []
     for system in wave.systems:
         height, period = ("H", "T") if system.shape == "regular" else ("Hs", "Tp")

@@ -30,11 +30,11 @@ PREPARING = (
     SequencePhase.CONFIRMING,
 )
 _FIRST_LOOK_S = 1.0
-_BLIND = "No calibrated probe tells whether the tank has settled. Go on when it has."
+_NO_PROBE_TEXT = "No calibrated probe tells whether the tank has settled. Go on when it has."
 
 
 class Sequence:
-    """Nothing here waits. Call `poll` now and then, and `hear` with each of the station's news."""
+    """One run's state machine. It never waits: call `poll` often, and `hear` with all news."""
 
     def __init__(self, station: Station) -> None:
         self.phase = SequencePhase.IDLE
@@ -51,11 +51,12 @@ class Sequence:
     def needs_operator(self) -> bool:
         """Whether nothing more happens until `proceed`."""
         return (
-            self.phase in (SequencePhase.CHANGING, SequencePhase.CONFIRMING) or self.text == _BLIND
+            self.phase in (SequencePhase.CHANGING, SequencePhase.CONFIRMING)
+            or self.text == _NO_PROBE_TEXT
         )
 
     def start(self, step: PlanStep, last: Condition | None, seed: int | None = None) -> None:
-        """`last` is the condition that the apparatus was last set up for."""
+        """Begin a step's run. `last` is the condition that the apparatus was last set up for."""
         if (state := self._station.state) is not State.READY:
             raise InputError(f"Cannot start the next run now ({state.value.lower()}).")
         self.step, self.saved, self._seed = step, None, seed
@@ -65,7 +66,7 @@ class Sequence:
             self._settle()
 
     def proceed(self) -> None:
-        """The operator's go-ahead: the set-up is done, the tank will do, the warnings are read."""
+        """Go on, as the operator confirms the set-up, the tank's stillness or the warnings."""
         self._check_station()
         if self.phase is SequencePhase.CHANGING:
             self._settle()
@@ -76,7 +77,7 @@ class Sequence:
             self._record()
 
     def cancel(self) -> None:
-        """Only the preparation: a run that has begun is stopped at the station."""
+        """Cancel the preparation. A run that has begun must be stopped at the station."""
         if self.phase in PREPARING:
             self._enter(SequencePhase.IDLE)
 
@@ -109,7 +110,7 @@ class Sequence:
         self.phase, self.text = phase, text
 
     def _check_station(self) -> None:
-        """The preparation ends if the signal goes, or if another run is started by hand."""
+        """Cancel the preparation if the signal is lost, or if another run is started by hand."""
         if self._station.state not in (State.READY, State.ZEROING):
             self.cancel()
 
@@ -130,7 +131,7 @@ class Sequence:
         elif still:
             self._zero()
         elif preview and preview.now_s > _FIRST_LOOK_S:
-            self._enter(SequencePhase.SETTLING, _BLIND)
+            self._enter(SequencePhase.SETTLING, _NO_PROBE_TEXT)
         else:
             self._enter(SequencePhase.SETTLING, "Waiting for the tank to settle.")
 

@@ -43,7 +43,7 @@ class Sheet:
     delimiter: str = ","
 
     def number(self, index: int) -> int:
-        """Of one of `rows`, as a spreadsheet shows it."""
+        """Return the row number that a spreadsheet shows for an index into `rows`."""
         return len(self.above) + 2 + index
 
     def index(self, number: int) -> int:
@@ -77,7 +77,7 @@ class Sheet:
         return not (off or is_remark(cells) or is_summary(cells, averages=False))
 
     def with_cells(self, texts: Mapping[tuple[int, int], str]) -> Self:
-        """By the index of row and column. The sheet grows rows to hold them."""
+        """Return a copy with these texts, keyed by row and column index. Add rows as needed."""
         rows, commas = [list(cells) for cells in self.rows], self._has_commas()
         for (index, column), text in texts.items():
             rows += [[""] * len(self.headings) for _ in range(index + 1 - len(rows))]
@@ -88,7 +88,7 @@ class Sheet:
         return replace(self, rows=(*self.rows[:index], *rows, *self.rows[index + instead_of :]))
 
     def with_column(self, heading: str) -> Self:
-        """One more, before the notes and the format if those end the sheet."""
+        """Return a copy with one more column, before any notes and format at the sheet's end."""
         at = len(self.headings)
         while at and role_of(self.headings[at - 1]) in ("notes", "plan format"):
             at -= 1
@@ -101,7 +101,7 @@ class Sheet:
         return replace(self, headings=headings, rows=tuple(rows))
 
     def with_sheet(self, index: int, other: "Sheet", rig: Rig) -> Self:
-        """Another sheet's rows put in at `index`, each cell under the column of its meaning."""
+        """Return a copy with another sheet's rows at `index`, matching columns by meaning."""
         sheet, theirs = self, other.columns(rig)
         for column in theirs:
             if _place(sheet.columns(rig), column) is None:
@@ -116,12 +116,12 @@ class Sheet:
         return sheet.with_rows(index, [("",) * len(ours)] * len(other.rows)).with_cells(texts)
 
     def _has_commas(self) -> bool:
-        """Whether it is from a spreadsheet that writes 1,8 and would take 1.8 for a date."""
+        """Return whether the sheet has decimal commas. Its spreadsheet would read 1.8 as a date."""
         pointed = ("." in cell and is_number(cell) for cells in self.rows for cell in cells)
         return self.delimiter == ";" and not any(pointed)
 
     def data(self) -> bytes:
-        """With the mark by which Excel knows UTF-8. No text in it can become a formula."""
+        """Return the CSV in UTF-8 with Excel's byte order mark. No text can become a formula."""
         text = io.StringIO()
         csv.writer(text, delimiter=self.delimiter).writerows(
             [cell if is_number(cell) else guard_formula(cell) for cell in cells]
@@ -132,7 +132,7 @@ class Sheet:
 
 @lru_cache(maxsize=4)
 def parse_sheet(text: str, source: str) -> Sheet:
-    """The headings are the first row that names a wave, or a height and a period."""
+    """Parse a plan's CSV. Its headings are the row that names a wave, or height and period."""
     lines = text.rstrip("\0\x1a").split("\n")
     lines = lines[1:] if stated_delimiter(lines[0]) else lines
     if not any(map(str.strip, lines)):
@@ -173,7 +173,7 @@ def parse_sheet(text: str, source: str) -> Sheet:
 
 
 def _split(heading: str) -> tuple[str, str]:
-    """Whatever is in brackets after one of our own headings is its unit, known or not."""
+    """Split a heading into name and unit. After a plan's own heading, any bracket is a unit."""
     match = re.fullmatch(r"(.+?)\s*[\[(](.*)[\])]", heading)
     if match and role_of(match[1]) != "factor":
         return match[1], match[2].strip()

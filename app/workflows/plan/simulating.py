@@ -23,7 +23,7 @@ _LONGEST_ARMED_S = 120.0
 
 
 def simulate_plan(campaign: Campaign, seed: int = 1) -> Iterator[tuple[PlanStep, Path]]:
-    """Yields each run once it is saved. Each starts in a settled tank, with the latest zero.
+    """Record each remaining run in a settled tank, with the latest zero, and yield it once saved.
 
     The same seed gives the same samples, however often the work is stopped and taken up again.
     """
@@ -44,12 +44,12 @@ def simulate_plan(campaign: Campaign, seed: int = 1) -> Iterator[tuple[PlanStep,
 
 
 def run_seed(seed: int, count: int) -> int:
-    """Of a campaign's `count`th run."""
+    """Return the seed of a campaign's `count`th run, derived from the campaign's `seed`."""
     return int.from_bytes(hashlib.sha256(f"{seed} {count}".encode()).digest()[:4]) >> 1
 
 
 def _record(campaign: Campaign, request: RunRequest) -> Path:
-    """The recorder's own loop, in this process: a simulator can wait, as a card cannot."""
+    """Record one run with the recorder's loop in this process: unlike a card, a simulator waits."""
     rig = parse_rig(request.rig_text)
     commands: SimpleQueue[Command | None] = SimpleQueue()
     endings: list[Ended | Failed] = []

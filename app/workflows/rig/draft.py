@@ -24,13 +24,13 @@ class ChangedMeanwhileError(InputError):
 
 
 class RigDraft:
-    """Each public change is one step for `undo`. One that raises InputError changes nothing."""
+    """A rig being edited. Each change is one step for `undo`; a refused one changes nothing."""
 
     def __init__(self, text: str) -> None:
         self.base = text  # the file as it was last read or saved
         self._history: list[str] = []
         self._depth = 0
-        self._hold(text)
+        self._set_text(text)
 
     @property
     def changed(self) -> bool:
@@ -41,7 +41,7 @@ class RigDraft:
         return bool(self._history)
 
     def rig(self) -> Rig:
-        """Raises InputError with what must be mended first."""
+        """Return the draft as a rig. Raise InputError with what must be mended first."""
         for role in self.roles():
             required = role.slot is not None or role.key in ("effort", "motion")
             if required and not self.players(role):
@@ -66,7 +66,7 @@ class RigDraft:
         return [Place(section, index) for index in range(len(self._document.get(section, ())))]
 
     def get(self, place: Place, key: str) -> Any:
-        """The value in the file, else its default."""
+        """Return the value in the file, else its default."""
         default = fields_at(place)[key].default
         return place.table_in(self._document).get(key, None if default == () else default)
 
@@ -81,13 +81,13 @@ class RigDraft:
 
     @contextmanager
     def step(self) -> Iterator[None]:
-        """Makes several changes one."""
+        """Make the block's changes one step for `undo`, and take them back if it raises."""
         before = self.text
         self._depth += 1
         try:
             yield
         except BaseException:
-            self._hold(before)
+            self._set_text(before)
             raise
         finally:
             self._depth -= 1
@@ -96,14 +96,14 @@ class RigDraft:
 
     def undo(self) -> None:
         if self._history:
-            self._hold(self._history.pop())
+            self._set_text(self._history.pop())
 
     def discard(self) -> None:
         with self.step():
-            self._hold(self.base)
+            self._set_text(self.base)
 
     def set(self, place: Place, key: str, value: Any) -> None:
-        """None removes the key. What depends on a channel's name, kind or unit follows it."""
+        """Set a key, or remove it for None. Update what depends on a name, kind or unit."""
         old = self.get(place, key)
         if value == old:
             return
@@ -114,7 +114,7 @@ class RigDraft:
                 self._convert(place, value)
             self._put(place, key, value)
             if place.section == "channel" and key == "name":
-                self._recast(old, value, self.roles())
+                self._replace_in_roles(old, value, self.roles())
                 self._rename_alarms(old, value)
             if key == "name" and place.section in _TOLERANCE_GROUPS:
                 self._move_tolerances(_TOLERANCE_GROUPS[place.section], old, value)
@@ -127,34 +127,36 @@ class RigDraft:
                 self._follow_kind(place)
 
     def set_role(self, role: Role, name: str, plays: bool) -> None:
-        """A role for one channel is taken from the channel that had it."""
+        """Give a channel a role, or remove it. An unshared role leaves its last channel."""
         others = [other for other in self.players(role) if other != name]
         if plays == (name in self.players(role)):
             return
         with self.step():
             if role.slot is not None:  # a channel is only one of a balance's components
-                self._recast(name, None, [r for r in self.roles() if r.place == role.place])
-            self._cast(role, [*others, name] if plays else others)
+                self._replace_in_roles(
+                    name, None, [r for r in self.roles() if r.place == role.place]
+                )
+            self._assign_role(role, [*others, name] if plays else others)
 
     def add(self, section: str, stem: str, **values: Any) -> Place:
-        """A new `[[section]]`, named `stem` and a number."""
+        """Add a `[[section]]`, named `stem` and a number, and return its place."""
         taken = self._names_beside(section)
         name = next(name for n in count(1) if (name := f"{stem}{n}") not in taken)
         given = {key: value for key, value in values.items() if value is not None}
         with self.step():
-            self._hold(with_table(self.text, section, {"name": name, **given}))
+            self._set_text(with_table(self.text, section, {"name": name, **given}))
         return self.places(section)[-1]
 
     def remove(self, places: Sequence[Place]) -> None:
-        """A channel leaves its roles, and a balance goes with its last channel."""
+        """Remove tables. A channel leaves its roles, and a balance goes with its last channel."""
         with self.step():
             for place in sorted(places, key=lambda place: place.index or 0, reverse=True):
                 name = self.get(place, "name")
-                self._hold(without_table(self.text, place))
+                self._set_text(without_table(self.text, place))
                 if place.section == "channel":
                     balances = self.places("balance")
                     held = [p for p in balances if name in (self.get(p, "channels") or ())]
-                    self._recast(name, None, self.roles())
+                    self._replace_in_roles(name, None, self.roles())
                     self.remove([p for p in held if not any(self.get(p, "channels"))])
 
     def save(self, campaign: Campaign, overwrite: bool = False) -> None:
@@ -170,19 +172,19 @@ class RigDraft:
             replace_file(path, self.text.replace("\n", "\r\n" if windows else "\n").encode())
         self.base = self.text
 
-    def _hold(self, text: str) -> None:
+    def _set_text(self, text: str) -> None:
         self.text, self._document = text, tomllib.loads(text)
 
     def _put(self, place: Place, key: str, value: Any) -> None:
-        self._hold(with_value(self.text, place, key, value))
+        self._set_text(with_value(self.text, place, key, value))
 
-    def _cast(self, role: Role, names: list[str]) -> None:
+    def _assign_role(self, role: Role, names: list[str]) -> None:
         self._put(role.place, role.key, role.cast(self.get(role.place, role.key), names))
 
-    def _recast(self, old: str, new: str | None, roles: Sequence[Role]) -> None:
+    def _replace_in_roles(self, old: str, new: str | None, roles: Sequence[Role]) -> None:
         for role in roles:
             if old in (names := self.players(role)):
-                self._cast(role, list(filter(None, (new if n == old else n for n in names))))
+                self._assign_role(role, list(filter(None, (new if n == old else n for n in names))))
 
     def _rename_alarms(self, old: str, new: str) -> None:
         entries = [entry.partition(":") for entry in self.get(Place("alarms"), "off") or ()]
@@ -210,7 +212,7 @@ class RigDraft:
             raise InputError(f"The name '{name}' is taken. Choose another.")
 
     def _convert(self, place: Place, unit: str | None) -> None:
-        """What is stated in a channel's unit keeps its meaning in the new one."""
+        """Convert the values stated in a channel's unit, so they mean the same in the new one."""
         kind, old = self.get(place, "kind"), self.get(place, "unit")
         try:
             before, after = (read_unit(each, kind) if each else Unit("SI") for each in (old, unit))
@@ -237,7 +239,7 @@ class RigDraft:
     def _follow_kind(self, place: Place) -> None:
         kind, unit = self.get(place, "kind"), self.get(place, "unit")
         unfit = [role for role in self.roles() if role.kind not in (None, kind)]
-        self._recast(self.get(place, "name"), None, unfit)
+        self._replace_in_roles(self.get(place, "name"), None, unfit)
         try:
             si_factor(unit or "", kind)
         except ValueError:  # they were another quantity's

@@ -85,7 +85,7 @@ class Field:
         return "" if value is None else f"{value:.10g}" if isinstance(value, float) else str(value)
 
     def parse(self, text: str) -> Any:
-        """What was typed, as a value for the file. None for an empty field."""
+        """Return typed text as a value for the file; None for an empty field."""
         if not text.strip():
             return None
         if not self.many:
@@ -110,7 +110,7 @@ class Field:
 
 @cache
 def sections() -> dict[str, tuple[type[BaseModel], bool]]:
-    """Each section's model, and whether the file holds a list of them."""
+    """Return each section's model, and whether the file holds a list of them."""
     found = {}
     for name, info in Rig.model_fields.items():
         item, many = _unwrap(info.annotation)
@@ -125,7 +125,7 @@ def fields_at(place: Place) -> dict[str, Field]:
 
 @cache
 def fields_of(section: str, group: str | None = None) -> dict[str, Field]:
-    """The keys that hold plain values or lists of them, also of a `[section.group.NAME]`."""
+    """Return the fields for plain values and lists in a section, or a `[section.group.NAME]`."""
     found = {}
     model = sections()[section][0]
     model = get_args(model.model_fields[group].annotation)[1] if group else model
@@ -138,7 +138,7 @@ def fields_of(section: str, group: str | None = None) -> dict[str, Field]:
         elif get_origin(item) is Literal:
             item = type(get_args(item)[0])
         if item in (float, int, bool, str, Tolerance):
-            usual = info.description or _TOLERANCE_FORMS * (item is Tolerance)
+            usual = info.description or (_TOLERANCE_FORMS if item is Tolerance else "")
             label, hint = _WORDS.get(f"{section}.{key}", ("", usual))
             default = None if info.is_required() else info.get_default(call_default_factory=True)
             found[key] = Field(key, label or in_words(key), hint, item, many, choices, default)
@@ -146,7 +146,7 @@ def fields_of(section: str, group: str | None = None) -> dict[str, Field]:
 
 
 def in_words(key: str) -> str:
-    """`water_temperature_c` is "Water temperature (°C)"."""
+    """Return a key as a label: `water_temperature_c` is "Water temperature (°C)"."""
     suffix = next((suffix for suffix in _UNITS if key.endswith(suffix)), "")
     words = re.sub(r"\bsee\b", "SEE", key.removesuffix(suffix).replace("_", " "))
     words = words[0].upper() + words[1:] if len(words) > 1 else words
@@ -154,7 +154,7 @@ def in_words(key: str) -> str:
 
 
 def _unwrap(annotation: Any) -> tuple[Any, bool]:
-    """The type of the items, and whether there is a list of them."""
+    """Return the type of the items, and whether there is a list of them."""
     origin, parts = get_origin(annotation), get_args(annotation)
     if origin in (Annotated, Union, UnionType):
         return _unwrap(next(part for part in parts if part is not NoneType))

@@ -12,7 +12,7 @@ _UNSAVED = "save to see"
 
 
 def live_readings(station: Station, draft: RigDraft) -> list[str]:
-    """A text for each channel. Only what the recorder samples is shown: it holds the card."""
+    """Return each channel's reading as text, if the recorder (which holds the card) samples it."""
     monitor, places = station.live, draft.places("channel")
     backend = backend_name(draft)
     if monitor is None or station.state is State.DOWN or not len(rows := monitor.raw(_MEAN_S)):

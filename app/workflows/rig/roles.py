@@ -1,4 +1,4 @@
-"""The parts that a channel can play. In the file, each is a key elsewhere that names it."""
+"""The roles that a channel can have. In the rig file, each is a key that names the channel."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
@@ -30,16 +30,16 @@ class Role:
 
     @property
     def shared(self) -> bool:
-        """Whether several channels can play it at once."""
+        """Whether several channels can have this role at once."""
         return self.slot is None and fields_of(self.place.section)[self.key].many
 
     def players(self, value: Any) -> list[str]:
-        """The channels that play it, given its key's value."""
+        """Return the channels that have this role, given the value of its key."""
         names = value if isinstance(value, list) else [value]
         return list(filter(None, names if self.slot is None else names[self.slot :][:1]))
 
     def cast(self, value: Any, names: list[str]) -> Any:
-        """Its key's value once these channels play it."""
+        """Return the value of the role's key once these channels have the role."""
         if self.slot is None:
             return (names if self.shared else names[-1]) if names else None
         slots = [*(value or []), *[""] * 6][:6]

@@ -38,7 +38,7 @@ def input_type_at(draft: RigDraft, place: Place) -> InputType:
 
 
 def review(draft: RigDraft, cards: Sequence[Card]) -> list[Remark]:
-    """What is wrong. A rig that only does not fit the cards can be saved: they may be elsewhere."""
+    """List the draft's problems. A misfit does not block saving: the cards may be elsewhere."""
     try:
         rig = draft.rig()
     except InputError as error:
@@ -49,7 +49,7 @@ def review(draft: RigDraft, cards: Sequence[Card]) -> list[Remark]:
 
 
 def stale_calibrations(old: Rig, new: Rig, calibrations: Sequence[Calibration]) -> list[str]:
-    """Those of the new rig's channels that a change has parted from their calibrations."""
+    """Return the new rig's channels whose calibrations no longer apply after the change."""
     if new.acquisition.backend == "simulated":
         return []
     calibrated = [name for calibration in calibrations for name in calibration.channels]
@@ -70,7 +70,7 @@ def stale_calibrations(old: Rig, new: Rig, calibrations: Sequence[Calibration]) 
 
 
 def applies(draft: RigDraft, place: Place, key: str) -> bool:
-    """Whether a key means anything, given the others."""
+    """Return whether a key has any meaning, given the values of the other keys."""
     if place.section != "channel":
         return not key.startswith("in_situ")  # written by the fit
     return key in input_type_at(draft, place).keys if key in INPUT_KEYS else key != "column"
@@ -79,7 +79,7 @@ def applies(draft: RigDraft, place: Place, key: str) -> bool:
 def suggestions(
     draft: RigDraft, place: Place, key: str, cards: Sequence[Card]
 ) -> Sequence[Any] | None:
-    """What to offer for a key. None leaves that to the rig's model."""
+    """Return the values to offer for a key. None leaves that to the rig's model."""
     if place == _ACQUISITION:
         triggers = [name for card in cards for name in card.triggers]
         lines = list(dict.fromkeys(name.rpartition("/")[2] for name in triggers))
@@ -104,7 +104,7 @@ def suggestions(
 def wire(
     draft: RigDraft, places: Sequence[Place], first: str | None, cards: Sequence[Card]
 ) -> None:
-    """Gives channels an input and those after it, with settings that their card has."""
+    """Connect channels to input `first` and those after it, with settings that their card has."""
     with draft.step():
         if first is None:
             for place in places:
@@ -125,7 +125,7 @@ def wire(
 
 
 def add_channel(draft: RigDraft, like: Place | None, cards: Sequence[Card]) -> Place:
-    """A channel like another, on the next free input."""
+    """Add a channel like another, on the next free input, and return its place."""
     keys = ("kind", "unit", "measurement", *INPUT_KEYS)
     values = {k: draft.get(like, k) for k in keys} if like else {"kind": "elevation", "unit": "mm"}
     taken = [str(draft.get(place, "input")).lower() for place in draft.places("channel")]
@@ -144,7 +144,7 @@ def add_channel(draft: RigDraft, like: Place | None, cards: Sequence[Card]) -> P
 
 
 def _next_free(after: str, taken: Sequence[str], cards: Sequence[Card]) -> str | None:
-    """On the same card, or on the next module of its chassis that measures alike."""
+    """Return the next free input on this card, or on the next like module of its chassis."""
     card, number = card_of(after, cards), re.search(r"\d+$", after)
     if card and card.inputs:
         alike = (c for c in cards if (c.owner, c.measurements) == (card.owner, card.measurements))

@@ -26,7 +26,7 @@ from processing.signals.setup import Setup
 def setup_of(
     header: RunHeader, choices: Choices | None = None, run_path: Path | None = None
 ) -> Setup:
-    """How to read a run: as it was recorded, but for what was chosen and checked since."""
+    """Return how to analyse a run: as recorded, with the choices and checks made since."""
     choices = choices or Choices()
     rig = parse_rig(with_settings(header.rig_text, choices.settings), "the run's rig")
     calibrations = calibrations_of(header, choices, run_path)
@@ -46,7 +46,7 @@ def setup_of(
 
 
 def course_warnings(run: Run) -> list[str]:
-    """About how the run went, which is known only once it is over."""
+    """Return the warnings about a run's alarms and status, which are known only at its end."""
     warnings = [
         f"Alarm at {event.time_s:.1f} s: {event.text}"
         for event in run.events
@@ -60,19 +60,19 @@ def course_warnings(run: Run) -> list[str]:
 
 
 def saved_setup(run: Run, choices: Choices) -> Setup:
-    """`setup_of`, with the warnings about how the run went."""
+    """Return `setup_of` for a saved run, with the warnings about its alarms and status."""
     setup = setup_of(run.header, choices, run.path)
     return replace(setup, warnings=(*course_warnings(run), *setup.warnings))
 
 
 def channel_delays(setup: Setup) -> Floats:
-    """In seconds: how long before its row's time each channel's sample was true."""
+    """Return each channel's delay in seconds: the sum of the sensor's and the card's."""
     own_s = np.array([channel.delay_s for channel in setup.rig.channels])
     return np.asarray(own_s + (setup.delays_s or 0.0))
 
 
 def empty_history(run: Run, setup: Setup) -> History:
-    """Where a saved run's samples are to be gathered."""
+    """Return a history for a saved run: an empty spool, or the run itself if not decimated."""
     if setup.decimation == 1:
         return Undecimated(run)
     return Spool(len(setup.rig.channels), setup.decimation)
@@ -81,7 +81,7 @@ def empty_history(run: Run, setup: Setup) -> History:
 def analyse_run(
     path: Path, window_s: tuple[float, float] | None = None, kind: RunKindName | None = None
 ) -> RunResult:
-    """The result of a run, with the choices saved beside it unless others are given here."""
+    """Analyse a run, with the choices saved beside it unless others are given here."""
     with Run(path) as run:
         choices = load_choices(path)
         saved = choices.selection

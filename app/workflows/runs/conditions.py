@@ -33,9 +33,10 @@ class Tested:
 
 
 def stated_differences(one: Tested, other: Tested) -> list[str]:
-    """Such as `tank.depth_m is 0.4, not 0.333`, of `one`. The model's presence is not compared.
+    """List how the stated settings of `one` differ, as in `tank.depth_m is 0.4, not 0.333`.
 
-    Between a run with the model and one without, only what concerns the waves counts.
+    The model's presence is not compared. Between a run with the model and one without, only what
+    concerns the waves counts.
     """
     alike = one.with_model == other.with_model
     mine, theirs = (dict(_settings(t, one.with_model and other.with_model)) for t in (one, other))
@@ -54,7 +55,7 @@ def stated_differences(one: Tested, other: Tested) -> list[str]:
 
 
 def measured_differences(one: RunResult, other: RunResult) -> list[str]:
-    """How the waves of `one` differ from the other's by more than repeats would."""
+    """List how the waves of `one` differ from the other's by more than repeats would."""
     alike = one.setup.with_model == other.setup.with_model
     kind = KINDS[one.kind]
     limits = {PERIOD: ("period", kind.same_period)}

@@ -18,7 +18,7 @@ from processing.calibration.validity import calibration_warnings, in_force, is_c
 def calibrations_of(
     header: RunHeader, choices: Choices, run_path: Path | None = None
 ) -> tuple[Calibration, ...]:
-    """What a run is analysed with. In a campaign, each has the drift that a later check found."""
+    """Return a run's calibrations. In a campaign, each has the drift that a later check found."""
     calibrations = (*header.calibrations, *choices.calibrations)
     campaign = campaign_of(run_path) if run_path else None
     if campaign is None:
@@ -27,7 +27,7 @@ def calibrations_of(
 
 
 def warnings_of(rig: Rig, header: RunHeader, choices: Choices) -> list[str]:
-    """The run's own warnings, with those about calibration judged again if any was replaced."""
+    """Return the run's warnings, judging its calibrations again if any was replaced."""
     if not choices.calibrations:
         return list(header.warnings)
     warnings = [text for text in header.warnings if not is_calibration_warning(text)]
@@ -43,7 +43,7 @@ def apply_later(
     names: Collection[str] = (),
     latest: bool = False,
 ) -> list[Calibration]:
-    """Use each channel's first calibration after the run, or its latest. Returns those now used.
+    """Use each channel's first calibration after the run, or its latest. Return those now used.
 
     With `names`, only for these channels.
     """
@@ -78,7 +78,7 @@ def apply_later(
 
 
 def restore_original(run_path: Path, names: Collection[str] = ()) -> list[Calibration]:
-    """Go back to the calibrations that the run was recorded with. Returns those dropped."""
+    """Go back to the calibrations that the run was recorded with. Return those dropped."""
     with Run(run_path):  # says so if it is no run
         choices = load_choices(run_path)
     dropped = [c for c in choices.calibrations if not names or set(c.channels) & set(names)]

@@ -15,13 +15,13 @@ from processing.signals.setup import RejectedWave
 
 
 def log_entry(what: str, text: str = "") -> str:
-    """A line for a run's log, with the local time."""
+    """Return a line for a run's log, with the local time."""
     when = datetime.now(UTC).astimezone().isoformat(" ", "minutes")
     return f"{what} {when}{f': {text}' if text else ''}"
 
 
 def reject_run(run_path: Path, reason: str) -> None:
-    """The run is kept, but counts neither as a repeat nor towards the plan."""
+    """Reject a run. It is kept, but counts neither as a repeat nor towards the plan."""
     choices, reason = load_choices(run_path), _required(reason, "run")
     log = (*choices.log, log_entry("Rejected", reason))
     save_choices(run_path, replace(choices, rejected=reason, log=log))

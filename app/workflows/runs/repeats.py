@@ -23,11 +23,11 @@ from processing.uncertainty.assessment import Assessment, assess
 from processing.uncertainty.scope import Scope
 
 _ONE_DAY = timedelta(hours=16)  # of work
-# Runs with a target are wanted only while their condition is; the others, to find their condition.
+# How many results are cached. Runs with no target need more: grouping compares their results.
 _KEPT_WITH_TARGET, _KEPT_WITHOUT = 24, 400
 
 _results: dict[int, dict[Path, tuple[object, RunResult | str]]] = defaultdict(dict)
-_keeping = threading.Lock()
+_results_lock = threading.Lock()
 
 
 @dataclass(frozen=True)
@@ -51,7 +51,7 @@ class ConditionRuns:
     without_model: tuple[RunEntry, ...] = ()  # the same waves, where `runs` have the model
 
     def assess(self) -> Assessment | None:
-        """Of those that have a result; None if none has. Slow only for runs not seen before."""
+        """Assess the runs that have a result; None if none has. Only new runs take time."""
         repeats = saved_repeats(self.runs)
         if not repeats:
             return None
@@ -59,14 +59,14 @@ class ConditionRuns:
 
 
 def group_runs(entries: Iterable[RunEntry]) -> list[ConditionRuns]:
-    """In the order of their first runs. Only runs with no target are analysed for this."""
+    """Group runs by condition, in order of first run. Only runs with no target are analysed."""
     groups = _clustered(usable(entries))
     empty = [entry for group in groups if not tested(group[0]).with_model for entry in group]
     return [ConditionRuns(tuple(group), paired(tested(group[-1]), empty)) for group in groups]
 
 
 def usable(entries: Iterable[RunEntry]) -> list[RunEntry]:
-    """Those that can be read and are not rejected."""
+    """Return the entries that can be read and are not rejected."""
     return [e for e in entries if e.run and e.choices and not e.choices.rejected and _has_rig(e)]
 
 
@@ -78,7 +78,7 @@ def tested(entry: RunEntry) -> Tested:
 
 
 def stated_alike(one: Tested, other: Tested) -> bool:
-    """Whether they are repeats by all that was stated. With no target, their waves must tell."""
+    """Return whether two runs' stated settings agree. With no target, compare their waves too."""
     conditions = [(t.with_model, t.header.condition.wave is None) for t in (one, other)]
     return conditions[0] == conditions[1] and not stated_differences(one, other)
 
@@ -89,7 +89,7 @@ def measured_alike(one: RunResult, other: RunResult) -> bool:
 
 
 def paired(run: Tested, entries: Iterable[RunEntry]) -> tuple[RunEntry, ...]:
-    """The runs of the same target without the model, among usable entries.
+    """Return the runs of the same target without the model, among usable entries.
 
     Their factors must not contradict the run's; where several sets qualify, the fullest is taken.
     """
@@ -111,12 +111,12 @@ def paired(run: Tested, entries: Iterable[RunEntry]) -> tuple[RunEntry, ...]:
 
 
 def result_of(entry: RunEntry) -> RunResult:
-    """`analyse_run`, remembered until the run, its choices or its calibrations' checks change."""
+    """Return a run's result, cached until the run, its choices or its calibration checks change."""
     if not (entry.run and entry.choices):
         raise InputError(entry.problem)
     state = entry, calibrations_of(entry.run.header, entry.choices, entry.path)
     most = _KEPT_WITH_TARGET if entry.run.header.condition.wave else _KEPT_WITHOUT
-    with _keeping:
+    with _results_lock:
         kept = _results[most]
         known, result = kept.pop(entry.path, (None, ""))
     if known != state:
@@ -124,7 +124,7 @@ def result_of(entry: RunEntry) -> RunResult:
             result = analyse_run(entry.path)
         except NoResultError as error:
             result = str(error)
-    with _keeping:
+    with _results_lock:
         kept[entry.path] = state, result
         if len(kept) > most:
             del kept[next(iter(kept))]
@@ -134,7 +134,7 @@ def result_of(entry: RunEntry) -> RunResult:
 
 
 def saved_repeats(entries: Iterable[RunEntry]) -> list[Repeat]:
-    """Of those runs that give a result."""
+    """Return a Repeat for each of the runs that gives a result."""
     found = []
     for entry in entries:
         try:
@@ -145,12 +145,12 @@ def saved_repeats(entries: Iterable[RunEntry]) -> list[Repeat]:
 
 
 def of_kind(repeats: Iterable[Repeat], like: Repeat) -> list[Repeat]:
-    """Without those that were analysed as another kind of run."""
+    """Return the repeats that were analysed as the same kind of run as `like`."""
     return [repeat for repeat in repeats if repeat.result.kind == like.result.kind]
 
 
 def assess_repeats(repeats: Sequence[Repeat], scope: Scope = "all") -> Assessment:
-    """`assess`, with warnings where the runs' conditions, days or rigs differ."""
+    """Assess repeats as `assess` does, and warn if their conditions, days or rigs differ."""
     ordered = sorted(repeats, key=lambda repeat: repeat.header.started)
     first = next((repeat for repeat in ordered if repeat.tested.with_model), ordered[0])
     differences = [
@@ -174,7 +174,7 @@ def assess_files(
     kind: RunKindName | None = None,
     tolerances: Rig | None = None,
 ) -> Assessment:
-    """These runs as repeats, but for any that were rejected, unless all were.
+    """Assess these run files as repeats. Leave out rejected runs, unless all are rejected.
 
     `tolerances` is a rig whose tolerances and targets are to stand for the runs' own.
     """

@@ -34,7 +34,7 @@ class RunEntry:
 
 
 def list_runs(campaign: Campaign) -> list[RunEntry]:
-    """Oldest first. Only new files are opened."""
+    """List the campaign's runs, oldest first. Only new or changed files are opened."""
     return [run_entry(path) for path in campaign.run_paths()]
 
 
@@ -60,5 +60,5 @@ def _read(path: Path, _size: int, _changed_ns: int) -> SavedRun:
 
 @lru_cache(maxsize=256)
 def _shared(calibration: Calibration) -> Calibration:
-    """Every run of a day holds the same calibrations; one copy serves them all."""
+    """Return one shared copy of equal calibrations, since every run of a day holds the same."""
     return calibration
