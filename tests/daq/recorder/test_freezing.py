@@ -13,7 +13,7 @@ WINDOW = """
 import sys, time
 from pathlib import Path
 from PySide6.QtWidgets import QApplication
-from app.gui.shell import Window
+from app.gui.window import Window
 from app.workflows.live.station import State
 from daq.campaign import Campaign
 from daq.recorder.messages import RunRequest
