@@ -35,10 +35,10 @@ def timed(title, seconds):
     print(f"{title:32} {seconds[title]:7.1f} s, {sum(os.times()[:4]) - used:7.1f} s of processor")
 
 
-def true_results(outcome):
+def true_results(condition):
     """Of a condition with the model, in SI units at model scale."""
-    stimulus = Stimulus(outcome.tested.rig, outcome.target, outcome.tested.header.seed)
-    if outcome.kind == "regular":
+    stimulus = Stimulus(condition.tested.rig, condition.target, condition.tested.header.seed)
+    if condition.kind == "regular":
         true = truth.condition_truth(stimulus)
         found = {
             INCIDENT_HEIGHT: true.height_m,
@@ -54,14 +54,14 @@ def true_results(outcome):
     return found | {Key("power", name): power for name, power in true.power_w.items()}
 
 
-def coverage(overview):
+def coverage(results):
     """Prints a row for each result, and returns the share of all intervals that hold."""
     cases = defaultdict(list)
-    for outcome in overview.outcomes:
-        if outcome.tested.with_model:
-            for key, true in true_results(outcome).items():
-                q = outcome.results[key].quantity
-                cases[outcome.kind, " ".join(key)].append((q.value / true - 1, q.u95 / true))
+    for condition in results.conditions:
+        if condition.tested.with_model:
+            for key, true in true_results(condition).items():
+                q = condition.results[key].quantity
+                cases[condition.kind, " ".join(key)].append((q.value / true - 1, q.u95 / true))
     print(f"\n{'':32} {'held':>8} {'mean U95':>10} {'mean error':>11} {'worst':>8}")
     held = []
     for name, pairs in cases.items():
@@ -84,10 +84,10 @@ def measure(folder):
     list_runs(campaign)
     shutil.rmtree(folder / ".cache", ignore_errors=True)
     with timed(f"analysis on {cores()} cores", seconds):
-        overview = gather(campaign)
+        results = gather(campaign)
     with timed("again, unchanged", seconds):
         gather(campaign)
-    os.utime(overview.entries[0].path)
+    os.utime(results.entries[0].path)
     with timed("again, one run changed", seconds):
         gather(campaign)
     with timed("peer: a plain loop", seconds):
@@ -95,7 +95,7 @@ def measure(folder):
             group.assess()
     for title in list(seconds)[-4:-1]:
         print(f"{title:32} {seconds['peer: a plain loop'] / seconds[title]:7.1f} times as fast")
-    return coverage(overview) >= 0.9 and seconds.get("tankdaq demo", 0) <= 300
+    return coverage(results) >= 0.9 and seconds.get("tankdaq demo", 0) <= 300
 
 
 if __name__ == "__main__":

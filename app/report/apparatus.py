@@ -30,16 +30,16 @@ _FLOWS = {
 class Apparatus:
     """Of the runs that gave results or, while there are none, of the campaign's rig."""
 
-    def __init__(self, campaign: Campaign, overview: CampaignResults) -> None:
-        used = {run for outcome in overview.outcomes for run in outcome.runs}
+    def __init__(self, campaign: Campaign, results: CampaignResults) -> None:
+        used = {run for condition in results.conditions for run in condition.runs}
         self._store = campaign.calibrations
-        self._entries = [entry for entry in overview.entries if entry.path.stem in used]
+        self._entries = [entry for entry in results.entries if entry.path.stem in used]
         rigs = [tested(entry).rig for entry in self._entries]
-        self.rigs = list({id(rig): rig for rig in rigs}.values()) or [overview.rig]
+        self.rigs = list({id(rig): rig for rig in rigs}.values()) or [results.rig]
         self._scales = (
-            [o.froude.length_ratio for o in overview.outcomes if o.froude]
+            [c.froude.length_ratio for c in results.conditions if c.froude]
             if used
-            else [overview.rig.model.scale]
+            else [results.rig.model.scale]
         )
         self.warnings: list[str] = []
         self.calibrations: list[tuple[Calibration, Rig]] = []  # K1 is the first

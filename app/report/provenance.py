@@ -27,13 +27,15 @@ def spans(numbers: Iterable[int], prefix: str = "") -> str:
 
 
 class Provenance:
-    def __init__(self, overview: CampaignResults, apparatus: Apparatus) -> None:
-        self._overview, self._apparatus = overview, apparatus
-        self.outcomes = {run: outcome for outcome in overview.outcomes for run in outcome.runs}
-        self.analysed = {run.name: run for o in overview.outcomes for run in o.analysed.runs}
-        self.numbers = overview.numbers
-        self._skipped = {skipped.name: skipped.reason for skipped in overview.skipped}
-        self.lines = list(zip(overview.entries, log_lines(overview.entries), strict=True))
+    def __init__(self, results: CampaignResults, apparatus: Apparatus) -> None:
+        self._results, self._apparatus = results, apparatus
+        self.condition_of = {
+            run: condition for condition in results.conditions for run in condition.runs
+        }
+        self.analysed = {run.name: run for c in results.conditions for run in c.analysed.runs}
+        self.numbers = results.numbers
+        self._skipped = {skipped.name: skipped.reason for skipped in results.skipped}
+        self.lines = list(zip(results.entries, log_lines(results.entries), strict=True))
 
     def runs(self, names: Iterable[str]) -> str:
         return spans(self.numbers[name] for name in names)
@@ -46,7 +48,9 @@ class Provenance:
         """What a figure or a table rests on."""
         if not names:
             return ""
-        seeds = spans(self.outcomes[name].analysed.seed for name in names if name in self.outcomes)
+        seeds = spans(
+            self.condition_of[name].analysed.seed for name in names if name in self.condition_of
+        )
         simulated = {entry.path.stem for entry, line in self.lines if line.simulated} & names
         mark = "Simulated run" if simulated == names else "Run"
         text = f"{mark}{'s' * (len(names) > 1)} {self.runs(names)}"
@@ -61,7 +65,7 @@ class Provenance:
         name = line.path.stem
         if name in self._skipped:
             return "unreadable" if line.state == "unreadable" else "skipped", self._skipped[name]
-        if name not in self.outcomes and line.state != "rejected":
+        if name not in self.condition_of and line.state != "rejected":
             return "still", "A record of still water."
         return "used" if line.state == "complete" else line.state, line.reason
 
@@ -84,11 +88,11 @@ class Provenance:
             parts = []
             for with_model, word in ((True, "with"), (False, "without")):
                 own = [
-                    o
-                    for o in self._overview.outcomes
-                    if (o.kind, o.tested.with_model) == (kind.name, with_model)
+                    c
+                    for c in self._results.conditions
+                    if (c.kind, c.tested.with_model) == (kind.name, with_model)
                 ]
-                runs = counted(sum(len(outcome.runs) for outcome in own), "run")
+                runs = counted(sum(len(condition.runs) for condition in own), "run")
                 parts += (
                     [f"{counted(len(own), 'condition')} {word} the model ({runs})"] if own else []
                 )
@@ -99,7 +103,7 @@ class Provenance:
         rows = tuple(
             (self.runs([line.path.stem]), line.path.name, *self.state(line))
             for _, line in self.lines
-            if line.path.stem not in self.outcomes
+            if line.path.stem not in self.condition_of
         )
         return Table("Runs left out of the results", ("Run", "File", "State", "Reason"), rows)
 
@@ -136,7 +140,7 @@ class Provenance:
                     self.runs([name]),
                     name,
                     f"{line.started:%Y-%m-%d %H:%M}" if line.started else "",
-                    self.outcomes[name].name
+                    self.condition_of[name].name
                     if run
                     else line.condition.name
                     if line.condition
@@ -168,15 +172,15 @@ class Provenance:
     def conditions(self) -> Table:
         rows = tuple(
             (
-                outcome.name,
-                ", ".join(filter(None, (_target(outcome), outcome.setup))),
-                "with" if outcome.tested.with_model else "without",
-                self.runs(outcome.runs),
-                self.runs(outcome.analysed.without_model) or "its own",
-                self.calibrations(outcome.all_runs) or "none",
-                outcome.analysed.verdict.summary,
+                condition.name,
+                ", ".join(filter(None, (_target(condition), condition.setup))),
+                "with" if condition.tested.with_model else "without",
+                self.runs(condition.runs),
+                self.runs(condition.analysed.without_model) or "its own",
+                self.calibrations(condition.all_runs) or "none",
+                condition.analysed.verdict.summary,
             )
-            for outcome in sorted(self._overview.outcomes, key=lambda outcome: outcome.name)
+            for condition in sorted(self._results.conditions, key=lambda condition: condition.name)
         )
         headings = (
             "Condition",
@@ -197,34 +201,34 @@ class Provenance:
     def cautions(self) -> Table:
         """Those that differ only in their numbers are given once, with the numbers' ranges."""
         alike: dict[tuple[str, ...], list[tuple[str, list[str]]]] = {}
-        for outcome in sorted(self._overview.outcomes, key=lambda outcome: outcome.name):
-            for text in _cautions_of(outcome):
+        for condition in sorted(self._results.conditions, key=lambda condition: condition.name):
+            for text in _cautions_of(condition):
                 pieces = _NUMBER.split(text)
-                alike.setdefault(tuple(pieces[::2]), []).append((outcome.name, pieces[1::2]))
+                alike.setdefault(tuple(pieces[::2]), []).append((condition.name, pieces[1::2]))
         rows = []
         for words, cases in alike.items():
             names = list(dict.fromkeys(name for name, _ in cases))
             numbers = [_range(each) for each in zip(*(case for _, case in cases), strict=True)]
             text = "".join(chain(*zip(words, [*numbers, ""], strict=True)))
-            everywhere = len(names) == len(self._overview.outcomes) > 1
+            everywhere = len(names) == len(self._results.conditions) > 1
             rows.append((text, "all" if everywhere else ", ".join(names)))
         return Table("Cautions", ("Caution", "Conditions"), tuple(rows))
 
 
-def _target(outcome: ConditionResults) -> str:
+def _target(condition: ConditionResults) -> str:
     """With spaces, at which a line can break."""
-    return re.sub(r"[:,+](?=[A-Za-z])", r"\g<0> ", str(outcome.target or "no target"))
+    return re.sub(r"[:,+](?=[A-Za-z])", r"\g<0> ", str(condition.target or "no target"))
 
 
-def _cautions_of(outcome: ConditionResults) -> Iterator[str]:
-    analysed = outcome.analysed
+def _cautions_of(condition: ConditionResults) -> Iterator[str]:
+    analysed = condition.analysed
     if analysed.verdict.state != "enough":
         yield analysed.verdict.text
     if missing := [name for r in analysed.results if r.shares for name in r.quantity.missing]:
         yield f"Missing from the budget: {'; '.join(dict.fromkeys(missing))}."
     for warning in analysed.warnings:
         runs, _, text = warning.partition(": ")
-        yield text if set(runs.split(", ")) <= set(outcome.all_runs) else warning
+        yield text if set(runs.split(", ")) <= set(condition.all_runs) else warning
 
 
 def _range(numbers: Sequence[str]) -> str:

@@ -35,32 +35,32 @@ def spreadsheets(
     return {name: rows for name, rows in tables.items() if len(rows) > 1}
 
 
-def _condition(view: CampaignView, outcome: ConditionResults) -> list[Cell]:
-    header, froude = outcome.tested.header, outcome.froude
+def _condition(view: CampaignView, condition: ConditionResults) -> list[Cell]:
+    header, froude = condition.tested.header, condition.froude
     return [
-        outcome.name,
+        condition.name,
         header.condition.wave,
-        outcome.setup,
-        "with" if outcome.tested.with_model else "without",
+        condition.setup,
+        "with" if condition.tested.with_model else "without",
         "simulated" if header.source.simulated else "measured",
         f"full (Froude, length ratio {froude.length_ratio:g})" if view.full and froude else "model",
     ]
 
 
 def _scaled(
-    view: CampaignView, outcome: ConditionResults, unit: str, *values: float | None
+    view: CampaignView, condition: ConditionResults, unit: str, *values: float | None
 ) -> list[Cell]:
-    return [None if value is None else value * view.scaling(outcome, unit) for value in values]
+    return [None if value is None else value * view.scaling(condition, unit) for value in values]
 
 
 def _wide(view: CampaignView) -> Iterator[Sequence[Cell]]:
     """A row for each condition, ready to be plotted."""
     wanted = dict.fromkeys((view.height_key, PERIOD, KH, WAVE_POWER, *view.leading))
     units = {
-        k: view.si_unit(o, o.results[k].quantity.unit)
+        k: view.si_unit(c, c.results[k].quantity.unit)
         for k in wanted
-        for o in view.everything
-        if k in o.results
+        for c in view.everything
+        if k in c.results
     }
     names = [
         f"{part}{view.name(k)} [{unit or 1}]"
@@ -68,11 +68,11 @@ def _wide(view: CampaignView) -> Iterator[Sequence[Cell]]:
         for part in ("", "U95 of ")
     ]
     yield [*_CONDITION, "runs", *names]
-    for outcome in in_order(view.everything):
-        cells = [*_condition(view, outcome), len(outcome.runs)]
+    for condition in in_order(view.everything):
+        cells = [*_condition(view, condition), len(condition.runs)]
         for key in units:
-            q = outcome.results[key].quantity if key in outcome.results else None
-            cells += _scaled(view, outcome, q.unit, q.value, q.u95) if q else [None, None]
+            q = condition.results[key].quantity if key in condition.results else None
+            cells += _scaled(view, condition, q.unit, q.value, q.u95) if q else [None, None]
         yield cells
 
 
@@ -83,19 +83,19 @@ def _results(views: Sequence[CampaignView], provenance: Provenance) -> Iterator[
         *("runs", "runs without the model", "calibrations", "trials", "seed", "software"),
     ]
     for view in views:
-        for outcome in in_order(view.everything):
-            analysed = outcome.analysed
+        for condition in in_order(view.everything):
+            analysed = condition.analysed
             trace = [
-                " | ".join(outcome.runs),
+                " | ".join(condition.runs),
                 " | ".join(analysed.without_model),
-                provenance.calibrations(outcome.all_runs),
+                provenance.calibrations(condition.all_runs),
             ]
-            for key, result in outcome.results.items():
+            for key, result in condition.results.items():
                 q = result.quantity
                 yield [
-                    *_condition(view, outcome),
-                    *(view.kind.name, *key, view.si_unit(outcome, q.unit)),
-                    *_scaled(view, outcome, q.unit, q.value, q.u_a, q.u_b, q.u_c, q.u95),
+                    *_condition(view, condition),
+                    *(view.kind.name, *key, view.si_unit(condition, q.unit)),
+                    *_scaled(view, condition, q.unit, q.value, q.u_a, q.u_b, q.u_c, q.u95),
                     *(q.dof, " | ".join(q.missing), *trace),
                     *(analysed.trials, analysed.seed, f"tankdaq {VERSION}"),
                 ]
@@ -114,21 +114,21 @@ def _budgets(views: Sequence[CampaignView]) -> Iterator[Sequence[Cell]]:
         "share of variance",
     ]
     for view in views:
-        for outcome in in_order(view.everything):
-            for key, result in outcome.results.items():
+        for condition in in_order(view.everything):
+            for key, result in condition.results.items():
                 unit = result.quantity.unit
                 for s in result.shares:
                     sizes = [
-                        *_scaled(view, outcome, unit, s.u),
+                        *_scaled(view, condition, unit, s.u),
                         s.dof,
                         None if s.u is None else s.share,
                     ]
                     yield [
-                        *_condition(view, outcome),
+                        *_condition(view, condition),
                         *key,
                         s.name,
                         s.evaluation,
-                        view.si_unit(outcome, unit),
+                        view.si_unit(condition, unit),
                         *sizes,
                     ]
 
@@ -136,12 +136,12 @@ def _budgets(views: Sequence[CampaignView]) -> Iterator[Sequence[Cell]]:
 def _waves(views: Sequence[CampaignView]) -> Iterator[Sequence[Cell]]:
     yield [*_CONDITION, "run", "quantity", "unit", "target", "measured", "missed"]
     for view in views:
-        for outcome in in_order(view.everything):
-            for run in outcome.analysed.runs:
+        for condition in in_order(view.everything):
+            for run in condition.analysed.runs:
                 for c in run.comparisons:
-                    values = _scaled(view, outcome, c.unit, c.target, c.measured)
+                    values = _scaled(view, condition, c.unit, c.target, c.measured)
                     yield [
-                        *_condition(view, outcome),
+                        *_condition(view, condition),
                         run.name,
                         c.symbol,
                         c.unit,
@@ -190,7 +190,7 @@ def _runs(provenance: Provenance) -> Iterator[Sequence[Cell]]:
         cells: list[Cell] = [provenance.numbers[name], entry.path.name, *provenance.state(line)]
         if run := provenance.analysed.get(name):
             cells += [
-                provenance.outcomes[name].name,
+                provenance.condition_of[name].name,
                 *run.window_s,
                 run.waves,
                 provenance.calibrations([name]),

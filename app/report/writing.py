@@ -52,7 +52,7 @@ class Options:
 class WrittenReport:
     page: Path
     tables: tuple[Path, ...]
-    overview: CampaignResults
+    results: CampaignResults
     warnings: tuple[str, ...]
 
 
@@ -66,35 +66,35 @@ def write_report(
     """An earlier report of this name is replaced, with its tables."""
     ours = _check_target(path, options.replace)
     prose = read_prose(campaign)
-    overview = gather(campaign, lambda done: progress(_ANALYSIS_SHARE * done))
-    views = [CampaignView(overview, kind, options.full_scale) for kind in KINDS]
-    parts = [part_of(view, options.formula) for view in views if view.outcomes]
-    apparatus = Apparatus(campaign, overview)
-    provenance = Provenance(overview, apparatus)
+    results = gather(campaign, lambda done: progress(_ANALYSIS_SHARE * done))
+    views = [CampaignView(results, kind, options.full_scale) for kind in KINDS]
+    parts = [part_of(view, options.formula) for view in views if view.conditions]
+    apparatus = Apparatus(campaign, results)
+    provenance = Provenance(results, apparatus)
     tables = spreadsheets(views, [(part.view, part.fit) for part in parts if part.fit], provenance)
-    plan, plan_warnings = _plan(campaign, overview)
+    plan, plan_warnings = _plan(campaign, results)
     page = _page(
         campaign,
-        overview,
+        results,
         prose,
         parts,
         apparatus,
         provenance,
         lambda done: progress(_ANALYSIS_SHARE + (1 - _ANALYSIS_SHARE) * done),
         plan=plan,
-        scale=scale_statement(overview, options.full_scale),
+        scale=scale_statement(results, options.full_scale),
         scale_words=views[0].scale_words,
         files=[_table_path(path, name).name for name in tables],
     )
     replace_file(path, page.encode("utf-8", "replace"))
     _write_tables(path, tables, ours)
     offer_template(campaign)
-    warnings = [f"{each.name} was skipped: {each.reason}" for each in overview.skipped]
+    warnings = [f"{each.name} was skipped: {each.reason}" for each in results.skipped]
     warnings += [*plan_warnings, *apparatus.warnings, *prose.warnings]
     if prose.missing:
         warnings.append(f"Not yet written in {prose_path(campaign)}: {', '.join(prose.missing)}.")
     return WrittenReport(
-        path, tuple(_table_path(path, name) for name in tables), overview, tuple(warnings)
+        path, tuple(_table_path(path, name) for name in tables), results, tuple(warnings)
     )
 
 
@@ -126,11 +126,11 @@ def _write_tables(path: Path, tables: dict[str, Rows], ours: bool) -> None:
             _table_path(path, name).unlink(missing_ok=True)
 
 
-def _plan(campaign: Campaign, overview: CampaignResults) -> tuple[str, list[str]]:
+def _plan(campaign: Campaign, results: CampaignResults) -> tuple[str, list[str]]:
     """How far the plan has got, and what is wrong with it. The results do not depend on it."""
     try:
         plan = load_plan(campaign)
-        done = read_progress(plan, campaign.rig_text(), overview.entries)
+        done = read_progress(plan, campaign.rig_text(), results.entries)
     except InputError as error:
         return "The test plan could not be read.", [str(error)]
     if not done.steps:
@@ -141,7 +141,7 @@ def _plan(campaign: Campaign, overview: CampaignResults) -> tuple[str, list[str]
 
 def _page(
     campaign: Campaign,
-    overview: CampaignResults,
+    results: CampaignResults,
     prose: Prose,
     parts: list[ReportSection],
     apparatus: Apparatus,
@@ -165,8 +165,8 @@ def _page(
         lstrip_blocks=True,
     )
     environment.tests["numeric"] = lambda cells: all(map(_NUMERIC.fullmatch, cells))
-    analysed = [outcome.analysed for outcome in overview.outcomes]
-    headers = [entry.run.header for entry in overview.entries if entry.run]
+    analysed = [condition.analysed for condition in results.conditions]
+    headers = [entry.run.header for entry in results.entries if entry.run]
     return environment.get_template("report.html").render(
         title=prose.title or f"Test report: {campaign.folder.resolve().name}",
         written=f"{datetime.now().astimezone():%Y-%m-%d %H:%M %z}",
@@ -177,7 +177,7 @@ def _page(
         seeds=spans(each.seed for each in analysed),
         readable=len(headers),
         enough=sum(each.verdict.state == "enough" for each in analysed),
-        overview=overview,
+        results=results,
         prose=prose,
         hints=SECTIONS,
         parts=parts,

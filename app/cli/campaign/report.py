@@ -59,9 +59,9 @@ def command(
 def write_and_tell(campaign: Campaign, path: Path, options: Options) -> None:
     with progress_bar("Analysing and writing") as progress:
         written = write_report(campaign, path, options, progress)
-    overview = written.overview
+    results = written.results
     print_warnings(written.warnings)
-    unchanged = "" if overview.fresh or not overview.outcomes else ", all unchanged"
-    runs = counted(len(overview.entries), "run")
-    click.echo(f"{runs}, {counted(len(overview.outcomes), 'condition')}{unchanged}.")
+    unchanged = "" if results.fresh or not results.conditions else ", all unchanged"
+    runs = counted(len(results.entries), "run")
+    click.echo(f"{runs}, {counted(len(results.conditions), 'condition')}{unchanged}.")
     click.echo(f"Wrote {written.page}, and {counted(len(written.tables), 'CSV table')} beside it.")

@@ -41,7 +41,7 @@ class CampaignPage(QWidget):
         self._task: Task | None = None
         self._again = False
         self._run_names: tuple[str, ...] = ()
-        self.overview: CampaignResults | None = None
+        self.results: CampaignResults | None = None
         self.kind, self.result, self.scale = map(Chooser, ("Kind of wave", "Result", "Scale"))
         for box in (self.kind, self.result, self.scale):
             box.activated.connect(self._chosen)
@@ -107,9 +107,9 @@ class CampaignPage(QWidget):
     @property
     def formula(self) -> RegressionTerms:
         """For the regression of power in seas."""
-        if self.overview is None:
+        if self.results is None:
             return RegressionTerms()
-        formula = self.fitting.formula(CampaignView(self.overview, "irregular", False))
+        formula = self.fitting.formula(CampaignView(self.results, "irregular", False))
         return replace(formula, parameters=formula.parameters or None)
 
     def refresh(self) -> None:
@@ -124,15 +124,15 @@ class CampaignPage(QWidget):
                 self._failed,
             )
 
-    def _gathered(self, overview: CampaignResults) -> None:
-        self.overview, self._task = overview, None
+    def _gathered(self, results: CampaignResults) -> None:
+        self.results, self._task = results, None
         self.empty.setText(_EMPTY)
-        names = [each.name for each in overview.skipped]
+        names = [each.name for each in results.skipped]
         more = f" and {len(names) - 4} more" * (len(names) > 4)
         self._warn(
             f"Skipped: {', '.join(names[:4])}{more}. Point here for the reasons." * bool(names)
         )
-        self.skipped.setToolTip(tip("\n".join(f"{s.name}: {s.reason}" for s in overview.skipped)))
+        self.skipped.setToolTip(tip("\n".join(f"{s.name}: {s.reason}" for s in results.skipped)))
         self._display()
         if self._again:
             self.refresh()
@@ -154,32 +154,32 @@ class CampaignPage(QWidget):
         self._display()
 
     def _display(self) -> None:
-        overview = self.overview
-        filled = bool(overview and overview.outcomes)
+        results = self.results
+        filled = bool(results and results.conditions)
         self._stack.setCurrentIndex(filled)
         for box in (self.kind, self.result, self.scale):
             box.setVisible(filled)
         self.status.setVisible(filled)
-        self.simulated.setVisible(bool(overview and filled and overview.simulated))
-        if not (overview and filled):
+        self.simulated.setVisible(bool(results and filled and results.simulated))
+        if not (results and filled):
             return
-        kinds = [kind for kind in KINDS if any(o.kind == kind for o in overview.outcomes)]
+        kinds = [kind for kind in KINDS if any(c.kind == kind for c in results.conditions)]
         kind = kinds[self.kind.offer([KINDS[kind].heading for kind in kinds])]
-        self.scale.offer(_SCALES[: 1 + overview.scalable])
-        view = CampaignView(overview, kind, self.full_scale)
+        self.scale.offer(_SCALES[: 1 + results.scalable])
+        view = CampaignView(results, kind, self.full_scale)
         key = view.keys[self.result.offer([view.name(key) for key in view.keys])]
-        runs = counted(sum(len(outcome.runs) for outcome in view.everything), "run")
+        runs = counted(sum(len(condition.runs) for condition in view.everything), "run")
         conditions = counted(len(view.everything), "condition")
-        text = f"{conditions}, {runs}. {scale_statement(overview, view.full)}"
+        text = f"{conditions}, {runs}. {scale_statement(results, view.full)}"
         self.status.setText(
-            text + " For full scale, every run needs the model's scale." * (not overview.scalable)
+            text + " For full scale, every run needs the model's scale." * (not results.scalable)
         )
         list(self.panels.values())[self.tabs.currentIndex()].display(view, key)
 
     def _list_runs(self, point: ChartPoint) -> None:
         """A point of a single run opens it at once."""
-        outcomes = self.overview.outcomes if self.overview else ()
-        empty = {run for o in outcomes if not o.tested.with_model for run in o.runs}
+        conditions = self.results.conditions if self.results else ()
+        empty = {run for c in conditions if not c.tested.with_model for run in c.runs}
         self._run_names = point.runs
         self.chosen.setText(point.text.replace("; ", "\n").replace(": ", "\n"))
         self.runs.clear()

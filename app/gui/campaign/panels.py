@@ -201,10 +201,10 @@ class Conditions(Panel):
     def display(self, view: CampaignView, key: Key) -> None:
         waves = (*view.wave_keys, KH) if view.wave_keys else ()
         keys = [k for k in dict.fromkeys((*waves, key, *view.leading)) if k in view.keys]
-        table, outcomes = result_table(view, keys), in_order(view.outcomes)
-        verdicts = [outcome.analysed.verdict for outcome in outcomes]
+        table, conditions = result_table(view, keys), in_order(view.conditions)
+        verdicts = [condition.analysed.verdict for condition in conditions]
         self._points = [
-            ChartPoint(0, 0, o.all_runs, view.describe(o, (*waves[:2], key))) for o in outcomes
+            ChartPoint(0, 0, c.all_runs, view.describe(c, (*waves[:2], key))) for c in conditions
         ]
         self.table.setColumnCount(len(table.headings) + 1)
         self.table.setHorizontalHeaderLabels([*table.headings[:2], "Verdict", *table.headings[2:]])

@@ -48,10 +48,10 @@ class DirectionView(QWidget):
         self.method.currentIndexChanged.connect(self._refresh)
         self.warnings = label(role="warning", wrap=True)
         self.polar, self.table = PolarPlot(), TextTable(())
-        self.overview, self.footnote = label(wrap=True), label(role="muted", wrap=True)
+        self.summary, self.footnote = label(wrap=True), label(role="muted", wrap=True)
         self.array, self.suits = ArrayPlots(), label(wrap=True)
 
-        figures = column(row(label("Method"), self.method, STRETCH), self.overview, margin=4)
+        figures = column(row(label("Method"), self.method, STRETCH), self.summary, margin=4)
         figures.addWidget(self.table, 1)
         figures.addWidget(self.footnote)
         spectrum = row()
@@ -106,7 +106,7 @@ class DirectionView(QWidget):
     def _show_nothing(self, why: str) -> None:
         self.polar.wipe(why)
         self._fill(Table("", (), ()))
-        self.overview.clear()
+        self.summary.clear()
         self.footnote.clear()
 
     def _fill(self, table: Table) -> None:
@@ -119,7 +119,7 @@ class DirectionView(QWidget):
         assessed = own.quantities.get(DIRECTION) if own else None
         self.polar.draw_regular(direction_deg)
         self._fill(regular_table(assessed or Quantity(direction_deg)))
-        self.overview.setText("Regular waves have one direction, from the phase-difference fit.")
+        self.summary.setText("Regular waves have one direction, from the phase-difference fit.")
         self.footnote.setText(_CONVENTION + _INTERVAL)
 
     def _show(self, directions: Directions, method: Method, rig: Rig) -> None:
@@ -131,5 +131,5 @@ class DirectionView(QWidget):
         self._fill(
             systems_table(found, len(estimate.systems), directions.layout, rig, together=False)
         )
-        self.overview.setText(f"{METHODS[method]}: {systems_text(found, estimate)}")
+        self.summary.setText(f"{METHODS[method]}: {systems_text(found, estimate)}")
         self.footnote.setText(_CONVENTION + (_INTERVAL if assessed else ""))

@@ -19,25 +19,25 @@ def abscissas(view: CampaignView) -> list[Key]:
     return [key for key in (PERIOD, KH, view.height_key) if key in view.keys]
 
 
-def variants(outcomes: Sequence[ConditionResults]) -> dict[str, list[ConditionResults]]:
+def variants(conditions: Sequence[ConditionResults]) -> dict[str, list[ConditionResults]]:
     """By all that differs between them, but for the waves' height and period."""
-    traits = [_traits(outcome) for outcome in outcomes]
+    traits = [_traits(condition) for condition in conditions]
     common = set.intersection(*map(set, traits)) if traits else set()
     found: dict[str, list[ConditionResults]] = {}
-    for outcome, own in zip(outcomes, traits, strict=True):
+    for condition, own in zip(conditions, traits, strict=True):
         odd = [trait for trait in own if trait and trait not in common]
-        found.setdefault(", ".join(odd), []).append(outcome)
+        found.setdefault(", ".join(odd), []).append(condition)
     return found
 
 
 def curve(view: CampaignView, key: Key, against: Key = PERIOD) -> Chart:
     """A line for each height and set-up."""
-    having = [o for o in view.outcomes if view.quantity(o, key) and view.quantity(o, against)]
+    having = [c for c in view.conditions if view.quantity(c, key) and view.quantity(c, against)]
     series = []
-    for variant, outcomes in variants(having).items():
-        levels = {"": outcomes} if against == view.height_key else _heights(view, outcomes)
+    for variant, conditions in variants(having).items():
+        levels = {"": conditions} if against == view.height_key else _heights(view, conditions)
         for level, members in levels.items():
-            points = sorted((_point(view, o, against, key) for o in members), key=lambda p: p.x)
+            points = sorted((_point(view, c, against, key) for c in members), key=lambda p: p.x)
             name = ", ".join(filter(None, (level, variant)))
             series.append(Series(name, tuple(points), joined=bool(level)))
     note = "Bars are 95 % intervals; lines only join the points." + lower_bounds(having, [key])
@@ -57,12 +57,14 @@ def target_misses(view: CampaignView) -> Chart:
     """How far each run's wave was from its target."""
     points: dict[str, list[ChartPoint]] = {}
     limit = 0.0
-    for outcome in view.everything:
-        for run in outcome.analysed.runs:
+    for condition in view.everything:
+        for run in condition.analysed.runs:
             for c in run.comparisons:
-                name = f"{c.symbol}, {'with' if outcome.tested.with_model else 'without'} the model"
+                name = (
+                    f"{c.symbol}, {'with' if condition.tested.with_model else 'without'} the model"
+                )
                 text = f"{run.name}: {c} in the tank"
-                point = ChartPoint(view.overview.numbers[run.name], 100 * c.off, (run.name,), text)
+                point = ChartPoint(view.results.numbers[run.name], 100 * c.off, (run.name,), text)
                 points.setdefault(name, []).append(point)
                 limit = max(limit, 100 * c.tolerance)
     numbers = [point.x for each in points.values() for point in each]
@@ -79,9 +81,9 @@ def target_misses(view: CampaignView) -> Chart:
     )
 
 
-def _traits(outcome: ConditionResults) -> list[str]:
-    traits = [outcome.setup]
-    for number, system in enumerate(outcome.target.systems if outcome.target else ()):
+def _traits(condition: ConditionResults) -> list[str]:
+    traits = [condition.setup]
+    for number, system in enumerate(condition.target.systems if condition.target else ()):
         traits += [f"toward {system.direction_deg:g}°"]
         if system.shape != "regular":
             traits += [
@@ -93,42 +95,42 @@ def _traits(outcome: ConditionResults) -> list[str]:
     return traits
 
 
-def _point(view: CampaignView, outcome: ConditionResults, against: Key, key: Key) -> ChartPoint:
-    x, y = view.quantity(outcome, against), view.quantity(outcome, key)
+def _point(view: CampaignView, condition: ConditionResults, against: Key, key: Key) -> ChartPoint:
+    x, y = view.quantity(condition, against), view.quantity(condition, key)
     assert x
     assert y
-    text = view.describe(outcome, (view.height_key, against, key))
-    return ChartPoint(x.value, y.value, outcome.all_runs, text, x.u95 or 0.0, y.u95 or 0.0)
+    text = view.describe(condition, (view.height_key, against, key))
+    return ChartPoint(x.value, y.value, condition.all_runs, text, x.u95 or 0.0, y.u95 or 0.0)
 
 
 def _heights(
-    view: CampaignView, outcomes: Sequence[ConditionResults]
+    view: CampaignView, conditions: Sequence[ConditionResults]
 ) -> dict[str, list[ConditionResults]]:
     """By the height that was asked for, or else by like measured heights; lowest first."""
     key, symbol = view.height_key, "H" if view.kind.name == "regular" else "Hs"
     unit = view.unit(key) or "m"
     aimed: dict[float, list[ConditionResults]] = {}
     measured, unknown = [], []
-    for outcome in outcomes:
-        if outcome.target and outcome.target.systems:
-            height_m = math.hypot(*(system.height_m for system in outcome.target.systems))
-            height = float(f"{height_m * view.factor(outcome, key, 'm'):.3g}")
-            aimed.setdefault(height, []).append(outcome)
-        elif quantity := view.quantity(outcome, key):
-            measured.append((quantity.value, outcome))
+    for condition in conditions:
+        if condition.target and condition.target.systems:
+            height_m = math.hypot(*(system.height_m for system in condition.target.systems))
+            height = float(f"{height_m * view.factor(condition, key, 'm'):.3g}")
+            aimed.setdefault(height, []).append(condition)
+        elif quantity := view.quantity(condition, key):
+            measured.append((quantity.value, condition))
         else:
-            unknown.append(outcome)
+            unknown.append(condition)
     bands: list[list[tuple[float, ConditionResults]]] = []
     for pair in sorted(measured, key=lambda pair: pair[0]):
         if not bands or pair[0] > _SAME_HEIGHT * bands[-1][0][0]:
             bands.append([])
         bands[-1].append(pair)
     if 1 < len(bands) == len(measured):  # no two are alike, so height makes no curves
-        bands, unknown = [], unknown + [outcome for _, outcome in measured]
+        bands, unknown = [], unknown + [condition for _, condition in measured]
     levels = {f"{symbol} {height:g} {unit}": aimed[height] for height in sorted(aimed)}
     of = "" if key == INCIDENT_HEIGHT else f" at {key.owner}"
     for band in bands:
-        levels[f"{symbol} ≈ {fmean(h for h, _ in band):.3g} {unit}{of}"] = [o for _, o in band]
+        levels[f"{symbol} ≈ {fmean(h for h, _ in band):.3g} {unit}{of}"] = [c for _, c in band]
     if unknown:
         levels[""] = unknown
-    return levels if len(levels) <= _MOST_HEIGHTS else {"": list(outcomes)}
+    return levels if len(levels) <= _MOST_HEIGHTS else {"": list(conditions)}

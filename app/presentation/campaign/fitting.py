@@ -67,21 +67,21 @@ def parameters(view: CampaignView) -> list[Parameter]:
         ANGULAR_SPREADING,
         DIRECTION_SLOPE,
     ):
-        if values := {o: q.value for o in view.outcomes if (q := view.quantity(o, key))}:
+        if values := {c: q.value for c in view.conditions if (q := view.quantity(c, key))}:
             if key == DIRECTION:
                 values = _unwrapped(values)
             usual = key in (view.height_key, PERIOD)
             found.append(Parameter(view.symbol(key), view.unit(key), values, usual))
-    stated = {outcome: _stated(outcome) for outcome in view.outcomes}
+    stated = {condition: _stated(condition) for condition in view.conditions}
     for name in dict.fromkeys(name for levels in stated.values() for name in levels):
-        texts = {outcome: levels[name] for outcome, levels in stated.items() if name in levels}
+        texts = {condition: levels[name] for condition, levels in stated.items() if name in levels}
         distinct, usual = list(dict.fromkeys(texts.values())), len(texts) == len(stated)
-        numbers = {outcome: _number(text) for outcome, text in texts.items()}
+        numbers = {condition: _number(text) for condition, text in texts.items()}
         if len(distinct) > 1 and all(map(math.isfinite, numbers.values())):
             found.append(Parameter(name, "", numbers, usual))
         elif len(distinct) <= _MOST_LEVELS:  # each level against the first
             for level in distinct[1:]:
-                flags = {outcome: float(text == level) for outcome, text in texts.items()}
+                flags = {condition: float(text == level) for condition, text in texts.items()}
                 found.append(Parameter(f"{name} = {level}", "", flags, usual))
     return found
 
@@ -90,11 +90,12 @@ def fit(view: CampaignView, key: Key, formula: RegressionTerms) -> ShownRegressi
     """Each condition counts once: its repeats say nothing of how well a formula fits."""
     chosen = _chosen(parameters(view), formula)
     results = {
-        outcome: quantity.value
-        for outcome in view.outcomes
-        if (quantity := view.quantity(outcome, key)) and all(outcome in p.values for p in chosen)
+        condition: quantity.value
+        for condition in view.conditions
+        if (quantity := view.quantity(condition, key))
+        and all(condition in p.values for p in chosen)
     }
-    x = np.array([[p.values[outcome] for p in chosen] for outcome in results])
+    x = np.array([[p.values[condition] for p in chosen] for condition in results])
     terms = model_terms(len(chosen), formula.squares, formula.interactions)
     found = regress(x, np.array(list(results.values())), terms, formula.simplify)
     unit = view.unit(key)
@@ -156,12 +157,12 @@ def _chosen(offered: list[Parameter], formula: RegressionTerms) -> list[Paramete
 
 
 def _diagnostics(
-    view: CampaignView, key: Key, outcomes: list[ConditionResults], found: Regression
+    view: CampaignView, key: Key, conditions: list[ConditionResults], found: Regression
 ) -> tuple[Chart, ...]:
     def chart(title: str, labels: tuple[str, str], x: Floats, y: Floats, diagonal: bool) -> Chart:
         points = tuple(
-            ChartPoint(a, b, o.all_runs, view.describe(o, (view.height_key, PERIOD, key)))
-            for a, b, o in zip(x.tolist(), y.tolist(), outcomes, strict=True)
+            ChartPoint(a, b, c.all_runs, view.describe(c, (view.height_key, PERIOD, key)))
+            for a, b, c in zip(x.tolist(), y.tolist(), conditions, strict=True)
         )
         ends = float(x.min()), float(x.max())
         return Chart(
@@ -172,7 +173,7 @@ def _diagnostics(
             (Guide(ends, ends if diagonal else (0.0, 0.0)),),
         )
 
-    standard, count = found.standardised, len(outcomes)
+    standard, count = found.standardised, len(conditions)
     ranks = np.argsort(np.argsort(standard))
     normal = np.array([NormalDist().inv_cdf((rank + 0.625) / (count + 0.25)) for rank in ranks])
     fitted, label = view.label(key, "Fitted"), "Standardised residual"
@@ -197,20 +198,22 @@ def _diagnostics(
     )
 
 
-def _stated(outcome: ConditionResults) -> dict[str, str]:
-    levels = dict(outcome.tested.header.condition.factors)
-    if outcome.target and outcome.target.systems:
-        first = outcome.target.systems[0]
+def _stated(condition: ConditionResults) -> dict[str, str]:
+    levels = dict(condition.tested.header.condition.factors)
+    if condition.target and condition.target.systems:
+        first = condition.target.systems[0]
         levels |= {"Shape": first.shape, "Target direction": f"{first.direction_deg:g}"}
         levels |= {"Target γ": f"{first.gamma:g}"} if first.shape == "jonswap" else {}
         levels |= {"Target s": f"{first.spreading_s:g}"} if first.spreading_s else {}
-    return levels | {"Tank": "simulated" if outcome.tested.header.source.simulated else "real"}
+    return levels | {"Tank": "simulated" if condition.tested.header.source.simulated else "real"}
 
 
 def _unwrapped(degrees: dict[ConditionResults, float]) -> dict[ConditionResults, float]:
     """About their circular mean, so that 179° and −179° are neighbours."""
     mean = float(np.angle(np.exp(1j * np.radians(list(degrees.values()))).sum(), deg=True))
-    return {outcome: mean + (value - mean + 180) % 360 - 180 for outcome, value in degrees.items()}
+    return {
+        condition: mean + (value - mean + 180) % 360 - 180 for condition, value in degrees.items()
+    }
 
 
 def _number(text: str) -> float:

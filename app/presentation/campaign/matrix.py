@@ -33,23 +33,23 @@ class _Bins(NamedTuple):
 def matrices(view: CampaignView, key: Key) -> list[Chart]:
     """One for each set-up; or a single empty one that says why."""
     keys = (PERIOD, view.height_key, key)
-    having = [o for o in view.outcomes if all(view.quantity(o, k) for k in keys)]
+    having = [c for c in view.conditions if all(view.quantity(c, k) for k in keys)]
     if not having:
         note = "A matrix needs this result, a wave height and a period, and no condition has all."
         return [Chart(view.name(key), view.label(PERIOD), view.label(view.height_key), note)]
     groups = variants(having)
     if len(groups) > _MOST_VARIANTS:
-        groups = {o.setup: [other for other in having if other.setup == o.setup] for o in having}
-    return [_matrix(view, key, name, outcomes) for name, outcomes in groups.items()]
+        groups = {c.setup: [other for other in having if other.setup == c.setup] for c in having}
+    return [_matrix(view, key, name, conditions) for name, conditions in groups.items()]
 
 
 def _matrix(
-    view: CampaignView, key: Key, variant: str, outcomes: Sequence[ConditionResults]
+    view: CampaignView, key: Key, variant: str, conditions: Sequence[ConditionResults]
 ) -> Chart:
     def found(of: Key, members: Sequence[ConditionResults]) -> list[Quantity]:
-        return [q for outcome in members if (q := view.quantity(outcome, of))]
+        return [q for condition in members if (q := view.quantity(condition, of))]
 
-    xs, ys = ([q.value for q in found(of, outcomes)] for of in (PERIOD, view.height_key))
+    xs, ys = ([q.value for q in found(of, conditions)] for of in (PERIOD, view.height_key))
 
     def places(across: _Bins, up: _Bins) -> list[tuple[int, int]]:
         return [(across.of(x), up.of(y)) for x, y in zip(xs, ys, strict=True)]
@@ -60,8 +60,8 @@ def _matrix(
 
     across, up = max(product(_choices(xs), _choices(ys)), key=merit)
     cells: dict[tuple[int, int], list[ConditionResults]] = {}
-    for place, outcome in zip(places(across, up), outcomes, strict=True):
-        cells.setdefault(place, []).append(outcome)
+    for place, condition in zip(places(across, up), conditions, strict=True):
+        cells.setdefault(place, []).append(condition)
     means = {place: fmean(q.value for q in found(key, members)) for place, members in cells.items()}
     largest = max(map(abs, means.values())) or 1.0
     tiles = []
@@ -71,17 +71,17 @@ def _matrix(
         error, mean = fmean(errors) if all(errors) else 0.0, means[column, row]
         value, half = rounded(mean, error)
         lines = (value, f"± {half or '?'}", *[f"mean of {len(members)}"] * (len(members) > 1))
-        runs = tuple(dict.fromkeys(run for outcome in members for run in outcome.all_runs))
-        text = "\n".join(view.describe(o, (view.height_key, PERIOD, key)) for o in members)
+        runs = tuple(dict.fromkeys(run for condition in members for run in condition.all_runs))
+        text = "\n".join(view.describe(c, (view.height_key, PERIOD, key)) for c in members)
         point = ChartPoint(across.edge(column + 0.5), up.edge(row + 0.5), runs, text, y_error=error)
         tiles.append(MatrixCell(point, across.width, up.width, abs(mean) / largest, lines))
     note = (
         "Each cell gives the condition that was measured in it, with its 95 % interval. "
         "Nothing is interpolated."
     )
-    if len(cells) < len(outcomes):
+    if len(cells) < len(conditions):
         note += " Where several share a cell, it has their mean and the mean of their intervals."
-    note += lower_bounds(outcomes, [key])
+    note += lower_bounds(conditions, [key])
     x_ticks, y_ticks = (
         tuple((bins.edge(n), f"{bins.edge(n):.6g}") for n in range(min(used), max(used) + 2))
         for bins, used in zip((across, up), zip(*cells, strict=True), strict=True)

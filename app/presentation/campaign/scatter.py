@@ -23,17 +23,17 @@ def uncertainty_boxes(view: CampaignView) -> Chart:
     points: list[list[ChartPoint]] = [[] for _ in _PARTS]
     boxes = []
     for place, key in enumerate(keys):
-        found = [(o, q) for o in view.outcomes if (q := view.quantity(o, key)) and q.value]
+        found = [(c, q) for c in view.conditions if (q := view.quantity(c, key)) and q.value]
         for part, name in enumerate(_PARTS):
             x = place + (part - 1) * _PITCH
             shares = [
-                (o, 100 * u / abs(q.value)) for o, q in found if (u := (q.u_a, q.u_b, q.u95)[part])
+                (c, 100 * u / abs(q.value)) for c, q in found if (u := (q.u_a, q.u_b, q.u95)[part])
             ]
             points[part] += [
                 ChartPoint(
-                    x, share, o.all_runs, f"{o.name}: {name} of {view.name(key)} is {share:.2g} %"
+                    x, share, c.all_runs, f"{c.name}: {name} of {view.name(key)} is {share:.2g} %"
                 )
-                for o, share in shares
+                for c, share in shares
             ]
             if shares:
                 boxes.append(_box(x, part, np.array([share for _, share in shares])))
@@ -58,20 +58,20 @@ def run_order(view: CampaignView, key: Key) -> Chart:
     of_waves = key in (view.height_key, PERIOD, WAVE_POWER)
     points: dict[str, list[ChartPoint]] = {}
     groups = []
-    for outcome in view.everything if of_waves else view.outcomes:
-        values = np.array(outcome.results[key].by_run if key in outcome.results else ())
+    for condition in view.everything if of_waves else view.conditions:
+        values = np.array(condition.results[key].by_run if key in condition.results else ())
         if len(values) < 2 or not values.mean() or not np.isfinite(values).all():
             continue
         shares = 100 * (values - values.mean()) / abs(values.mean())
-        numbers = np.array([view.overview.numbers[run] for run in outcome.runs], dtype=float)
+        numbers = np.array([view.results.numbers[run] for run in condition.runs], dtype=float)
         groups.append((numbers, shares))
-        name = "With the model" if outcome.tested.with_model else "Without the model"
+        name = "With the model" if condition.tested.with_model else "Without the model"
         points.setdefault(name, []).extend(
             ChartPoint(
-                number, share, (run,), f"{run}: {share:+.2g} % from the mean of {outcome.name}"
+                number, share, (run,), f"{run}: {share:+.2g} % from the mean of {condition.name}"
             )
             for number, share, run in zip(
-                numbers.tolist(), shares.tolist(), outcome.runs, strict=True
+                numbers.tolist(), shares.tolist(), condition.runs, strict=True
             )
         )
     title, label = (

@@ -24,17 +24,17 @@ _COLUMNS = 5  # of results, beside the waves
 _LEAST_SHARE = 0.005
 
 
-def in_order(outcomes: Sequence[ConditionResults]) -> list[ConditionResults]:
+def in_order(conditions: Sequence[ConditionResults]) -> list[ConditionResults]:
     """By set-up, then by the target's height, then by period."""
-    named = _variant_of(outcomes)
+    named = _variant_of(conditions)
 
-    def place(outcome: ConditionResults) -> tuple[bool, str, float, float]:
-        systems = outcome.target.systems if outcome.target else ()
-        period = outcome.results[PERIOD].quantity.value if PERIOD in outcome.results else 0.0
+    def place(condition: ConditionResults) -> tuple[bool, str, float, float]:
+        systems = condition.target.systems if condition.target else ()
+        period = condition.results[PERIOD].quantity.value if PERIOD in condition.results else 0.0
         height, period = (systems[0].height_m, systems[0].period_s) if systems else (0.0, period)
-        return not outcome.tested.with_model, named[outcome], height, period
+        return not condition.tested.with_model, named[condition], height, period
 
-    return sorted(outcomes, key=place)
+    return sorted(conditions, key=place)
 
 
 def result_table(view: CampaignView, keys: Sequence[Key], title: str = "Results") -> Table:
@@ -43,18 +43,18 @@ def result_table(view: CampaignView, keys: Sequence[Key], title: str = "Results"
     rows = tuple(
         (
             label,
-            str(len(outcome.runs)),
+            str(len(condition.runs)),
             *(
-                f"{q.value:#.3g}".rstrip(".") if (q := view.quantity(outcome, k)) else "–"
+                f"{q.value:#.3g}".rstrip(".") if (q := view.quantity(condition, k)) else "–"
                 for k in brief
             ),
-            *(plus_minus(view.quantity(outcome, key)) for key in keys),
+            *(plus_minus(view.quantity(condition, key)) for key in keys),
         )
-        for label, outcome in _labelled(view.outcomes)
+        for label, condition in _labelled(view.conditions)
     )
     headings = ("Condition", "Runs", *(view.label(k, view.symbol(k)) for k in (*brief, *keys)))
     return Table(
-        title, headings, rows, "± is half the 95 % interval." + lower_bounds(view.outcomes, keys)
+        title, headings, rows, "± is half the 95 % interval." + lower_bounds(view.conditions, keys)
     )
 
 
@@ -76,19 +76,19 @@ def result_tables(view: CampaignView) -> list[Table]:
 def wave_table(view: CampaignView) -> Table:
     """Each condition's target beside the mean of what its own runs measured."""
     rows = []
-    for label, outcome in _labelled(view.everything):
+    for label, condition in _labelled(view.everything):
         cells, missed = [], set()
         for key, unit in ((INCIDENT_HEIGHT, "m"), (PERIOD, "s")):
             found = [
                 (run.name, c)
-                for run in outcome.analysed.runs
+                for run in condition.analysed.runs
                 for c in run.comparisons
                 if c.unit == unit
             ]
             if not found:
                 cells += ["–"] * 3
                 continue
-            factor = view.factor(outcome, key, unit)
+            factor = view.factor(condition, key, unit)
             target, measured = (
                 fmean(each)
                 for each in zip(*((c.target, c.measured) for _, c in found), strict=True)
@@ -97,13 +97,13 @@ def wave_table(view: CampaignView) -> Table:
             cells += [f"{target * factor:#.4g}", f"{measured * factor:#.4g}", f"{off:+.1f} %"]
             missed |= {name for name, c in found if c.missed}
         if set(cells) != {"–"}:
-            model = "with" if outcome.tested.with_model else "without"
+            model = "with" if condition.tested.with_model else "without"
             rows.append(
                 (
                     label,
                     model,
                     *cells,
-                    f"{len(missed)} of {len(outcome.runs)}",
+                    f"{len(missed)} of {len(condition.runs)}",
                 )
             )
     headings = ["Condition", "Model"]
@@ -119,25 +119,25 @@ def typical(view: CampaignView) -> ConditionResults | None:
     """The condition with the median relative U95 of the main result."""
     key = view.power_key
     known = [
-        (o, q.u95 / abs(q.value))
-        for o in view.outcomes
-        if key and (q := view.quantity(o, key)) and q.u95 and q.value
+        (c, q.u95 / abs(q.value))
+        for c in view.conditions
+        if key and (q := view.quantity(c, key)) and q.u95 and q.value
     ]
     return sorted(known, key=lambda pair: pair[1])[len(known) // 2][0] if known else None
 
 
-def budget_tables(view: CampaignView, outcome: ConditionResults) -> list[Table]:
+def budget_tables(view: CampaignView, condition: ConditionResults) -> list[Table]:
     """Of the condition's powers, its capture width ratio and its incident height."""
     keys = [*view.powers, CAPTURE_WIDTH_RATIO, INCIDENT_HEIGHT]
-    keys = [k for k in keys if k in outcome.results] or view.leading
-    return [table for key in keys if (table := budget_table(view, outcome, key))]
+    keys = [k for k in keys if k in condition.results] or view.leading
+    return [table for key in keys if (table := budget_table(view, condition, key))]
 
 
-def budget_table(view: CampaignView, outcome: ConditionResults, key: Key) -> Table | None:
-    shown = view.quantity(outcome, key)
-    if not (shown and outcome.results[key].shares):
+def budget_table(view: CampaignView, condition: ConditionResults, key: Key) -> Table | None:
+    shown = view.quantity(condition, key)
+    if not (shown and condition.results[key].shares):
         return None
-    result = outcome.results[key]
+    result = condition.results[key]
     q, known = result.quantity, [share for share in result.shares if share.u is not None]
     rows: list[tuple[str, ...]] = [
         (
@@ -161,7 +161,9 @@ def budget_table(view: CampaignView, outcome: ConditionResults, key: Key) -> Tab
         ("U95 by Monte Carlo", q.u95),
     )
     note = "; ".join(f"{name} {percent(u, q.value) or 'unknown'}" for name, u in sums)
-    title = f"Budget of {outcome.name}. {view.name(key)}: {plus_minus(shown)} {shown.unit}".strip()
+    title = (
+        f"Budget of {condition.name}. {view.name(key)}: {plus_minus(shown)} {shown.unit}".strip()
+    )
     return Table(title, SOURCE_HEADINGS, tuple(rows), f"{note}.")
 
 
@@ -169,17 +171,17 @@ def range_table(view: CampaignView) -> Table:
     """The span of each leading result, where it is greatest, and how well it is known."""
     rows = []
     for key in view.leading:
-        found = [(o, q) for o in view.outcomes if (q := view.quantity(o, key))]
+        found = [(c, q) for c in view.conditions if (q := view.quantity(c, key))]
         if not found:
             continue
-        (_, least), (outcome, most) = (
+        (_, least), (condition, most) = (
             pick(found, key=lambda pair: pair[1].value) for pick in (min, max)
         )
         shares = [q.u95 / abs(q.value) for _, q in found if q.u95 and q.value]
         at = [
             f"{view.symbol(k)} {q.value:.3g} {q.unit}"
             for k in view.wave_keys
-            if (q := view.quantity(outcome, k))
+            if (q := view.quantity(condition, k))
         ]
         usual = percent(median(shares), 1) if shares else "–"
         rows.append(
@@ -187,7 +189,7 @@ def range_table(view: CampaignView) -> Table:
                 view.label(key),
                 plus_minus(least),
                 plus_minus(most),
-                ", ".join([outcome.name, *at]),
+                ", ".join([condition.name, *at]),
                 usual,
             )
         )
@@ -195,14 +197,14 @@ def range_table(view: CampaignView) -> Table:
         "Main results",
         ("Result", "Least", "Greatest", "Greatest in", "Median U95"),
         tuple(rows),
-        lower_bounds(view.outcomes, view.leading).strip(),
+        lower_bounds(view.conditions, view.leading).strip(),
     )
 
 
-def _variant_of(outcomes: Sequence[ConditionResults]) -> dict[ConditionResults, str]:
-    return {o: name for name, members in variants(outcomes).items() for o in members}
+def _variant_of(conditions: Sequence[ConditionResults]) -> dict[ConditionResults, str]:
+    return {c: name for name, members in variants(conditions).items() for c in members}
 
 
-def _labelled(outcomes: Sequence[ConditionResults]) -> list[tuple[str, ConditionResults]]:
-    named = _variant_of(outcomes)
-    return [(", ".join(filter(None, (o.name, named[o]))), o) for o in in_order(outcomes)]
+def _labelled(conditions: Sequence[ConditionResults]) -> list[tuple[str, ConditionResults]]:
+    named = _variant_of(conditions)
+    return [(", ".join(filter(None, (c.name, named[c]))), c) for c in in_order(conditions)]

@@ -28,16 +28,16 @@ _MOST_PROBES = 4
 
 
 class CampaignView:
-    def __init__(self, overview: CampaignResults, kind: RunKindName, full: bool) -> None:
-        if full and not overview.scalable:
+    def __init__(self, results: CampaignResults, kind: RunKindName, full: bool) -> None:
+        if full and not results.scalable:
             raise InputError(
                 "Full scale needs the model's scale for every run. Set `scale` under [model] in "
                 "rig.toml (for an import, in its mapping), or use model scale."
             )
-        self.overview, self.kind, self.full = overview, KINDS[kind], full
-        self.everything = [o for o in overview.outcomes if o.kind == kind]
+        self.results, self.kind, self.full = results, KINDS[kind], full
+        self.everything = [c for c in results.conditions if c.kind == kind]
         # What is plotted: the conditions with the model or, until there are any, those without.
-        self.outcomes = [o for o in self.everything if o.tested.with_model] or self.everything
+        self.conditions = [c for c in self.everything if c.tested.with_model] or self.everything
         self._units: dict[Key, ShownUnit] = {}
 
     @property
@@ -47,7 +47,9 @@ class CampaignView:
     @cached_property
     def keys(self) -> list[Key]:
         """Every result, the leading ones first."""
-        return list(dict.fromkeys([*self.leading, *(k for o in self.outcomes for k in o.results)]))
+        return list(
+            dict.fromkeys([*self.leading, *(k for c in self.conditions for k in c.results)])
+        )
 
     @cached_property
     def leading(self) -> list[Key]:
@@ -65,11 +67,11 @@ class CampaignView:
         height = self.kind.height or INCIDENT_HEIGHT
         probes = (
             height.of(channel.name)
-            for outcome in self.outcomes
-            for channel in outcome.tested.rig.channels
-            if channel.traits.probe and height.of(channel.name) in outcome.results
+            for condition in self.conditions
+            for channel in condition.tested.rig.channels
+            if channel.traits.probe and height.of(channel.name) in condition.results
         )
-        named = any(INCIDENT_HEIGHT in outcome.results for outcome in self.outcomes)
+        named = any(INCIDENT_HEIGHT in condition.results for condition in self.conditions)
         return INCIDENT_HEIGHT if named else next(probes, INCIDENT_HEIGHT)
 
     @property
@@ -104,25 +106,25 @@ class CampaignView:
         unit = self.unit(key)
         return (name or self.name(key)) + (f" ({unit})" if unit else "")
 
-    def factor(self, outcome: ConditionResults, key: Key, unit: str = "") -> float:
+    def factor(self, condition: ConditionResults, key: Key, unit: str = "") -> float:
         """From the model's SI value to the one shown. `unit` serves if it has no such result."""
-        unit = outcome.results[key].quantity.unit if key in outcome.results else unit
-        return self.scaling(outcome, unit) / self._unit(key)[1]
+        unit = condition.results[key].quantity.unit if key in condition.results else unit
+        return self.scaling(condition, unit) / self._unit(key)[1]
 
-    def scaling(self, outcome: ConditionResults, unit: str) -> float:
+    def scaling(self, condition: ConditionResults, unit: str) -> float:
         """From the model's SI value to this scale's. What Froude's law does not cover stays."""
-        return (self.full and outcome.froude and outcome.froude.factor(unit)) or 1.0
+        return (self.full and condition.froude and condition.froude.factor(unit)) or 1.0
 
     def si_unit(self, condition: ConditionResults, unit: str) -> str:
         """Return the SI unit, with a remark if Froude's law leaves it at model scale."""
         stays = self.full and condition.froude and condition.froude.factor(unit) is None
         return f"{unit}, not scaled" if stays else unit
 
-    def quantity(self, outcome: ConditionResults, key: Key) -> Quantity | None:
+    def quantity(self, condition: ConditionResults, key: Key) -> Quantity | None:
         """As it is shown; None if the condition does not have it."""
-        if key not in outcome.results or not math.isfinite(outcome.results[key].quantity.value):
+        if key not in condition.results or not math.isfinite(condition.results[key].quantity.value):
             return None
-        q, factor = outcome.results[key].quantity, self.factor(outcome, key)
+        q, factor = condition.results[key].quantity, self.factor(condition, key)
         u_a, u_b, u_c, u95 = (
             u * factor if u is not None and math.isfinite(u) else None
             for u in (q.u_a, q.u_b, q.u_c, q.u95)
@@ -131,26 +133,26 @@ class CampaignView:
             q, value=q.value * factor, unit=self.unit(key), u_a=u_a, u_b=u_b, u_c=u_c, u95=u95
         )
 
-    def describe(self, outcome: ConditionResults, keys: Iterable[Key]) -> str:
-        found = ((key, self.quantity(outcome, key)) for key in dict.fromkeys(keys))
+    def describe(self, condition: ConditionResults, keys: Iterable[Key]) -> str:
+        found = ((key, self.quantity(condition, key)) for key in dict.fromkeys(keys))
         values = "; ".join(
             f"{self.symbol(key)} {plus_minus(q)} {q.unit}".strip() for key, q in found if q
         )
-        return f"{outcome.name}: {values}"
+        return f"{condition.name}: {values}"
 
     def _largest(self, key: Key) -> float:
-        found = [(o, o.results[key].quantity) for o in self.everything if key in o.results]
-        return max((abs(q.value) * self.scaling(o, q.unit) for o, q in found), default=0.0)
+        found = [(c, c.results[key].quantity) for c in self.everything if key in c.results]
+        return max((abs(q.value) * self.scaling(c, q.unit) for c, q in found), default=0.0)
 
     def _chief(self, least: float) -> list[Key]:
-        have = dict.fromkeys(key for outcome in self.outcomes for key in outcome.results)
+        have = dict.fromkeys(key for condition in self.conditions for key in condition.results)
         reported = [key for key in have if CATALOGUE[key].shown == "report"]
         reported.sort(key=lambda key: (bool(key.owner), CATALOGUE.place(key)))
         if (size := self.kind.size) is None:
             return reported
         sizes = [key for key in have if key.quantity == size.quantity]
         keys = [key for key in reported if CATALOGUE[key].main]
-        if any(outcome.tested.with_model for outcome in self.outcomes):
+        if any(condition.tested.with_model for condition in self.conditions):
             keys += self._responses(sizes, least)
         # Nothing says which of the remaining channels matter, so all of them are shown.
         others = [
@@ -164,7 +166,7 @@ class CampaignView:
 
     def _responses(self, sizes: list[Key], least: float) -> list[Key]:
         """Return the loads and motions that reach this share of the largest of their kind."""
-        twins = {n for o in self.outcomes for c in o.tested.rig.chambers for n in c.pressure[1:]}
+        twins = {n for c in self.conditions for a in c.tested.rig.chambers for n in a.pressure[1:]}
         keys = []
         for kind in RESPONSE_KINDS:
             own = [key for key in sizes if self._kind_of(key) == kind and key.owner not in twins]
@@ -173,10 +175,10 @@ class CampaignView:
         return keys
 
     def _latest(self, key: Key) -> ConditionResults | None:
-        return next((o for o in reversed(self.everything) if key in o.results), None)
+        return next((c for c in reversed(self.everything) if key in c.results), None)
 
     def _rig(self, key: Key) -> Rig:
-        return latest.tested.rig if (latest := self._latest(key)) else self.overview.rig
+        return latest.tested.rig if (latest := self._latest(key)) else self.results.rig
 
     def _kind_of(self, key: Key) -> ChannelKindName:
         return self._rig(key).channel(key.owner).kind
@@ -191,20 +193,20 @@ class CampaignView:
         return self._units.get(key, ShownUnit(""))
 
 
-def lower_bounds(outcomes: Sequence[ConditionResults], keys: Sequence[Key]) -> str:
+def lower_bounds(conditions: Sequence[ConditionResults], keys: Sequence[Key]) -> str:
     """A sentence to add to a note, if any of these results' intervals leaves a source out."""
     short = sum(
-        any(outcome.results[key].quantity.missing for key in keys if key in outcome.results)
-        for outcome in outcomes
+        any(condition.results[key].quantity.missing for key in keys if key in condition.results)
+        for condition in conditions
     )
-    which = "" if short == len(outcomes) else f" in {short} of {len(outcomes)} conditions"
-    single = any(len(outcome.runs) == 1 for outcome in outcomes)
+    which = "" if short == len(conditions) else f" in {short} of {len(conditions)} conditions"
+    single = any(len(condition.runs) == 1 for condition in conditions)
     example = ", such as the scatter between runs" * single
     return f" Intervals are lower bounds{which}: sources are missing{example}." * bool(short)
 
 
-def scale_statement(overview: CampaignResults, full: bool) -> str:
+def scale_statement(results: CampaignResults, full: bool) -> str:
     """To stand wherever figures do."""
     if not full:
         return "Model scale, as measured."
-    return " ".join(dict.fromkeys(o.froude.statement for o in overview.outcomes if o.froude))
+    return " ".join(dict.fromkeys(c.froude.statement for c in results.conditions if c.froude))

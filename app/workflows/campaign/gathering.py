@@ -79,7 +79,7 @@ def gather(
     return CampaignResults(
         rig,
         tuple(entries),
-        _outcomes([a for _, digest in found for a in digest.analysed], entries, rig),
+        _conditions([a for _, digest in found for a in digest.analysed], entries, rig),
         tuple(replace(s, reason=s.reason.replace(folder, "")) for _, s in sorted(skipped.items())),
         fresh + more,
     )
@@ -179,7 +179,7 @@ def _values_only(entry: RunEntry, analysed: Analysed) -> RunResult:
     )
 
 
-def _outcomes(
+def _conditions(
     found: list[Analysed], entries: Sequence[RunEntry], rig: Rig
 ) -> tuple[ConditionResults, ...]:
     by_name = {entry.path.stem: entry for entry in entries}
@@ -191,17 +191,17 @@ def _outcomes(
         for a in found
     ]
     spare = (name for n in count(1) if (name := f"C{n:02d}") not in planned)
-    outcomes: dict[str, ConditionResults] = {}
+    conditions: dict[str, ConditionResults] = {}
     for analysed, stated, base, setup in zip(
         found, latest, planned, name_setups(latest), strict=True
     ):
         base = base or next(spare)
         name = next(
-            n for k in count(1) if (n := base if k == 1 else f"{base} ({k})") not in outcomes
+            n for k in count(1) if (n := base if k == 1 else f"{base} ({k})") not in conditions
         )
         # A scale that was put into the campaign's rig after the run holds for it too; but an
         # import may be of another model altogether.
         later = None if stated.header.imported_from else rig.model.scale
         froude = full_scale(stated.rig, stated.rig.model.scale or later)
-        outcomes[name] = ConditionResults(name, stated, setup, froude, analysed)
-    return tuple(outcomes.values())
+        conditions[name] = ConditionResults(name, stated, setup, froude, analysed)
+    return tuple(conditions.values())

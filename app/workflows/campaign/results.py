@@ -52,7 +52,7 @@ class ConditionResults:
 class CampaignResults:
     rig: Rig  # the campaign's
     entries: tuple[RunEntry, ...]  # every run, oldest first
-    outcomes: tuple[ConditionResults, ...]
+    conditions: tuple[ConditionResults, ...]
     skipped: tuple[Skipped, ...]  # those that give no result, though nobody rejected them
     fresh: int  # how many conditions had to be analysed, not being in the cache
 
@@ -66,7 +66,11 @@ class CampaignResults:
     @property
     def scalable(self) -> bool:
         """Whether everything can be given at full scale."""
-        return all(o.froude for o in self.outcomes) if self.outcomes else bool(self.rig.model.scale)
+        return (
+            all(c.froude for c in self.conditions)
+            if self.conditions
+            else bool(self.rig.model.scale)
+        )
 
     @property
     def simulated(self) -> int:

@@ -20,7 +20,7 @@ def test_a_recorded_and_a_reopened_sea_show_their_directions(operator, campaign)
     path = operator.record(window, "jonswap:Hs=0.06,Tp=1.2,dir=25,s=200,repeat=64", 200)
     operator.until(view.table.rows)
     assert direction_deg(view) == pytest.approx(25, abs=2)
-    assert view.overview.text().startswith("Phase-difference fit: One wave system")
+    assert view.summary.text().startswith("Phase-difference fit: One wave system")
     recorded = direction_deg(view)
 
     view.method.setCurrentText("MMLM")

@@ -28,7 +28,7 @@ def recorded(tmp_path_factory):
 
 
 @pytest.fixture
-def overview(recorded):
+def results(recorded):
     return recorded[1]
 
 

@@ -21,34 +21,34 @@ POWER = Key("power", "owc")
 TO_KILOWATTS = 30**3.5 * 1025 / 998.6 / 1000
 
 
-def with_results(outcome, *results):
-    kept = outcome.results | {result.key: result for result in results}
-    return replace(outcome, analysed=replace(outcome.analysed, results=tuple(kept.values())))
+def with_results(condition, *results):
+    kept = condition.results | {result.key: result for result in results}
+    return replace(condition, analysed=replace(condition.analysed, results=tuple(kept.values())))
 
 
-def test_the_curves_hold_the_simulators_truth_at_full_scale(overview):
-    view = CampaignView(overview, "regular", full=True)
+def test_the_curves_hold_the_simulators_truth_at_full_scale(results):
+    view = CampaignView(results, "regular", full=True)
     power, ratio = curve(view, POWER), curve(view, CAPTURE_WIDTH_RATIO, KH)
     assert (power.x_label, power.y_label) == ("Period (s)", "Power, owc (kW)")
     assert [series.name for series in power.series] == ["H 1.8 m", "H 3 m"]
     assert [p.x for p in power.series[0].points] == pytest.approx([8, 10, 12], rel=1e-3)
-    for outcome in view.outcomes:
-        true = truth.condition_truth(Stimulus(outcome.tested.rig, outcome.target, 1))
+    for condition in view.conditions:
+        true = truth.condition_truth(Stimulus(condition.tested.rig, condition.target, 1))
         for chart, value in (
             (power, true.power_w["owc"] * TO_KILOWATTS),
             (ratio, true.capture_width_ratio),
         ):
-            (point,) = (point for point in chart.points if point.runs == outcome.all_runs)
+            (point,) = (point for point in chart.points if point.runs == condition.all_runs)
             assert abs(point.y - value) < min(point.y_error, 0.04 * value)
 
 
-def test_each_sea_is_in_its_own_cell_with_its_uncertainty(overview):
-    view = CampaignView(overview, "irregular", full=True)
+def test_each_sea_is_in_its_own_cell_with_its_uncertainty(results):
+    view = CampaignView(results, "irregular", full=True)
     (chart,) = matrices(view, POWER)
     assert len(chart.tiles) == 5
-    for outcome in view.outcomes:
-        (tile,) = (tile for tile in chart.tiles if tile.point.runs == outcome.runs)
-        te, hm0, power = (outcome.results[k].quantity for k in (PERIOD, INCIDENT_HEIGHT, POWER))
+    for condition in view.conditions:
+        (tile,) = (tile for tile in chart.tiles if tile.point.runs == condition.runs)
+        te, hm0, power = (condition.results[k].quantity for k in (PERIOD, INCIDENT_HEIGHT, POWER))
         assert abs(te.value * 30**0.5 - tile.point.x) <= tile.width / 2
         assert abs(hm0.value * 30 - tile.point.y) <= tile.height / 2
         shown = float(tile.lines[0]), float(tile.lines[1].removeprefix("± "))
@@ -57,8 +57,8 @@ def test_each_sea_is_in_its_own_cell_with_its_uncertainty(overview):
         )
 
 
-def test_noise_about_a_round_height_does_not_split_a_row(overview):
-    sea = CampaignView(overview, "irregular", False).outcomes[0]
+def test_noise_about_a_round_height_does_not_split_a_row(results):
+    sea = CampaignView(results, "irregular", False).conditions[0]
     seas = [
         with_results(
             sea, Result(INCIDENT_HEIGHT, Quantity(h * off, "m")), Result(PERIOD, Quantity(t, "s"))
@@ -67,7 +67,7 @@ def test_noise_about_a_round_height_does_not_split_a_row(overview):
         for t, off in ((1.5, 0.995), (2.0, 1.005), (2.0, 1.004))
     ]
     (chart,) = matrices(
-        CampaignView(replace(overview, outcomes=tuple(seas)), "irregular", False), POWER
+        CampaignView(replace(results, conditions=tuple(seas)), "irregular", False), POWER
     )
     assert len({tile.point.y for tile in chart.tiles}) == 2
     assert sorted(tile.lines[2:] for tile in chart.tiles) == [
@@ -78,41 +78,45 @@ def test_noise_about_a_round_height_does_not_split_a_row(overview):
     ]
 
 
-def test_boxes_agree_with_matplotlib(overview):
-    view = CampaignView(overview, "regular", False)
+def test_boxes_agree_with_matplotlib(results):
+    view = CampaignView(results, "regular", False)
     chart = uncertainty_boxes(view)
     place = next(x for x, name in chart.x_ticks if name.startswith("Power"))
     boxes = [box for box in chart.boxes if abs(box.x - place) < 0.5]
     for box, part in zip(boxes, ("u_a", "u_b", "u95"), strict=True):
-        found = [outcome.results[POWER].quantity for outcome in view.outcomes]
+        found = [condition.results[POWER].quantity for condition in view.conditions]
         (peer,) = boxplot_stats([100 * getattr(q, part) / q.value for q in found])
         assert (*box.quartiles, *box.whiskers) == pytest.approx(
             [peer[name] for name in ("q1", "med", "q3", "whislo", "whishi")]
         )
 
 
-def test_a_drift_shows_in_run_order(overview):
+def test_a_drift_shows_in_run_order(results):
     random = np.random.default_rng(2)
 
     def note(each_run):
-        outcomes = []
-        for outcome in CampaignView(overview, "regular", False).outcomes:
-            numbers = np.array([overview.numbers[run] for run in outcome.runs])
+        conditions = []
+        for condition in CampaignView(results, "regular", False).conditions:
+            numbers = np.array([results.numbers[run] for run in condition.runs])
             values = 1 + each_run * numbers + random.normal(0, 1e-4, len(numbers))
-            outcomes.append(with_results(outcome, Result(POWER, Quantity(1, "W"), tuple(values))))
+            conditions.append(
+                with_results(condition, Result(POWER, Quantity(1, "W"), tuple(values)))
+            )
         return run_order(
-            CampaignView(replace(overview, outcomes=tuple(outcomes)), "regular", False), POWER
+            CampaignView(replace(results, conditions=tuple(conditions)), "regular", False), POWER
         ).note
 
     assert note(0).startswith("No drift is seen")
     assert note(0.001).startswith("A drift is seen at 95 %: the trend within conditions is 1.")
 
 
-def test_a_regression_is_in_the_units_shown(overview):
-    view = CampaignView(overview, "irregular", True)
+def test_a_regression_is_in_the_units_shown(results):
+    view = CampaignView(results, "irregular", True)
     assert [p.name for p in parameters(view) if p.usual] == ["Hm0", "Te"]
     found = fit(view, POWER, RegressionTerms(("hm0",), squares=False))
-    x, y = ([o.results[k].quantity.value for o in view.outcomes] for k in (INCIDENT_HEIGHT, POWER))
+    x, y = (
+        [c.results[k].quantity.value for c in view.conditions] for k in (INCIDENT_HEIGHT, POWER)
+    )
     slope = np.polyfit(x, y, 1)[0] * TO_KILOWATTS / 30
     assert found.regression.coefficients[1].value == pytest.approx(slope, rel=1e-4)
     assert (found.table.rows[1][0], found.table.rows[1][3]) == ("Hm0", "kW per m")

@@ -17,36 +17,36 @@ from processing.results.run import Key
 from processing.signals.setup import Selection
 
 
-def results(overview):
-    return [outcome.analysed for outcome in overview.outcomes]
+def figures(results):
+    return [condition.analysed for condition in results.conditions]
 
 
 def test_workers_give_what_the_window_gives_for_a_condition(recorded):
-    campaign, overview = recorded
-    assert (overview.fresh, len(overview.outcomes), overview.skipped) == (12, 12, ())
+    campaign, results = recorded
+    assert (results.fresh, len(results.conditions), results.skipped) == (12, 12, ())
     (group,) = (group for group in group_runs(list_runs(campaign)) if group.without_model)
-    (outcome,) = (o for o in overview.outcomes if o.analysed.without_model)
+    (condition,) = (c for c in results.conditions if c.analysed.without_model)
     expected = group.assess().quantities[CAPTURE_WIDTH_RATIO]
-    found = outcome.results[CAPTURE_WIDTH_RATIO].quantity
+    found = condition.results[CAPTURE_WIDTH_RATIO].quantity
     assert (found.value, found.u95) == pytest.approx((expected.value, expected.u95), rel=1e-6)
 
 
-def test_a_copied_campaign_needs_no_analysis(copied, overview):
+def test_a_copied_campaign_needs_no_analysis(copied, results):
     shares = []
     again = gather(copied, shares.append)
     assert (again.fresh, shares[-1]) == (0, 1.0)
-    assert results(again) == results(overview)
+    assert figures(again) == figures(results)
 
 
-def test_a_choice_redoes_its_condition_and_those_paired_with_it(copied, overview):
-    (before,) = (o for o in overview.outcomes if o.analysed.without_model)
+def test_a_choice_redoes_its_condition_and_those_paired_with_it(copied, results):
+    (before,) = (c for c in results.conditions if c.analysed.without_model)
     path = copied.runs_folder / f"{before.analysed.without_model[0]}.h5"
     save_choices(path, Choices(Selection(window_s=(14.0, 24.0))))
     after = gather(copied)
     assert after.fresh == 2
     changed = [
         a.name
-        for a, b in zip(after.outcomes, overview.outcomes, strict=True)
+        for a, b in zip(after.conditions, results.conditions, strict=True)
         if a.analysed != b.analysed
     ]
     assert len(changed) == 2
@@ -56,8 +56,8 @@ def test_a_choice_redoes_its_condition_and_those_paired_with_it(copied, overview
 
 def test_a_check_or_other_software_redoes_the_analysis(few, monkeypatch):
     def u_b():
-        overview = gather(few)
-        return overview.fresh, overview.outcomes[0].results[Key("amplitude", "p1")].quantity.u_b
+        results = gather(few)
+        return results.fresh, results.conditions[0].results[Key("amplitude", "p1")].quantity.u_b
 
     _, before = u_b()
     made = next(c.made for c in few.calibrations.history() if c.channels == ("p1",))
@@ -71,21 +71,21 @@ def test_a_check_or_other_software_redoes_the_analysis(few, monkeypatch):
 
 
 def test_a_damaged_or_unwritable_cache_costs_only_time(few):
-    expected = gather(few).outcomes[0].results[CAPTURE_WIDTH_RATIO].quantity.value
+    expected = gather(few).conditions[0].results[CAPTURE_WIDTH_RATIO].quantity.value
     (path,) = few.folder.glob(".cache/results/*")
     path.write_bytes(path.read_bytes().replace(b'"value":0.', b'"value":9.'))
     damaged = gather(few)
     shutil.rmtree(few.folder / ".cache")
     (few.folder / ".cache").write_text("in the way")
-    for overview in (damaged, gather(few)):
-        assert overview.fresh == 1
-        assert overview.outcomes[0].results[CAPTURE_WIDTH_RATIO].quantity.value == pytest.approx(
+    for results in (damaged, gather(few)):
+        assert results.fresh == 1
+        assert results.conditions[0].results[CAPTURE_WIDTH_RATIO].quantity.value == pytest.approx(
             expected
         )
 
 
-def test_runs_that_give_nothing_are_named_and_the_rest_go_on(copied, overview):
-    cut, brief, rejected = (copied.runs_folder / f"{o.runs[0]}.h5" for o in overview.outcomes[:3])
+def test_runs_that_give_nothing_are_named_and_the_rest_go_on(copied, results):
+    cut, brief, rejected = (copied.runs_folder / f"{c.runs[0]}.h5" for c in results.conditions[:3])
     cut.write_bytes(cut.read_bytes()[:5000])
     save_choices(brief, Choices(Selection(window_s=(20.0, 20.1))))
     save_choices(rejected, Choices(rejected="splash"))
@@ -93,21 +93,21 @@ def test_runs_that_give_nothing_are_named_and_the_rest_go_on(copied, overview):
         after = gather(copied)
         assert [each.name for each in after.skipped] == [cut.stem, brief.stem]
         assert all(each.reason and str(copied.folder) not in each.reason for each in after.skipped)
-        assert sum(len(outcome.runs) for outcome in after.outcomes) == len(after.entries) - 3
+        assert sum(len(condition.runs) for condition in after.conditions) == len(after.entries) - 3
     assert after.fresh == 0
 
 
 def test_still_water_is_no_fault(few, tankdaq):
     assert tankdaq("record", few.folder, "--wave", "still", "--seconds", 8, "--fast").status == 0
-    overview = gather(few)
-    assert (len(overview.entries), len(overview.outcomes), overview.skipped) == (3, 1, ())
+    results = gather(few)
+    assert (len(results.entries), len(results.conditions), results.skipped) == (3, 1, ())
 
 
 def test_a_setting_makes_a_set_up_of_its_own(few):
     save_choices(few.run_paths()[1], Choices(settings={"tank.depth_m": 0.4}))
-    outcomes = gather(few).outcomes
-    assert [outcome.setup for outcome in outcomes] == ["depth_m 0.333", "depth_m 0.4"]
-    assert outcomes[1].name == f"{outcomes[0].name} (2)"
+    conditions = gather(few).conditions
+    assert [condition.setup for condition in conditions] == ["depth_m 0.333", "depth_m 0.4"]
+    assert conditions[1].name == f"{conditions[0].name} (2)"
 
 
 def test_a_job_that_kills_its_worker_is_lost_alone():

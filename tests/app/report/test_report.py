@@ -40,9 +40,9 @@ class Page(HTMLParser):
 @pytest.fixture
 def report(tankdaq):
     def write(campaign, *options):
-        outcome = tankdaq("report", campaign.folder, *options)
-        assert outcome.status == 0, outcome.err
-        return Page((campaign.reports_folder / "report.html").read_text("utf-8")), outcome.out
+        done = tankdaq("report", campaign.folder, *options)
+        assert done.status == 0, done.err
+        return Page((campaign.reports_folder / "report.html").read_text("utf-8")), done.out
 
     return write
 
@@ -52,8 +52,8 @@ def table(campaign, name):
     return list(csv.DictReader(io.StringIO(text)))
 
 
-def test_the_whole_report(copied, overview, report):
-    rejected = copied.runs_folder / f"{overview.outcomes[0].runs[0]}.h5"
+def test_the_whole_report(copied, results, report):
+    rejected = copied.runs_folder / f"{results.conditions[0].runs[0]}.h5"
     save_choices(rejected, Choices(rejected=ODD))
     (copied.runs_folder / "0099-broken.h5").write_bytes(b"nothing")
     page, out = report(copied, "--full-scale")
@@ -80,9 +80,9 @@ def test_the_whole_report(copied, overview, report):
     assert page.count("figure") == page.count("svg") - 28 > 20  # the rest are calibrations'
     assert page.text.count("; calibrations K1–K12; Monte Carlo seed 1.") >= page.count("figure")
 
-    outcome = overview.outcomes[1]
-    (row,) = (row for row in table(copied, "regular") if row["condition"] == outcome.name)
-    power = outcome.results["power", "owc"].quantity
+    condition = results.conditions[1]
+    (row,) = (row for row in table(copied, "regular") if row["condition"] == condition.name)
+    power = condition.results["power", "owc"].quantity
     found = float(row["Power, owc [W]"]), float(row["U95 of Power, owc [W]"])
     assert found == pytest.approx(np.array([power.value, power.u95]) * 30**3.5 * 1025 / 998.6, 1e-4)
     assert row["source"] == "simulated"
@@ -93,7 +93,7 @@ def test_the_whole_report(copied, overview, report):
     shares = [
         row["share of variance"]
         for row in table(copied, "budgets")
-        if (row["condition"], row["quantity"]) == (outcome.name, "power")
+        if (row["condition"], row["quantity"]) == (condition.name, "power")
     ]
     assert sum(map(float, shares)) == pytest.approx(1)
 
@@ -179,7 +179,7 @@ def test_prose_as_people_write_it(tmp_path, encoding):
 
 def test_the_demonstration_follows_the_papers_table(tmp_path, tankdaq, monkeypatch):
     monkeypatch.setattr("app.cli.campaign.demo.simulate_plan", lambda *_: ())
-    outcome = tankdaq("demo", tmp_path / "demo")
-    assert f"{2 * (3 * 8 + 15)} conditions, {6 * (3 * 8 + 15)} runs" in outcome.out
+    done = tankdaq("demo", tmp_path / "demo")
+    assert f"{2 * (3 * 8 + 15)} conditions, {6 * (3 * 8 + 15)} runs" in done.out
     assert (tmp_path / "demo" / "reports" / "report.html").exists()
     assert "already holds a campaign" in tankdaq("demo", tmp_path / "demo").err
