@@ -1,19 +1,17 @@
 """Fitting a chamber's discharge coefficient or damping over chosen runs."""
 
-import numpy as np
 from PySide6.QtWidgets import QComboBox, QFormLayout, QWidget
 
+from app.gui.kit.chart_plot import ChartGroup
 from app.gui.kit.context import Context, follow
-from app.gui.kit.plot import Plot, axis_label
 from app.gui.kit.widgets import TextTable, button, column, label, row, say, set_items
-from app.presentation.orifice import orifice_remarks, orifice_sentence
+from app.presentation.chart import Chart
+from app.presentation.orifice import orifice_charts, orifice_remarks, orifice_sentence
 from app.workflows.orifice import OrificeFit, adopt, fit_orifice
 from app.workflows.runs.repeats import tested
 from app.workflows.runs.run_list import RunEntry
 from config.errors import InputError
-from processing.arrays import Flags, Floats
 
-_MOST_POINTS = 2500
 _EMPTY = "Select runs in regular waves with the model, and press Fit."
 _NO_RUNS = "Record or import a run of a chamber in regular waves."
 
@@ -33,8 +31,7 @@ class OrificeView(QWidget):
         self.adopt = button("Adopt for the campaign", self._adopt, "large")
         self.figure = label(role="heading", wrap=True)
         self.remarks = label(wrap=True)
-        self.ratios = Plot("Pressure (Pa)", "Cd", _EMPTY, "Each sample")
-        self.law = Plot("Air flow by level (m³/s)", "Pressure (Pa)", title="The law")
+        self.charts = ChartGroup()
         side = QWidget()
         side.setFixedWidth(290)
         form = QFormLayout()
@@ -43,7 +40,7 @@ class OrificeView(QWidget):
         side.setLayout(column(form, self.runs, self.fit))
         top = row(self.figure, self.adopt)
         top.setStretch(0, 1)
-        results = column(top, self.remarks, row(self.ratios, self.law))
+        results = column(top, self.remarks, self.charts)
         results.setStretch(2, 1)
         box = row(side, results)
         box.setContentsMargins(0, 6, 0, 0)
@@ -81,32 +78,19 @@ class OrificeView(QWidget):
     def _clear(self) -> None:
         self.found = None
         self._fill()
-        self.ratios.wipe()
+        self.charts.show_charts([Chart(note=_EMPTY)])
         self.adopt.setEnabled(False)
-        for widget in (self.law, self.adopt, self.figure, self.remarks):
+        for widget in (self.adopt, self.figure, self.remarks):
             widget.hide()
 
     def _show(self, fit: OrificeFit) -> None:
-        self.found, found = fit, fit.found
+        self.found = fit
         self._fill()
         self.adopt.setEnabled(True)
-        for widget in (self.law, self.adopt):
-            widget.show()
+        self.adopt.show()
         say(self.figure, orifice_sentence(fit))
         say(self.remarks, " ".join(orifice_remarks(fit)[:4]), "warning")
-        pressure = np.concatenate([own.pressure_pa for own in found.fits])
-        flow = np.concatenate([own.flow_m3_s for own in found.fits])
-        ratios = np.concatenate([own.ratios for own in found.fits])
-        kept = np.concatenate([own.kept for own in found.fits])
-        value = found.quantity.value
-        name = "Damping" if found.coefficient == "damping" else "Cd"
-        self.ratios.set_labels("Pressure (Pa)", axis_label(name, found.quantity.unit))
-        _scatter(self.ratios, pressure, ratios, kept)
-        _scatter(self.law, flow, pressure, kept)
-        span = np.linspace(pressure.min(), pressure.max(), 201)
-        self.ratios.line(span[[0, -1]], [value, value], "Fitted", 1)
-        self.ratios.chart.setYRange(0.6 * value, 1.4 * value)
-        self.law.line(found.flow_at(span), span, "Fitted", 1)
+        self.charts.show_charts(orifice_charts(fit))
 
     def _adopt(self) -> None:
         def done(text: str) -> None:
@@ -127,11 +111,3 @@ def _may_serve(entry: RunEntry) -> bool:
         return condition.with_model and regular and bool(tested(entry).rig.chambers)
     except InputError:  # its rig, as changed since, cannot be read
         return False
-
-
-def _scatter(plot: Plot, x: Floats, y: Floats, kept: Flags) -> None:
-    plot.wipe()
-    # An odd step, so that the points drawn do not all fall on the same phases.
-    shown = np.arange(len(x)) % (len(x) // _MOST_POINTS | 1) == 0
-    for mask, name, series, symbol in ((~kept, "Left out", 7, "x"), (kept, "Kept", 0, "o")):
-        plot.points(x[mask & shown], y[mask & shown], name, series, symbol).setSymbolSize(5)

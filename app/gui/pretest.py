@@ -2,17 +2,17 @@
 
 from pathlib import Path
 
-import numpy as np
 from PySide6.QtGui import QFontDatabase
 from PySide6.QtWidgets import QComboBox, QPlainTextEdit, QSplitter, QWidget
 
+from app.gui.kit.chart_plot import ChartPlot
 from app.gui.kit.context import Context
 from app.gui.kit.dialogs import choose_file, choose_target
-from app.gui.kit.plot import Plot, axis_label
 from app.gui.kit.tasks import Task
-from app.gui.kit.uncertainty_plots import draw_histogram, draw_shares
 from app.gui.kit.widgets import STRETCH, TextTable, button, column, label, row, say, set_items
-from app.presentation.pretest import HEADINGS, output_rows
+from app.presentation.budget_charts import shares_chart, trials_chart
+from app.presentation.figures import ShownUnit
+from app.presentation.pretest import HEADINGS, output_rows, sweep_chart
 from config.pretest import parse_budget
 from config.rig import preset_text
 from config.text import read_text
@@ -51,9 +51,7 @@ class PretestPage(QSplitter):
         self.output = QComboBox()
         self.output.setMinimumWidth(160)
         self.output.activated.connect(self._draw_output)
-        self.histogram = Plot("Value", "Density")
-        self.shares = Plot("Share of the variance (%)", "", title="What causes it")
-        self.sweep = Plot("", "U95 (%)", "Add a [sweep] to compare outputs over an input's range.")
+        self.histogram, self.shares, self.sweep = ChartPlot(), ChartPlot(), ChartPlot()
         results = column(self.table, row(label("Output"), self.output, STRETCH), margin=6)
         results.setStretch(0, 3)
         results.addLayout(row(self.histogram, self.shares), 4)
@@ -104,26 +102,19 @@ class PretestPage(QSplitter):
         say(
             self.message,
             " ".join(found.warnings) or found.budget.title,
-            "warning" * bool(found.warnings),
+            "warning" if found.warnings else "",
         )
         self.table.set_rows(output_rows(found))
         set_items(self.output, list(found.outputs))
         self._draw_output()
-        self.sweep.wipe()
-        if sweep := found.budget.sweep:
-            unit = found.budget.units.get(sweep.input, "")
-            self.sweep.set_labels(axis_label(sweep.input, unit), "U95 (%)")
-            cases = list(dict.fromkeys(curve.case for curve in found.sweep))
-            outputs = list(dict.fromkeys(curve.output for curve in found.sweep))
-            for curve in found.sweep:
-                share = 100 * curve.u95 / np.where(curve.values, np.abs(curve.values), np.nan)
-                series, dash = cases.index(curve.case), outputs.index(curve.output)
-                self.sweep.line(sweep.values, share, f"{curve.output}: {curve.case}", series, dash)
+        self.sweep.show_chart(sweep_chart(found))
 
     def _draw_output(self) -> None:
         if self.found:
             name = self.output.currentText()
             output = self.found.outputs[name]
-            draw_histogram(self.histogram, output.monte_carlo, 1.0, output.first_order)
-            self.histogram.set_labels(axis_label(name, output.first_order.unit), "Density")
-            draw_shares(self.shares, output.shares.items())
+            unit = ShownUnit(output.first_order.unit)
+            self.histogram.show_chart(
+                trials_chart(output.monte_carlo, output.first_order, name, unit)
+            )
+            self.shares.show_chart(shares_chart(output.shares.items()))

@@ -4,7 +4,6 @@ A page's module is imported, and the page built, only when it is first shown. Th
 short, and is why the imports stand inside the functions.
 """
 
-from functools import partial
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import Qt
@@ -22,7 +21,6 @@ from app.gui.run.results import ResultsView
 from app.gui.shell import Shell
 from app.gui.uncertainty.page import UncertaintyPage
 from app.workflows.plan.sequence import PREPARING
-from config.wave import RunKindName
 from daq.recorder.messages import Started
 
 if TYPE_CHECKING:
@@ -103,16 +101,9 @@ class Window(Shell):
 
             return DirectionView(self.context)
 
-        def plot(kind: RunKindName) -> QWidget:
-            from app.gui.sea_state.figures import live_plot
-
-            return live_plot(self.context, kind)
-
         self.run_page.views.add("Results", lambda: ResultsView(self.context))
         self.run_page.views.add("Sea state", sea_state)
         self.run_page.views.add("Direction", direction)
-        self.run_page.figures.add_plot("irregular", partial(plot, "irregular"))
-        self.run_page.figures.add_plot("decay", partial(plot, "decay"))
 
     def _add_calibration(self) -> None:
         def make() -> QWidget:

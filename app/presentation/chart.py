@@ -1,6 +1,12 @@
 """Charts and tables as plain data, which the window and the report each draw in their own way."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+
+from app.presentation.layers import ChartLayer
+
+Limits = tuple[float, float]
+Ticks = tuple[tuple[float, str], ...]  # each tick's place and its text
 
 
 @dataclass(frozen=True)
@@ -15,18 +21,11 @@ class ChartPoint:
 
 @dataclass(frozen=True)
 class Series:
+    """Points with a text each, which can be clicked in the window."""
+
     name: str
     points: tuple[ChartPoint, ...]
     joined: bool = False
-
-
-@dataclass(frozen=True)
-class Guide:
-    """A line for the eye, such as zero or a trend."""
-
-    x: tuple[float, float]
-    y: tuple[float, float]
-    name: str = ""
 
 
 @dataclass(frozen=True)
@@ -41,7 +40,7 @@ class MatrixCell:
 
     @property
     def colours(self) -> tuple[str, str]:
-        """Of its face, and of its text."""
+        """The colours of the cell's face and of its text."""
         palest, darkest = (232, 241, 250), (8, 69, 130)
         mixed = (round(a + self.shade * (b - a)) for a, b in zip(palest, darkest, strict=True))
         return f"#{bytes(mixed).hex()}", "#ffffff" if self.shade > 0.6 else "#10161d"
@@ -49,7 +48,7 @@ class MatrixCell:
 
 @dataclass(frozen=True)
 class Box:
-    """Its whiskers reach the furthest values within 1.5 times its own height of it."""
+    """A box of a box plot. Its whiskers reach the furthest values within 1.5 box heights."""
 
     x: float
     width: float
@@ -60,17 +59,25 @@ class Box:
 
 @dataclass(frozen=True)
 class Chart:
-    title: str
-    x_label: str
-    y_label: str
-    note: str = ""  # how to read it; or, if it is empty, what would fill it
-    series: tuple[Series, ...] = ()
-    guides: tuple[Guide, ...] = ()
-    tiles: tuple[MatrixCell, ...] = ()
-    boxes: tuple[Box, ...] = ()
-    x_ticks: tuple[tuple[float, str], ...] = ()  # in place of the usual ones
-    y_ticks: tuple[tuple[float, str], ...] = ()
+    """One pair of axes with all that is drawn on them. Every text in it is plain text."""
+
+    title: str = ""
+    x_label: str = ""
+    y_label: str = ""
+    note: str = ""  # how to read the chart; or, if the chart is empty, what would fill it
+    series: Sequence[Series] = ()
+    layers: Sequence[ChartLayer] = ()
+    tiles: Sequence[MatrixCell] = ()
+    boxes: Sequence[Box] = ()
+    x_limits: Limits | None = None  # without them, the axis holds all the data
+    y_limits: Limits | None = None
+    x_ticks: Ticks = ()  # in place of the usual ones
+    y_ticks: Ticks = ()
+    x_log: bool = False
+    y_log: bool = False
     from_zero: bool = False  # the y axis includes zero
+    equal_scales: bool = False  # a metre is as long in x as in y
+    layer_runs: tuple[str, ...] = ()  # the names of the runs that the layers rest on
 
     @property
     def points(self) -> list[ChartPoint]:
@@ -78,12 +85,20 @@ class Chart:
 
     @property
     def runs(self) -> set[str]:
-        return {run for point in self.points for run in point.runs}
+        return {run for point in self.points for run in point.runs}.union(self.layer_runs)
+
+    @property
+    def is_empty(self) -> bool:
+        return not (self.layers or self.points)
 
 
 @dataclass(frozen=True)
 class Table:
     title: str
-    headings: tuple[str, ...]
-    rows: tuple[tuple[str, ...], ...]
+    headings: Sequence[str]
+    rows: Sequence[Sequence[str]]
     note: str = ""
+
+
+def axis_label(name: str, unit: str) -> str:
+    return f"{name} ({unit})" if unit else name

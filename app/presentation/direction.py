@@ -5,8 +5,11 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-from app.presentation.chart import Table
+import numpy as np
+
+from app.presentation.chart import Chart, Table
 from app.presentation.figures import plus_minus, result_unit
+from app.presentation.layers import DASHED, GREEN, ORANGE, ChartLayer, ChartLine, ChartMarks
 from config.rig import Rig
 from processing.analysis.direction.layout import Layout
 from processing.analysis.direction.result import Directions, Estimate, Figures, Method
@@ -81,6 +84,30 @@ def layout_text(layout: Layout) -> str:
     if layout.fault:
         return text
     return text + " They suit peak wavelengths of {:.3g} to {:.3g} m.".format(*layout.suited_m)
+
+
+def array_charts(layout: Layout | None, wavelength_m: float | None) -> list[Chart]:
+    """Return where the probes stand, and their co-array beside half the peak wavelength."""
+    if layout is None:
+        return [
+            Chart(note="The probes of [analysis] array appear here once they have x_m and y_m.")
+        ]
+    x_m, y_m = np.transpose(layout.places_m)
+    room_m = 0.15 * layout.spacings_m.max()  # for the probes' names
+    probes = Chart(
+        x_label="x (m)",
+        y_label="y (m)",
+        layers=[ChartMarks(x_m, y_m, "Probes", labels=layout.probes)],
+        x_limits=(x_m.min() - room_m, x_m.max() + room_m),
+        y_limits=(y_m.min() - room_m, y_m.max() + room_m),
+        equal_scales=True,
+    )
+    lags_m = layout.co_array_m
+    lags: list[ChartLayer] = [ChartMarks(lags_m[:, 0], lags_m[:, 1], "Co-array", ORANGE)]
+    if wavelength_m:
+        circle = wavelength_m / 2 * np.exp(1j * np.linspace(0, 2 * np.pi, 121))
+        lags.append(ChartLine(circle.real, circle.imag, "Half the peak wavelength", GREEN, DASHED))
+    return [probes, Chart("", "Lag in x (m)", "Lag in y (m)", layers=lags, equal_scales=True)]
 
 
 def direction_summary(assessment: Assessment) -> Table | None:

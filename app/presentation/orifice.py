@@ -1,14 +1,20 @@
-"""An in-situ fit as text and as JSON."""
+"""An in-situ fit as text, as JSON and as charts."""
 
 from typing import Any
 
+import numpy as np
+
+from app.presentation.chart import Chart, axis_label
 from app.presentation.document import quantity_document
 from app.presentation.figures import plus_minus
+from app.presentation.layers import GREY, ORANGE, ChartLayer, ChartLine, ChartMarks
 from app.workflows.orifice import OrificeFit
+from processing.arrays import Floats
 from processing.campaign.orifice import RIG_KEYS
 from processing.results.quantity import percent
 
 HEADINGS = ("Run", "Value", "Highest |p| (Pa)", "Points kept")
+_MOST_POINTS = 2500
 
 
 def orifice_sentence(fit: OrificeFit) -> str:
@@ -48,3 +54,33 @@ def orifice_document(fit: OrificeFit) -> dict[str, Any]:
         "runs": {run.name: own.value for run, own in zip(fit.runs, found.fits, strict=True)},
         "warnings": list(fit.warnings),
     }
+
+
+def orifice_charts(fit: OrificeFit) -> tuple[Chart, Chart]:
+    """Return the coefficient that each sample gives, and the law of pressure against flow."""
+    found = fit.found
+    pressure = np.concatenate([own.pressure_pa for own in found.fits])
+    flow = np.concatenate([own.flow_m3_s for own in found.fits])
+    ratios = np.concatenate([own.ratios for own in found.fits])
+    kept = np.concatenate([own.kept for own in found.fits])
+    # An odd step, so that the points drawn do not all fall on the same phases.
+    shown = np.arange(len(kept)) % (len(kept) // _MOST_POINTS | 1) == 0
+
+    def layers(x: Floats, y: Floats, fitted_x: Floats, fitted_y: Floats) -> list[ChartLayer]:
+        return [
+            ChartMarks(x[shown & ~kept], y[shown & ~kept], "Left out", GREY, "cross", size=5),
+            ChartMarks(x[shown & kept], y[shown & kept], "Kept", size=5),
+            ChartLine(fitted_x, fitted_y, "Fitted", ORANGE),
+        ]
+
+    value, span = found.quantity.value, np.linspace(pressure.min(), pressure.max(), 201)
+    name = "Damping" if found.coefficient == "damping" else "Cd"
+    samples = Chart(
+        "Each sample",
+        "Pressure (Pa)",
+        axis_label(name, found.quantity.unit),
+        layers=layers(pressure, ratios, span[[0, -1]], np.full(2, value)),
+        y_limits=(0.6 * value, 1.4 * value),
+    )
+    law = layers(flow, pressure, found.flow_at(span), span)
+    return samples, Chart("The law", "Air flow by level (m³/s)", "Pressure (Pa)", layers=law)

@@ -1,8 +1,12 @@
-"""A pre-test budget as JSON and as rows of text."""
+"""A pre-test budget as JSON, as rows of text and as a chart."""
 
 from typing import Any
 
+import numpy as np
+
+from app.presentation.chart import Chart, axis_label
 from app.presentation.document import quantity_document
+from app.presentation.layers import ChartLine
 from processing.results.quantity import percent, rounded
 from processing.uncertainty.pretest.propagation import Propagation
 
@@ -60,3 +64,23 @@ def sweep_rows(found: Propagation) -> list[tuple[str, ...]]:
         shares = map(percent, curve.u95, curve.values)
         rows.append((curve.case, curve.output, *(s.removesuffix(" %") or "–" for s in shares)))
     return rows
+
+
+def sweep_chart(found: Propagation) -> Chart:
+    """Return each output's U95 over the swept input: a colour for a case, a dash for an output."""
+    if (sweep := found.budget.sweep) is None:
+        return Chart(note="Add a [sweep] to compare outputs over an input's range.")
+    cases = list(dict.fromkeys(curve.case for curve in found.sweep))
+    outputs = list(dict.fromkeys(curve.output for curve in found.sweep))
+    lines = [
+        ChartLine(
+            sweep.values,
+            100 * curve.u95 / np.where(curve.values, np.abs(curve.values), np.nan),
+            f"{curve.output}: {curve.case}",
+            cases.index(curve.case),
+            outputs.index(curve.output),
+        )
+        for curve in found.sweep
+    ]
+    label = axis_label(sweep.input, found.budget.units.get(sweep.input, ""))
+    return Chart("", label, "U95 (%)", layers=lines)

@@ -5,8 +5,8 @@ from collections.abc import Callable, Iterable, Sequence
 from markupsafe import Markup
 
 from app.presentation.calibration.figures import small, when
-from app.presentation.calibration.sheet import sheet_body
 from app.presentation.chart import Chart, ChartPoint, Series, Table
+from app.report.calibration_sheet import sheet_body
 from app.workflows.campaign.results import CampaignResults
 from app.workflows.runs.repeats import tested
 from app.workflows.runs.run_list import RunEntry

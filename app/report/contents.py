@@ -1,7 +1,8 @@
-"""Which figures and tables the report shows of each kind of wave."""
+"""Which figures and tables the report shows of each kind of run."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
+from app.presentation.analysis.kinds import charts_of
 from app.presentation.campaign.curves import curve, target_misses
 from app.presentation.campaign.fitting import RegressionTerms, ShownRegression, fit
 from app.presentation.campaign.matrix import matrices
@@ -15,8 +16,8 @@ from app.presentation.campaign.tables import (
 )
 from app.presentation.campaign.view import CampaignView
 from app.presentation.chart import Chart, Table
+from app.workflows.campaign.results import ConditionResults
 from config.errors import NoResultError
-from processing.results.catalogue import CAPTURE_WIDTH_RATIO, KH
 
 
 @dataclass(frozen=True)
@@ -27,9 +28,11 @@ class ReportSection:
     title: str
     runs: set[str]  # behind its results
     all_runs: set[str]
+    methods: str  # as HTML
     ranges: Table
     waves: Table
     misses: list[Chart]
+    examples: list[Chart]  # of the condition whose budget is shown
     curves: list[Chart]
     matrices: list[Chart]
     tables: list[Table]
@@ -43,27 +46,20 @@ class ReportSection:
     @property
     def charts(self) -> list[Chart]:
         fitted = self.fit.charts if self.fit else ()
-        return [*self.misses, *self.curves, *self.matrices, *fitted, *self.boxes, *self.drifts]
+        results = [*self.curves, *self.matrices, *self.examples, *fitted]
+        return [*self.misses, *results, *self.boxes, *self.drifts]
 
 
 def part_of(view: CampaignView, formula: RegressionTerms) -> ReportSection:
-    curves: list[Chart] = []
-    tiled: list[Chart] = []
-    fitted, no_fit, main = None, "", view.power_key
-    captures = [key for key in view.leading if key == CAPTURE_WIDTH_RATIO]
-    if view.kind.name == "regular":
-        powers = view.powers
-        curves = [curve(view, key) for key in (*captures, *powers)]
-        curves += [curve(view, key, KH) for key in captures]
-        curves += [curve(view, key) for key in view.leading if key not in (*captures, *powers)]
-    elif view.kind.name == "irregular":
-        curves = [curve(view, key) for key in dict.fromkeys([*captures, main]) if key]
-        tiled = [chart for key in view.major for chart in matrices(view, key)]
-        if main and view.powers:
-            try:
-                fitted = fit(view, main, formula)
-            except NoResultError as error:
-                no_fit = str(error)
+    shown, main = charts_of(view.kind.name), view.power_key
+    curves = [curve(view, key, against) for key, against in shown.curves(view.leading)]
+    tiled = [chart for key in view.major if shown.matrices for chart in matrices(view, key)]
+    fitted, no_fit = None, ""
+    if shown.regression and main and view.powers:
+        try:
+            fitted = fit(view, main, formula)
+        except NoResultError as error:
+            no_fit = str(error)
     example = typical(view)
     watched = dict.fromkeys([main, *view.wave_keys[:1]])
     return ReportSection(
@@ -71,9 +67,11 @@ def part_of(view: CampaignView, formula: RegressionTerms) -> ReportSection:
         view.kind.heading,
         {run for condition in view.conditions for run in condition.all_runs},
         {run for condition in view.everything for run in condition.runs},
+        shown.methods,
         range_table(view),
         wave_table(view),
         _filled([target_misses(view)]),
+        condition_charts(view, example or view.conditions[0]),
         _filled(curves),
         _filled(tiled),
         result_tables(view),
@@ -86,5 +84,21 @@ def part_of(view: CampaignView, formula: RegressionTerms) -> ReportSection:
     )
 
 
+def condition_charts(view: CampaignView, condition: ConditionResults) -> list[Chart]:
+    """Return one condition's own charts, such as its cycle or its spectrum, at the view's scale."""
+    excerpts, froude = condition.analysed.excerpts, condition.froude if view.full else None
+    own = set(excerpts.runs) <= set(condition.runs)
+    remark = "" if own else " The run is one of the same target without the model."
+    return [
+        replace(
+            chart,
+            title=f"{chart.title} of {condition.name}",
+            note=chart.note + remark,
+            layer_runs=excerpts.runs,
+        )
+        for chart in charts_of(view.kind.name).reported(excerpts, condition.tested.rig, froude)
+    ]
+
+
 def _filled(charts: list[Chart]) -> list[Chart]:
-    return [chart for chart in charts if chart.points]
+    return [chart for chart in charts if not chart.is_empty]

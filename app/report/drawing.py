@@ -1,183 +1,229 @@
-"""A chart as inline SVG. Its words stay text: never mathematics, markup or outlines."""
+"""Any chart as inline SVG, for the report and the calibration sheets.
 
-import io
-import math
+Lengths are in points. The browser draws the words, which stay plain text. The SVG is written
+directly, because a plotting library takes seconds over a rig's calibration sheets.
+"""
+
+import hashlib
 import re
 import textwrap
-import warnings
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Iterator
+from html import escape
+from typing import NamedTuple
 
-import matplotlib
+import numpy as np
 from markupsafe import Markup
-from matplotlib.axes import Axes
-from matplotlib.figure import Figure
-from matplotlib.patches import Rectangle
-from matplotlib.ticker import MaxNLocator
 
-from app.presentation.chart import Chart
+from app.presentation.chart import Chart, Limits, Ticks
+from app.presentation.geometry import Geometry, extent, geometry_of
+from app.presentation.layers import ChartArea, ChartLayer, ChartLine, ChartMarks, Shape
+from app.report.scales import PageScale, with_margins
+from processing.arrays import Floats
 
 # After Okabe and Ito. The marks differ too, for pages printed in grey.
 _COLOURS = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#d55e00", "#56b4e9", "#999933", "#555555")
-_MARKS = "os^Dv<>"
-_INK, _FAINT = "#48525e", "#e2e5e9"
-_PAGE_IN = 7.0
-_ROW_IN = 0.44  # of a matrix: three lines of text
-_LETTERS = 108  # that a legend as wide as the page holds
-_MARK_LETTERS = 6
-_STYLE: dict[Any, Any] = {
-    "svg.fonttype": "none",
-    "text.parse_math": False,
-    "font.size": 8,
-    "font.family": "sans-serif",
-    "font.sans-serif": ["DejaVu Sans"],
-    "axes.edgecolor": _INK,
-    "axes.linewidth": 0.6,
-    "axes.spines.top": False,
-    "axes.spines.right": False,
-    "axes.axisbelow": True,
-    "axes.formatter.useoffset": False,
-    "xtick.color": _INK,
-    "ytick.color": _INK,
+_TEXT, _INK, _FAINT = "#1a1e23", "#48525e", "#e2e5e9"
+_DASHES = ("none", "4 2", "1 1.8")
+_WIDTHS = {"normal": 1.2, "thin": 0.8, "faint": 0.4}
+# Each is a path that starts at the mark's middle, for a mark of radius 1.
+_CIRCLE = "m-1 0c0 -1.33 2 -1.33 2 0c0 1.33 -2 1.33 -2 0z"
+_SHAPES: dict[Shape, str] = {
+    "circle": _CIRCLE,
+    "ring": _CIRCLE,
+    "square": "m-0.9 -0.9h1.8v1.8h-1.8z",
+    "up": "m0 -1.2l1.15 2.1h-2.3z",
+    "down": "m0 1.2l1.15 -2.1h-2.3z",
+    "left": "m-1.2 0l2.1 1.15v-2.3z",
+    "right": "m1.2 0l-2.1 1.15v-2.3z",
+    "diamond": "m0 -1.3l1.3 1.3l-1.3 1.3l-1.3 -1.3z",
+    "cross": "m-1 -1l2 2m0 -2l-2 2",
 }
+_PAGE = 504.0
+_ROW = 32.0  # of a matrix: three lines of text
+_FONT, _LINE, _LETTER = 8, 10.0, 4.4  # a letter's width is a generous mean
+_SAMPLE, _GAP = 12.0, 10.0  # of the legend's entries
+_CAP = 4.0  # of an error bar
 
 
-def svg(chart: Chart, name: str, wide: bool) -> Markup:
-    """For a whole page's width, or for half. `name` keeps its ids apart from other figures'."""
-    defaults = {k: v for k, v in matplotlib.rcParamsDefault.items() if k != "backend"}
-    with (
-        matplotlib.rc_context(defaults | _STYLE | {"svg.hashsalt": name}),
-        warnings.catch_warnings(),
-    ):
-        # The browser draws the letters, from its own fonts; and a cramped figure is still a figure.
-        warnings.filterwarnings("ignore", "Glyph |Matplotlib currently does not|constrained_layout")
-        names = [s.name for s in chart.series if s.name and s.points]
-        names += [guide.name for guide in chart.guides if guide.name]
-        letters = _LETTERS if wide else _LETTERS // 2
-        wrapped = [textwrap.wrap(name, letters - _MARK_LETTERS) or [""] for name in names]
-        longest = max((len(line) for lines in wrapped for line in lines), default=0)
-        columns = letters // (longest + _MARK_LETTERS)
-        height_in = (
-            0.6 + _ROW_IN * (len(chart.y_ticks) - 1) if chart.tiles else 2.9 if wide else 2.35
-        )
-        height_in += 0.16 * math.ceil(sum(map(len, wrapped)) / columns)
-        figure = Figure((_PAGE_IN if wide else _PAGE_IN / 2, height_in), layout="constrained")
-        axes = figure.add_subplot()
-        handles = _series(axes, chart) + _guides(axes, chart)
-        _boxes(axes, chart)
-        _tiles(axes, chart)
-        _frame(axes, chart)
-        _legend(figure, handles, ["\n".join(lines) for lines in wrapped], columns)
-        text = io.StringIO()
-        figure.savefig(
-            text, format="svg", metadata=dict.fromkeys(("Creator", "Date", "Format", "Type"))
-        )
-    body = text.getvalue()
-    body = re.sub(r'<g id="[^"]*"', "<g", body[body.index("<svg") :])
-    body = re.sub(
-        r"(<text [^>]*?)\'DejaVu Sans\'(?:, sans-serif)?", r"\1Helvetica, Arial, sans-serif", body
+class _Axes(NamedTuple):
+    x: PageScale
+    y: PageScale
+    x_ticks: Ticks
+    y_ticks: Ticks
+
+
+def svg(chart: Chart, wide: bool) -> Markup:
+    """Return a chart's drawing for a whole page's width, or for half of it."""
+    geometry, width = geometry_of(chart), _PAGE if wide else _PAGE / 2
+    legend, top = _legend(geometry.layers, width)
+    tall = _ROW * (len(chart.y_ticks) - 1) if chart.tiles else 172.0 if wide else 134.0
+    tall = max(tall, min(_LETTER * len(chart.y_label), _PAGE / 2) - _LINE)  # room for the label
+    axes = _axes(chart, geometry, width, top + 6, top + 6 + tall)
+    lines = max((text.count("\n") + 1 for _, text in axes.x_ticks), default=1)
+    height = axes.y.start_pt + 8 + _LINE * lines + (13 if chart.x_label else 0)
+    layers = sorted(geometry.layers, key=_depth)
+    data = "".join([*_tiles(chart, axes), *(_layer(layer, axes) for layer in layers)])
+    frame = "".join(_frame(chart, axes, height))
+    # The drawings of one page must not share an id.
+    clip = "clip-" + hashlib.sha256(ascii(legend + frame + data).encode()).hexdigest()[:12]
+    left, right = axes.x.start_pt, axes.x.end_pt
+    area = f"M{left:.1f} {axes.y.end_pt:.1f}H{right:.1f}v{tall:.1f}H{left:.1f}z"
+    return Markup(
+        f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {width:g} {height:.0f}" '
+        f'font-family="Helvetica, Arial, sans-serif" font-size="{_FONT}" fill="{_TEXT}">'
+        f'<clipPath id="{clip}"><path d="{area}"/></clipPath>'
+        f'{legend}{frame}<g clip-path="url(#{clip})">{data}</g></svg>'
     )
-    return Markup(re.sub(r"\n\s*", " ", body))
 
 
-def _series(axes: Axes, chart: Chart) -> list[Any]:
-    handles = []
-    for number, series in enumerate(chart.series):
-        if not (points := series.points):
-            continue
-        colour, many = _COLOURS[number % len(_COLOURS)], len(points) > 40 or bool(chart.boxes)
-        x, y = [p.x for p in points], [p.y for p in points]
-        x_errors, y_errors = [p.x_error for p in points], [p.y_error for p in points]
-        if any(y_errors):
-            axes.errorbar(
-                x, y, y_errors, fmt="none", ecolor=colour, elinewidth=0.8, capsize=2, capthick=0.8
-            )
-        if any(x_errors):
-            axes.errorbar(x, y, xerr=x_errors, fmt="none", ecolor=colour, elinewidth=0.8)
-        (line,) = axes.plot(
-            x,
-            y,
-            color=colour,
-            marker=_MARKS[number % len(_MARKS)],
-            markersize=1.6 if chart.boxes else 2.4 if many else 3.2,
-            linewidth=0.9 * series.joined,
-        )
-        handles += [line] if series.name else []
-    return handles
+def _axes(chart: Chart, geometry: Geometry, width: float, top: float, bottom: float) -> _Axes:
+    drawn = [layer.arrays() for layer in geometry.layers]
+    drawn += [each.error_bars(0.0) for each in geometry.layers if isinstance(each, ChartMarks)]
+    x_limits = geometry.x.limits or with_margins(extent([x for x, _ in drawn]))
+    y_limits = geometry.y.limits or _y_limits(extent([y for _, y in drawn]), chart.from_zero)
+    y = PageScale(*y_limits, bottom, top)
+    if chart.equal_scales:
+        y = y.widened(max(y.per_point, (x_limits[1] - x_limits[0]) / (0.8 * width)))
+    y_ticks = y.ticks(geometry.y.ticks, max(17, (bottom - top) / 9))
+    longest = max((len(text) for _, text in y_ticks), default=0)
+    left = min(width / 2, (20 if chart.y_label else 8) + _LETTER * longest)
+    x = PageScale(*x_limits, left, width - 10)
+    if chart.equal_scales:
+        x = x.widened(y.per_point)
+    gap = max(28, width / 12)
+    whole = bool(chart.points) and all(float(point.x).is_integer() for point in chart.points)
+    longest = max((len(text) for _, text in x.ticks((), gap, whole)), default=0)
+    x_ticks = x.ticks(geometry.x.ticks, max(gap, _LETTER * (longest + 2)), whole)
+    return _Axes(x, y, x_ticks, y_ticks)
 
 
-def _guides(axes: Axes, chart: Chart) -> list[Any]:
-    handles = []
-    for guide in chart.guides:
-        style = "-" if guide.name else "--"
-        (line,) = axes.plot(guide.x, guide.y, color=_INK, linewidth=0.9, linestyle=style)
-        handles += [line] if guide.name else []
-    return handles
+def _y_limits(data: Limits, from_zero: bool) -> Limits:
+    if not from_zero:
+        return with_margins(data)
+    low, high = with_margins((min(data[0], 0.0), max(data[1], 0.0)))
+    return low if data[0] < 0 else 0.0, high
 
 
-def _boxes(axes: Axes, chart: Chart) -> None:
-    for box in chart.boxes:
-        colour, (lower, median, upper) = _COLOURS[box.series], box.quartiles
-        left = box.x - box.width / 2
-        axes.add_patch(
-            Rectangle(
-                (left, lower),
-                box.width,
-                upper - lower,
-                facecolor=(colour, 0.2),
-                edgecolor=colour,
-                linewidth=0.8,
-            )
-        )
-        axes.hlines(median, left, left + box.width, colour, linewidth=1.6)
-        axes.hlines(
-            box.whiskers, box.x - box.width / 4, box.x + box.width / 4, colour, linewidth=0.8
-        )
-        axes.vlines([box.x] * 2, box.whiskers, (lower, upper), colour, linewidth=0.8)
+def _frame(chart: Chart, axes: _Axes, height: float) -> Iterator[str]:
+    """Yield the grid, the axes with their ticks, and their labels."""
+    left, right, bottom, top = axes.x.start_pt, axes.x.end_pt, axes.y.start_pt, axes.y.end_pt
+    grid, edges = "", f"M{left:.1f} {top:.1f}V{bottom:.1f}H{right:.1f}"
+    for value, text in axes.x_ticks:
+        x = float(axes.x.place(value))
+        grid += "" if chart.boxes else f"M{x:.1f} {top:.1f}V{bottom:.1f}"
+        edges += f"M{x:.1f} {bottom:.1f}v3"
+        yield _text(text, x, bottom + 9, "middle", _INK)
+    for value, text in axes.y_ticks:
+        y = float(axes.y.place(value))
+        grid += f"M{left:.1f} {y:.1f}H{right:.1f}"
+        edges += f"M{left:.1f} {y:.1f}h-3"
+        yield _text(text, left - 5, y, "end", _INK)
+    for path, colour in ((grid, _FAINT), (edges, _INK)):
+        yield f'<path d="{path}" fill="none" stroke="{colour}" stroke-width="0.6"/>'
+    yield _text(chart.x_label, (left + right) / 2, height - 7, "middle")
+    yield f'<g transform="rotate(-90)">{_text(chart.y_label, -(top + bottom) / 2, 6, "middle")}</g>'
 
 
-def _tiles(axes: Axes, chart: Chart) -> None:
+def _tiles(chart: Chart, axes: _Axes) -> Iterator[str]:
     for tile in chart.tiles:
-        (face, ink), point = tile.colours, tile.point
-        corner = point.x - tile.width / 2, point.y - tile.height / 2
-        axes.add_patch(
-            Rectangle(corner, tile.width, tile.height, facecolor=face, edgecolor="white")
+        face, ink = tile.colours
+        x, y = float(axes.x.place(tile.point.x)), float(axes.y.place(tile.point.y))
+        wide, tall = tile.width / axes.x.per_point, tile.height / axes.y.per_point
+        yield (
+            f'<rect x="{x - wide / 2:.1f}" y="{y - tall / 2:.1f}" width="{wide:.1f}" '
+            f'height="{tall:.1f}" fill="{face}" stroke="white"/>'
         )
-        axes.text(point.x, point.y, "\n".join(tile.lines), color=ink, ha="center", va="center")
+        yield _text("\n".join(tile.lines), x, y - _LINE * (len(tile.lines) - 1) / 2, "middle", ink)
 
 
-def _frame(axes: Axes, chart: Chart) -> None:
-    axes.set_xlabel(chart.x_label)
-    axes.set_ylabel(chart.y_label)
-    axes.grid(axis="y" if chart.boxes else "both", color=_FAINT, linewidth=0.6)
-    for axis, ticks in ((axes.xaxis, chart.x_ticks), (axes.yaxis, chart.y_ticks)):
-        if ticks:
-            axis.set_ticks([place for place, _ in ticks], [text for _, text in ticks])
-    if chart.tiles:
-        axes.set_xlim(chart.x_ticks[0][0], chart.x_ticks[-1][0])
-        axes.set_ylim(chart.y_ticks[0][0], chart.y_ticks[-1][0])
-    elif not chart.x_ticks and all(float(point.x).is_integer() for point in chart.points):
-        axes.xaxis.set_major_locator(MaxNLocator("auto", integer=True, steps=(1, 2, 5, 10)))
-    if chart.from_zero:
-        low, high = axes.get_ylim()
-        axes.set_ylim(
-            low if axes.dataLim.y0 < 0 else 0, max(0.0, high, 1.05 * axes.dataLim.y1) or 1
-        )
+def _depth(layer: ChartLayer) -> int:
+    behind = isinstance(layer, ChartLine) and layer.behind
+    return -2 if isinstance(layer, ChartArea) else -int(behind)
 
 
-def _legend(figure: Figure, handles: list[Any], names: Sequence[str], columns: int) -> None:
-    if not names:
-        return
-    legend = figure.legend(
-        handles,
-        ["-"] * len(names),
-        loc="outside upper center",
-        ncols=columns,
-        frameon=False,
-        columnspacing=1.0,
-        handlelength=1.4,
-        handletextpad=0.4,
+def _layer(layer: ChartLayer, axes: _Axes) -> str:
+    x, y = axes.x.place(layer.x), axes.y.place(layer.y)
+    if not isinstance(layer, ChartMarks):
+        return _painted(layer, _path(x, y))
+    known = np.isfinite(x + y)
+    parts = [_painted(layer, _marks(layer, x[known], y[known]))]
+    if layer.joined:
+        parts.insert(0, _thin(layer, _path(x, y)))
+    if layer.has_errors:
+        bars_x, bars_y = layer.error_bars(_CAP * axes.x.per_point)
+        parts.insert(0, _thin(layer, _path(axes.x.place(bars_x), axes.y.place(bars_y))))
+    labels = zip(layer.labels, x, y, strict=False)
+    return "".join(parts + [_text(text, a, b - 8, "middle", _INK) for text, a, b in labels])
+
+
+def _path(x: Floats, y: Floats) -> str:
+    """Return the path through these places, which starts again after each gap."""
+    known = np.isfinite(x + y)
+    starts = known & ~np.append(False, known[:-1])
+    steps = zip(starts[known].tolist(), x[known].tolist(), y[known].tolist(), strict=True)
+    return "".join(f"{'M' if start else 'L'}{a:.2f} {b:.2f}" for start, a, b in steps)
+
+
+def _marks(layer: ChartMarks, x: Floats, y: Floats) -> str:
+    radius = layer.size * (0.22 if len(x) > 40 else 0.29)
+    shape = re.sub(r"[\d.]+", lambda n: f"{radius * float(n[0]):.3g}", _SHAPES[layer.shape])
+    return "".join(f"M{a:.2f} {b:.2f}{shape}" for a, b in zip(x, y, strict=True))
+
+
+def _thin(layer: ChartLayer, path: str) -> str:
+    return _painted(ChartLine((), (), colour=layer.colour, weight="thin"), path)
+
+
+def _painted(layer: ChartLayer, path: str) -> str:
+    """Return a path in a layer's style."""
+    colour = _COLOURS[layer.colour % len(_COLOURS)]
+    match layer:
+        case ChartLine(weight=weight, dash=dash):
+            style = f'fill="none" stroke="{colour}" stroke-width="{_WIDTHS[weight]}" '
+            style += f'stroke-linejoin="round" stroke-dasharray="{_DASHES[dash % len(_DASHES)]}"'
+        case ChartArea(opacity=opacity, edge_opacity=edge):
+            style = f'fill="{colour}" fill-opacity="{opacity}" stroke="{colour}" '
+            style += f'stroke-opacity="{edge}" stroke-width="0.6"'
+        case ChartMarks(shape="ring" | "cross"):
+            style = f'fill="none" stroke="{colour}"'
+        case _:
+            style = f'fill="{colour}"'
+    return f'<path d="{path}" {style}/>'
+
+
+def _legend(layers: list[ChartLayer], width: float) -> tuple[str, float]:
+    """Return the legend, in as many centred rows as it needs, and its height."""
+    letters = int((width - _SAMPLE - 2 * _GAP) / _LETTER)
+    rows: list[list[tuple[ChartLayer, list[str], float]]] = []
+    for layer in layers:
+        if lines := textwrap.wrap(layer.name, letters):
+            room = _SAMPLE + 3 + _LETTER * max(map(len, lines)) + _GAP
+            if not rows or room + sum(entry[2] for entry in rows[-1]) > width:
+                rows.append([])
+            rows[-1].append((layer, lines, room))
+    parts, y = [], 0.0
+    for row in rows:
+        x = (width + _GAP - sum(room for _, _, room in row)) / 2
+        for layer, lines, room in row:
+            parts += [_sample(layer, x, y + 6), _text("\n".join(lines), x + _SAMPLE + 3, y + 6)]
+            x += room
+        y += 1.5 + _LINE * max(len(lines) for _, lines, _ in row)
+    return "".join(parts), y
+
+
+def _sample(layer: ChartLayer, x: float, y: float) -> str:
+    line = f"M{x:.1f} {y:.1f}h{_SAMPLE}"
+    if isinstance(layer, ChartMarks):
+        mark = _painted(layer, _marks(layer, np.array([x + _SAMPLE / 2]), np.array([y])))
+        return _thin(layer, line) + mark if layer.joined else mark
+    block = f"M{x:.1f} {y - 3:.1f}h{_SAMPLE}v6h-{_SAMPLE}z"
+    return _painted(layer, block if isinstance(layer, ChartArea) else line)
+
+
+def _text(words: str, x: float, y: float, anchor: str = "start", colour: str = _TEXT) -> str:
+    """Return lines of plain text, of which the first has its middle at the height `y`."""
+    return "".join(
+        f'<text x="{x:.1f}" y="{y + 0.35 * _FONT + number * _LINE:.1f}" text-anchor="{anchor}" '
+        f'fill="{colour}">{escape(line)}</text>'
+        for number, line in enumerate(words.splitlines())
     )
-    # Given at first, a name that starts with an underscore would be left out.
-    for text, name in zip(legend.get_texts(), names, strict=True):
-        text.set_text(name)

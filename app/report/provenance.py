@@ -53,7 +53,7 @@ class Provenance:
         )
         simulated = {entry.path.stem for entry, line in self.lines if line.simulated} & names
         mark = "Simulated run" if simulated == names else "Run"
-        text = f"{mark}{'s' * (len(names) > 1)} {self.runs(names)}"
+        text = f"{mark}{'s' if len(names) > 1 else ''} {self.runs(names)}"
         if simulated and simulated != names:
             text += f" (simulated: {self.runs(simulated)})"
         return (

@@ -10,11 +10,11 @@ from pathlib import Path
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
-from app.presentation.calibration.sheet import sheet_style
 from app.presentation.campaign.fitting import RegressionTerms
 from app.presentation.campaign.view import CampaignView, scale_statement
 from app.presentation.chart import Chart
 from app.report.apparatus import Apparatus
+from app.report.calibration_sheet import sheet_style
 from app.report.contents import ReportSection, part_of
 from app.report.drawing import svg
 from app.report.prose import SECTIONS, Prose, offer_template, prose_path, read_prose
@@ -155,7 +155,7 @@ def _page(
     def drawn(chart: Chart, wide: bool) -> tuple[int, Markup]:
         number = next(figures)
         progress(number / total)
-        return number, svg(chart, f"figure {number}", wide)
+        return number, svg(chart, wide)
 
     environment = Environment(
         loader=PackageLoader("app.report"),
@@ -181,7 +181,6 @@ def _page(
         prose=prose,
         hints=SECTIONS,
         parts=parts,
-        kinds=[part.view.kind.name for part in parts],
         apparatus=apparatus,
         provenance=provenance,
         sheet_style=sheet_style(),

@@ -103,7 +103,7 @@ def _with_dittos(text):
 
 
 class _PageText(HTMLParser):
-    """Collects a page's text. Drawings are left out, because matplotlib chooses their ticks."""
+    """Collects a page's text. Drawings are left out, because their coordinates are no results."""
 
     _HIDDEN = ("style", "svg")
     _INLINE = ("a", "b", "code", "em", "i", "span", "strong", "sub", "sup")

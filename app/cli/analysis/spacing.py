@@ -4,7 +4,7 @@ import json
 
 import click
 
-from app.presentation.sea import layout_text
+from app.presentation.analysis.spacing import layout_text
 from config.text import parse_number
 from processing.analysis.reflection.spacing import propose_layout
 

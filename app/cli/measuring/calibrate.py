@@ -223,7 +223,7 @@ def status(folder: Path, temperature: str | None) -> None:
 @click.option("--all", "everything", is_flag=True, help="The whole history, not just those in use.")
 def sheet(folder: Path, output: Path, names: tuple[str, ...], everything: bool) -> None:
     """Write a printable sheet for each calibration of the campaign DIR."""
-    from app.presentation.calibration.sheet import sheets_page
+    from app.report.calibration_sheet import sheets_page
 
     if output.suffix.lower() not in (".html", ".htm"):
         raise InputError(f"The sheets are a web page. Name the file like {output.stem}.html.")

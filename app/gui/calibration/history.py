@@ -1,6 +1,6 @@
 """A channel's calibrations over the days, and their printable sheets."""
 
-from datetime import UTC, datetime, timedelta
+from datetime import UTC, datetime
 from pathlib import Path
 
 from PySide6.QtCore import QUrl
@@ -8,10 +8,11 @@ from PySide6.QtGui import QDesktopServices
 from PySide6.QtWidgets import QComboBox, QWidget
 
 from app.gui.calibration.reply import Reply
+from app.gui.kit.chart_plot import ChartGroup
 from app.gui.kit.context import Context, follow
-from app.gui.kit.plot import Plot, axis_label
 from app.gui.kit.widgets import STRETCH, TextTable, column, label, row
 from app.presentation.calibration import figures
+from app.presentation.calibration.charts import history_charts
 from config.errors import InputError
 from config.rig import Channel
 from daq.storage import replace_file, safe_name
@@ -35,8 +36,7 @@ class HistoryView(QWidget):
         self.channel = QComboBox(sizeAdjustPolicy=QComboBox.SizeAdjustPolicy.AdjustToContents)
         self.table = TextTable(_HEADINGS)
         self.table.itemSelectionChanged.connect(self._compare)
-        empty = "This channel has no calibration yet. Use the wizard."
-        self.gains, self.sees = (Plot("Days from now", "", empty) for _ in range(2))
+        self.charts = ChartGroup()
         self._change_title = label(role="muted", wrap=True)
         self.change = TextTable(("Read",))
         self.sheet = reply.button(
@@ -48,9 +48,9 @@ class HistoryView(QWidget):
         compared = column(self._change_title, self.change)
         self._comparison = QWidget()
         self._comparison.setLayout(compared)
-        below = row(self.gains, self.sees, self._comparison)
-        for index in range(3):
-            below.setStretch(index, 4 if index == 2 else 3)
+        below = row(self.charts, self._comparison)
+        below.setStretch(0, 3)
+        below.setStretch(1, 2)
         box = column(top, self.table, below, reply, margin=10)
         box.setStretch(1, 1)
         box.setStretch(2, 1)
@@ -86,25 +86,8 @@ class HistoryView(QWidget):
         self.table.clearSelection()
         self._shown = history[::-1]
         self.table.set_rows(rows, [cells[-1] for cells in rows])
-        self._plot(channel, history)
+        self.charts.show_charts(history_charts(channel, history, datetime.now(UTC)))
         self._compare()
-
-    def _plot(self, channel: Channel, history: list[Calibration]) -> None:
-        name, now, (unit, size) = channel.name, datetime.now(UTC), figures.error_unit(channel)
-        days = [(calibration.made - now) / timedelta(days=1) for calibration in history]
-        gains = [calibration.gain(name) / channel.to_si for calibration in history]
-        sees = [(c.curve(name).see or 0.0) / size for c in history]
-        for plot, values, title in (
-            (self.gains, gains, axis_label("Gain", figures.gain_unit(channel))),
-            (self.sees, sees, axis_label("SEE", unit)),
-        ):
-            plot.wipe()
-            plot.set_labels("Days from now", title)
-            if known := [(d, v) for d, v in zip(days, values, strict=True) if v]:
-                x, y = zip(*known, strict=True)
-                plot.line(x, y)
-                plot.points(x, y, name)
-                plot.setXRange(min(-1.0, days[0]), max(0.0, days[-1]))
 
     def _chosen(self) -> list[Calibration]:
         """Newest first."""
@@ -120,13 +103,11 @@ class HistoryView(QWidget):
         self._comparison.setVisible(comparable)
         if comparable:
             later, earlier = pair[0], pair[-1]
+            table = figures.comparison_table(later, earlier)
             self._change_title.setText(
-                f"{figures.when(later.made)}. {figures.comparison_title(earlier)}. "
-                "Choose two rows to compare them."
+                f"{figures.when(later.made)}. {table.title}. Choose two rows to compare them."
             )
-            self.change.setColumnCount(1 + len(later.channels))
-            self.change.setHorizontalHeaderLabels(["Read", *later.channels])
-            self.change.set_rows(figures.comparison_rows(later, earlier))
+            self.change.show_table(table)
 
     def _print_chosen(self) -> None:
         self._print(self._chosen() or self._shown[:1], self.channel.currentText())
@@ -142,7 +123,7 @@ class HistoryView(QWidget):
         path = campaign.reports_folder / f"calibration-{safe_name(name)}-{made:%Y%m%d-%H%M%S}.html"
 
         def write(_progress: object) -> Path:
-            from app.presentation.calibration.sheet import sheets_page
+            from app.report.calibration_sheet import sheets_page
 
             replace_file(path, sheets_page(calibrations, rig, campaign.calibrations).encode())
             return path

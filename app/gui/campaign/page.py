@@ -20,6 +20,7 @@ from app.gui.campaign.panels import (
 from app.gui.kit.context import Context, follow
 from app.gui.kit.tasks import Task
 from app.gui.kit.widgets import STRETCH, button, column, label, row, tip
+from app.presentation.analysis.kinds import charts_of
 from app.presentation.campaign.fitting import RegressionTerms
 from app.presentation.campaign.view import CampaignView, scale_statement
 from app.presentation.chart import ChartPoint
@@ -109,7 +110,8 @@ class CampaignPage(QWidget):
         """For the regression of power in seas."""
         if self.results is None:
             return RegressionTerms()
-        formula = self.fitting.formula(CampaignView(self.results, "irregular", False))
+        kind = next(kind for kind in KINDS if charts_of(kind).regression)
+        formula = self.fitting.formula(CampaignView(self.results, kind, False))
         return replace(formula, parameters=formula.parameters or None)
 
     def refresh(self) -> None:
@@ -128,9 +130,9 @@ class CampaignPage(QWidget):
         self.results, self._task = results, None
         self.empty.setText(_EMPTY)
         names = [each.name for each in results.skipped]
-        more = f" and {len(names) - 4} more" * (len(names) > 4)
+        more = f" and {len(names) - 4} more" if len(names) > 4 else ""
         self._warn(
-            f"Skipped: {', '.join(names[:4])}{more}. Point here for the reasons." * bool(names)
+            f"Skipped: {', '.join(names[:4])}{more}. Point here for the reasons." if names else ""
         )
         self.skipped.setToolTip(tip("\n".join(f"{s.name}: {s.reason}" for s in results.skipped)))
         self._display()
@@ -172,7 +174,9 @@ class CampaignPage(QWidget):
         conditions = counted(len(view.everything), "condition")
         text = f"{conditions}, {runs}. {scale_statement(results, view.full)}"
         self.status.setText(
-            text + " For full scale, every run needs the model's scale." * (not results.scalable)
+            text
+            if results.scalable
+            else f"{text} For full scale, every run needs the model's scale."
         )
         list(self.panels.values())[self.tabs.currentIndex()].display(view, key)
 
@@ -183,7 +187,7 @@ class CampaignPage(QWidget):
         self._run_names = point.runs
         self.chosen.setText(point.text.replace("; ", "\n").replace(": ", "\n"))
         self.runs.clear()
-        self.runs.addItems([name + " (no model)" * (name in empty) for name in point.runs])
+        self.runs.addItems([f"{name} (no model)" if name in empty else name for name in point.runs])
         if len(point.runs) == 1:
             self._open(0)
 

@@ -1,6 +1,7 @@
 """The Campaign page's tabs. Each shows one result of one kind of wave."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import (
@@ -12,7 +13,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from app.gui.campaign.plot import ChartPlot
+from app.gui.kit.chart_plot import ChartPlot
 from app.gui.kit.widgets import STRETCH, TextTable, column, label, row
 from app.presentation.campaign.curves import abscissas, curve, target_misses
 from app.presentation.campaign.fitting import HEADINGS, RegressionTerms, fit, parameters
@@ -50,7 +51,7 @@ class Chooser(QComboBox):
 
 
 class Panel(QWidget):
-    picked = Signal(object)  # a Point
+    picked = Signal(object)  # a ChartPoint
     changed = Signal()  # the user wants something else shown
 
     def __init__(self) -> None:
@@ -179,11 +180,11 @@ class Fitting(Panel):
             found = fit(view, key, formula)
             table, charts = found.table, found.charts
         except InputError as error:
-            table, charts = Table("", HEADINGS, (), str(error)), (Chart("", "", ""),) * 4
+            table, charts = Table("", HEADINGS, (), str(error)), (Chart(),) * 4
         self.table.set_rows(table.rows)
         self.note.setText(table.note)
         for plot, chart in zip(self.plots, charts, strict=True):
-            plot.show_chart(chart, heading=False)
+            plot.show_chart(replace(chart, title=""))
 
     def _ticked(self, item: QListWidgetItem) -> None:
         self._ticks[item.text()] = item.checkState() == Qt.CheckState.Checked
@@ -206,11 +207,10 @@ class Conditions(Panel):
         self._points = [
             ChartPoint(0, 0, c.all_runs, view.describe(c, (*waves[:2], key))) for c in conditions
         ]
-        self.table.setColumnCount(len(table.headings) + 1)
-        self.table.setHorizontalHeaderLabels([*table.headings[:2], "Verdict", *table.headings[2:]])
+        headings = (*table.headings[:2], "Verdict", *table.headings[2:])
         rows = [
             (*cells[:2], v.summary, *cells[2:])
             for cells, v in zip(table.rows, verdicts, strict=True)
         ]
-        self.table.set_rows(rows, [verdict.text for verdict in verdicts])
+        self.table.show_table(Table("", headings, rows), [verdict.text for verdict in verdicts])
         self.note.setText(table.note)

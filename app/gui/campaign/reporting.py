@@ -27,7 +27,7 @@ def ask_for_report(window: Shell, options: Options) -> None:
 
     def done(written: WrittenReport) -> None:
         first, rest = written.warnings[:_SHOWN], written.warnings[_SHOWN:]
-        more = [f"{len(rest)} more; `tankdaq report` lists them all."] * bool(rest)
+        more = [f"{len(rest)} more; `tankdaq report` lists them all."] if rest else []
         text = " ".join([f"Wrote {written.page} and its tables.", *first, *more])
         context.tell(text, "warning" if first else "info")
         if context.station.state not in IN_RUN:  # a browser would cover the Stop button

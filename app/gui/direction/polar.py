@@ -21,11 +21,11 @@ _RING_STEPS_HZ = (0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1.0, 2.0, 5.0, 10.0, 50.0)
 
 class PolarPlot(Plot):
     def __init__(self) -> None:
-        super().__init__("", "")
+        super().__init__()
         for side in ("left", "bottom"):
-            self.chart.hideAxis(side)
-        self.chart.setAspectLocked(True)
-        self.chart.setMouseEnabled(x=False, y=False)
+            self.plotItem.hideAxis(side)
+        self.plotItem.setAspectLocked(True)
+        self.plotItem.setMouseEnabled(x=False, y=False)
 
     def draw(self, estimate: Estimate) -> None:
         self.wipe()
@@ -33,7 +33,7 @@ class PolarPlot(Plot):
         top_hz = float(spectrum.hz[-1] + spectrum.widths_hz[-1] / 2)
         image = pg.ImageItem(_colours(_levels(spectrum, top_hz)), axisOrder="row-major")
         image.setRect(QRectF(-1, -1, 2, 2))
-        self.chart.addItem(image)
+        self.plotItem.addItem(image)
         self._draw_compass()
         self._draw_rings(top_hz, estimate.sea.direction_deg.value)
         theme = themes().current
@@ -46,7 +46,7 @@ class PolarPlot(Plot):
         for decibels in _KEY_DECIBELS:
             colour = QColor(*_colours(np.array([1 + decibels / _DECIBELS]))[0].tolist())
             name = f"{10 ** (2 + decibels / 10):g} %" if decibels else "Peak density"
-            self.chart.plot([], [], name=name, pen=pg.mkPen(colour, width=9))
+            self.plotItem.plot([], [], name=name, pen=pg.mkPen(colour, width=9))
 
     def draw_regular(self, direction_deg: float) -> None:
         self.wipe()
@@ -63,7 +63,7 @@ class PolarPlot(Plot):
             self._stroke(np.array([0, spoke]), pg.mkPen(translucent(muted, 90)))
             place = 1.14 * spoke.real + 1.09j * spoke.imag
             self._write(f"{degrees}°".replace("-", "−"), place, muted)
-        self.chart.setRange(xRange=(-1.28, 1.28), yRange=(-1.16, 1.16), padding=0)
+        self.plotItem.setRange(xRange=(-1.28, 1.28), yRange=(-1.16, 1.16), padding=0)
 
     def _draw_rings(self, top_hz: float, busiest_deg: float) -> None:
         muted = themes().current.muted
@@ -75,12 +75,12 @@ class PolarPlot(Plot):
             self._write(f"{hz:.3g} Hz", clear * hz / top_hz, muted)
 
     def _stroke(self, points: np.ndarray, pen: object) -> None:
-        self.chart.addItem(pg.PlotCurveItem(points.real, points.imag, pen=pen, antialias=True))
+        self.plotItem.addItem(pg.PlotCurveItem(points.real, points.imag, pen=pen, antialias=True))
 
     def _write(self, text: str, place: complex, colour: str, fill: str | None = None) -> None:
         item = pg.TextItem(text, colour, anchor=(0.5, 0.5), fill=fill)
         item.setPos(place.real, place.imag)
-        self.chart.addItem(item)
+        self.plotItem.addItem(item)
 
 
 def _levels(spectrum: DirectionalSpectrum, top_hz: float) -> Floats:

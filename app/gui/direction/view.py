@@ -2,8 +2,8 @@
 
 from PySide6.QtWidgets import QComboBox, QWidget
 
-from app.gui.direction.array import ArrayPlots
 from app.gui.direction.polar import PolarPlot
+from app.gui.kit.chart_plot import ChartGroup
 from app.gui.kit.context import Context, follow
 from app.gui.kit.tabs import foot_tabs
 from app.gui.kit.theme import themes
@@ -11,6 +11,7 @@ from app.gui.kit.widgets import STRETCH, TextTable, column, label, row, say
 from app.presentation.chart import Table
 from app.presentation.direction import (
     METHODS,
+    array_charts,
     layout_text,
     regular_table,
     systems_table,
@@ -49,7 +50,7 @@ class DirectionView(QWidget):
         self.warnings = label(role="warning", wrap=True)
         self.polar, self.table = PolarPlot(), TextTable(())
         self.summary, self.footnote = label(wrap=True), label(role="muted", wrap=True)
-        self.array, self.suits = ArrayPlots(), label(wrap=True)
+        self.array, self.suits = ChartGroup(), label(wrap=True)
 
         figures = column(row(label("Method"), self.method, STRETCH), self.summary, margin=4)
         figures.addWidget(self.table, 1)
@@ -82,7 +83,9 @@ class DirectionView(QWidget):
             return
         self._drawn = state
         layout = directions.layout if directions else array_layout(rig)
-        self.array.draw(layout, directions.wavelength_m if directions else None)
+        self.array.show_charts(
+            array_charts(layout, directions.wavelength_m if directions else None)
+        )
         say(self.suits, layout_text(layout) if layout else "")
         notes = directions.warnings if directions else ()
         if layout and layout.fault and not directions:
@@ -105,20 +108,15 @@ class DirectionView(QWidget):
 
     def _show_nothing(self, why: str) -> None:
         self.polar.wipe(why)
-        self._fill(Table("", (), ()))
+        self.table.show_table(Table("", (), ()))
         self.summary.clear()
         self.footnote.clear()
-
-    def _fill(self, table: Table) -> None:
-        self.table.setColumnCount(len(table.headings))
-        self.table.setHorizontalHeaderLabels(list(table.headings))
-        self.table.set_rows(table.rows)
 
     def _show_regular(self, direction_deg: float) -> None:
         own = self._context.findings.own
         assessed = own.quantities.get(DIRECTION) if own else None
         self.polar.draw_regular(direction_deg)
-        self._fill(regular_table(assessed or Quantity(direction_deg)))
+        self.table.show_table(regular_table(assessed or Quantity(direction_deg)))
         self.summary.setText("Regular waves have one direction, from the phase-difference fit.")
         self.footnote.setText(_CONVENTION + _INTERVAL)
 
@@ -128,7 +126,7 @@ class DirectionView(QWidget):
         found = assessed or without_intervals(estimate)
         assert directions.layout
         self.polar.draw(estimate)
-        self._fill(
+        self.table.show_table(
             systems_table(found, len(estimate.systems), directions.layout, rig, together=False)
         )
         self.summary.setText(f"{METHODS[method]}: {systems_text(found, estimate)}")

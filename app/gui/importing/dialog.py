@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
-import numpy as np
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import (
     QCheckBox,
@@ -19,9 +18,9 @@ from PySide6.QtWidgets import (
 
 from app.gui.importing.columns import ColumnTable
 from app.gui.importing.reading import ReadingOptionsForm, in_window_terms
+from app.gui.kit.chart_plot import ChartPlot
 from app.gui.kit.context import Context
 from app.gui.kit.dialogs import choose_file, choose_target
-from app.gui.kit.plot import Plot, axis_label
 from app.gui.kit.tasks import Task
 from app.gui.kit.widgets import (
     STRETCH,
@@ -34,6 +33,8 @@ from app.gui.kit.widgets import (
     set_role,
     tip,
 )
+from app.presentation.chart import Chart
+from app.presentation.importing import preview_chart
 from app.workflows.importing import Look, Mapping, import_into, look_at, mapped_rig, report
 from config.channel_kinds import CHANNEL_KINDS
 from config.errors import InputError
@@ -42,6 +43,7 @@ from daq.storage import replace_file
 
 KINDS = "Measurements (*.csv *.txt *.dat *.tsv *.asc *.lvm *.tdms *.mat *.xlsx);;All files (*)"
 _RIGS = "Rigs (*.toml)"
+_NO_COLUMN = "The first rows of the chosen column appear here."
 
 
 class ImportDialog(QDialog):
@@ -61,7 +63,7 @@ class ImportDialog(QDialog):
 
         self.reading = ReadingOptionsForm(self._source)
         self.table = ColumnTable()
-        self.plot = Plot("Row", "Value", "The first rows of the chosen column appear here.")
+        self.plot = ChartPlot(_NO_COLUMN)
         self.water_depth = NumberField("The depth", blank="unknown")
         self.incident = QComboBox()
         self.incident.setMinimumContentsLength(10)
@@ -160,7 +162,7 @@ class ImportDialog(QDialog):
     def _unreadable(self, problem: str) -> None:
         self._task = self._look = None
         self.table.show_columns(None, ())
-        self.plot.wipe()
+        self._draw()
         self._say(problem, "error")
 
     def _show(self, look: Look) -> None:
@@ -232,18 +234,9 @@ class ImportDialog(QDialog):
             )
 
     def _draw(self) -> None:
-        self.plot.wipe()
-        chosen = self.table.current()
-        if self._look and chosen:
-            preview = self._look.preview
-            values, found = preview.head[:, chosen.column], preview.columns[chosen.column]
-            self.plot.set_labels(
-                "Time (s)" if preview.rate_hz else "Row", axis_label("Value", found.unit)
-            )
-            name = (
-                f"{found.heading or f'Column {chosen.column + 1}'}: the first {len(values):,} rows"
-            )
-            self.plot.line(np.arange(len(values)) / (preview.rate_hz or 1), values, name)
+        look, chosen = self._look, self.table.current()
+        chart = preview_chart(look, chosen.column) if look and chosen else Chart(note=_NO_COLUMN)
+        self.plot.show_chart(chart)
 
     def _choose_rig(self) -> None:
         choose_file(self, "The rig", self._source.parent, _RIGS, self.use_rig)

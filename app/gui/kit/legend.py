@@ -50,9 +50,15 @@ class Legend(pg.GraphicsWidget):
         self.entries = []
         self._arrange()
 
+    def set_entries(self, entries: list[tuple[Any, str]]) -> None:
+        if entries != self.entries:
+            self.entries = entries
+            self._arrange()
+
     def set_picked(self, name: str) -> None:
-        self.picked = name
-        self.update()
+        if name != self.picked:
+            self.picked = name
+            self.update()
 
     def place_of(self, name: str) -> QRectF | None:
         """Where an entry stands, unless there was no room for it."""
@@ -115,8 +121,8 @@ class Legend(pg.GraphicsWidget):
 def _draw_sample(painter: QPainter, style: dict[str, Any], place: QPointF) -> None:
     painter.save()
     painter.translate(place + QPointF(_SAMPLE / 2, 0))
-    if "height" in style or "y1" in style:  # bars
-        painter.fillRect(QRectF(-_SAMPLE / 2, -4, _SAMPLE, 8), pg.mkBrush(style.get("brush")))
+    if style.get("fillLevel") == "enclosed":  # an area
+        painter.fillRect(QRectF(-_SAMPLE / 2, -4, _SAMPLE, 8), pg.mkBrush(style["fillBrush"]))
     elif style.get("pen") is not None and "size" not in style:
         pen = pg.mkPen(style["pen"])
         pen.setWidthF(max(2.0, pen.widthF()))

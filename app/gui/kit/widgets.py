@@ -22,6 +22,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from app.presentation.chart import Table
 from config.text import parse_number
 
 STRETCH = None
@@ -169,6 +170,12 @@ class TextTable(QTableWidget):
         for place in range(self.columnCount() - 1):
             self.resizeColumnToContents(place)
             self.setColumnWidth(place, self.columnWidth(place) + 10)
+
+    def show_table(self, table: Table, hints: Sequence[str] = ()) -> None:
+        """Show a table's headings and rows. Its title and its note are for the caller to place."""
+        self.setColumnCount(len(table.headings))
+        self.setHorizontalHeaderLabels(list(table.headings))
+        self.set_rows(table.rows, hints)
 
     def paintEvent(self, event: QPaintEvent) -> None:
         super().paintEvent(event)

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from app.presentation.channel_units import channel_unit
 from app.presentation.figures import shown_unit
 from config.rig import Channel
 from processing.physics.froude import Froude
@@ -19,14 +20,6 @@ class ChannelGroup:
     least_span: float  # in the unit
     columns: list[int]
     offset: float = 0.0  # the value in SI at which the unit reads 0
-
-
-def channel_unit(setup: Setup, name: str) -> tuple[str, float]:
-    """The unit in which a channel is shown, and its size in the channel's values."""
-    channel = setup.rig.channel(name)
-    if setup.scaled(name):
-        return channel.shown_unit, channel.to_si
-    return channel.raw_unit, 1.0
 
 
 def full_scale_unit(si_unit: str, froude: Froude) -> tuple[str, float] | None:

@@ -9,10 +9,12 @@ import pyqtgraph as pg
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QGraphicsItem
 
-from app.gui.kit.plot import GREATEST, Plot, axis_label, translucent
+from app.gui.kit.plot import Plot, translucent
 from app.gui.kit.theme import SERIES
 from app.gui.lanes.groups import ChannelGroup
 from app.gui.lanes.trace_item import Line, TraceItem
+from app.presentation.chart import axis_label
+from app.presentation.geometry import GREATEST
 from daq.runs.header import Event
 
 
@@ -41,26 +43,26 @@ class Lane(Plot):
     double_clicked = Signal(float)  # the time
 
     def __init__(self, group: ChannelGroup, stack: Sequence[Plot]) -> None:
-        super().__init__("", "")
+        super().__init__()
         self.group = group
         self.stack = stack
         self._limits = (0.0, 0.0)
         self._named: list[tuple[str, str]] = []
         self.setMinimumHeight(44)
-        self.chart.setContentsMargins(2, 3, 10, 0)
-        self.chart.showGrid(x=False, y=False)
-        self.chart.setMouseEnabled(x=False, y=False)
-        self.chart.disableAutoRange()
-        self.chart.hideAxis("bottom")
+        self.plotItem.setContentsMargins(2, 3, 10, 0)
+        self.plotItem.showGrid(x=False, y=False)
+        self.plotItem.setMouseEnabled(x=False, y=False)
+        self.plotItem.disableAutoRange()
+        self.plotItem.hideAxis("bottom")
         for side in ("left", "bottom"):
-            self.chart.getAxis(side).tickStrings = _tick_texts
-        self.chart.getAxis("bottom").setTickDensity(0.7)  # room for many digits
-        self.chart.getAxis("left").setWidth(50)
-        self.chart.getAxis("left").tickValues = _spaced_ticks
-        for still in (self.legend, self.chart.getAxis("left")):  # or each frame would paint them
+            self.plotItem.getAxis(side).tickStrings = _tick_texts
+        self.plotItem.getAxis("bottom").setTickDensity(0.7)  # room for many digits
+        self.plotItem.getAxis("left").setWidth(50)
+        self.plotItem.getAxis("left").tickValues = _spaced_ticks
+        for still in (self.legend, self.plotItem.getAxis("left")):  # or each frame would paint them
             still.setCacheMode(QGraphicsItem.CacheMode.DeviceCoordinateCache)
         self.legend.set_heading(axis_label(group.title, group.unit))
-        self.box = self.chart.getViewBox()
+        self.box = self.plotItem.getViewBox()
         self.ink = TraceItem(self.box)
         self.box.sigResized.connect(self._set_range)
         self.window_shade = pg.LinearRegionItem(
@@ -72,7 +74,7 @@ class Lane(Plot):
         for edge in self.window_shade.lines:
             edge.setCursor(Qt.CursorShape.SizeHorCursor)
         self.window_shade.hide()
-        self.chart.addItem(self.window_shade, ignoreBounds=True)
+        self.plotItem.addItem(self.window_shade, ignoreBounds=True)
 
     def draw(self, lines: Sequence[Line], steady: bool, legend: bool = True) -> None:
         """A `steady` scale moves in steps, and never blows noise up to look like waves."""

@@ -81,7 +81,7 @@ class Lanes(QWidget):
             lane.window_shade.sigRegionChangeFinished.connect(self._shade_dropped)
         if self.lanes:
             self.lanes[0].ink.captions = True
-            self.lanes[-1].chart.showAxis("bottom")
+            self.lanes[-1].plotItem.showAxis("bottom")
             self.lanes[-1].set_labels("Time (s)", "")
             self._share_height()
         return True

@@ -43,7 +43,7 @@ class ZoomingLanes(Lanes):
                 line.setZValue(10)
                 line.hide()
                 line.sigDragged.connect(partial(self._dragged, name))
-                lane.chart.addItem(line, ignoreBounds=True)
+                lane.plotItem.addItem(line, ignoreBounds=True)
                 lines.append(line)
         self._restyle()
         self._limit()
@@ -63,7 +63,7 @@ class ZoomingLanes(Lanes):
     def set_clock(self, factor: float, text: str) -> None:
         """Label the time axis, whose seconds are `factor` times the model's."""
         for lane in self.lanes[-1:]:
-            lane.chart.getAxis("bottom").setScale(factor)
+            lane.plotItem.getAxis("bottom").setScale(factor)
             lane.set_labels(text, "")
 
     def show_span(self, start_s: float, stop_s: float) -> None:

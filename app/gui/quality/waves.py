@@ -7,12 +7,15 @@ from typing import NamedTuple
 import numpy as np
 from PySide6.QtWidgets import QLineEdit, QWidget
 
+from app.gui.kit.chart_plot import ChartPlot
 from app.gui.kit.context import follow
-from app.gui.kit.plot import axis_label
-from app.gui.kit.widgets import TextTable, button, column, label, row, say
-from app.gui.quality.plots import CorrelationTable, FourPlots
-from app.gui.uncertainty.page import UncertaintyPage, short_name
+from app.gui.kit.widgets import TextTable, button, column, label, panels, row, say
+from app.gui.quality.correlations import CorrelationTable
+from app.gui.uncertainty.page import UncertaintyPage
+from app.presentation.chart import Chart, axis_label
 from app.presentation.figures import result_unit
+from app.presentation.quality import scatter_charts
+from app.presentation.repeats import short_name
 from app.workflows.live.judging import THIS_RUN
 from app.workflows.live.station import IN_RUN
 from app.workflows.runs import rejecting
@@ -42,8 +45,10 @@ class ChecksView(QWidget):
         self._context = page.context
         self._shown: tuple[WaveValues, list[Path], tuple[RunResult, ...]] | None = None
         self._lines: list[_Line] = []
-        self.plots = FourPlots()
-        self.plots.picked.connect(self.pick)
+        self.plots = [ChartPlot() for _ in range(4)]
+        self.plots[0].picked.connect(lambda point: self.pick(round(point.x) - 1))
+        self._grid = panels(self.plots[:2], self.plots[2:])
+        self._grid.setContentsMargins(0, 0, 0, 0)
         self.correlations = CorrelationTable()
         self.table = TextTable(
             ("Run", "Wave at", "Remark"), "No outliers, and nothing is rejected."
@@ -62,7 +67,7 @@ class ChecksView(QWidget):
         side.setLayout(
             column(self.correlations, label(hint, "muted", True), self.table, actions, self.problem)
         )
-        box = row(self.plots, side)
+        box = row(self._grid, side)
         box.setContentsMargins(0, 6, 0, 0)
         self.setLayout(box)
         follow(self, self._refresh, page.changed, self._context.runs_changed)
@@ -80,7 +85,7 @@ class ChecksView(QWidget):
         monitor = self._context.findings.monitor
         self._shown = None
         self.correlations.draw([], np.empty((0, 0)))
-        lines = []
+        lines, charts = [], [Chart(note=_NO_SERIES if assessment else _EMPTY)]
         watched = monitor.path if monitor else None
         if assessment and key and watched:
             repeats = assessment.repeats_behind(key)
@@ -91,7 +96,7 @@ class ChecksView(QWidget):
                 unit, size = result_unit(key, latest.measures[key], latest.setup.rig)
                 each = KINDS[latest.kind].part
                 what = axis_label(title(key, latest, with_owner=False), unit)
-                self.plots.draw(series, list(map(short_name, repeats.names)), what, size, each)
+                charts = scatter_charts(series, [*map(short_name, repeats.names)], what, size, each)
                 lines += self._outliers(series)
             # What merely follows from another result would only add a correlation of one.
             main = (k for k in assessment.main_keys if k not in (KH, WAVE_POWER))
@@ -99,8 +104,10 @@ class ChecksView(QWidget):
             keys = [k for k in dict.fromkeys(keys) if k in repeats.values][:_MOST_CORRELATED]
             names = [title(k, latest) for k in keys]
             self.correlations.draw(names, correlation_matrix(runs, keys))
-        if self._shown is None:
-            self.plots.wipe(_NO_SERIES if assessment else _EMPTY)
+        self._grid.setStretch(1, 1 if self._shown else 0)
+        for place, plot in enumerate(self.plots):
+            plot.setVisible(place < len(charts))
+            plot.show_chart(charts[place] if place < len(charts) else Chart())
         self._list(lines + self._rejected(watched))
 
     def _outliers(self, series: WaveValues) -> list[_Line]:

@@ -21,7 +21,7 @@ from PySide6.QtWidgets import QToolTip, QWidget
 from app.gui.kit.context import Context, follow
 from app.gui.kit.theme import themes
 from app.gui.kit.widgets import tip
-from app.gui.lanes.groups import channel_unit
+from app.presentation.channel_units import channel_unit
 from app.workflows.live.monitor import Monitor
 from app.workflows.live.station import State
 from config.errors import InputError

@@ -1,17 +1,17 @@
 """The figures that are read from across the room, and what to do next."""
 
-from collections.abc import Callable
+from PySide6.QtCore import QTimer
+from PySide6.QtWidgets import QSizePolicy, QWidget
 
-from PySide6.QtWidgets import QSizePolicy, QStackedWidget, QWidget
-
+from app.gui.kit.chart_plot import ChartPlot
 from app.gui.kit.context import Context, follow
 from app.gui.kit.widgets import column, label, row, say, set_role, tip
-from app.gui.run.cycle import CyclePlot
-from app.gui.run.type_a import TypeAPlot
+from app.presentation.analysis.kinds import charts_of
+from app.presentation.chart import Chart
 from app.presentation.figures import result_unit
+from app.presentation.repeats import rolling_chart
 from app.workflows.live.advice import advise, worded
 from config.text import counted
-from config.wave import RunKindName
 from processing.analysis.kinds import headline
 from processing.results.quantity import percent, rounded
 from processing.results.run import Key
@@ -19,6 +19,9 @@ from processing.uncertainty.assessment import Assessment
 
 OPENING = "Press Record (F5) to start a run."
 _NEXT = "font-size: 11pt; font-weight: 600"  # the one line that says what to do now
+_NO_CHART = "The run's chart appears here with its first figures."
+_NO_TYPE_A = "Type A uncertainty settles here, wave by wave."
+_LATER_MS = 120
 
 
 class _Figure(QWidget):
@@ -83,16 +86,14 @@ class FiguresPanel(QWidget):
         below = column(self.repeats, row(*(figure.condition for figure in self.figures)))
         below.setSpacing(0)
         self._condition.setLayout(below)
-        self.cycle = CyclePlot(context)
-        self.type_a = TypeAPlot(context)
-        self._plots = QStackedWidget()
-        self._plots.addWidget(self.cycle)
-        self._makers: dict[RunKindName, Callable[[], QWidget]] = {}
-        self._made: dict[RunKindName, QWidget] = {}
+        self.plot, self.type_a = ChartPlot(_NO_CHART), ChartPlot(_NO_TYPE_A)
+        # Type A is drawn a moment after the rest, so that no one frame has to draw them all.
+        self._later = QTimer(self, singleShot=True, interval=_LATER_MS)
+        self._later.timeout.connect(self._show_type_a)
         box = column(self.basis, row(*self.figures), self.missing, self.advice, margin=6)
         box.addWidget(self._condition)
         box.addWidget(self.verdict)
-        box.addWidget(self._plots, 5)
+        box.addWidget(self.plot, 5)
         box.addWidget(self.type_a, 4)
         box.setSpacing(3)
         self.setLayout(box)
@@ -100,9 +101,13 @@ class FiguresPanel(QWidget):
         follow(self, self._show_findings, context.findings_changed)
         follow(self, self._show_advice, context.ticked, context.findings_changed)
 
-    def add_plot(self, kind: RunKindName, make: Callable[[], QWidget]) -> None:
-        """What stands in place of the phase-averaged cycle for another kind of run."""
-        self._makers[kind] = make
+    def _show_type_a(self) -> None:
+        """Draw the headline result's Type A, over the watched run and its repeats."""
+        findings, chart = self._context.findings, Chart(note=_NO_TYPE_A)
+        if findings.result and findings.assessment:
+            key = headline(findings.result)[0]
+            chart = rolling_chart(findings.assessment.repeats_behind(key), key)
+        self.type_a.show_chart(chart)
 
     def _show_advice(self) -> None:
         advice = advise(self._context.station, self._context.findings, self.opening)
@@ -120,7 +125,10 @@ class FiguresPanel(QWidget):
         self.missing.hide()
         self._condition.setVisible(condition is not own)
         self.verdict.setVisible(condition is not None)
+        if not self._later.isActive():
+            self._later.start()
         if not (result and own and condition):
+            self.plot.show_chart(Chart(note=_NO_CHART))
             return
         for figure, key in zip(self.figures, headline(result), strict=False):
             figure.show_result(key, own, condition)
@@ -140,7 +148,4 @@ class FiguresPanel(QWidget):
         verdict = worded(condition.verdict)
         self.verdict.setText(verdict.text)
         set_role(self.verdict, verdict.tone)
-        if result.kind in self._makers and result.kind not in self._made:
-            self._made[result.kind] = self._makers[result.kind]()
-            self._plots.addWidget(self._made[result.kind])
-        self._plots.setCurrentWidget(self._made.get(result.kind, self.cycle))
+        self.plot.show_chart(charts_of(result.kind).live(own))

@@ -3,12 +3,12 @@
 import numpy as np
 from PySide6.QtWidgets import QSpinBox, QWidget
 
+from app.gui.kit.chart_plot import ChartPlot
 from app.gui.kit.context import Context
-from app.gui.kit.plot import Plot
 from app.gui.kit.widgets import STRETCH, NumberField, button, column, label, row, say
-from app.presentation.sea import layout_text, layout_verdict
+from app.presentation.analysis.spacing import layout_text, layout_verdict, separation_chart
+from app.presentation.chart import Chart
 from config.errors import InputError
-from processing.analysis.reflection.separation import LEAST_SEPARATION
 from processing.analysis.reflection.spacing import (
     MOST_PROBES,
     ProbeRow,
@@ -37,7 +37,7 @@ class SpacingHelper(QWidget):
         self.propose = button("Propose", self._propose)
         self.answer = label(wrap=True)
         self.answer.hide()
-        self.plot = Plot("Period (s)", "Separation (1 is ideal)", _HINT)
+        self.plot = ChartPlot(_HINT)
         fields = row(
             *(label("Periods (s)"), self.shortest, label("to"), self.longest),
             *(label("Depth (m)"), self.water, label("Probes"), self.probes),
@@ -70,15 +70,10 @@ class SpacingHelper(QWidget):
         self._context.tasks.start("Seeking probe spacings", work, self._show)
 
     def _show(self, found: list[ProbeRow] | str) -> None:
-        self.plot.wipe()
         if isinstance(found, str):
+            self.plot.show_chart(Chart(note=_HINT))
             say(self.answer, found, "error")
             return
         present = "".join(f"\nThe rig's own row: {layout_verdict(row)}" for row in found[1:])
         say(self.answer, layout_text(found[0]) + present, "")
-        ends_s = found[0].periods_s[[0, -1]] * (0.99, 1.01)
-        self.plot.band(ends_s, [0, 0], [LEAST_SEPARATION] * 2, "Singular", 7)
-        for series, layout in enumerate(found):
-            name = "The rig's own" if series else "Proposed"
-            self.plot.line(layout.periods_s, layout.separations, name, series, dash=series)
-        self.plot.chart.setYRange(0, 1)
+        self.plot.show_chart(separation_chart(found))

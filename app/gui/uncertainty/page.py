@@ -16,12 +16,6 @@ from processing.uncertainty.scope import in_scope
 _EMPTY = "Record a run, or replay one from the Run page, to see its uncertainty."
 
 
-def short_name(run: str) -> str:
-    """A campaign's runs go by their numbers."""
-    number = run.partition("-")[0]
-    return number if number.isdigit() else run[-14:]
-
-
 class UncertaintyPage(QWidget):
     """`assessment` is of the watched run's condition, and `key` is one of its results."""
 
@@ -86,5 +80,5 @@ class UncertaintyPage(QWidget):
             self.caption.clear()
             text, tone, missing = findings.notice or _EMPTY, "", ()
         say(self.verdict, text, tone)
-        say(self.missing, f"Missing, and so not in the ±: {'; '.join(missing)}." * bool(missing))
+        say(self.missing, f"Missing, and so not in the ±: {'; '.join(missing)}." if missing else "")
         self.changed.emit()

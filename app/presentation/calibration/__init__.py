@@ -1,1 +1,1 @@
-"""Calibrations as people read them: rows of figures, and the printable sheet."""
+"""Calibrations as people read them: rows of figures, and charts."""

@@ -2,6 +2,7 @@
 
 from datetime import datetime
 
+from app.presentation.chart import Table
 from config.rig import Channel, Rig
 from daq.campaign.calibrations import CalibrationStore
 from processing.calibration.record import Calibration
@@ -70,14 +71,12 @@ def standing_rows(rig: Rig, store: CalibrationStore, now: datetime) -> list[list
     return rows
 
 
-def comparison_rows(later: Calibration, earlier: Calibration) -> list[list[str]]:
-    """For two calibrations of a balance: each component's name, then `matrix_change` as text."""
+def comparison_table(later: Calibration, earlier: Calibration) -> Table:
+    """Return the `matrix_change` between two calibrations of a balance."""
     shares = matrix_change(later, earlier).tolist()
-    return [[name, *map(change, row)] for name, row in zip(later.channels, shares, strict=True)]
-
-
-def comparison_title(earlier: Calibration) -> str:
-    return (
+    return Table(
         f"Change since {when(earlier.made)}, as a share of each row's range: of gain on the "
-        "diagonal, and elsewhere of cross-talk from the column's load"
+        "diagonal, and elsewhere of cross-talk from the column's load",
+        ("Read", *later.channels),
+        [[name, *map(change, row)] for name, row in zip(later.channels, shares, strict=True)],
     )

@@ -4,8 +4,10 @@ import math
 from collections.abc import Sequence
 from statistics import fmean
 
+from app.presentation.analysis.kinds import charts_of
 from app.presentation.campaign.view import CampaignView, lower_bounds
-from app.presentation.chart import Chart, ChartPoint, Guide, Series
+from app.presentation.chart import Chart, ChartPoint, Series
+from app.presentation.layers import guide
 from app.workflows.campaign.results import ConditionResults
 from processing.results.catalogue import INCIDENT_HEIGHT, KH, PERIOD
 from processing.results.run import Key
@@ -44,7 +46,7 @@ def curve(view: CampaignView, key: Key, against: Key = PERIOD) -> Chart:
     if any(not point.y_error for each in series for point in each.points):
         note += " A point without a bar has no known uncertainty."
     return Chart(
-        f"{view.name(key)}{',' * bool(key.owner)} against {view.symbol(against)}",
+        f"{view.name(key)}{',' if key.owner else ''} against {view.symbol(against)}",
         view.label(against),
         view.label(key),
         note if series else f"No condition has both this result and {view.symbol(against)}.",
@@ -77,7 +79,7 @@ def target_misses(view: CampaignView) -> Chart:
         if points
         else "No run has both a target and a measured wave.",
         tuple(Series(name, tuple(points[name])) for name in sorted(points)),
-        tuple(Guide(ends, (y, y)) for y in (-limit, limit) if points),
+        tuple(guide(ends, (y, y)) for y in (-limit, limit) if points),
     )
 
 
@@ -107,7 +109,7 @@ def _heights(
     view: CampaignView, conditions: Sequence[ConditionResults]
 ) -> dict[str, list[ConditionResults]]:
     """By the height that was asked for, or else by like measured heights; lowest first."""
-    key, symbol = view.height_key, "H" if view.kind.name == "regular" else "Hs"
+    key, symbol = view.height_key, charts_of(view.kind.name).height_symbol
     unit = view.unit(key) or "m"
     aimed: dict[float, list[ConditionResults]] = {}
     measured, unknown = [], []

@@ -7,8 +7,9 @@ from statistics import NormalDist
 import numpy as np
 
 from app.presentation.campaign.view import CampaignView
-from app.presentation.chart import Chart, ChartPoint, Guide, Series, Table
+from app.presentation.chart import Chart, ChartPoint, Series, Table
 from app.presentation.figures import plus_minus
+from app.presentation.layers import guide
 from app.workflows.campaign.results import ConditionResults
 from config.errors import InputError, NoResultError
 from processing.arrays import Floats
@@ -170,7 +171,7 @@ def _diagnostics(
             *labels,
             "",
             (Series("", points),),
-            (Guide(ends, ends if diagonal else (0.0, 0.0)),),
+            (guide(ends, ends if diagonal else (0.0, 0.0)),),
         )
 
     standard, count = found.standardised, len(conditions)

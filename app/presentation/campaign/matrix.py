@@ -70,7 +70,7 @@ def _matrix(
         # Conditions share most of their error, so their mean is known no better than they are.
         error, mean = fmean(errors) if all(errors) else 0.0, means[column, row]
         value, half = rounded(mean, error)
-        lines = (value, f"± {half or '?'}", *[f"mean of {len(members)}"] * (len(members) > 1))
+        lines = (value, f"± {half or '?'}", *([f"mean of {len(members)}"] if members[1:] else []))
         runs = tuple(dict.fromkeys(run for condition in members for run in condition.all_runs))
         text = "\n".join(view.describe(c, (view.height_key, PERIOD, key)) for c in members)
         point = ChartPoint(across.edge(column + 0.5), up.edge(row + 0.5), runs, text, y_error=error)
@@ -92,6 +92,8 @@ def _matrix(
         view.label(view.height_key),
         note,
         tiles=tuple(tiles),
+        x_limits=(x_ticks[0][0], x_ticks[-1][0]),
+        y_limits=(y_ticks[0][0], y_ticks[-1][0]),
         x_ticks=x_ticks,
         y_ticks=y_ticks,
     )

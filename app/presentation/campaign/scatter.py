@@ -3,8 +3,9 @@
 import numpy as np
 
 from app.presentation.campaign.view import CampaignView
-from app.presentation.chart import Box, Chart, ChartPoint, Guide, Series
+from app.presentation.chart import Box, Chart, ChartPoint, Series
 from app.presentation.figures import plus_minus
+from app.presentation.layers import guide
 from processing.arrays import Floats
 from processing.campaign.regression import common_slope
 from processing.results.catalogue import PERIOD, WAVE_POWER
@@ -75,25 +76,25 @@ def run_order(view: CampaignView, key: Key) -> Chart:
             )
         )
     title, label = (
-        f"{view.name(key)}{',' * bool(key.owner)} in run order",
+        f"{view.name(key)}{',' if key.owner else ''} in run order",
         "From its condition's mean (%)",
     )
     if not groups:
         return Chart(title, "Run", label, "Drift shows once a condition has been repeated.")
     first, last = (pick(p.x for each in points.values() for p in each) for pick in (min, max))
     guides, note = (
-        [Guide((first, last), (0.0, 0.0))],
+        [guide((first, last), (0.0, 0.0))],
         "There are too few repeats to test for drift.",
     )
     if trend := common_slope(groups):
         change, half = (each * (last - first) for each in trend)
-        guides.append(Guide((first, last), (-change / 2, change / 2), "Trend"))
+        guides.append(guide((first, last), (-change / 2, change / 2), "Trend"))
         size = plus_minus(Quantity(change, u95=half))
         note = (
             f"{'A drift is' if abs(change) > half else 'No drift is'} seen at 95 %: the trend "
             f"within conditions is {size} % from run {first:.0f} to run {last:.0f}."
         )
-        note += " Chance alone shows one in twenty times." * (abs(change) > half)
+        note += " Chance alone shows one in twenty times." if abs(change) > half else ""
     series = tuple(Series(name, tuple(points[name])) for name in sorted(points))
     return Chart(title, "Run", label, note, series, tuple(guides))
 

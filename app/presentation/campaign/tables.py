@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from statistics import fmean, median
 
+from app.presentation.analysis.kinds import charts_of
 from app.presentation.budget import SOURCE_HEADINGS, dof_text, sentence
 from app.presentation.campaign.curves import variants
 from app.presentation.campaign.view import CampaignView, lower_bounds
@@ -109,9 +110,8 @@ def wave_table(view: CampaignView) -> Table:
     headings = ["Condition", "Model"]
     for key in (INCIDENT_HEIGHT, PERIOD):
         headings += [view.label(key, f"Target {view.symbol(key)}"), "Measured", "Off"]
-    note = "Measured values are the means of the condition's own runs."
-    if view.kind.name == "irregular":
-        note += " The target's Te is that of its spectrum over the analysed band."
+    remark = charts_of(view.kind.name).target_note
+    note = f"Measured values are the means of the condition's own runs. {remark}".strip()
     return Table("Target and measured waves", (*headings, "Runs missed"), tuple(rows), note)
 
 

@@ -201,8 +201,8 @@ def lower_bounds(conditions: Sequence[ConditionResults], keys: Sequence[Key]) ->
     )
     which = "" if short == len(conditions) else f" in {short} of {len(conditions)} conditions"
     single = any(len(condition.runs) == 1 for condition in conditions)
-    example = ", such as the scatter between runs" * single
-    return f" Intervals are lower bounds{which}: sources are missing{example}." * bool(short)
+    example = ", such as the scatter between runs" if single else ""
+    return f" Intervals are lower bounds{which}: sources are missing{example}." if short else ""
 
 
 def scale_statement(results: CampaignResults, full: bool) -> str:

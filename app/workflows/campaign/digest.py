@@ -1,4 +1,4 @@
-"""What is kept of one condition's analysis: plain figures, small enough to store."""
+"""What is kept of one condition's analysis: figures and a few curves, small enough to store."""
 
 import hashlib
 from collections.abc import Sequence
@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from pydantic import ConfigDict, with_config
 
+from app.workflows.runs.excerpts import Excerpts, excerpts_of
 from app.workflows.runs.repeats import (
     ConditionRuns,
     Repeat,
@@ -56,6 +57,7 @@ class Analysed:
     warnings: tuple[str, ...]
     trials: int
     seed: int
+    excerpts: Excerpts
 
 
 @dataclass(frozen=True)
@@ -135,4 +137,5 @@ def _kept(assessment: Assessment, sums: dict[str, str]) -> Analysed:
         assessment.warnings,
         assessment.trials,
         assessment.seed,
+        excerpts_of(assessment),
     )

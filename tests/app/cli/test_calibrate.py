@@ -227,4 +227,6 @@ def test_sheets_stand_alone_and_keep_users_text_as_text(tankdaq, campaign, tmp_p
     assert "&lt;b&gt;A &amp; B&lt;/b&gt;" in page
     assert not re.search(r"src=|href=|<script|\bnan\b", page)
     assert f"{first.points[3].readings[0]:.6g}" in page
-    assert page.count("<circle") == 12 * 2 * 17 + 6 * 38
+    drawn = "".join(re.findall(r"<g clip-path.*?</g>", page))
+    dots = re.findall(r"M[\d. ]+m[^M]*?z", drawn)
+    assert len(dots) == 12 * 2 * 17 + 6 * 38

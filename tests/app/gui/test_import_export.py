@@ -58,7 +58,7 @@ def wait(operator, dialog):
 def test_columns_are_mapped_once_for_a_whole_folder(operator, window, folder, qtbot):
     dialog = open_import(operator, window, folder / "a.csv")
     assert "“Rate”" in dialog.status.text()
-    np.testing.assert_array_equal(dialog.plot.chart.listDataItems()[0].yData, WAVE)
+    np.testing.assert_array_equal(dialog.plot.plotItem.listDataItems()[0].yData, WAVE)
     table = dialog.table
     for place, text in ((NAME, "wp"), (UNIT, "mm"), (POSITION, "2,5")):
         table.cell(0, place).setText(text)

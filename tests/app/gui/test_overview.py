@@ -264,7 +264,7 @@ def test_a_channel_is_picked_out_everywhere_and_plots_are_saved(operator, campai
     assert lane.ink.picked == ""
 
     for number, (plot, words) in enumerate(
-        ((lane, {"<b>p & q", "Waves (mm)"}), (window.run_page.figures.cycle, {"Phase (°)"}))
+        ((lane, {"<b>p & q", "Waves (mm)"}), (window.run_page.figures.plot, {"Phase (°)"}))
     ):
         event = QContextMenuEvent(QContextMenuEvent.Reason.Mouse, QPoint(99, 40), QPoint(99, 40))
         QApplication.sendEvent(plot.viewport(), event)

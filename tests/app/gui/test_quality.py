@@ -1,7 +1,8 @@
 import pytest
+from PySide6.QtCore import Qt
 
 
-def test_a_wave_is_rejected_and_brought_back_and_the_orifice_adopted(operator, campaign):
+def test_a_wave_is_rejected_and_brought_back_and_the_orifice_adopted(operator, campaign, qtbot):
     window = operator.open(campaign, paced=False)
     operator.record(window)
     page = window.pages.open("Uncertainty")
@@ -10,7 +11,10 @@ def test_a_wave_is_rejected_and_brought_back_and_the_orifice_adopted(operator, c
     assert view.correlations.rows()[0][1] == "1.00"
     waves = window.context.findings.result.waves
 
-    view.pick(4)
+    order = view.plots[0]
+    window.grab()
+    place = order.mapFromScene(order.place_of(order.shown.points[4]))
+    qtbot.mouseClick(order.viewport(), Qt.MouseButton.LeftButton, pos=place)
     view.reject_wave.click()
     assert "reason" in view.problem.text()
     view.reason.setText("<b>a splash")

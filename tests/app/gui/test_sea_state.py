@@ -20,18 +20,19 @@ def test_a_sea_is_shown_and_can_be_taken_for_something_else(operator, campaign):
     assert not view.kind.isEnabled()
     path = operator.record(window, "jonswap:Hs=0.06,Tp=1.8", 130)
 
-    assert names(view.spectrum)[::2] == ["wp_incident", "Target"]
-    assert "Rayleigh, from Hm0" in names(view.exceedance)
+    spectrum, exceedance = view.open("Spectrum").charts.plots
+    assert names(spectrum)[::2] == ["wp_incident", "Target"]
+    assert "Rayleigh, from Hm0" in names(exceedance)
     assert "Hm0" in view.figures.text()
-    view.open("Response")
+    response = view.open("Response")
     choose(view.channel, "fx")
-    assert names(view.response.amplitude)[0].startswith("fx against")
+    assert names(response.charts.plots[0])[0].startswith("fx against")
     assert "Standard" in view.figures.text()
-    view.open("Reflection")
-    assert names(view.reflection.waves) == ["Incident", "Reflected", "Singular: left out"]
-    view.open("Long enough?")
-    assert view.verdict.text().startswith("Too short")
-    assert len(names(view.convergence)) == 4
+    waves, _ = view.open("Reflection").charts.plots
+    assert names(waves) == ["Incident", "Reflected", "Singular: left out"]
+    enough = view.open("Long enough?")
+    assert enough.verdict.text().startswith("Too short")
+    assert len(names(enough.charts.plots[0])) == 4
 
     choose(view.kind, "Regular waves")
     operator.until(lambda: getattr(window.context.findings.result, "kind", "") != "irregular")
@@ -53,6 +54,8 @@ def test_a_decay_is_shown_and_spacings_are_proposed(operator, campaign):
     operator.until(lambda: helper.answer.text().startswith("Put the probes at 0.00"))
 
     operator.record(window, "decay", 25)
-    assert names(view.decay)[1:] == ["Turns used", "Fitted damping"]
-    assert names(view.damping) == ["Each cycle", "Fitted damping"]
+    decay, damping = view.open("Decay").charts.plots
+    assert names(decay)[1:] == ["Turns used", "Fitted damping"]
+    assert names(damping) == ["Each cycle", "Fitted damping"]
     assert "Quadratic" in view.figures.text()
+    assert names(window.run_page.figures.plot) == names(decay)

@@ -33,7 +33,10 @@ def test_the_verdict_and_the_budget_follow_the_repeats(operator, campaign, tankd
 
     window.pages.open("Uncertainty")
     repeatability = page.tabs.open("Repeatability")
-    assert [name for _, name in repeatability.waves.legend.entries] == ["0001", "this run"]
+    assert [name for _, name in repeatability.overlays.plots[0].legend.entries] == [
+        "0001",
+        "this run",
+    ]
     repeatability.targets.cellClicked.emit(1, 0)
     assert page.results.currentText() == "Incident height"
     page.pick(CAPTURE_WIDTH_RATIO)
@@ -65,7 +68,7 @@ def test_a_sea_has_its_budget_on_the_same_page(operator, campaign, tmp_path, mon
     assert page.results.currentText() == "Incident Hm0"
     repeats = page.tabs.open("Repeatability")
     assert repeats.means.legend.entries
-    assert (repeats.spectra.isVisible(), repeats.waves.isVisible()) == (True, False)
+    assert [plot.shown.title for plot in repeats.overlays.plots] == ["Each run's spectrum"]
     budget = page.tabs.open("Budget")
     operator.until(lambda: budget.histogram.legend.entries)
     assert not budget.cycle.isVisible()

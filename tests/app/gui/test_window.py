@@ -76,7 +76,7 @@ def test_a_run_replays_to_the_figures_that_it_ended_with(operator, campaign):
     transport.play.click()
     operator.settle(window)
     assert figures(window) == shown
-    assert window.run_page.figures.cycle.legend.entries
+    assert window.run_page.figures.plot.legend.entries
 
 
 def test_a_dragged_window_is_used_and_saved(operator, campaign):
@@ -96,7 +96,7 @@ def test_the_real_owc_run_is_replayed_with_its_power(operator, campaign, tankdaq
     window = operator.open(campaign, run)
     operator.settle(window)
     assert float(figures(window)[0][1].removesuffix(" W")) == pytest.approx(0.700, rel=0.01)
-    curve, _ = window.run_page.figures.cycle.legend.entries[0]
+    curve, _ = window.run_page.figures.plot.legend.entries[0]
     assert curve.yData[:-1].mean() == pytest.approx(0.700, rel=0.01)
     assert window.run_page.figures.missing.isVisible()
     assert "leaves out" in window.run_page.figures.missing.text()

@@ -151,7 +151,7 @@ def test_one_run_and_only_an_earlier_report_is_replaced(few, tankdaq, report):
 def test_words_in_a_figure_stay_words():
     names = (ODD, "_first", "水槽 $\\nonsense$")
     series = tuple(Series(name, (ChartPoint(1, 2, y_error=0.1),)) for name in names)
-    page = Page(svg(Chart("", "$5 to $6", "<b>", series=series), "one", True))
+    page = Page(svg(Chart("", "$5 to $6", "<b>", series=series), True))
     assert {*names, "$5 to $6", "<b>"} <= set(page.pieces)
     assert not page.count("script") + page.count("b")
 

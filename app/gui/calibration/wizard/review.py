@@ -111,8 +111,9 @@ class ReviewView(QWidget):
         self.change.setVisible(compared)
         self._change_title.setVisible(compared)
         if compared and new and old:
-            self._change_title.setText(figures.comparison_title(old))
-            self.change.set_rows(figures.comparison_rows(new, old))
+            table = figures.comparison_table(new, old)
+            self._change_title.setText(table.title)
+            self.change.show_table(table)
 
     def _due(self) -> list[CalibrationOutcome]:
         """Those that one click accepts. A check is worth keeping whatever drift it shows."""

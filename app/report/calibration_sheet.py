@@ -1,53 +1,26 @@
 """The printable sheet of a calibration: one piece of HTML that needs no other file."""
 
-import math
 from collections.abc import Sequence
-from dataclasses import dataclass
 from functools import cache
 from importlib import resources
 
-import numpy as np
 from jinja2 import Environment, StrictUndefined, Template
 from markupsafe import Markup
 
 from app.presentation.calibration import figures
+from app.presentation.calibration.charts import ChannelFit, fit_chart, residual_chart
+from app.presentation.chart import Chart, Table
+from app.report.drawing import svg
 from config.rig import Channel, Rig
 from config.version import VERSION
 from daq.campaign.calibrations import CalibrationStore
-from processing.arrays import Floats
 from processing.calibration.record import Calibration, Check
 from processing.calibration.verdict import judge, residuals
 
 
-@dataclass(frozen=True)
-class _Axis:
-    label: str
-    low: float
-    high: float
-    ticks: list[float]
-
-    def share(self, value: float) -> float:
-        return (value - self.low) / (self.high - self.low)
-
-
-@dataclass(frozen=True)
-class _Chart:
-    x: _Axis
-    y: _Axis
-    marks: list[tuple[float, float, bool]]  # with whether the point is used
-    line: list[tuple[float, float]]
-
-
-@dataclass(frozen=True)
-class _Table:
-    title: str
-    headings: Sequence[str]
-    rows: Sequence[Sequence[str]]
-
-
 def sheet_style() -> Markup:
     """The CSS that `sheet_body` needs. It touches nothing outside a sheet."""
-    return Markup(_text("sheet.css"))
+    return Markup(_text("calibration_sheet.css"))
 
 
 def sheet_body(
@@ -64,9 +37,9 @@ def sheet_body(
     verdicts = judge(rig, calibration, previous)
     own = [c for c in checks if (c.channel, c.calibrated) == (channels[0].name, calibration.made)]
     tables = [
-        _Table("Result", figures.VERDICT_HEADINGS, [figures.verdict_row(rig, v) for v in verdicts]),
+        Table("Result", figures.VERDICT_HEADINGS, [figures.verdict_row(rig, v) for v in verdicts]),
         _coefficients(calibration, channels),
-        _Table(
+        Table(
             "Drift checks",
             ("When", "Drift", "Water", "By"),
             [
@@ -76,17 +49,14 @@ def sheet_body(
         ),
     ]
     if previous and len(channels) > 1:
-        rows = figures.comparison_rows(calibration, previous)
-        tables.append(
-            _Table(figures.comparison_title(previous), ("Read", *calibration.channels), rows)
-        )
+        tables.append(figures.comparison_table(calibration, previous))
     return Markup(
-        _template("sheet.html").render(
+        _template("calibration_sheet.html").render(
             calibration=calibration,
             facts=_facts(calibration, rig),
             remarks=dict.fromkeys(text for verdict in verdicts for text in verdict.remarks),
             tables=tables,
-            charts=_charts(calibration, channels) if calibration.points else [],
+            charts=[(chart, svg(chart, wide=False)) for chart in _charts(calibration, channels)],
             points=_points(calibration, channels),
         )
     )
@@ -104,11 +74,13 @@ def sheets_page(calibrations: Sequence[Calibration], rig: Rig, store: Calibratio
             and c.made < calibration.made
         ]
         bodies.append(sheet_body(calibration, rig, earlier[-1] if earlier else None, checks))
-    return _template("page.html").render(style=sheet_style(), bodies=bodies, version=VERSION)
+    return _template("calibration_page.html").render(
+        style=sheet_style(), bodies=bodies, version=VERSION
+    )
 
 
 def _text(name: str) -> str:
-    return (resources.files(__package__) / name).read_text(encoding="utf-8")
+    return (resources.files(__package__) / "templates" / name).read_text(encoding="utf-8")
 
 
 @cache
@@ -136,20 +108,23 @@ def _facts(calibration: Calibration, rig: Rig) -> list[tuple[str, str]]:
         ("By", calibration.operator),
         ("Water", _water(calibration.temperature_c, calibration.depth_m)),
         ("Reference", stated),
-        ("Applied", "The water's level: raising the probe reads as falling water." * probe),
+        (
+            "Applied",
+            "The water's level: raising the probe reads as falling water." if probe else "",
+        ),
         ("Note", calibration.note),
     ]
     return [(name, text) for name, text in facts if text]
 
 
-def _coefficients(calibration: Calibration, channels: Sequence[Channel]) -> _Table:
+def _coefficients(calibration: Calibration, channels: Sequence[Channel]) -> Table:
     if len(channels) > 1:
         headings = ["", "Offset", *(f"{c.name} (per {c.raw_unit})" for c in channels)]
         rows = [
             [f"{c.name} ({c.shown_unit})", *(f"{v / c.to_si:.6g}" for v in curve.coefficients)]
             for c, curve in zip(channels, calibration.curves, strict=True)
         ]
-        return _Table("Matrix", headings, rows)
+        return Table("Matrix", headings, rows)
     (channel,), (curve,) = channels, calibration.curves
     rows = [
         [
@@ -161,10 +136,10 @@ def _coefficients(calibration: Calibration, channels: Sequence[Channel]) -> _Tab
     ]
     terms = " + ".join(["c0", "c1·r", *(f"c{n}·r^{n}" for n in range(2, len(rows)))])
     title = f"Value in {channel.shown_unit or 'SI units'} = {terms}, with r in {channel.raw_unit}"
-    return _Table(title, ("Coefficient", "Value", "Standard uncertainty"), rows)
+    return Table(title, ("Coefficient", "Value", "Standard uncertainty"), rows)
 
 
-def _points(calibration: Calibration, channels: Sequence[Channel]) -> list[_Table]:
+def _points(calibration: Calibration, channels: Sequence[Channel]) -> list[Table]:
     readings, applied, errors = (
         [f"{c.name} ({unit})" for c, unit in zip(channels, units, strict=True)]
         for units in zip(
@@ -186,9 +161,9 @@ def _points(calibration: Calibration, channels: Sequence[Channel]) -> list[_Tabl
             )
         )
 
-    def table(title: str, headings: Sequence[str], *parts: int) -> _Table:
+    def table(title: str, headings: Sequence[str], *parts: int) -> Table:
         cells = [[str(n), *(c for p in parts for c in row[p])] for n, row in enumerate(rows, 1)]
-        return _Table(title, ["Point", *headings], cells)
+        return Table(title, ["Point", *headings], cells)
 
     if len(channels) > 1:
         return [table("Loads", [*applied, ""], 0, 3), table("Readings", readings, 1)]
@@ -197,35 +172,9 @@ def _points(calibration: Calibration, channels: Sequence[Channel]) -> list[_Tabl
     return [table("Points", [*headings, ""], 0, 1, 2, 3)]
 
 
-def _charts(calibration: Calibration, channels: Sequence[Channel]) -> list[_Chart]:
-    used = np.array([point.used for point in calibration.points])
-    applied = np.array(
-        [list(map(Channel.in_shown_unit, channels, p.applied)) for p in calibration.points]
-    )
-    charts = []
-    if len(channels) == 1:
-        channel, readings = channels[0], np.array([p.readings[0] for p in calibration.points])
-        x = _axis(f"Reading ({channel.raw_unit})", readings)
-        y = _axis(f"Applied ({channel.shown_unit})", applied)
-        along = np.linspace(readings[used].min(), readings[used].max(), 30)
-        fitted = channel.in_shown_unit(calibration.apply(along[:, None])[:, 0])
-        marks = list(zip(readings, applied[:, 0], used, strict=True))
-        charts.append(_Chart(x, y, marks, list(zip(along, fitted, strict=True))))
-    for channel, values, errors in zip(channels, applied.T, residuals(calibration).T, strict=True):
-        unit, size = figures.error_unit(channel)
-        shown = errors[used] / size
-        x = _axis(f"Applied {channel.name} ({channel.shown_unit})", values)
-        y = _axis(f"Residual ({unit})", np.append(shown, -shown))
-        marks = [(value, error, True) for value, error in zip(values[used], shown, strict=True)]
-        charts.append(_Chart(x, y, marks, [(x.low, 0.0), (x.high, 0.0)]))
-    return charts
-
-
-def _axis(label: str, values: Floats) -> _Axis:
-    low, high = float(values.min()), float(values.max())
-    margin = 0.08 * (high - low) or 1.0
-    low, high = low - margin, high + margin
-    power = 10.0 ** math.floor(math.log10((high - low) / 6))
-    step = next(size * power for size in (1, 2, 5, 10) if (high - low) / (size * power) <= 6)
-    ticks = [n * step for n in range(math.ceil(low / step), math.floor(high / step) + 1)]
-    return _Axis(label, low, high, ticks)
+def _charts(calibration: Calibration, channels: Sequence[Channel]) -> list[Chart]:
+    """Return a lone channel's fit, and each channel's residuals. A maker's figures have neither."""
+    if not (points := calibration.points):
+        return []
+    fits = [ChannelFit(c, place, points, calibration) for place, c in enumerate(channels)]
+    return [*([fit_chart(fits)] if len(fits) == 1 else []), *(residual_chart([f]) for f in fits)]

@@ -1,0 +1,148 @@
+"""The few curves of an analysis that a report draws, small enough to keep in a digest.
+
+Values are at model scale and in SI units, or as read where a channel is not calibrated. The window
+draws from the same excerpts, and so shows the same charts as the report.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from processing.analysis.decay.analysis import DecayResult
+from processing.analysis.irregular.result import SeaResult
+from processing.analysis.regular.analysis import RegularResult
+from processing.arrays import Floats
+from processing.physics.spectrum import Spectrum, target_density
+from processing.results.catalogue import INCIDENT_HEIGHT
+from processing.results.run import Key
+from processing.uncertainty.assessment import Assessment
+from processing.uncertainty.type_b.models import in_phase
+
+Numbers = tuple[float, ...]
+
+_MOST_POINTS = 3000  # of a decay's trace
+_TARGET_POINTS = 400
+_SHOWN_SHARE = 0.995  # of a spectrum's variance
+
+
+@dataclass(frozen=True)
+class MeanCycle:
+    """A power or a channel at even steps of phase, with its 95 % band if that is known."""
+
+    key: Key  # as in `RegularResult.columns`
+    calibrated: bool
+    mean: Numbers
+    low: Numbers = ()
+    high: Numbers = ()
+
+
+@dataclass(frozen=True)
+class SeaSpectrum:
+    channel: str
+    calibrated: bool
+    separated: bool  # the reflected waves have been taken out
+    hz: Numbers
+    density: Numbers
+    dof: float
+    band_hz: tuple[float, float]  # that was analysed
+    top_hz: float  # below which nearly all of the variance lies
+    target: Numbers = ()  # the target's density, at even steps over `band_hz`
+
+
+@dataclass(frozen=True)
+class DecayTrace:
+    """A decay's motion, with the fields of `DecayResult` that describe its turns."""
+
+    channel: str
+    calibrated: bool
+    times_s: Numbers
+    trace: Numbers
+    turns_s: Numbers
+    turns: Numbers
+    rest: Numbers
+    fitted: Numbers
+
+
+@dataclass(frozen=True)
+class Excerpts:
+    """A condition's curves. Each kind of run fills its own field."""
+
+    runs: tuple[str, ...] = ()  # the names of the runs that the curves come from
+    cycles: tuple[MeanCycle, ...] = ()
+    spectrum: SeaSpectrum | None = None
+    decay: DecayTrace | None = None
+
+
+def excerpts_of(assessment: Assessment) -> Excerpts:
+    """Return the mean cycles of a condition's runs, or else the curve of its latest run."""
+    repeats, waves = assessment.repeats, assessment.repeats_behind(INCIDENT_HEIGHT)
+    latest = repeats.runs[-1]
+    if isinstance(latest, RegularResult):
+        keys = list(assessment.bands) or [Key("signal", latest.reference)]
+        pairs = zip(repeats.names, repeats.runs, strict=True)
+        names = tuple(name for name, run in pairs if in_phase(run, latest))
+        return Excerpts(names if assessment.bands else names[-1:], mean_cycles(assessment, keys))
+    if isinstance(sea := waves.runs[-1], SeaResult):
+        return Excerpts(waves.names[-1:], spectrum=sea_spectrum(sea))
+    if isinstance(latest, DecayResult):
+        return Excerpts(repeats.names[-1:], decay=decay_trace(latest))
+    return Excerpts()
+
+
+def mean_cycles(assessment: Assessment, keys: Sequence[Key]) -> tuple[MeanCycle, ...]:
+    """Return a cycle for each key: with its band, or else that of the latest run alone."""
+    latest = assessment.runs[-1]
+    assert isinstance(latest, RegularResult)
+    cycles = []
+    for key in keys:
+        band = assessment.bands.get(key)
+        curves = (
+            (band.mean, band.low, band.high)
+            if band
+            else (latest.average[:, latest.columns.index(key)],)
+        )
+        calibrated = key.quantity != "signal" or latest.setup.scaled(key.owner)
+        cycles.append(MeanCycle(key, calibrated, *map(_numbers, curves)))
+    return tuple(cycles)
+
+
+def sea_spectrum(result: SeaResult, name: str | None = None) -> SeaSpectrum | None:
+    """Return a channel's spectrum, or else the incident sea's. It is None if there is no data."""
+    setup, channel = result.setup, name or result.reference
+    incident = result.incident if name is None and result.reflection else None
+    spectrum = incident or result.spectra[setup.rig.index(channel)].within(result.band_hz)
+    if not np.isfinite(spectrum.density).all():
+        return None
+    calibrated, target = setup.scaled(channel), np.empty(0)
+    waves = calibrated and setup.rig.channel(channel).traits.probe
+    if waves and setup.target and setup.target.kind == result.kind:
+        target = target_density(setup.target, np.linspace(*result.band_hz, _TARGET_POINTS))
+    return SeaSpectrum(
+        channel,
+        calibrated,
+        incident is not None,
+        _numbers(spectrum.hz),
+        _numbers(spectrum.density),
+        result.dof,
+        result.band_hz,
+        shown_top_hz(spectrum),
+        _numbers(target),
+    )
+
+
+def shown_top_hz(spectrum: Spectrum) -> float:
+    """Return the frequency at which a chart may end without hiding anything that matters."""
+    variance = np.cumsum(np.nan_to_num(spectrum.density) * spectrum.widths_hz)
+    return float(spectrum.hz[np.searchsorted(variance, _SHOWN_SHARE * variance[-1])])
+
+
+def decay_trace(result: DecayResult) -> DecayTrace:
+    step = 1 + len(result.trace) // _MOST_POINTS
+    thinned = result.times_s[::step], result.trace[::step]
+    curves = (*thinned, result.turns_s, result.turns, result.rest, result.fitted)
+    return DecayTrace(result.channel, result.setup.scaled(result.channel), *map(_numbers, curves))
+
+
+def _numbers(values: Floats) -> Numbers:
+    return tuple(values.tolist())

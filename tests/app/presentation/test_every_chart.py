@@ -1,0 +1,149 @@
+"""Every function that returns a chart is called here, and both drawers draw what it returns."""
+
+import importlib
+import inspect
+import pkgutil
+import re
+import sys
+import xml.etree.ElementTree as ET
+from datetime import UTC, datetime
+
+import numpy as np
+import pytest
+from PySide6.QtWidgets import QWidget
+
+import app.presentation
+from app.gui.kit.chart_plot import ChartPlot
+from app.gui.kit.widgets import row
+from app.presentation import budget_charts, repeats
+from app.presentation.analysis import kinds
+from app.presentation.analysis.regular import budget_cycle
+from app.presentation.analysis.spacing import separation_chart
+from app.presentation.calibration import charts as calibration
+from app.presentation.campaign.fitting import RegressionTerms
+from app.presentation.campaign.view import CampaignView
+from app.presentation.direction import array_charts
+from app.presentation.figures import ShownUnit
+from app.presentation.importing import preview_chart
+from app.presentation.orifice import orifice_charts
+from app.presentation.pretest import sweep_chart
+from app.presentation.quality import scatter_charts
+from app.report.contents import part_of
+from app.report.drawing import svg
+from app.workflows.campaign.gathering import gather
+from app.workflows.importing import look_at
+from app.workflows.orifice import fit_orifice
+from app.workflows.runs.repeats import group_runs
+from app.workflows.runs.run_list import list_runs
+from config.pretest import parse_budget
+from config.rig import preset_text
+from daq.campaign import open_campaign
+from daq.formats.drafts import no_progress
+from daq.formats.importing import ImportOptions
+from processing.analysis.direction.probes import array_layout
+from processing.analysis.kinds import KINDS, headline
+from processing.analysis.reflection.spacing import propose_layout
+from processing.quality.scatter import series_of
+from processing.uncertainty.pretest.propagation import propagate
+from tests.reference.campaign import copy_of_recordings
+
+pytestmark = pytest.mark.timeout(300)
+
+
+def chart_functions():
+    """Return the public functions of `app.presentation` whose return type names Chart."""
+    modules = pkgutil.walk_packages(app.presentation.__path__, "app.presentation.")
+    return {
+        function
+        for module in modules
+        for name, function in vars(importlib.import_module(module.name)).items()
+        if inspect.isfunction(function) and not name.startswith("_")
+        if re.search(r"chart\.Chart\b", str(function.__annotations__.get("return")))
+    }
+
+
+def of_a_condition(assessment, shown):
+    result = assessment.runs[-1]
+    key = headline(result)[0]
+    yield shown.live(assessment)
+    yield from shown.overlays(assessment.repeats, key)
+    for tab in shown.tabs:
+        name = tab.channel(result) if tab.channel else ""
+        assert set(tab.figures(result, name)) & set(assessment.quantities)
+        yield from tab.charts(result, name)
+    yield budget_cycle(assessment, key)
+    yield repeats.rolling_chart(assessment.repeats, key)
+    yield repeats.means_chart(assessment.repeats, key, 0.01)
+    if len((series := series_of(assessment.runs, key)).values) > 1:
+        yield from scatter_charts(series, assessment.repeats.names, "Value", 1.0, "wave")
+
+
+def of_the_rest(folder, campaign, study):
+    rig, made = campaign.rig(), campaign.calibrations.history()
+    fits = [calibration.ChannelFit(rig.channel(c.channels[0]), 0, c.points, c) for c in made[:2]]
+    for balance in (False, True):
+        yield calibration.fit_chart([fits[0]._replace(suspects=made[0].points[:1])], balance)
+        yield calibration.residual_chart(fits, balance)
+    yield from calibration.history_charts(fits[0].channel, made[:1], datetime.now(UTC))
+    yield from array_charts(array_layout(open_campaign(folder / "array").rig()), 2.0)
+    yield separation_chart([propose_layout((1.0, 2.0), 0.6, 3, None, 9.81)])
+    entries = list_runs(campaign)[2:4]
+    yield from orifice_charts(fit_orifice(entries, "owc", "discharge_coefficient", no_progress))
+    output = next(iter(study.outputs.values()))
+    yield sweep_chart(study)
+    yield budget_charts.trials_chart(output.monte_carlo, output.first_order, "P", ShownUnit("W"))
+    yield budget_charts.convergence_chart(output.monte_carlo, 0.2, 1, ShownUnit("W"))
+    yield budget_charts.shares_chart(output.shares.items())
+    table = np.c_[np.arange(99) / 50, np.sin(np.arange(99))]
+    np.savetxt(folder / "a.csv", table, delimiter=",", header="time [s],wp [mm]", comments="")
+    yield preview_chart(look_at(campaign, folder / "a.csv", ImportOptions()), 0)
+
+
+@pytest.fixture(scope="module")
+def made(tmp_path_factory):
+    """Charts of every sort, and the code of each function that was called to make them."""
+    folder = copy_of_recordings(tmp_path_factory)
+    campaign = open_campaign(folder / "flume")
+    results = gather(campaign)
+    assessments = {
+        (a := group.assess()).runs[0].kind: a for group in group_runs(list_runs(campaign))
+    }
+    study = propagate(parse_budget(preset_text("owc-study"), "study"), 2000, 0, no_progress)
+    called, before = set(), sys.getprofile()
+    sys.setprofile(lambda frame, *_: called.add(frame.f_code))
+    try:
+        charts = [*of_the_rest(folder, campaign, study)]
+        for kind in KINDS:
+            charts += part_of(CampaignView(results, kind, True), RegressionTerms()).charts
+            charts += of_a_condition(assessments[kind], kinds.charts_of(kind))
+            charts += of_a_condition(assessments[kind], kinds.charts_of("a kind with no entry"))
+    finally:
+        sys.setprofile(before)
+    return charts, called
+
+
+def test_no_chart_function_is_left_out(made):
+    functions = chart_functions()
+    assert len(functions) > 30
+    assert [f.__name__ for f in functions if f.__code__ not in made[1]] == []
+
+
+def test_both_drawers_draw_every_chart(made, qtbot):
+    plot, holder = ChartPlot(), QWidget()
+    qtbot.addWidget(holder)
+    holder.setLayout(row(plot))
+    holder.resize(500, 300)
+    holder.show()
+    for chart in made[0]:
+        names = [series.name for series in chart.series if series.points]
+        names = [name for name in names + [layer.name for layer in chart.layers] if name]
+        plot.show_chart(chart)
+        plot.grab()
+        assert [name for _, name in plot.legend.entries] == names
+        assert bool(plot.plotItem.items) != chart.is_empty
+        drawing = svg(chart, wide=True)
+        assert not re.search(r'"[^"]*(nan|inf)[^">]*"[ />]', re.sub(r">[^<]*<", "><", drawing))
+        texts = {text.text for text in ET.fromstring(drawing).iterfind(".//{*}text")}
+        assert {*names, chart.x_label, chart.y_label} - {""} <= texts
+    qtbot.wait(1)  # for any fault in painting to be reported
+    holder.hide()
