@@ -18,7 +18,7 @@ from pathlib import Path
 import numpy as np
 from nptdms import ChannelObject, TdmsWriter
 
-from daq.recorder.disk.saving import SYNC_INTERVAL_S, Saving
+from daq.recorder.disk.saving import SYNC_INTERVAL_S, RunSaver
 from daq.runs.header import RunHeader
 from daq.sources.source import SourceInfo
 
@@ -40,7 +40,7 @@ def stream(blocks, write, sync):
 def recorder(folder, blocks):
     """Returns when every sample was safe; closing, syncing and verifying the run file follow."""
     header = RunHeader(RIG, SourceInfo("Benchmark", RATE_HZ), datetime.now(UTC))
-    saving = Saving(folder / "run.h5", header)
+    saving = RunSaver(folder / "run.h5", header)
     stream(blocks, saving.append, saving.sync)
     safe = clocks()
     ended = saving.finish()

@@ -51,7 +51,7 @@ def sync_folder(folder: Path) -> None:
                 os.close(descriptor)
 
 
-def patiently(change: Callable[[], object], seconds: float = 2.0) -> None:
+def retry_while_locked(change: Callable[[], object], seconds: float = 2.0) -> None:
     """Call `change` to rename or remove a file. On Windows, retry while another has it open."""
     for _ in range(round(seconds / _RETRY_S) if sys.platform == "win32" else 0):
         with suppress(PermissionError):
@@ -71,7 +71,7 @@ def replace_file(path: Path, data: bytes) -> None:
                 file.write(data)
                 file.flush()
                 os.fsync(file.fileno())
-            patiently(lambda: draft.replace(path))
+            retry_while_locked(lambda: draft.replace(path))
         finally:
             draft.unlink(missing_ok=True)
     except OSError as error:

@@ -4,10 +4,10 @@ import numpy as np
 
 from app.presentation.chart import Chart, axis_label
 from app.presentation.layers import ChartLine
-from app.workflows.importing import Look
+from app.workflows.importing import MappingPreview
 
 
-def preview_chart(look: Look, column: int) -> Chart:
+def preview_chart(look: MappingPreview, column: int) -> Chart:
     """Return the first rows of one of the file's columns."""
     preview = look.preview
     values, found = preview.head[:, column], preview.columns[column]

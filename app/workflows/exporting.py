@@ -14,7 +14,7 @@ from config.version import VERSION
 from daq.campaign.choices import load_choices
 from daq.formats.drafts import Progress, no_progress
 from daq.formats.exporting.files import write_export
-from daq.formats.exporting.table import Export, Facts, exported_rig
+from daq.formats.exporting.table import Export, ExportMetadata, exported_rig
 from daq.runs.file import Run
 from processing.analysis.decay.analysis import DecayResult
 from processing.analysis.irregular.result import SeaResult
@@ -69,7 +69,7 @@ def _one_line(text: str) -> str:
     return " ".join(text.replace("\0", "").split())
 
 
-def _facts(run: Run, setup: Setup) -> Facts:
+def _facts(run: Run, setup: Setup) -> ExportMetadata:
     header, scaling, rig = run.header, setup.scaling, setup.rig
     zeroed = [name for name, zeroed in zip(rig.names, scaling.zeroed, strict=True) if zeroed]
     details = [
@@ -103,7 +103,7 @@ def _facts(run: Run, setup: Setup) -> Facts:
             f"Not calibrated, and so given as the card read them: {', '.join(unscaled)}."
         )
     condition = header.condition
-    return Facts(
+    return ExportMetadata(
         header.started,
         header.source.simulated,
         condition.wave,
@@ -126,7 +126,9 @@ def _subtracted_zero(setup: Setup) -> Zero | None:
     )
 
 
-def _samples(run: Run, setup: Setup, facts: Facts, window_s: tuple[float, float] | None) -> Export:
+def _samples(
+    run: Run, setup: Setup, facts: ExportMetadata, window_s: tuple[float, float] | None
+) -> Export:
     start, stop = 0, run.count
     if window_s:
         start = math.ceil(min(window_s[0] * run.rate_hz - 1e-6, stop))
@@ -158,7 +160,7 @@ def _samples(run: Run, setup: Setup, facts: Facts, window_s: tuple[float, float]
 
 
 def _of_result(
-    result: RunResult, facts: Facts, rows: str, columns: list[tuple[str, str, Floats]]
+    result: RunResult, facts: ExportMetadata, rows: str, columns: list[tuple[str, str, Floats]]
 ) -> Export:
     window = "{:.3f} to {:.3f} s".format(*result.window_s)
     details = (("rows", rows), ("window", window), ("waves", str(result.waves)), *facts.details)
@@ -177,7 +179,7 @@ def _name(key: Key) -> str:
     return key.owner if key.quantity == "signal" else f"{key.owner} {key.quantity}".strip()
 
 
-def _waves(result: RunResult, facts: Facts) -> Export:
+def _waves(result: RunResult, facts: ExportMetadata) -> Export:
     columns = [
         (_name(key), measure.unit, measure.samples)
         for key, measure in result.measures.items()
@@ -187,7 +189,7 @@ def _waves(result: RunResult, facts: Facts) -> Export:
     return _of_result(result, facts, "one for each wave", columns)
 
 
-def _turns(result: DecayResult, facts: Facts) -> Export:
+def _turns(result: DecayResult, facts: ExportMetadata) -> Export:
     unit = _units(result.setup)[result.channel]
     values = {
         "turn": result.turns,
@@ -200,7 +202,7 @@ def _turns(result: DecayResult, facts: Facts) -> Export:
     return _of_result(result, facts, rows, [("start", "s", result.turns_s), *columns])
 
 
-def _sea_waves(run: Run, result: SeaResult, facts: Facts) -> Export:
+def _sea_waves(run: Run, result: SeaResult, facts: ExportMetadata) -> Export:
     """Export the waves of the reference channel only, as in a sea each channel has its own."""
     name, setup = result.reference, result.setup
     samples = _samples(run, setup, facts, result.window_s)
@@ -215,7 +217,7 @@ def _sea_waves(run: Run, result: SeaResult, facts: Facts) -> Export:
     return _of_result(result, facts, rows, list(zip(names, units, waves.T, strict=True)))
 
 
-def _phase(result: RunResult, facts: Facts) -> Export:
+def _phase(result: RunResult, facts: ExportMetadata) -> Export:
     if not isinstance(result, RegularResult):
         raise InputError(
             f"Only regular waves have a phase average, and this run was analysed as {result.kind}. "

@@ -33,19 +33,19 @@ class Assignment:
 
 
 @dataclass(frozen=True)
-class Mapping:
+class ColumnMapping:
     assignments: tuple[Assignment, ...]
     depth_m: float | None = None
     incident: str | None = None
 
 
 @dataclass(frozen=True)
-class Look:
+class MappingPreview:
     """A file's first rows, and the mapping to begin from."""
 
     source: Path
     preview: ImportPreview
-    mapping: Mapping
+    mapping: ColumnMapping
     others: tuple[Path, ...]  # the files of its kind beside it
     rig_text: str = ""  # whatever else this holds, such as chambers, is kept
     rig_path: Path | None = None
@@ -59,7 +59,7 @@ def kept_rig_path(campaign: Campaign, source: Path) -> Path:
     return campaign.folder / "imports" / f"{safe_name(folder.name)}-{tag:08x}.toml"
 
 
-def look_at(campaign: Campaign, source: Path, options: ImportOptions) -> Look:
+def preview_mapping(campaign: Campaign, source: Path, options: ImportOptions) -> MappingPreview:
     """Preview a file and map it by `options.rig`, else by a rig kept for or found in its folder."""
     found = [kept_rig_path(campaign, source), source.with_name("rig.toml")]
     note = ""
@@ -74,7 +74,7 @@ def look_at(campaign: Campaign, source: Path, options: ImportOptions) -> Look:
     return replace(_look(source, preview, preview.rig_text or "", None), note=note)
 
 
-def _look(source: Path, preview: ImportPreview, text: str, path: Path | None) -> Look:
+def _look(source: Path, preview: ImportPreview, text: str, path: Path | None) -> MappingPreview:
     rig = parse_rig(text) if text else None
     assignments = {
         index: Assignment(index, rig is None, channel.name, channel.kind, channel.unit or "")
@@ -84,7 +84,7 @@ def _look(source: Path, preview: ImportPreview, text: str, path: Path | None) ->
     for c in rig.inputs if rig else ():
         index = find_column(headings, wanted_column(headings, c), source.name)
         assignments[index] = Assignment(index, True, c.name, c.kind, c.shown_unit, c.x_m, c.name)
-    mapping = Mapping(tuple(assignments[index] for index in sorted(assignments)))
+    mapping = ColumnMapping(tuple(assignments[index] for index in sorted(assignments)))
     if rig:
         mapping = replace(mapping, depth_m=rig.tank.depth_m, incident=rig.analysis.incident)
     others = [
@@ -93,10 +93,10 @@ def _look(source: Path, preview: ImportPreview, text: str, path: Path | None) ->
         if other.suffix.lower() == source.suffix.lower() and other != source
         if other.is_file() and not other.name.startswith((".", "~$"))
     ]
-    return Look(source, preview, mapping, tuple(others), text, path)
+    return MappingPreview(source, preview, mapping, tuple(others), text, path)
 
 
-def mapped_rig(look: Look, mapping: Mapping, rate_hz: float | None) -> str:
+def mapped_rig(look: MappingPreview, mapping: ColumnMapping, rate_hz: float | None) -> str:
     """Return the mapped rig's text, with its comments kept. Raise InputError if it is invalid."""
     import tomlkit
 

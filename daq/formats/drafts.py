@@ -8,7 +8,7 @@ from pathlib import Path
 
 from config.errors import InputError
 from config.home import LOG
-from daq.storage import patiently, sync_folder, write_fault
+from daq.storage import retry_while_locked, sync_folder, write_fault
 
 # Called now and then with the share of the work that is done. To cancel, raise from it.
 Progress = Callable[[float], None]
@@ -45,7 +45,7 @@ def drafted(path: Path, replace: bool, sources: Sequence[Path] = ()) -> Iterator
         with draft.open("r+b") as file:
             os.fsync(file.fileno())
         _check(path, replace, sources)
-        patiently(lambda: draft.replace(path))
+        retry_while_locked(lambda: draft.replace(path))
     except OSError as error:
         raise write_fault(path, error) from error
     finally:

@@ -11,7 +11,7 @@ from config.rig import Rig
 from daq.campaign import Campaign
 from daq.recorder.counting import WaveCounter
 from daq.recorder.disk.folder import lock_runs, next_run_path, require_room
-from daq.recorder.disk.saving import Saving
+from daq.recorder.disk.saving import RunSaver
 from daq.recorder.messages import Armed, Disarmed, Ended, Preview, RunRequest, Started
 from daq.recorder.trigger import Trigger
 from daq.recorder.wire import Report, Written
@@ -64,7 +64,7 @@ class ActiveRun:
         self._trigger = None if rig.acquisition.start == "manual" else Trigger(header)
         self._limit = _sample_limit(request.seconds, info.rate_hz, self._trigger)
         self._counter = None if request.waves is None else WaveCounter(header, request.waves)
-        self._saving: Saving | None = None
+        self._saving: RunSaver | None = None
         self._fired = False
         self._held: list[Event] = []  # until there is a file
         with ExitStack() as held:
@@ -161,7 +161,7 @@ class ActiveRun:
     def _begin(self, rows_ago: int, previewed: int) -> None:
         started = datetime.now(UTC) - timedelta(seconds=rows_ago / self._rate_hz)
         header = replace(self._header, started=started)
-        self._saving = Saving(next_run_path(self._campaign, header.condition), header)
+        self._saving = RunSaver(next_run_path(self._campaign, header.condition), header)
         self._report(Started(self._saving.path, header, previewed))
 
     def _append(self, samples: Floats) -> None:

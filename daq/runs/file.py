@@ -23,7 +23,7 @@ from daq.runs.layout import (
     write_header,
 )
 from daq.runs.write_guard import GuardedFile
-from daq.storage import patiently, sync_folder, write_fault
+from daq.storage import retry_while_locked, sync_folder, write_fault
 from processing.arrays import Floats
 
 _SIGNATURE = b"\x89HDF\r\n\x1a\n"
@@ -86,7 +86,7 @@ class RunWriter:
             self._close()
             self._verify()
             self._refuse_to_overwrite()
-            patiently(lambda: self._draft.rename(self.path), _SCAN_S)
+            retry_while_locked(lambda: self._draft.rename(self.path), _SCAN_S)
         except OSError as error:
             raise write_fault(self.path, error) from error
         sync_folder(self.path.parent)

@@ -32,7 +32,7 @@ from processing.uncertainty.repeats import Repeats, Scatter
 from processing.uncertainty.scope import Scope, in_scope
 from processing.uncertainty.sources import ErrorSource, Linear, Sources, Uncertain, combine
 from processing.uncertainty.type_b.models import Models, in_situ_flow
-from processing.uncertainty.type_b.stated import strays
+from processing.uncertainty.type_b.stated import unused_tolerances
 from processing.uncertainty.verdict import Verdict, judge_repeats
 
 _OF_THE_WAVES = (INCIDENT_HEIGHT, WAVE_POWER)
@@ -105,7 +105,11 @@ def assess(
     repeats, empty = _split(runs, names or [f"run {n + 1}" for n in range(len(runs))])
     rig = repeats.runs[-1].setup.rig
     tolerances = rig.tolerances
-    warnings = [*differences, *_warnings_of_runs(repeats, empty), *strays(tolerances, rig)]
+    warnings = [
+        *differences,
+        *_warnings_of_runs(repeats, empty),
+        *unused_tolerances(tolerances, rig),
+    ]
     needed = {INCIDENT_HEIGHT} | (repeats.values.keys() & {WAVE_POWER})
     if empty and not needed <= empty.values.keys():
         warnings.append("The runs without the model give no incident wave, and were not used.")

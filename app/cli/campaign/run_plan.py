@@ -12,7 +12,7 @@ from app.workflows.live.station import Notice, State, Station
 from app.workflows.plan.file import load_plan
 from app.workflows.plan.progress import PlanProgress, read_progress
 from app.workflows.plan.review import summary
-from app.workflows.plan.sequence import Sequence, SequencePhase
+from app.workflows.plan.sequence import RunSequence, SequencePhase
 from app.workflows.plan.simulating import run_seed, simulate_plan
 from app.workflows.runs.run_list import list_runs
 from config.errors import FaultError, InputError
@@ -57,7 +57,7 @@ def _progress(campaign: Campaign) -> PlanProgress:
 
 
 def _work(station: Station, seed: int, runs: int | None) -> None:
-    campaign, sequence = station.campaign, Sequence(station)
+    campaign, sequence = station.campaign, RunSequence(station)
     station.connect()
     while station.state is not State.READY:
         _listen(station, sequence)
@@ -83,7 +83,7 @@ def _work(station: Station, seed: int, runs: int | None) -> None:
         _judge(station)
 
 
-def _listen(station: Station, sequence: Sequence) -> None:
+def _listen(station: Station, sequence: RunSequence) -> None:
     time.sleep(_POLL_S)
     sequence.poll()
     for news in station.news():

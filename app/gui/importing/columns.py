@@ -7,7 +7,7 @@ from PySide6.QtCore import QSignalBlocker, Qt, Signal
 from PySide6.QtWidgets import QComboBox, QHeaderView, QTableWidget, QTableWidgetItem
 
 from app.gui.kit.widgets import tip
-from app.workflows.importing import Assignment, Look
+from app.workflows.importing import Assignment, MappingPreview
 from config.channel_kinds import ChannelKindName
 from config.text import parse_number
 from config.units import recognise_unit
@@ -37,7 +37,9 @@ class ColumnTable(QTableWidget):
             self.setColumnWidth(place, letters * self.fontMetrics().horizontalAdvance("n"))
         self.itemChanged.connect(self._changed)
 
-    def show_columns(self, look: Look | None, assignments: tuple[Assignment, ...]) -> None:
+    def show_columns(
+        self, look: MappingPreview | None, assignments: tuple[Assignment, ...]
+    ) -> None:
         with QSignalBlocker(self):
             self._shown = assignments
             self.setRowCount(0)
@@ -62,7 +64,7 @@ class ColumnTable(QTableWidget):
     def kind_box(self, row: int) -> QComboBox:
         return cast(QComboBox, self.cellWidget(row, KIND))
 
-    def _fill(self, row: int, one: Assignment, look: Look) -> None:
+    def _fill(self, row: int, one: Assignment, look: MappingPreview) -> None:
         heading = look.preview.columns[one.column].heading
         first = "   ".join(f"{value:.5g}" for value in look.preview.head[:4, one.column])
         position = "" if one.x_m is None else f"{one.x_m:.10g}"

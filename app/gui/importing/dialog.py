@@ -35,7 +35,14 @@ from app.gui.kit.widgets import (
 )
 from app.presentation.chart import Chart
 from app.presentation.importing import preview_chart
-from app.workflows.importing import Look, Mapping, import_into, look_at, mapped_rig, report
+from app.workflows.importing import (
+    ColumnMapping,
+    MappingPreview,
+    import_into,
+    mapped_rig,
+    preview_mapping,
+    report,
+)
 from config.channel_kinds import CHANNEL_KINDS
 from config.errors import InputError
 from daq.formats.importing import ImportOutcome
@@ -56,7 +63,7 @@ class ImportDialog(QDialog):
         self._source, *self._chosen = sources
         self._rig: Path | None = None
         self._zero: Path | None = None
-        self._look: Look | None = None
+        self._look: MappingPreview | None = None
         self._task: Task | None = None
         self._importing = False
         self._imported: list[Path] = []
@@ -155,7 +162,7 @@ class ImportDialog(QDialog):
             return
         campaign, source = self._context.campaign, self._source
         self._task = self._context.tasks.start(
-            "", lambda _: look_at(campaign, source, options), self._show, self._unreadable
+            "", lambda _: preview_mapping(campaign, source, options), self._show, self._unreadable
         )
         self._say("Reading the first rows…", "muted")
 
@@ -165,7 +172,7 @@ class ImportDialog(QDialog):
         self._draw()
         self._say(problem, "error")
 
-    def _show(self, look: Look) -> None:
+    def _show(self, look: MappingPreview) -> None:
         self._task, before, self._look = None, self._look, None
         mapping = look.mapping
         if before and (before.preview.columns, before.rig_text) == (
@@ -195,9 +202,9 @@ class ImportDialog(QDialog):
         ]
         set_choices(self.incident, [("None", None), *((one.name, one.column) for one in probes)])
 
-    def _mapping(self) -> Mapping:
+    def _mapping(self) -> ColumnMapping:
         incident = None if self.incident.currentData() is None else self.incident.currentText()
-        return Mapping(self.table.assignments(), self.water_depth.optional(), incident)
+        return ColumnMapping(self.table.assignments(), self.water_depth.optional(), incident)
 
     def _rig_text(self) -> str:
         if self._look is None:

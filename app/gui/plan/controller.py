@@ -11,7 +11,7 @@ from app.gui.kit.context import Context
 from app.workflows.live.station import IN_RUN
 from app.workflows.plan.planner import Planner
 from app.workflows.plan.progress import PlanStep
-from app.workflows.plan.sequence import PREPARING, Sequence, SequencePhase
+from app.workflows.plan.sequence import PREPARING, RunSequence, SequencePhase
 from app.workflows.plan.sheet import Sheet
 from config.errors import InputError
 from daq.recorder.messages import Ended, RunRequest
@@ -27,7 +27,7 @@ class PlanController(QObject):
         super().__init__(context)
         self.context = context
         self.planner = Planner(context.campaign, context.station.rig_text)
-        self.sequence = Sequence(context.station)
+        self.sequence = RunSequence(context.station)
         self._controls = controls
         self._filled: object = None
         self._listed = False

@@ -10,7 +10,7 @@ from app.presentation.analysis.kinds import charts_of
 from app.presentation.chart import Chart
 from app.presentation.figures import result_unit
 from app.presentation.repeats import rolling_chart
-from app.workflows.live.advice import advise, worded
+from app.workflows.live.advice import advise, verdict_advice
 from config.text import counted
 from processing.analysis.kinds import headline
 from processing.results.quantity import percent, rounded
@@ -145,7 +145,7 @@ class FiguresPanel(QWidget):
         empty = condition.without_model
         paired = f", and {len(empty.runs)} without the model" if empty else ""
         self.repeats.setText(f"Its condition: {counted(len(condition.runs), 'run')}{paired}")
-        verdict = worded(condition.verdict)
+        verdict = verdict_advice(condition.verdict)
         self.verdict.setText(verdict.text)
         set_role(self.verdict, verdict.tone)
         self.plot.show_chart(charts_of(result.kind).live(own))

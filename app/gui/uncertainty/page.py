@@ -8,7 +8,7 @@ from app.gui.kit.tabs import LazyTabs
 from app.gui.kit.widgets import column, label, row, say, set_items
 from app.presentation.figures import result_text
 from app.presentation.summary import caption
-from app.workflows.live.advice import worded
+from app.workflows.live.advice import verdict_advice
 from processing.results.run import Key
 from processing.uncertainty.assessment import Assessment
 from processing.uncertainty.scope import in_scope
@@ -74,7 +74,7 @@ class UncertaintyPage(QWidget):
             missing = assessment.quantities[key].missing
             self.figure.setText(result_text(key, assessment.quantities[key], rig))
             self.caption.setText(f"At 95 %. {caption(assessment)}")
-            text, tone = worded(assessment.verdict)
+            text, tone = verdict_advice(assessment.verdict)
         else:
             self.figure.clear()
             self.caption.clear()

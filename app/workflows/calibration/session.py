@@ -9,7 +9,7 @@ from app.workflows.preparing import operator_of
 from config.errors import InputError
 from config.rig import Rig
 from daq.campaign import Campaign
-from daq.storage import JsonFormat, patiently, safe_name
+from daq.storage import JsonFormat, retry_while_locked, safe_name
 from processing.calibration.record import Reference
 
 
@@ -85,7 +85,7 @@ def unfinished_session(campaign: Campaign) -> Session | None:
 
 
 def forget_session(campaign: Campaign) -> None:
-    patiently(lambda: (_folder(campaign) / "unfinished.json").unlink(missing_ok=True))
+    retry_while_locked(lambda: (_folder(campaign) / "unfinished.json").unlink(missing_ok=True))
 
 
 def _job_path(campaign: Campaign, family: Family) -> Path:

@@ -23,7 +23,7 @@ class Slip(Enum):
     LEAVE_ONE = "Leave one sensor behind"
 
 
-class StandIn:
+class SimulatedOperator:
     """A simulated operator, who makes the wizard's steps on the simulated apparatus."""
 
     def __init__(self, wizard: Wizard) -> None:

@@ -31,7 +31,7 @@ class StepPhase(Enum):
 
 
 @dataclass(frozen=True)
-class Sight:
+class StepStatus:
     """The state of the live readings at one moment of a step."""
 
     phase: StepPhase
@@ -108,10 +108,10 @@ class StepWatch:
         """Return whether the monitor has the same history: False once the card was reopened."""
         return monitor.history is self._history
 
-    def look(self, monitor: Monitor, ranges: Sequence[tuple[float, float]]) -> Sight:
+    def look(self, monitor: Monitor, ranges: Sequence[tuple[float, float]]) -> StepStatus:
         rows = monitor.raw(self._seconds)[:, self._columns]
         if not len(rows) or not np.isfinite(rows).all():
-            return Sight(StepPhase.NO_SIGNAL, self._named(np.isnan(rows.sum(axis=0))))
+            return StepStatus(StepPhase.NO_SIGNAL, self._named(np.isnan(rows.sum(axis=0))))
         if not np.isfinite(self._before).all():
             self._before = self._recent_mean(monitor)
         expected = self.expected
@@ -130,9 +130,9 @@ class StepWatch:
             for name, row, cut, calm in zip(self._names, rows.T, clipped, steady, strict=True)
         }
         if (unmoved := (gone < expected.moves) & ~clipped).any():
-            return Sight(StepPhase.AWAITING_MOVE, self._named(unmoved), stirred, readings)
+            return StepStatus(StepPhase.AWAITING_MOVE, self._named(unmoved), stirred, readings)
         phase = StepPhase.STEADY if steady.all() else StepPhase.SETTLING
-        return Sight(phase, self._named(~steady) if fresh else (), stirred, readings)
+        return StepStatus(phase, self._named(~steady) if fresh else (), stirred, readings)
 
     def _recent_mean(self, monitor: Monitor) -> Floats:
         rows = monitor.raw(min(_RECENT_S, self._seconds))[:, self._columns]

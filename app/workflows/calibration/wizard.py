@@ -24,7 +24,7 @@ from app.workflows.calibration.session import (
     remember_job,
     save_session,
 )
-from app.workflows.calibration.watch import Expectation, Sight, StepPhase, StepWatch, expect
+from app.workflows.calibration.watch import Expectation, StepPhase, StepStatus, StepWatch, expect
 from app.workflows.live.monitor import Monitor
 from app.workflows.live.station import State, Station
 from config.errors import InputError
@@ -77,7 +77,7 @@ class Wizard:
         self.outcomes: list[CalibrationOutcome] = []
         self.current: int | None = None  # the stop that is called for; None when all are taken
         self.moving: tuple[str, ...] = ()  # the channels that are to make it
-        self.sight = Sight(StepPhase.NO_SIGNAL)
+        self.sight = StepStatus(StepPhase.NO_SIGNAL)
         self.asked = False  # the point is to be taken as soon as it is steady
         self._after_move = False
         self._watch: StepWatch | None = None
@@ -113,7 +113,7 @@ class Wizard:
         monitor, source = self._monitor(), self.station.source
         if self.current is None or monitor is None or source is None:
             self._place_known &= self._watch is None
-            self.sight, self._watch = Sight(StepPhase.NO_SIGNAL), None
+            self.sight, self._watch = StepStatus(StepPhase.NO_SIGNAL), None
             return False
         if self._watch is None or not self._watch.follows(monitor):
             self._watch = StepWatch(monitor, self.moving, self._expectation())
@@ -260,7 +260,7 @@ class Wizard:
 
     def _call(self, index: int | None, names: tuple[str, ...]) -> None:
         self.current, self.moving, self.asked = index, names, False
-        self.sight, self._watch = Sight(StepPhase.SETTLING), None
+        self.sight, self._watch = StepStatus(StepPhase.SETTLING), None
         if index is not None and (monitor := self._monitor()):
             self._watch = StepWatch(monitor, names, self._expectation())
 

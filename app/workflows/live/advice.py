@@ -18,7 +18,7 @@ _BY_STATE = {
 }
 
 
-def worded(verdict: Verdict) -> Advice:
+def verdict_advice(verdict: Verdict) -> Advice:
     """Turn the verdict on a condition into advice for the operator."""
     if verdict.state == "more_runs":
         return Advice(verdict.text)

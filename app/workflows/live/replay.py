@@ -8,7 +8,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from app.workflows.live.monitor import Monitor, Store
-from app.workflows.runs.analysing import course_warnings, empty_history, saved_setup
+from app.workflows.runs.analysing import empty_history, saved_setup, status_warnings
 from config.errors import NoResultError
 from daq.campaign.choices import load_choices
 from daq.runs.file import Run
@@ -55,7 +55,7 @@ class _ReplayAnalyser(Analyser):
 
     def __init__(self, monitor: Monitor, run: Run, stop: threading.Event) -> None:
         super().__init__(_Stoppable(monitor.history, stop), monitor.setup)
-        self._late = course_warnings(run)
+        self._late = status_warnings(run)
         self._empty = not run.count
 
     def result(

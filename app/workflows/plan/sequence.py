@@ -33,7 +33,7 @@ _FIRST_LOOK_S = 1.0
 _NO_PROBE_TEXT = "No calibrated probe tells whether the tank has settled. Go on when it has."
 
 
-class Sequence:
+class RunSequence:
     """One run's state machine. It never waits: call `poll` often, and `hear` with all news."""
 
     def __init__(self, station: Station) -> None:

@@ -45,7 +45,7 @@ def setup_of(
     )
 
 
-def course_warnings(run: Run) -> list[str]:
+def status_warnings(run: Run) -> list[str]:
     """Return the warnings about a run's alarms and status, which are known only at its end."""
     warnings = [
         f"Alarm at {event.time_s:.1f} s: {event.text}"
@@ -62,7 +62,7 @@ def course_warnings(run: Run) -> list[str]:
 def saved_setup(run: Run, choices: Choices) -> Setup:
     """Return `setup_of` for a saved run, with the warnings about its alarms and status."""
     setup = setup_of(run.header, choices, run.path)
-    return replace(setup, warnings=(*course_warnings(run), *setup.warnings))
+    return replace(setup, warnings=(*status_warnings(run), *setup.warnings))
 
 
 def channel_delays(setup: Setup) -> Floats:

@@ -139,8 +139,8 @@ def shown_top_hz(spectrum: Spectrum) -> float:
 
 def decay_trace(result: DecayResult) -> DecayTrace:
     step = 1 + len(result.trace) // _MOST_POINTS
-    thinned = result.times_s[::step], result.trace[::step]
-    curves = (*thinned, result.turns_s, result.turns, result.rest, result.fitted)
+    sampled = result.times_s[::step], result.trace[::step]
+    curves = (*sampled, result.turns_s, result.turns, result.rest, result.fitted)
     return DecayTrace(result.channel, result.setup.scaled(result.channel), *map(_numbers, curves))
 
 

@@ -23,7 +23,7 @@ _SECTIONS = {"facility", "tank", "model", "analysis", "chambers", "take_offs", "
 
 
 @dataclass(frozen=True)
-class Facts:
+class ExportMetadata:
     """The metadata of a run that is written with its export, and that an import reads back."""
 
     started: datetime
@@ -108,4 +108,4 @@ class Export:
     units: tuple[str, ...]
     count: int  # of rows
     blocks: Callable[[], Iterable[Floats]]  # the rows, a megabyte or so at a time
-    facts: Facts
+    facts: ExportMetadata

@@ -14,7 +14,7 @@ from config.rig import Rig, parse_rig
 from config.text import read_text
 from config.wave import parse_wave
 from daq.formats.drafts import Progress, drafted, no_progress
-from daq.formats.exporting.table import Facts
+from daq.formats.exporting.table import ExportMetadata
 from daq.formats.importing.clock import LARGEST_TIME, Clock, find_clock, given_rate
 from daq.formats.importing.mapping import (
     choose_part,
@@ -75,7 +75,7 @@ def import_file(
             details = {"time": clock.description if clock else "the stated rate"}
             if started is None:
                 details["started"] = "when the file was last changed"
-            facts = part.facts or Facts(started or _changed(source))
+            facts = part.facts or ExportMetadata(started or _changed(source))
             header = RunHeader(
                 rig_text,
                 SourceInfo(

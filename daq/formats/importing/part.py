@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from config.errors import InputError
-from daq.formats.exporting.table import Facts
+from daq.formats.exporting.table import ExportMetadata
 from daq.formats.tables.layout import Column
 from processing.arrays import Floats
 
@@ -80,9 +80,9 @@ class Part(ABC):
     rate_hz: float | None = None  # if the file states it
     started: datetime | None = None  # may be known only once the rows have been read
     time_column: int | None = None  # if the format says which it is; it is then in seconds
-    facts: Facts | None = None  # if it is an export of ours
+    facts: ExportMetadata | None = None  # if it is an export of ours
 
-    def take_facts(self, facts: Facts) -> None:
+    def take_facts(self, facts: ExportMetadata) -> None:
         """Adopt the start time, rate and other metadata of a tankdaq export of samples."""
         self.facts, self.time_column, self.rate_hz = facts, 0, facts.rate_hz
         self.started = facts.started + timedelta(seconds=float(np.nan_to_num(self.head[0, 0])))

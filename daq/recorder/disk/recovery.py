@@ -13,7 +13,7 @@ from daq.campaign import Campaign
 from daq.recorder.disk.folder import draft_of, journal_of, lock_runs
 from daq.recorder.disk.journal import JournalReader
 from daq.runs.header import Event, RunHeader
-from daq.storage import patiently, write_fault
+from daq.storage import retry_while_locked, write_fault
 
 _STOPPED_DEAD = "The recorder or the computer stopped during the run."
 
@@ -134,7 +134,7 @@ def _rebuild(path: Path, target: Path, header: RunHeader) -> int:
     from daq.runs.salvage import salvage
 
     rebuilt = path.with_suffix(".h5.rebuilt")
-    patiently(lambda: rebuilt.unlink(missing_ok=True))
+    retry_while_locked(lambda: rebuilt.unlink(missing_ok=True))
     events, cause = [], _STOPPED_DEAD
     with RunWriter(target, header, rebuilt) as writer:
         for entry in JournalReader(journal_of(path)).entries():
@@ -154,10 +154,10 @@ def _clear(path: Path, damaged: bool) -> None:
     """Remove or set aside the draft, then the journal: recovery retries while that exists."""
     for leftover in (draft_of(path), journal_of(path)):
         if leftover.exists():
-            _set_aside(leftover) if damaged else patiently(leftover.unlink)
+            _set_aside(leftover) if damaged else retry_while_locked(leftover.unlink)
 
 
 def _set_aside(path: Path) -> None:
     names = (path.with_name(f"{path.name}.damaged{number or ''}") for number in count())
     unused = next(name for name in names if not name.exists())
-    patiently(lambda: path.rename(unused))
+    retry_while_locked(lambda: path.rename(unused))

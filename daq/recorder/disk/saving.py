@@ -12,14 +12,14 @@ from daq.recorder.disk.recovery import recover_run
 from daq.recorder.messages import Ended
 from daq.runs.file import RunWriter
 from daq.runs.header import Event, RunHeader, Status
-from daq.storage import patiently, write_fault
+from daq.storage import retry_while_locked, write_fault
 from processing.arrays import Floats
 
 SYNC_INTERVAL_S = 0.5
 _MOST_BLOCKS_BEHIND = 8
 
 
-class Saving:
+class RunSaver:
     """The writer of one run's journal and file. The caller must hold the campaign's lock.
 
     After a FaultError, nothing more is appended.
@@ -106,7 +106,7 @@ class Saving:
 
     def _remove_journal(self) -> None:
         with suppress(OSError):  # the next recovery removes it
-            patiently(journal_of(self.path).unlink)
+            retry_while_locked(journal_of(self.path).unlink)
 
     @contextmanager
     def _writing(self) -> Iterator[None]:

@@ -12,7 +12,7 @@ from config.wave import Wave
 from processing.analysis.cross_checks import doubts, drifts, outliers, unsettled
 from processing.analysis.direction.analysis import regular_direction
 from processing.analysis.kind import Recording, Stretch
-from processing.analysis.regular.cycles import Cutter, Cycles
+from processing.analysis.regular.cycles import CycleCutter, Cycles
 from processing.analysis.regular.measures import measure_cycles
 from processing.analysis.regular.steady import LEAST_CYCLES, Ending, find_steady
 from processing.analysis.survey import STILL_WATER
@@ -61,7 +61,7 @@ class RegularAnalysis:
     def __init__(self, recording: Recording) -> None:
         self._signals = signals = recording.signals
         self._survey = recording.survey
-        self._cutter = lru_cache(maxsize=2)(partial(Cutter, signals))
+        self._cutter = lru_cache(maxsize=2)(partial(CycleCutter, signals))
 
     def result(self, stretch: Stretch) -> RegularResult:
         """Analyse the stretch's steady cycles. Raises NoResultError if they are too few."""

@@ -60,7 +60,7 @@ class Cycles:
         return Cycles(*values)
 
 
-class Cutter:
+class CycleCutter:
     """A cutter of a record into cycles, each measured once, for one reference and rough period."""
 
     def __init__(self, signals: Signals, reference: int, period_s: float) -> None:

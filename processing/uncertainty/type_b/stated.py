@@ -35,7 +35,7 @@ def stated(
     return source, tolerance.of(nominal)
 
 
-def strays(tolerances: Tolerances, rig: Rig) -> list[str]:
+def unused_tolerances(tolerances: Tolerances, rig: Rig) -> list[str]:
     """Return a warning for each table of tolerances that applies to nothing."""
     devices = [c.name for c in rig.chambers] + [t.name for t in rig.take_offs]
     return [

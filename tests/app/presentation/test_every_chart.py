@@ -31,7 +31,7 @@ from app.presentation.quality import scatter_charts
 from app.report.contents import part_of
 from app.report.drawing import svg
 from app.workflows.campaign.gathering import gather
-from app.workflows.importing import look_at
+from app.workflows.importing import preview_mapping
 from app.workflows.orifice import fit_orifice
 from app.workflows.runs.repeats import group_runs
 from app.workflows.runs.run_list import list_runs
@@ -96,7 +96,7 @@ def of_the_rest(folder, campaign, study):
     yield budget_charts.shares_chart(output.shares.items())
     table = np.c_[np.arange(99) / 50, np.sin(np.arange(99))]
     np.savetxt(folder / "a.csv", table, delimiter=",", header="time [s],wp [mm]", comments="")
-    yield preview_chart(look_at(campaign, folder / "a.csv", ImportOptions()), 0)
+    yield preview_chart(preview_mapping(campaign, folder / "a.csv", ImportOptions()), 0)
 
 
 @pytest.fixture(scope="module")

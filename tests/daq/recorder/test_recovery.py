@@ -14,7 +14,7 @@ from daq.recorder.disk import recovery
 from daq.recorder.disk.folder import draft_of, journal_of, lock_runs, next_run_path
 from daq.recorder.disk.journal import JournalReader
 from daq.recorder.disk.recovery import recover
-from daq.recorder.disk.saving import Saving
+from daq.recorder.disk.saving import RunSaver
 from daq.runs.file import Run, RunWriter
 from tests.daq.runs.examples import EVENTS, HEADER, RIG, ramp, write_run
 
@@ -30,7 +30,7 @@ def crashed(tmp_path):
     path = tmp_path / "live" / "runs" / NAME
     path.parent.mkdir(parents=True)
     (path.parents[1] / "rig.toml").write_text(RIG, encoding="utf-8")
-    saving = Saving(path, HEADER)
+    saving = RunSaver(path, HEADER)
     for event in EVENTS:
         saving.add_event(event)
     for block in np.split(ramp(ROWS), ROWS // BLOCK):

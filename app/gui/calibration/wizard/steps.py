@@ -16,7 +16,7 @@ from app.gui.kit.widgets import STRETCH, NumberField, TextTable, column, label, 
 from app.presentation.calibration.figures import NOTHING, verdict_row
 from app.workflows.calibration import directions
 from app.workflows.calibration.outcome import step_number
-from app.workflows.calibration.stand_in import Slip, StandIn
+from app.workflows.calibration.stand_in import SimulatedOperator, Slip
 from app.workflows.calibration.watch import StepPhase
 from app.workflows.calibration.wizard import Wizard
 from config.errors import InputError, TankdaqError
@@ -29,7 +29,7 @@ class StepsView(QWidget):
         super().__init__()
         self._context = context
         self.wizard = wizard
-        self._stand_in = StandIn(wizard) if wizard.session.simulated else None
+        self._stand_in = SimulatedOperator(wizard) if wizard.session.simulated else None
         self.reply = Reply()
         self._picture = StepPicture(wizard)
         self.caption = label(role="muted", wrap=True)

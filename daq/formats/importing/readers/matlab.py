@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from config.errors import InputError
-from daq.formats.exporting.table import Facts
+from daq.formats.exporting.table import ExportMetadata
 from daq.formats.importing.options import check_width
 from daq.formats.importing.part import Part, refusing
 from daq.formats.importing.readers.arrays import Array, ArrayPart
@@ -66,7 +66,9 @@ class _Workspace:
         self._leaves = Counter(map(_leaf, variables))
 
     def parts(self) -> list[Part]:
-        facts = Facts.from_rows([line.split(": ", 1) for line in self._texts.get("facts", ())])
+        facts = ExportMetadata.from_rows(
+            [line.split(": ", 1) for line in self._texts.get("facts", ())]
+        )
         by_length = defaultdict(list)
         for name, matrix in self._matrices.items():
             if max(matrix.shape) > 1 or (facts and name in ("time", "data")):

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from config.errors import InputError
-from daq.formats.exporting.table import Facts
+from daq.formats.exporting.table import ExportMetadata
 from daq.formats.importing.clock import data_columns
 from daq.formats.importing.options import ImportOptions, check_width
 from daq.formats.importing.part import Part, Places, Remarks, Rows
@@ -28,10 +28,12 @@ def whole_lines(block: Lines, delimiter: str, remarks: Remarks) -> tuple[Places,
     return block.first + np.arange(len(lines)), lines
 
 
-def _own_layout(rows: Sequence[Sequence[str]]) -> tuple[Facts, TableLayout] | None:
+def _own_layout(rows: Sequence[Sequence[str]]) -> tuple[ExportMetadata, TableLayout] | None:
     """Return the metadata and the layout if this is a tankdaq export, else None."""
     noted = list(takewhile(lambda row: row and row[0].startswith("# "), rows))
-    facts = Facts.from_rows([[row[0][2:], *map(unguard_formula, row[1:2])] for row in noted])
+    facts = ExportMetadata.from_rows(
+        [[row[0][2:], *map(unguard_formula, row[1:2])] for row in noted]
+    )
     if facts is None or len(rows) < len(noted) + 2 or not all(rows[len(noted)][:2]):
         return None
     headings = [unguard_formula(cell) for cell in rows[len(noted)] if cell]

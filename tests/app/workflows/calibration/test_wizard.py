@@ -6,7 +6,7 @@ import pytest
 
 from app.workflows.calibration.directions import direction, suspect_texts, waiting_text
 from app.workflows.calibration.session import unfinished_session
-from app.workflows.calibration.stand_in import Slip, StandIn
+from app.workflows.calibration.stand_in import SimulatedOperator, Slip
 from app.workflows.calibration.wizard import Wizard
 from app.workflows.live.station import State
 from app.workflows.preparing import prepare_run
@@ -173,7 +173,7 @@ def test_an_interrupted_wizard_resumes_and_its_schedule_is_remembered(bench, new
         bench.step()
     later = new_bench()
     wizard = later.wizard = Wizard(later, unfinished_session(campaign))
-    later.hands = StandIn(wizard)
+    later.hands = SimulatedOperator(wizard)
     assert direction(wizard).caption == "Step 3 of 4: owc2"
     assert direction(wizard).order == "Set the probe 51 mm above its working position"
     assert not later.wait(5)

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from processing.analysis.regular import curves
-from processing.analysis.regular.cycles import Cutter
+from processing.analysis.regular.cycles import CycleCutter
 from tests.processing.records import analyser_for, clock
 
 
@@ -30,7 +30,7 @@ def test_the_average_is_numpys_though_most_shapes_were_dropped():
 def test_a_cycle_that_is_measured_again_has_the_shape_that_it_had():
     times_s = clock(800, 40)
     signals = analyser_for([(1 + times_s / 800) * np.sin(2 * np.pi * times_s)], rate_hz=40).signals
-    cutter = Cutter(signals, 0, 1.0)
+    cutter = CycleCutter(signals, 0, 1.0)
     early = cutter.until(4000, final=False)[:60].overlay(60)
     again = cutter.until(len(times_s), final=True)[:60].overlay(60)
     assert again == pytest.approx(early, abs=1e-6)
