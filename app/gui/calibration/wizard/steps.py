@@ -16,7 +16,7 @@ from app.gui.kit.widgets import STRETCH, NumberField, TextTable, column, label, 
 from app.presentation.calibration.figures import NOTHING, verdict_row
 from app.workflows.calibration import directions
 from app.workflows.calibration.outcome import step_number
-from app.workflows.calibration.stand_in import SimulatedOperator, Slip
+from app.workflows.calibration.simulated_operator import SimulatedOperator, Slip
 from app.workflows.calibration.watch import StepPhase
 from app.workflows.calibration.wizard import Wizard
 from config.errors import InputError, TankdaqError

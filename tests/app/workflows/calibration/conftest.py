@@ -5,7 +5,7 @@ import pytest
 
 from app.workflows.calibration.schedule import families, read_steps
 from app.workflows.calibration.session import proposed_job
-from app.workflows.calibration.stand_in import SimulatedOperator
+from app.workflows.calibration.simulated_operator import SimulatedOperator
 from app.workflows.calibration.wizard import begin
 from app.workflows.campaign.creating import create_campaign
 from app.workflows.live.monitor import Monitor, Store

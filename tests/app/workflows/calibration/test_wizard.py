@@ -6,7 +6,7 @@ import pytest
 
 from app.workflows.calibration.directions import direction, suspect_texts, waiting_text
 from app.workflows.calibration.session import unfinished_session
-from app.workflows.calibration.stand_in import SimulatedOperator, Slip
+from app.workflows.calibration.simulated_operator import SimulatedOperator, Slip
 from app.workflows.calibration.wizard import Wizard
 from app.workflows.live.station import State
 from app.workflows.preparing import prepare_run
