@@ -57,3 +57,14 @@ def tankdaq(capsys):
         return Outcome(status, *capsys.readouterr())
 
     return run
+
+
+@pytest.fixture(scope="session")
+def recorded_basin(tmp_path_factory):
+    """The campaign `basin` of the manual's examples, with its one run."""
+    folder = tmp_path_factory.mktemp("manual") / "basin"
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("TANKDAQ_HOME", str(folder.parent / "home"))
+        assert main(["init", str(folder)]) == 0
+        assert main(["record", str(folder), "--seconds", "40", "--seed", "1", "--fast"]) == 0
+    return folder

@@ -9,7 +9,7 @@ from typing import get_args
 import pytest
 from pydantic import BaseModel
 
-from app.cli.main import _COMMANDS, main
+from app.cli.main import _COMMANDS
 from config.rig import Rig
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -24,19 +24,9 @@ def examples(page):
     return re.findall(r"^```(console|python)\n(.*?)^```", text_of(page), re.MULTILINE | re.DOTALL)
 
 
-@pytest.fixture(scope="module")
-def basin(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("manual") / "basin"
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setenv("TANKDAQ_HOME", str(folder.parent / "home"))
-        assert main(["init", str(folder)]) == 0
-        assert main(["record", str(folder), "--seconds", "40", "--seed", "1", "--fast"]) == 0
-    return folder
-
-
 @pytest.mark.parametrize("page", list(filter(examples, PAGES)), ids=lambda page: page.name)
-def test_the_examples_run(page, basin, tankdaq, tmp_path, monkeypatch):
-    shutil.copytree(basin, tmp_path / "basin")
+def test_the_examples_run(page, recorded_basin, tankdaq, tmp_path, monkeypatch):
+    shutil.copytree(recorded_basin, tmp_path / "basin")
     monkeypatch.chdir(tmp_path)
     names = {}
     for language, block in examples(page):

@@ -12,7 +12,6 @@ import pandas as pd
 import pytest
 
 import tankdaq as api
-from app.cli.main import main
 from daq.campaign.choices import Choices, save_choices
 from processing.signals.setup import Selection
 from tankdaq import InputError, analyse, open_campaign, open_run
@@ -65,19 +64,9 @@ def test_the_manuals_h5py_recipe_gives_the_same_values_without_tankdaq(tankdaq, 
         assert np.load(tmp_path / "values.npy") == pytest.approx(run.read().values, abs=1e-9)
 
 
-@pytest.fixture(scope="module")
-def basin(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("examples") / "basin"
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setenv("TANKDAQ_HOME", str(folder.parent / "home"))
-        assert main(["init", str(folder)]) == 0
-        assert main(["record", str(folder), "--seconds", "40", "--seed", "1", "--fast"]) == 0
-    return folder
-
-
 @pytest.mark.parametrize("name", [name for name in api.__all__ if name != "__version__"])
-def test_each_public_name_has_an_example_that_runs(name, basin, monkeypatch):
-    monkeypatch.chdir(basin.parent)
+def test_each_public_name_has_an_example_that_runs(name, recorded_basin, monkeypatch):
+    monkeypatch.chdir(recorded_basin.parent)
     public = getattr(api, name)
     found = doctest.DocTestFinder().find(public, name, globs={"tankdaq": api})
     assert found[0].examples
@@ -95,8 +84,8 @@ def test_the_version_is_the_commands(tankdaq):
     assert tankdaq("--version").out.split()[-1] == api.__version__
 
 
-def test_a_result_prints_as_a_short_table(basin):
-    found = analyse(*open_campaign(basin).runs)
+def test_a_result_prints_as_a_short_table(recorded_basin):
+    found = analyse(*open_campaign(recorded_basin).runs)
     text = repr(found)
     assert re.search(r"^Power, owc +[\d.]+ ± [\d.]+ W", text, re.MULTILINE)
     assert "Verdict: About 2 more runs" in text

@@ -1,5 +1,7 @@
 import pytest
 
+from app.gui.uncertainty.page import UncertaintyPage
+from processing.results.catalogue import DIRECTION
 from tests.processing.analysis.direction.arrays import add_array
 
 
@@ -36,3 +38,11 @@ def test_a_recorded_and_a_reopened_sea_show_their_directions(operator, campaign)
     window.context.open_run(path)
     operator.until(lambda: window.context.findings.final and len(view.table.rows()) > 1)
     assert direction_deg(view) == recorded
+
+    window.pages.open("Uncertainty")
+    page = window.findChild(UncertaintyPage)
+    page.pick(DIRECTION)
+    assert page.results.currentText() == "Mean direction"
+    assert float(page.figure.text().split()[0]) == recorded
+    for title in page.tabs.titles:
+        page.tabs.open(title).grab()
