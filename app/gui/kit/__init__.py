@@ -1,1 +1,1 @@
-"""What every page of the window is built from."""
+"""The widgets, plots and services that all pages of the window share."""

@@ -20,7 +20,7 @@ class Banner(QFrame):
         super().__init__()
         self.message = label(wrap=True)
         self.message.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
-        self.news = label(role="good")  # the window gives it a place
+        self.news = label(role="good")  # for "info" messages; the shell places it
         self.news.setContentsMargins(0, 0, 10, 4)
         self.accept = button("", self._accept, "primary")
         self.dismiss = button("Dismiss", self.hide)
@@ -35,7 +35,7 @@ class Banner(QFrame):
         self.hide()
 
     def tell(self, text: str, level: Level = "info") -> None:
-        """Mere news is shown aside and goes by itself; the rest stays until it is dismissed."""
+        """Show a message. "info" appears in `news` for a while; others stay until dismissed."""
         if level == "info":
             fitted = self.news.fontMetrics().elidedText(text, Qt.TextElideMode.ElideMiddle, 620)
             self.news.setText(fitted)
@@ -45,12 +45,13 @@ class Banner(QFrame):
             self._present(text, level, None)
 
     def ask(self, text: str, answer: str, action: Callable[[], object]) -> None:
+        """Show a question with a button labelled `answer`, which runs `action`."""
         self.accept.setText(answer)
         self._present(text, "warning", action)
         self.accept.setFocus()
 
     def withdraw(self) -> None:
-        """Take back a question. A message stays."""
+        """Hide the banner if it shows a question. A message stays."""
         if self._action:
             self._action = None
             self.hide()

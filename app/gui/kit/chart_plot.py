@@ -29,7 +29,7 @@ _STACKED_AXIS_PX = 58
 
 
 class ChartPlot(Plot):
-    """Shows one chart after another. A point of a series, or a cell of a matrix, can be clicked."""
+    """A plot that draws any Chart. A point of a series, or a cell of a matrix, can be clicked."""
 
     picked = Signal(object)  # a ChartPoint
 
@@ -130,10 +130,10 @@ class ChartPlot(Plot):
         depth = 0
         match layer:
             case ChartLine(weight=weight):
-                # A pen's pixels are the screen's own.
+                # A pen's width is in device pixels.
                 width = 2 * self.devicePixelRatioF() if weight == "normal" else 1
-                ink = translucent(colour, 170 if weight == "faint" else 255)
-                pen = pg.mkPen(ink, width=width, style=_DASHES[layer.dash % len(_DASHES)])
+                line_colour = translucent(colour, 170 if weight == "faint" else 255)
+                pen = pg.mkPen(line_colour, width=width, style=_DASHES[layer.dash % len(_DASHES)])
                 style, depth = {"pen": pen, "antialias": weight != "faint"}, -int(layer.behind)
             case ChartArea():
                 edge = translucent(colour, round(255 * layer.edge_opacity))
@@ -155,7 +155,7 @@ class ChartPlot(Plot):
         return item
 
     def _tile(self, tile: MatrixCell) -> None:
-        (face, ink), point, lines = tile.colours, tile.point, tile.lines
+        (face, text_colour), point, lines = tile.colours, tile.point, tile.lines
         area = QRectF(point.x - tile.width / 2, point.y - tile.height / 2, tile.width, tile.height)
         item = QGraphicsRectItem(area)
         item.setBrush(pg.mkBrush(face))
@@ -163,7 +163,7 @@ class ChartPlot(Plot):
         self.plotItem.addItem(item, ignoreBounds=True)
         if len(self.shown.y_ticks) >= 8:  # the rows are too low for three lines
             lines = (" ".join(lines[:2]), *lines[2:])
-        self._write("\n".join(lines), ink, point.x, point.y, 0.5)
+        self._write("\n".join(lines), text_colour, point.x, point.y, 0.5)
 
     def _write(self, text: str, colour: str, x: float, y: float, anchor_y: float) -> None:
         item = pg.TextItem(text, colour, anchor=(0.5, anchor_y))
@@ -219,7 +219,7 @@ class ChartPlot(Plot):
 
 
 class ChartGroup(QWidget):
-    """Shows any number of charts side by side or, given their `heights`, above each other."""
+    """Any number of charts, side by side or, if `heights` are given, one above another."""
 
     def __init__(self, heights: Sequence[int] = ()) -> None:
         super().__init__()
@@ -241,12 +241,12 @@ class ChartGroup(QWidget):
 
 
 def _style(layer: ChartLayer) -> object:
-    """Return all that a layer's item is made from. Labels are items that cannot be moved."""
+    """Return what must stay the same for a layer's item to be reused. Labels cannot be moved."""
     style = {name: value for name, value in vars(layer).items() if name not in _DATA}
     places = [each.tolist() for each in layer.arrays()] if style.get("labels") else None
     return type(layer), style, places
 
 
 def _spans(geometry: Geometry) -> object:
-    """Return what the axes measure and how far. While that stays, so does the user's zoom."""
+    """Return the axes' labels and limits. The user's zoom is kept while these stay the same."""
     return geometry.x.label, geometry.x.limits, geometry.y.label, geometry.y.limits

@@ -21,11 +21,11 @@ def window_settings() -> QSettings:
 
 
 class Context(QObject):
-    """A window serves one campaign; opening another makes a new window."""
+    """The state and services that one window's panels share. Each campaign gets a new window."""
 
     framed = Signal()  # thirty times a second
     ticked = Signal()  # five times a second
-    reported = Signal(object)  # each of the recorder's messages, but for samples
+    reported = Signal(object)  # each of the recorder's messages, except samples
     findings_changed = Signal()
     runs_changed = Signal()  # `runs` is new: one was added, or its choices changed
     rig_changed = Signal()  # the source was opened, perhaps with another rig
@@ -88,17 +88,17 @@ class Context(QObject):
         self.tasks.start("", lambda _: list_runs(self.campaign), listed)
 
     def reload_choices(self) -> None:
-        """To be called after saving choices beside any run."""
+        """Reload the runs' choices. Call this after saving choices beside any run."""
         self.station.reload_choices()
         self.reload_runs()
 
     def reload_calibrations(self) -> None:
-        """To be called after adding a calibration to the campaign."""
+        """Reload the calibrations. Call this after adding one to the campaign."""
         self.station.reload_calibrations()
         self.calibrations_changed.emit()
 
     def frame(self) -> None:
-        """Pass on what the station's threads have brought."""
+        """Emit the signals for one frame, with any new messages and findings from the station."""
         self.station.beat()
         for news in self.station.news():
             self._announce(news)
@@ -137,7 +137,7 @@ class Context(QObject):
                 self._cause = cause
                 self.reload_runs()
             case Failed(text, _, source_down):
-                # The news of a run that this fault has ended matters more, and names it too.
+                # If this fault ended a run, keep that run's message, which names the fault too.
                 if text != self._cause:
                     self.tell(text, "error")
                 self._cause, self._outage = "", text if source_down else self._outage
@@ -164,7 +164,10 @@ class _Follower(QObject):
 
 
 def follow(widget: QWidget, refresh: Callable[[], object], *signals: SignalInstance) -> None:
-    """Call `refresh` on these signals while the widget is visible, and when it comes to be."""
+    """Call `refresh` on these signals while the widget is visible.
+
+    If it has never been refreshed, or missed a signal while hidden, it is refreshed when shown.
+    """
     follower = _Follower(widget, refresh)
     for signal in signals:
         signal.connect(follower.changed)

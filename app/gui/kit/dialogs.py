@@ -16,14 +16,14 @@ def choose_folder(parent: QWidget, title: str, start: Path, chosen: Chosen) -> N
 
 
 def choose_file(parent: QWidget, title: str, start: Path, kinds: str, chosen: Chosen) -> None:
-    """`kinds` is Qt's filter, such as `Runs (*.h5)`."""
+    """Ask for an existing file. `kinds` is Qt's filter, such as `Runs (*.h5)`."""
     dialog = _dialog(parent, title, start, kinds, chosen)
     dialog.setFileMode(QFileDialog.FileMode.ExistingFile)
     dialog.show()
 
 
 def choose_target(parent: QWidget, title: str, proposal: Path, kinds: str, chosen: Chosen) -> None:
-    """Where to save. The dialog asks before an existing file is chosen."""
+    """Ask where to save a file. The dialog asks for confirmation if the file exists."""
     dialog = _dialog(parent, title, proposal.parent, kinds, chosen)
     dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
     dialog.setDefaultSuffix(proposal.suffix)

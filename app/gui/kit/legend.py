@@ -18,7 +18,7 @@ _MOST_LINES = 4
 
 @guarded
 class Legend(pg.GraphicsWidget):
-    """Has the methods that a PlotItem calls on its legend. Names are plain text."""
+    """A replacement for pyqtgraph's legend, with the methods a PlotItem calls. It shows no HTML."""
 
     clicked = Signal(str)  # an entry's name
 
@@ -61,7 +61,7 @@ class Legend(pg.GraphicsWidget):
             self.update()
 
     def place_of(self, name: str) -> QRectF | None:
-        """Where an entry stands, unless there was no room for it."""
+        """Return the rectangle of an entry, or None if there was no room for it."""
         return next((place for (_, n), place in self._shown() if n == name), None)
 
     def mouseClickEvent(self, event: Any) -> None:
@@ -86,7 +86,7 @@ class Legend(pg.GraphicsWidget):
             if x and x + width > self.size().width():
                 x, line = 0.0, line + 1
             if line == _MOST_LINES:
-                self._places.pop()  # its room is for saying how many are left out
+                self._places.pop()  # make room for the "+N more" text
                 break
             self._places.append(QRectF(x, line * metrics.height(), width, metrics.height()))
             x += width + _GAP
@@ -95,10 +95,10 @@ class Legend(pg.GraphicsWidget):
         self.update()
 
     def paint(self, painter: QPainter, *_: Any) -> None:
-        ink = QColor(themes().current.text)
+        text_colour = QColor(themes().current.text)
         height = QFontMetricsF(self._font).height()
         centred = Qt.AlignmentFlag.AlignVCenter | Qt.TextFlag.TextDontClip
-        painter.setPen(ink)
+        painter.setPen(text_colour)
         painter.setFont(self._bold)
         painter.drawText(QRectF(0, 0, 1, height), centred, self._heading)
         painter.setFont(self._font)
@@ -106,7 +106,7 @@ class Legend(pg.GraphicsWidget):
         for (item, name), place in self._shown():
             painter.setOpacity(0.5 if picking and name != self.picked else 1.0)
             _draw_sample(painter, item.opts, QPointF(place.left(), place.center().y()))
-            painter.setPen(ink)
+            painter.setPen(text_colour)
             painter.drawText(place.adjusted(_SAMPLE + 4, 0, 0, 0), centred, name)
             if name == self.picked:
                 painter.drawLine(place.bottomLeft(), place.bottomRight())

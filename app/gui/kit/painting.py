@@ -1,4 +1,4 @@
-"""Keeps a fault in drawing from ending the program.
+"""Guards that keep an exception in drawing from ending the program.
 
 Qt calls a graphics item's `paint` and `boundingRect` from inside its own painting, where PySide
 crashes on an exception instead of passing it on.
@@ -17,7 +17,7 @@ _Item = TypeVar("_Item", bound=type)
 
 
 def guarded(kind: _Item) -> _Item:
-    """An item of this class that fails is left undrawn, and its first fault is reported."""
+    """Wrap a graphics class so that an item that raises is not drawn, and is reported once."""
     for name, instead in (("paint", None), ("boundingRect", QRectF())):
         if isfunction(method := vars(kind).get(name)):
             setattr(kind, name, _surviving(method, instead))
@@ -25,6 +25,7 @@ def guarded(kind: _Item) -> _Item:
 
 
 def guard_pyqtgraph() -> None:
+    """Apply `guarded` to every graphics item class that pyqtgraph exports."""
     for kind in set(filter(lambda each: isinstance(each, type), vars(pg).values())):
         if issubclass(kind, pg.GraphicsItem):
             guarded(kind)

@@ -17,7 +17,7 @@ _PNG_ZOOM = 2  # sharp enough to print
 
 
 def offer_pictures(plots: Sequence[QWidget], place: QPoint) -> None:
-    """Pop up a menu that saves these as one picture, from top to bottom."""
+    """Pop up a menu that saves these plots as one picture, stacked from top to bottom."""
     parent = plots[0].window()
 
     def ask(suffix: str) -> None:
@@ -89,7 +89,7 @@ def _paint_scene(painter: QPainter, plot: QGraphicsView, top: int) -> None:
 
 
 def _paint_item(painter: QPainter, item: QGraphicsItem, view: QTransform, place: QRectF) -> None:
-    """A scene's own rendering gives cached items as pixels, and in SVG clips the legend away."""
+    """Paint one item. The scene's `render` rasterises cached items and clips an SVG's legend."""
     transform = item.deviceTransform(view)
     if item.isClipped():
         place = place.intersected(transform.map(item.clipPath()).boundingRect())

@@ -24,7 +24,7 @@ def translucent(colour: str, alpha: int) -> QColor:
 
 
 class Plot(pg.PlotWidget):
-    """Labels and names are plain text. While nothing is drawn, `empty` is all that is shown.
+    """A themed plot whose labels are plain text. While it has no items, it shows the text `empty`.
 
     `ChartPlot` draws any chart on it. Only the strip charts and the polar plot draw for themselves.
     A click on a legend entry picks its line out, and the context menu saves a picture.
@@ -33,7 +33,7 @@ class Plot(pg.PlotWidget):
     def __init__(self, empty: str = "") -> None:
         super().__init__(enableMenu=False)
         self.empty = empty
-        self.stack: Sequence[Plot] = [self]  # those that make one picture, from top to bottom
+        self.stack: Sequence[Plot] = [self]  # the plots saved as one picture, from top to bottom
         self._blank = False
         self.plotItem.hideButtons()
         self.plotItem.showGrid(x=True, y=True, alpha=0.12)
@@ -58,13 +58,14 @@ class Plot(pg.PlotWidget):
                 axis.setLabel(html.escape(text))
 
     def wipe(self, empty: str | None = None) -> None:
+        """Remove all items. If `empty` is given, it becomes the text that the empty plot shows."""
         self.plotItem.clear()
         self.legend.clear()
         self.empty = self.empty if empty is None else empty
         self.viewport().update()
 
     def pick_out(self, name: str) -> None:
-        """Fade every other named line, if this plot has one of that name."""
+        """Highlight the line with this name, if there is one, by fading the other named lines."""
         self.legend.set_picked(name)
         names = [each for _, each in self.legend.entries]
         for item, each in self.legend.entries:
@@ -78,7 +79,7 @@ class Plot(pg.PlotWidget):
         if self._blank != (not self.plotItem.items):
             self._blank = not self._blank
             self.viewport().update()  # Qt would paint only where the items are
-        if self._blank:  # axes would have nothing to measure, or be those of the run before
+        if self._blank:  # cover the axes, which are empty or left from the previous run
             painter.fillRect(rect, self.backgroundBrush())
             side = max(12.0, (self.width() - _HINT_WIDTH) / 2)
             area = self.sceneRect().adjusted(side, 0, -side, 0)

@@ -47,7 +47,7 @@ class LazyTabs(QTabWidget):
 
 
 def foot_tabs(layouts: Mapping[str, QLayout]) -> QTabWidget:
-    """The parts of one view. Their tabs stand below, apart from those that choose the view."""
+    """Return tabs for the parts of one view. They stand below it, away from the views' tabs."""
     tabs = QTabWidget(tabPosition=QTabWidget.TabPosition.South)
     for title, layout in layouts.items():
         page = QWidget()

@@ -31,7 +31,7 @@ class Task:
     thread: threading.Thread = field(init=False)
 
     def cancel(self) -> None:
-        """The work stops at its next report of progress, and neither callback is called."""
+        """Stop the work at its next progress report. Neither callback is then called."""
         self.cancelled = True
 
     def _report(self, share: float) -> None:
@@ -49,7 +49,7 @@ class Task:
 
 
 class Tasks(QWidget):
-    """Runs tasks, and shows the latest one that has a title."""
+    """A runner of background tasks, which shows the progress of the latest one with a title."""
 
     failed = Signal(str)
 
@@ -76,9 +76,10 @@ class Tasks(QWidget):
         done: Callable[[_Result], object] | None = None,
         failed: Callable[[str], object] | None = None,
     ) -> Task:
-        """`work` runs in a thread and may report its share done; the callbacks run in the window's.
+        """Run `work` in a thread. It may report the fraction done, from 0 to 1.
 
-        Without `failed`, a failure is shown in the window. Without a title, nothing else is.
+        The callbacks run in the window's thread. Without `failed`, a failure is shown in the
+        banner. A task with an empty title shows no progress bar.
         """
         task = Task(title, done, failed)
         task.thread = threading.Thread(target=task._run, args=(work,), name="task", daemon=True)

@@ -93,7 +93,7 @@ class _Themes(QObject):
 
 @cache
 def themes() -> _Themes:
-    """`current` is the theme in use, and `changed` says when it is switched."""
+    """Return the one object that holds the `current` theme and emits `changed` on a switch."""
     return _Themes()
 
 

@@ -1,4 +1,4 @@
-"""Small widgets, made so that users' text stays text."""
+"""Small widgets and layouts. They never interpret a user's text as HTML."""
 
 import html
 from collections.abc import Callable, Sequence
@@ -37,7 +37,7 @@ def set_role(widget: QWidget, role: str) -> None:
 
 
 def label(text: str = "", role: str = "", wrap: bool = False) -> QLabel:
-    """A label that never reads its text as HTML."""
+    """Return a label that never reads its text as HTML."""
     made = QLabel(text)
     made.setTextFormat(Qt.TextFormat.PlainText)
     made.setWordWrap(wrap)
@@ -46,7 +46,7 @@ def label(text: str = "", role: str = "", wrap: bool = False) -> QLabel:
 
 
 def say(line: QLabel, text: str, role: str | None = None) -> None:
-    """Give a label its text, and perhaps another look. With nothing to say it takes no room."""
+    """Set a label's text and, if given, its role. Hide the label if the text is empty."""
     line.setText(text)
     line.setVisible(bool(text))
     if role is not None:
@@ -54,9 +54,9 @@ def say(line: QLabel, text: str, role: str | None = None) -> None:
 
 
 def set_choices(box: QComboBox, choices: Sequence[tuple[str, Any]]) -> None:
-    """Each is a text and its value. What was chosen stays so, if it is still there."""
+    """Fill a combo box with (text, value) pairs, keeping its choice if that is still offered."""
     if list(choices) == [(box.itemText(n), box.itemData(n)) for n in range(box.count())]:
-        return  # or a list that is open would be closed
+        return  # refilling would close the list if it is open
     with QSignalBlocker(box):
         chosen = box.currentData()
         box.clear()
@@ -66,12 +66,12 @@ def set_choices(box: QComboBox, choices: Sequence[tuple[str, Any]]) -> None:
 
 
 def set_items(box: QComboBox, names: Sequence[str]) -> None:
-    """Choices that are their own values."""
+    """Fill a combo box with names, each of which is also its item's value."""
     set_choices(box, [(name, name) for name in names])
 
 
 def tip(text: str) -> str:
-    """Plain text as a tool tip, which Qt would otherwise be free to read as HTML."""
+    """Return text escaped for a tool tip, because Qt might otherwise read it as HTML."""
     return f"<p style='white-space:pre-wrap'>{html.escape(text)}</p>" if text else ""
 
 
@@ -84,7 +84,7 @@ def button(text: str, action: Callable[[], object], role: str = "", hint: str = 
 
 
 def row(*items: QWidget | QLayout | None, margin: int = 0) -> QBoxLayout:
-    """Side by side; STRETCH takes up the spare room."""
+    """Return a layout of the items side by side. STRETCH takes up the spare room."""
     return _filled(QHBoxLayout(), items, margin)
 
 
@@ -93,7 +93,7 @@ def column(*items: QWidget | QLayout | None, margin: int = 0) -> QBoxLayout:
 
 
 def panels(*rows: Sequence[QWidget]) -> QBoxLayout:
-    """Rows of equal height, each shared equally by those of its widgets that are not hidden."""
+    """Return a layout of rows of equal height, whose visible widgets share the width equally."""
     box = column()
     box.setContentsMargins(0, 6, 0, 0)
     for widgets in rows:
@@ -118,7 +118,7 @@ def _filled(box: QBoxLayout, items: Sequence[QWidget | QLayout | None], margin: 
 
 
 class NumberField(QLineEdit):
-    """Takes a decimal point or a decimal comma. `what` names it in errors."""
+    """A field for a number with a decimal point or comma. `what` names it in error messages."""
 
     def __init__(self, what: str, value: float | None = None, blank: str = "") -> None:
         super().__init__()

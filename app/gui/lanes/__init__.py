@@ -1,1 +1,1 @@
-"""Channels against time, in lanes: what the strip charts and the overview are made of."""
+"""Lanes, which plot groups of channels against time for the strip charts and the Overview."""

@@ -13,7 +13,7 @@ from processing.signals.setup import Selection
 
 
 class AnalysedWindow(QObject):
-    """The results follow while it is dragged, and it is saved when it is let go."""
+    """The draggable analysis window. Results update during a drag; it is saved on release."""
 
     def __init__(self, context: Context, lanes: Lanes) -> None:
         super().__init__(lanes)
@@ -38,6 +38,7 @@ class AnalysedWindow(QObject):
         return window_s
 
     def choose(self, window_s: tuple[float, float] | None) -> None:
+        """Set and save the analysis window. With None, the analysis finds it automatically."""
         if monitor := self._context.station.analysed:
             self._context.station.select(_with_window(monitor, window_s))
             self._context.reload_runs()
@@ -53,7 +54,7 @@ class AnalysedWindow(QObject):
 
 
 def _with_window(monitor: Monitor, window_s: tuple[float, float] | None) -> Selection:
-    """Kept within the run, so that the shade cannot be dragged out of reach."""
+    """Return the selection with this window, clipped to the run so that it stays within reach."""
     if window_s:
         last_s = monitor.length_s or float("inf")
         start_s = max(0.0, min(window_s[0], last_s - 1))

@@ -1,4 +1,4 @@
-"""Reading what a chart shows off the window's thread."""
+"""A background thread that reads the data for a chart."""
 
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
@@ -12,7 +12,7 @@ _Result = TypeVar("_Result")
 
 
 class Fetcher(Generic[_Result]):
-    """One short job at a time. A chart asks again each frame, so it never falls behind."""
+    """A runner of one short job at a time. A chart asks anew each frame, so no queue builds up."""
 
     def __init__(
         self, owner: QObject, done: Callable[[_Result], object], failed: Callable[[str], object]
@@ -24,7 +24,7 @@ class Fetcher(Generic[_Result]):
         owner.destroyed.connect(lambda: pool.shutdown(wait=False))
 
     def collect(self) -> bool:
-        """Hand over the job's outcome, if there is one. True if another job may be started."""
+        """Pass a finished job's outcome to its callback. Return True if another job may start."""
         job = self._job
         if job and job.done():
             self._job = None

@@ -9,7 +9,7 @@ from processing.physics.froude import Froude
 from processing.signals.setup import Setup
 
 _MOST_GROUPS = 7
-_USUAL_SIZE = 100.0  # of a model's pressures and loads, in SI; it sets their unit at full scale
+_USUAL_SIZE = 100.0  # a model's typical pressure or load in SI, to choose a full-scale unit
 
 
 @dataclass(frozen=True)
@@ -23,7 +23,7 @@ class ChannelGroup:
 
 
 def full_scale_unit(si_unit: str, froude: Froude) -> tuple[str, float] | None:
-    """The unit for a value at full scale, and its size in the model's SI; None if it has none."""
+    """Return the full-scale unit and its size in the model's SI, or None if it does not scale."""
     scales = si_unit and froude.factor(si_unit)
     return shown_unit(si_unit, _USUAL_SIZE, froude=froude) if scales else None
 
@@ -31,7 +31,7 @@ def full_scale_unit(si_unit: str, froude: Froude) -> tuple[str, float] | None:
 def channel_groups(
     setup: Setup, raw: bool = False, froude: Froude | None = None
 ) -> list[ChannelGroup]:
-    """By kind, with chamber probes apart from those in the open tank.
+    """Group the channels by kind, with chamber probes apart from those in the open tank.
 
     With `raw` the units are those of the readings, and with `froude` those of full scale.
     """
@@ -62,7 +62,7 @@ def channel_groups(
 
 
 def _reading_unit(channel: Channel) -> str:
-    """An imported column is in its own unit already, unless the rig says that it holds volts."""
+    """Return the raw readings' unit. An imported column with no sensitivity is in its own unit."""
     if channel.input is None and channel.sensitivity is None:
         return channel.shown_unit or "as read"
     return channel.raw_unit

@@ -19,7 +19,7 @@ from daq.runs.header import Event
 
 
 def _tick_texts(values: Sequence[float], scale: float, spacing: float) -> list[str]:
-    """With the digits that tell ticks apart, even a microsecond apart and hours into a run."""
+    """Return tick labels with enough digits to differ, even 1 µs apart and hours into a run."""
     places = max(0, -math.floor(math.log10(spacing * scale) + 1e-9))
     places += abs(round(spacing * scale, places) / (spacing * scale) - 1) > 1e-6
     texts = [f"{round(value * scale, places) + 0.0:.{places}f}" for value in values]
@@ -27,7 +27,7 @@ def _tick_texts(values: Sequence[float], scale: float, spacing: float) -> list[s
 
 
 def _spaced_ticks(low: float, high: float, pixels: float) -> list[tuple[float, list[float]]]:
-    """pyqtgraph's own would print over each other in a low lane, and be cut at its foot."""
+    """Return y ticks. pyqtgraph's own would overlap in a low lane, and be cut off at its bottom."""
     if not (high > low and pixels > 0):
         return []
     pixel = (high - low) / pixels
@@ -59,8 +59,8 @@ class Lane(Plot):
         self.plotItem.getAxis("bottom").setTickDensity(0.7)  # room for many digits
         self.plotItem.getAxis("left").setWidth(50)
         self.plotItem.getAxis("left").tickValues = _spaced_ticks
-        for still in (self.legend, self.plotItem.getAxis("left")):  # or each frame would paint them
-            still.setCacheMode(QGraphicsItem.CacheMode.DeviceCoordinateCache)
+        for item in (self.legend, self.plotItem.getAxis("left")):  # not repainted in each frame
+            item.setCacheMode(QGraphicsItem.CacheMode.DeviceCoordinateCache)
         self.legend.set_heading(axis_label(group.title, group.unit))
         self.box = self.plotItem.getViewBox()
         self.ink = TraceItem(self.box)
@@ -77,7 +77,7 @@ class Lane(Plot):
         self.plotItem.addItem(self.window_shade, ignoreBounds=True)
 
     def draw(self, lines: Sequence[Line], steady: bool, legend: bool = True) -> None:
-        """A `steady` scale moves in steps, and never blows noise up to look like waves."""
+        """Draw the lines. A `steady` y scale changes in steps, and never magnifies mere noise."""
         named = [(line.name, line.colour) for line in lines if legend]
         if named != self._named:
             self._named = named
@@ -94,7 +94,7 @@ class Lane(Plot):
     def show_span(self, start_s: float, stop_s: float) -> None:
         if self.box.state["viewRange"][0] != [start_s, stop_s]:
             self.box.setXRange(start_s, stop_s, padding=0)
-        # Left until the painting, these would ask for a second painting.
+        # Update the geometry now. If Qt did it while painting, it would paint a second time.
         self.box.updateMatrix()
         if self.window_shade.isVisible():
             for item in (self.window_shade, *self.window_shade.lines):
@@ -130,7 +130,7 @@ class Lane(Plot):
             self._set_range()
 
     def _set_range(self) -> None:
-        """Captions get room of their own above the lines, where they hide nothing."""
+        """Set the y range, with room above the lines so that the events' captions hide nothing."""
         bottom, top = self._limits
         if top > bottom:
             caption = self.fontMetrics().height() if self.ink.captions and self.ink.events else 0

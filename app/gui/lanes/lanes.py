@@ -15,7 +15,7 @@ from app.gui.lanes.trace_item import Line
 from app.workflows.overview.envelope import Traces
 from daq.runs.header import Event
 
-_AXIS_PIXELS = 64  # of a lane's width, beside its lines
+_AXIS_PIXELS = 64  # the part of a lane's width that its y axis and margins take
 
 
 def line_of(
@@ -37,10 +37,10 @@ def channel_lines(traces: Traces, group: ChannelGroup, names: Sequence[str]) -> 
 
 
 class Lanes(QWidget):
-    """Times are the model's, in seconds from the first sample."""
+    """A stack of lanes. Times are in seconds from the first sample, at model scale."""
 
     picked = Signal(str)  # the name of the line that is now picked out, or nothing
-    window_moved = Signal(float, float)  # all the while that it is dragged
+    window_moved = Signal(float, float)  # emitted throughout a drag
     window_dropped = Signal(float, float)
 
     def __init__(self) -> None:
@@ -63,7 +63,7 @@ class Lanes(QWidget):
         return any(s.moving or s.lines[0].moving or s.lines[1].moving for s in shades)
 
     def arrange(self, groups: Sequence[ChannelGroup]) -> bool:
-        """A lane for each group. True if the lanes are new."""
+        """Make a lane for each group, unless these lanes exist. Return True if they are new."""
         if list(groups) == [lane.group for lane in self.lanes]:
             return False
         for lane in self.lanes:
@@ -87,7 +87,7 @@ class Lanes(QWidget):
         return True
 
     def show_channels(self, traces: Traces, names: Sequence[str]) -> None:
-        """As a strip chart does, on a scale that holds still."""
+        """Draw the channels as a strip chart, with a steady y scale."""
         for lane in self.lanes:
             lane.draw(channel_lines(traces, lane.group, names), steady=True)
 
@@ -102,7 +102,7 @@ class Lanes(QWidget):
             self._share_height()
 
     def show_window(self, window_s: tuple[float, float] | None) -> None:
-        """It is left alone while the operator has hold of it."""
+        """Shade the analysis window, unless the operator is dragging it."""
         if window_s != self._window_s and not self.dragging:
             self._place(window_s, None)
 
@@ -120,7 +120,7 @@ class Lanes(QWidget):
         self._share_height()
 
     def _share_height(self) -> None:
-        """Equally among the lines, after the legends, captions and time axis have had theirs."""
+        """Give the lanes equal plot heights, after allowing for legends, captions and time axis."""
         line = self.fontMetrics().height()
         extras = [
             lane.legend.maximumHeight()

@@ -20,7 +20,7 @@ from daq.runs.header import Event
 from processing.arrays import Floats
 
 SIGNS = {"note": "✎", "alarm": "⚠", "cleared": "✓", "trigger": "▶", "warning": "!"}
-_DOTS_APART = 7  # pixels between samples, from which each gets a dot
+_DOTS_APART = 7  # samples at least this many pixels apart each get a dot
 _FAR = 1e5  # pixels; Qt is slow, and then wrong, with points far outside the picture
 
 
@@ -34,7 +34,7 @@ class Line:
 
     @property
     def opts(self) -> dict[str, Any]:
-        """How a legend learns the look of a curve."""
+        """The line's style, in the form that the legend reads from pyqtgraph's curves."""
         return {"pen": self.colour}
 
 
@@ -69,7 +69,7 @@ class TraceItem(pg.GraphicsObject):
         down = self._area.height() / (top - bottom)
         times_s, seen = None, slice(0)
         for line in sorted(self.lines, key=lambda line: line.name == self.picked):
-            if line.times_s is not times_s:  # as a rule, they all have the same
+            if line.times_s is not times_s:  # the lines usually share one array of times
                 times_s, seen = line.times_s, self._place(line.times_s)
             with np.errstate(over="ignore"):  # what is infinitely far is left as a gap
                 self._points[:, 1] = (top - line.values[seen]) * down
@@ -79,13 +79,13 @@ class TraceItem(pg.GraphicsObject):
         if self.events:
             self._paint_events(painter)
 
-    def _across(self, times_s: Floats) -> Floats:
+    def _x_pixels(self, times_s: Floats) -> Floats:
         start_s, stop_s = self._box.state["viewRange"][0]
         return np.asarray((times_s - start_s) * (self._area.width() / (stop_s - start_s)))
 
     def _place(self, times_s: Floats) -> slice:
-        """Set the polygon's x to the times that are in view, and say which those are."""
-        x = self._across(times_s)
+        """Set the polygon's x from the times that are in view, and return their slice."""
+        x = self._x_pixels(times_s)
         first, last = x.searchsorted((0, self._area.width()))
         seen = slice(max(0, first - 1), last + 1)
         if len(x[seen]) != len(self._points):
@@ -101,7 +101,7 @@ class TraceItem(pg.GraphicsObject):
     ) -> None:
         points = self._points
         dotted = single and len(points) > 1 and points[1, 0] - points[0, 0] >= _DOTS_APART
-        whole = len(points) and np.abs(points).max() < _FAR  # which NaN is not
+        whole = len(points) and np.abs(points).max() < _FAR  # False if any point is NaN
         for polygon in [self._polygon] if whole else _unbroken(points):
             # Qt is fast only with lines of one pixel, so a wider line is made of several.
             painter.setPen(QPen(colour, 0))
@@ -116,7 +116,7 @@ class TraceItem(pg.GraphicsObject):
     def _paint_events(self, painter: QPainter) -> None:
         theme, metrics = themes().current, painter.fontMetrics()
         colours = {"alarm": theme.error, "warning": theme.warning, "cleared": theme.good}
-        places = self._across(np.array([event.time_s for event in self.events]))
+        places = self._x_pixels(np.array([event.time_s for event in self.events]))
         seen = np.flatnonzero((places >= 0) & (places <= self._area.width()))
         seen = seen[np.unique(places[seen].astype(int), return_index=True)[1]]  # one to a pixel
         ends = [*places[seen][1:], self._area.width()]
@@ -134,7 +134,7 @@ class TraceItem(pg.GraphicsObject):
 
 
 def _faded(name: str) -> QColor:
-    """Mixed with the background, since a translucent line is slower to draw."""
+    """Return the colour mixed with the background. A translucent line would be slower to draw."""
     colour, panel = QColor(name), QColor(themes().current.panel)
     return QColor(
         (colour.red() + 4 * panel.red()) // 5,
@@ -144,7 +144,7 @@ def _faded(name: str) -> QColor:
 
 
 def _unbroken(points: Floats) -> Iterator[QPolygonF]:
-    """No line is drawn across a gap in the data."""
+    """Yield a polygon for each stretch of finite points, so that no line crosses a gap."""
     edges = np.flatnonzero(np.diff(np.isfinite(points[:, 1]), prepend=False, append=False))
     for start, stop in edges.reshape(-1, 2).tolist():
         polygon = create_qpolygonf(stop - start)
