@@ -1,1 +1,1 @@
-"""The Calibrate page, and the light that says whether the tank has settled."""
+"""The Calibrate page: the wizard, the history, makers' figures, and applying to saved runs."""

@@ -23,7 +23,8 @@ _HEADINGS = ("Made", "By", "Water", "Points", "Gain", "Change", "SEE", "Drift", 
 
 
 def _remarks(calibration: Calibration) -> str:
-    marks = ["Simulated."] * calibration.simulated + ["Failed."] * bool(calibration.faults)
+    marks = ["Simulated."] if calibration.simulated else []
+    marks += ["Failed."] if calibration.faults else []
     return " ".join([*marks, *calibration.faults, calibration.note]).strip()
 
 
@@ -90,12 +91,15 @@ class HistoryView(QWidget):
         self._compare()
 
     def _chosen(self) -> list[Calibration]:
-        """Newest first."""
+        """Return the selected calibrations, newest first."""
         rows = sorted(index.row() for index in self.table.selectionModel().selectedRows())
         return [self._shown[index] for index in rows]
 
     def _compare(self) -> None:
-        """For a balance: the two ends of the selection, or else the latest against the first."""
+        """Compare a balance's newest and oldest selected calibrations.
+
+        With fewer than two rows selected, compare the selected one, or the latest, with the first.
+        """
         chosen = self._chosen()
         pair = chosen if len(chosen) > 1 else [*(chosen or self._shown[:1]), *self._shown[-1:]]
         comparable = bool(pair) and pair[0] is not pair[-1] and len(pair[0].channels) > 1

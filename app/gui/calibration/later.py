@@ -30,6 +30,8 @@ def _cells(entry: RunEntry) -> list[str]:
 
 
 class LaterView(QWidget):
+    """The "Apply to runs" tab, which lists the saved runs with the calibration that each uses."""
+
     def __init__(self, context: Context) -> None:
         super().__init__()
         self._context = context

@@ -26,7 +26,7 @@ def _refill(box: QComboBox, texts: list[str]) -> None:
 
 
 class _Filing(QWidget):
-    """A form whose result is filed by a button, after a second thought if it fails."""
+    """A form with a button that saves its calibration. One that fails must be confirmed."""
 
     def __init__(self, context: Context, text: str, make: Callable[[], Calibration]) -> None:
         super().__init__()
@@ -150,8 +150,8 @@ class MatrixForm(_Filing):
             )
         )
         for field in (self.path, self.force_unit, self.moment_unit, self.reading_unit):
-            field.editingFinished.connect(self._look)
-        self.inverse.toggled.connect(self._look)
+            field.editingFinished.connect(self._preview_matrix)
+        self.inverse.toggled.connect(self._preview_matrix)
         follow(self, self._show_balances, context.rig_changed)
 
     def _show_balances(self) -> None:
@@ -160,12 +160,12 @@ class MatrixForm(_Filing):
     def _choose(self) -> None:
         def chosen(path: Path) -> None:
             self.path.setText(str(path))
-            self._look()
+            self._preview_matrix()
 
         kinds = "Tables (*.csv *.txt *.xlsx);;All files (*)"
         choose_file(self, "The maker's matrix", self._context.campaign.folder, kinds, chosen)
 
-    def _look(self) -> None:
+    def _preview_matrix(self) -> None:
         if self.path.text().strip():
             self.reply.attempt(self._calibration)
 
@@ -191,6 +191,8 @@ class MatrixForm(_Filing):
 
 
 class MakersView(QWidget):
+    """The "Maker's figures" tab: the certificate form beside the matrix form."""
+
     def __init__(self, context: Context) -> None:
         super().__init__()
         self.certificate, self.matrix = CertificateForm(context), MatrixForm(context)

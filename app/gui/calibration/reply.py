@@ -1,4 +1,4 @@
-"""Showing what is wrong with an entry on the page where it was made."""
+"""The label that shows the outcome of an action on the page where it was taken."""
 
 from collections.abc import Callable
 
@@ -22,6 +22,7 @@ class Reply(QLabel):
         set_role(self, role)
 
     def attempt(self, action: Callable[[], object]) -> None:
+        """Run `action`, and show here any TankdaqError that it raises."""
         self.clear()
         try:
             action()
@@ -31,5 +32,5 @@ class Reply(QLabel):
     def button(
         self, text: str, action: Callable[[], object], role: str = "", hint: str = ""
     ) -> QPushButton:
-        """A button whose refusals are shown here."""
+        """Return a button that shows its action's errors in this label."""
         return button(text, lambda: self.attempt(action), role, hint)

@@ -20,7 +20,7 @@ _CHECKS_A_CARD = 9
 
 
 class CardsTab(QWidget):
-    found = Signal(str)  # in a few words
+    found = Signal(str)  # a short status of the search
 
     def __init__(self, context: Context, editing: Editing) -> None:
         super().__init__()
@@ -41,7 +41,7 @@ class CardsTab(QWidget):
         follow(self, self._enable, context.ticked)
 
     def search(self) -> None:
-        """This only reads properties, so the recorder keeps its card."""
+        """Look for cards. This only reads their properties, so the recorder keeps sampling."""
         self.found.emit("Looking for cards…")
         self._backend = backend = card_backend(backend_name(self._editing.draft))
         self._context.tasks.start("", lambda _: backend.discover(), self._show, self._show_none)

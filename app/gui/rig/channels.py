@@ -92,12 +92,12 @@ class ChannelsTab(QWidget):
         draft = self._editing.draft
         faults = {remark.channel: remark.text for remark in self._editing.remarks}
         names = draft.names()
-        casts = [(role.label, draft.players(role)) for role in draft.roles()]
+        role_channels = [(role.label, draft.players(role)) for role in draft.roles()]
         rows = [
             [
                 f"⚠ {name}" if name in faults else str(name),
                 *self._cells(place),
-                ", ".join(role for role, players in casts if name in players),
+                ", ".join(role for role, channels in role_channels if name in channels),
             ]
             for name, place in zip(names, draft.places("channel"), strict=True)
         ]
@@ -166,16 +166,16 @@ class ChannelsTab(QWidget):
             box.deleteLater()
         self.roles = {role: QCheckBox(role.label.replace("&", "&&")) for role in roles}
         for index, (role, box) in enumerate(self.roles.items()):
-            box.clicked.connect(partial(self._cast, role))
+            box.clicked.connect(partial(self._set_role, role))
             self._role_grid.addWidget(box, *divmod(index, 3))
         self._role_heading.setVisible(bool(roles))
 
-    def _cast(self, role: Role, *_: object) -> None:
+    def _set_role(self, role: Role, *_: object) -> None:
         draft, plays = self._editing.draft, self.roles[role].isChecked()
 
-        def cast() -> None:
+        def assign() -> None:
             with draft.step():
                 for place in self._selected():
                     draft.set_role(role, draft.get(place, "name"), plays)
 
-        self._editing.change(cast)
+        self._editing.change(assign)

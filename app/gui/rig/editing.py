@@ -1,4 +1,4 @@
-"""What the parts of the Rig page share."""
+"""The state that the Rig page's tabs share: the draft, the cards, and the remarks on them."""
 
 from collections.abc import Callable
 
@@ -20,14 +20,14 @@ class Editing(QObject):
         self.cards: tuple[Card, ...] = ()
         self.remarks: list[Remark] = review(self.draft, self.cards)
         self.refusal = ""  # why the last change was not made
-        self.task: Task | None = None  # the last that took the card from the recorder
+        self.task: Task | None = None  # the last task that took the card from the recorder
 
     @property
     def busy(self) -> bool:
         return self.task is not None and self.task.thread.is_alive()
 
     def change(self, action: Callable[[], object] = lambda: None) -> None:
-        """Do something to the draft or the cards, and have it checked and shown."""
+        """Run an action that changes the draft or the cards, then check them and emit `changed`."""
         try:
             action()
             self.refusal = ""

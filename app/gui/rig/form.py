@@ -49,7 +49,7 @@ class _Choice(QComboBox):
         self.setMaxVisibleItems(20)
 
     def wheelEvent(self, event: QWheelEvent) -> None:
-        """Scrolling the form must not rewire the rig."""
+        """Ignore the wheel, so that scrolling the form cannot change a value."""
         event.ignore()
 
 
@@ -79,7 +79,7 @@ class Entry:
         return self.field.parse(self.text())
 
     def present(self, values: Sequence[Any], offers: Sequence[Any]) -> None:
-        """`values` has one for each table that is being edited."""
+        """Show the key's value, or "various" if `values`, one for each edited table, differ."""
         mixed = any(value != values[0] for value in values)
         value = None if mixed else values[0]
         words = self.field.format if self.line is not None else choice_text
@@ -106,7 +106,7 @@ class Entry:
 
 
 class Form(QWidget):
-    """`keys` orders the fields, else all are shown. `explained` puts the hints beside them."""
+    """A form of the fields in `keys`, in order, or of all. `explained` puts hints beside them."""
 
     def __init__(
         self,
@@ -152,7 +152,7 @@ class Form(QWidget):
             return [None, *(name for name, kind in kinds.items() if role.kind in (None, kind))]
         offers = suggestions(draft, self._places[0], key, self._editing.cards)
         if offers is None and field.choices:
-            return [None] * (field.default is None) + list(field.choices)
+            return [None, *field.choices] if field.default is None else list(field.choices)
         return offers
 
     def _add(self, key: str) -> Entry:
@@ -168,7 +168,7 @@ class Form(QWidget):
         return entry
 
     def _arrange(self, keys: list[str]) -> None:
-        """Two fields to a row, or one with its hint."""
+        """Lay out the fields two to a row, or one to a row if hints are shown."""
         self._arranged = keys
         previous: QWidget | None = None
         for key in self._keys:

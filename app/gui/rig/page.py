@@ -1,4 +1,4 @@
-"""The Rig page: it checks, saves and takes into use what its tabs change."""
+"""The Rig page, which checks, saves and applies the changes made in its tabs."""
 
 from contextlib import suppress
 
@@ -59,8 +59,8 @@ class RigPage(QWidget):
         self.cards.found.connect(self.found.setText)
         editing.changed.connect(self._refresh)
         follow(self, self._show_state, context.ticked)
-        follow(self, self._take_up_file, context.rig_changed)
-        context.rig_changed.connect(self._look_again)
+        follow(self, self._reload_file, context.rig_changed)
+        context.rig_changed.connect(self._search_if_card_unknown)
         self._refresh()
         self.cards.search()
 
@@ -68,14 +68,14 @@ class RigPage(QWidget):
         return "The changes on the Rig page are not saved." if self.editing.draft.changed else ""
 
     def showEvent(self, event: QShowEvent) -> None:
-        self._take_up_file()
+        self._reload_file()
 
     def hideEvent(self, event: QHideEvent) -> None:
         if self.unsaved() and self.window().isVisible() and not event.spontaneous():
             self._context.tell(self.unsaved(), "warning")
 
-    def _take_up_file(self) -> None:
-        """Others write the file too. One that they left invalid is not shown, and not touched."""
+    def _reload_file(self) -> None:
+        """Load rig.toml if it was changed elsewhere, unless it is invalid or there are edits."""
         if not self.editing.draft.changed:
             with suppress(InputError):
                 text = self._context.campaign.rig_text()
@@ -83,8 +83,8 @@ class RigPage(QWidget):
                     self.editing.draft = RigDraft(text)
                     self.editing.change()
 
-    def _look_again(self) -> None:
-        """A card that has just opened may have been plugged in since the last search."""
+    def _search_if_card_unknown(self) -> None:
+        """Search again if the rig uses an unknown card, which may have been plugged in since."""
         rig = self._context.station.rig
         cards = [card_of(channel.input, self.editing.cards) for channel in rig.inputs]
         if BACKENDS[rig.acquisition.backend].has_cards and not all(cards):
@@ -92,7 +92,7 @@ class RigPage(QWidget):
 
     def _discard(self) -> None:
         self.editing.change(self.editing.draft.discard)
-        self._take_up_file()
+        self._reload_file()
 
     def _refresh(self) -> None:
         self.source.edit([Place("acquisition")])
@@ -136,7 +136,7 @@ class RigPage(QWidget):
         blocked = any(remark.blocks for remark in self.editing.remarks) or self.editing.refusal
         if blocked or station.state not in IDLE or self.editing.busy:
             return
-        self._take_up_file()
+        self._reload_file()
         draft, old = self.editing.draft, station.rig
         try:
             draft.save(context.campaign, overwrite)

@@ -1,4 +1,4 @@
-"""All of the rig but its channels: a list of its sections, and a form for the one chosen."""
+"""The Settings tab: a list of the rig's sections except channels, and a form for each."""
 
 from functools import partial
 

@@ -136,9 +136,9 @@ class ChooseView(QWidget):
         self.setLayout(box)
 
     def refresh(self) -> None:
-        """Take up the rig and the history as they are now, keeping what has been typed."""
+        """Read the rig and the calibration history again, keeping what has been typed."""
         self._resuming.hide()
-        self._families_now()
+        self._reload_rig()
         try:
             self._show_unfinished()
             self._show_standing(self.chosen())
@@ -153,7 +153,7 @@ class ChooseView(QWidget):
             item.setCheckState(_CHECKED if item.text() in names else _UNCHECKED)
 
     def choose_due(self) -> None:
-        """Tick those that still need calibrating, if there are any."""
+        """Tick the channels that still need calibrating, if there are any."""
         family, rows = self._family(), self.table.rows()
         due = tuple(name for name, state, *_ in rows if not state.endswith(VALID))
         if due and family and not family.balance:
@@ -169,7 +169,7 @@ class ChooseView(QWidget):
     def _family(self) -> schedule.Family | None:
         return self._families[self.family.currentIndex()] if self.family.count() else None
 
-    def _families_now(self) -> None:
+    def _reload_rig(self) -> None:
         try:
             self._rig = self._context.campaign.rig()
         except InputError as error:

@@ -1,4 +1,4 @@
-"""A picture of the step that is called for."""
+"""A picture of the calibration step that the operator is to do next."""
 
 import math
 
@@ -39,7 +39,7 @@ def _arrow(painter: QPainter, tail: QPointF, tip: QPointF, colour: str, width: f
 
 
 def _projected(vector: Vector) -> QPointF:
-    """z is up, and x and y run away to the right and the left."""
+    """Project a vector on the picture: z points up, x away to the right, and y away to the left."""
     x, y, z = vector
     return QPointF(0.92 * x - 0.75 * y, -0.25 * x - 0.42 * y - z)
 
@@ -74,7 +74,7 @@ class StepPicture(QWidget):
 
 
 def _draw_probe(painter: QPainter, before: float, wanted: float) -> None:
-    """Both are heights, as shares of the schedule's largest."""
+    """Draw a probe's move. `before` and `wanted` are heights, as fractions of the largest step."""
     theme, water_y = themes().current, 108
     painter.fillRect(QRectF(0, water_y, _WIDTH, _HEIGHT), translucent(series_colour(0), 70))
     _write(painter, QPointF(180, _HEIGHT - 12), "water", theme.muted)

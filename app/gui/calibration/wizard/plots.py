@@ -13,7 +13,7 @@ class FitPlots(ChartGroup):
         self._wizard = wizard
 
     def draw(self, only: Sequence[str]) -> None:
-        """Draw these channels, or all if none is given."""
+        """Draw the channels named in `only`, or all channels if it is empty."""
         wizard, job = self._wizard, self._wizard.job
         fits = [
             ChannelFit(

@@ -32,13 +32,13 @@ def _why(outcome: CalibrationOutcome) -> str:
 
 class ReviewView(QWidget):
     going_back = Signal()
-    closed = Signal(str)  # what came of it
+    closed = Signal(str)  # a message that says what was calibrated
 
     def __init__(self, context: Context, wizard: Wizard) -> None:
         super().__init__()
         self._context = context
         self.wizard = wizard
-        self._doubted = ""  # the action that was last held back for a second thought
+        self._unconfirmed = ""  # the action that needs a second click to confirm it
         self.reply = reply = Reply()
         self.summary = label(role="figure")
         first, *rest = _CHECK_HEADINGS if wizard.job.check else figures.VERDICT_HEADINGS
@@ -63,11 +63,11 @@ class ReviewView(QWidget):
         self.another.setVisible(bool(wizard.job.family.balance))
 
     def showEvent(self, event: QShowEvent) -> None:
-        self._doubted = ""
+        self._unconfirmed = ""
         self._show()
 
     def _outcomes(self) -> list[CalibrationOutcome]:
-        """For each row."""
+        """Return the outcome for each row of the table. A balance's channels share one."""
         return [outcome for outcome in self.wizard.outcomes for _ in outcome.channels]
 
     def _cells(self, outcome: CalibrationOutcome, name: str) -> list[str]:
@@ -116,11 +116,11 @@ class ReviewView(QWidget):
             self.change.show_table(table)
 
     def _due(self) -> list[CalibrationOutcome]:
-        """Those that one click accepts. A check is worth keeping whatever drift it shows."""
+        """Return what "Accept all" accepts: outcomes that pass, and drift checks of any result."""
         return [o for o in self.wizard.outcomes if (o.passes or o.check) and not o.accepted]
 
     def _selected(self) -> CalibrationOutcome | None:
-        """The chosen row's; else the first that is not accepted."""
+        """Return the selected row's outcome, or else the first that is not yet accepted."""
         rows = [self._outcomes()[i.row()] for i in self.table.selectionModel().selectedRows()]
         return next(iter(rows or [o for o in self.wizard.outcomes if not o.accepted]), None)
 
@@ -133,15 +133,15 @@ class ReviewView(QWidget):
         reasons = [f"{', '.join(o.channels)}: {_why(o)}" for o in chosen if _why(o)]
         self._reasons.setText("\n".join(reasons[:3]))
 
-    def _think_twice(self, action: str, text: str) -> None:
-        if self._doubted != action:
-            self._doubted = action
+    def _require_second_click(self, action: str, text: str) -> None:
+        if self._unconfirmed != action:
+            self._unconfirmed = action
             raise InputError(text)
 
     def _accept_one(self) -> None:
         if outcome := self._selected():
             if outcome.calibration and not outcome.passes:
-                self._think_twice(
+                self._require_second_click(
                     f"accept {outcome.channels}", _FAILED if outcome.faults else _CHANGED
                 )
             self._accept([outcome])
@@ -169,7 +169,7 @@ class ReviewView(QWidget):
         left = [o for o in wizard.outcomes if not o.accepted]
         if any(outcome.points for outcome in left):
             names = ", ".join(name for outcome in left for name in outcome.channels)
-            self._think_twice(
+            self._require_second_click(
                 "finish", f"Not accepted: {names}. Press Finish again to drop their points."
             )
         wizard.close()

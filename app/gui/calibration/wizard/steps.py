@@ -29,7 +29,7 @@ class StepsView(QWidget):
         super().__init__()
         self._context = context
         self.wizard = wizard
-        self._stand_in = SimulatedOperator(wizard) if wizard.session.simulated else None
+        self._simulated_operator = SimulatedOperator(wizard) if wizard.session.simulated else None
         self.reply = Reply()
         self._picture = StepPicture(wizard)
         self.caption = label(role="muted", wrap=True)
@@ -50,7 +50,7 @@ class StepsView(QWidget):
         self.do_step = self._button("Do this step", self._simulate)
         self.do_all = QCheckBox("Do them all")
         self.slips = QMenu(self)
-        for slip in self._stand_in.slips if self._stand_in else ():
+        for slip in self._simulated_operator.slips if self._simulated_operator else ():
             self.slips.addAction(slip.value, lambda slip=slip: self._simulate(slip))
         self.table = TextTable(("Step", "Sensors", "Setting", "Point"))
         self.table.setSelectionMode(TextTable.SelectionMode.SingleSelection)
@@ -83,7 +83,7 @@ class StepsView(QWidget):
         wrongly.setMenu(self.slips)
         simulator = QWidget()
         simulator.setLayout(row(label("Simulator:", "muted"), self.do_step, wrongly, self.do_all))
-        simulator.setVisible(self._stand_in is not None)
+        simulator.setVisible(self._simulated_operator is not None)
         keys = row(self.take, self.automatic, self.take_now, STRETCH, simulator, self.results)
         keys.setSpacing(8)
         lines = (self.caption, self.order, self.detail, self.waiting, self.doubt, self.reply)
@@ -106,8 +106,8 @@ class StepsView(QWidget):
 
     def stop(self) -> None:
         self._context.ticked.disconnect(self._tick)
-        if self._stand_in:
-            self._stand_in.tidy_up()
+        if self._simulated_operator:
+            self._simulated_operator.tidy_up()
 
     def showEvent(self, event: QShowEvent) -> None:
         self._show_points()
@@ -118,9 +118,9 @@ class StepsView(QWidget):
         self._show_points()
 
     def _tick(self) -> None:
-        """This goes on behind other pages too, so that the signals can be watched meanwhile."""
+        """Advance the wizard, even while hidden, so that the operator can watch the signals."""
         try:
-            # A move that is made before the readings are watched would never be seen.
+            # Wait for the first readings: the wizard would not detect a move made before them.
             if self.do_all.isChecked() and self.wizard.sight.readings and not self.wizard.asked:
                 self._simulate()
             if self.wizard.update():
@@ -144,8 +144,8 @@ class StepsView(QWidget):
                 self.finished.emit()
 
     def _simulate(self, slip: Slip | None = None) -> None:
-        if self._stand_in:
-            self._stand_in.do_step(slip)
+        if self._simulated_operator:
+            self._simulated_operator.do_step(slip)
 
     def _adjust(self) -> None:
         self.wizard.adjust(self.fit_order.currentIndex() + 1, self.automatic.isChecked())
@@ -154,7 +154,7 @@ class StepsView(QWidget):
         return (self.only.currentText(),) if self.only.currentIndex() else ()
 
     def _selected(self) -> int:
-        """The chosen row; else the first suspect point; else the step in hand."""
+        """Return the index of the selected step, or the first suspect one, or the current one."""
         rows = [index.row() for index in self.table.selectionModel().selectedRows()]
         for index in (*rows, *directions.suspect_texts(self.wizard), self.wizard.current):
             if index is not None:
@@ -212,7 +212,8 @@ class StepsView(QWidget):
         if wizard.current is not None and (item := self.table.item(wizard.current, 0)):
             self.table.scrollToItem(item)
         notes = [f"Step {step_number(session, i)}: {text}" for i, text in suspects.items()]
-        say(self.doubt, f"⚠ {notes[0]}" + " (and more)" * (len(notes) > 1) if notes else "")
+        more = " (and more)" if len(notes) > 1 else ""
+        say(self.doubt, f"⚠ {notes[0]}{more}" if notes else "")
         self.plots.draw(self._only())
         self._picture.update()
         self._show_selection()
@@ -236,6 +237,6 @@ class StepsView(QWidget):
                     reading = f"{live[name].mean:+.3f} {wizard.rig.channel(name).raw_unit} {mark}"
                 if verdict := verdicts.get(name):
                     _, _, change, see, _, _ = verdict_row(wizard.rig, verdict)
-                    see += " ⚠" * ((verdict.see or 0) > (verdict.see_limit or 0))
+                    see += " ⚠" if (verdict.see or 0) > (verdict.see_limit or 0) else ""
                 rows.append([name, reading, see, change])
         self.channels.set_rows(rows, [o.problem for o in wizard.outcomes for _ in o.channels])
