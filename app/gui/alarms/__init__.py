@@ -1,1 +1,1 @@
-"""What must be seen from across the room: alarms and an armed run. Also notes, and test faults."""
+"""The alarm and waiting bands, the bar for notes, and the Simulator menu of test faults."""

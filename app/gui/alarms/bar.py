@@ -1,4 +1,4 @@
-"""The bands under the controls: standing alarms, and the wait for a trigger or a card."""
+"""The coloured bands under the controls: active alarms, and the wait for a trigger or a card."""
 
 from collections.abc import Sequence
 
@@ -27,21 +27,21 @@ def _worst_first(alarms: Sequence[Event]) -> list[Event]:
     return sorted(alarms, key=lambda alarm: weights.get(alarm.check, len(CHECKS)))
 
 
-def _words(alarm: Event) -> tuple[str, str]:
-    """What is wrong and what to do. A later version's file may hold a check that we do not know."""
+def _problem_and_advice(alarm: Event) -> tuple[str, str]:
+    """Return what is wrong and what to do. A newer version's unknown check gives its own text."""
     return next((words for check, words in WORDS.items() if check == alarm.check), (alarm.text, ""))
 
 
 def _by_channel(alarms: Sequence[Event]) -> dict[str, str]:
-    """Each channel's worst alarm, in a few words."""
+    """Return each channel's worst alarm, in a few words."""
     found: dict[str, str] = {}
     for alarm in _worst_first(alarms):
-        found.setdefault(alarm.channel or "", _words(alarm)[0])
+        found.setdefault(alarm.channel or "", _problem_and_advice(alarm)[0])
     return found
 
 
 def tile_texts(context: Context) -> dict[str, str]:
-    """Those of the moment shown, which in a replay is not now."""
+    """Return the alarm text for each channel's tile, now or at the replay's position."""
     replay = context.station.replay
     return _by_channel(standing_alarms(replay.events) if replay else context.station.alarms)
 
@@ -77,7 +77,7 @@ def _fit(line: QLabel, text: str) -> None:
 
 
 class AlarmBar(_Band):
-    """Large and flashing until it is acknowledged; then small, until its causes have gone."""
+    """The band of active alarms. It is large and flashes until acknowledged, and then small."""
 
     def __init__(self, context: Context) -> None:
         super().__init__()
@@ -118,13 +118,13 @@ class AlarmBar(_Band):
             self._ticks += 1
             colour = _DARK_RED if self._ticks // _TICKS_A_FLASH % 2 else _RED
             going_on = " The recording goes on." if self._station.state is State.RECORDING else ""
-            self._present(headline, _words(alarms[0])[1] + going_on, colour, 24)
+            self._present(headline, _problem_and_advice(alarms[0])[1] + going_on, colour, 24)
         else:
             self._present(headline, "", _RED, 12)
 
 
 class WaitingBar(_Band):
-    """For a trigger, or for a card that has gone."""
+    """The band that is shown while a run waits for its trigger, or while the card is lost."""
 
     def __init__(self, context: Context) -> None:
         super().__init__()

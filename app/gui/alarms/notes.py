@@ -1,4 +1,4 @@
-"""Writing a note during a run, in the window and not in a dialog."""
+"""The bar for writing a note during a run. It is part of the window, not a dialog."""
 
 from pathlib import Path
 
@@ -13,7 +13,7 @@ from daq.recorder.messages import Ended
 
 
 class NoteBar(QFrame):
-    """A note is dated when the bar opens, not when the typing is done."""
+    """A field for a note, which gets the time at which the bar opened, not that of saving."""
 
     def __init__(self, context: Context) -> None:
         super().__init__()

@@ -13,7 +13,7 @@ from processing.arrays import Floats
 
 _CIRCLE = np.exp(1j * np.linspace(0, 2 * np.pi, 121))
 _PIXELS = 400
-_BLUR = 0.04  # of frequency
+_BLUR = 0.04  # the smoothing's standard deviation, as a fraction of the frequency
 _DECIBELS = 25  # enough to show a reflection of a tenth
 _KEY_DECIBELS = (0, -10, -20)
 _RING_STEPS_HZ = (0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1.0, 2.0, 5.0, 10.0, 50.0)
@@ -68,7 +68,7 @@ class PolarPlot(Plot):
     def _draw_rings(self, top_hz: float, busiest_deg: float) -> None:
         muted = themes().current.muted
         step_hz = next((step for step in _RING_STEPS_HZ if top_hz / step < 5), top_hz)
-        # The rings are labelled square to the waves, and clear of them.
+        # The rings' labels stand at right angles to the mean direction, clear of the peak.
         clear = 1j * np.exp(1j * np.radians(busiest_deg))
         for hz in np.arange(step_hz, 0.93 * top_hz, step_hz):
             self._stroke(_CIRCLE * hz / top_hz, pg.mkPen(translucent(muted, 90)))
@@ -84,9 +84,9 @@ class PolarPlot(Plot):
 
 
 def _levels(spectrum: DirectionalSpectrum, top_hz: float) -> Floats:
-    """Pixels from 0 to 1 on a scale of decibels, y by x."""
+    """Return the spectrum's image, indexed [y, x]. Levels 0 to 1 span the top `_DECIBELS` dB."""
     density = spectrum.density
-    # The phase fit gives single lines, which a light blur makes a surface.
+    # The phase fit gives isolated spikes. A light blur turns them into a surface.
     for _ in range(4):
         density = (np.roll(density, 1, 1) + 2 * density + np.roll(density, -1, 1)) / 4
     along = np.exp(-0.5 * (np.log(np.divide.outer(spectrum.hz, spectrum.hz)) / _BLUR) ** 2)
@@ -101,7 +101,7 @@ def _levels(spectrum: DirectionalSpectrum, top_hz: float) -> Floats:
 
 
 def _colours(levels: Floats) -> np.ndarray:
-    """Viridis, run so that the faintest is nearest the background, into which it fades."""
+    """Return viridis colours as RGBA, ordered so that low levels fade into the background."""
     table = pg.colormap.get("viridis").getLookupTable(nPts=256, alpha=True)
     if themes().current.name == "light":
         table = table[::-1].copy()

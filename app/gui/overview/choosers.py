@@ -1,4 +1,4 @@
-"""What the overview is to show: which channels, which repeats, and in what units."""
+"""The controls that choose what the Overview shows: channels, repeats and units."""
 
 from collections.abc import Callable
 from functools import partial
@@ -17,8 +17,8 @@ from app.workflows.live.monitor import Monitor
 from processing.physics.froude import CAVEAT, full_scale
 
 
-class _Ticks(QMenu):
-    """It stays open while its entries are ticked."""
+class _TickMenu(QMenu):
+    """A menu that stays open while its entries are ticked."""
 
     def add_tick(self, text: str, ticked: bool, changed: Callable[[bool], object]) -> None:
         action = self.addAction(text.replace("&", "&&").replace("\t", " "))
@@ -40,7 +40,7 @@ class ChannelChooser(QPushButton):
         super().__init__("Channels")
         self.hidden: frozenset[str] = frozenset()
         self._station = context.station
-        self.ticks = _Ticks(self)
+        self.ticks = _TickMenu(self)
         self.ticks.aboutToShow.connect(self._fill)
         self.setMenu(self.ticks)
 
@@ -62,14 +62,14 @@ class ChannelChooser(QPushButton):
 
 
 class RepeatChooser(QPushButton):
-    """Offers the campaign's runs of the same condition, and any other file."""
+    """A menu of runs to overlay: the campaign's runs of the same condition, or any other file."""
 
     def __init__(self, context: Context) -> None:
         super().__init__("Repeats")
         self.setToolTip(tip("Lay other runs over this one, aligned in phase."))
         self.chosen: tuple[Path, ...] = ()
         self._context = context
-        self.ticks = _Ticks(self)
+        self.ticks = _TickMenu(self)
         self.ticks.aboutToShow.connect(self._fill)
         self.setMenu(self.ticks)
 
@@ -110,7 +110,7 @@ class RepeatChooser(QPushButton):
 
 
 class ScaleChooser(QWidget):
-    """The scale starts as the rig's, and can be typed where the rig has none."""
+    """The choice of model scale, full scale or raw readings. The rig's scale can be typed over."""
 
     def __init__(self) -> None:
         super().__init__()

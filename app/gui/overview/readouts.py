@@ -1,4 +1,4 @@
-"""The tables beside the overview: the cursors' readings, the events, and the results."""
+"""The tables beside the Overview: the cursors' readings, the events, and the results."""
 
 import math
 from collections.abc import Sequence
@@ -18,7 +18,7 @@ from processing.uncertainty.assessment import Assessment
 
 
 def _numbers(a: float, b: float) -> list[str]:
-    """Both to four digits of the greater, and their difference to the same place."""
+    """Format a, b and b − a to the same decimal place: four digits of the greater of a and b."""
     greatest = max((abs(value) for value in (a, b) if math.isfinite(value)), default=0.0)
     places = max(0, 3 - math.floor(math.log10(greatest))) if greatest else 0
     form = f"z.{places}f" if places < 9 and greatest < 1e9 else ".4g"
@@ -28,7 +28,7 @@ def _numbers(a: float, b: float) -> list[str]:
 class CursorTable(TextTable):
     def __init__(self) -> None:
         super().__init__(("", "A", "B", "B − A"))
-        self.setTextElideMode(Qt.TextElideMode.ElideMiddle)  # a name gives way, not its unit
+        self.setTextElideMode(Qt.TextElideMode.ElideMiddle)  # a long name keeps its unit
         header = self.horizontalHeader()
         header.setStretchLastSection(False)
         header.setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)

@@ -1,4 +1,4 @@
-"""How the overview shows a run: as read, in units, or at full scale."""
+"""How the Overview shows a run: as raw readings, at model scale, or at full scale."""
 
 import math
 from collections.abc import Collection
@@ -19,7 +19,7 @@ class Showing:
 
     @property
     def clock(self) -> float:
-        """How many shown seconds one of the model's is."""
+        """The ratio of shown time to model time: √30 at full scale for 1:30, and 1 otherwise."""
         return (self.froude and self.froude.factor("s")) or 1.0
 
     @property
@@ -37,7 +37,7 @@ class Showing:
         return [group for group in groups if group.columns]
 
     def moment(self, time_s: float, rate_hz: float) -> str:
-        """To the digit that tells one sample from the next."""
+        """Format a model time as shown, with enough decimals to tell one sample from the next."""
         places = max(0, math.ceil(math.log10(rate_hz / self.clock)))
         return f"{time_s * self.clock:.{places}f}"
 
@@ -45,7 +45,10 @@ class Showing:
 def one_channel_each(
     groups: list[ChannelGroup], names: list[str], picked: str
 ) -> list[ChannelGroup]:
-    """With repeats, a lane's lines are runs. Few channels get a lane each; else each kind does."""
+    """Return groups of one channel each, for lanes whose lines are repeats.
+
+    Up to five channels each get a lane. With more, each group keeps its picked or first channel.
+    """
     columns = [(group, column) for group in groups for column in group.columns]
     if len(columns) > max(5, len(groups)):
         columns = [

@@ -31,7 +31,7 @@ class OverviewView(QWidget):
         self._source: Overview | None = None
         self._asked: tuple[Overview, Viewport, int] | None = None
         self._drawn: object = None
-        self._told: object = None
+        self._texts_shown_for: object = None
         self._problem = ""
         self._cursors_s: dict[str, float] = {}
         self.picture: Picture | None = None
@@ -67,8 +67,8 @@ class OverviewView(QWidget):
             QShortcut(QKeySequence(key), self).activated.connect(partial(self.lanes.zoom, factor))
         self._watch(None)
         follow(self, self._frame, context.framed)
-        context.findings_changed.connect(self._retell)
-        context.ticked.connect(self._let_go)
+        context.findings_changed.connect(self._mark_texts_stale)
+        context.ticked.connect(self._release_closed_run)
 
     def _lay_out(self) -> None:
         splitter = QSplitter(Qt.Orientation.Horizontal, childrenCollapsible=False)
@@ -99,7 +99,7 @@ class OverviewView(QWidget):
             toggle.setChecked(each == name)
         self._side.setCurrentWidget(table)
         self._side.setVisible(bool(name))
-        self._retell()
+        self._mark_texts_stale()
         start_s, stop_s = self.lanes.span_s
         self._cursors_s = {}
         if table is self.cursors and name:
@@ -134,21 +134,21 @@ class OverviewView(QWidget):
         self.lanes.show_events(monitor.events[:])
         moment = {NOW: replay.position_s} if replay and not monitor.final else {}
         self.lanes.show_markers(self._cursors_s | moment)
-        self._tell(monitor, showing)
+        self._show_texts(monitor, showing)
         if idle:
-            self._ask(self._source, showing, window_s[0] if window_s else 0.0)
+            self._request_picture(self._source, showing, window_s[0] if window_s else 0.0)
 
-    def _let_go(self) -> None:
-        """Hidden, it would keep the file and the memory of a run that has been closed."""
+    def _release_closed_run(self) -> None:
+        """Release a closed run while the view is hidden, to free its file and its memory."""
         source = self._source
         if source and not self.isVisible() and source.monitor is not self._context.station.analysed:
             self._watch(None)
 
     def _watch(self, monitor: Monitor | None) -> None:
-        """The zoom and the repeats are kept for as long as it is the same run."""
+        """Switch to this monitor. If it is of the same run, keep the zoom and the repeats."""
         old = self._source and self._source.monitor
         self._source, self._asked = Overview(monitor) if monitor else None, None
-        self.picture, self._problem, self._drawn, self._told = None, "", None, None
+        self.picture, self._problem, self._drawn, self._texts_shown_for = None, "", None, None
         for control in (self.whole, self.analyse, self.repeats, *self.toggles.values()):
             control.setEnabled(monitor is not None)
         if old and monitor and old.path == monitor.path:
@@ -163,7 +163,7 @@ class OverviewView(QWidget):
         if monitor:
             self.scale.start_from(monitor)
 
-    def _ask(self, source: Overview, showing: Showing, steady_from_s: float) -> None:
+    def _request_picture(self, source: Overview, showing: Showing, steady_from_s: float) -> None:
         cursors_s = tuple(self._cursors_s.values())
         view = Viewport(
             self.lanes.span_s, self.lanes.pixels, showing.raw, cursors_s, self.repeats.chosen
@@ -202,16 +202,16 @@ class OverviewView(QWidget):
             legend = not picture.view.repeats or lane is self.lanes.lanes[0]
             lane.draw(lines_of(picture, lane.group), steady=False, legend=legend)
 
-    def _retell(self) -> None:
-        self._told = None
+    def _mark_texts_stale(self) -> None:
+        self._texts_shown_for = None
 
-    def _tell(self, monitor: Monitor, showing: Showing) -> None:
+    def _show_texts(self, monitor: Monitor, showing: Showing) -> None:
         findings = self._context.findings
         self.events.fill(monitor.events[:], showing)
         self.toggles["Notes"].setText(f"Notes ({len(monitor.events)})")
         own = findings.own if findings.monitor is monitor else None
-        if showing != self._told:
-            self._told = showing
+        if showing != self._texts_shown_for:
+            self._texts_shown_for = showing
             if self.toggles["Results"].isChecked():
                 self.results.fill(own, showing)
             waiting = (findings.notice if findings.monitor is monitor else "") or "Analysing…"
@@ -239,7 +239,7 @@ def _summary(assessment: Assessment, showing: Showing) -> str:
 
 
 def _remarks(picture: Picture | None, showing: Showing) -> tuple[list[str], bool]:
-    """What the reader must know about the picture, and whether any of it is a worry."""
+    """Return the notes to show under the lanes, and whether any of them is a warning."""
     if picture is None:
         return ["Reading the run…"], False
     notes = [f"Reading: {100 * picture.built:.0f} %."] if picture.built < 0.999 else []

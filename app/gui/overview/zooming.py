@@ -1,4 +1,4 @@
-"""Lanes that zoom and pan together, with upright lines that can be dragged."""
+"""Lanes that zoom and pan together, with vertical markers that can be dragged."""
 
 from collections.abc import Mapping, Sequence
 from functools import partial
@@ -53,7 +53,7 @@ class ZoomingLanes(Lanes):
         return True
 
     def set_extent(self, length_s: float, rate_hz: float) -> None:
-        """A view of the whole run stays one as the run grows."""
+        """Set the run's length and rate. A view of the whole run widens as the run grows."""
         extent = (max(length_s, _FEWEST_SAMPLES / rate_hz), rate_hz)
         if extent != self._extent:
             whole, self._extent = self.whole, extent
@@ -77,7 +77,7 @@ class ZoomingLanes(Lanes):
         self.show_span(0.0, self._extent[0])
 
     def zoom(self, factor: float) -> None:
-        """About the middle; above 1 is closer."""
+        """Zoom about the middle of the view. A `factor` above 1 zooms in."""
         middle_s, half_s = sum(self.span_s) / 2, (self.span_s[1] - self.span_s[0]) / 2 / factor
         self.show_span(middle_s - half_s, middle_s + half_s)
 
@@ -89,7 +89,7 @@ class ZoomingLanes(Lanes):
             lane.window_shade.movable = inside
 
     def show_markers(self, times_s: Mapping[str, float]) -> None:
-        """Those that are not named are hidden."""
+        """Place the named markers at these times, and hide the others."""
         for name, lines in self.markers.items():
             for line in lines:
                 line.setVisible(name in times_s)

@@ -50,7 +50,10 @@ def _age(seconds: float) -> str:
 
 
 def _calibration_text(monitor: Monitor, name: str, present: Rig) -> tuple[str, bool]:
-    """A run is judged as it was recorded; the preview, by the `present` rig and time."""
+    """Return a tile's calibration text, and whether the calibration is in doubt.
+
+    A run is judged as it was recorded. The preview is judged by the `present` rig and time.
+    """
     setup, header = monitor.setup, monitor.header
     calibration = setup.scaling.calibrations.get(name)
     if calibration is None and header and header.imported_from:
@@ -72,7 +75,7 @@ def _calibration_text(monitor: Monitor, name: str, present: Rig) -> tuple[str, b
 
 
 class ChannelBoard(QWidget):
-    """Painted as one widget, since thirty-two tiles change five times a second."""
+    """The channels' tiles, painted as one widget because 32 may change five times a second."""
 
     clicked = Signal(str)  # a channel's name
 
@@ -87,7 +90,7 @@ class ChannelBoard(QWidget):
         self._stale_at = 0.0
         self._rig = context.station.rig
         follow(self, self._read_rig, context.calibrations_changed, context.rig_changed)
-        self._rested = False
+        self._values_due = False
         follow(self, self._read, context.ticked)
         themes().changed.connect(self.update)
 
@@ -97,7 +100,7 @@ class ChannelBoard(QWidget):
         self.update()
 
     def _read_rig(self) -> None:
-        """The water's temperature is noted in the rig's file while the card goes on sampling."""
+        """Read the rig's file again: the water's temperature can be noted in it during sampling."""
         self._setup = None
         with suppress(InputError):
             self._rig = self._context.campaign.rig()
@@ -107,7 +110,7 @@ class ChannelBoard(QWidget):
         monitor = station.shown
         down = station.state is State.DOWN and station.replay is None
         if down or monitor is None or not len(latest := monitor.raw(0.05)):
-            # The last values must not pass for present ones.
+            # Blank the values, so that old ones are not taken for current ones.
             known = [tile for tile, *_ in self._blank_tiles(monitor)] if monitor else []
             self._present([replace(tile, value="–") for tile in known])
             return
@@ -121,12 +124,12 @@ class ChannelBoard(QWidget):
             tiles.append(
                 ChannelTile(tile.name, f"{shown} {unit}", tile.calibration, tile.doubtful, alarm)
             )
-        # Figures that change five times a second cannot be read. All else shows at once.
-        self._rested = not self._rested
+        # Values update every second tick, to stay readable. Any other change shows at once.
+        self._values_due = not self._values_due
         unchanged = [replace(t, value="") for t in tiles] == [
             replace(t, value="") for t in self.tiles
         ]
-        if self._rested or not unchanged:
+        if self._values_due or not unchanged:
             self._present(tiles)
 
     def _present(self, tiles: list[ChannelTile]) -> None:
@@ -148,7 +151,7 @@ class ChannelBoard(QWidget):
         return self._blanks
 
     def _shape(self) -> tuple[int, int]:
-        """Columns and rows."""
+        """Return the numbers of columns and rows of tiles."""
         rows = math.ceil(max(1, len(self.tiles)) / max(1, self.width() // _LEAST_WIDTH))
         return max(math.ceil(len(self.tiles) / rows), min(6, self.width() // _LEAST_WIDTH), 1), rows
 

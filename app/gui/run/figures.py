@@ -1,4 +1,4 @@
-"""The figures that are read from across the room, and what to do next."""
+"""The Figures dock: the headline results in large type, and advice on what to do next."""
 
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QSizePolicy, QWidget
@@ -57,7 +57,7 @@ class _Figure(QWidget):
 
 
 def _texts(key: Key, assessment: Assessment) -> tuple[str, str, str]:
-    """A result's value, its interval, and a tool tip."""
+    """Return the texts of a result's value, its interval, and its tool tip."""
     quantity = assessment.quantities.get(key)
     if quantity is None:
         return "–", "", ""
@@ -74,7 +74,7 @@ class FiguresPanel(QWidget):
         super().__init__()
         self._context = context
         self.figures = (_Figure("Power"), _Figure("Capture width ratio"))
-        # What to do before any run. A test plan has its own way to start one.
+        # The advice shown before any run. window.py replaces it when a planned run is next.
         self.opening = OPENING
         self.advice = label(wrap=True)
         self.basis = label(role="muted", wrap=True)

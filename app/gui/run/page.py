@@ -16,7 +16,7 @@ _Area = Qt.DockWidgetArea
 
 
 class RunPage(QMainWindow):
-    """Views of the watched run in the middle, and docks round them."""
+    """The Run page: views of the watched run in the middle, and docks around them."""
 
     def __init__(self, context: Context) -> None:
         super().__init__()
@@ -47,7 +47,7 @@ class RunPage(QMainWindow):
         self.resizeDocks([channels], [100], Qt.Orientation.Vertical)
 
     def _view_changed(self, index: int) -> None:
-        """Beside the signals, only the main results are on show."""
+        """Assess only the main results while Signals is in front, since it shows no others."""
         self._analyst.scope = "summary" if index else "main"
 
     def add_dock(self, title: str, widget: QWidget, area: Qt.DockWidgetArea) -> QDockWidget:

@@ -42,7 +42,7 @@ def _details(entry: RunEntry) -> str:
 
 
 class RunList(QWidget):
-    """Newest first."""
+    """The list of the campaign's runs, newest first."""
 
     def __init__(self, context: Context) -> None:
         super().__init__()
@@ -62,18 +62,20 @@ class RunList(QWidget):
         follow(self, self._fill, context.runs_changed)
         context.replay_opened.connect(self._select_replayed)
         # Runs also come from a command, another window, or a recorder that outlived its window.
-        self._lull = QTimer(self, singleShot=True, interval=1000)
-        self._lull.timeout.connect(self._look)
+        self._delay = QTimer(self, singleShot=True, interval=1000)
+        self._delay.timeout.connect(self._rescan)
         self._watcher = QFileSystemWatcher(self)
-        self._watcher.directoryChanged.connect(lambda: self._lull.isActive() or self._lull.start())
+        self._watcher.directoryChanged.connect(
+            lambda: self._delay.isActive() or self._delay.start()
+        )
         if context.campaign.runs_folder.is_dir():
             self._watcher.addPath(str(context.campaign.runs_folder))
-            self._lull.start()
+            self._delay.start()
 
     def selected(self) -> list[RunEntry]:
         return [self._entries[index.row()] for index in self.table.selectionModel().selectedRows()]
 
-    def _look(self) -> None:
+    def _rescan(self) -> None:
         context, campaign = self._context, self._context.campaign
 
         def found(paths: tuple[list[Path], list[Path]]) -> None:

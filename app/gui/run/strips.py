@@ -46,7 +46,7 @@ class StripCharts(QWidget):
         return self.lanes.lanes
 
     def hideEvent(self, event: QHideEvent) -> None:
-        """Let go of the run, or it would keep its file and its memory after it is closed."""
+        """Release the run, so that its file and its memory are freed when it is closed."""
         self._scroll = self._asked = None
 
     def _frame(self) -> None:

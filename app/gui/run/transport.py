@@ -17,7 +17,7 @@ _NOTCHES = 10_000
 
 
 class _Slider(QSlider):
-    """A click goes to that moment, rather than a page towards it."""
+    """A slider that jumps to the clicked position, instead of moving a page towards it."""
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         if event.button() == Qt.MouseButton.LeftButton:
@@ -28,7 +28,7 @@ class _Slider(QSlider):
 
 
 class Transport(QWidget):
-    """It is there only during a replay, and so are its keys."""
+    """The bar of replay controls. It is shown, and its keys work, only during a replay."""
 
     def __init__(self, context: Context) -> None:
         super().__init__()

@@ -1,1 +1,1 @@
-"""Seas, reflection and free decay in the window."""
+"""The Sea state view, with the charts of seas, reflection and free decay."""

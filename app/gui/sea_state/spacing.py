@@ -1,4 +1,4 @@
-"""The helper that proposes probe spacings."""
+"""The Probe spacing tab, which proposes where to put the probes that measure reflection."""
 
 import numpy as np
 from PySide6.QtWidgets import QSpinBox, QWidget

@@ -1,4 +1,4 @@
-"""The Sea state view: what the watched run is taken for, and the charts of that kind."""
+"""The Sea state view: the kind that the watched run is analysed as, and that kind's charts."""
 
 import html
 from collections.abc import Sequence
@@ -23,7 +23,7 @@ _EMPTY = "Record or replay a run to see its sea state."
 
 
 class _TabPage(QWidget):
-    """One of the tabs that a kind of run brings."""
+    """The page of one tab that belongs to a kind of run."""
 
     def __init__(self, tab: RunTab) -> None:
         super().__init__()
@@ -97,7 +97,7 @@ class SeaView(QWidget):
         self._draw()
 
     def _offer(self, tabs: tuple[RunTab, ...]) -> None:
-        """Put a kind's tabs in place of the last kind's, before that of the probe spacing."""
+        """Replace the previous kind's tabs with these. The Probe spacing tab stays last."""
         self.tabs.blockSignals(True)
         for _ in self._offered:
             if page := self.tabs.widget(0):
@@ -143,6 +143,6 @@ class SeaView(QWidget):
 
 
 def _figure(name: str, text: str) -> str:
-    """As HTML that stays on one line, with the value standing out."""
+    """Return a name and a value as HTML that stays on one line, with the value in bold."""
     value, space, rest = html.escape(text).partition(" ")
     return f"<nobr>{html.escape(name)} <b>{value}</b>{space}{rest}</nobr>"
