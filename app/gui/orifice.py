@@ -51,7 +51,7 @@ class OrificeView(QWidget):
     def _list(self) -> None:
         set_items(self.chamber, [chamber.name for chamber in self._context.station.rig.chambers])
         before = len(self._entries)
-        self._entries = [entry for entry in self._context.runs if _may_serve(entry)]
+        self._entries = [entry for entry in self._context.runs if _can_be_fitted(entry)]
         self._fill()
         if not before:
             self.runs.selectAll()
@@ -102,12 +102,12 @@ class OrificeView(QWidget):
             self._context.tasks.start("", lambda _: adopt(self._context.campaign, fit), done)
 
 
-def _may_serve(entry: RunEntry) -> bool:
+def _can_be_fitted(entry: RunEntry) -> bool:
     if entry.run is None or entry.choices is None or entry.choices.rejected:
         return False
     condition = entry.run.header.condition
     regular = condition.target is None or condition.target.kind == "regular"
     try:
         return condition.with_model and regular and bool(tested(entry).rig.chambers)
-    except InputError:  # its rig, as changed since, cannot be read
+    except InputError:  # the run's rig, with its later changes, cannot be read
         return False

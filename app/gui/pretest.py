@@ -1,4 +1,4 @@
-"""A budget file beside its results."""
+"""The Pre-test budget page: an editor for a budget file, beside its results."""
 
 from pathlib import Path
 
@@ -31,7 +31,7 @@ class PretestPage(QSplitter):
         self.found: Propagation | None = None
         self.editor = QPlainTextEdit(str(context.settings.value(_DRAFT, preset_text("owc-study"))))
         font = QFontDatabase.systemFont(QFontDatabase.SystemFont.FixedFont)
-        font.setPointSizeF(0.9 * self.font().pointSizeF())  # a hundred letters to a line
+        font.setPointSizeF(0.9 * self.font().pointSizeF())  # so that 100 characters fit a line
         self.editor.setFont(font)
         self.editor.textChanged.connect(self._edited)
         self.trials = QComboBox()
@@ -68,7 +68,7 @@ class PretestPage(QSplitter):
         say(self.message, "Changed: press Compute to bring the results up to date.", "warning")
 
     def _load(self, text: str) -> None:
-        # Typed over the old text, so that Undo brings that back.
+        # Insert over the old text, so that Undo can bring it back.
         self.editor.selectAll()
         self.editor.insertPlainText(text)
         self.editor.verticalScrollBar().setValue(0)

@@ -1,4 +1,4 @@
-"""The results so far. They are brought up to date after each run, while the page is in view."""
+"""The Campaign page. While it is visible, its results are updated after each run."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -40,7 +40,7 @@ class CampaignPage(QWidget):
         super().__init__()
         self._context = context
         self._task: Task | None = None
-        self._again = False
+        self._refresh_pending = False
         self._run_names: tuple[str, ...] = ()
         self.results: CampaignResults | None = None
         self.kind, self.result, self.scale = map(Chooser, ("Kind of wave", "Result", "Scale"))
@@ -107,7 +107,7 @@ class CampaignPage(QWidget):
 
     @property
     def formula(self) -> RegressionTerms:
-        """For the regression of power in seas."""
+        """The terms chosen for the regression of power in irregular seas."""
         if self.results is None:
             return RegressionTerms()
         kind = next(kind for kind in KINDS if charts_of(kind).regression)
@@ -115,9 +115,9 @@ class CampaignPage(QWidget):
         return replace(formula, parameters=formula.parameters or None)
 
     def refresh(self) -> None:
-        """One analysis at a time: what comes up meanwhile is taken up when it ends."""
-        self._again = self._task is not None and not self._task.cancelled
-        if not self._again:
+        """Analyse the campaign in the background. If that is going on, repeat it afterwards."""
+        self._refresh_pending = self._task is not None and not self._task.cancelled
+        if not self._refresh_pending:
             campaign = self._context.campaign
             self._task = self._context.tasks.start(
                 "Analysing the campaign",
@@ -136,14 +136,14 @@ class CampaignPage(QWidget):
         )
         self.skipped.setToolTip(tip("\n".join(f"{s.name}: {s.reason}" for s in results.skipped)))
         self._display()
-        if self._again:
+        if self._refresh_pending:
             self.refresh()
 
     def _failed(self, text: str) -> None:
         self._task = None
         self.empty.setText("")
         self._warn(f"The results could not be brought up to date. {text}")
-        if self._again:
+        if self._refresh_pending:
             self.refresh()
 
     def _warn(self, text: str) -> None:
@@ -181,7 +181,7 @@ class CampaignPage(QWidget):
         list(self.panels.values())[self.tabs.currentIndex()].display(view, key)
 
     def _list_runs(self, point: ChartPoint) -> None:
-        """A point of a single run opens it at once."""
+        """List the runs behind a chart's point. If there is only one, open it at once."""
         conditions = self.results.conditions if self.results else ()
         empty = {run for c in conditions if not c.tested.with_model for run in c.runs}
         self._run_names = point.runs

@@ -28,7 +28,7 @@ from processing.results.run import Key
 
 
 class Chooser(QComboBox):
-    """It shows its first entry until the user picks another, and then that whenever it can."""
+    """A combo box that keeps the user's choice whenever it is offered, or else shows its first."""
 
     def __init__(self, name: str) -> None:
         super().__init__()
@@ -39,7 +39,7 @@ class Chooser(QComboBox):
         self.activated.connect(self._remember)
 
     def offer(self, names: Sequence[str]) -> int:
-        """Returns the place of the one that is chosen."""
+        """Offer these names, and return the index of the chosen one."""
         if list(names) != [self.itemText(n) for n in range(self.count())]:
             self.clear()
             self.addItems(list(names))
@@ -112,6 +112,8 @@ class Matrix(Panel):
 
 
 class Boxes(Panel):
+    """The Uncertainties tab: box plots of the results' uncertainties."""
+
     def __init__(self) -> None:
         super().__init__()
         self._lay_out()
@@ -131,9 +133,11 @@ class DriftPanel(Panel):
 
 
 class Fitting(Panel):
+    """The Regression tab: the choice of terms, the fitted coefficients and four charts."""
+
     def __init__(self) -> None:
         super().__init__()
-        self._ticks: dict[str, bool] = {}  # the user's own
+        self._ticks: dict[str, bool] = {}  # the parameters that the user ticked or unticked
         self.parameters = QListWidget()
         self.parameters.setFixedWidth(180)
         self.parameters.itemChanged.connect(self._ticked)

@@ -11,7 +11,7 @@ from app.gui.shell import Shell
 from app.report.writing import Options, WrittenReport, default_path, write_report
 from app.workflows.live.station import IN_RUN
 
-_SHOWN = 3  # warnings
+_MOST_WARNINGS = 3
 
 
 def ask_for_report(window: Shell, options: Options) -> None:
@@ -26,7 +26,7 @@ def ask_for_report(window: Shell, options: Options) -> None:
         )
 
     def done(written: WrittenReport) -> None:
-        first, rest = written.warnings[:_SHOWN], written.warnings[_SHOWN:]
+        first, rest = written.warnings[:_MOST_WARNINGS], written.warnings[_MOST_WARNINGS:]
         more = [f"{len(rest)} more; `tankdaq report` lists them all."] if rest else []
         text = " ".join([f"Wrote {written.page} and its tables.", *first, *more])
         context.tell(text, "warning" if first else "info")

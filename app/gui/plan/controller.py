@@ -1,4 +1,4 @@
-"""What the plan's panels share: the open plan, and the sequence that the one key drives."""
+"""The state that the plan's panels share: the open plan, and the run sequence that F8 drives."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -16,7 +16,7 @@ from app.workflows.plan.sheet import Sheet
 from config.errors import InputError
 from daq.recorder.messages import Ended, RunRequest
 
-_LOOK_MS = 1000
+_FILE_CHECK_MS = 1000
 
 
 class PlanController(QObject):
@@ -32,22 +32,23 @@ class PlanController(QObject):
         self._filled: object = None
         self._listed = False
         self._unlisted: Path | None = None  # a run that is saved, but not yet counted
-        self._pressed = False
+        self._pressed = False  # F8 was pressed before the saved runs were counted
         controls.amend = self._as_planned
         context.runs_changed.connect(self._count)
         context.rig_changed.connect(self._follow)
-        context.reported.connect(self._hear)
+        context.reported.connect(self._on_message)
         context.ticked.connect(self._poll)
-        self._timer = QTimer(self, interval=_LOOK_MS)
+        self._timer = QTimer(self, interval=_FILE_CHECK_MS)
         self._timer.timeout.connect(self.look)
         self._timer.start()
 
     @property
     def counted(self) -> bool:
-        """Whether the progress has every saved run in it."""
+        """Whether the plan's progress includes every saved run."""
         return self._listed and self._unlisted is None
 
     def look(self) -> None:
+        """Read the plan's file again if it has changed on disk."""
         if self._listed and self.planner.look():
             if self.planner.path.exists():
                 self.context.tell(f"{self.planner.path.name} has changed, and was read again.")
@@ -57,7 +58,7 @@ class PlanController(QObject):
         self.apply(lambda: self.planner.edit(sheet))
 
     def apply(self, change: Callable[[], object]) -> None:
-        """Make a change to the planner. If the file refuses it, what the file holds is shown."""
+        """Make a change to the planner. If saving it fails, show what the file holds."""
         try:
             change()
         finally:
@@ -65,7 +66,7 @@ class PlanController(QObject):
             self._announce()
 
     def advance(self) -> None:
-        """The one key."""
+        """Do what F8 does: start the next planned run, or go on to its sequence's next phase."""
         sequence = self.sequence
         self.look()
         if sequence.phase in PREPARING:
@@ -91,7 +92,7 @@ class PlanController(QObject):
         self.sequence.cancel()
         self.stepped.emit()
 
-    def _hear(self, news: object) -> None:
+    def _on_message(self, news: object) -> None:
         self.sequence.hear(news)
         if isinstance(news, Ended) and news.path.exists():
             self._unlisted = news.path
@@ -119,7 +120,7 @@ class PlanController(QObject):
         self._announce()
 
     def _announce(self) -> None:
-        if self.sequence.phase in PREPARING and _run(self.sequence.step) != _run(self.planner.next):
+        if self.sequence.phase in PREPARING and _key(self.sequence.step) != _key(self.planner.next):
             self.sequence.cancel()
             self.context.tell("The plan's next run has changed. Press F8 again.", "warning")
         self._fill_if_new()
@@ -127,20 +128,23 @@ class PlanController(QObject):
         self.stepped.emit()
 
     def _fill_if_new(self) -> None:
-        """What the operator types stays until another run is next."""
+        """Fill the control bar when the next run changes. Until then, what was typed stays."""
         step = self.planner.next
-        if step and _run(step) != self._filled and self.context.station.state not in IN_RUN:
+        if step and _key(step) != self._filled and self.context.station.state not in IN_RUN:
             self._fill(step)
 
     def _fill(self, step: PlanStep) -> None:
-        self._filled, controls = _run(step), self._controls
+        self._filled, controls = _key(step), self._controls
         controls.wave.setEditText(str(step.row.wave))
         controls.length.set_value(step.seconds)
         controls.length_unit.setCurrentText("s")
         controls.with_model.setChecked(step.row.with_model)
 
     def _as_planned(self, request: RunRequest) -> RunRequest:
-        """Record, with the next run's wave in the fields, gives it its factors and settings."""
+        """Return the next planned run's request if the typed wave and model match it.
+
+        Record then gives the run its factors and settings, as F8 does, but keeps the typed length.
+        """
         step, typed = self.planner.next, request.condition
         if step and (typed.wave, typed.with_model) == (str(step.row.wave), step.row.with_model):
             planned = step.request(self.context.campaign)
@@ -148,5 +152,5 @@ class PlanController(QObject):
         return request
 
 
-def _run(step: PlanStep | None) -> object:
+def _key(step: PlanStep | None) -> object:
     return step and (step.condition, step.seconds)

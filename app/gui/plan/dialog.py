@@ -1,4 +1,4 @@
-"""Generating a plan: the recipe on the left, and what it gives on the right."""
+"""The dialog that generates a plan: its recipe on the left, and a preview on the right."""
 
 from dataclasses import dataclass
 
@@ -143,7 +143,7 @@ class DesignDialog(QDialog):
         self.resize(1240, 620)
 
     def _watch(self, holder: QWidget) -> None:
-        for line in holder.findChildren(QLineEdit):  # the boxes that can be typed in have one too
+        for line in holder.findChildren(QLineEdit):  # includes those in spin and combo boxes
             line.textChanged.connect(self._changed, Qt.ConnectionType.UniqueConnection)
         for box in holder.findChildren(QComboBox):
             box.currentIndexChanged.connect(self._changed, Qt.ConnectionType.UniqueConnection)

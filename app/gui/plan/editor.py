@@ -1,4 +1,4 @@
-"""The plan's tab: its sheet, and what can be done to it."""
+"""The plan's Conditions tab: the sheet, and the buttons that edit it."""
 
 from dataclasses import replace
 from functools import partial
@@ -85,7 +85,7 @@ class PlanEditor(QWidget):
             self.heading.addItems(offered_factors(rig))
             self.heading.setEditText("")
         if planner.sheet != grid.cells.sheet and not grid.cells.saving:
-            grid.drop_editor()  # its row may now be another
+            grid.drop_editor()  # the row being edited may have moved
         scrolled, fresh = grid.verticalScrollBar().value(), planner.sheet != grid.cells.sheet
         grid.cells.present(planner.sheet, planner.plan, planner.progress, rig, planner.next)
         if fresh:
@@ -101,7 +101,8 @@ class PlanEditor(QWidget):
         )
         lines = planner.problem.splitlines() or planner.warnings + row_warnings(progress.pending)
         more = len(lines) - _MOST_LINES
-        self.remarks.setText("\n".join(lines[:_MOST_LINES]) + (f" ({more} more)" * (more > 0)))
+        rest = f" ({more} more)" if more > 0 else ""
+        self.remarks.setText("\n".join(lines[:_MOST_LINES]) + rest)
         self.remarks.setToolTip(tip("\n".join(lines[:40])))
         self.remarks.setVisible(bool(lines))
         set_role(self.remarks, "error" if planner.problem else "warning")
@@ -117,7 +118,7 @@ class PlanEditor(QWidget):
         self.spreadsheet.setEnabled(bool(planner.sheet.headings) or planner.unreadable)
 
     def _blank(self) -> Sheet:
-        """In the form that this computer's spreadsheet reads."""
+        """Return an empty sheet with the delimiter that spreadsheets use in this locale."""
         return Sheet(delimiter=";" if QLocale.system().decimalPoint() == "," else ",")
 
     def _generate(self) -> None:

@@ -44,9 +44,9 @@ _WIDEST_PX = 230
 
 
 class SheetModel(QAbstractTableModel):
-    """The sheet's own columns stand between some that are worked out."""
+    """The table model of a sheet, with computed, read-only columns before and after its own."""
 
-    edited = Signal(object)  # the sheet that is wanted
+    edited = Signal(object)  # the sheet with the user's edit
     presented = Signal()  # in place of dataChanged, which would wipe a cell that is being typed in
 
     def __init__(self) -> None:
@@ -56,7 +56,7 @@ class SheetModel(QAbstractTableModel):
         self._steps: dict[int, PlanStep] = {}
         self._problems: dict[tuple[int, int], str] = {}
         self._next: PlanStep | None = None
-        self.saving = False  # a cell's editor is handing in its text
+        self.saving = False  # True while a cell's editor commits its text
 
     def present(
         self,
@@ -80,7 +80,7 @@ class SheetModel(QAbstractTableModel):
         return self._steps.get(index)
 
     def place(self, column: int) -> int | None:
-        """Which of the sheet's columns this is."""
+        """Return the sheet's column index for a table column, or None for a computed column."""
         at = column - len(_BEFORE)
         return at if 0 <= at < len(self.columns) else None
 
@@ -108,12 +108,12 @@ class SheetModel(QAbstractTableModel):
     def data(self, index: _Index, role: int = 0) -> Any:
         at, step, theme = self.place(index.column()), self.step(index.row()), themes().current
         if at is None:
-            return self._worked_out(step, index.column(), role) if step else None
+            return self._computed_data(step, index.column(), role) if step else None
         text, problem = self.sheet.rows[index.row()][at], self._problems.get((index.row(), at))
         if role == _Data.EditRole:
             return text
         if step and step.row.length_s is None and self.columns[at].role == "length":
-            return self._open_length(step, role)
+            return self._default_length_data(step, role)
         if role == _Data.DisplayRole:
             return f"✕ {text}" if problem else text
         if role == _Data.ToolTipRole:
@@ -129,7 +129,7 @@ class SheetModel(QAbstractTableModel):
             self.saving = False
         return at is not None
 
-    def _open_length(self, step: PlanStep, role: int) -> Any:
+    def _default_length_data(self, step: PlanStep, role: int) -> Any:
         shown: dict[int, Any] = {
             _Data.DisplayRole: f"({step.seconds:g} s)",
             _Data.ToolTipRole: tip("What the wave needs, in the tank."),
@@ -137,7 +137,7 @@ class SheetModel(QAbstractTableModel):
         }
         return shown.get(role)
 
-    def _worked_out(self, step: PlanStep, column: int, role: int) -> Any:
+    def _computed_data(self, step: PlanStep, column: int, role: int) -> Any:
         if role not in (_Data.DisplayRole, _Data.ForegroundRole, _Data.ToolTipRole):
             return None
         theme, wave, scale = themes().current, step.row.wave, step.rig.model.scale
@@ -176,7 +176,7 @@ class _Editors(QStyledItemDelegate):
 
 
 class SheetView(QTableView):
-    """With copy, paste and Delete over the selected cells."""
+    """The table view of a sheet, with copy, paste and Delete for the selected cells."""
 
     def __init__(self) -> None:
         super().__init__()
@@ -203,7 +203,7 @@ class SheetView(QTableView):
             self.setColumnWidth(column, max(width, 76 if column == 0 else 0))
 
     def drop_editor(self) -> None:
-        """Give up a cell that is being typed in."""
+        """Close the editor of the current cell, and discard what was typed."""
         if editor := self.indexWidget(self.currentIndex()):
             self.closeEditor(editor, QStyledItemDelegate.EndEditHint.NoHint)
 
@@ -242,7 +242,7 @@ class SheetView(QTableView):
         QGuiApplication.clipboard().setText(text.getvalue())
 
     def _paste(self) -> None:
-        """One value fills the selection; a block starts at its corner, and may add rows."""
+        """Paste. One value fills the selection; a block starts at its corner, and may add rows."""
         block = list(csv.reader(io.StringIO(QGuiApplication.clipboard().text(), None), "excel-tab"))
         if not (block and (selected := self._selected())):
             return

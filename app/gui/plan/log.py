@@ -23,7 +23,7 @@ _MEASURED, _STATE = _HEADINGS.index("Measured"), _HEADINGS.index("State")
 
 
 def _remarks(line: LogLine) -> list[str]:
-    """A rejection's own entry has its reason already."""
+    """Return a run's notes, and the reason for its state unless a note already gives it."""
     told = not line.reason or any(note.endswith(line.reason) for note in line.notes)
     return [*([] if told else [line.reason]), *line.notes]
 
@@ -48,9 +48,9 @@ def _cells(line: LogLine) -> tuple[str, ...]:
     )
 
 
-def _story(line: LogLine) -> str:
+def _details(line: LogLine) -> str:
     condition = line.condition
-    facts = [line.path.name, line.state, line.operator, "simulated" * line.simulated]
+    facts = [line.path.name, line.state, line.operator, "simulated" if line.simulated else ""]
     if condition:
         facts += [condition.wave or "", *(f"{n} = {v}" for n, v in condition.factors.items())]
     told = (", ".join(filter(None, facts)), line.miss, *_remarks(line), *line.alarms)
@@ -58,7 +58,7 @@ def _story(line: LogLine) -> str:
 
 
 class RunLog(QWidget):
-    """Newest first."""
+    """A searchable log of the runs, newest first, where they are annotated or rejected."""
 
     def __init__(self, context: Context) -> None:
         super().__init__()
@@ -135,7 +135,7 @@ class RunLog(QWidget):
     def _show_selected(self) -> None:
         lines = self._selected()
         idle = "Select a run for its notes." if self._lines else "No runs yet. Record one on Run."
-        self.story.setPlainText("\n\n".join(map(_story, lines[:20])) or idle)
+        self.story.setPlainText("\n\n".join(map(_details, lines[:20])) or idle)
         states = {line.state for line in lines}
         for each in (self.note, self.replay):
             each.setEnabled(bool(states - {"unreadable"}))

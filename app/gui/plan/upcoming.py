@@ -1,4 +1,4 @@
-"""On the Run page: the next planned run, its key, and what the last run means for the plan."""
+"""The Run page's Plan dock, and the prompt that is shown while a planned run is prepared."""
 
 from collections.abc import Callable
 from pathlib import Path
@@ -34,7 +34,7 @@ _MOST_LINES = 5
 
 
 class Prompt(QFrame):
-    """Across the window, while the sequence waits for the tank or for the operator."""
+    """A bar across the window, shown while the sequence waits for the tank or the operator."""
 
     def __init__(self, controller: PlanController) -> None:
         super().__init__()
@@ -60,6 +60,8 @@ class Prompt(QFrame):
 
 
 class Upcoming(QWidget):
+    """The Plan dock: the next planned run, its F8 button, and the outcome of the last run."""
+
     def __init__(self, controller: PlanController, open_plan: Callable[[], object]) -> None:
         super().__init__()
         self._controller = controller
@@ -81,7 +83,7 @@ class Upcoming(QWidget):
         box.setSpacing(3)
         self.setLayout(box)
         controller.changed.connect(self._show_plan)
-        controller.stepped.connect(self._show_key)
+        controller.stepped.connect(self._show_button)
         self._context.findings_changed.connect(self._show_outcome)
         self._show_plan()
 
@@ -96,16 +98,16 @@ class Upcoming(QWidget):
             details = "\n".join(
                 line if len(line) < 50 else f"{line[:48]}…" for line in every[:_MOST_LINES]
             )
-            details += " …" * (len(every) > _MOST_LINES)
+            details += " …" if len(every) > _MOST_LINES else ""
             self.details.setToolTip(tip("\n".join(every)))
             warnings = step_warnings(step)
             cautions = [warning.partition(":")[0] for warning in warnings]
-            cautions += ["Change the set-up"] * bool(changes(progress.last, step.condition))
+            cautions += ["Change the set-up"] if changes(progress.last, step.condition) else []
             caution, hint = ". ".join(cautions), "\n".join(warnings)
             others = [each for each in progress.pending if each is not step][:_LATER]
             lines = [f"{s.row.name}  {wave_words(s.row.wave)}" for s in others]
             done = f"{progress.total - progress.left} of {progress.total} done"
-            later = "\n".join([done + ". Then:" * bool(lines), *lines])
+            later = "\n".join([f"{done}. Then:" if lines else done, *lines])
         elif planner.plan.rows:
             title, details = "Plan done", f"All {counted(progress.total, 'run')} are saved."
         texts = (self.title, title), (self.details, details), (self.caution, caution)
@@ -115,10 +117,10 @@ class Upcoming(QWidget):
         self.go.setVisible(step is not None)
         self.open.setText("Mend it…" if planner.problem else "Make a plan…")
         self.open.setVisible(bool(planner.problem) or not planner.plan.rows)
-        self._show_key()
+        self._show_button()
         self._show_outcome()
 
-    def _show_key(self) -> None:
+    def _show_button(self) -> None:
         phase, station = self._controller.sequence.phase, self._context.station
         self.go.setText(_DOING.get(phase, "Run it (F8)"))
         self.go.setEnabled(phase not in _DOING and station.state is State.READY)
@@ -131,7 +133,7 @@ class Upcoming(QWidget):
             self.title.setText(f"{'Now' if now else 'Next'}: {step.row.name}")
 
     def _show_outcome(self) -> None:
-        """Of the watched run once it is over, be it the latest or a replay."""
+        """Show whether the finished run, live or replayed, missed its target or needs repeats."""
         findings, planner = self._context.findings, self._controller.planner
         monitor, miss, self._more = findings.monitor, "", None
         if findings.final and findings.result and monitor and monitor.header and monitor.path:
@@ -150,7 +152,8 @@ class Upcoming(QWidget):
         self.miss.setVisible(bool(miss))
         if more := self._more:
             name = more.condition.name.replace("&", "&&")
-            self.add.setText(f"Add {counted(more.lacking, 'repeat')}{f' of {name}' * bool(name)}")
+            of_name = f" of {name}" if name else ""
+            self.add.setText(f"Add {counted(more.lacking, 'repeat')}{of_name}")
         self.add.setVisible(more is not None and more.lacking > 0)
 
     def _add_repeats(self) -> None:
@@ -165,7 +168,7 @@ class Upcoming(QWidget):
 def _details(step: PlanStep) -> list[str]:
     planned = step.row
     model = "model in" if planned.with_model else "model OUT"
-    turn = f", run {len(step.runs) + 1} of {planned.repeats}" * (planned.repeats > 1)
+    turn = f", run {len(step.runs) + 1} of {planned.repeats}" if planned.repeats > 1 else ""
     lines = [
         wave_words(planned.wave),
         f"{step.seconds:g} s, {model}{turn}",

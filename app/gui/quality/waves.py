@@ -98,7 +98,7 @@ class ChecksView(QWidget):
                 what = axis_label(title(key, latest, with_owner=False), unit)
                 charts = scatter_charts(series, [*map(short_name, repeats.names)], what, size, each)
                 lines += self._outliers(series)
-            # What merely follows from another result would only add a correlation of one.
+            # Leave out results derived from another one: their correlation would just be 1.
             main = (k for k in assessment.main_keys if k not in (KH, WAVE_POWER))
             keys = [key, *(k for k in main if k.of("") not in POWER_BY_FLOW.values())]
             keys = [k for k in dict.fromkeys(keys) if k in repeats.values][:_MOST_CORRELATED]
@@ -127,7 +127,7 @@ class ChecksView(QWidget):
         return _Line(paths[run], middle_s, remark, runs[run])
 
     def _rejected(self, watched: Path | None) -> list[_Line]:
-        """The rejected waves of the runs shown, and the campaign's rejected runs."""
+        """Return lines for the shown runs' rejected waves, and the campaign's rejected runs."""
         paths = [*([watched] if watched else []), *(self._shown[1] if self._shown else [])]
         choices = {path: load_choices(path) for path in paths}
         lines = [

@@ -1,4 +1,4 @@
-"""One result's budget: both methods, the trials, the shares, and the band on its cycle."""
+"""The Budget tab for one result: both methods, the trials, the shares, and its cycle's band."""
 
 from PySide6.QtWidgets import QWidget
 
@@ -14,7 +14,7 @@ from app.presentation.figures import result_unit
 from processing.results.run import Key
 from processing.uncertainty.assessment import Assessment
 
-_LEAST_SHARE = 0.005  # that has a bar; the Sources tab lists all
+_LEAST_SHARE = 0.005  # smaller shares get no bar; the Sources tab lists all
 _NO_TRIALS = "The trials' histogram appears here."
 _NO_CONVERGENCE = "U95 settles here, trial by trial."
 
@@ -36,7 +36,7 @@ class BudgetView(QWidget):
         trials = assessment.budgets[key].trials if assessment and key else None
         if trials is None:
             self._draw(assessment, key)
-        else:  # they are run again for their histogram, which is no work for the window's thread
+        else:  # the histogram needs the trials run again, which is too slow for the window's thread
             self._page.context.tasks.start(
                 "", lambda _: trials(), lambda _: self._draw(assessment, key)
             )

@@ -1,4 +1,4 @@
-"""What the page's tabs have in common: the verdict, and the choice of a result."""
+"""The frame of the Uncertainty page: the verdict, and the choice of a result for its tabs."""
 
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QComboBox, QWidget
@@ -17,7 +17,7 @@ _EMPTY = "Record a run, or replay one from the Run page, to see its uncertainty.
 
 
 class UncertaintyPage(QWidget):
-    """`assessment` is of the watched run's condition, and `key` is one of its results."""
+    """The page, whose tabs show the result `key` from the watched condition's `assessment`."""
 
     changed = Signal()
 
@@ -48,7 +48,7 @@ class UncertaintyPage(QWidget):
         follow(self, self._refresh, context.findings_changed)
 
     def pick(self, key: Key) -> None:
-        """It stays picked through runs that lack it."""
+        """Choose the result to show. The choice is remembered while runs that lack it are shown."""
         self._wanted = key
         self._refresh()
 

@@ -30,7 +30,7 @@ _Align = Qt.AlignmentFlag
 
 
 class Fishbone(QWidget):
-    """Bones stand above and below the spine by turns, the weightiest nearest the head."""
+    """A cause-and-effect diagram. Bones alternate above and below, the largest nearest the head."""
 
     def __init__(self) -> None:
         super().__init__()
