@@ -1,1 +1,1 @@
-"""The window. The only package that imports Qt."""
+"""The application's window. No other package imports Qt."""

@@ -1,4 +1,4 @@
-"""The bar that is always in view: the next run, Zero, Record, and the state."""
+"""The control bar above the pages: the next run, Zero, Record, the state and the tank light."""
 
 import math
 from collections.abc import Callable
@@ -17,15 +17,17 @@ from config.wave import parse_wave
 from daq.recorder.messages import RunRequest, Started
 from processing.calibration.stillness import Stillness
 
-_TICKS_PER_LOOK = 5
+_TICKS_PER_CHECK = 5
 
 
 class TankLight(QLabel):
+    """A label that says, between runs, whether the water in the tank has settled."""
+
     def __init__(self, context: Context) -> None:
         super().__init__()
         self._station = context.station
         self._ticks = 0
-        self.stillness: Stillness | None = None  # while the light is on
+        self.stillness: Stillness | None = None  # None while the light is hidden
         self.setTextFormat(Qt.TextFormat.PlainText)
         self.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self.setMinimumWidth(self.fontMetrics().horizontalAdvance("≈ Tank moving") + 14)
@@ -39,7 +41,7 @@ class TankLight(QLabel):
         if preview is None or not (between_runs and self.isEnabled()):
             self._ticks, self.stillness = 0, None
             self.hide()
-        elif self._ticks % _TICKS_PER_LOOK == 1:
+        elif self._ticks % _TICKS_PER_CHECK == 1:
             stillness = self.stillness = tank_stillness(preview)
             self.setVisible(stillness is not None)
             if stillness is None:
@@ -50,7 +52,8 @@ class TankLight(QLabel):
                 f"under ±{1000 * stillness.limit_m:g} mm."
             )
             if stillness.moving:
-                text, role = f"≈ Tank moving\n{'slowly, ' * stillness.slow}{motion}", "warning"
+                pace = "slowly, " if stillness.slow else ""
+                text, role = f"≈ Tank moving\n{pace}{motion}", "warning"
             elif stillness.settled:
                 text, role = f"✓ Tank settled\n{motion}", "good"
             else:
@@ -69,6 +72,8 @@ def _clock(seconds: float) -> str:
 
 
 class Controls(QWidget):
+    """The fields that describe the next run, and the buttons that zero, start and stop it."""
+
     def __init__(self, context: Context) -> None:
         super().__init__()
         self._context = context
@@ -78,7 +83,7 @@ class Controls(QWidget):
         self._calibrating = False
         self._zero_due = False  # there has been a run or a calibration since the last zero
         self._stirred = False  # the tank has not been seen calm since the last run
-        self._caution = ""  # about the run that is starting
+        self._caution = ""  # why the run that is starting may not be a fair one
         self.wave = QComboBox(editable=True)
         self.wave.addItems(_WAVES)
         self.wave.setMinimumWidth(190)
@@ -105,7 +110,7 @@ class Controls(QWidget):
         self.state.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         self.state.setMinimumWidth(150)
         self.simulated = label("SIMULATED", "badge")
-        self.buttons = row(self.zero, self.start_now, self.record)  # other features add theirs
+        self.buttons = row(self.zero, self.start_now, self.record)  # window.py adds Calibrate
         self.light = TankLight(context)
         box = row(label("Wave", "muted"), self.wave, label("for", "muted"), self.length)
         for widget in (self.length_unit, self.with_model):
@@ -118,11 +123,11 @@ class Controls(QWidget):
         box.setContentsMargins(8, 4, 8, 2)
         self.setLayout(box)
         context.ticked.connect(self._show)
-        context.reported.connect(self._hear)
+        context.reported.connect(self._on_message)
         self._show()
 
     def request(self) -> RunRequest:
-        """The run that the fields describe."""
+        """Return the request for the run that the fields describe."""
         text, length = self.wave.currentText().strip(), self.length.optional()
         if length is not None and length <= 0:
             raise InputError("The run's length must be above zero, or empty to record until Stop.")
@@ -139,13 +144,13 @@ class Controls(QWidget):
         return self.amend(request)
 
     def set_calibrating(self, calibrating: bool) -> None:
-        """Probes that are being moved say nothing about the water."""
+        """Note whether a calibration is going on. It moves probes, so the tank light goes off."""
         self._calibrating = calibrating
         self._zero_due |= calibrating
         self.light.setEnabled(not calibrating)
 
     def take_zero(self) -> None:
-        """A bad zero would replace a good one, so it is asked about first."""
+        """Take a zero. Ask first if it may be wrong, because it would replace a good one."""
         if doubt := self._doubt():
             question = f"A zero taken {doubt} would be wrong."
             self._context.banner.ask(question, "Zero anyway", self._station.zero)
@@ -154,12 +159,13 @@ class Controls(QWidget):
             self._context.banner.withdraw()
 
     def start(self) -> None:
+        """Do what F5 does: connect if offline, trigger an armed run, or else start a run."""
         if self._station.state in (State.OFFLINE, State.DOWN):
             self._context.tasks.start("Connecting", lambda _: self._station.reload_rig())
         elif self._station.state is State.ARMED:
             self._station.trigger()
         elif self._station.state not in IN_RUN:
-            # It starts all the same: whoever presses the key and turns away must not lose a run.
+            # Start despite any doubt: an operator who presses F5 and turns away must get a run.
             self._caution = self._doubt() if self._stirred or self._calibrating else ""
             self._context.record(self.request())
         self._show()
@@ -168,14 +174,14 @@ class Controls(QWidget):
         (self._station.stop if self._station.state in IN_RUN else self.start)()
 
     def _doubt(self) -> str:
-        """Why this is not still water with every sensor in its place, to go in a sentence."""
+        """Return a phrase that says why the water or the sensors may not be at rest, or ""."""
         if self._calibrating:
             return "in the middle of a calibration"
         if (stillness := self.light.stillness) and stillness.moving:
             return f"with the tank still moving by ±{1000 * stillness.motion_m:.1f} mm"
         return ""
 
-    def _hear(self, news: object) -> None:
+    def _on_message(self, news: object) -> None:
         if isinstance(news, Started):
             self._zero_due = self._stirred = True
             if self._caution:

@@ -1,4 +1,4 @@
-"""Finding out, before Qt can abort the process, whether a window can be opened."""
+"""Checks on the display: whether Qt can open a window without aborting, and at what scale."""
 
 import ctypes
 import os
@@ -17,16 +17,17 @@ _PACKAGES = (
 )
 
 MAGNIFICATIONS = (1.0, 1.25, 1.5)
-_LEAST_SIZE = (1366, 768)  # that the pages are laid out for
+_LEAST_SIZE = (1366, 768)  # the smallest screen that the pages fit, in pixels
 
 
 def magnification(width: int, height: int) -> float:
-    """How much larger to draw everything on a screen of this size, to be read from afar."""
+    """Return the factor by which to enlarge the window on this screen, for reading from afar."""
     room = min(width / _LEAST_SIZE[0], height / _LEAST_SIZE[1])
     return max((factor for factor in MAGNIFICATIONS if factor <= room), default=1.0)
 
 
 def check_display() -> None:
+    """Raise FaultError if there is no display, or if Qt's libraries cannot be loaded."""
     platform = os.environ.get("QT_QPA_PLATFORM", "")
     on_x11 = False
     if sys.platform == "linux":

@@ -47,7 +47,7 @@ class ExportDialog(QDialog):
         )
 
     def _export(self, target: Path) -> None:
-        """The file dialog has asked already, if `target` exists."""
+        """Export in the background. It overwrites `target`: the file dialog has already asked."""
         context, run, what = self._context, self._run, self.what.currentData()
         context.settings.setValue("export/folder", str(target.parent))
         context.settings.setValue("export/format", self.format.currentText())

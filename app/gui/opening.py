@@ -14,7 +14,7 @@ from daq.campaign import open_campaign
 from daq.runs.file import Run
 
 RUN_FILES = "Runs (*.h5 *.hdf5);;All files (*)"
-_OURS = (".h5", ".hdf5", ".journal", ".part")
+_RUN_SUFFIXES = (".h5", ".hdf5", ".journal", ".part")
 _DRAGS = (QEvent.Type.DragEnter, QEvent.Type.DragMove, QEvent.Type.Drop)
 
 
@@ -23,7 +23,7 @@ class Opener(QObject):
         super().__init__(window)
         self._window = window
         self._context = window.context
-        self._refusal = ""  # of the last file that could not be opened
+        self._refusal = ""  # why the last file could not be opened
         window.setAcceptDrops(True)
         window.installEventFilter(self)
 
@@ -40,7 +40,7 @@ class Opener(QObject):
         choose_file(self._window, "Import", start, KINDS, lambda p: import_files(self._window, [p]))
 
     def open(self, paths: list[Path]) -> None:
-        """A run is replayed, a campaign's folder is opened, and other files are imported."""
+        """Replay a run, open a campaign's folder, or import any other files."""
         try:
             self._open(paths)
         except TankdaqError as error:
@@ -86,8 +86,8 @@ def import_files(window: Shell, paths: Sequence[Path]) -> None:
 
 
 def _meant_as_run(path: Path) -> bool:
-    """By its name, so that a damaged run is reported as one; or else by its contents."""
-    if path.suffix.lower() in _OURS:
+    """Return whether a file is a run by its suffix, even if damaged, or else by its contents."""
+    if path.suffix.lower() in _RUN_SUFFIXES:
         return True
     try:
         Run(path).close()
@@ -97,7 +97,7 @@ def _meant_as_run(path: Path) -> bool:
 
 
 def _run_named_by(path: Path) -> Path:
-    """A journal or a draft stands for its run, whose absence is then explained."""
+    """Return the run that a journal or `.part` file belongs to, so its absence can be explained."""
     return {".journal": path.with_suffix(".h5"), ".part": path.with_suffix("")}.get(
         path.suffix, path
     )

@@ -29,7 +29,10 @@ class Shell(QMainWindow):
     campaign_wanted = Signal(object)
 
     def __init__(self, campaign: Campaign, run: Path | None = None, paced: bool = True) -> None:
-        """With a `run` to replay, the card is left alone until the operator asks for it."""
+        """Build the window and connect to the card or, if a `run` is given, replay that.
+
+        With a `run`, the card is not opened until the operator presses Connect.
+        """
         super().__init__()
         self.station = Station(campaign, paced)
         if run is None:
@@ -37,7 +40,7 @@ class Shell(QMainWindow):
         self.context = context = Context(self.station, self)
         apply_theme(str(context.settings.value("theme", "dark")))
         self.setWindowTitle(f"{campaign.folder.resolve().name} – tankdaq")
-        # Each says what closing the window would lose just now, if anything.
+        # Each function returns what closing the window now would lose, or "".
         self.losses: list[Callable[[], str]] = []
         self.controls = Controls(context)
         self.run_page = RunPage(context)
@@ -70,7 +73,7 @@ class Shell(QMainWindow):
     def add_action(
         self, menu: str, text: str, action: Callable[[], object], key: str = ""
     ) -> QAction:
-        """A menu that is not there yet is added."""
+        """Add an entry with the shortcut `key` to a menu, which is created if necessary."""
         if menu not in self.menus:
             self.menus[menu] = self.menuBar().addMenu(f"&{menu}")
         made = self.menus[menu].addAction(text)
@@ -141,8 +144,8 @@ class Shell(QMainWindow):
             self.run_page.restoreState(docks)
 
     def closeEvent(self, event: QCloseEvent) -> None:
-        """A run in progress is finished and saved."""
-        if event.spontaneous() and self._timer.isActive():  # the operator's doing, perhaps a slip
+        """Close the window, and stop and save any run. Ask first if anything would be lost."""
+        if event.spontaneous() and self._timer.isActive():  # the user closed it, maybe by mistake
             event.ignore()
             self._leave(lambda: QTimer.singleShot(0, self, self.close))
             return

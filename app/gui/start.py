@@ -32,7 +32,7 @@ _SCALE = "QT_SCALE_FACTOR"
 
 
 def usual_campaign(settings: QSettings) -> Campaign:
-    """The campaign that was open last; on a first start, a new simulated one."""
+    """Return the campaign that was open last, or else the simulated basin, created if need be."""
     first = Campaign(home_folder() / "simulated-basin")
     for campaign in (Campaign(Path(str(settings.value("campaign", first.folder)))), first):
         if campaign.rig_path.is_file():
@@ -41,7 +41,7 @@ def usual_campaign(settings: QSettings) -> Campaign:
 
 
 class WindowHolder:
-    """Holds the one open window."""
+    """The owner of the one open window, which it replaces when another campaign is opened."""
 
     def __init__(self, target: Path | None) -> None:
         self._settings = window_settings()
@@ -62,7 +62,7 @@ class WindowHolder:
             try:
                 self.open(campaign)
             except InputError as error:
-                campaign = _way_out(campaign, error)
+                campaign = _ask_for_campaign(campaign, error)
         if lost and campaign != last:
             self.window.context.tell(
                 f"The last campaign, {last.folder}, is not there, so this is the simulated basin. "
@@ -71,7 +71,7 @@ class WindowHolder:
             )
 
     def open(self, campaign: Campaign, run: Path | None = None) -> None:
-        campaign.rig()  # a wrong rig must not cost the window that is open
+        campaign.rig()  # raise for an invalid rig before the open window is closed
         LOG.info("Opening the window on %s.", campaign.folder)
         old = self.window
         if old:
@@ -90,14 +90,14 @@ class WindowHolder:
     def report(
         self, _: type[BaseException], error: BaseException, __: TracebackType | None
     ) -> None:
-        """Where any exception from a slot ends up. The recorder is not affected."""
+        """Show an uncaught exception in the window, as `sys.excepthook`. The recorder goes on."""
         text = explain(error)
         if self.window:
             self.window.context.tell(text, "error")
 
 
-def _way_out(campaign: Campaign, error: InputError) -> Campaign:
-    """The campaign to try next. Started from an icon, the operator has no terminal to read."""
+def _ask_for_campaign(campaign: Campaign, error: InputError) -> Campaign:
+    """Ask which campaign to try next, in a dialog because there may be no terminal to read."""
     box = QMessageBox(QMessageBox.Icon.Warning, "tankdaq", f"Cannot open the campaign.\n\n{error}")
     box.setTextFormat(Qt.TextFormat.PlainText)
     edit, other, _ = (
@@ -118,7 +118,7 @@ def _way_out(campaign: Campaign, error: InputError) -> Campaign:
 
 
 def _application() -> QApplication:
-    """Magnified to suit the screen, unless the user has set a factor.
+    """Create the application, magnified to suit the screen unless the user has set a factor.
 
     Qt takes the factor before it can tell the screen's size. So the last one is tried first, and
     Qt is started twice only when the screen has changed.
@@ -152,10 +152,10 @@ def _refuse_to_abort(kind: QtMsgType, _: QMessageLogContext, text: str) -> None:
 
 
 def tune_interpreter() -> None:
-    """Keep the window's thread from being stalled. To be called once all is imported."""
+    """Tune Python so that it does not stall the window's thread. Call this after the imports."""
     # A full collection over all that is imported would take a tenth of a second.
     gc.freeze()
-    # A paint gives up the interpreter at each call into Qt, and would wait 5 ms to get it back.
+    # Painting releases the GIL at each call into Qt, and would wait 5 ms to get it back.
     sys.setswitchinterval(0.001)
 
 

@@ -29,7 +29,7 @@ if TYPE_CHECKING:
 
 class Window(Shell):
     def _add_pages(self) -> None:
-        """Tabs and menu entries stand in the order in which they are added here."""
+        """Add the pages and menu entries. They appear in the order of these calls."""
         self._add_files()
         self._add_overview()
         self._add_analysis_views()
@@ -83,7 +83,7 @@ class Window(Shell):
                 switch("Overview", "Signals")
 
         page.views.add("Overview", make)
-        # A saved run is first seen whole; the card's signals are first seen as they come.
+        # A replay opens in the Overview, and live signals open in the strip charts.
         context.replay_opened.connect(lambda: switch("Signals", "Overview"))
         page.transport.leave.clicked.connect(lambda: switch("Overview", "Signals"))
         context.reported.connect(reported)

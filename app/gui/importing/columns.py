@@ -38,19 +38,19 @@ class ColumnTable(QTableWidget):
         self.itemChanged.connect(self._changed)
 
     def show_columns(
-        self, look: MappingPreview | None, assignments: tuple[Assignment, ...]
+        self, mapping_preview: MappingPreview | None, assignments: tuple[Assignment, ...]
     ) -> None:
         with QSignalBlocker(self):
             self._shown = assignments
             self.setRowCount(0)
             self.setRowCount(len(assignments))
-            for row, one in enumerate(assignments if look else ()):
-                assert look is not None
-                self._fill(row, one, look)
+            for row, one in enumerate(assignments if mapping_preview else ()):
+                assert mapping_preview is not None
+                self._fill(row, one, mapping_preview)
         self.setCurrentCell(next((r for r, one in enumerate(assignments) if one.used), 0), COLUMN)
 
     def assignments(self) -> tuple[Assignment, ...]:
-        """Raises InputError for a position that is no number."""
+        """Return each column's assignment. Raise InputError if a position is not a number."""
         return tuple(self._read(row, one) for row, one in enumerate(self._shown))
 
     def current(self) -> Assignment | None:
@@ -64,9 +64,9 @@ class ColumnTable(QTableWidget):
     def kind_box(self, row: int) -> QComboBox:
         return cast(QComboBox, self.cellWidget(row, KIND))
 
-    def _fill(self, row: int, one: Assignment, look: MappingPreview) -> None:
-        heading = look.preview.columns[one.column].heading
-        first = "   ".join(f"{value:.5g}" for value in look.preview.head[:4, one.column])
+    def _fill(self, row: int, one: Assignment, mapping_preview: MappingPreview) -> None:
+        heading = mapping_preview.preview.columns[one.column].heading
+        first = "   ".join(f"{value:.5g}" for value in mapping_preview.preview.head[:4, one.column])
         position = "" if one.x_m is None else f"{one.x_m:.10g}"
         texts = (f"{one.column + 1}  {heading}", first.replace("nan", "–"), one.name, "", one.unit)
         for place, text in enumerate((*texts, position)):

@@ -55,7 +55,7 @@ _NO_COLUMN = "The first rows of the chosen column appear here."
 
 class ImportDialog(QDialog):
     def __init__(self, context: Context, sources: Sequence[Path], parent: QWidget) -> None:
-        """The first of the `sources` is shown. If it is alone, its folder's files are offered."""
+        """Preview the first of `sources`. If it is the only one, offer its folder's files too."""
         super().__init__(parent)
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self.setWindowTitle("Import")
@@ -63,7 +63,7 @@ class ImportDialog(QDialog):
         self._source, *self._chosen = sources
         self._rig: Path | None = None
         self._zero: Path | None = None
-        self._look: MappingPreview | None = None
+        self._previewed: MappingPreview | None = None
         self._task: Task | None = None
         self._importing = False
         self._imported: list[Path] = []
@@ -98,7 +98,7 @@ class ImportDialog(QDialog):
         self._preview()
 
     def use_rig(self, path: Path) -> None:
-        self._rig, self._look = path, None
+        self._rig, self._previewed = path, None
         self._preview()
 
     def use_zero(self, path: Path | None) -> None:
@@ -139,7 +139,7 @@ class ImportDialog(QDialog):
         for widget in (self.log, self.replay, self.folder):
             widget.hide()
         for each in self.findChildren(QPushButton):
-            each.setAutoDefault(False)  # Enter ends an edit, and nothing more
+            each.setAutoDefault(False)  # Enter must end an edit without pressing a button
         self._set_importing(False)
         self.resize(980, 660)
 
@@ -147,11 +147,11 @@ class ImportDialog(QDialog):
         self.status.setText(in_window_terms(text).replace(str(self._source), self._source.name))
         set_role(self.status, role)
         self.start.setEnabled(role != "error" and self._task is None)
-        self._lead(self.start)
+        self._highlight(self.start)
 
-    def _lead(self, next_step: QPushButton) -> None:
+    def _highlight(self, next_step: QPushButton) -> None:
         for each in (self.start, self.replay):
-            set_role(each, "primary" * (each is next_step))
+            set_role(each, "primary" if each is next_step else "")
 
     def _preview(self) -> None:
         self._cancel()
@@ -167,32 +167,32 @@ class ImportDialog(QDialog):
         self._say("Reading the first rows…", "muted")
 
     def _unreadable(self, problem: str) -> None:
-        self._task = self._look = None
+        self._task = self._previewed = None
         self.table.show_columns(None, ())
         self._draw()
         self._say(problem, "error")
 
-    def _show(self, look: MappingPreview) -> None:
-        self._task, before, self._look = None, self._look, None
-        mapping = look.mapping
+    def _show(self, previewed: MappingPreview) -> None:
+        self._task, before, self._previewed = None, self._previewed, None
+        mapping = previewed.mapping
         if before and (before.preview.columns, before.rig_text) == (
-            look.preview.columns,
-            look.rig_text,
+            previewed.preview.columns,
+            previewed.rig_text,
         ):
-            try:  # what was typed outlasts a change in how the file is read
+            try:  # keep what the user typed when the reading options change
                 typed = self._mapping()
                 kept = {one.column: one for one in typed.assignments}
                 merged = tuple(kept.get(one.column, one) for one in mapping.assignments)
                 mapping = replace(typed, assignments=merged)
             except InputError:
                 pass
-        self.reading.offer(look.preview)
-        self.table.show_columns(look, mapping.assignments)
+        self.reading.offer(previewed.preview)
+        self.table.show_columns(previewed, mapping.assignments)
         self.water_depth.set_value(mapping.depth_m)
         self._offer_probes()
         self.incident.setCurrentIndex(max(0, self.incident.findText(mapping.incident or "None")))
-        self._rig_name.setText(f"From {look.rig_path.name}" if look.rig_path else "")
-        self._look = look
+        self._rig_name.setText(f"From {previewed.rig_path.name}" if previewed.rig_path else "")
+        self._previewed = previewed
         self._draw()
         self._check()
 
@@ -207,19 +207,19 @@ class ImportDialog(QDialog):
         return ColumnMapping(self.table.assignments(), self.water_depth.optional(), incident)
 
     def _rig_text(self) -> str:
-        if self._look is None:
+        if self._previewed is None:
             raise InputError("There are no columns to map yet.")
         self._offer_probes()
-        return mapped_rig(self._look, self._mapping(), self.reading.rate.optional())
+        return mapped_rig(self._previewed, self._mapping(), self.reading.rate.optional())
 
     def _others(self) -> list[Path]:
-        others = self._chosen or (self._look.others if self._look else ())
+        others = self._chosen or (self._previewed.others if self._previewed else ())
         return [path for path in others if path != self._zero]
 
     def _check(self) -> None:
-        if self._look is None:
+        if self._previewed is None:
             return
-        preview, count = self._look.preview, len(self._others()) + 1
+        preview, count = self._previewed.preview, len(self._others()) + 1
         which = "chosen files" if self._chosen else f"{self._source.suffix} files in this folder"
         self.folder.setText(f"All {count} {which}")
         self.folder.setVisible(count > 1)
@@ -231,7 +231,7 @@ class ImportDialog(QDialog):
         except InputError as error:
             self._say(str(error), "error")
             return
-        note = self._look.note
+        note = self._previewed.note
         if preview.rate_hz is None:
             self._say(f"{preview.timing} {note}", "warning")
         else:
@@ -241,8 +241,12 @@ class ImportDialog(QDialog):
             )
 
     def _draw(self) -> None:
-        look, chosen = self._look, self.table.current()
-        chart = preview_chart(look, chosen.column) if look and chosen else Chart(note=_NO_COLUMN)
+        previewed, chosen = self._previewed, self.table.current()
+        chart = (
+            preview_chart(previewed, chosen.column)
+            if previewed and chosen
+            else Chart(note=_NO_COLUMN)
+        )
         self.plot.show_chart(chart)
 
     def _choose_rig(self) -> None:
@@ -315,7 +319,7 @@ class ImportDialog(QDialog):
         self.log.setPlainText(in_window_terms("\n".join(details)))
         self.log.setVisible(bool(details))
         self.replay.setVisible(bool(self._imported))
-        self._lead(self.replay if self._imported else self.start)
+        self._highlight(self.replay if self._imported else self.start)
         self._context.reload_runs()
 
     def _replay(self) -> None:

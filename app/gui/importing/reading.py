@@ -1,4 +1,4 @@
-"""The settings that say how a file is read, for where it leaves something open."""
+"""The form of options for reading a file, for whatever the file itself does not state."""
 
 import re
 from collections.abc import Sequence
@@ -14,9 +14,9 @@ from daq.formats.importing import ImportOptions
 from daq.formats.importing.options import NO_TIME
 from daq.formats.importing.preview import ImportPreview
 
-_BINARY = (".tdms", ".mat")  # their numbers have no decimal mark, nor their text an encoding
+_BINARY = (".tdms", ".mat")  # these formats need no decimal mark and no encoding
 _AUTOMATIC = ("Automatic", None)
-# Messages name the command's options, which have these names here.
+# The importer's messages name command-line options. These are the matching controls.
 _CONTROLS = {
     "--time none": "Time column: None",
     "--time-unit": "Time unit",
@@ -33,6 +33,7 @@ _CONTROLS = {
 
 
 def in_window_terms(message: str) -> str:
+    """Replace the command-line options in a message with the names of this form's controls."""
     return re.sub("|".join(_CONTROLS), lambda option: f"“{_CONTROLS[option[0]]}”", message)
 
 
@@ -88,7 +89,7 @@ class ReadingOptionsForm(QWidget):
         self.resample.toggled.connect(self.changed)
 
     def options(self) -> ImportOptions:
-        """Raises InputError for a rate that cannot be."""
+        """Return the chosen options. Raise InputError if the rate is not valid."""
         return ImportOptions(
             rate_hz=self.rate.optional(),
             part=self.part.currentData(),
