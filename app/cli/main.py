@@ -72,7 +72,7 @@ def _tankdaq() -> None:
 
 
 def main(arguments: list[str] | None = None) -> int:
-    """Returns 0 on success, 2 for bad input and 1 for a fault."""
+    """Run the command line. Return 0 on success, 2 for bad input and 1 for a fault."""
     # Our matrices are small, and idle BLAS threads spin on the cores that the recorder needs.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     _prepare_streams()
@@ -102,13 +102,13 @@ def _prepare_streams() -> None:
             nowhere = os.open(os.devnull, os.O_WRONLY)
             setattr(sys, name, os.fdopen(nowhere, "w", encoding="utf-8", closefd=False))
         elif isinstance(stream, io.TextIOWrapper):
-            # A Windows code page lacks some signs; that must not end a command.
+            # A Windows code page lacks some characters; that must not end a command.
             stream.reconfigure(errors="replace")
 
 
 def _expanded(argument: str) -> list[str]:
-    """Windows leaves `*` and `?` to us. Unlike click, we take brackets as part of a name."""
-    argument = os.path.expanduser(argument)  # noqa: PTH111 - it may be no path
+    """Expand `~`, `*` and `?`, as Windows does not. Unlike in click, brackets are no wildcards."""
+    argument = os.path.expanduser(argument)  # noqa: PTH111 - it may not be a path
     wild = "*" in argument or "?" in argument
     found = glob.glob(argument.replace("[", "[[]")) if wild else []  # noqa: PTH207 - may be absolute
     return sorted(found) or [argument]

@@ -15,7 +15,7 @@ _LAST_LINE_S = 5.0
 
 @contextmanager
 def progress_bar(title: str) -> Iterator[Progress]:
-    """Shown on stderr if that is a terminal, and gone when the work ends."""
+    """Show a progress bar on stderr, if that is a terminal, and remove it when the work ends."""
     if not sys.stderr.isatty():
         yield no_progress
         return
@@ -35,9 +35,9 @@ def progress_bar(title: str) -> Iterator[Progress]:
 
 @contextmanager
 def progress_lines() -> Iterator[Callable[[str], None]]:
-    """Prints lines of ASCII on stdout, and is never held up by a reader that is stuck or gone.
+    """Yield a function that prints a line of ASCII on stdout, and never blocks.
 
-    One that falls behind misses old lines, and gets a few seconds for the last.
+    A reader that falls behind misses old lines. At the end it gets a few seconds to read the rest.
     """
     lines: deque[str] = deque(maxlen=_MOST_LINES_WAITING)
     changed = threading.Condition()
@@ -67,7 +67,7 @@ def progress_lines() -> Iterator[Callable[[str], None]]:
 
 
 def _print_unbuffered(line: str) -> None:
-    """A line that is stuck in Python's buffer would make the exit hang or fail."""
+    """Print a line past Python's buffer, where a stuck line would make the exit hang or fail."""
     if sys.stdout is sys.__stdout__:
         os.write(1, f"{line}\n".encode("ascii"))
     else:

@@ -45,8 +45,8 @@ def _print(found: Propagation) -> None:
     print_table(HEADINGS, output_rows(found))
     for name, output in found.outputs.items():
         shares = sorted(output.shares.items(), key=lambda pair: -pair[1])
-        if parts := [f"{part} {100 * share:.0f} %" for part, share in shares if share >= 0.005]:
-            click.echo(f"\nVariance of {name}: {', '.join(parts)}")
+        if texts := [f"{source} {100 * share:.0f} %" for source, share in shares if share >= 0.005]:
+            click.echo(f"\nVariance of {name}: {', '.join(texts)}")
     if sweep := found.budget.sweep:
         click.echo(f"\nU95 in per cent, against {sweep.input}:")
         headings, *rows = sweep_rows(found)

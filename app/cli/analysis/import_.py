@@ -63,8 +63,9 @@ def _report(output: Path, imported: Imported) -> None:
     for warning in header.warnings:
         click.echo(f"Warning: {warning}", err=True)
     names, rate_hz = header.rig.input_names, header.source.rate_hz
+    more = f" and {len(names) - 20} more" if len(names) > 20 else ""
     click.echo(
         f"Wrote {output}: {imported.count:,} samples at {rate_hz:.8g} Hz "
         f"({imported.count / rate_hz:.6g} s), timed by {header.source.details['time']}.\n"
-        f"Channels: {', '.join(names[:20])}{f' and {len(names) - 20} more' * (len(names) > 20)}."
+        f"Channels: {', '.join(names[:20])}{more}."
     )

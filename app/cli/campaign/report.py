@@ -57,6 +57,7 @@ def command(
 
 
 def write_and_tell(campaign: Campaign, path: Path, options: Options) -> None:
+    """Write the report with a progress bar, and print its warnings and what was written."""
     with progress_bar("Analysing and writing") as progress:
         written = write_report(campaign, path, options, progress)
     results = written.results

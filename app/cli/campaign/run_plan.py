@@ -48,7 +48,7 @@ def command(folder: Path, fast: bool, seed: int, runs: int | None) -> None:
             click.echo(f"{number} of {total}, {step.row.name}: saved {path}")
     elif progress.left:
         with closing(Station(campaign)) as station:
-            _work(station, seed, runs)
+            _record_plan(station, seed, runs)
     click.echo(summary(_progress(campaign)))
 
 
@@ -56,11 +56,11 @@ def _progress(campaign: Campaign) -> PlanProgress:
     return read_progress(load_plan(campaign), campaign.rig_text(), list_runs(campaign))
 
 
-def _work(station: Station, seed: int, runs: int | None) -> None:
+def _record_plan(station: Station, seed: int, runs: int | None) -> None:
     campaign, sequence = station.campaign, RunSequence(station)
     station.connect()
     while station.state is not State.READY:
-        _listen(station, sequence)
+        _poll_station(station, sequence)
     for _ in islice(count(), runs):
         progress = _progress(campaign)
         if not progress.pending:
@@ -77,13 +77,13 @@ def _work(station: Station, seed: int, runs: int | None) -> None:
                 if station.rig.acquisition.backend != "simulated":
                     click.confirm("Go on?", default=True, abort=True)
                 sequence.proceed()
-            _listen(station, sequence)
+            _poll_station(station, sequence)
         if sequence.saved is None:
             raise FaultError(f"{step.row.name} was not recorded. Mend the cause, and start again.")
-        _judge(station)
+        _print_verdict(station)
 
 
-def _listen(station: Station, sequence: RunSequence) -> None:
+def _poll_station(station: Station, sequence: RunSequence) -> None:
     time.sleep(_POLL_S)
     sequence.poll()
     for news in station.news():
@@ -101,7 +101,7 @@ def _listen(station: Station, sequence: RunSequence) -> None:
                 raise (InputError if exit_status == 2 else FaultError)(text)
 
 
-def _judge(station: Station) -> None:
+def _print_verdict(station: Station) -> None:
     findings = station.analyst.findings
     if findings.result and findings.assessment:
         print_warnings(filter(None, [miss_warning(compare_with_target(findings.result))]))

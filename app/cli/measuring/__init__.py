@@ -1,1 +1,1 @@
-"""Commands that work the card and the sensors."""
+"""Commands that test the cards, calibrate the sensors, and record or recover runs."""

@@ -121,7 +121,7 @@ def _duration(text: str) -> float:
 
 @contextmanager
 def _interruptions() -> Iterator[threading.Event]:
-    """Ctrl-C, or a polite kill, only sets an event, so that the file can be finished."""
+    """Yield an event that Ctrl-C or SIGTERM sets, in place of exiting with an unfinished file."""
     interrupted = threading.Event()
     numbers = [signal.SIGINT, signal.SIGTERM]
     if sys.platform == "win32":
@@ -161,7 +161,7 @@ class _Display(ExitStack):
             self.enter_context(self._bar)
 
     def say(self, text: str) -> None:
-        with suppress(OSError):  # nobody listens any more, which must not end the run
+        with suppress(OSError):  # a closed stderr must not end the run
             self._bar.console.print(text)
 
     def show(self, message: Message | None) -> None:
@@ -201,7 +201,7 @@ class _Display(ExitStack):
 
 
 def _messages(recorder: Recorder, display: _Display) -> Iterator[Message | None]:
-    """Each is shown first, and a failure is raised. None comes when nothing has happened."""
+    """Show and yield each message of the recorder, and None after each poll. Raise a failure."""
     while True:
         recorder.beat()
         for message in (*recorder.poll(_POLL_S), None):
@@ -214,7 +214,7 @@ def _messages(recorder: Recorder, display: _Display) -> Iterator[Message | None]
 def _take_zero(
     recorder: Recorder, rig_text: str, campaign: Campaign, display: _Display, stop: threading.Event
 ) -> None:
-    """As the window takes it, and into the campaign."""
+    """Take a still-water zero in the same way as the window, and save it in the campaign."""
     from app.workflows.live.monitor import Monitor, Store
     from app.workflows.live.zeroing import Zeroing
     from app.workflows.runs.analysing import setup_of
