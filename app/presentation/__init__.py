@@ -1,1 +1,1 @@
-"""Results as people and programs read them: text, JSON, tables and charts. No toolkit."""
+"""Results as text, JSON, tables and charts, described without any GUI toolkit."""

@@ -19,7 +19,7 @@ def dof_text(dof: float | None) -> str:
 
 
 def method_rows(assessment: Assessment, key: Key) -> list[tuple[str, str, str]]:
-    """Under METHOD_HEADINGS."""
+    """Return rows for METHOD_HEADINGS, which compare first-order and Monte Carlo propagation."""
     budget = assessment.budgets[key]
     q = budget.quantity
     unit, size = result_unit(key, q, assessment.runs[-1].setup.rig)
@@ -51,7 +51,7 @@ def method_rows(assessment: Assessment, key: Key) -> list[tuple[str, str, str]]:
 
 
 def source_rows(assessment: Assessment, key: Key) -> list[tuple[str, ...]]:
-    """Under SOURCE_HEADINGS: the largest first, and then those that are missing."""
+    """Return a row for SOURCE_HEADINGS for each source: the largest first, missing ones last."""
     budget = assessment.budgets[key]
     rows: list[tuple[str, ...]] = [
         (
@@ -68,7 +68,7 @@ def source_rows(assessment: Assessment, key: Key) -> list[tuple[str, ...]]:
 
 
 def scatter_rows(assessment: Assessment, key: Key) -> list[tuple[str, ...]]:
-    """Under SCATTER_HEADINGS. There are none for a ratio of results from different runs."""
+    """Return the Type A estimates for SCATTER_HEADINGS; none for a ratio between different runs."""
     found, value = assessment.scatter(key), assessment.quantities[key].value
     if found is None:
         return []
@@ -95,7 +95,7 @@ def scatter_rows(assessment: Assessment, key: Key) -> list[tuple[str, ...]]:
 
 
 def target_rows(assessment: Assessment) -> list[tuple[str, ...]]:
-    """Under TARGET_HEADINGS, one for each of the verdict's goals."""
+    """Return a row for TARGET_HEADINGS for each result that the verdict judges."""
     rows: list[tuple[str, ...]] = []
     for goal in assessment.verdict.goals:
         q = assessment.quantities[goal.key]
@@ -106,4 +106,5 @@ def target_rows(assessment: Assessment) -> list[tuple[str, ...]]:
 
 
 def sentence(text: str) -> str:
+    """Return the text with a capital first letter."""
     return text[:1].upper() + text[1:]

@@ -14,7 +14,7 @@ from processing.signals.setup import Setup
 
 class SignalUnit(NamedTuple):
     name: str
-    size: float  # of one such unit, in the channel's values
+    size: float  # the size of this unit, in the channel's values
     offset: float = 0.0  # the value at which the unit reads 0
 
     def of(self, values: ArrayLike) -> Floats:
@@ -25,7 +25,7 @@ class SignalUnit(NamedTuple):
 def signal_unit(
     channel: Channel, calibrated: bool, largest: float = 0.0, froude: Froude | None = None
 ) -> SignalUnit:
-    """Return the rig's unit or, with `froude`, one for full scale that suits `largest` in SI."""
+    """Return the channel's unit or, with `froude`, a full-scale unit that suits `largest` (SI)."""
     if not calibrated:
         return SignalUnit(f"{channel.raw_unit}, not scaled" if froude else channel.raw_unit, 1.0)
     if froude:

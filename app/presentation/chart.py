@@ -13,9 +13,9 @@ Ticks = tuple[tuple[float, str], ...]  # each tick's place and its text
 class ChartPoint:
     x: float
     y: float
-    runs: tuple[str, ...] = ()  # the names of those that it rests on
-    text: str = ""  # what it is, with its value
-    x_error: float = 0.0  # either way
+    runs: tuple[str, ...] = ()  # the names of the runs that the point comes from
+    text: str = ""  # describes the point and gives its value
+    x_error: float = 0.0  # half the length of the error bar
     y_error: float = 0.0
 
 
@@ -52,7 +52,7 @@ class Box:
 
     x: float
     width: float
-    series: int  # whose colour it has, and which holds its values as points
+    series: int  # the index of the series that gives the box its colour and holds its points
     whiskers: tuple[float, float]
     quartiles: tuple[float, float, float]
 
@@ -69,15 +69,15 @@ class Chart:
     layers: Sequence[ChartLayer] = ()
     tiles: Sequence[MatrixCell] = ()
     boxes: Sequence[Box] = ()
-    x_limits: Limits | None = None  # without them, the axis holds all the data
+    x_limits: Limits | None = None  # with None, the axis spans all the data
     y_limits: Limits | None = None
-    x_ticks: Ticks = ()  # in place of the usual ones
+    x_ticks: Ticks = ()  # replace the automatic ticks
     y_ticks: Ticks = ()
     x_log: bool = False
     y_log: bool = False
     from_zero: bool = False  # the y axis includes zero
     equal_scales: bool = False  # a metre is as long in x as in y
-    layer_runs: tuple[str, ...] = ()  # the names of the runs that the layers rest on
+    layer_runs: tuple[str, ...] = ()  # the names of the runs that the layers come from
 
     @property
     def points(self) -> list[ChartPoint]:

@@ -1,4 +1,4 @@
-"""What people and programs are told of the waves' directions."""
+"""The directions of the waves as text, tables, charts and JSON."""
 
 import math
 from collections.abc import Mapping
@@ -33,7 +33,7 @@ from processing.uncertainty.direction import directions_of, measures_of, system_
 METHODS: dict[Method, str] = {"phase_fit": "Phase-difference fit", "mmlm": "MMLM", "mlm": "MLM"}
 _CAPTION = "Directions of travel, anticlockwise from +x"
 _OF_A_SYSTEM = [entry for entry in CATALOGUE.entries if entry.owner == "system"]
-# The table's first rows, by titles that are short enough beside the polar plot.
+# The table's first rows, with titles short enough to fit beside the polar plot.
 _ROWS = {
     DIRECTION: "Direction",
     ANGULAR_SPREADING: "Spread",
@@ -52,7 +52,7 @@ def without_intervals(estimate: Estimate) -> dict[Key, Quantity]:
 def systems_table(
     quantities: Mapping[Key, Quantity], count: int, layout: Layout, rig: Rig, together: bool = True
 ) -> Table:
-    """Return a column for each of `count` wave systems, and one for several `together`."""
+    """Return a column for each of `count` wave systems and, with `together`, one for them all."""
     columns = {system_name(n).capitalize(): system_name(n) for n in range(count)}
     if together and count > 1:
         columns["All"] = ""
@@ -71,7 +71,7 @@ def regular_table(quantity: Quantity) -> Table:
 
 
 def systems_text(quantities: Mapping[Key, Quantity], estimate: Estimate) -> str:
-    """Say how many wave systems there are, and how much of the sea is in none."""
+    """Say how many wave systems there are, and how much of the variance belongs to none."""
     systems = "One wave system"
     if (count := len(estimate.systems)) > 1:
         systems = f"{count} wave systems, uni-modality {plus_minus(quantities.get(UNIMODALITY))}"
@@ -111,7 +111,7 @@ def array_charts(layout: Layout | None, wavelength_m: float | None) -> list[Char
 
 
 def direction_summary(assessment: Assessment) -> Table | None:
-    """Return None where there are no directions, of which a warning says why."""
+    """Return the table of directions, or None if there are none; a warning then says why."""
     found, quantities = assessment.directions, assessment.quantities
     if not (found and found.latest.layout):
         return None
@@ -139,7 +139,7 @@ def direction_keys(assessment: Assessment) -> list[Key]:
 
 
 def direction_facts(assessment: Assessment) -> dict[str, Any]:
-    """Return the JSON's `direction`, with room for its results; it is empty without an array."""
+    """Return the JSON's `direction` section before its results are added; {} without an array."""
     found = assessment.directions
     latest = directions_of(assessment.runs[-1]) or (found.latest if found else None)
     if latest is None:

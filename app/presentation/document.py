@@ -37,7 +37,7 @@ def quantity_document(quantity: Quantity | None) -> dict[str, Any]:
 
 
 def assessment_document(assessment: Assessment) -> dict[str, Any]:
-    """Return the JSON of a run or of repeats. What is no result is of the first run."""
+    """Return the JSON of a run or of repeats. The window and other details are the first run's."""
     first, verdict = assessment.runs[0], assessment.verdict
     document = {
         "kind": first.kind,

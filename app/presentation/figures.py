@@ -1,4 +1,4 @@
-"""A figure as text: the one rule for its display unit, and the one for value ± U95."""
+"""Formatting of results: the choice of display unit, and the text of value ± U95."""
 
 import math
 from typing import NamedTuple
@@ -13,7 +13,7 @@ _PREFIXED = ("W", "W/m", "N", "N·m", "Pa")
 
 class ShownUnit(NamedTuple):
     name: str
-    size: float = 1.0  # of one such unit, in the model's SI unit
+    size: float = 1.0  # the size of this unit, in SI at model scale
 
 
 def shown_unit(

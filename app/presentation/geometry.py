@@ -1,4 +1,4 @@
-"""A chart reduced to what its two drawers need: layers and axes, on linear scales."""
+"""A chart reduced to what the window and the report need to draw it: layers and linear axes."""
 
 import math
 from collections.abc import Iterator
@@ -19,7 +19,7 @@ from app.presentation.layers import (
 )
 from processing.arrays import Floats
 
-GREATEST = 1e30  # beyond it are loggers' marks for a missing value, and no axis is readable
+GREATEST = 1e30  # larger values are loggers' marks for missing data, and would ruin an axis
 
 
 class ChartAxis(NamedTuple):
@@ -29,7 +29,7 @@ class ChartAxis(NamedTuple):
 
 
 class Geometry(NamedTuple):
-    """On a log axis, every number here is the logarithm of the chart's own."""
+    """A chart's layers and axes. On a log axis, each number is the log10 of the chart's value."""
 
     layers: list[ChartLayer]  # in the legend's order, with the chart's boxes and series
     x: ChartAxis

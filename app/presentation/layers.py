@@ -1,7 +1,7 @@
 """The layers of a chart: lines, marks and areas, each from two arrays of numbers.
 
 A NaN in either array leaves a gap. A layer with a `name` has an entry in the legend. A `colour` is
-a place in the drawer's own palette, so that it suits a dark screen and a white page alike.
+an index into the window's or the report's palette, so it suits a dark screen and a white page.
 """
 
 from dataclasses import KW_ONLY, dataclass
@@ -34,7 +34,7 @@ class ChartLayer:
 class ChartLine(ChartLayer):
     dash: int = SOLID
     _: KW_ONLY
-    weight: Literal["normal", "thin", "faint"] = "normal"  # faint is for hundreds laid together
+    weight: Literal["normal", "thin", "faint"] = "normal"  # faint suits many overlaid lines
     behind: bool = False  # it is drawn under the other lines
 
 
@@ -44,7 +44,7 @@ class ChartMarks(ChartLayer):
     _: KW_ONLY
     size: float = 8  # in pixels of the window
     joined: bool = False
-    x_error: ArrayLike = 0.0  # either way
+    x_error: ArrayLike = 0.0  # half the length of the error bar
     y_error: ArrayLike = 0.0
     labels: tuple[str, ...] = ()  # one above each mark
 
@@ -64,19 +64,19 @@ class ChartMarks(ChartLayer):
 
 @dataclass(frozen=True, eq=False)
 class ChartArea(ChartLayer):
-    """The arrays are the corners of polygons, which lie under a chart's lines and marks."""
+    """Filled polygons, drawn under the lines and marks. The arrays hold their corners."""
 
     opacity: float = 0.27
     edge_opacity: float = 0.0
 
 
 def nth_shape(number: int) -> Shape:
-    """Return a shape for each of several sets of marks, which colour alone must not tell apart."""
+    """Return the mark shape for the nth series, so that series differ by more than colour."""
     return _SHAPES[number % len(_SHAPES)]
 
 
 def guide(x: ArrayLike, y: ArrayLike, name: str = "") -> ChartLine:
-    """Return a line for the eye, such as zero or a trend. It is dashed unless it has a name."""
+    """Return a grey reference line, such as zero or a trend. It is dashed unless it has a name."""
     return ChartLine(x, y, name, GREY, SOLID if name else DASHED, weight="thin")
 
 

@@ -5,7 +5,7 @@ from html import escape
 
 
 def plain_table(headings: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
-    """Make each column as wide as its text, so that no figure is ever cut or wrapped."""
+    """Return a table as text. Columns fit their cells, so no figure is cut or wrapped."""
     lines = [list(headings), *map(list, rows)]
     widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
     lines.insert(1, ["-" * width for width in widths])

@@ -1,4 +1,4 @@
-"""An in-situ fit as text, as JSON and as charts."""
+"""An in-situ fit of a chamber's discharge coefficient or damping, as text, JSON and charts."""
 
 from typing import Any
 
@@ -34,7 +34,7 @@ def orifice_remarks(fit: OrificeFit) -> list[str]:
 
 
 def orifice_rows(fit: OrificeFit) -> list[tuple[str, ...]]:
-    """Under HEADINGS."""
+    """Return a row for HEADINGS for each run in the fit."""
     return [
         (
             run.name,

@@ -41,7 +41,7 @@ def pretest_document(found: Propagation) -> dict[str, Any]:
 
 
 def output_rows(found: Propagation) -> list[tuple[str, ...]]:
-    """Under HEADINGS."""
+    """Return two rows for HEADINGS for each output: Monte Carlo, then first order."""
     rows = []
     for name, output in found.outputs.items():
         first, trials = output.first_order, output.monte_carlo
@@ -57,7 +57,7 @@ def output_rows(found: Propagation) -> list[tuple[str, ...]]:
 
 
 def sweep_rows(found: Propagation) -> list[tuple[str, ...]]:
-    """Headings first, then each case and output's U95 in per cent at each swept value."""
+    """Return the headings, then a row for each case and output: U95 (%) at each swept value."""
     assert found.budget.sweep
     rows = [("Case", "Output", *(f"{value:g}" for value in found.budget.sweep.values))]
     for curve in found.sweep:

@@ -22,8 +22,8 @@ def scatter_charts(
 ) -> list[Chart]:
     """Return the run order, the lag plot, the histogram and the normal probability plot.
 
-    `names` are the runs'. `label` is that of the values' axis, whose unit is `size` in SI. `part`
-    says what each value stands for, such as a wave.
+    `names` are the runs' names. `label` is the label of the value axis, and `size` is the size of
+    its unit in SI. `part` says what each value stands for, such as a wave.
     """
     values, each = series.values / size, part.capitalize()
     numbers = np.arange(1, len(values) + 1)

@@ -19,7 +19,7 @@ HEADINGS = ("Result", "Value ± U95", "U95", "u_A", "u_B", "dof")
 
 class SummaryRow(NamedTuple):
     key: Key
-    cells: tuple[str, ...]  # under HEADINGS
+    cells: tuple[str, ...]  # one for each of HEADINGS
 
 
 def summary_rows(assessment: Assessment) -> list[SummaryRow]:
@@ -51,7 +51,7 @@ def summary_rows(assessment: Assessment) -> list[SummaryRow]:
 
 
 def caption(assessment: Assessment) -> str:
-    """Say what the figures rest on."""
+    """Say which runs and waves the results come from, and what their Type A means."""
     runs, waves, first = assessment.runs, assessment.repeats.waves, assessment.runs[0]
     kind = KINDS[first.kind]
     if len(runs) > 1:

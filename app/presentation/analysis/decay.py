@@ -15,7 +15,7 @@ from processing.uncertainty.assessment import Assessment
 
 
 def decay_chart(decay: DecayTrace, rig: Rig, froude: Froude | None = None) -> Chart:
-    """Return the motion, with the turns that were used and the envelope that was fitted."""
+    """Return a chart of the motion, with the crests and troughs used and the fitted envelope."""
     largest = float(np.abs(decay.turns).max())
     unit = signal_unit(rig.channel(decay.channel), decay.calibrated, largest, froude)
     to_s = (froude and froude.factor("s")) or 1.0
@@ -46,7 +46,7 @@ def reported_decay(excerpts: Excerpts, rig: Rig, froude: Froude | None) -> list[
 
 
 def damping_chart(result: DecayResult) -> Chart:
-    """Return each cycle's decrement. Linear damping is its level, and quadratic its slope."""
+    """Plot log decrement against amplitude. Linear damping sets its level, quadratic its slope."""
     unit, size = channel_unit(result.setup, result.channel)
     found, fitted = (
         (amplitudes[1:-1] / size, np.log(amplitudes[:-2] / amplitudes[2:]))

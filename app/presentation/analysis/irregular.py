@@ -34,7 +34,7 @@ from processing.uncertainty.assessment import Assessment
 from processing.uncertainty.repeats import Repeats
 
 FREQUENCY = "Frequency (Hz)"
-_MOST_POINTS = 200  # of wave heights
+_MOST_POINTS = 200  # in the chart of wave heights
 _COVERAGE = 1.96
 _COHERENT = 0.5  # below it, the waves explain less than half of the channel
 
@@ -58,7 +58,7 @@ def spectrum_chart(spectrum: SeaSpectrum | None, rig: Rig, froude: Froude | None
         ChartLine(hz, density, "Incident" if spectrum.separated else spectrum.channel),
         band(hz, low * density, high * density, f"95 % band ({spectrum.dof:.0f} dof)"),
     ]
-    # With hardly a segment to go by, the band would dwarf the spectrum.
+    # The axis is limited, because with few segments the band is far higher than the spectrum.
     top = min(high, 1.8) * density.max()
     if spectrum.target:
         target = np.array(spectrum.target) / size
@@ -134,7 +134,7 @@ def exceedance_chart(result: SeaResult, name: str) -> Chart:
 
 
 def response_charts(result: SeaResult, name: str) -> list[Chart]:
-    """Return a channel's gain, its lead and its coherence, against the incident wave."""
+    """Return charts of a channel's gain, phase lead and coherence against the incident wave."""
     response, row = result.response, result.setup.rig.index(name)
     if response is None or not (known := np.isfinite(response.error[row])).any():
         return [Chart(note="A response needs a calibrated wave probe and some forty waves.")]
@@ -144,7 +144,7 @@ def response_charts(result: SeaResult, name: str) -> list[Chart]:
     gain = np.abs(transfer) * wave_unit.size / unit.size
     wave = "the incident wave at " if result.reflection else ""
     lead_deg, coherence = np.degrees(np.angle(transfer)), response.coherence[row, known]
-    sound, limits = coherence >= _COHERENT, (hz[0], hz[-1])
+    coherent, limits = coherence >= _COHERENT, (hz[0], hz[-1])
     over, under = (f"Coherence {word} {_COHERENT}" for word in ("over", "under"))
     return [
         Chart(
@@ -159,8 +159,8 @@ def response_charts(result: SeaResult, name: str) -> list[Chart]:
         Chart(
             y_label="Lead (°)",
             layers=[
-                ChartMarks(hz[sound], lead_deg[sound], over, BLUE, size=5),
-                ChartMarks(hz[~sound], lead_deg[~sound], under, GREY, "cross", size=5),
+                ChartMarks(hz[coherent], lead_deg[coherent], over, BLUE, size=5),
+                ChartMarks(hz[~coherent], lead_deg[~coherent], under, GREY, "cross", size=5),
             ],
             x_limits=limits,
             y_limits=(-190, 190),
@@ -195,7 +195,7 @@ def moments_chart(result: SeaResult) -> Chart:
 
 
 def sea_progress(result: SeaResult) -> str:
-    """Say how a sea does in each test of its length, against what the test asks for."""
+    """Describe how the run does in each test of its length, and what each test asks for."""
     state = sufficiency(result)
     moments = "too soon to say" if state.change is None else f"within {100 * state.change:.1f} %"
     full_scale = "state [model] scale in the rig"

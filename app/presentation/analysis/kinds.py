@@ -58,9 +58,9 @@ class RunTab:
 
     title: str
     charts: Callable[[Any, str], Sequence[Chart]]  # from the result and the chosen channel
-    figures: Callable[[Any, str], Sequence[Key]]  # the results that stand above the charts
-    heights: tuple[int, ...] = ()  # the charts' shares, if they stand above each other
-    channel: Callable[[Any], str] | None = None  # the first one shown, if one can be chosen
+    figures: Callable[[Any, str], Sequence[Key]]  # the results shown above the charts
+    heights: tuple[int, ...] = ()  # relative heights, if the charts are stacked
+    channel: Callable[[Any], str] | None = None  # the default channel, if the tab offers a choice
     progress: Callable[[Any], str] | None = None  # shown under the advice on the run's length
 
 
@@ -83,7 +83,7 @@ class KindCharts:
     curves: Callable[[Sequence[Key]], Curves] = _against_period  # from the leading results
     matrices: bool = False  # the major results are shown over height and period
     regression: bool = False  # the power is regressed on the waves' parameters
-    height_symbol: str = "H"  # of a target's height, in a curve's legend
+    height_symbol: str = "H"  # stands for a target's height in a curve's legend
     target_note: str = ""  # under the table of target and measured waves
     methods: str = ""  # the kind's paragraph in "Methods of analysis", as HTML
 
@@ -118,7 +118,7 @@ def _channel_figures(result: RunResult, name: str) -> list[Key]:
 
 
 def _first_response(result: SeaResult) -> str:
-    """Return the first channel of the model: a chamber's level, or else what is no wave probe."""
+    """Return the model's first channel: a chamber's level, or else any but a wave probe."""
     rig = result.setup.rig
     levels = [name for chamber in rig.chambers for name in chamber.level]
     others = [channel.name for channel in rig.channels if not channel.traits.probe]

@@ -29,7 +29,7 @@ _NOT_SET_UP = (
     "Name two or more probes in line, each with its x_m, under [analysis] reflection in the rig. "
     "The tab Probe spacing proposes where to put them."
 )
-_FAINTEST = 0.005  # of the incident peak, below which a coefficient is noise
+_FAINTEST = 0.005  # below this share of the incident peak, a reflection coefficient is noise
 
 
 def sea_reflection_charts(result: SeaResult) -> list[Chart]:
@@ -77,7 +77,7 @@ def sea_reflection_charts(result: SeaResult) -> list[Chart]:
 
 
 def standing_wave_chart(result: RegularResult) -> Chart:
-    """Return the height along the row of probes, as the two regular waves make it together."""
+    """Return a chart of the height of incident plus reflected wave along the row of probes."""
     if REFLECTION not in result.measures:
         return _no_reflection(result)
     unit, size = channel_unit(result.setup, result.setup.rig.analysis.reflection[0])

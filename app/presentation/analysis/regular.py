@@ -20,13 +20,13 @@ from processing.results.run import Key
 from processing.uncertainty.assessment import Assessment
 from processing.uncertainty.repeats import Repeats
 
-_MOST_WAVES = 120  # that are overlaid, of all runs together
+_MOST_WAVES = 120  # the limit on overlaid waves, for all runs together
 
 
 def cycle_chart(cycles: Sequence[MeanCycle], rig: Rig, froude: Froude | None = None) -> Chart:
     """Return phase-averaged cycles with their 95 % bands. They are all powers, or one channel."""
     largest = max(float(np.abs(cycle.mean).max()) for cycle in cycles)
-    label, unit = _measured(cycles[0].key, cycles[0].calibrated, rig, largest, froude)
+    label, unit = _label_and_unit(cycles[0].key, cycles[0].calibrated, rig, largest, froude)
     layers: list[ChartLayer] = []
     for colour, cycle in enumerate(cycles):
         phases, mean = _closed(unit.of(cycle.mean))
@@ -42,7 +42,7 @@ def cycle_chart(cycles: Sequence[MeanCycle], rig: Rig, froude: Froude | None = N
 def live_cycle(assessment: Assessment) -> Chart:
     """Return the cycle of each device's power or, without a device, of the reference channel.
 
-    A lone chamber's power is joined by the same from its other measure of the air flow.
+    With a single chamber, the chart also shows the power from its other measure of air flow.
     """
     result = assessment.runs[-1]
     assert isinstance(result, RegularResult)
@@ -83,7 +83,7 @@ def reported_cycles(excerpts: Excerpts, rig: Rig, froude: Froude | None) -> list
 
 
 def overlaid_waves(repeats: Repeats, key: Key) -> list[Chart]:
-    """Return every wave of the repeats, and the same less their mean cycle.
+    """Return a chart of every wave of the repeats, and one of each wave minus the mean cycle.
 
     The waves are of the result's own channel or power or, if it has none, of the incident probe.
     """
@@ -96,7 +96,7 @@ def overlaid_waves(repeats: Repeats, key: Key) -> list[Chart]:
         return []
     mean = np.mean([run.average[:, run.columns.index(shown)] for run in runs], axis=0)
     calibrated = shown.quantity != "signal" or latest.setup.scaled(shown.owner)
-    label, unit = _measured(shown, calibrated, latest.setup.rig, float(np.abs(mean).max()))
+    label, unit = _label_and_unit(shown, calibrated, latest.setup.rig, float(np.abs(mean).max()))
     whole: list[ChartLayer] = []
     departures: list[ChartLayer] = []
     for colour, (run, name) in enumerate(zip(runs, repeats.names, strict=True)):
@@ -114,7 +114,7 @@ def overlaid_waves(repeats: Repeats, key: Key) -> list[Chart]:
     ]
 
 
-def _measured(
+def _label_and_unit(
     key: Key, calibrated: bool, rig: Rig, largest: float, froude: Froude | None = None
 ) -> tuple[str, SignalUnit]:
     """Return the axis's label and its unit, for one of a regular run's columns."""

@@ -9,7 +9,7 @@ from processing.analysis.reflection.spacing import ProbeRow
 
 
 def layout_verdict(layout: ProbeRow) -> str:
-    """Say how well a row of reflection probes does over its periods."""
+    """Name the row's singular periods or, if it has none, say how much it amplifies noise."""
     if not (bands := layout.singular_s):
         gain = layout.separations.min() ** -0.5
         return f"No singular period; noise grows at most {gain:.1f} times over an ideal row."
@@ -28,7 +28,7 @@ def layout_text(layout: ProbeRow) -> str:
 
 
 def separation_chart(layouts: Sequence[ProbeRow]) -> Chart:
-    """Return how well a proposed row, and after it the rig's own, separate the two waves."""
+    """Plot how well each row separates incident from reflected waves. The first is the proposal."""
     ends_s = layouts[0].periods_s[[0, -1]] * (0.99, 1.01)
     lines = [
         ChartLine(row.periods_s, row.separations, "The rig's own" if n else "Proposed", n, dash=n)

@@ -20,7 +20,7 @@ class ChannelFit(NamedTuple):
     """One channel's part in a calibration, which may still be in progress."""
 
     channel: Channel
-    place: int  # of the channel, in each point's readings and applied values
+    place: int  # the channel's index in each point's readings and applied values
     points: Sequence[Point]
     calibration: Calibration | None  # None until the points are enough for a fit
     colour: int = 0
@@ -31,7 +31,7 @@ class ChannelFit(NamedTuple):
         return np.array([point.used for point in self.points], dtype=bool)
 
     def taken(self, points: Sequence[Point]) -> tuple[Floats, Floats]:
-        """Return the points' readings, and what was applied in SI from the unit's own zero."""
+        """Return the points' readings, and the applied values in SI less the unit's offset."""
         pairs = [(point.readings[self.place], point.applied[self.place]) for point in points]
         readings, applied = np.reshape(pairs, (-1, 2)).T
         return readings, applied - self.channel.si_offset
@@ -57,7 +57,7 @@ def fit_chart(fits: Sequence[ChannelFit], balance: bool = False) -> Chart:
             fitted = fit.calibration.apply(along[:, None])[:, 0] - fit.channel.si_offset
             layers.append(ChartLine(along, fitted / size, "", fit.colour, behind=True))
         left_out += zip(readings[~used], applied[~used] / size, strict=True)
-        # On a balance, only the components that the suspect load has are marked.
+        # On a balance, a suspect point is marked only on the components that it loads.
         own = [p for p in fit.suspects if not balance or p.applied[fit.place] or not any(p.applied)]
         suspects += [(reading, load / size) for reading, load in zip(*fit.taken(own), strict=True)]
     if left_out:

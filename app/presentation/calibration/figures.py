@@ -21,7 +21,7 @@ def when(moment: datetime) -> str:
 
 
 def small(channel: Channel, value: float | None) -> str:
-    """An error in SI units, to two digits. A probe's is in mm, whatever its own unit."""
+    """Format an error, given in SI, to two digits in the channel's unit; always mm for a probe."""
     if value is None:
         return NOTHING
     unit, size = error_unit(channel)
@@ -29,7 +29,7 @@ def small(channel: Channel, value: float | None) -> str:
 
 
 def error_unit(channel: Channel) -> tuple[str, float]:
-    """The unit of residuals, and its size in SI."""
+    """Return the unit in which a channel's residuals are shown, and its size in SI."""
     return ("mm", 1e-3) if channel.traits.probe else (channel.shown_unit, channel.to_si)
 
 
@@ -55,7 +55,7 @@ def verdict_row(rig: Rig, verdict: CalibrationVerdict) -> list[str]:
 
 
 def standing_rows(rig: Rig, store: CalibrationStore, now: datetime) -> list[list[str]]:
-    """For each channel that needs a calibration, how the one in use stands."""
+    """Return a row for STANDING_HEADINGS for each channel that has or needs a calibration."""
     used = in_force(rig, store.current())
     drifts = {(check.channel, check.calibrated): check.drift for check in store.checks()}
     rows = []
@@ -72,7 +72,7 @@ def standing_rows(rig: Rig, store: CalibrationStore, now: datetime) -> list[list
 
 
 def comparison_table(later: Calibration, earlier: Calibration) -> Table:
-    """Return the `matrix_change` between two calibrations of a balance."""
+    """Return a table of the change in gain and cross-talk between two calibrations of a balance."""
     shares = matrix_change(later, earlier).tolist()
     return Table(
         f"Change since {when(earlier.made)}, as a share of each row's range: of gain on the "

@@ -1,1 +1,1 @@
-"""What is plotted and tabled of a campaign, described without any toolkit."""
+"""A campaign's charts and tables, described without any GUI toolkit."""

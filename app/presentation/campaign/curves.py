@@ -12,17 +12,17 @@ from app.workflows.campaign.results import ConditionResults
 from processing.results.catalogue import INCIDENT_HEIGHT, KH, PERIOD
 from processing.results.run import Key
 
-_SAME_HEIGHT = 1.12  # of measured heights, the greatest over the least in one curve
+_SAME_HEIGHT = 1.12  # the largest ratio between measured heights that share a curve
 _MOST_HEIGHTS = 8
 
 
 def abscissas(view: CampaignView) -> list[Key]:
-    """What a result can be plotted against."""
+    """Return the results that can be the x axis of a curve."""
     return [key for key in (PERIOD, KH, view.height_key) if key in view.keys]
 
 
 def variants(conditions: Sequence[ConditionResults]) -> dict[str, list[ConditionResults]]:
-    """By all that differs between them, but for the waves' height and period."""
+    """Group conditions by all but wave height and period. A key says how its group differs."""
     traits = [_traits(condition) for condition in conditions]
     common = set.intersection(*map(set, traits)) if traits else set()
     found: dict[str, list[ConditionResults]] = {}
@@ -33,11 +33,13 @@ def variants(conditions: Sequence[ConditionResults]) -> dict[str, list[Condition
 
 
 def curve(view: CampaignView, key: Key, against: Key = PERIOD) -> Chart:
-    """A line for each height and set-up."""
+    """Return a chart of one result against another, with a line for each height and set-up."""
     having = [c for c in view.conditions if view.quantity(c, key) and view.quantity(c, against)]
     series = []
     for variant, conditions in variants(having).items():
-        levels = {"": conditions} if against == view.height_key else _heights(view, conditions)
+        levels = (
+            {"": conditions} if against == view.height_key else _group_by_height(view, conditions)
+        )
         for level, members in levels.items():
             points = sorted((_point(view, c, against, key) for c in members), key=lambda p: p.x)
             name = ", ".join(filter(None, (level, variant)))
@@ -56,7 +58,7 @@ def curve(view: CampaignView, key: Key, against: Key = PERIOD) -> Chart:
 
 
 def target_misses(view: CampaignView) -> Chart:
-    """How far each run's wave was from its target."""
+    """Return a chart of how far each run's wave was from its target, in per cent."""
     points: dict[str, list[ChartPoint]] = {}
     limit = 0.0
     for condition in view.everything:
@@ -105,10 +107,10 @@ def _point(view: CampaignView, condition: ConditionResults, against: Key, key: K
     return ChartPoint(x.value, y.value, condition.all_runs, text, x.u95 or 0.0, y.u95 or 0.0)
 
 
-def _heights(
+def _group_by_height(
     view: CampaignView, conditions: Sequence[ConditionResults]
 ) -> dict[str, list[ConditionResults]]:
-    """By the height that was asked for, or else by like measured heights; lowest first."""
+    """Group conditions by target height, or else by similar measured height, the lowest first."""
     key, symbol = view.height_key, charts_of(view.kind.name).height_symbol
     unit = view.unit(key) or "m"
     aimed: dict[float, list[ConditionResults]] = {}

@@ -32,7 +32,7 @@ _MOST_LEVELS = 6
 
 @dataclass(frozen=True)
 class RegressionTerms:
-    """What to regress on."""
+    """The parameters of a regression, and the kinds of term that it includes."""
 
     parameters: tuple[str, ...] | None = None  # by default height, period and any set-up's factors
     squares: bool = True
@@ -45,7 +45,7 @@ class Parameter:
     name: str
     unit: str
     values: dict[ConditionResults, float]
-    usual: bool  # it is used unless others are chosen
+    usual: bool  # the regression uses this parameter by default
 
 
 @dataclass(frozen=True)
@@ -56,7 +56,7 @@ class ShownRegression:
 
 
 def parameters(view: CampaignView) -> list[Parameter]:
-    """What can be regressed on: the measured waves, and whatever was varied on purpose."""
+    """Return the possible regressors: the measured waves, and whatever was varied on purpose."""
     found = []
     for key in (
         view.height_key,
@@ -73,14 +73,14 @@ def parameters(view: CampaignView) -> list[Parameter]:
                 values = _unwrapped(values)
             usual = key in (view.height_key, PERIOD)
             found.append(Parameter(view.symbol(key), view.unit(key), values, usual))
-    stated = {condition: _stated(condition) for condition in view.conditions}
+    stated = {condition: _factor_levels(condition) for condition in view.conditions}
     for name in dict.fromkeys(name for levels in stated.values() for name in levels):
         texts = {condition: levels[name] for condition, levels in stated.items() if name in levels}
         distinct, usual = list(dict.fromkeys(texts.values())), len(texts) == len(stated)
         numbers = {condition: _number(text) for condition, text in texts.items()}
         if len(distinct) > 1 and all(map(math.isfinite, numbers.values())):
             found.append(Parameter(name, "", numbers, usual))
-        elif len(distinct) <= _MOST_LEVELS:  # each level against the first
+        elif len(distinct) <= _MOST_LEVELS:  # an indicator for each level but the first
             for level in distinct[1:]:
                 flags = {condition: float(text == level) for condition, text in texts.items()}
                 found.append(Parameter(f"{name} = {level}", "", flags, usual))
@@ -88,7 +88,10 @@ def parameters(view: CampaignView) -> list[Parameter]:
 
 
 def fit(view: CampaignView, key: Key, formula: RegressionTerms) -> ShownRegression:
-    """Each condition counts once: its repeats say nothing of how well a formula fits."""
+    """Regress a result on the chosen parameters, and return the table and the residual plots.
+
+    Each condition counts once, because its repeats say nothing of how well a formula fits.
+    """
     chosen = _chosen(parameters(view), formula)
     results = {
         condition: quantity.value
@@ -199,7 +202,7 @@ def _diagnostics(
     )
 
 
-def _stated(condition: ConditionResults) -> dict[str, str]:
+def _factor_levels(condition: ConditionResults) -> dict[str, str]:
     levels = dict(condition.tested.header.condition.factors)
     if condition.target and condition.target.systems:
         first = condition.target.systems[0]
@@ -210,7 +213,7 @@ def _stated(condition: ConditionResults) -> dict[str, str]:
 
 
 def _unwrapped(degrees: dict[ConditionResults, float]) -> dict[ConditionResults, float]:
-    """About their circular mean, so that 179° and −179° are neighbours."""
+    """Return the angles within 180° of their circular mean, so that 179° is next to −179°."""
     mean = float(np.angle(np.exp(1j * np.radians(list(degrees.values()))).sum(), deg=True))
     return {
         condition: mean + (value - mean + 180) % 360 - 180 for condition, value in degrees.items()

@@ -21,7 +21,7 @@ _MOST_VARIANTS = 4  # beyond this, seas of different shapes and directions share
 
 class _Bins(NamedTuple):
     width: float
-    shift: float  # of the edges from the multiples of the width, as a share of it
+    shift: float  # the edges' offset from the multiples of the width, in widths
 
     def of(self, value: float) -> int:
         return math.floor(value / self.width - self.shift)
@@ -31,7 +31,7 @@ class _Bins(NamedTuple):
 
 
 def matrices(view: CampaignView, key: Key) -> list[Chart]:
-    """One for each set-up; or a single empty one that says why."""
+    """Return a matrix for each set-up or, without data, an empty chart that says what is needed."""
     keys = (PERIOD, view.height_key, key)
     having = [c for c in view.conditions if all(view.quantity(c, k) for k in keys)]
     if not having:
@@ -55,10 +55,10 @@ def _matrix(
         return [(across.of(x), up.of(y)) for x, y in zip(xs, ys, strict=True)]
 
     def merit(grid: tuple[_Bins, _Bins]) -> tuple[float, ...]:
-        """The most conditions parted, then the coarsest, then the roundest edges."""
+        """Rank a grid: by the cells that it fills, then by coarseness, then by round edges."""
         return len(set(places(*grid))), grid[0].width * grid[1].width, -sum(b.shift for b in grid)
 
-    across, up = max(product(_choices(xs), _choices(ys)), key=merit)
+    across, up = max(product(_candidate_bins(xs), _candidate_bins(ys)), key=merit)
     cells: dict[tuple[int, int], list[ConditionResults]] = {}
     for place, condition in zip(places(across, up), conditions, strict=True):
         cells.setdefault(place, []).append(condition)
@@ -99,8 +99,8 @@ def _matrix(
     )
 
 
-def _choices(values: Sequence[float]) -> list[_Bins]:
-    """Round bins, of which the fewest edges pass between values that only noise sets apart."""
+def _candidate_bins(values: Sequence[float]) -> list[_Bins]:
+    """Return the bins of round width that least often split values which differ only by noise."""
     low, high = min(values), max(values)
     power = math.floor(math.log10(high)) if high > 0 else 0
     widths = [size * 10.0**p for p in range(power - 2, power + 1) for size in (1, 2, 2.5, 5)]

@@ -12,32 +12,32 @@ from processing.results.catalogue import PERIOD, WAVE_POWER
 from processing.results.quantity import Quantity
 from processing.results.run import Key
 
-_PARTS = ("u_A", "u_B", "U95")
-_PITCH = 0.27  # of one result's boxes; results stand 1 apart
+_SERIES = ("u_A", "u_B", "U95")
+_PITCH = 0.27  # the distance between one result's boxes; results are 1 apart
 _MOST_RESULTS = 9
 
 
 def uncertainty_boxes(view: CampaignView) -> Chart:
-    """Of the waves and the leading results, over all conditions."""
+    """Return box plots of u_A, u_B and U95 over all conditions, for the waves and major results."""
     wanted = dict.fromkeys((view.height_key, PERIOD, WAVE_POWER, *view.major))
     keys = [key for key in wanted if key in view.keys][:_MOST_RESULTS]
-    points: list[list[ChartPoint]] = [[] for _ in _PARTS]
+    points: list[list[ChartPoint]] = [[] for _ in _SERIES]
     boxes = []
     for place, key in enumerate(keys):
         found = [(c, q) for c in view.conditions if (q := view.quantity(c, key)) and q.value]
-        for part, name in enumerate(_PARTS):
-            x = place + (part - 1) * _PITCH
+        for index, name in enumerate(_SERIES):
+            x = place + (index - 1) * _PITCH
             shares = [
-                (c, 100 * u / abs(q.value)) for c, q in found if (u := (q.u_a, q.u_b, q.u95)[part])
+                (c, 100 * u / abs(q.value)) for c, q in found if (u := (q.u_a, q.u_b, q.u95)[index])
             ]
-            points[part] += [
+            points[index] += [
                 ChartPoint(
                     x, share, c.all_runs, f"{c.name}: {name} of {view.name(key)} is {share:.2g} %"
                 )
                 for c, share in shares
             ]
             if shares:
-                boxes.append(_box(x, part, np.array([share for _, share in shares])))
+                boxes.append(_box(x, index, np.array([share for _, share in shares])))
     return Chart(
         "Uncertainty over all conditions",
         "",
@@ -47,7 +47,7 @@ def uncertainty_boxes(view: CampaignView) -> Chart:
         "most 1.5 box heights."
         if boxes
         else "No result has a known uncertainty yet.",
-        tuple(Series(name, tuple(own)) for name, own in zip(_PARTS, points, strict=True)),
+        tuple(Series(name, tuple(own)) for name, own in zip(_SERIES, points, strict=True)),
         boxes=tuple(boxes),
         x_ticks=tuple((place, _stacked(view.symbol(key))) for place, key in enumerate(keys)),
         from_zero=True,
@@ -55,7 +55,7 @@ def uncertainty_boxes(view: CampaignView) -> Chart:
 
 
 def run_order(view: CampaignView, key: Key) -> Chart:
-    """Each run against the mean of its condition, with the trend that all conditions share."""
+    """Plot each run's deviation from its condition's mean, with the conditions' common trend."""
     of_waves = key in (view.height_key, PERIOD, WAVE_POWER)
     points: dict[str, list[ChartPoint]] = {}
     groups = []
@@ -108,5 +108,5 @@ def _box(x: float, series: int, values: Floats) -> Box:
 
 
 def _stacked(name: str) -> str:
-    """On two lines, so that neighbouring names do not meet."""
+    """Break a name into two lines, so that neighbouring names do not overlap."""
     return name.replace(" ", "\n", 1)

@@ -21,12 +21,12 @@ from processing.results.catalogue import (
 from processing.results.quantity import percent
 from processing.results.run import Key
 
-_COLUMNS = 5  # of results, beside the waves
+_COLUMNS = 5  # the most columns of results in one table, not counting the waves
 _LEAST_SHARE = 0.005
 
 
 def in_order(conditions: Sequence[ConditionResults]) -> list[ConditionResults]:
-    """By set-up, then by the target's height, then by period."""
+    """Sort conditions by set-up (those with the model first), then target height, then period."""
     named = _variant_of(conditions)
 
     def place(condition: ConditionResults) -> tuple[bool, str, float, float]:
@@ -39,7 +39,7 @@ def in_order(conditions: Sequence[ConditionResults]) -> list[ConditionResults]:
 
 
 def result_table(view: CampaignView, keys: Sequence[Key], title: str = "Results") -> Table:
-    """A row for each condition. Its waves are given in brief, unless they are among `keys`."""
+    """Return a row for each condition. Height and period have no U95 unless they are in `keys`."""
     brief = [key for key in view.wave_keys if key in view.keys and key not in keys]
     rows = tuple(
         (
@@ -60,7 +60,7 @@ def result_table(view: CampaignView, keys: Sequence[Key], title: str = "Results"
 
 
 def result_tables(view: CampaignView) -> list[Table]:
-    """The waves with capture and power, then the other leading results; each fits a page."""
+    """Return page-wide tables: first the waves, capture and power, then other leading results."""
     if not view.kind.in_waves:
         return [result_table(view, view.leading)]
     powers = [k for k in view.leading if k == CAPTURE_WIDTH_RATIO or k in view.powers]
@@ -75,7 +75,7 @@ def result_tables(view: CampaignView) -> list[Table]:
 
 
 def wave_table(view: CampaignView) -> Table:
-    """Each condition's target beside the mean of what its own runs measured."""
+    """Return a table of each condition's target beside the mean that its own runs measured."""
     rows = []
     for label, condition in _labelled(view.everything):
         cells, missed = [], set()
@@ -116,7 +116,7 @@ def wave_table(view: CampaignView) -> Table:
 
 
 def typical(view: CampaignView) -> ConditionResults | None:
-    """The condition with the median relative U95 of the main result."""
+    """Return the condition with the median relative U95 of the main result."""
     key = view.power_key
     known = [
         (c, q.u95 / abs(q.value))
@@ -127,7 +127,7 @@ def typical(view: CampaignView) -> ConditionResults | None:
 
 
 def budget_tables(view: CampaignView, condition: ConditionResults) -> list[Table]:
-    """Of the condition's powers, its capture width ratio and its incident height."""
+    """Return the budgets of the condition's powers, capture width ratio and incident height."""
     keys = [*view.powers, CAPTURE_WIDTH_RATIO, INCIDENT_HEIGHT]
     keys = [k for k in keys if k in condition.results] or view.leading
     return [table for key in keys if (table := budget_table(view, condition, key))]
@@ -168,7 +168,7 @@ def budget_table(view: CampaignView, condition: ConditionResults, key: Key) -> T
 
 
 def range_table(view: CampaignView) -> Table:
-    """The span of each leading result, where it is greatest, and how well it is known."""
+    """Return a table of each leading result's range, where it is greatest, and its median U95."""
     rows = []
     for key in view.leading:
         found = [(c, q) for c in view.conditions if (q := view.quantity(c, key))]

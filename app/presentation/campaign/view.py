@@ -22,12 +22,14 @@ from processing.results.catalogue import (
 from processing.results.quantity import Quantity
 from processing.results.run import Key
 
-# Of the largest load or motion of its kind. Below the first, one is mostly cross-talk.
+# Shares of the largest load or motion of the same kind. Below the first, it is mostly cross-talk.
 _LEAST_RESPONSE, _MAJOR_RESPONSE = 0.02, 0.2
 _MOST_PROBES = 4
 
 
 class CampaignView:
+    """A campaign's results for one kind of run, at full scale if `full` is true."""
+
     def __init__(self, results: CampaignResults, kind: RunKindName, full: bool) -> None:
         if full and not results.scalable:
             raise InputError(
@@ -46,7 +48,7 @@ class CampaignView:
 
     @cached_property
     def keys(self) -> list[Key]:
-        """Every result, the leading ones first."""
+        """The keys of all results, the leading ones first."""
         return list(
             dict.fromkeys([*self.leading, *(k for c in self.conditions for k in c.results)])
         )
@@ -54,12 +56,12 @@ class CampaignView:
     @cached_property
     def leading(self) -> list[Key]:
         """The results that a report shows: capture, power, loads and motions; or else the waves."""
-        return self._chief(_LEAST_RESPONSE)
+        return self._leading_keys(_LEAST_RESPONSE)
 
     @cached_property
     def major(self) -> list[Key]:
-        """The same, without the lesser loads and motions."""
-        return self._chief(_MAJOR_RESPONSE)
+        """The leading results without the smaller loads and motions."""
+        return self._leading_keys(_MAJOR_RESPONSE)
 
     @cached_property
     def height_key(self) -> Key:
@@ -107,12 +109,12 @@ class CampaignView:
         return (name or self.name(key)) + (f" ({unit})" if unit else "")
 
     def factor(self, condition: ConditionResults, key: Key, unit: str = "") -> float:
-        """From the model's SI value to the one shown. `unit` serves if it has no such result."""
+        """Return the factor from model SI to the shown value. `unit` is used if `key` is absent."""
         unit = condition.results[key].quantity.unit if key in condition.results else unit
         return self.scaling(condition, unit) / self._unit(key)[1]
 
     def scaling(self, condition: ConditionResults, unit: str) -> float:
-        """From the model's SI value to this scale's. What Froude's law does not cover stays."""
+        """Return the factor from model SI to SI at this scale; 1 if Froude's law does not apply."""
         return (self.full and condition.froude and condition.froude.factor(unit)) or 1.0
 
     def si_unit(self, condition: ConditionResults, unit: str) -> str:
@@ -121,7 +123,7 @@ class CampaignView:
         return f"{unit}, not scaled" if stays else unit
 
     def quantity(self, condition: ConditionResults, key: Key) -> Quantity | None:
-        """As it is shown; None if the condition does not have it."""
+        """Return a result in the shown scale and unit; None if the condition does not have it."""
         if key not in condition.results or not math.isfinite(condition.results[key].quantity.value):
             return None
         q, factor = condition.results[key].quantity, self.factor(condition, key)
@@ -144,7 +146,7 @@ class CampaignView:
         found = [(c, c.results[key].quantity) for c in self.everything if key in c.results]
         return max((abs(q.value) * self.scaling(c, q.unit) for c, q in found), default=0.0)
 
-    def _chief(self, least: float) -> list[Key]:
+    def _leading_keys(self, least: float) -> list[Key]:
         have = dict.fromkeys(key for condition in self.conditions for key in condition.results)
         reported = [key for key in have if CATALOGUE[key].shown == "report"]
         reported.sort(key=lambda key: (bool(key.owner), CATALOGUE.place(key)))
@@ -194,7 +196,7 @@ class CampaignView:
 
 
 def lower_bounds(conditions: Sequence[ConditionResults], keys: Sequence[Key]) -> str:
-    """A sentence to add to a note, if any of these results' intervals leaves a source out."""
+    """Return a sentence for a note if any of these intervals leaves a source out; else nothing."""
     short = sum(
         any(condition.results[key].quantity.missing for key in keys if key in condition.results)
         for condition in conditions
@@ -206,7 +208,7 @@ def lower_bounds(conditions: Sequence[ConditionResults], keys: Sequence[Key]) ->
 
 
 def scale_statement(results: CampaignResults, full: bool) -> str:
-    """To stand wherever figures do."""
+    """Return the sentence that tells a reader at which scale the figures are given."""
     if not full:
         return "Model scale, as measured."
     return " ".join(dict.fromkeys(c.froude.statement for c in results.conditions if c.froude))
