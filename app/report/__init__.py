@@ -1,1 +1,1 @@
-"""The test report: one HTML file that needs no other, and its tables as CSV."""
+"""The test report: one self-contained HTML file, and its tables as CSV."""

@@ -28,7 +28,7 @@ _FLOWS = {
 
 
 class Apparatus:
-    """Of the runs that gave results or, while there are none, of the campaign's rig."""
+    """The rigs and calibrations of the runs with results; without such runs, the campaign's rig."""
 
     def __init__(self, campaign: Campaign, results: CampaignResults) -> None:
         used = {run for condition in results.conditions for run in condition.runs}
@@ -43,7 +43,7 @@ class Apparatus:
         )
         self.warnings: list[str] = []
         self.calibrations: list[tuple[Calibration, Rig]] = []  # K1 is the first
-        self.numbers_by_run = {entry.path.stem: self._enter(entry) for entry in self._entries}
+        self.numbers_by_run = {entry.path.stem: self._register(entry) for entry in self._entries}
 
     def facility(self) -> Facts:
         return _known(
@@ -134,7 +134,7 @@ class Apparatus:
         return Table("Instruments", headings, tuple(rows), note)
 
     def layout(self) -> Chart | None:
-        """Of the latest rig; None unless it places at least two probes."""
+        """Return a plan view of the latest rig's instruments; None if under two have a position."""
         rig = self.rigs[-1]
         inside = {name: f"in {chamber.name}" for chamber in rig.chambers for name in chamber.level}
         places: dict[str, list[ChartPoint]] = {}
@@ -177,8 +177,8 @@ class Apparatus:
             for n, (c, _) in enumerate(self.calibrations, 1)
         ]
 
-    def _enter(self, entry: RunEntry) -> set[int]:
-        """The numbers of the calibrations that the run is analysed with."""
+    def _register(self, entry: RunEntry) -> set[int]:
+        """Return the K numbers of the calibrations that the run uses, and register new ones."""
         assert entry.choices
         run, numbers = tested(entry), set()
         for used in in_force(
@@ -200,7 +200,7 @@ def _known(*facts: tuple[str, str]) -> Facts:
 
 
 def _listed(values: Iterable[float | str | None], unit: str = "") -> str:
-    """The distinct values, or the range of many numbers."""
+    """Return the distinct values as text or, if there are many numbers, their range."""
     found: Sequence[float | str] = [v for v in dict.fromkeys(values) if v is not None and v != ""]
     numbers = sorted(value for value in found if not isinstance(value, str))
     if len(numbers) > _MOST_VALUES:

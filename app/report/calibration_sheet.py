@@ -1,4 +1,4 @@
-"""The printable sheet of a calibration: one piece of HTML that needs no other file."""
+"""The printable sheet of a calibration, as self-contained HTML."""
 
 from collections.abc import Sequence
 from functools import cache
@@ -19,7 +19,7 @@ from processing.calibration.verdict import judge, residuals
 
 
 def sheet_style() -> Markup:
-    """The CSS that `sheet_body` needs. It touches nothing outside a sheet."""
+    """Return the CSS that `sheet_body` needs. It affects nothing outside a sheet."""
     return Markup(_text("calibration_sheet.css"))
 
 
@@ -29,7 +29,7 @@ def sheet_body(
     previous: Calibration | None = None,
     checks: Sequence[Check] = (),
 ) -> Markup:
-    """One <section>. Of `checks`, those of this calibration are listed."""
+    """Return one sheet as an HTML <section>. It lists those `checks` made of this calibration."""
     # A channel that has since left the rig is shown in SI units.
     gone = tuple(Channel(name=name) for name in calibration.channels if name not in rig.names)
     rig = rig.model_copy(update={"channels": rig.channels + gone})
@@ -63,7 +63,7 @@ def sheet_body(
 
 
 def sheets_page(calibrations: Sequence[Calibration], rig: Rig, store: CalibrationStore) -> str:
-    """A whole document, with a page for each calibration."""
+    """Return a whole HTML document, with a page for each calibration."""
     history, checks = store.history(), store.checks()
     bodies = []
     for calibration in calibrations:
@@ -173,8 +173,8 @@ def _points(calibration: Calibration, channels: Sequence[Channel]) -> list[Table
 
 
 def _charts(calibration: Calibration, channels: Sequence[Channel]) -> list[Chart]:
-    """Return a lone channel's fit, and each channel's residuals. A maker's figures have neither."""
-    if not (points := calibration.points):
+    """Return each channel's residual chart, and the fit chart if there is only one channel."""
+    if not (points := calibration.points):  # a maker's calibration has no points
         return []
     fits = [ChannelFit(c, place, points, calibration) for place, c in enumerate(channels)]
     return [*([fit_chart(fits)] if len(fits) == 1 else []), *(residual_chart([f]) for f in fits)]

@@ -22,22 +22,22 @@ from config.errors import NoResultError
 
 @dataclass(frozen=True)
 class ReportSection:
-    """Charts with nothing in them are left out."""
+    """The report's charts and tables for one kind of run. Empty charts are left out."""
 
     view: CampaignView
     title: str
-    runs: set[str]  # behind its results
+    runs: set[str]  # the names of the runs that the results come from
     all_runs: set[str]
     methods: str  # as HTML
     ranges: Table
     waves: Table
     misses: list[Chart]
-    examples: list[Chart]  # of the condition whose budget is shown
+    examples: list[Chart]  # the charts of the condition whose budget is shown
     curves: list[Chart]
     matrices: list[Chart]
     tables: list[Table]
     fit: ShownRegression | None
-    no_fit: str  # why, where one is due
+    no_fit: str  # why the regression failed, if this kind of run should have one
     boxes: list[Chart]
     budgets: list[Table]
     budget_runs: set[str]
@@ -50,7 +50,7 @@ class ReportSection:
         return [*self.misses, *results, *self.boxes, *self.drifts]
 
 
-def part_of(view: CampaignView, formula: RegressionTerms) -> ReportSection:
+def report_section(view: CampaignView, formula: RegressionTerms) -> ReportSection:
     shown, main = charts_of(view.kind.name), view.power_key
     curves = [curve(view, key, against) for key, against in shown.curves(view.leading)]
     tiled = [chart for key in view.major if shown.matrices for chart in matrices(view, key)]

@@ -20,7 +20,7 @@ from app.presentation.layers import ChartArea, ChartLayer, ChartLine, ChartMarks
 from app.report.scales import PageScale, with_margins
 from processing.arrays import Floats
 
-# After Okabe and Ito. The marks differ too, for pages printed in grey.
+# The palette follows Okabe and Ito. The marks' shapes differ too, for pages printed in grey.
 _COLOURS = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#d55e00", "#56b4e9", "#999933", "#555555")
 _TEXT, _INK, _FAINT = "#1a1e23", "#48525e", "#e2e5e9"
 _DASHES = ("none", "4 2", "1 1.8")
@@ -39,10 +39,10 @@ _SHAPES: dict[Shape, str] = {
     "cross": "m-1 -1l2 2m0 -2l-2 2",
 }
 _PAGE = 504.0
-_ROW = 32.0  # of a matrix: three lines of text
+_ROW = 32.0  # the height of a matrix's row: three lines of text
 _FONT, _LINE, _LETTER = 8, 10.0, 4.4  # a letter's width is a generous mean
-_SAMPLE, _GAP = 12.0, 10.0  # of the legend's entries
-_CAP = 4.0  # of an error bar
+_SAMPLE, _GAP = 12.0, 10.0  # the width of a legend's sample, and the gap between entries
+_CAP = 4.0  # the width of an error bar's cap
 
 
 class _Axes(NamedTuple):
@@ -61,7 +61,7 @@ def svg(chart: Chart, wide: bool) -> Markup:
     axes = _axes(chart, geometry, width, top + 6, top + 6 + tall)
     lines = max((text.count("\n") + 1 for _, text in axes.x_ticks), default=1)
     height = axes.y.start_pt + 8 + _LINE * lines + (13 if chart.x_label else 0)
-    layers = sorted(geometry.layers, key=_depth)
+    layers = sorted(geometry.layers, key=_z_order)
     data = "".join([*_tiles(chart, axes), *(_layer(layer, axes) for layer in layers)])
     frame = "".join(_frame(chart, axes, height))
     # The drawings of one page must not share an id.
@@ -136,7 +136,7 @@ def _tiles(chart: Chart, axes: _Axes) -> Iterator[str]:
         yield _text("\n".join(tile.lines), x, y - _LINE * (len(tile.lines) - 1) / 2, "middle", ink)
 
 
-def _depth(layer: ChartLayer) -> int:
+def _z_order(layer: ChartLayer) -> int:
     behind = isinstance(layer, ChartLine) and layer.behind
     return -2 if isinstance(layer, ChartArea) else -int(behind)
 

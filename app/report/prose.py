@@ -1,4 +1,4 @@
-"""What only the user can write: the campaign's `report.md`, in Markdown."""
+"""The text that the user writes for the report: the campaign's `report.md`, in Markdown."""
 
 import base64
 import re
@@ -57,14 +57,14 @@ def prose_path(campaign: Campaign) -> Path:
 
 
 def offer_template(campaign: Campaign) -> None:
-    """Where there is no such file yet, and the campaign may be written to."""
+    """Write a template `report.md`, unless the file exists or the campaign is read-only."""
     parts = [f"## {name}\n\n<!-- {hint} -->\n" for name, hint in SECTIONS.items()]
     with suppress(OSError), prose_path(campaign).open("x", encoding="utf-8") as file:
         file.write("\n".join([_PREAMBLE, *parts]))
 
 
 def read_prose(campaign: Campaign) -> Prose:
-    """HTML in it stays text, and pictures are embedded."""
+    """Render the campaign's `report.md` as HTML. Its own HTML is escaped, and pictures embedded."""
     path = prose_path(campaign)
     if not path.exists():
         return Prose()
@@ -86,29 +86,29 @@ def read_prose(campaign: Campaign) -> Prose:
     markdown = MarkdownIt("commonmark", {"html": False}).enable("table")
     markdown.add_render_rule("image", picture)
     text = re.sub(r"<!--.*?-->", "", read_text(path), flags=re.DOTALL)
-    title, parts = _parts(markdown.parse(re.sub(r"(?m)^(##)(?=[^\W\d])", r"\1 ", text)))
+    title, sections = _split_sections(markdown.parse(re.sub(r"(?m)^(##)(?=[^\W\d])", r"\1 ", text)))
     written = {
         name: Markup(markdown.renderer.render(tokens, markdown.options, {}))
-        for name, tokens in parts.items()
+        for name, tokens in sections.items()
         if tokens
     }
     return Prose(title, written.pop("", escape("")), written, tuple(warnings))
 
 
-def _parts(tokens: list[Token]) -> tuple[str, dict[str, list[Token]]]:
-    """The title, and each section's tokens by its heading."""
+def _split_sections(tokens: list[Token]) -> tuple[str, dict[str, list[Token]]]:
+    """Return the title, and each section's tokens by its heading."""
     known = {_plain(name): name for name in SECTIONS} | {
         _plain(k): v for k, v in _OTHER_NAMES.items()
     }
     title, current = "", ""
-    parts: dict[str, list[Token]] = {"": []}
+    sections: dict[str, list[Token]] = {"": []}
     stream = iter(tokens)
     for token in stream:
         if token.type != "heading_open" or token.level or token.tag not in ("h1", "h2"):
-            parts[current].append(token)
+            sections[current].append(token)
             continue
         words = "".join(
-            child.content or " " * (child.type == "softbreak")
+            child.content or (" " if child.type == "softbreak" else "")
             for child in next(stream).children or ()
         )
         next(stream)
@@ -116,17 +116,17 @@ def _parts(tokens: list[Token]) -> tuple[str, dict[str, list[Token]]]:
             title = words
         else:
             current = known.get(_plain(words), words)
-            parts.setdefault(current, [])
-    return title, parts
+            sections.setdefault(current, [])
+    return title, sections
 
 
 def _plain(heading: str) -> str:
-    """Without numbering, case, punctuation or a plural."""
+    """Return a heading in lower case, without numbers, spaces, punctuation or a plural s."""
     return re.sub(r"[\W\d_]", "", heading).casefold().removesuffix("s")
 
 
 def _embedded(folder: Path, address: str) -> str | None:
-    """Only from within the campaign, since the report is sent to others."""
+    """Return a picture as a data URI, but only from inside the campaign: the report is shared."""
     with suppress(OSError, ValueError):
         path = (folder / address.replace("\\", "/")).resolve()
         if path.is_relative_to(folder.resolve()) and path.is_file():

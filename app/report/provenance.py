@@ -13,12 +13,12 @@ from app.workflows.runs.run_list import RunEntry
 from config.text import counted
 from processing.analysis.kinds import KINDS
 
-_NUMBER = re.compile(r"(?<![^ ±])(\d+(?:\.\d+)?)(?= )")  # but none that is part of a name
-_DIGITS = 12  # of a file's SHA-256; the CSV has them all
+_NUMBER = re.compile(r"(?<![^ ±])(\d+(?:\.\d+)?)(?= )")  # a number that is not part of a name
+_DIGITS = 12  # how many digits of a file's SHA-256 are shown; the CSV has them all
 
 
 def spans(numbers: Iterable[int], prefix: str = "") -> str:
-    """Such as `1–4, 7`."""
+    """Return whole numbers as ranges, such as `1–4, 7`."""
     parts = []
     for _, pairs in groupby(enumerate(sorted(set(numbers))), lambda pair: pair[1] - pair[0]):
         first, *rest = (f"{prefix}{number}" for _, number in pairs)
@@ -45,7 +45,7 @@ class Provenance:
         return spans((number for name in names for number in by_run.get(name, ())), "K")
 
     def source(self, names: set[str]) -> str:
-        """What a figure or a table rests on."""
+        """Return a sentence naming the runs, calibrations and seeds behind a figure or table."""
         if not names:
             return ""
         seeds = spans(
@@ -61,7 +61,7 @@ class Provenance:
         )
 
     def state(self, line: LogLine) -> tuple[str, str]:
-        """Whether the run is in the results, and why not."""
+        """Return the run's state, such as `used` or `skipped`, and the reason if it is left out."""
         name = line.path.stem
         if name in self._skipped:
             return "unreadable" if line.state == "unreadable" else "skipped", self._skipped[name]
@@ -199,7 +199,7 @@ class Provenance:
         )
 
     def cautions(self) -> Table:
-        """Those that differ only in their numbers are given once, with the numbers' ranges."""
+        """Return the cautions. Those that differ only in numbers share a row, with ranges."""
         alike: dict[tuple[str, ...], list[tuple[str, list[str]]]] = {}
         for condition in sorted(self._results.conditions, key=lambda condition: condition.name):
             for text in _cautions_of(condition):
@@ -216,7 +216,7 @@ class Provenance:
 
 
 def _target(condition: ConditionResults) -> str:
-    """With spaces, at which a line can break."""
+    """Return the condition's target as text, with spaces at which a line can break."""
     return re.sub(r"[:,+](?=[A-Za-z])", r"\g<0> ", str(condition.target or "no target"))
 
 

@@ -9,8 +9,8 @@ from numpy.typing import ArrayLike
 from app.presentation.chart import Limits, Ticks
 from processing.arrays import Floats
 
-_MARGIN = 0.05  # of the data's span, on either side
-_FAR_PT = 1e5  # what lies further off the page is drawn there
+_MARGIN = 0.05  # added at each end of an axis, as a share of the data's span
+_FAR_PT = 1e5  # positions are clipped to this distance, in points
 
 
 @dataclass(frozen=True)

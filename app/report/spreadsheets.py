@@ -23,7 +23,7 @@ def spreadsheets(
     fits: Sequence[tuple[CampaignView, ShownRegression]],
     provenance: Provenance,
 ) -> dict[str, Rows]:
-    """By their NAMES. A table with no rows is left out."""
+    """Return each table's rows, keyed by its name in NAMES. A table with no rows is left out."""
     tables: dict[str, Rows] = {view.kind.name: list(_wide(view)) for view in views}
     tables |= {
         "results": list(_results(views, provenance)),
@@ -54,7 +54,7 @@ def _scaled(
 
 
 def _wide(view: CampaignView) -> Iterator[Sequence[Cell]]:
-    """A row for each condition, ready to be plotted."""
+    """Yield the headings, then one row for each condition, in a form that is ready to plot."""
     wanted = dict.fromkeys((view.height_key, PERIOD, KH, WAVE_POWER, *view.leading))
     units = {
         k: view.si_unit(c, c.results[k].quantity.unit)
@@ -63,9 +63,9 @@ def _wide(view: CampaignView) -> Iterator[Sequence[Cell]]:
         if k in c.results
     }
     names = [
-        f"{part}{view.name(k)} [{unit or 1}]"
+        f"{prefix}{view.name(k)} [{unit or 1}]"
         for k, unit in units.items()
-        for part in ("", "U95 of ")
+        for prefix in ("", "U95 of ")
     ]
     yield [*_CONDITION, "runs", *names]
     for condition in in_order(view.everything):
@@ -151,7 +151,7 @@ def _waves(views: Sequence[CampaignView]) -> Iterator[Sequence[Cell]]:
 
 
 def _regressions(fits: Sequence[tuple[CampaignView, ShownRegression]]) -> Iterator[Sequence[Cell]]:
-    """These alone are in the report's own units."""
+    """Yield the regressions' coefficients. Only this table is in the report's units, not in SI."""
     yield ["regression", "scale", "term", "unit", "coefficient", "u", "U95", "p", "note"]
     for view, fit in fits:
         for c, (term, _, _, unit, *_) in zip(

@@ -1,4 +1,4 @@
-"""From a campaign to its report."""
+"""Writing a campaign's report: the HTML page and its CSV tables."""
 
 import re
 from contextlib import suppress
@@ -15,7 +15,7 @@ from app.presentation.campaign.view import CampaignView, scale_statement
 from app.presentation.chart import Chart
 from app.report.apparatus import Apparatus
 from app.report.calibration_sheet import sheet_style
-from app.report.contents import ReportSection, part_of
+from app.report.contents import ReportSection, report_section
 from app.report.drawing import svg
 from app.report.prose import SECTIONS, Prose, offer_template, prose_path, read_prose
 from app.report.provenance import Provenance, spans
@@ -42,10 +42,8 @@ _NUMERIC = re.compile(r"[-+−<]? ?[\d.]+(e[-+]?\d+)?( ± \S+| \S{1,5})?|[–∞
 @dataclass(frozen=True)
 class Options:
     full_scale: bool = False
-    formula: RegressionTerms = field(
-        default_factory=RegressionTerms
-    )  # of the regression of power in seas
-    replace: bool = False  # even files that are no earlier report
+    formula: RegressionTerms = field(default_factory=RegressionTerms)  # for power in seas
+    replace: bool = False  # overwrite even files that are not from an earlier report
 
 
 @dataclass(frozen=True)
@@ -63,21 +61,22 @@ def default_path(campaign: Campaign) -> Path:
 def write_report(
     campaign: Campaign, path: Path, options: Options, progress: Progress = no_progress
 ) -> WrittenReport:
-    """An earlier report of this name is replaced, with its tables."""
+    """Analyse the campaign and write its report. An earlier one is replaced, with its tables."""
     ours = _check_target(path, options.replace)
     prose = read_prose(campaign)
     results = gather(campaign, lambda done: progress(_ANALYSIS_SHARE * done))
     views = [CampaignView(results, kind, options.full_scale) for kind in KINDS]
-    parts = [part_of(view, options.formula) for view in views if view.conditions]
+    sections = [report_section(view, options.formula) for view in views if view.conditions]
     apparatus = Apparatus(campaign, results)
     provenance = Provenance(results, apparatus)
-    tables = spreadsheets(views, [(part.view, part.fit) for part in parts if part.fit], provenance)
+    fits = [(section.view, section.fit) for section in sections if section.fit]
+    tables = spreadsheets(views, fits, provenance)
     plan, plan_warnings = _plan(campaign, results)
     page = _page(
         campaign,
         results,
         prose,
-        parts,
+        sections,
         apparatus,
         provenance,
         lambda done: progress(_ANALYSIS_SHARE + (1 - _ANALYSIS_SHARE) * done),
@@ -103,7 +102,7 @@ def _table_path(path: Path, name: str) -> Path:
 
 
 def _check_target(path: Path, replace: bool) -> bool:
-    """Whether an earlier report is there."""
+    """Return whether an earlier report is at `path`. Raise if the path must not be written."""
     if path.is_dir() or path.suffix.lower() not in (".html", ".htm"):
         raise InputError(f"A report cannot be written to {path}. Name a file that ends in .html.")
     with suppress(OSError), path.open("rb") as file:
@@ -122,12 +121,12 @@ def _write_tables(path: Path, tables: dict[str, Rows], ours: bool) -> None:
     for name in NAMES:
         if name in tables:
             write_csv(_table_path(path, name), tables[name])
-        elif ours:  # it would pass for a table of this report
+        elif ours:  # the earlier report's table would be mistaken for one of this report
             _table_path(path, name).unlink(missing_ok=True)
 
 
 def _plan(campaign: Campaign, results: CampaignResults) -> tuple[str, list[str]]:
-    """How far the plan has got, and what is wrong with it. The results do not depend on it."""
+    """Return the plan's progress as text, and warnings. A bad plan does not stop the report."""
     try:
         plan = load_plan(campaign)
         done = read_progress(plan, campaign.rig_text(), results.entries)
@@ -143,14 +142,14 @@ def _page(
     campaign: Campaign,
     results: CampaignResults,
     prose: Prose,
-    parts: list[ReportSection],
+    sections: list[ReportSection],
     apparatus: Apparatus,
     provenance: Provenance,
     progress: Progress,
     **facts: object,
 ) -> str:
     figures, tables = count(1), count(1)
-    total = 1 + sum(len(part.charts) for part in parts)
+    total = 1 + sum(len(section.charts) for section in sections)
 
     def drawn(chart: Chart, wide: bool) -> tuple[int, Markup]:
         number = next(figures)
@@ -180,7 +179,7 @@ def _page(
         results=results,
         prose=prose,
         hints=SECTIONS,
-        parts=parts,
+        sections=sections,
         apparatus=apparatus,
         provenance=provenance,
         sheet_style=sheet_style(),

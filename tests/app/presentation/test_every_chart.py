@@ -28,7 +28,7 @@ from app.presentation.importing import preview_chart
 from app.presentation.orifice import orifice_charts
 from app.presentation.pretest import sweep_chart
 from app.presentation.quality import scatter_charts
-from app.report.contents import part_of
+from app.report.contents import report_section
 from app.report.drawing import svg
 from app.workflows.campaign.gathering import gather
 from app.workflows.importing import preview_mapping
@@ -114,7 +114,7 @@ def made(tmp_path_factory):
     try:
         charts = [*of_the_rest(folder, campaign, study)]
         for kind in KINDS:
-            charts += part_of(CampaignView(results, kind, True), RegressionTerms()).charts
+            charts += report_section(CampaignView(results, kind, True), RegressionTerms()).charts
             charts += of_a_condition(assessments[kind], kinds.charts_of(kind))
             charts += of_a_condition(assessments[kind], kinds.charts_of("a kind with no entry"))
     finally:
