@@ -1,4 +1,4 @@
-"""Digests kept in the campaign. Losing them, or failing to write them, costs only time."""
+"""The campaign's cache of digests. Losing it, or failing to write it, costs only time."""
 
 import hashlib
 from contextlib import suppress
@@ -22,7 +22,10 @@ _ANALYSING_CODE = ("app/workflows", "config", "daq", "processing")
 
 @cache
 def software_fingerprint() -> str:
-    """Of the code that analyses, which can change between releases, and its numerical libraries."""
+    """Return a hash of the analysis code and of the versions of tankdaq, NumPy and SciPy.
+
+    The code itself is hashed because it can change between releases.
+    """
     root = Path(__file__).parents[3]
     summed = hashlib.sha256(
         f"{VERSION} {metadata.version('numpy')} {metadata.version('scipy')}".encode()
@@ -34,7 +37,7 @@ def software_fingerprint() -> str:
 
 
 class Cache:
-    """For one pass over a campaign. A file is named by all that its digest depends on."""
+    """The cache for one pass over a campaign. A file's name is a hash of its digest's inputs."""
 
     def __init__(self, campaign: Campaign) -> None:
         self._folder = campaign.folder / ".cache" / "results"
@@ -49,7 +52,10 @@ class Cache:
         return None
 
     def save(self, group: ConditionRuns, digest: Digest) -> None:
-        """Neither synced nor renamed into place: the checksum shows up half a file."""
+        """Store a digest, unless one of its runs was skipped for a reason that may pass.
+
+        The file is neither synced nor renamed into place: the checksum detects a partial file.
+        """
         if all(skipped.lasting for skipped in digest.skipped):
             data = _DIGEST.dump_json(digest)
             with suppress(OSError):
@@ -63,7 +69,7 @@ class Cache:
                 path.unlink()
 
     def _path(self, group: ConditionRuns) -> Path:
-        states = [[self._state(e) for e in part] for part in (group.runs, group.without_model)]
+        states = [[self._state(e) for e in runs] for runs in (group.runs, group.without_model)]
         name = _checksum(repr((software_fingerprint(), states)).encode())[:32].decode()
         self._wanted.add(path := self._folder / f"{name}.digest")
         return path
@@ -80,7 +86,7 @@ class Cache:
                 state = repr(
                     (stat.st_size, stat.st_mtime_ns, header.started, entry.choices, drifts)
                 )
-            except (InputError, OSError) as error:  # the analysis will meet it too, and name it
+            except (InputError, OSError) as error:  # the analysis will report this error
                 state = str(error)
             self._states[entry.path] = entry.path.name + state
         return self._states[entry.path]

@@ -10,7 +10,7 @@ from daq.storage import replace_file
 
 
 def create_campaign(folder: Path) -> Campaign:
-    """The preset rig, calibrated and zeroed. An existing campaign is never touched."""
+    """Create a campaign with the preset rig, calibrated and zeroed. Refuse an existing one."""
     campaign = Campaign(folder)
     _refuse_occupied(campaign)
     text = preset_text()

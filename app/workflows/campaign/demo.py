@@ -22,7 +22,7 @@ _SHORT_SEAS = {1.75: (7, 10), 2.75: (10,)}
 
 
 def plan_demo(folder: Path, short: bool = False) -> Campaign:
-    """A new campaign with its plan and the report's prose, and no runs yet.
+    """Create the demonstration campaign with its plan and the report's prose, but no runs.
 
     The short one has two heights at three periods and three brief seas, all with the model.
     """

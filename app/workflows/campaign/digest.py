@@ -33,7 +33,7 @@ class Result:
     quantity: Quantity
     by_run: tuple[float, ...] = ()  # each run's own value, where they all have one
     first_order_u95: float | None = None
-    shares: tuple[Share, ...] = ()  # of the main results only
+    shares: tuple[Share, ...] = ()  # the budget, which is kept for the main results only
 
 
 @dataclass(frozen=True)
@@ -47,7 +47,7 @@ class AnalysedRun:
 
 @dataclass(frozen=True)
 class Analysed:
-    """A condition's runs of one kind."""
+    """The analysis of a condition's runs of one kind."""
 
     kind: RunKindName
     runs: tuple[AnalysedRun, ...]
@@ -64,7 +64,7 @@ class Analysed:
 class Skipped:
     name: str
     reason: str
-    lasting: bool = False  # it would be the same next time, as a locked file would not
+    lasting: bool = False  # the run would be skipped next time too, unlike a locked file
 
 
 @with_config(ConfigDict(ser_json_inf_nan="constants"))
@@ -75,13 +75,13 @@ class Digest:
 
 
 def digest_groups(groups: Sequence[ConditionRuns]) -> list[Digest]:
-    """Groups that share runs are best done in one call, which analyses each run once."""
+    """Return each group's digest. A run that several of the groups share is analysed only once."""
     return [_digest(group) for group in groups]
 
 
 def _digest(group: ConditionRuns) -> Digest:
     skipped: list[Skipped] = []
-    sums: dict[str, str] = {}
+    checksums: dict[str, str] = {}
 
     def read(entries: Sequence[RunEntry]) -> list[Repeat]:
         repeats = []
@@ -90,7 +90,7 @@ def _digest(group: ConditionRuns) -> Digest:
             try:
                 result = result_of(entry)
                 with entry.path.open("rb") as file:
-                    sums[name] = hashlib.file_digest(file, "sha256").hexdigest()
+                    checksums[name] = hashlib.file_digest(file, "sha256").hexdigest()
                 repeats.append(Repeat(name, tested(entry).header, result))
             except Exception as error:  # whatever is wrong with one run, the others must go on
                 skipped.append(_skipped(name, error))
@@ -100,7 +100,9 @@ def _digest(group: ConditionRuns) -> Digest:
     analysed = []
     for like in {repeat.result.kind: repeat for repeat in own}.values():
         try:
-            analysed.append(_kept(assess_repeats(of_kind(own + empty, like), "summary"), sums))
+            analysed.append(
+                _summarise(assess_repeats(of_kind(own + empty, like), "summary"), checksums)
+            )
         except Exception as error:
             skipped += [_skipped(repeat.name, error) for repeat in of_kind(own, like)]
     return Digest(tuple(analysed), tuple(skipped))
@@ -112,7 +114,7 @@ def _skipped(name: str, error: Exception) -> Skipped:
     return Skipped(name, reason.removeprefix(f"{name}.h5: "), isinstance(error, NoResultError))
 
 
-def _kept(assessment: Assessment, sums: dict[str, str]) -> Analysed:
+def _summarise(assessment: Assessment, checksums: dict[str, str]) -> Analysed:
     runs, main = assessment.runs, assessment.main_keys
     results = [
         Result(
@@ -128,7 +130,7 @@ def _kept(assessment: Assessment, sums: dict[str, str]) -> Analysed:
     return Analysed(
         runs[0].kind,
         tuple(
-            AnalysedRun(name, sums[name], run.window_s, run.waves, compare_with_target(run))
+            AnalysedRun(name, checksums[name], run.window_s, run.waves, compare_with_target(run))
             for name, run in zip(assessment.repeats.names, runs, strict=True)
         ),
         assessment.without_model.names if assessment.without_model else (),

@@ -34,7 +34,7 @@ from daq.formats.drafts import Progress, no_progress
 from processing.physics.froude import full_scale
 from processing.results.run import Measure, RunResult
 
-# Up to this many runs are analysed sooner than processes could be started for them.
+# Up to this many runs, analysing in this process is faster than starting workers.
 _FEW_RUNS = 12
 _CRASHED = "The analysis of its condition crashed. Try `tankdaq analyse` on each of its runs."
 
@@ -42,11 +42,11 @@ _CRASHED = "The analysis of its condition crashed. Try `tankdaq analyse` on each
 def gather(
     campaign: Campaign, progress: Progress = no_progress, parallel: bool = True
 ) -> CampaignResults:
-    """A run that cannot be read or gives no result is named in `skipped`, and the rest go on."""
+    """Analyse a campaign. A run that is unreadable or gives no result is listed in `skipped`."""
     rig, entries = campaign.rig(), _in_order(list_runs(campaign))
     cache, good = Cache(campaign), usable(entry for entry in entries if not _fault(entry))
     aimed = group_runs(e for e in good if tested(e).header.condition.wave)
-    # Runs with no target are repeats if their waves say so: each is first analysed alone.
+    # Runs with no target are repeats if their waves agree, so each is first analysed alone.
     alone = [ConditionRuns((e,)) for e in good if not tested(e).header.condition.wave]
     share = 1 - 0.3 * len(alone) / max(1, len(good))
     digests, fresh = _digests(aimed + alone, cache, parallel, lambda done: progress(share * done))
@@ -74,7 +74,7 @@ def gather(
         if not (each.lasting and each.name in still)
     }
     skipped |= {e.path.stem: Skipped(e.path.stem, why) for e in entries if (why := _fault(e))}
-    # The reasons go into a report that is sent to others, to whom this machine's folders are noise.
+    # The reasons go into a report that is sent to others, so the local folder's path is removed.
     folder = f"{campaign.runs_folder}{os.sep}"
     return CampaignResults(
         rig,
@@ -86,7 +86,7 @@ def gather(
 
 
 def _in_order(entries: list[RunEntry]) -> list[RunEntry]:
-    """By their numbers; files named otherwise follow, by when their runs started."""
+    """Sort runs by file number. Files without a number come last, in order of start time."""
 
     def place(entry: RunEntry) -> tuple[float, float]:
         started_s = entry.run.header.started.timestamp() if entry.run else np.inf
@@ -107,7 +107,7 @@ def _fault(entry: RunEntry) -> str:
 def _digests(
     groups: Sequence[ConditionRuns], cache: Cache, parallel: bool, progress: Progress
 ) -> tuple[list[Digest], int]:
-    """For each group; and how many were not in the cache."""
+    """Return each group's digest, and the number of groups that were not in the cache."""
     known = {group.runs[0].path: cache.load(group) for group in groups}
     stale = [group for group in groups if known[group.runs[0].path] is None]
     families: dict[object, list[ConditionRuns]] = {}
@@ -142,7 +142,7 @@ def _crashed(group: ConditionRuns) -> Digest:
 def _clusters(
     alone: Sequence[ConditionRuns], digests: Sequence[Digest]
 ) -> list[list[tuple[ConditionRuns, Digest]]]:
-    """As `group_runs` would group these single runs, but from their digests."""
+    """Group single runs as `group_runs` would, but from their digests."""
     clusters: list[list[tuple[ConditionRuns, Digest]]] = []
     firsts: list[tuple[RunEntry, RunResult, list[tuple[ConditionRuns, Digest]]]] = []
     for group, digest in zip(alone, digests, strict=True):

@@ -13,15 +13,15 @@ from config.wave import RunKindName, Wave
 from processing.physics.froude import Froude
 from processing.results.run import Key
 
-_NOISE = re.compile(r"^(the factor )?(the tank is |tank\.|chamber\.|take_off\.)?")
+_PREFIXES = re.compile(r"^(the factor )?(the tank is |tank\.|chamber\.|take_off\.)?")
 
 
 @dataclass(frozen=True, eq=False)
 class ConditionResults:
-    """One condition."""
+    """One condition of a campaign, with its analysis."""
 
-    name: str  # its name in the plan, or one made up; no other has it
-    tested: Tested  # as its latest run states it
+    name: str  # unique in the campaign: the name in the plan, or a generated one
+    tested: Tested  # the header and the rig of the latest run
     setup: str  # how it differs from others, apart from its waves; often empty
     froude: Froude | None
     analysed: Analysed
@@ -44,21 +44,21 @@ class ConditionResults:
 
     @property
     def all_runs(self) -> tuple[str, ...]:
-        """With those that gave its incident wave."""
+        """The condition's own runs, and the runs without the model that gave its incident wave."""
         return self.runs + self.analysed.without_model
 
 
 @dataclass(frozen=True)
 class CampaignResults:
-    rig: Rig  # the campaign's
+    rig: Rig  # the campaign's current rig
     entries: tuple[RunEntry, ...]  # every run, oldest first
     conditions: tuple[ConditionResults, ...]
-    skipped: tuple[Skipped, ...]  # those that give no result, though nobody rejected them
+    skipped: tuple[Skipped, ...]  # the runs that give no result, though nobody rejected them
     fresh: int  # how many conditions had to be analysed, not being in the cache
 
     @cached_property
     def numbers(self) -> dict[str, int]:
-        """By the runs' names: their files' own numbers or, unless each has one, their places."""
+        """Each run's number, by name: its file number if all have their own, else its position."""
         own = [file_number(entry) for entry in self.entries]
         numbers = own if all(own) and len(set(own)) == len(own) else range(1, len(own) + 1)
         return {entry.path.stem: n for entry, n in zip(self.entries, numbers, strict=True)}
@@ -74,18 +74,18 @@ class CampaignResults:
 
     @property
     def simulated(self) -> int:
-        """How many runs are."""
+        """The number of simulated runs."""
         return sum(entry.run.header.source.simulated for entry in self.entries if entry.run)
 
 
 def file_number(entry: RunEntry) -> int:
-    """The number that the recorder put at the start of its name; 0 for any other name."""
+    """Return the number that the recorder put at the start of a file's name, or 0 if none."""
     match = re.match(r"([0-9]{4,5})(-|$)", entry.path.stem)
     return int(match[1]) if match else 0
 
 
 def name_setups(conditions: Sequence[Tested]) -> list[str]:
-    """For each, what sets it apart from the others besides its waves, such as an orifice."""
+    """Say how each condition's set-up differs from the others, such as by its orifice."""
     setups: list[Tested] = []
     places = []
     for each in conditions:
@@ -110,7 +110,7 @@ def _setup_name(one: Tested, others: Iterable[Tested]) -> str:
     for other in others:
         pairs = [text.rpartition(", not ")[::2] for text in stated_differences(one, other)]
         pairs = [(mine, theirs) for mine, theirs in pairs if not mine.endswith(" is unstated")]
-        # Against a set-up that lacks a whole chamber, one of its settings says enough.
+        # If the other set-up lacks a whole chamber, naming one of the chamber's settings is enough.
         telling = [mine for mine, theirs in pairs if theirs != "unstated"]
         parts |= set(telling or [mine for mine, _ in pairs[-1:]])
-    return ", ".join(sorted({_NOISE.sub("", part).replace(" is ", " ", 1) for part in parts}))
+    return ", ".join(sorted({_PREFIXES.sub("", part).replace(" is ", " ", 1) for part in parts}))

@@ -1,6 +1,6 @@
 """Jobs spread over all cores, in processes that give way to a recording.
 
-A worker imports this module first, so it must not import numpy: see `_settle`.
+A worker imports this module first, so it must not import numpy: see `_init_worker`.
 """
 
 import multiprocessing
@@ -29,12 +29,15 @@ def cores() -> int:
 def in_parallel(
     work: Callable[[_Job], _Result], jobs: Sequence[_Job], pulse: Callable[[], object]
 ) -> Iterator[tuple[_Job, _Result | None]]:
-    """Each job as it ends, with None if it killed its process. To cancel, raise from `pulse`."""
+    """Yield each job with its result as it ends, or with None if it crashed its worker.
+
+    `pulse` is called regularly while jobs run. To cancel them, raise an exception from it.
+    """
     left = dict(enumerate(jobs))
     workers = cores()
     while left:
         pool = ProcessPoolExecutor(
-            min(workers, len(left)), multiprocessing.get_context("spawn"), _settle
+            min(workers, len(left)), multiprocessing.get_context("spawn"), _init_worker
         )
         try:
             waiting = {pool.submit(work, job): number for number, job in left.items()}
@@ -54,7 +57,7 @@ def in_parallel(
             pool.shutdown(wait=not left, cancel_futures=True)
 
 
-def _settle() -> None:
+def _init_worker() -> None:
     os.environ["OPENBLAS_NUM_THREADS"] = "1"  # read when numpy is imported
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     if sys.platform == "win32":
