@@ -36,7 +36,7 @@ def timed(title, seconds):
 
 
 def true_results(condition):
-    """Of a condition with the model, in SI units at model scale."""
+    """Return the simulator's truth for a condition with the model, in SI at model scale."""
     stimulus = Stimulus(condition.tested.rig, condition.target, condition.tested.header.seed)
     if condition.kind == "regular":
         true = truth.condition_truth(stimulus)
@@ -55,7 +55,7 @@ def true_results(condition):
 
 
 def coverage(results):
-    """Prints a row for each result, and returns the share of all intervals that hold."""
+    """Print a row for each result, and return the share of all intervals that hold the truth."""
     cases = defaultdict(list)
     for condition in results.conditions:
         if condition.tested.with_model:

@@ -2,9 +2,10 @@
 
     xvfb-run -a python benchmarks/card_limit.py [--seconds 600]
 
-32 channels at 31.25 kHz, paced by the stand-in's clock. A timer in the window's thread finds its
-longest stall. A shorter run of the stand-in's counting pattern is compared sample by sample; the
-long one, of waves, must be complete, since the source refuses to skip. Linux only; needs 10 GB.
+It records 32 channels at 31.25 kHz, paced by the stand-in's clock. A timer finds the longest stall
+of the window's thread. A short run of the stand-in's counting pattern is compared sample by sample.
+The long run, of waves, only has to be complete, because the source never skips samples.
+It runs on Linux only, and needs 10 GB.
 """
 
 import argparse

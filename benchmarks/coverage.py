@@ -60,7 +60,7 @@ discharge_coefficient = 0.64
 [simulator]
 {simulator}
 """
-# Each scenario makes one kind of error large, and leaves the others at this.
+# Each scenario makes one kind of error large, and leaves the others at these small values.
 SLIGHT = {
     "wave_scatter": 0.0005,
     "run_scatter": 0.0005,
@@ -102,7 +102,7 @@ SCENARIOS = {
 
 
 def campaign(scenario, number):
-    """The assessment of one virtual campaign, and the truth of each of RESULTS."""
+    """Return the assessment of one virtual campaign, and the true value of each of RESULTS."""
     settings = SLIGHT | scenario.simulator | {"seed": number}
     simulator = "\n".join(f"{key} = {value}" for key, value in settings.items())
     rig = parse_rig(RIG.format(rate=RATE_HZ, tolerances=scenario.tolerances, simulator=simulator))
@@ -118,7 +118,7 @@ def campaign(scenario, number):
 
 
 def each_wave_u95(assessment, key):
-    """To first order with the same Type B, but with s/√n over all waves for Type A."""
+    """Return a first-order U95 with the same Type B, but with s/√n over all waves as Type A."""
     budget = assessment.budgets[key]
     parts = [(share.u**2, share.dof) for share in budget.shares if share.evaluation == "B"]
     for each in [key] if assessment.scatter(key) else [POWER, WAVE_POWER]:
@@ -130,7 +130,7 @@ def each_wave_u95(assessment, key):
 
 
 def coverage(scenario, numbers):
-    """Per cent held, by method and result; and the mean share of each source in the power."""
+    """Return the coverage (%) by method and result, and each source's mean share in the power."""
     held, shares = [], defaultdict(float)
     for number in numbers:
         assessment, true = campaign(scenario, number)

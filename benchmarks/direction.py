@@ -47,7 +47,7 @@ class System:
     spread_deg: float
 
     def variances(self) -> Floats:
-        """Bands by directions. The s of cos^2s is that which gives the spread within the fan."""
+        """Return variances (m²) by band and direction. cos^2s has the wanted spread in the fan."""
         f = (0.375 + (np.arange(BANDS) + 0.5) / DIRECTIONS) * self.tp_s
         bump = np.exp(-0.5 * ((f - 1) / np.where(f < 1, 0.07, 0.09)) ** 2)
         shape = f**-5 * np.exp(-1.25 * f**-4) * self.gamma**bump
@@ -60,7 +60,7 @@ class System:
         return cells / cells.sum() * (self.hm0_m / 4) ** 2
 
     def errors(self, found: Estimate, number: int = 0) -> tuple[float, float, float]:
-        """Of direction and spread in degrees, and of Hm0 in per cent."""
+        """Return the errors of direction and spread in degrees, and of Hm0 in per cent."""
         system = found.systems[number]
         direction_deg, spread_deg = moments(self.variances().sum(axis=0))
         return (
@@ -71,14 +71,17 @@ class System:
 
 
 def moments(weights: Floats) -> tuple[float, float]:
-    """The thesis's mean and RMS spread, in degrees."""
+    """Return the mean direction and the RMS spread as the thesis defines them, in degrees."""
     mean = np.average(FAN_RAD, weights=weights)
     spread = np.sqrt(np.average((FAN_RAD - mean) ** 2, weights=weights))
     return float(np.degrees(mean)), float(np.degrees(spread))
 
 
 def elevations(systems: Sequence[System], random: np.random.Generator) -> Floats:
-    """Equation 4.21: with bound harmonics, a reflection, errors of direction and place, noise."""
+    """Return the probes' elevations (m) by equation 4.21 of the thesis.
+
+    They include bound harmonics, a reflection, errors of direction and position, and noise.
+    """
     amplitudes = np.sqrt(2 * sum(system.variances() for system in systems)).ravel()
     squares = (2 * np.pi * LINES / SECONDS) ** 2
     k = newton(lambda k: G * k * np.tanh(k * DEPTH_M) - squares, squares / G)
@@ -98,10 +101,11 @@ def elevations(systems: Sequence[System], random: np.random.Generator) -> Floats
 
 
 def analyser(values: Floats, repeat: bool, array: bool = True) -> Analyser:
-    """It is told the repeat time at most: nothing of the sea's directions."""
+    """Return an analyser that knows at most the repeat time, and nothing of the directions."""
     names = [f"a{n}" for n in range(len(PLACES_M))]
+    probes = names if array else []
     rig = parse_rig(
-        f"[tank]\ndepth_m = {DEPTH_M}\nwall_x_m = {WALL_X_M}\n[analysis]\narray = {names * array}\n"
+        f"[tank]\ndepth_m = {DEPTH_M}\nwall_x_m = {WALL_X_M}\n[analysis]\narray = {probes}\n"
         + "".join(
             f'[[channel]]\nname = "{name}"\nkind = "elevation"\nx_m = {x}\ny_m = {y}\n'
             for name, (x, y) in zip(names, PLACES_M, strict=True)
@@ -130,7 +134,7 @@ def every_way(values: Floats) -> dict[str, Estimate]:
 
 
 def drawn(random: np.random.Generator, direction_deg: float, spread_deg: float) -> System:
-    """Heights, periods and shapes over the thesis's range (section 4.6.1.1)."""
+    """Draw a system's height, period and shape from the thesis's range (section 4.6.1.1)."""
     hm0_m, tp_s = random.uniform(0.05, 0.075), random.uniform(0.85, 1.3)
     return System(hm0_m, tp_s, random.choice([1.0, 3.3]), direction_deg, spread_deg)
 
@@ -142,7 +146,7 @@ def one_system(seed: int, spread_deg: float) -> tuple[System, Floats]:
 
 
 def two_systems(seed: int, spread_deg: float) -> tuple[list[System], Floats]:
-    """30° apart. Even seeds give both one spectrum, so that only direction parts them."""
+    """Return two systems 30° apart and their record. With an even seed, only direction differs."""
     random = np.random.default_rng([seed, round(spread_deg), 2])
     middle = random.uniform(-3, 3)
     first, second = (drawn(random, middle + side, spread_deg) for side in (-15, 15))
@@ -152,7 +156,7 @@ def two_systems(seed: int, spread_deg: float) -> tuple[list[System], Floats]:
 
 
 def pair_errors(systems: Sequence[System], found: Estimate) -> list[tuple[float, float, float]]:
-    """Empty unless just two systems were found, each within 5° of its own."""
+    """Return both systems' errors; none unless exactly two were found, each within 5° of truth."""
     if len(found.systems) != 2:
         return []
     order = np.argsort([system.direction_deg.value for system in found.systems])
@@ -161,7 +165,7 @@ def pair_errors(systems: Sequence[System], found: Estimate) -> list[tuple[float,
 
 
 def cells(errors: Sequence[Sequence[float]]) -> str:
-    """The mean error and, in brackets, the worst."""
+    """Return table cells that give the mean error and, in brackets, the worst."""
     if not errors:
         return "– | – | –"
     columns = np.array(errors).T
@@ -202,7 +206,7 @@ def main() -> None:
 
 
 def update_s(values: Floats, at_s: float, array: bool) -> float:
-    """The median processor time of updates that each have new waves to take in."""
+    """Return the median processor time (s) of live updates that each take in new waves."""
     live, times_s = analyser(values, False, array), []
     for until_s in at_s + 8 * np.arange(9):
         start = time.process_time()

@@ -78,7 +78,7 @@ def peer_export(path: Path) -> None:
 
 
 def measured(job: Callable[[], None]) -> tuple[float, float]:
-    """Processor seconds, and the process's peak memory in megabytes."""
+    """Run a job. Return its processor time in seconds, and the process's peak memory in MB."""
     start = time.process_time()
     job()
     seconds = time.process_time() - start

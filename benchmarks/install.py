@@ -49,7 +49,7 @@ def run(*command, **how):
 
 
 def install(python, source, folder):
-    """Returns the new environment's folder of commands."""
+    """Install tankdaq into a new virtual environment, and return its folder of commands."""
     run(python, "-m", "venv", folder / "venv")
     commands = folder / "venv" / ("Scripts" if sys.platform == "win32" else "bin")
     run(commands / "python", "-m", "pip", "install", "--no-compile", source)

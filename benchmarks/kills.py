@@ -40,7 +40,7 @@ def record(campaign, fast):
 
 
 def kill(process):
-    """Returns what it had printed."""
+    """Kill a process with its group, and return what it had printed."""
     with suppress(ProcessLookupError):
         os.killpg(process.pid, signal.SIGKILL)
     return process.communicate()[0]
@@ -70,7 +70,7 @@ def harm(kind, campaign, chance):
 
 
 def trial(campaign, expected, fast_s, chance):
-    """Returns the harm done, and what went wrong, if anything."""
+    """Kill and recover one run. Return the harm done, and what went wrong or None."""
     fast = chance.random() < 0.6
     process = record(campaign, fast)
     # One in ten is killed around the making of its files, the rest during the run or its closing.

@@ -71,7 +71,7 @@ def read_through(path):
 
 
 def look(path):
-    """In a process of its own, so that the time and the memory are the window's alone."""
+    """Time the window on a run. Call it in a fresh process, so that only the window is measured."""
     import numpy as np
     from PySide6.QtCore import QEventLoop, QTimer
     from PySide6.QtWidgets import QApplication

@@ -2,7 +2,7 @@
 
     python benchmarks/long_runs.py
 
-The whole run is analysed, so the tank is given no length at which reflections would end it.
+The whole run is analysed, so the tank has no stated length: reflections would end the window.
 """
 
 import subprocess
@@ -26,7 +26,7 @@ CASES = (("regular:H=0.06,T=1.8", 60), ("jonswap:Hs=0.08,Tp=1.8", 360))
 
 
 def recorded(campaign, wave: str, seconds: float):
-    """The run, and the most memory that its recorder held, in MB."""
+    """Record a run. Return its path, and the recorder's peak memory in MB."""
     options = ["--seconds", str(seconds), "--wave", wave, "--seed", "1", "--fast"]
     command = [sys.executable, "-m", "app", "record", str(campaign.folder), *options]
     peak = 0
@@ -48,7 +48,10 @@ def analysis_s(path) -> float:
 
 
 def update_ms(path) -> float:
-    """The mean over the run's last 30 s, at four looks a second, with the budget at each change."""
+    """Return the mean time (ms) of a live update, at four a second over the run's last 30 s.
+
+    The budget is worked out again whenever the analysed window changes.
+    """
     with Run(path) as run, closing(Spool(len(run.header.rig.channels), 1)) as history:
         analyser, step, seen = Analyser(history, setup_of(run.header)), round(run.rate_hz / 4), None
         history.append(run.read(0, run.count - 121 * step))

@@ -65,7 +65,7 @@ def record(window: Window, wave: str, seconds: float) -> Path:
 
 
 def processes(window: Window) -> tuple[psutil.Process, psutil.Process]:
-    """The window's and the recorder's."""
+    """Return the window's process and the recorder's process."""
     return psutil.Process(), psutil.Process(window.station.recorder.pid)
 
 

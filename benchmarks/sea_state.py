@@ -46,7 +46,7 @@ def analyser(values: Floats) -> Analyser:
 
 
 def ours(values: Floats) -> float:
-    """The whole analysis: also the window, single waves, responses and Type A samples."""
+    """Run the whole analysis, with window, single waves, responses and Type A. Return Hm0 (m)."""
     return analyser(values).result().measures[Key("hm0", "wp0")].value
 
 
@@ -56,7 +56,7 @@ def bare_welch(values: Floats) -> float:
 
 
 def mhkit(values: Floats) -> float:
-    """Spectra, Hm0, Te, Tp, Tz and wave power."""
+    """Compute spectra, Hm0, Te, Tp, Tz and wave power with MHKiT, and return Hm0 (m)."""
     import pandas as pd
     from mhkit.wave import resource
 
@@ -76,7 +76,7 @@ def timed(work: Callable[[], object]) -> float:
 
 
 def live_share(values: Floats, from_s: int) -> float:
-    """The share of one core that four looks a second take, over the next minute."""
+    """Return the share of one core that four live updates a second take over the next minute."""
     live = analyser(values)
     live.result(None, from_s, final=False)
     moments_s = from_s + np.arange(1, 241) / 4

@@ -38,7 +38,7 @@ def stream(blocks, write, sync):
 
 
 def recorder(folder, blocks):
-    """Returns when every sample was safe; closing, syncing and verifying the run file follow."""
+    """Save the blocks. Return the clocks when all were safe, before closing and verifying."""
     header = RunHeader(RIG, SourceInfo("Benchmark", RATE_HZ), datetime.now(UTC))
     saving = RunSaver(folder / "run.h5", header)
     stream(blocks, saving.append, saving.sync)
