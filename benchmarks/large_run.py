@@ -100,7 +100,7 @@ def look(path):
         return time.perf_counter()
 
     def lines():
-        return view.lanes.lanes[0].ink.lines if view.lanes.lanes else ()
+        return view.lanes.lanes[0].trace_item.lines if view.lanes.lanes else ()
 
     def say(what, seconds):
         print(f"  {what:44}{seconds:7.2f} s", flush=True)

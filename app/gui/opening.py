@@ -8,7 +8,6 @@ from PySide6.QtGui import QDropEvent
 
 from app.gui.kit.dialogs import choose_file
 from app.gui.shell import Shell
-from app.workflows.live.station import IN_RUN
 from config.errors import InputError, TankdaqError
 from daq.campaign import open_campaign
 from daq.runs.file import Run
@@ -54,9 +53,7 @@ class Opener(QObject):
     def _open(self, paths: list[Path]) -> None:
         first = paths[0]
         if (first / "rig.toml").is_file() and (first / "runs").is_dir():
-            if self._context.station.state in IN_RUN:
-                raise InputError("A run is in progress. Stop it before changing campaign.")
-            self._window.campaign_wanted.emit(open_campaign(first))
+            self._window.switch_campaign(open_campaign, first)
         elif _meant_as_run(first):
             self._context.open_run(_run_named_by(first))
             if len(paths) > 1:

@@ -109,14 +109,15 @@ class Shell(QMainWindow):
         beside = self.station.campaign.folder.resolve().parent
         # Real measurements do not belong in a hidden folder, beside the first simulated basin.
         proposal = (Path.home() if beside == home_folder().resolve() else beside) / "new-campaign"
-        chosen = partial(self._switch, create_campaign)
+        chosen = partial(self.switch_campaign, create_campaign)
         choose_target(self, "Name the new campaign's folder", proposal, "", chosen)
 
     def _open_campaign(self) -> None:
         beside = self.station.campaign.folder.resolve().parent
-        choose_folder(self, "Open a campaign", beside, partial(self._switch, open_campaign))
+        choose_folder(self, "Open a campaign", beside, partial(self.switch_campaign, open_campaign))
 
-    def _switch(self, obtain: Callable[[Path], Campaign], folder: Path) -> None:
+    def switch_campaign(self, obtain: Callable[[Path], Campaign], folder: Path) -> None:
+        """Change to the campaign that `obtain` makes or opens, asking first if edits are lost."""
         if self.station.state in IN_RUN:
             raise InputError("A run is in progress. Stop it before changing campaign.")
         self._leave(lambda: self.campaign_wanted.emit(obtain(folder)))

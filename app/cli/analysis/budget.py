@@ -18,7 +18,7 @@ from processing.uncertainty.pretest.propagation import Propagation, propagate
 @click.command("budget")
 @click.argument("model", required=False, type=click.Path(path_type=Path))
 @click.option("--trials", default=DEFAULT_TRIALS, show_default=True, help="Monte Carlo trials.")
-@click.option("--seed", default=0, type=click.IntRange(min=0), help="Of the random draws.")
+@click.option("--seed", default=0, type=click.IntRange(min=0), help="Seed the random draws.")
 @click.option("--json", "as_json", is_flag=True, help="Print JSON.")
 @click.option("--study", is_flag=True, help="Run the bundled study of OWC power instead.")
 @click.option("--example", is_flag=True, help="Print that study's file, to start your own from.")

@@ -24,7 +24,7 @@ _MARKS: dict[str | None, Mark] = {"point": ".", "comma": ","}
 @click.option("--wave", metavar="TARGET", help="What was asked for, such as regular:H=0.06,T=1.8.")
 @click.option("--part", metavar="NAME", help="The sheet or group to take, by name or number.")
 @click.option("--time", metavar="COLUMN", help="The time column's name or number, or 'none'.")
-@click.option("--time-unit", metavar="UNIT", help="Of the time column: s, ms, us, min or days.")
+@click.option("--time-unit", metavar="UNIT", help="The time column's unit: s, ms, us, min or days.")
 @click.option("--resample", is_flag=True, help="Interpolate uneven time to even steps.")
 @click.option("--decimal", type=click.Choice(["point", "comma"]), help="The decimal mark.")
 @click.option("--date-order", type=click.Choice(["dmy", "mdy"]), help="Day or month first.")

@@ -15,7 +15,7 @@ from daq.runs.file import Run
 @click.argument("run", type=click.Path(path_type=Path))
 @click.option("--reason", default="", help="Why. It is required, and is kept in the run's log.")
 @click.option("--wave", "time_s", type=float, metavar="SECONDS", help="Only the wave at this time.")
-@click.option("--undo", is_flag=True, help="Bring it back.")
+@click.option("--undo", is_flag=True, help="Restore the run or the wave.")
 def command(run: Path, reason: str, time_s: float | None, undo: bool) -> None:
     """Leave RUN, or one of its waves, out of all results. The run file is not changed."""
     Run(run).close()

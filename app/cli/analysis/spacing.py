@@ -10,7 +10,7 @@ from processing.analysis.reflection.spacing import propose_layout
 
 
 @click.command("spacing")
-@click.option("--depth", required=True, metavar="METRES", help="Of the water at the probes.")
+@click.option("--depth", required=True, metavar="METRES", help="The water depth at the probes.")
 @click.option(
     "--periods",
     required=True,

@@ -55,7 +55,9 @@ _WAVES = ("regular", "irregular", "jonswap", "bretschneider", "decay", "still")
 @click.option("--repeats", type=int, metavar="N", help="Runs of each condition (the rig's target).")
 @click.option("--sequential", type=int, metavar="N", help="How many of those come in a row (2).")
 @click.option("--seconds", metavar="S", help="Each run's length. By default, what its wave needs.")
-@click.option("--seed", type=click.IntRange(0), default=1, metavar="N", help="Of the random order.")
+@click.option(
+    "--seed", type=click.IntRange(0), default=1, metavar="N", help="Seed the random order."
+)
 @click.option("--add", is_flag=True, help="Add to the end of the campaign's plan.")
 @click.option("--replace", is_flag=True, help="Replace the campaign's plan, and keep a copy.")
 @click.option("--decimal-comma", is_flag=True, help="For an Excel that writes 1,5 and semicolons.")

@@ -33,7 +33,11 @@ from daq.recorder.disk.recovery import recover
     ),
 )
 @click.option("--squares/--no-squares", default=True, help="Whether the regression has squares.")
-@click.option("--interactions/--no-interactions", default=True, help="The same, for products.")
+@click.option(
+    "--interactions/--no-interactions",
+    default=True,
+    help="Give the regression products of parameters.",
+)
 @click.option("--simplify", is_flag=True, help="Drop the terms that are not significant.")
 @click.option("--force", is_flag=True, help="Replace files that are not of an earlier report.")
 def command(

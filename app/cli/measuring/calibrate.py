@@ -44,7 +44,7 @@ def command() -> None:
 @click.option("--json", "as_json", is_flag=True, help="Print JSON.")
 @click.option("--campaign", "folder", metavar="DIR", type=_PATH, help="File the result here.")
 @click.option("--channel", help="The channel to file it for.")
-@click.option("--unit", default="", help="Of the applied column, if its heading has none.")
+@click.option("--unit", default="", help="The applied column's unit, if its heading has none.")
 @_READING_UNIT
 @click.option("--raised", is_flag=True, help="The applied column is a probe's height, not water's.")
 @_REFERENCE

@@ -63,7 +63,7 @@ class Lane(Plot):
             item.setCacheMode(QGraphicsItem.CacheMode.DeviceCoordinateCache)
         self.legend.set_heading(axis_label(group.title, group.unit))
         self.box = self.plotItem.getViewBox()
-        self.ink = TraceItem(self.box)
+        self.trace_item = TraceItem(self.box)
         self.box.sigResized.connect(self._set_range)
         self.window_shade = pg.LinearRegionItem(
             brush=translucent(SERIES[2], 30),
@@ -84,8 +84,8 @@ class Lane(Plot):
             self.legend.clear()
             for line in lines if legend else ():
                 self.legend.addItem(line, line.name)
-        self.ink.lines = lines
-        self.ink.update()
+        self.trace_item.lines = lines
+        self.trace_item.update()
         values = np.concatenate([np.empty(0), *(line.values for line in lines)])
         values = values[np.abs(values) < GREATEST]
         if len(values):
@@ -101,14 +101,14 @@ class Lane(Plot):
                 item.boundingRect()
 
     def show_events(self, events: Sequence[Event]) -> None:
-        self.ink.events = events
-        self.ink.update()
+        self.trace_item.events = events
+        self.trace_item.update()
         self._set_range()
 
     def pick_out(self, name: str) -> None:
         self.legend.set_picked(name)
-        self.ink.picked = name
-        self.ink.update()
+        self.trace_item.picked = name
+        self.trace_item.update()
 
     def mouseDoubleClickEvent(self, event: Any) -> None:
         place = self.mapToScene(event.position().toPoint())
@@ -133,6 +133,10 @@ class Lane(Plot):
         """Set the y range, with room above the lines so that the events' captions hide nothing."""
         bottom, top = self._limits
         if top > bottom:
-            caption = self.fontMetrics().height() if self.ink.captions and self.ink.events else 0
+            caption = (
+                self.fontMetrics().height()
+                if self.trace_item.captions and self.trace_item.events
+                else 0
+            )
             top += (top - bottom) * caption / max(10.0, self.box.height() - caption)
             self.box.setYRange(bottom, top, padding=0)

@@ -80,7 +80,7 @@ class Lanes(QWidget):
             lane.window_shade.sigRegionChanged.connect(self._shade_moved)
             lane.window_shade.sigRegionChangeFinished.connect(self._shade_dropped)
         if self.lanes:
-            self.lanes[0].ink.captions = True
+            self.lanes[0].trace_item.captions = True
             self.lanes[-1].plotItem.showAxis("bottom")
             self.lanes[-1].set_labels("Time (s)", "")
             self._share_height()
@@ -96,7 +96,7 @@ class Lanes(QWidget):
             lane.show_span(start_s, stop_s)
 
     def show_events(self, events: Sequence[Event]) -> None:
-        if self.lanes and self.lanes[0].ink.events != events:
+        if self.lanes and self.lanes[0].trace_item.events != events:
             for lane in self.lanes:
                 lane.show_events(events)
             self._share_height()
@@ -124,7 +124,7 @@ class Lanes(QWidget):
         line = self.fontMetrics().height()
         extras = [
             lane.legend.maximumHeight()
-            + line * (lane.ink.captions and bool(lane.ink.events))
+            + line * (lane.trace_item.captions and bool(lane.trace_item.events))
             + line * 2.6 * (lane is self.lanes[-1])
             for lane in self.lanes
         ]

@@ -79,8 +79,8 @@ def test_the_overview_zooms_from_the_whole_run_to_a_single_sample(operator, camp
     lane = view.lanes.lanes[1]
     assert view.lanes.span_s == (0, 60)
     assert [name for _, name in lane.legend.entries] == ["<b>p & q"]
-    while not lane.ink.lines[0].single or np.ptp(view.lanes.span_s) > 0.2:
-        assert lane.ink.lines[0].values.min() == -400
+    while not lane.trace_item.lines[0].single or np.ptp(view.lanes.span_s) > 0.2:
+        assert lane.trace_item.lines[0].values.min() == -400
         place, turn = QPointF(at(lane, 59)), QPoint(0, 480)
         wheel = QWheelEvent(
             place, lane.viewport().mapToGlobal(place), QPoint(), turn, Qt.MouseButton.NoButton,
@@ -165,8 +165,8 @@ def test_keys_drive_the_replay_and_the_panels_follow(operator, campaign, run):
         QTest.keyClick(transport.play, Qt.Key.Key_Right, modifier)
     assert replay.position_s == 21
     operator.until(lambda: "wp" in page.channels.alarms)
-    operator.until(lambda: page.strips.strips and page.strips.strips[0].ink.lines)
-    operator.until(lambda: 20.9 < page.strips.strips[0].ink.lines[0].times_s[-1] < 21)
+    operator.until(lambda: page.strips.strips and page.strips.strips[0].trace_item.lines)
+    operator.until(lambda: 20.9 < page.strips.strips[0].trace_item.lines[0].times_s[-1] < 21)
     transport.time.setText("27,5")
     QTest.keyClick(transport.time, Qt.Key.Key_Return)
     assert replay.position_s == 27.5
@@ -249,8 +249,10 @@ def test_the_strip_charts_can_be_painted_at_the_very_start(operator, campaign, r
     strips = window.run_page.views.open("Signals")
     for time_s in (30, 0):
         window.station.replay.seek(time_s)
-        operator.until(lambda: strips.strips and strips.strips[0].ink.lines)
-        operator.until(lambda t=time_s: bool(len(strips.strips[0].ink.lines[0].values)) == bool(t))
+        operator.until(lambda: strips.strips and strips.strips[0].trace_item.lines)
+        operator.until(
+            lambda t=time_s: bool(len(strips.strips[0].trace_item.lines[0].values)) == bool(t)
+        )
         assert not strips.grab().isNull()
 
 
@@ -259,9 +261,9 @@ def test_a_channel_is_picked_out_everywhere_and_plots_are_saved(operator, campai
     lane = overview(operator, window).lanes.lanes[0]
     entry = lane.legend.mapToScene(lane.legend.place_of("wp").center())
     QTest.mouseClick(lane.viewport(), LEFT, PLAIN, lane.mapFromScene(entry))
-    assert lane.ink.picked == window.run_page.strips.lanes.picked_name == "wp"
+    assert lane.trace_item.picked == window.run_page.strips.lanes.picked_name == "wp"
     window.run_page.channels.clicked.emit("wp")
-    assert lane.ink.picked == ""
+    assert lane.trace_item.picked == ""
 
     for number, (plot, words) in enumerate(
         ((lane, {"<b>p & q", "Waves (mm)"}), (window.run_page.figures.plot, {"Phase (°)"}))

@@ -6,6 +6,7 @@ from PySide6.QtGui import QCloseEvent
 from PySide6.QtWidgets import QApplication
 
 from app.gui.display import magnification
+from app.gui.opening import Opener
 from app.gui.start import WindowHolder
 from app.workflows.live.station import State
 from app.workflows.runs.analysing import analyse_run
@@ -199,3 +200,15 @@ def test_an_unexpected_error_is_shown_and_logged_and_the_run_goes_on(operator, c
 )
 def test_a_large_screen_is_magnified(screen, factor):
     assert magnification(*screen) == factor
+
+
+def test_dropping_a_campaign_asks_before_unsaved_edits_are_lost(operator, campaign):
+    window, wanted = operator.open(campaign), []
+    window.campaign_wanted.connect(wanted.append)
+    campaign.runs_folder.mkdir(exist_ok=True)
+    opener = window.findChild(Opener)
+    opener.open([campaign.folder])
+    window.losses.append(lambda: "The rig is not saved.")
+    opener.open([campaign.folder])
+    assert wanted == [campaign]
+    assert "The rig is not saved." in window.context.banner.message.text()
