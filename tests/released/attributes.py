@@ -113,6 +113,8 @@ def fits(value, released):
     old, new = (
         re.findall(r"[^; ][^;]*", text[len("function(") : -1]) for text in (released, found)
     )
+    # A parameter that was required may gain a default.
+    new = [text.partition("=")[0] if text.partition("=")[0] in old else text for text in new]
     in_order = [text for text in old if not text.startswith("keyword ")]
     return (
         new[: len(in_order)] == in_order

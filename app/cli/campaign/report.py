@@ -36,7 +36,7 @@ from daq.recorder.disk.recovery import recover
 @click.option(
     "--interactions/--no-interactions",
     default=True,
-    help="Give the regression products of parameters.",
+    help="Whether the regression has products.",
 )
 @click.option("--simplify", is_flag=True, help="Drop the terms that are not significant.")
 @click.option("--force", is_flag=True, help="Replace files that are not of an earlier report.")

@@ -36,8 +36,9 @@ class Planned:
     def finish(self, runs):
         context, sequence = self.window.context, self.controller.sequence
         self.until(lambda: len(context.runs) == runs and sequence.phase is SequencePhase.IDLE)
-        self.until(lambda: context.findings.final and self.controller.counted)
+        # In the other order, the final findings could be those of the run before.
         self.until(lambda: context.findings.monitor is self.window.station.run)
+        self.until(lambda: context.findings.final and self.controller.counted)
 
     def tab(self, title):
         return self.window.pages.open("Plan").open(title)
