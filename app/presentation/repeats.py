@@ -33,13 +33,14 @@ def samples_chart(result: RunResult) -> Chart:
 
 def rolling_chart(repeats: Repeats, key: Key) -> Chart:
     """Return Type A uncertainty against the number of waves, through one run after another."""
-    value, part = repeats.values.get(key), KINDS[repeats.runs[0].kind].part
+    kind = KINDS[repeats.runs[0].kind]
+    value, part = repeats.values.get(key), kind.part
     measures = [run.measures[key] for run in repeats.runs if value]
     counts, judged, plain = rolling(measures)
     if not (value and len(counts)):
         return Chart(note="No Type A from this alone. It needs a longer run, or a repeat.")
     scale, several = 100 / abs(value), len(measures) > 1
-    basis = ": a lower bound" if part == "wave" and not several else ""
+    basis = ": a lower bound" if kind.wave_by_wave and not several else ""
     layers = [
         ChartLine(counts, scale * judged, title(key, repeats.runs[-1]) + basis),
         ChartLine(counts, scale * plain, f"Each {part} a repeat", ORANGE, DASHED),

@@ -160,16 +160,7 @@ class Apparatus:
         except InputError as error:
             self.warnings.append(f"The calibration sheets lack their history: {error}")
             history, checks = [], []
-        bodies = []
-        for calibration, rig in self.calibrations:
-            like = calibration.channels, calibration.simulated
-            earlier = [
-                c
-                for c in history
-                if (c.channels, c.simulated) == like and c.made < calibration.made
-            ]
-            bodies.append(sheet_body(calibration, rig, earlier[-1] if earlier else None, checks))
-        return bodies
+        return [sheet_body(each, rig, history, checks) for each, rig in self.calibrations]
 
     def sheet_titles(self) -> list[str]:
         return [

@@ -24,12 +24,15 @@ def sheet_style() -> Markup:
 
 
 def sheet_body(
-    calibration: Calibration,
-    rig: Rig,
-    previous: Calibration | None = None,
-    checks: Sequence[Check] = (),
+    calibration: Calibration, rig: Rig, history: Sequence[Calibration], checks: Sequence[Check]
 ) -> Markup:
-    """Return one sheet as an HTML <section>. It lists those `checks` made of this calibration."""
+    """Return one sheet as an HTML <section>.
+
+    It compares the calibration with its predecessor in `history`, and lists its own `checks`.
+    """
+    like = calibration.channels, calibration.simulated
+    same = [c for c in history if (c.channels, c.simulated) == like]
+    previous = next((c for c in reversed(same) if c.made < calibration.made), None)
     # A channel that has since left the rig is shown in SI units.
     gone = tuple(Channel(name=name) for name in calibration.channels if name not in rig.names)
     rig = rig.model_copy(update={"channels": rig.channels + gone})
@@ -65,15 +68,7 @@ def sheet_body(
 def sheets_page(calibrations: Sequence[Calibration], rig: Rig, store: CalibrationStore) -> str:
     """Return a whole HTML document, with a page for each calibration."""
     history, checks = store.history(), store.checks()
-    bodies = []
-    for calibration in calibrations:
-        earlier = [
-            c
-            for c in history
-            if (c.channels, c.simulated) == (calibration.channels, calibration.simulated)
-            and c.made < calibration.made
-        ]
-        bodies.append(sheet_body(calibration, rig, earlier[-1] if earlier else None, checks))
+    bodies = [sheet_body(calibration, rig, history, checks) for calibration in calibrations]
     return _template("calibration_page.html").render(
         style=sheet_style(), bodies=bodies, version=VERSION
     )

@@ -17,7 +17,7 @@ from processing.analysis.waves import WaveResult
 from processing.arrays import Samples
 from processing.quality.flaws import find_flaws
 from processing.results.catalogue import CATALOGUE, PERIOD
-from processing.results.run import Measure, RunResult
+from processing.results.run import RunResult
 from processing.signals.aligned import Readings, Signals
 from processing.signals.coarse import CoarseCopy
 from processing.signals.setup import Selection, Setup
@@ -105,9 +105,9 @@ class Analyser:
         """Analyse the stretch as this kind, and give each result its unit from the catalogue."""
         result: RunResult = self._analyses[kind](stretch)
         measures = {}
-        for key, m in result.measures.items():
+        for key, measure in result.measures.items():
             unit = CATALOGUE[key].si_unit(key.owner or result.reference, result.setup.rig)
-            measures[key] = Measure(m.value, m.samples, unit, m.independent)
+            measures[key] = replace(measure, unit=unit)
         return replace(result, measures=measures)
 
     def _recognise(self, column: int, period_s: float, stretch: Stretch) -> RunKindName:

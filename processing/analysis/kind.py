@@ -52,13 +52,18 @@ class RunKind(ABC, Generic[AnyResult]):
     title: str  # names one run of this kind
     heading: str  # heads a campaign's runs of this kind
     counts: str  # what `RunResult.waves` counts
-    part = "part"  # what each of a measure's samples stands for
+    wave_by_wave = False  # a measure has a sample for each wave, not for each part of the window
     same_period: float  # the share by which the periods of repeats may differ
     in_waves = False  # whether the wavemaker drives it, so that it has an incident wave
     # The results that give a channel's size, and a probe's wave height; None if it has neither.
     size: Key | None = None
     height: Key | None = None
     symbols = ("H", "T")  # of the incident height and the period
+
+    @property
+    def part(self) -> str:
+        """The word for what each of a measure's samples stands for."""
+        return "wave" if self.wave_by_wave else "part"
 
     @abstractmethod
     def fit(self, glimpse: Glimpse) -> float:

@@ -83,7 +83,7 @@ def power_doubts(result: RunResult) -> list[str]:
                 f"The reservoir of '{take_off.name}' loses water. Name the channel that meters "
                 "its outflow, or lower pump_drop_m so that the pumping is seen."
             )
-        elif KINDS[result.kind].part == "wave" and (lost := int(np.isnan(power.samples).sum())):
+        elif KINDS[result.kind].wave_by_wave and (lost := int(np.isnan(power.samples).sum())):
             found.append(
                 f"The reservoir of '{take_off.name}' was being pumped down, or has no data, in "
                 f"{lost} of {result.waves} waves. Its power is the mean of the others."

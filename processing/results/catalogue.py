@@ -31,8 +31,7 @@ CATALOGUE = Catalogue()
 
 def title(key: Key, run: RunResult, with_owner: bool = True) -> str:
     """Return what a result of this run is called, such as `Amplitude, fx`."""
-    name = CATALOGUE[key].name(key, run.kind, run.setup.rig)
-    return f"{name}, {key.owner}" if key.owner and with_owner else name
+    return CATALOGUE[key].name(key, run.kind, run.setup.rig, with_owner)
 
 
 def add(quantity: str, title: str, unit: str, json: str, type_b: Rule, **options: Any) -> Key:

@@ -44,11 +44,11 @@ class CatalogueEntry:
     title_in: Mapping[RunKindName, str] = field(default_factory=dict)  # titles for certain kinds
     probe_title: str = ""  # the title for a wave probe, if it differs
 
-    def name(self, key: Key, kind: RunKindName, rig: Rig) -> str:
-        """Return the result's title in this kind of run, without its owner."""
-        if self.probe_title and rig.channel(key.owner).traits.probe:
-            return self.probe_title
-        return self.title_in.get(kind, self.title)
+    def name(self, key: Key, kind: RunKindName, rig: Rig, with_owner: bool = True) -> str:
+        """Return the result's title in this kind of run, such as `Amplitude, fx`."""
+        of_probe = self.probe_title and rig.channel(key.owner).traits.probe
+        name = self.probe_title if of_probe else self.title_in.get(kind, self.title)
+        return f"{name}, {key.owner}" if key.owner and with_owner else name
 
     def si_unit(self, channel: str, rig: Rig) -> str:
         """Return the result's unit, where `channel` is the one that it was measured on."""

@@ -1,8 +1,7 @@
 """The results of one run, or of repeats together, each with its uncertainty."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cache
 
 import numpy as np
 
@@ -69,9 +68,9 @@ class Assessment:
         keys = sorted((key for key in self.budgets if CATALOGUE[key].main), key=rank)
         return list(dict.fromkeys([*keys, *(goal.key for goal in self.verdict.goals)]))
 
-    def title(self, key: Key, with_owner: bool = True) -> str:
+    def title(self, key: Key) -> str:
         """Return what a result is called, such as `Amplitude, fx`."""
-        return title(key, self.runs[-1], with_owner)
+        return title(key, self.runs[-1])
 
     def repeats_behind(self, key: Key) -> Repeats:
         """Return the runs that gave a result."""
@@ -129,16 +128,11 @@ def assess(
         parts[CAPTURE_WIDTH_RATIO] = ratio
 
     sampler = MonteCarlo(tolerances.trials, tolerances.seed)
-
-    def budget_of(key: Key) -> Budget | None:
-        return _part(key, repeats, models).budget(sampler) if key in repeats.values else None
-
     budgets = {key: part.budget(sampler) for key, part in parts.items()}
     directions = None if scope == "main" else pool_directions(repeats, empty)
     if directions:
-        of_probes = cache(lambda key: budgets.get(key) or budget_of(key))
         for key in directions.repeats.values:
-            budgets[key] = _directional_part(key, directions, tolerances, of_probes).budget(sampler)
+            budgets[key] = _directional_part(key, directions, tolerances, budgets).budget(sampler)
     return Assessment(
         repeats,
         empty,
@@ -188,15 +182,12 @@ def _part(key: Key, repeats: Repeats, models: Models) -> _Part:
 
 
 def _directional_part(
-    key: Key,
-    directions: DirectionalRepeats,
-    tolerances: Tolerances,
-    of_probes: Callable[[Key], Budget | None],
+    key: Key, directions: DirectionalRepeats, tolerances: Tolerances, budgets: dict[Key, Budget]
 ) -> _Part:
     entry, repeats = CATALOGUE[key], directions.repeats
     assert isinstance(entry.type_b, Directional)
     type_a, missing = repeats.scatter(key)
-    type_b, unknown = directions.type_b(key, entry.type_b, tolerances, of_probes)
+    type_b, unknown = directions.type_b(key, entry.type_b, tolerances, budgets)
     return _Part(repeats.values[key], entry.unit, type_b.uncertain(), type_a, missing + unknown)
 
 

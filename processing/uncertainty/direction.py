@@ -1,6 +1,6 @@
 """The directional results of repeats: which runs give them, and their Type B."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -33,13 +33,9 @@ class DirectionalRepeats:
     rival: dict[Key, Measure]  # the latest run's results by the next best method
 
     def type_b(
-        self,
-        key: Key,
-        rule: Directional,
-        tolerances: Tolerances,
-        of: Callable[[Key], Budget | None],
+        self, key: Key, rule: Directional, tolerances: Tolerances, budgets: dict[Key, Budget]
     ) -> tuple[Linear, Sources]:
-        """Return a result's Type B and what it lacks. `of` gives the single probes' budgets."""
+        """Return a result's Type B and what it lacks. `budgets` has the single probes' budgets."""
         layout, value = self.latest.layout, self.repeats.values[key]
         assert layout
         gap = float(
@@ -57,14 +53,14 @@ class DirectionalRepeats:
             errors += varying(0.0, PLACEHOLDER_U, _ALIGNMENT)
         elif rule.like:
             # The probes' errors are taken to be alike, as their reference's is; that errs high.
-            budgets = [budget for name in layout.probes if (budget := of(rule.like.of(name)))]
+            own = [budgets[key] for key in map(rule.like.of, layout.probes) if key in budgets]
             unknown = [
                 ErrorSource(share.branch, share.name, evaluation="missing")
-                for budget in budgets
+                for budget in own
                 for share in budget.shares
                 if share.u is None and share.branch != SCATTER
             ]
-            if shares := [q.u_b / q.value for each in budgets if (q := each.quantity).u_b]:
+            if shares := [q.u_b / q.value for each in own if (q := each.quantity).u_b]:
                 errors = varying(value, value * float(np.mean(shares)), _PROBES)
             missing += unknown or ([] if shares else [_PROBES._replace(evaluation="missing")])
         return errors + choice, tuple(missing)

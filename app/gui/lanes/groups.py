@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from app.presentation.channel_units import channel_unit
+from app.presentation.channel_units import signal_unit
 from app.presentation.figures import shown_unit
 from config.rig import Channel
 from processing.physics.froude import Froude
@@ -38,13 +38,13 @@ def channel_groups(
     inside = {name for chamber in setup.rig.chambers for name in chamber.level}
     groups: dict[tuple[str, str], ChannelGroup] = {}
     for column, channel in enumerate(setup.rig.channels):
-        unit, size = channel_unit(setup, channel.name)
+        unit, size, offset = signal_unit(channel, setup.scaled(channel.name))
         title = "Chamber" if channel.name in inside else channel.traits.chart_title
         if not unit:
             title = channel.name  # nothing says that it is on another channel's scale
-        least, alike, offset = channel.traits.least_span, channel.si_unit, channel.si_offset
+        least, alike = channel.traits.least_span, channel.si_unit
         if not setup.scaled(channel.name):
-            title, least, alike, offset = "Raw", 0.0, unit, 0.0
+            title, least, alike = "Raw", 0.0, unit
         elif raw:
             unit, size, least, offset = _reading_unit(channel), 1.0, 0.0, 0.0
             alike = unit

@@ -21,7 +21,7 @@ from PySide6.QtWidgets import QToolTip, QWidget
 from app.gui.kit.context import Context, follow
 from app.gui.kit.theme import themes
 from app.gui.kit.widgets import tip
-from app.presentation.channel_units import channel_unit
+from app.presentation.channel_units import SignalUnit, channel_unit, signal_unit
 from app.workflows.live.monitor import Monitor
 from app.workflows.live.station import State
 from config.errors import InputError
@@ -86,7 +86,7 @@ class ChannelBoard(QWidget):
         self.alarms: dict[str, str] = {}  # by channel
         self._marked = ""
         self._setup: Setup | None = None
-        self._blanks: list[tuple[ChannelTile, float, float]] = []
+        self._blanks: list[tuple[ChannelTile, SignalUnit]] = []
         self._stale_at = 0.0
         self._rig = context.station.rig
         follow(self, self._read_rig, context.calibrations_changed, context.rig_changed)
@@ -111,13 +111,13 @@ class ChannelBoard(QWidget):
         down = station.state is State.DOWN and station.replay is None
         if down or monitor is None or not len(latest := monitor.raw(0.05)):
             # Blank the values, so that old ones are not taken for current ones.
-            known = [tile for tile, *_ in self._blank_tiles(monitor)] if monitor else []
+            known = [tile for tile, _ in self._blank_tiles(monitor)] if monitor else []
             self._present([replace(tile, value="–") for tile in known])
             return
         values = monitor.setup.scaling(latest).mean(axis=0)
         tiles = []
-        for (tile, size, offset), in_si in zip(self._blank_tiles(monitor), values, strict=True):
-            unit, value = tile.value, (in_si - offset) / size
+        for (tile, own), in_si in zip(self._blank_tiles(monitor), values, strict=True):
+            unit, value = own.name, float(own.of(in_si))
             places = {"mm": 1, "Pa": 0, "N": 1, "Nm": 2, "cm": 2, "mmH2O": 1}.get(unit, 3)
             shown = f"{round(value, places) + 0.0:.{places}f}" if math.isfinite(value) else "–"
             alarm = self.alarms.get(tile.name, "")
@@ -138,16 +138,15 @@ class ChannelBoard(QWidget):
             self._fit()
             self.update()
 
-    def _blank_tiles(self, monitor: Monitor) -> list[tuple[ChannelTile, float, float]]:
-        """Return each tile with only its unit for a value, and that unit's size and offset."""
+    def _blank_tiles(self, monitor: Monitor) -> list[tuple[ChannelTile, SignalUnit]]:
+        """Return each tile without a value, and its channel's unit. They seldom change."""
         setup = monitor.setup
         if setup is not self._setup or time.monotonic() > self._stale_at:
             self._setup, self._stale_at, self._blanks = setup, time.monotonic() + _FRESH_S, []
             for name in setup.rig.names:
-                unit, size = channel_unit(setup, name)
+                unit = signal_unit(setup.rig.channel(name), setup.scaled(name))
                 calibration = _calibration_text(monitor, name, self._rig)
-                offset = setup.rig.channel(name).si_offset if setup.scaled(name) else 0.0
-                self._blanks.append((ChannelTile(name, unit, *calibration, ""), size, offset))
+                self._blanks.append((ChannelTile(name, "", *calibration, ""), unit))
         return self._blanks
 
     def _shape(self) -> tuple[int, int]:

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import cached_property
 
+from app.presentation.chart import axis_label
 from app.presentation.figures import ShownUnit, channel_of, plus_minus, shown_unit
 from app.workflows.campaign.results import CampaignResults, ConditionResults
 from config.channel_kinds import CHANNEL_KINDS, RESPONSE_KINDS, ChannelKindName
@@ -92,8 +93,7 @@ class CampaignView:
         return next(iter(self.powers or self.leading), None)
 
     def name(self, key: Key) -> str:
-        name = CATALOGUE[key].name(key, self.kind.name, self._rig(key))
-        return f"{name}, {key.owner}" if key.owner else name
+        return CATALOGUE[key].name(key, self.kind.name, self._rig(key))
 
     def symbol(self, key: Key) -> str:
         """Return a shorter name, for a table's heading or a formula."""
@@ -105,8 +105,7 @@ class CampaignView:
         return self._unit(key)[0]
 
     def label(self, key: Key, name: str = "") -> str:
-        unit = self.unit(key)
-        return (name or self.name(key)) + (f" ({unit})" if unit else "")
+        return axis_label(name or self.name(key), self.unit(key))
 
     def factor(self, condition: ConditionResults, key: Key, unit: str = "") -> float:
         """Return the factor from model SI to the shown value. `unit` is used if `key` is absent."""

@@ -37,7 +37,7 @@ def restore_run(run_path: Path, reason: str = "") -> None:
 def reject_wave(run_path: Path, result: RunResult, time_s: float, reason: str) -> None:
     """Leave out the wave of this `result` that is passing at `time_s`."""
     choices, reason = load_choices(run_path), _required(reason, "wave")
-    if KINDS[result.kind].part != "wave":
+    if not KINDS[result.kind].wave_by_wave:
         raise InputError("Only a regular wave can be rejected singly. Move the window instead.")
     half_s = result.measures[PERIOD].samples / 2
     distances_s = np.abs(result.starts_s + half_s - time_s)

@@ -17,7 +17,7 @@ class RegularWaves(WaveKind[RegularResult]):
     name = "regular"
     title = heading = "Regular waves"
     counts = "waves (regular)"
-    part = "wave"
+    wave_by_wave = True
     same_period = 0.02
     # The size is the first harmonic, since ripples on the crests come and go between repeats.
     size, height = AMPLITUDE, HEIGHT
