@@ -1,6 +1,6 @@
 """Which channel plays which part in the analysis."""
 
-from typing import Self
+from typing import Literal, Self
 
 from pydantic import model_validator
 
@@ -18,6 +18,8 @@ class Analysis(Section):
     decay: Name | None = None  # the channel on which a free decay is measured
     # The band for a sea's spectral moments. Without it, the band follows the spectrum's peaks.
     band_hz: tuple[NonNegative, Positive] | None = None
+    # "linear" is the guideline's formula for a regular wave's power, in place of its true flux.
+    wave_power: Literal["stream-function", "linear"] = "stream-function"
     # Lower waves than this are taken for still water.
     least_height_m: Positive = 0.002
 

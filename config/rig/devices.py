@@ -29,6 +29,7 @@ class Chamber(Section):
     area_m2: Positive | None = None
     orifice_area_m2: Positive | None = None
     discharge_coefficient: Positive | None = None
+    inhale_discharge_coefficient: Positive | None = None  # if it differs from that of exhaling
     damping_pa_s_m3: Positive | None = None
     air_density_kg_m3: Positive | None = None
     # Which coefficient was fitted from this chamber's own readings, and how well.

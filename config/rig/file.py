@@ -25,16 +25,27 @@ _LISTS = ("chamber", "take_off", "balance", "channel")
 class Place:
     """A table of the file: `[section]`, or one `[[section]]`, counted from 0."""
 
-    section: str
+    section: str  # dotted for a list of tables within a section, such as `tolerances.source`
     index: int | None = None
     within: tuple[str, ...] = ()  # the rest of `[section.a.b]`
 
     def table_in(self, document: Mapping[str, Any]) -> Mapping[str, Any]:
-        found = document.get(self.section, {})
+        found = _section(document, self.section)
         table: Mapping[str, Any] = found if self.index is None else found[self.index]
         for name in self.within:
             table = table.get(name, {})
         return table
+
+
+def places_in(document: Mapping[str, Any], section: str) -> list[Place]:
+    """Return the place of each `[[section]]` of the document."""
+    return [Place(section, index) for index in range(len(_section(document, section)))]
+
+
+def _section(document: Any, section: str) -> Any:
+    for name in section.split("."):
+        document = document.get(name, {})
+    return document
 
 
 @dataclass(frozen=True)
@@ -89,7 +100,7 @@ def with_value(text: str, place: Place, key: str, value: Any) -> str:
     if value is None and key not in place.table_in(tomllib.loads(text)):
         return text
     lines, spans = _spans(text, place.section)
-    path = (place.section, *place.within)
+    path = (*place.section.split("."), *place.within)
     holders = [span for span in spans if span.path == path[: len(span.path)]]
     if holders:
         span = (
@@ -111,9 +122,9 @@ def with_table(text: str, section: str, values: Mapping[str, Any]) -> str:
     import tomlkit
 
     lines, spans = _spans(text, section)
-    if not spans and section in tomllib.loads(text):
+    if not spans and _section(tomllib.loads(text), section) != {}:
         document: Any = tomlkit.parse(text)
-        document[section].append(dict(values))
+        _section(document, section).append(dict(values))
         return tomlkit.dumps(document)
     stop = spans[-1].stop if spans else len(lines)
     return "".join([*lines[:stop], f"\n[[{section}]]\n", _key_lines(values), *lines[stop:]])
@@ -126,7 +137,7 @@ def without_table(text: str, place: Place) -> str:
     lines, spans = _spans(text, place.section)
     if not spans:
         document: Any = tomlkit.parse(text)
-        del document[place.section][place.index]
+        del _section(document, place.section)[place.index]
         return tomlkit.dumps(document)
     start, stop = spans[place.index or 0].start, spans[place.index or 0].stop
     if not "".join(lines[stop : stop + 1]).strip():  # remove one blank line too
@@ -163,7 +174,7 @@ def _changed(text: str, place: Place, key: str, value: Any) -> str:
     import tomlkit
 
     document: Any = tomlkit.parse(text)
-    table = document[place.section]
+    table = _section(document, place.section)
     table = table if place.index is None else table[place.index]
     for name in place.within:
         if name not in table:
@@ -191,7 +202,7 @@ def _spans(text: str, section: str) -> tuple[list[str], list[_Span]]:
         while node and isinstance(node, dict):
             ((name, node),) = node.items()
             path.append(name)
-        if path[0] == section:
+        if f"{'.'.join(path)}.".startswith(f"{section}."):
             while lines[stop - 1].strip()[:1] in ("", "#"):
                 if not _is_valid_toml("".join(lines[start : stop - 1])):
                     break

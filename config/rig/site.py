@@ -23,6 +23,11 @@ class Tank(Section):
     air_pressure_pa: Positive | None = None
     gravity_m_s2: Positive = 9.80665
 
+    @property
+    def end_m(self) -> float | None:
+        """Where the waves are reflected: at the wall, else at the beach."""
+        return self.length_m if self.wall_x_m is None else self.wall_x_m
+
 
 class Model(Section):
     name: str = ""

@@ -2,10 +2,10 @@
 
 from typing import Annotated, Any, Literal
 
-from pydantic import AfterValidator, Field, NonNegativeInt, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, NonNegativeInt, model_validator
 
-from config.distribution import Spread
-from config.toml import NonNegative, Section
+from config.distribution import Shape, Spread
+from config.toml import Name, NonNegative, Positive, Section
 
 _FORMS = 'write limits such as 0.002 or "1.5 %", or { distribution = "normal", u = "1 %" }'
 
@@ -54,6 +54,13 @@ def _absolute(tolerance: Tolerance) -> Tolerance:
     return tolerance
 
 
+def _coefficient(given: Any) -> Any:
+    if isinstance(given, str) and given.strip().endswith("%"):
+        return Tolerance.model_validate(given).half_width
+    return given
+
+
+_Coefficient = Annotated[float, BeforeValidator(_coefficient), Field(ge=0, le=1)]
 _Share = Annotated[Tolerance, AfterValidator(_share)]
 _Absolute = Annotated[Tolerance, AfterValidator(_absolute)]
 
@@ -67,6 +74,7 @@ class SensorTolerances(Section):
     reference: _Share | None = None  # used if the calibration states no reference uncertainty
     gain_drift: _Share | None = None  # between calibrations
     zero_drift: _Absolute | None = None  # between zeros, in the channel's unit
+    delay_s: _Absolute | None = None  # about the channel's own `delay_s`
 
 
 class DeviceTolerances(Section):
@@ -78,6 +86,44 @@ class DeviceTolerances(Section):
     damping_pa_s_m3: Tolerance | None = None
     crest_m: Tolerance | None = None
     level_surface: _Share | None = None  # the error of taking the probes' mean as the mean level
+    # How far the Cd of one stroke is from that of the other, as a share.
+    stroke_difference: _Coefficient | None = None
+
+
+class OwnSource(Section):
+    """A `[[tolerances.source]]`: an error that only the user knows of, such as a scale effect.
+
+    With neither `u` nor `half_width`, it is named as missing.
+    """
+
+    name: Name
+    results: tuple[Name, ...] = Field(min_length=1)
+    u: Tolerance | None = None
+    half_width: Tolerance | None = None
+    distribution: Shape | None = None
+    dof: Positive | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _read_size(cls, given: Any) -> Any:
+        if not isinstance(given, dict):
+            return given
+        read = dict(given)
+        if isinstance(read.get("results"), str):
+            read["results"] = [read["results"]]
+        shape = {key: read[key] for key in ("distribution", "dof") if read.get(key) is not None}
+        sizes = [key for key in ("u", "half_width") if read.get(key) is not None]
+        if len(sizes) > 1:
+            raise ValueError("give either u (a standard uncertainty) or half_width, not both")
+        for key in sizes:
+            if not isinstance(read[key], dict | Tolerance):
+                read[key] = {key: read[key], **shape}
+                read["distribution"] = None  # the tolerance holds it now, under any of its names
+        return read
+
+    @property
+    def tolerance(self) -> Tolerance | None:
+        return self.u or self.half_width
 
 
 class Tolerances(DeviceTolerances):
@@ -94,9 +140,13 @@ class Tolerances(DeviceTolerances):
     probe_gain_per_c: NonNegative = Field(0.02, le=0.25)  # 0 for probes that are not conductive
     card_gain: _Share | None = None
     clock: _Share | None = None
+    beach_reflection: _Coefficient | None = None  # reflected over incident height
+    model_reflection: _Coefficient | None = None  # the same, as the incident probe sees it
+    wave_uniformity: _Share | None = None  # of the height, between the probe and the model
     sensors: dict[str, SensorTolerances] = Field(default_factory=dict)
     devices: dict[str, DeviceTolerances] = Field(default_factory=dict)
 
+    sources: tuple[OwnSource, ...] = Field((), alias="source")
     # "whole" counts each calibration's SEE as Type B, unsplit, as Orphin and others do.
     see: Literal["split", "whole"] = "split"
     trials: int = Field(10_000, ge=1_000, le=100_000)

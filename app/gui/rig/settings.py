@@ -8,11 +8,16 @@ from PySide6.QtWidgets import QListWidget, QWidget
 from app.gui.kit.widgets import STRETCH, button, column, label, row
 from app.gui.rig.editing import Editing
 from app.gui.rig.form import Form, scrolling
-from app.workflows.rig.fields import fields_at, fields_of, in_words, sections
+from app.workflows.rig.fields import OWN_SOURCE, fields_at, fields_of, in_words, sections
 from config.rig.file import Place
 
 _FIRST = ("acquisition", "tank", "model", "chamber", "take_off", "balance", "analysis", "facility")
-_NEW: dict[str, dict[str, str]] = {"chamber": {}, "take_off": {"kind": "linear"}, "balance": {}}
+_NEW: dict[str, dict[str, object]] = {
+    "chamber": {},
+    "take_off": {"kind": "linear"},
+    "balance": {},
+    OWN_SOURCE: {"results": ["power"]},
+}
 
 
 class SettingsTab(QWidget):
@@ -46,7 +51,8 @@ class SettingsTab(QWidget):
 
     def _add(self, section: str) -> None:
         draft = self._editing.draft
-        self._editing.change(lambda: draft.add(section, section.replace("_", ""), **_NEW[section]))
+        stem = section.rpartition(".")[2].replace("_", "")
+        self._editing.change(lambda: draft.add(section, stem, **_NEW[section]))
         self.open(draft.places(section)[-1])
 
     def _remove(self) -> None:

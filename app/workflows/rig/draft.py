@@ -11,7 +11,7 @@ from app.workflows.rig.roles import Role, roles_in
 from config.channel_kinds import CHANNEL_KINDS, Unit
 from config.errors import InputError
 from config.rig import Rig, parse_rig
-from config.rig.file import Place, with_table, with_value, without_table
+from config.rig.file import Place, places_in, with_table, with_value, without_table
 from config.units import read_unit, si_factor
 from daq.campaign import Campaign
 from daq.storage import replace_file
@@ -63,7 +63,7 @@ class RigDraft:
             ]
         if not sections()[section][1]:
             return [Place(section)]
-        return [Place(section, index) for index in range(len(self._document.get(section, ())))]
+        return places_in(self._document, section)
 
     def get(self, place: Place, key: str) -> Any:
         """Return the value in the file, else its default."""

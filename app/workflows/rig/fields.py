@@ -12,7 +12,7 @@ from pydantic import BaseModel
 from config.errors import InputError
 from config.rig import Rig
 from config.rig.file import Place, toml_of
-from config.rig.tolerances import Tolerance
+from config.rig.tolerances import OwnSource, Tolerance, Tolerances
 from config.text import parse_number
 from daq.sources.backends import BACKENDS
 
@@ -22,6 +22,7 @@ _UNITS = {
     "_ohm": "Ω", "_percent": "%", "_days": "days", "_deg": "°",
 }  # fmt: skip
 
+OWN_SOURCE = "tolerances.source"
 _CARD_TITLES = " or ".join(backend.title for backend in BACKENDS.values() if backend.has_cards)
 
 # Where a key does not explain itself: its label, and a hint.
@@ -48,6 +49,23 @@ _WORDS = {
     "chamber.damping_pa_s_m3": ("", "Pressure over flow, for a linear take-off."),
     "tolerances.probe_gain_per_c": ("Probe gain, per °C", "0 for probes that are not conductive."),
     "tolerances.zero_drift": ("", "Between zeros, in the channel's unit."),
+    "tolerances.delay_s": ("", "Limits of the sensor's delay, about the one that its channel has."),
+    "tolerances.beach_reflection": ("", "Reflected over incident height, such as 0.08."),
+    "tolerances.model_reflection": ("", "The same for the model, as the incident probe sees it."),
+    "tolerances.wave_uniformity": ("", "Limits of the height at the model against the probe's."),
+    "tolerances.stroke_difference": ("", "Between the Cd of inhaling and exhaling, such as 0.1."),
+    f"{OWN_SOURCE}.name": ("", "Such as scale effect, blockage, friction or mooring."),
+    f"{OWN_SOURCE}.results": (
+        "Results it affects",
+        "Such as power, wave power, capture width ratio, or a channel's name; with ; between.",
+    ),
+    f"{OWN_SOURCE}.u": (
+        "Standard uncertainty",
+        "Such as 5 %, or a number in the result's SI unit.",
+    ),
+    f"{OWN_SOURCE}.half_width": ("Or limits (±)", "With no size, the source is named as missing."),
+    f"{OWN_SOURCE}.dof": ("Degrees of freedom", "For Student's t."),
+    "analysis.wave_power": ("Wave power by", "Linear theory overstates a steep or shallow wave."),
     "alarms.off": ("Switched off", "Checks, such as spikes; or on one channel, such as spikes:fx."),
     "channel.range_v": ("Range (± V)", "The card takes its next larger range."),
     "channel.terminal": ("", "RSE: against ground. NRSE: against AI SENSE. Or two wires each."),
@@ -116,6 +134,8 @@ def sections() -> dict[str, tuple[type[BaseModel], bool]]:
         item, many = _unwrap(info.annotation)
         if isinstance(item, type) and issubclass(item, BaseModel):
             found[info.alias or name] = item, many
+        if item is Tolerances:
+            found[OWN_SOURCE] = OwnSource, True
     return found
 
 
@@ -147,6 +167,8 @@ def fields_of(section: str, group: str | None = None) -> dict[str, Field]:
 
 def in_words(key: str) -> str:
     """Return a key as a label: `water_temperature_c` is "Water temperature (°C)"."""
+    if key == OWN_SOURCE:
+        return "Error source"
     suffix = next((suffix for suffix in _UNITS if key.endswith(suffix)), "")
     words = re.sub(r"\bsee\b", "SEE", key.removesuffix(suffix).replace("_", " "))
     words = words[0].upper() + words[1:] if len(words) > 1 else words
