@@ -1,6 +1,6 @@
 """The array types that travel between modules, and the one way to read samples."""
 
-from typing import Protocol
+from typing import Protocol, runtime_checkable
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,6 +18,22 @@ class Samples(Protocol):
 
     def read(self, start: int, stop: int) -> Floats:
         """Return rows `start` up to `stop`, both within 0 to `count`. A missing value is NaN."""
+        ...
+
+
+@runtime_checkable
+class Decimated(Samples, Protocol):
+    """Rows that are each the mean of a group of raw samples, which can still be had."""
+
+    def extremes(self, start: int, stop: int) -> tuple[Floats, Floats]:
+        """Return the lowest and highest raw sample of each group, so that no spike is lost.
+
+        Where a group is one sample, both are the same array.
+        """
+        ...
+
+    def full_rate(self, start: int, stop: int) -> Floats:
+        """Return the raw samples of these groups. This may be slow, so ask for few."""
         ...
 
 

@@ -2,35 +2,38 @@
 
 import tempfile
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Protocol
 
 import numpy as np
 
 from config.errors import FaultError
-from processing.arrays import Floats, Samples
-from processing.signals.aligned import decimate
+from processing.arrays import Decimated, Floats, Samples
+from processing.signals.aligned import decimate, group_extremes
 
 
-class History(Samples, Protocol):
+class History(Decimated, Protocol):
     """Decimated samples, each the mean of a group of raw ones. One thread appends; any reads."""
 
     def append(self, raw: Floats) -> None: ...
-
-    def extremes(self, start: int, stop: int) -> tuple[Floats, Floats]:
-        """Return the lowest and highest raw sample of each group, so that no spike is lost.
-
-        Where a group is one sample, both are the same array.
-        """
-        ...
 
     def close(self) -> None: ...
 
 
 class Spool:
-    """A history in a temporary file. With `keep`, only that many of the latest rows are held."""
+    """A history in a temporary file. With `keep`, only that many of the latest rows are held.
 
-    def __init__(self, channels: int, decimation: int, keep: int | None = None) -> None:
+    It does not copy the raw samples: `read_raw` fetches them from the run. A preview has none.
+    """
+
+    def __init__(
+        self,
+        channels: int,
+        decimation: int,
+        keep: int | None = None,
+        read_raw: Callable[[int, int], Floats] | None = None,
+    ) -> None:
+        self._read_raw = read_raw
         self._decimation = decimation
         self._keep = keep or 1 << 62
         # Each row holds the mean, and where that is of several samples, their extremes.
@@ -46,11 +49,8 @@ class Spool:
         if self._decimation > 1:
             raw = np.concatenate([self._left_over, raw]) if len(self._left_over) else raw
             means = decimate(raw, self._decimation)
-            used = len(means) * self._decimation
-            groups = raw[:used].reshape(len(means), self._decimation, raw.shape[1])
-            lows, highs = np.fmin.reduce(groups, axis=1), np.fmax.reduce(groups, axis=1)
-            rows = np.stack([means, lows, highs], axis=1)
-            self._left_over = raw[used:].copy()
+            rows = np.stack([means, *group_extremes(raw, self._decimation)], axis=1)
+            self._left_over = raw[len(means) * self._decimation :].copy()
         rows = np.ascontiguousarray(rows, dtype=float)
         with self._lock:
             try:
@@ -72,6 +72,10 @@ class Spool:
             samples = rows[:, 0]
             return samples, samples
         return rows[:, 1], rows[:, 2]
+
+    def full_rate(self, start: int, stop: int) -> Floats:
+        assert self._read_raw, "only a run is analysed"
+        return self._read_raw(start * self._decimation, stop * self._decimation)
 
     def close(self) -> None:
         with self._lock:
@@ -115,6 +119,8 @@ class Undecimated:
     def extremes(self, start: int, stop: int) -> tuple[Floats, Floats]:
         rows = self._run.read(start, stop)
         return rows, rows
+
+    full_rate = read
 
     def close(self) -> None:
         """Do nothing: whoever opened the run closes it."""

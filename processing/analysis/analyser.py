@@ -20,6 +20,7 @@ from processing.results.catalogue import CATALOGUE, PERIOD
 from processing.results.run import RunResult
 from processing.signals.aligned import Readings, Signals
 from processing.signals.coarse import CoarseCopy
+from processing.signals.full_rate import FullRate
 from processing.signals.setup import Selection, Setup
 
 
@@ -37,7 +38,7 @@ class Analyser:
         self._without = lru_cache(maxsize=1)(partial(_analyser_without, decimated, setup))
         self._coarse = CoarseCopy(decimated, setup)
         self._survey = Survey(self._coarse)
-        recording = Recording(self.signals, self._coarse, self._survey)
+        recording = Recording(self.signals, self._coarse, self._survey, FullRate(decimated, setup))
         self._analyses = {name: kind.analysis(recording) for name, kind in KINDS.items()}
         self._best_fit = lru_cache(maxsize=2)(partial(_best_fit, self._coarse))
 

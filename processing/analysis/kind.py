@@ -1,7 +1,7 @@
 """What every kind of run provides. `kinds.py` lists the kinds."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, Generic, Literal, NamedTuple, TypeVar
 
@@ -12,6 +12,7 @@ from processing.analysis.survey import Outlook, Survey
 from processing.results.run import Key, RunResult
 from processing.signals.aligned import Signals
 from processing.signals.coarse import CoarseCopy
+from processing.signals.full_rate import FullRate
 from processing.signals.setup import Selection
 
 AnyResult = TypeVar("AnyResult", bound=RunResult)
@@ -31,6 +32,7 @@ class Recording:
     signals: Signals
     coarse: CoarseCopy
     survey: Survey
+    full_rate: FullRate
 
 
 @dataclass(frozen=True)
@@ -59,6 +61,8 @@ class RunKind(ABC, Generic[AnyResult]):
     size: Key | None = None
     height: Key | None = None
     symbols = ("H", "T")  # of the incident height and the period
+    statistics: tuple[Key, ...] = ()  # shown for every channel, whatever the catalogue says
+    no_verdict = ""  # why repeats cannot be judged, if they cannot
 
     @property
     def part(self) -> str:
@@ -80,6 +84,18 @@ class RunKind(ABC, Generic[AnyResult]):
     @abstractmethod
     def advise(self, result: AnyResult, final: bool) -> Advice:
         """Say whether a steady run is long enough."""
+
+    def leading(self, result: AnyResult) -> list[Key]:
+        """Return the results by which a run without waves is judged, compared and reported."""
+        return []
+
+    def aligned(self, runs: Sequence[AnyResult]) -> Sequence[AnyResult]:
+        """Return repeats with their times on the first one's clock, where that matters."""
+        return runs
+
+    def contents(self, result: AnyResult) -> str:
+        """Say what the run's window holds, such as "12 waves (regular)"."""
+        return f"{result.waves} {self.counts}"
 
     def least_waves(self, targets: Targets) -> int:
         """Return how many waves a condition needs, in all its runs together."""

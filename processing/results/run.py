@@ -47,6 +47,7 @@ class TypicalStretch:
     rate_hz: float
     periodic: bool = False  # it is exactly one cycle
     band_hz: tuple[float, float] | None = None  # the frequencies that were analysed
+    from_first: bool = False  # its channels' levels and extremes are measured from its first row
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from processing.arrays import Floats, Samples
+from processing.arrays import Decimated, Floats, Samples
 from processing.signals.setup import Setup
 
 _OVERLOAD = 1e30  # no reading is so large; instruments write 9.9e37 when they have none
@@ -13,6 +13,7 @@ class Readings:
 
     def __init__(self, samples: Samples) -> None:
         self._samples = samples
+        self._decimated = samples if isinstance(samples, Decimated) else None
 
     @property
     def count(self) -> int:
@@ -25,11 +26,35 @@ class Readings:
         wild = np.abs(rows) > _OVERLOAD
         return np.where(wild, np.nan, rows) if wild.any() else rows
 
+    def extremes(self, start: int, stop: int) -> tuple[Floats, Floats]:
+        """Return the lowest and highest raw sample of each row; NaN where the row is."""
+        means = self.read(start, stop)
+        if not self._decimated:
+            return means, means
+        lows, highs = self._decimated.extremes(start, stop)
+        if (missing := np.isnan(means)).any():
+            return np.where(missing, np.nan, lows), np.where(missing, np.nan, highs)
+        return lows, highs
+
+    def full_rate(self, start: int, stop: int, factor: int) -> Floats:
+        """Return the `factor` raw samples of each row; NaN where the row is."""
+        means = self.read(start, stop).repeat(factor, axis=0)
+        if factor == 1 or not self._decimated:
+            return means
+        return np.where(np.isnan(means), np.nan, self._decimated.full_rate(start, stop))
+
 
 def decimate(raw: Floats, factor: int) -> Floats:
     """Return the mean of each `factor` rows. Rows left over at the end are dropped."""
     rows = len(raw) // factor
     return np.asarray(raw[: rows * factor].reshape(rows, factor, raw.shape[1]).mean(axis=1))
+
+
+def group_extremes(raw: Floats, factor: int) -> tuple[Floats, Floats]:
+    """Return the lowest and the highest known value of each `factor` rows, as `decimate` groups."""
+    rows = len(raw) // factor
+    groups = raw[: rows * factor].reshape(rows, factor, raw.shape[1])
+    return np.fmin.reduce(groups, axis=1), np.fmax.reduce(groups, axis=1)
 
 
 def _cubic_weights(t: Floats) -> tuple[Floats, ...]:

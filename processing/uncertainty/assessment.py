@@ -7,6 +7,7 @@ import numpy as np
 
 from config.errors import InputError
 from config.rig.tolerances import Tolerances
+from processing.analysis.kinds import KINDS
 from processing.arrays import Floats
 from processing.results.catalogue import (
     CAPTURE_WIDTH_RATIO,
@@ -101,6 +102,7 @@ def assess(
     """
     if len({run.kind for run in runs}) > 1:
         raise InputError("These runs are of different kinds, so not repeats. Analyse each alone.")
+    runs = KINDS[runs[0].kind].aligned(runs)
     repeats, empty = _split(runs, names or [f"run {n + 1}" for n in range(len(runs))])
     rig = repeats.runs[-1].setup.rig
     tolerances = rig.tolerances

@@ -16,6 +16,8 @@ def in_scope(key: Key, run: RunResult, scope: Scope) -> bool:
     entry, rig, kind = CATALOGUE[key], run.setup.rig, KINDS[run.kind]
     if entry.judged or entry.main:
         return True
+    if key.owner and key.of("") in kind.statistics:
+        return scope == "summary" or key in kind.leading(run)
     if entry.shown == "detail":
         return False
     if entry.owner == "system":

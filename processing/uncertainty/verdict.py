@@ -17,6 +17,7 @@ from processing.results.catalogue import (
     CATALOGUE,
     INCIDENT_HEIGHT,
     MEAN,
+    title,
 )
 from processing.results.quantity import coverage_factor, percent
 from processing.results.run import Key, RunResult
@@ -24,7 +25,9 @@ from processing.uncertainty.budget import Budget
 from processing.uncertainty.repeats import Repeats
 from processing.uncertainty.type_a import from_within_runs
 
-State = Literal["enough", "more_runs", "disagrees", "not_steady", "limited", "not_repeats"]
+State = Literal[
+    "not_judged", "enough", "more_runs", "disagrees", "not_steady", "limited", "not_repeats"
+]
 
 _MOST_MORE = 20  # runs; beyond this the answer is to find the cause of the scatter
 _LEAST_LOAD = 0.2  # of the largest of its kind; a smaller one is mostly cross-talk and noise
@@ -64,6 +67,8 @@ def judge_repeats(
         for goal in _goals(repeats.runs[-1], budgets)
         if goal.key in budgets and budgets[goal.key].quantity.value
     )
+    if reason := KINDS[repeats.runs[-1].kind].no_verdict:
+        return Verdict("not_judged", "No verdict", reason, goals)
     if mixed:
         return Verdict("not_repeats", "Not repeats", "the runs' conditions differ.", goals)
     groups = [repeats, without_model] if without_model else [repeats]
@@ -112,6 +117,9 @@ def _goals(run: RunResult, budgets: dict[Key, Budget]) -> Iterator[Goal]:
         for key in keys:
             name = judged.name if len(keys) == 1 else f"{judged.name} of {key.owner}"
             yield goal(key, name, judged.target)
+    for key in kind.leading(run):
+        name = f"{title(key, run, with_owner=False).lower()} of {key.owner}"
+        yield goal(key, name, rig.channel(key.owner).traits.target)
     for name, traits in CHANNEL_KINDS.items() if run.setup.with_model else ():
         found = sizes(c for c in rig.channels if c.kind == name and traits.target)
         for key, size in found.items():

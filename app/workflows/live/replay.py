@@ -15,7 +15,7 @@ from daq.runs.file import Run
 from daq.runs.header import Event
 from daq.runs.replay import ReplaySource
 from processing.analysis.analyser import Analyser
-from processing.arrays import Floats, Samples
+from processing.arrays import Decimated, Floats
 from processing.results.run import RunResult
 from processing.signals.setup import Selection
 
@@ -36,7 +36,7 @@ def saved_monitor(run: Run, store: Store | None = None) -> Monitor:
 class _Stoppable:
     """Samples whose reader can be stopped, since analysing a day's run takes a minute."""
 
-    def __init__(self, samples: Samples, stop: threading.Event) -> None:
+    def __init__(self, samples: Decimated, stop: threading.Event) -> None:
         self._samples = samples
         self._stop = stop
 
@@ -48,6 +48,12 @@ class _Stoppable:
         if self._stop.is_set():
             raise NoResultError("The replay was closed.")
         return self._samples.read(start, stop)
+
+    def extremes(self, start: int, stop: int) -> tuple[Floats, Floats]:
+        return self._samples.extremes(start, stop)
+
+    def full_rate(self, start: int, stop: int) -> Floats:
+        return self._samples.full_rate(start, stop)
 
 
 class _ReplayAnalyser(Analyser):

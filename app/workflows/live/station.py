@@ -21,6 +21,7 @@ from daq.campaign import Campaign
 from daq.campaign.choices import load_choices, save_choices
 from daq.recorder import messages as m
 from daq.recorder.client import Recorder
+from daq.recorder.disk.follower import RecordedSamples
 from daq.recorder.disk.recovery import recover
 from daq.runs.file import Run
 from daq.runs.header import Event, RunHeader, standing_alarms
@@ -293,7 +294,8 @@ class Station:
             case m.Started(path, header, previewed):
                 self._previewed = previewed
                 setup = setup_of(header)
-                spool = Spool(len(setup.rig.inputs), setup.decimation)
+                read_raw = RecordedSamples(path).read
+                spool = Spool(len(setup.rig.inputs), setup.decimation, read_raw=read_raw)
                 self.run, self.state = Monitor(Store(spool), setup, header, path), State.RECORDING
             case m.Recorded(samples) if self.run:
                 self.run.history.append(samples)

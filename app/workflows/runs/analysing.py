@@ -75,7 +75,7 @@ def empty_history(run: Run, setup: Setup) -> History:
     """Return a history for a saved run: an empty spool, or the run itself if not decimated."""
     if setup.decimation == 1:
         return Undecimated(run)
-    return Spool(len(setup.rig.channels), setup.decimation)
+    return Spool(len(setup.rig.channels), setup.decimation, read_raw=run.read)
 
 
 def analyse_run(

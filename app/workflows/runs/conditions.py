@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from config.rig import Rig
 from daq.runs.header import RunHeader
 from processing.analysis.kinds import KINDS
-from processing.results.catalogue import PERIOD
+from processing.results.catalogue import PERIOD, title
 from processing.results.run import RunResult
 
 # Stated values this close are one setting measured twice, such as a depth on two days.
@@ -58,16 +58,21 @@ def measured_differences(one: RunResult, other: RunResult) -> list[str]:
     """List how the waves of `one` differ from the other's by more than repeats would."""
     alike = one.setup.with_model == other.setup.with_model
     kind = KINDS[one.kind]
+    if kind.no_verdict:
+        return ["the kind of run is not known"]
     limits = {PERIOD: ("period", kind.same_period)}
     sizes = [key for key in one.measures if key.of("") == kind.size]
     for key in [key for key in sizes if key.owner == one.setup.incident] or sizes[:1]:
         name = f"{key.quantity.replace('hm0', 'Hm0')} of {key.owner}"
         limits[key] = (name, _SAME_HEIGHT if alike else _SAME_HEIGHT_BY_MODEL)
+    for key in kind.leading(other):
+        name = f"{title(key, other, with_owner=False).lower()} of {key.owner}"
+        limits[key] = (name, _SAME_HEIGHT if alike else _SAME_HEIGHT_BY_MODEL)
     found = []
     for key, (name, limit) in limits.items():
         if key in one.measures and key in other.measures:
             mine, theirs = one.measures[key], other.measures[key]
-            if abs(mine.value - theirs.value) > limit * (mine.value + theirs.value) / 2:
+            if abs(mine.value - theirs.value) > limit * abs(mine.value + theirs.value) / 2:
                 found.append(f"the {name} is {mine.value:.3g} {mine.unit}, not {theirs.value:.3g}")
     return found
 

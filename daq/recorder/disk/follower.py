@@ -57,3 +57,21 @@ class Follower:
         with suppress(InputError), Run(self.path) as run:
             return run.read(self.count, stop)
         return None
+
+
+class RecordedSamples:
+    """A reader of any samples that a `Follower` has given, without a second copy on disk."""
+
+    def __init__(self, path: Path) -> None:
+        self._path = path
+        self._journal: JournalReader | None = None
+
+    def read(self, start: int, stop: int) -> Floats:
+        from daq.runs.file import Run
+
+        # The journal is removed only after the file has got its name.
+        with suppress(OSError):
+            self._journal = self._journal or JournalReader(journal_of(self._path))
+            return self._journal.samples(start, stop)
+        with Run(self._path) as run:
+            return run.read(start, stop)

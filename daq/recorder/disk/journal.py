@@ -8,6 +8,7 @@ import io
 import os
 import struct
 import zlib
+from bisect import bisect_right
 from collections.abc import Generator
 from pathlib import Path
 
@@ -23,6 +24,7 @@ _SIGNATURE = _NAME + b"1\n"
 _LABEL = struct.Struct("<cI")
 _CHECKSUM = struct.Struct("<I")
 _HEADER, _SAMPLES, _EVENT, _CAUSE = b"H", b"S", b"E", b"C"
+_MARK_BYTES = 1 << 20  # between the places that a reader remembers
 
 # Samples, an event, or the cause of the run's interruption.
 Entry = Floats | Event | str
@@ -89,6 +91,7 @@ class JournalReader:
         self.header: RunHeader | None = None  # None if the head is lost
         self.damaged = False  # more follows the record at which reading stopped
         self._offset = len(_SIGNATURE)
+        self._marks = [(0, self._offset)]  # each is a row, and the offset of its record
         with path.open("rb") as file:
             signature = file.readline(32)
             if signature != _SIGNATURE:
@@ -113,6 +116,26 @@ class JournalReader:
                     yield from EVENTS_JSON.validate_json(payload)
                 else:
                     yield payload.decode()
+
+    def samples(self, start: int, stop: int) -> Floats:
+        """Return rows `start` to `stop`, whose checksums an earlier reading must have passed."""
+        assert self.header
+        rows = np.full((stop - start, len(self.header.rig.inputs)), np.nan)
+        width, head = rows.shape[1], _LABEL.size + _CHECKSUM.size
+        row, offset = self._marks[bisect_right(self._marks, start, key=lambda mark: mark[0]) - 1]
+        with self.path.open("rb") as file:
+            file.seek(offset)
+            while row < stop and len(label := file.read(head)) == head:
+                kind, length = _LABEL.unpack_from(label)
+                count = length // (8 * width) if kind == _SAMPLES else 0
+                if (first := max(row, start)) < (last := min(row + count, stop)):
+                    file.seek(8 * width * (first - row), os.SEEK_CUR)
+                    values = np.frombuffer(file.read(8 * width * (last - first)), "<f8")
+                    rows[first - start : last - start] = values.reshape(-1, width)
+                row, offset = row + count, file.seek(offset + head + length)
+                if offset > self._marks[-1][1] + _MARK_BYTES:
+                    self._marks.append((row, offset))
+        return rows
 
     def _next(self, file: io.BufferedReader) -> tuple[bytes, bytearray] | None:
         label, checksum = file.read(_LABEL.size), file.read(_CHECKSUM.size)

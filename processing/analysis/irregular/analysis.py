@@ -49,7 +49,9 @@ class SeaAnalysis:
         self._coarse = recording.coarse
         self._survey = recording.survey
         self._opening = Survey(recording.coarse)
-        self._segment_sums = lru_cache(maxsize=2)(partial(SegmentSums, signals))
+        self._segment_sums = lru_cache(maxsize=2)(
+            partial(SegmentSums, signals, recording.full_rate)
+        )
         self._placed = lru_cache(maxsize=1)(self._place)
         self._tuning = lru_cache(maxsize=2)(self._tune)
         self._result = lru_cache(maxsize=1)(self._analyse)

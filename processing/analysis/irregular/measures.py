@@ -98,7 +98,7 @@ def channel_measures(
             TZ: parts.measure(tz_s[:, column]),
             CHANNEL_SPREADING: parts.measure(spreading_hz[:, column]),
             SIGNIFICANT_HEIGHT: _significant(parts, waves, part_numbers[of_channel]),
-            MAX_HEIGHT: parts.bare(waves.max() if len(waves) else np.nan),
+            MAX_HEIGHT: parts.bare(whole.tallest[column]),
             MEAN: parts.measure(means[:, column]),
             STD: parts.measure(deviations[:, column]),
             MAX: parts.bare(whole.highest[column]),

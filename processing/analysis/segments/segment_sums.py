@@ -13,6 +13,7 @@ from processing.analysis.segments.tuning import Tuning
 from processing.analysis.segments.waves import above_mean, find_waves
 from processing.arrays import Flags, Floats
 from processing.signals.aligned import Signals
+from processing.signals.full_rate import FullRate
 
 _MOST_PARTS = 24
 
@@ -29,9 +30,11 @@ class SegmentSums:
     With `repeats`, each segment is one whole repeat from the window's start, untapered.
     """
 
-    def __init__(self, signals: Signals, tuning: Tuning, wave: int, repeats: bool) -> None:
+    def __init__(
+        self, signals: Signals, full_rate: FullRate, tuning: Tuning, wave: int, repeats: bool
+    ) -> None:
         self.tuning = tuning
-        self.tiler = Tiler(signals, tuning)
+        self.tiler = Tiler(signals, full_rate, tuning)
         self.transformer = Transformer(signals.setup, tuning, wave, repeats)
         self._repeats = repeats
         self._taper = np.sin(np.pi * (np.arange(2 * tuning.hop) + 0.5) / (2 * tuning.hop))
@@ -111,7 +114,8 @@ class SegmentSums:
         tapers = [self._taper] * 3
         if inside.min() < self._fades.max():
             tapers = self._taper * np.sin(np.pi / 2 * (inside / self._fades).clip(0, 1)) ** 2
-        waves = find_waves(series, np.hstack([own_above, above]), hop)
+        bounds = np.dstack([own.bounds, after.bounds])
+        waves = find_waves(series, bounds, np.hstack([own_above, above]), hop)
         return self.transformer.sums(segment, Tapers(*tapers), waves)
 
     def _repeat(self, start: int, stop: int) -> Sums:
@@ -122,12 +126,13 @@ class SegmentSums:
             np.hstack([tile.series for tile in tiles]),
             np.hstack([tile.powers for tile in tiles]),
             np.sum([tile.moments for tile in tiles], axis=0),
-            np.min([tile.lowest for tile in tiles], axis=0),
-            np.max([tile.highest for tile in tiles], axis=0),
+            np.dstack([tile.bounds for tile in tiles]),
         )
         # The repeat is periodic, so its beginning completes the wave that is cut off at its end.
         looped = [tile.series for tile in (*tiles, tiles[0])]
-        waves = find_waves(np.hstack(looped), np.hstack([*map(above_mean, looped)]), stop - start)
+        bounds = np.dstack([whole.bounds, tiles[0].bounds])
+        above = np.hstack([*map(above_mean, looped)])
+        waves = find_waves(np.hstack(looped), bounds, above, stop - start)
         flat = np.ones(stop - start)
         return self.transformer.sums(whole, Tapers(flat, flat, flat), waves)
 
@@ -138,14 +143,16 @@ class SegmentSums:
         tile = self.tiler.cut(start, stop, low, high) if start < stop else self.tiler.blank()
         if stop - start < hop:
             offset = min(start - first, hop - tile.series.shape[1])
-            series, powers = (_placed(rows, offset, hop) for rows in (tile.series, tile.powers))
-            tile = replace(tile, series=series, powers=powers)
+            series, powers, bounds = (
+                _placed(rows, offset, hop) for rows in (tile.series, tile.powers, tile.bounds)
+            )
+            tile = replace(tile, series=series, powers=powers, bounds=bounds)
         return tile, above_mean(tile.series)
 
 
 def _placed(rows: Floats, offset: int, length: int) -> Floats:
-    placed = np.full((len(rows), length), np.nan)
-    placed[:, offset : offset + rows.shape[1]] = rows
+    placed = np.full((*rows.shape[:-1], length), np.nan)
+    placed[..., offset : offset + rows.shape[-1]] = rows
     return placed
 
 

@@ -19,8 +19,9 @@ from processing.signals.setup import Setup
 _MOST_DELAY = 0.05  # of a segment
 _FftBins = TypeVar("_FftBins", Floats, Complexes)
 _JOINS: dict[str, Callable[[Any, Any], Any]] = {
-    "lowest": np.minimum,
-    "highest": np.maximum,
+    "lowest": np.fmin,
+    "highest": np.fmax,
+    "tallest": np.fmax,
     "heights": np.append,
     "owners": np.append,
 }
@@ -57,8 +58,10 @@ class Sums:
     work: Floats  # each power trace, summed
     work_rows: Floats
     moments: Floats  # as in a Tile
+    # Each channel's extremes and largest wave height, at the full rate.
     lowest: Floats
     highest: Floats
+    tallest: Floats
     heights: Floats  # of the zero-crossing waves of all channels
     owners: NDArray[np.intp]  # the channel of each height
 
@@ -166,8 +169,9 @@ class Transformer:
             work=np.where(working, powers, 0.0) @ weights,
             work_rows=working @ weights,
             moments=segment.moments,
-            lowest=segment.lowest,
-            highest=segment.highest,
+            lowest=np.fmin.reduce(segment.bounds[0], axis=1),
+            highest=np.fmax.reduce(segment.bounds[1], axis=1),
+            tallest=waves.tallest,
             heights=waves.heights,
             owners=waves.owners,
         )

@@ -11,6 +11,7 @@ from processing.analysis.segments.tuning import Tuning
 from processing.arrays import Floats
 from processing.results.run import Key
 from processing.signals.aligned import Signals
+from processing.signals.full_rate import FullRate
 
 _TAPS = 8  # the filter's length, in decimated rows
 _BRIDGED_PERIODS = 0.1  # a gap up to this long is filled with a straight line
@@ -22,17 +23,16 @@ class Tile:
 
     series: Floats  # channel, decimated row
     powers: Floats  # power trace, decimated row
-    # These are of the unfiltered samples, by channel.
-    moments: Floats  # their number, sum and sum of squares
-    lowest: Floats
-    highest: Floats
+    moments: Floats  # the number, sum and sum of squares of the unfiltered samples, by channel
+    bounds: Floats  # the lowest and the highest at the full rate, channel, decimated row
 
 
 class Tiler:
     """A reader that cuts the signals into tiles, low-pass filtered and decimated."""
 
-    def __init__(self, signals: Signals, tuning: Tuning) -> None:
+    def __init__(self, signals: Signals, full_rate: FullRate, tuning: Tuning) -> None:
         self._signals = signals
+        self._full_rate = full_rate
         self._factor = factor = tuning.factor
         self._derivative = smooth_derivative(signals.rate_hz, tuning.short_s)
         self._bridged = max(1, round(_BRIDGED_PERIODS * tuning.short_s * signals.rate_hz))
@@ -60,13 +60,10 @@ class Tiler:
         channels = np.empty(values.shape[::-1], np.float32)
         np.subtract(values.T, offsets[:, None], out=channels, casting="same_kind")
         core = channels[:, inner]
-        lowest, highest = core.min(axis=1), core.max(axis=1)
         counts = np.full(len(core), float(core.shape[1]))
         if not np.isfinite(channels.sum()):
             known = np.isfinite(core)
             counts = known.sum(axis=1, dtype=float)
-            lowest = core.min(axis=1, where=known, initial=np.inf)
-            highest = core.max(axis=1, where=known, initial=-np.inf)
             core = np.where(known, core, np.float32(0))
             _bridge(channels, self._bridged)
             values = channels.T.astype(float) + offsets
@@ -79,16 +76,21 @@ class Tiler:
             self._filtered(channels) + offsets[:, None],
             self._filtered(powers),
             np.array([counts, total + counts * offsets, squares]),
-            lowest + offsets,
-            highest + offsets,
+            self._bounds(start, stop),
         )
 
     def blank(self) -> Tile:
         """Return a tile with no rows."""
         channels = len(self._signals.setup.rig.channels)
         series, powers = np.empty((channels, 0)), np.empty((len(self.powers), 0))
-        highest = np.full(channels, -np.inf)
-        return Tile(series, powers, np.zeros((3, channels)), -highest, highest)
+        return Tile(series, powers, np.zeros((3, channels)), np.empty((2, channels, 0)))
+
+    def _bounds(self, start: int, stop: int) -> Floats:
+        lows, highs = self._full_rate.extremes(start * self._factor, stop * self._factor)
+        shape = stop - start, self._factor, -1
+        return np.array(
+            [np.fmin.reduce(lows.reshape(shape), 1).T, np.fmax.reduce(highs.reshape(shape), 1).T]
+        )
 
     def _filtered(self, traces: NDArray[np.float32]) -> Floats:
         margin, blocks = self.margin, traces.shape[1] // self._factor

@@ -11,6 +11,7 @@ from processing.arrays import Flags, Floats
 class Waves(NamedTuple):
     heights: Floats  # crest to trough
     owners: NDArray[np.intp]  # the channel of each height
+    tallest: Floats  # each channel's largest height at the full rate; NaN if it has no wave
 
 
 def above_mean(series: Floats) -> Flags:
@@ -22,9 +23,12 @@ def above_mean(series: Floats) -> Flags:
     return np.asarray(series > means[:, None])
 
 
-def find_waves(series: Floats, above: Flags, starts: int) -> Waves:
-    """Return the whole waves that begin in the first `starts` rows, except those with a gap."""
-    length = series.shape[1]
+def find_waves(series: Floats, bounds: Floats, above: Flags, starts: int) -> Waves:
+    """Return the whole waves that begin in the first `starts` rows, except those with a gap.
+
+    `bounds` holds the lowest and the highest full-rate sample of each row of `series`.
+    """
+    length, tallest = series.shape[1], np.full(len(series), np.nan)
     rising = np.zeros(series.shape, bool)
     rising[:, 1:] = above[:, 1:] > above[:, :-1]
     # Only the rows up to the first crossing after `starts` are needed.
@@ -36,11 +40,15 @@ def find_waves(series: Floats, above: Flags, starts: int) -> Waves:
     owners, rows = np.divmod(crossings, length)
     whole = (owners[1:] == owners[:-1]) & (rows[:-1] <= starts)
     if not whole.any():
-        return Waves(np.empty(0), owners[:0])
+        return Waves(np.empty(0), owners[:0], tallest)
     refined = _refined_extremes(flat)
     heights = np.maximum.reduceat(refined, crossings) - np.minimum.reduceat(refined, crossings)
     whole &= np.isfinite(heights[:-1])
-    return Waves(heights[:-1][whole], owners[:-1][whole])
+    lows, highs = bounds[..., :length].reshape(2, -1)
+    ranges = np.fmax.reduceat(highs, crossings) - np.fmin.reduceat(lows, crossings)
+    # At a low rate the samples miss the crest, and the interpolated height is the truer.
+    np.fmax.at(tallest, owners[:-1][whole], np.fmax(ranges, heights)[:-1][whole])
+    return Waves(heights[:-1][whole], owners[:-1][whole], tallest)
 
 
 def significant_height(heights: Floats) -> float:

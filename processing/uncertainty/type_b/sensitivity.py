@@ -90,7 +90,7 @@ class _Piece:
         self._rig = rig = run.setup.rig
         typical = run.typical_stretch()
         self.periodic, self._band_hz = typical.periodic, typical.band_hz
-        self._rate_hz = typical.rate_hz
+        self._rate_hz, self._from_first = typical.rate_hz, typical.from_first
         self.values = np.where(np.isfinite(typical.values), typical.values, 0.0)
         self._rules: dict[str, list[tuple[Key, Rule]]] = defaultdict(list)
         for key in run.measures:
@@ -111,7 +111,8 @@ class _Piece:
         yield from self._reservoir_weights(name, even, motion)
         for key, rule in self._rules[name]:
             if isinstance(rule, ChannelLevel):
-                yield key, {"mean": even, "max": top, "min": bottom}[rule.statistic]
+                weights = {"mean": even, "max": top, "min": bottom}[rule.statistic]
+                yield key, weights - (rows == 0) if self._from_first else weights
             elif isinstance(rule, ChannelSwing):
                 weights = top - bottom if rule.size == "range" else motion
                 if isinstance(rule.size, int) and self.periodic:

@@ -12,6 +12,7 @@ import pytest
 from daq.campaign import Campaign
 from daq.recorder.disk import recovery
 from daq.recorder.disk.folder import draft_of, journal_of, lock_runs, next_run_path
+from daq.recorder.disk.follower import RecordedSamples
 from daq.recorder.disk.journal import JournalReader
 from daq.recorder.disk.recovery import recover
 from daq.recorder.disk.saving import RunSaver
@@ -231,3 +232,16 @@ def test_leftovers_that_a_scanner_holds_do_not_keep_the_run_from_being_rebuilt(
     assert_holds(path, ROWS)
     recover(campaign)
     assert names(campaign) == [NAME]
+
+
+def test_any_recorded_samples_are_read_from_the_journal_and_then_from_the_file(
+    crashed, monkeypatch
+):
+    monkeypatch.setattr("daq.recorder.disk.journal._MARK_BYTES", 2000)
+    campaign, path = crashed()
+    samples = RecordedSamples(path)
+    for _ in ("journal", "file"):
+        for start, stop in [(450, 600), (0, 1), (199, 401), (500, 500)]:
+            np.testing.assert_array_equal(samples.read(start, stop), ramp(ROWS)[start:stop])
+        recover(campaign)
+    assert not journal_of(path).exists()
