@@ -32,7 +32,7 @@ class Analyser:
     """
 
     def __init__(self, decimated: Samples, setup: Setup) -> None:
-        decimated = Readings(decimated)
+        decimated = Readings(decimated, setup.decimation)
         self.signals = Signals(decimated, setup)
         self._decimated = decimated
         self._without = lru_cache(maxsize=1)(partial(_analyser_without, decimated, setup))

@@ -11,8 +11,8 @@ _OVERLOAD = 1e30  # no reading is so large; instruments write 9.9e37 when they h
 class Readings:
     """A view of samples in which an instrument's overload code reads as NaN."""
 
-    def __init__(self, samples: Samples) -> None:
-        self._samples = samples
+    def __init__(self, samples: Samples, decimation: int) -> None:
+        self._samples, self._factor = samples, decimation
         self._decimated = samples if isinstance(samples, Decimated) else None
 
     @property
@@ -36,10 +36,10 @@ class Readings:
             return np.where(missing, np.nan, lows), np.where(missing, np.nan, highs)
         return lows, highs
 
-    def full_rate(self, start: int, stop: int, factor: int) -> Floats:
-        """Return the `factor` raw samples of each row; NaN where the row is."""
-        means = self.read(start, stop).repeat(factor, axis=0)
-        if factor == 1 or not self._decimated:
+    def full_rate(self, start: int, stop: int) -> Floats:
+        """Return the raw samples of each row; NaN where the row is."""
+        means = self.read(start, stop).repeat(self._factor, axis=0)
+        if self._factor == 1 or not self._decimated:
             return means
         return np.where(np.isnan(means), np.nan, self._decimated.full_rate(start, stop))
 

@@ -31,7 +31,7 @@ class FullRate:
 
     def read(self, start: int, stop: int) -> Floats:
         """Return all samples of these rows, as samples by channels."""
-        return self.setup.scaling(self._readings.full_rate(start, stop, self.setup.decimation))
+        return self.setup.scaling(self._readings.full_rate(start, stop))
 
     def means(self, start: int, stop: int) -> Floats:
         """Return the mean of each row's samples."""

@@ -47,7 +47,7 @@ def test_extremes_hold_for_a_negative_gain_and_for_a_balance(matrix):
     scaling.matrix = np.array(matrix)
     rig = SimpleNamespace(inputs="ab")
     setup = SimpleNamespace(scaling=scaling, rate_hz=RATE_HZ, decimation=10, rig=rig)
-    lows, highs = FullRate(Readings(Averaged(raw, 10)), setup).extremes(3, 40)
+    lows, highs = FullRate(Readings(Averaged(raw, 10), 10), setup).extremes(3, 40)
     groups = scaling(raw)[30:].reshape(-1, 10, 2)
     assert np.allclose(lows, groups.min(axis=1))
     assert np.allclose(highs, groups.max(axis=1))
