@@ -4,7 +4,7 @@ import numpy as np
 
 from config.channel_kinds import ChannelKindName, Procedure
 from config.rig import Channel, Rig
-from daq.sources.simulated.physics.basin import draws
+from daq.sources.simulated.physics.basin import draws, within
 from processing.arrays import Floats
 
 _USUAL_PROBE_SPAN_M = 0.25
@@ -48,6 +48,9 @@ class Sensors:
         # No zero takes out an absolute sensor's offset, so its maker has trimmed that away.
         zeroed = np.array([channel.traits.takes_zero for channel in channels])
         self._offsets = (zeroed & ~direct) * 0.015 * np.clip(errors[1], -2.5, 2.5)
+        # How far each zero moves when the first run starts, in SI units.
+        moves = [within(settings.zero_shift, settings.seed, "zero", c.name) for c in channels]
+        self.zero_shifts = (zeroed & ~direct) * self.spans * moves
         # A stated sensitivity counts from the 0 of the channel's unit, wherever the sensor rests.
         self._biases = np.array([rest(c) - c.si_offset if c.sensitivity else 0.0 for c in channels])
         self._bends = ~direct * settings.non_linearity * errors[2:] / np.sqrt(2)

@@ -53,6 +53,7 @@ class SimulatedSource(Source):
         self._faults = Faults(rig)
         self._card_fault: str | None = None
         self._unplugged = False
+        self._has_run = False
         self._empty_reads = 0
         self._opened_at: float | None = None
         # Samples are counted from the source's creation.
@@ -107,7 +108,7 @@ class SimulatedSource(Source):
         self._sensors = Sensors(rig)
         if rig.tank.water_temperature_c == self._rig.tank.water_temperature_c:
             self._sensors.temperature_c = temperature_c
-        self._rig = rig
+        self._rig, self._has_run = rig, True
         self._start(stimulus, earlier, "run")
         if rig.acquisition.start == "trigger":
             self._trigger = self._count + round(start_delay_s(rig) * self._rate_hz)
@@ -164,6 +165,8 @@ class SimulatedSource(Source):
         numbers = np.arange(self._count, self._count + self._block, dtype=float)
         times_s, sensors = numbers / self._rate_hz, self._sensors
         values = self._tank.values((numbers - self._run_first) / self._rate_hz)
+        if self._has_run:
+            values += sensors.zero_shifts
         self._handling.add_to(values, times_s)
         self._faults.spoil_values(values, times_s, sensors)
         outputs = sensors.outputs(values) + sensors.noise(self._random, self._block)

@@ -2,17 +2,20 @@
 
 import cmath
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from statistics import fmean
 
 import numpy as np
 
 from config.rig import Rig
-from config.wave import Wave
-from daq.sources.simulated.physics.basin import Basin
+from daq.sources.simulated.physics.basin import Basin, error_factor
+from daq.sources.simulated.physics.events import Tow
 from daq.sources.simulated.physics.model import SimulatedModel
 from daq.sources.simulated.physics.oscillator import Oscillator
+from daq.sources.simulated.physics.steep import steep_wave
 from daq.sources.simulated.physics.tank import SimulatedTank, release_time_s
-from daq.sources.simulated.physics.trains import Burst, components, run_factor
+from daq.sources.simulated.physics.trains import Burst, Train, components, run_factor
 from daq.sources.simulated.physics.waves import Components
 from daq.sources.simulated.sensors import Sensors
 from daq.sources.simulated.source import SimulatedSource
@@ -22,6 +25,10 @@ from processing.arrays import Floats
 _SETTLING_PERIODS = 20
 _SAMPLES_PER_PERIOD = 64
 _LEAST_SAMPLES = 512
+_EVENT_STEP_S, _SLAM_STEP_S, _AFTER_EVENT_S = 2e-3, 5e-5, 15.0
+# The settings that are zero in the tank whose results are the truth.
+_FLAWS = ("wave_scatter", "run_scatter", "noise", "beat", "free_harmonic", "sensor_delay_s")
+_REFLECTIONS = ("beach_reflection", "wall_reflection", "model_reflection")
 
 
 @dataclass(frozen=True)
@@ -29,10 +36,12 @@ class RegularTruth:
     """The steady state in regular waves, averaged over the scatter from wave to wave."""
 
     period_s: float
-    height_m: float  # crest to trough at the incident probe
+    height_m: float  # crest to trough at the model; with reflections, at the incident probe
     power_w: dict[str, float]  # by chamber or take-off; empty without the model
-    wave_power_w_m: float  # of the incident wave alone, at its mean height
+    wave_power_w_m: float  # the energy flux of the incident wave alone, at its mean height
     capture_width_ratio: float  # of all devices together
+    total_power_w: float
+    linear_wave_power_w_m: float  # ρ·g·H²·c_g/8
 
 
 @dataclass(frozen=True)
@@ -55,6 +64,17 @@ class SeaTruth:
     hm0_m: dict[str, float]  # four standard deviations of each channel, in its SI unit
     power_w: dict[str, float]
     capture_width_ratio: float
+    total_power_w: float
+    highest: dict[str, float]  # each channel's largest value in one repeat
+
+
+@dataclass(frozen=True)
+class EventTruth:
+    """Each channel's extremes in SI units, between the samples too, as the mean over runs."""
+
+    highest: dict[str, float]
+    lowest: dict[str, float]
+    time_of_highest_s: dict[str, float]
 
 
 @dataclass(frozen=True)
@@ -92,7 +112,7 @@ def true_values(stimulus: Stimulus, seconds: float) -> Floats:
 def gains(rig: Rig) -> dict[str, float]:
     """Return each sensor's gain near zero in SI units per V (or mV/V), at the rig's temperature."""
     sensors = Sensors(rig)
-    return dict(zip(rig.input_names, (sensors.spans / sensors.gains).tolist(), strict=True))
+    return _by_channel(rig, sensors.spans / sensors.gains)
 
 
 def balance_matrix(rig: Rig, name: str) -> Floats:
@@ -106,7 +126,7 @@ def balance_matrix(rig: Rig, name: str) -> Floats:
 
 
 def run_truth(stimulus: Stimulus, reflected: bool = False) -> RegularTruth:
-    """Return the truth for this seed's run, before the beach's reflection or, if asked, with it."""
+    """Return the truth for this seed's run, free of reflections or, if asked, with them."""
     basin = Basin(stimulus.rig)
     waves, model = (run_factor(basin, stimulus.seed, part) for part in ("waves", "model"))
     return _regular(stimulus, reflected, waves, model, stimulus.rig.simulator.wave_scatter)
@@ -134,10 +154,56 @@ def sea_truth(stimulus: Stimulus, reflected: bool = True, nominal: bool = False)
         sea,
         tuple(_sea_state(basin, [system], waves) for system in systems),
         repeat_s,
-        dict(zip(stimulus.rig.input_names, (4 * values.std(axis=0)).tolist(), strict=True)),
+        _by_channel(stimulus.rig, 4 * values.std(axis=0)),
         power_w,
         sum(power_w.values()) / (sea.wave_power_w_m * basin.model_width_m),
+        sum(power_w.values()),
+        _by_channel(stimulus.rig, values.max(axis=0)),
     )
+
+
+def spectrum_truth(stimulus: Stimulus, seeds: int = 32) -> SeaTruth:
+    """Return the truth for the spectrum: the mean over so many seas, free of reflections."""
+    fresh = _with_settings(stimulus, {"same_sea": False})
+    # No run has a negative seed, so none of these seas is one that was recorded.
+    seas = [sea_truth(replace(fresh, seed=-1 - n), False, nominal=True) for n in range(seeds)]
+
+    def mean(field: str) -> dict[str, float]:
+        tables = [getattr(sea, field) for sea in seas]
+        return {name: fmean(table[name] for table in tables) for name in tables[0]}
+
+    return replace(
+        seas[0],
+        hm0_m=mean("hm0_m"),
+        power_w=mean("power_w"),
+        capture_width_ratio=fmean(sea.capture_width_ratio for sea in seas),
+        total_power_w=fmean(sea.total_power_w for sea in seas),
+        highest=mean("highest"),
+    )
+
+
+def event_truth(stimulus: Stimulus) -> EventTruth:
+    """Return the truth for a focused group, a solitary wave or a slam, free of reflections."""
+    if stimulus.wave is None or stimulus.wave.kind != "event":
+        raise ValueError(f"{stimulus.wave} is not an event")
+    rig, tank = stimulus.rig, SimulatedTank(_calm(stimulus, wave_uniformity=0.0))
+    assert tank.face
+    slam_s = tank.face.start_s
+    times_s = np.union1d(
+        np.arange(0, slam_s + _AFTER_EVENT_S, _EVENT_STEP_S),
+        slam_s + np.arange(2000) * _SLAM_STEP_S,
+    )
+    values = tank.values(times_s)
+    found = values.max(axis=0), values.min(axis=0), times_s[values.argmax(axis=0)]
+    return EventTruth(*(_by_channel(rig, each) for each in found))
+
+
+def steady_truth(stimulus: Stimulus) -> dict[str, float]:
+    """Return each channel's mean on the plateau of a tow, in SI units, as the mean over runs."""
+    tank = SimulatedTank(_calm(stimulus))
+    if not isinstance(tank.face, Tow):
+        raise ValueError(f"{stimulus.wave} is not a steady run")
+    return _by_channel(stimulus.rig, tank.face.mean_pa * tank.model.face_loads)
 
 
 def decay_truth(rig: Rig) -> dict[str, DecayTruth]:
@@ -183,9 +249,13 @@ def _regular(
             system.height_m * sizes[0]
         )
     speed = float(basin.group_velocity(2 * math.pi / system.period_s))
-    wave_power = basin.weight_n_m3 * incident_m**2 * speed / 8
-    ratio = sum(power_w.values()) / (wave_power * basin.model_width_m)
-    return RegularTruth(system.period_s, float(height_m), power_w, wave_power, ratio)
+    flux = linear = basin.weight_n_m3 * incident_m**2 * speed / 8
+    if rig.simulator.stream_function:
+        wave = steep_wave(incident_m, system.period_s, basin)
+        flux = wave.flux_m4_s3 * basin.weight_n_m3 / basin.gravity_m_s2
+    total_w = sum(power_w.values())
+    ratio = total_w / (flux * basin.model_width_m)
+    return RegularTruth(system.period_s, float(height_m), power_w, flux, ratio, total_w, linear)
 
 
 def _steady(
@@ -194,24 +264,33 @@ def _steady(
     """Return one repeat of the values, and the mean powers in W, in waves scaled by `size`."""
     assert stimulus.wave
     # An endless span keeps a reservoir from losing any water.
-    calm = {"wave_scatter": 0.0, "run_scatter": run_scatter, "noise": 0.0, "probe_span_m": math.inf}
-    if not reflected:
-        calm["beach_reflection"] = 0.0
-    rig = stimulus.rig.model_copy(
-        update={"simulator": stimulus.rig.simulator.model_copy(update=calm)}
-    )
-    systems = tuple(replace(s, height_m=s.height_m * size) for s in stimulus.wave.systems)
-    tank = SimulatedTank(replace(stimulus, rig=rig, wave=Wave(systems)))
-    start_s = max(train.burst.start_s + train.travel_s for train in tank.trains)
+    calm = _calm(stimulus, reflected, run_scatter=run_scatter, probe_span_m=math.inf)
+    tank, settings = SimulatedTank(calm, size=size), stimulus.rig.simulator
+    start_s = max(t.burst.start_s + t.travel_s for t in tank.trains if isinstance(t, Train))
     start_s += _SETTLING_PERIODS * max(tank.natural_periods_s, default=0.0)
-    count = max(
-        _LEAST_SAMPLES, round(_SAMPLES_PER_PERIOD * repeat_s / min(s.period_s for s in systems))
-    )
+    shortest_s = min(system.period_s for system in stimulus.wave.systems)
+    count = max(_LEAST_SAMPLES, round(_SAMPLES_PER_PERIOD * repeat_s / shortest_s))
     times_s = start_s + np.arange(count) * repeat_s / count
     values = tank.values(times_s)
+    unseen = error_factor(settings.power_error, settings.seed, "power")
     power_w = {
-        body.name: float(power.mean())
-        for body, velocity in zip(tank.model.bodies, tank.velocities(times_s).T, strict=True)
-        if (power := body.power_w(velocity)) is not None
+        body.name: unseen * float(power.mean())
+        for number, body in enumerate(tank.model.bodies)
+        if (power := body.power_w(tank.velocity(times_s, number))) is not None
     }
     return values, power_w
+
+
+def _calm(stimulus: Stimulus, reflected: bool = False, **more: float) -> Stimulus:
+    """Return the same run in a tank that makes just the wave asked for, and has no scatter."""
+    changes = dict.fromkeys(_FLAWS if reflected else (*_FLAWS, *_REFLECTIONS), 0.0)
+    return _with_settings(stimulus, changes | more)
+
+
+def _with_settings(stimulus: Stimulus, changes: Mapping[str, float]) -> Stimulus:
+    simulator = stimulus.rig.simulator.model_copy(update=changes)
+    return replace(stimulus, rig=stimulus.rig.model_copy(update={"simulator": simulator}))
+
+
+def _by_channel(rig: Rig, values: Floats) -> dict[str, float]:
+    return dict(zip(rig.input_names, values.tolist(), strict=True))

@@ -29,6 +29,11 @@ def error_factor(deviation: float, seed: int, *purpose: object) -> float:
     return max(1 + deviation * draws(seed, *purpose).standard_normal(), 0.1)
 
 
+def within(limit: float, seed: int, *purpose: object) -> float:
+    """Return a random value, spread evenly from −limit to +limit."""
+    return limit * draws(seed, *purpose).uniform(-1, 1) if limit else 0.0
+
+
 class Basin:
     def __init__(self, rig: Rig) -> None:
         self.rig = rig
@@ -48,6 +53,12 @@ class Basin:
         else:
             self.model_x_m = min(_USUAL_MODEL_X_M, (tank.length_m or np.inf) / 3)
         self.length_m = tank.length_m or max(0.0, self.model_x_m, *stated) + _USUAL_RUN_OUT_M
+        self.model_y_m = self.place([name for each in rig.chambers for name in each.level])[1]
+
+    def unevenness(self, y_m: float) -> float:
+        """Return the waves' height at y over that at the model. Strips of its width differ."""
+        settings, strip = self.rig.simulator, round((y_m - self.model_y_m) / self.model_width_m)
+        return 1 + within(settings.wave_uniformity if strip else 0.0, settings.seed, "strip", strip)
 
     def wave_number(self, omega_rad_s: ArrayLike) -> Floats:
         return wave_number(omega_rad_s, self.depth_m, self.gravity_m_s2)

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from config.rig import Chamber, Channel, TakeOff
-from daq.sources.simulated.physics.basin import Basin, draws, error_factor
+from daq.sources.simulated.physics.basin import Basin, draws, error_factor, within
 from daq.sources.simulated.physics.oscillator import Damper, Oscillator
 from daq.sources.simulated.physics.pickups import Pickup, slope, submerged
 from daq.sources.simulated.physics.reservoir import Reservoir
@@ -16,8 +16,8 @@ from processing.physics.fluids import air_density
 _USUAL_AREA_M2 = 0.168
 _USUAL_AREA_RATIO = 150
 _USUAL_DISCHARGE = 0.64
-# An open valve resists this much, compared with the orifice.
-_OPEN_VALVE = 0.01
+# The adiabatic index times the atmosphere's pressure.
+_AIR_STIFFNESS_PA = 1.4 * 101_325
 _RUN_UP = 1.6
 # How fast a full reservoir falls through its metered outlet.
 _FULL_OUTLET_M_S = 0.008
@@ -40,6 +40,7 @@ class Body:
     load: Damper | None = None
     area_m2: float = 1.0  # on which the effort acts, if that is a pressure
     pull: float = 0.0
+    idle_stroke: int = 0  # the sign of the velocity at which a valve vents the load
 
     def power_w(self, velocity: Floats) -> Floats | None:
         """Return the absorbed power in W, less any lost through an open valve; None if no load."""
@@ -47,7 +48,7 @@ class Body:
             return self.dynamics.energy_j_m * velocity
         if self.load is None:
             return None
-        working = np.where(velocity > 0, self.load.rising, self.load.falling) == 1
+        working = velocity * self.idle_stroke <= 0
         return np.asarray(self.load.effort(velocity) * velocity * self.area_m2 * working)
 
 
@@ -61,16 +62,31 @@ def water_column(basin: Basin, chamber: Chamber, number: int) -> Body:
     effort = {rig.index(name): 1.0 for name in chamber.pressure}
     if rig.balances:
         effort[rig.index(rig.balances[0].channels[2])] = area_m2  # on the chamber's roof
+    compliance = settings.air_volume_m3 / (_AIR_STIFFNESS_PA * area_m2)
     return Body(
         chamber.name,
-        Oscillator(_period_s(basin, length_m), 0.06, 1.5 / length_m, basin.weight_n_m3),
+        Oscillator(_period_s(basin, length_m), 0.06, 1.5 / length_m, basin.weight_n_m3, compliance),
         Pickup(*basin.place(chamber.level, 0.5 * number), submerged(basin, 1.3), True),
-        {rig.index(name): 1.0 for name in chamber.level},
+        _level_gains(basin, chamber, area_m2),
         effort=effort,
         load=_air_load(basin, chamber, area_m2),
         area_m2=area_m2,
         pull=_PULL * length_m,
+        idle_stroke={"both": 0, "inhale": 1, "exhale": -1}[chamber.direction],
     )
+
+
+def probe_offsets_m(basin: Basin, chamber: Chamber) -> Floats:
+    """Return the x and y of each of a chamber's probes, from the middle of them all."""
+    middle_x_m, middle_y_m = basin.place(chamber.level)
+    places = [
+        (
+            middle_x_m + within(0.1, 0, "place", probe.name) if probe.x_m is None else probe.x_m,
+            middle_y_m if probe.y_m is None else probe.y_m,
+        )
+        for probe in map(basin.rig.channel, chamber.level)
+    ]
+    return np.asarray(places - np.mean(places, axis=0)) if places else np.zeros((0, 2))
 
 
 def take_off_body(basin: Basin, take_off: TakeOff) -> Body:
@@ -91,15 +107,18 @@ def take_off_body(basin: Basin, take_off: TakeOff) -> Body:
         drag, pull = 1 / length_m, _PULL * length_m
         push = Pickup(*place, submerged(basin), True)
     oscillator = Oscillator(_period_s(basin, length_m), 0.06, drag, stiffness)
-    motion = {rig.index(take_off.motion): area_m2}
+    motion, damping = {rig.index(take_off.motion): area_m2}, 0.1 * stiffness * oscillator.period_s
+    # The spring is a part of the body's stiffness whose force passes through the load cell.
+    spring = rig.simulator.take_off_spring * damping * 2 * math.pi / oscillator.period_s
+    sprung = {rig.index(take_off.effort): spring}
     return Body(
         take_off.name,
         oscillator,
         push,
-        position={} if take_off.kind == "hydraulic" else motion,
+        position=sprung if take_off.kind == "hydraulic" else motion | sprung,
         velocity=motion if take_off.kind == "hydraulic" else {},
         effort={rig.index(take_off.effort): 1.0},
-        load=Damper(0.1 * stiffness * oscillator.period_s),
+        load=Damper(damping),
         area_m2=area_m2,
         pull=pull,
     )
@@ -144,18 +163,31 @@ def _period_s(basin: Basin, length_m: float) -> float:
     return 2 * math.pi * math.sqrt(length_m / basin.gravity_m_s2)
 
 
+def _level_gains(basin: Basin, chamber: Chamber, area_m2: float) -> dict[int, float]:
+    """Return each probe's share of the mean level, where three modes slosh in a square chamber."""
+    settings = basin.rig.simulator
+    x, y = np.pi * probe_offsets_m(basin, chamber).T / math.sqrt(area_m2)
+    gains = np.ones(len(x))
+    for number, mode in enumerate((np.sin(x), np.sin(y), np.cos(2 * x))):
+        gains += mode * within(settings.sloshing, settings.seed, "sloshing", chamber.name, number)
+    return dict(zip(map(basin.rig.index, chamber.level), gains.tolist(), strict=True))
+
+
 def _air_load(basin: Basin, chamber: Chamber, area_m2: float) -> Damper:
     """Return the damper that gives the chamber's pressure from the velocity of its surface."""
     settings = basin.rig.simulator
     error = error_factor(settings.discharge_error, settings.seed, "discharge", chamber.name)
-    rising = _OPEN_VALVE if chamber.direction == "inhale" else 1.0
-    falling = _OPEN_VALVE if chamber.direction == "exhale" else 1.0
+    rising = settings.valve_loss if chamber.direction == "inhale" else 1.0
+    falling = settings.valve_loss if chamber.direction == "exhale" else 1.0
     if chamber.damping_pa_s_m3 and (chamber.flow == "linear" or not chamber.orifice_area_m2):
         return Damper(chamber.damping_pa_s_m3 * error * area_m2, 0.0, rising, falling)
     orifice_m2 = (chamber.orifice_area_m2 or area_m2 / _USUAL_AREA_RATIO) * error_factor(
         settings.orifice_area_error, settings.seed, "orifice", chamber.name
     )
-    contraction = area_m2 / (
-        orifice_m2 * (chamber.discharge_coefficient or _USUAL_DISCHARGE) * error
+    exhaling = chamber.discharge_coefficient or _USUAL_DISCHARGE
+    inhaling = (chamber.inhale_discharge_coefficient or exhaling) * (
+        1 + within(settings.stroke_difference, settings.seed, "strokes", chamber.name)
     )
-    return Damper(0.0, air_density(basin.rig.tank, chamber) / 2 * contraction**2, rising, falling)
+    contraction = area_m2 / (orifice_m2 * exhaling * error)
+    quadratic = air_density(basin.rig.tank, chamber) / 2 * contraction**2
+    return Damper(0.0, quadratic, rising, falling * (exhaling / inhaling) ** 2)

@@ -5,13 +5,21 @@ from dataclasses import replace
 import numpy as np
 
 from config.rig import Chamber, Channel
-from daq.sources.simulated.physics.basin import Basin, draws
-from daq.sources.simulated.physics.bodies import Body, floating_body, take_off_body, water_column
+from daq.sources.simulated.physics.basin import Basin
+from daq.sources.simulated.physics.bodies import (
+    Body,
+    floating_body,
+    probe_offsets_m,
+    take_off_body,
+    water_column,
+)
 from daq.sources.simulated.physics.pickups import Pickup, load, slope, submerged
 
 _SLOSHING = 0.5
 _PROBE_SPACING_M = 0.23
 _OTHER_PER_M = 20.0
+# Fx to Mz for a unit pressure on the face of a model of unit width.
+_FACE_LOADS = (0.33, 0.02, 0.1, -0.006, 0.1, 0.015)
 
 
 class SimulatedModel:
@@ -34,6 +42,7 @@ class SimulatedModel:
         self._lines = [c.name for c in self._loose if c.kind == "force" and self._moored]
         self._driven.update(self._lines)
         self.pickups = [self._pickup(channel) for channel in rig.inputs]
+        self.face_loads = np.array([self._face_load(channel) for channel in rig.inputs])
         self.bodies = self._bodies() if present else []
         if free:
             self.bodies = [replace(body, load=None) for body in self.bodies]
@@ -55,8 +64,7 @@ class SimulatedModel:
             case "voltage" | "other":
                 return Pickup(*place, lambda waves: _OTHER_PER_M)
             case "force" | "moment" if self._present:
-                axis = self._axes.get(name, 0 if channel.kind == "force" else 4)
-                return Pickup(*place, load(basin, axis), True)
+                return Pickup(*place, load(basin, self._axis(channel)), True)
             case "flow" if self._present:
                 return Pickup(*place, submerged(basin, 0.02 * basin.model_width_m**2), True)
             case None | "force" | "moment" | "flow":
@@ -89,15 +97,20 @@ class SimulatedModel:
     def _slosh(self, chamber: Chamber, middle: Pickup) -> None:
         """Tilt the chamber's surface about its probes' middle, so that their mean is its level."""
         rig = self._basin.rig
-        places = np.array([_probe_place(rig.channel(name), middle) for name in chamber.level])
-        for name, place in zip(chamber.level, places, strict=True):
-            tilt = slope(*_SLOSHING * (place - places.mean(axis=0)))
+        offsets_m = probe_offsets_m(self._basin, chamber)
+        for name, offset_m in zip(chamber.level, offsets_m, strict=True):
+            tilt = slope(*_SLOSHING * offset_m)
             self.pickups[rig.index(name)] = replace(middle, transfer=tilt)
 
+    def _face_load(self, channel: Channel) -> float:
+        """Return what a channel senses of each pascal that a slam or a tow puts on the model."""
+        width_m = self._basin.model_width_m
+        if not self._present or channel.name in self._driven.difference(self._lines):
+            return 0.0
+        if channel.kind not in ("force", "moment"):
+            return float(channel.kind == "pressure")
+        axis = self._axis(channel)
+        return _FACE_LOADS[axis] * width_m ** (2 if axis < 3 else 3)
 
-def _probe_place(probe: Channel, middle: Pickup) -> tuple[float, float]:
-    hidden_m = draws(0, "place", probe.name).uniform(-0.1, 0.1)
-    return (
-        middle.x_m + hidden_m if probe.x_m is None else probe.x_m,
-        middle.y_m if probe.y_m is None else probe.y_m,
-    )
+    def _axis(self, channel: Channel) -> int:
+        return self._axes.get(channel.name, 0 if channel.kind == "force" else 4)

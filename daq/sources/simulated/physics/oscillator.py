@@ -30,6 +30,7 @@ class Oscillator:
     damping_ratio: float
     drag: float
     stiffness: float = 1.0
+    compliance: float = 0.0  # how far a spring between body and load gives, for each unit of effort
 
 
 class Motion:
@@ -69,4 +70,41 @@ class Motion:
             z, v, last = z + u * step_s, 2 * u - v, push
             positions.append(z)
         self._state = (z, v, last)
+        return positions
+
+
+class CushionedMotion(Motion):
+    """An oscillator that drives its load through a spring, as a water column does through air.
+
+    The load moves at w, its effort is load(w), and compliance·d(effort)/dt = z' − w.
+    """
+
+    def __init__(self, oscillator: Oscillator, load: Damper, step_s: float) -> None:
+        super().__init__(oscillator, Damper(), step_s)
+        self._oscillator, self._load = oscillator, load
+        self._effort = self._mean_velocity = 0.0
+        self.load_positions: list[float] = []  # after each of the last call's steps
+
+    def advance(self, pushes: Floats) -> list[float]:
+        z, v, last = self._state
+        effort, u, load = self._effort, self._mean_velocity, self._load
+        step_s, spring, compliance = self._step_s, self._spring, self._oscillator.compliance
+        (free, drag), _ = self._strokes
+        give, mobility = 2 * compliance / step_s, spring / self._oscillator.stiffness
+        positions, self.load_positions = [], []
+        for push in pushes.tolist():
+            # The drag is taken at the velocity extrapolated to the middle of the step, so that the
+            # load's mean velocity w solves b·w + c·w·|w| = drive.
+            resistance = free + drag * abs(2 * v - u)
+            drive = spring * ((last + push) / 2 - z) + 2 * v / step_s + resistance * give * effort
+            share = load.rising if drive > 0 else load.falling
+            weight = share * (resistance * give + mobility)
+            b, c = resistance + weight * load.linear, weight * load.quadratic
+            w = 2 * drive / (b + math.sqrt(b * b + 4 * c * abs(drive)))
+            change = share * w * (load.linear + load.quadratic * abs(w)) - effort
+            u = w + give * change
+            z, v, last, effort = z + u * step_s, 2 * u - v, push, effort + 2 * change
+            positions.append(z)
+            self.load_positions.append(z - compliance * effort)
+        self._state, self._effort, self._mean_velocity = (z, v, last), effort, u
         return positions

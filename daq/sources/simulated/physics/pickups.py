@@ -12,13 +12,18 @@ from processing.arrays import Complexes, Floats
 Transfer = Callable[[Components], Complexes | Floats | float]
 
 
+def elevation(waves: Components) -> float:
+    """Return the transfer to the surface's elevation, which is what a probe senses."""
+    return 1.0
+
+
 @dataclass(frozen=True)
 class Pickup:
     """A signal in proportion to the waves at one place. The default is their elevation."""
 
     x_m: float
     y_m: float
-    transfer: Transfer = lambda waves: 1.0
+    transfer: Transfer = elevation
     of_model: bool = False
 
     def amplitudes(self, waves: Components) -> Complexes:

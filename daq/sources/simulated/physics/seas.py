@@ -17,14 +17,15 @@ _GOLDEN = (math.sqrt(5) - 1) / 2
 
 def sea_components(wave: Wave, number: int, basin: Basin, seed: int) -> Components:
     """Return one system's components. They follow the spectrum, so a repeat has the exact Hs."""
-    system, random = wave.systems[number], draws(seed, "sea", number)
+    system, settings = wave.systems[number], basin.rig.simulator
+    random = draws(settings.seed if settings.same_sea else seed, "sea", number)
     repeat_s = repeat_time_s(wave, system)
     low_hz, high_hz = (share / system.period_s for share in _BAND)
     high_hz = min(high_hz, basin.rig.acquisition.rate_hz / 2)
     cycles = np.arange(math.ceil(low_hz * repeat_s), math.ceil(high_hz * repeat_s))
     # Systems take turns along the frequencies; two waves of one frequency would be phase-locked.
     frequency_hz = cycles[cycles % len(wave.systems) == number] / repeat_s
-    energy = _shape(frequency_hz * system.period_s, system)
+    energy = spectral_shape(frequency_hz * system.period_s, system)
     amplitude_m = system.height_m * np.sqrt(energy / energy.sum() / 8)
     phase = random.uniform(0, 2 * np.pi, len(energy))
     direction = np.full(len(energy), math.radians(system.direction_deg))
@@ -45,7 +46,7 @@ def repeat_time_s(wave: Wave, system: WaveSystem) -> float:
     return stated or 2.0 ** math.ceil(math.log2(_LEAST_USUAL_WAVES * longest_s))
 
 
-def _shape(relative_frequency: Floats, system: WaveSystem) -> Floats:
+def spectral_shape(relative_frequency: Floats, system: WaveSystem) -> Floats:
     """Return the spectrum against f/fp, up to a factor."""
     f = relative_frequency
     gamma = system.gamma if system.shape == "jonswap" else 1.0

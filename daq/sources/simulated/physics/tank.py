@@ -7,11 +7,13 @@ from dataclasses import replace
 import numpy as np
 
 from config.rig import Rig
-from daq.sources.simulated.physics.basin import Basin
+from config.wave import Wave
+from daq.sources.simulated.physics.basin import Basin, within
 from daq.sources.simulated.physics.bodies import Body
+from daq.sources.simulated.physics.events import Slam, Tow, TransientTrain
 from daq.sources.simulated.physics.interpolation import interpolate, smooth_step
 from daq.sources.simulated.physics.model import SimulatedModel
-from daq.sources.simulated.physics.oscillator import Damper, Motion, Oscillator
+from daq.sources.simulated.physics.oscillator import CushionedMotion, Damper, Motion, Oscillator
 from daq.sources.simulated.physics.reservoir import Filling
 from daq.sources.simulated.physics.trains import Burst, Ripples, Train
 from daq.sources.source import Stimulus
@@ -39,20 +41,25 @@ def release_time_s(rig: Rig) -> float:
 class SimulatedTank:
     """The waves and the model. Its time step suits the waves; samples are interpolated."""
 
-    def __init__(self, stimulus: Stimulus, earlier: Sequence[Burst] = ()) -> None:
-        bursts = list(earlier)
-        if stimulus.wave:
-            bursts.append(Burst(stimulus.wave, stimulus.seed, start_delay_s(stimulus.rig)))
-        basin = Basin(stimulus.rig)
-        decay = bool(stimulus.wave and stimulus.wave.decay)
-        self._release_s = release_time_s(stimulus.rig) if decay else -math.inf
-        self.model = SimulatedModel(basin, stimulus.with_model, free=decay)
+    def __init__(
+        self, stimulus: Stimulus, earlier: Sequence[Burst] = (), size: float = 1.0
+    ) -> None:
+        rig, wave, with_model = stimulus.rig, stimulus.wave or Wave(), stimulus.with_model
+        basin, own = Basin(rig), Burst(wave, stimulus.seed, start_delay_s(rig), size=size)
+        self._release_s = release_time_s(rig) if wave.decay else -math.inf
+        self.model = SimulatedModel(basin, with_model, free=wave.decay)
         pickups, bodies = self.model.pickups, self.model.bodies
-        self.trains = [
-            Train(basin, pickups, burst, number)
-            for burst in bursts
-            for number in range(len(burst.wave.systems))
-        ]
+        self.trains: list[Train | TransientTrain] = []
+        transient = None
+        for burst in (*earlier, own):
+            numbers = range(len(burst.wave.systems))
+            self.trains += [Train(basin, pickups, burst, n, with_model) for n in numbers]
+            if burst.wave.transient:
+                self.trains.append(transient := TransientTrain(basin, pickups, burst, with_model))
+        # A slam is too brief for the tank's time step, so these are computed at each sample.
+        self.face: Slam | Tow | None = Tow(basin, own) if wave.steady else None
+        if wave.kind == "event":
+            self.face = Slam(basin, own, transient if wave.transient else None)
         self._ripples = Ripples(basin, pickups, stimulus.seed)
         self.natural_periods_s = [
             b.dynamics.period_s for b in bodies if isinstance(b.dynamics, Oscillator)
@@ -61,10 +68,17 @@ class SimulatedTank:
         # Whole steps fit a second, so that a body is released on time.
         self._step_s = 1 / math.ceil(_STEPS_PER_PERIOD / min(periods_s))
         self._motions = [_motion(body, self._step_s) for body in bodies]
-        self._delays_s = np.array([channel.delay_s for channel in stimulus.rig.inputs])
+        settings = rig.simulator
+        self._delays_s = np.array(
+            [
+                channel.delay_s
+                + within(settings.sensor_delay_s, settings.seed, "delay", channel.name)
+                for channel in rig.inputs
+            ]
+        )
         self._memory_s = max(0.0, float(self._delays_s.max()))
         earliest_s = self._memory_s + _WARM_UP_S * bool(earlier)
-        # Steps by pickups. A body's column holds its position in place of its push.
+        # Steps by pickups. A body's column holds its load's position in place of its push.
         self._first = math.floor(-earliest_s / self._step_s) - 2
         self._steps = np.zeros((0, len(pickups)))
 
@@ -78,6 +92,8 @@ class SimulatedTank:
         self.trains = [train for train in self.trains if train.burst.start_s < time_s]
         for train in self.trains:
             train.burst = replace(train.burst, stop_s=min(train.burst.stop_s, time_s))
+        if self.face:
+            self.face.stop_s = min(self.face.stop_s, time_s)
         for motion in self._motions:
             if isinstance(motion, Filling):
                 motion.draining = True
@@ -85,29 +101,30 @@ class SimulatedTank:
     def values(self, times_s: Floats) -> Floats:
         """Return true values as times by inputs, with sensor delays. Time must never go back."""
         self._cover(times_s[0] - self._memory_s, times_s[-1] - self._delays_s.min(initial=0))
-        usual_s, *others_s = np.unique(self._delays_s)
-        values = self._values(times_s - usual_s)
-        for delay_s in others_s:
-            late = self._delays_s == delay_s
-            values[:, late] = self._values(times_s - delay_s)[:, late]
+        values = np.empty((len(times_s), len(self._delays_s)))
+        for delay_s in np.unique(self._delays_s):
+            columns = np.flatnonzero(self._delays_s == delay_s).tolist()
+            values[:, columns] = self._values(times_s - delay_s, columns)
         return values
 
-    def velocities(self, times_s: Floats) -> Floats:
-        """Return velocities as times by bodies, for the times last given to `values`."""
-        positions = self._steps[:, len(self._delays_s) :]
+    def velocity(self, times_s: Floats, number: int) -> Floats:
+        """Return the velocity of one body's load, for the times last given to `values`."""
+        positions = self._steps[:, len(self._delays_s) + number]
         return interpolate(positions, times_s / self._step_s, self._first, True) / self._step_s
 
-    def _values(self, times_s: Floats) -> Floats:
-        values = interpolate(
-            self._steps[:, : len(self._delays_s)], times_s / self._step_s, self._first
-        )
-        for body, velocity in zip(self.model.bodies, self.velocities(times_s).T, strict=True):
-            for column, share in body.velocity.items():
-                values[:, column] += share * velocity
-            if body.load:
-                effort = body.load.effort(velocity)
-                for column, share in body.effort.items():
-                    values[:, column] += share * effort
+    def _values(self, times_s: Floats, columns: list[int]) -> Floats:
+        values = interpolate(self._steps[:, columns], times_s / self._step_s, self._first)
+        for number, body in enumerate(self.model.bodies):
+            if (body.velocity | body.effort).keys().isdisjoint(columns):
+                continue
+            velocity = self.velocity(times_s, number)
+            effort = body.load.effort(velocity) if body.load else np.zeros(len(times_s))
+            for place, column in enumerate(columns):
+                for shares, signal in ((body.velocity, velocity), (body.effort, effort)):
+                    if column in shares:
+                        values[:, place] += shares[column] * signal
+        if self.face:
+            values += self.face.pressure_pa(times_s)[:, None] * self.model.face_loads[columns]
         return values
 
     def _cover(self, from_s: float, to_s: float) -> None:
@@ -124,6 +141,8 @@ class SimulatedTank:
             position[:] = self._advance(body, motion, position, times_s)
             for column, share in body.position.items():
                 steps[:, column] += share * position
+            if isinstance(motion, CushionedMotion):
+                position[:] = motion.load_positions
         spent = max(0, math.floor(from_s / self._step_s) - 2 - self._first)
         self._steps = np.concatenate([self._steps, steps])[spent:]
         self._first += spent
@@ -141,5 +160,7 @@ class SimulatedTank:
 
 def _motion(body: Body, step_s: float) -> Motion | Filling:
     if isinstance(body.dynamics, Oscillator):
+        if body.load and body.dynamics.compliance:
+            return CushionedMotion(body.dynamics, body.load, step_s)
         return Motion(body.dynamics, body.load or Damper(), step_s)
     return Filling(body.dynamics, step_s)

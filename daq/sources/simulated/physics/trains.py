@@ -1,4 +1,4 @@
-"""Waves in time: their ramp, travel, scatter, return from the beach and decay."""
+"""Waves in time: their ramp, travel, scatter, reflections and decay."""
 
 import math
 from collections.abc import Sequence
@@ -8,17 +8,19 @@ import numpy as np
 
 from config.wave import Wave
 from daq.sources.simulated.physics.basin import Basin, draws, error_factor
+from daq.sources.simulated.physics.bound import bound_spectra
 from daq.sources.simulated.physics.interpolation import interpolate, smooth_step
 from daq.sources.simulated.physics.pickups import Pickup
+from daq.sources.simulated.physics.reflections import Pass, reflections
 from daq.sources.simulated.physics.seas import sea_components
-from daq.sources.simulated.physics.waves import Components, regular_components
-from processing.arrays import Floats
+from daq.sources.simulated.physics.waves import Components, free_harmonic, regular_components
+from processing.arrays import Complexes, Floats
 
 _RAMP_PERIODS = 2.0
-# When a train has passed, this share lingers, and falls by e in each _LINGER_S.
+# When a train has passed, this share lingers, and falls by e in each LINGER_S.
 _LINGERING = 0.2
-_LINGER_S = 7.0
-_GONE_S = 9 * _LINGER_S
+LINGER_S = 7.0
+GONE_S = 9 * LINGER_S
 _SCATTERED_WAVES = 4096
 _SEICHE_M = 8e-5
 _LONGEST_SEICHE_S = 300.0
@@ -33,6 +35,7 @@ class Burst:
     seed: int
     start_s: float = 0.0
     stop_s: float = math.inf
+    size: float = 1.0  # scales the waves without changing their shape
 
     def seen_from(self, time_s: float) -> "Burst":
         return replace(self, start_s=self.start_s - time_s, stop_s=self.stop_s - time_s)
@@ -41,50 +44,63 @@ class Burst:
 class Train:
     """One wave system of a burst, as each of the pickups feels it."""
 
-    def __init__(self, basin: Basin, pickups: Sequence[Pickup], burst: Burst, number: int) -> None:
+    def __init__(
+        self, basin: Basin, pickups: Sequence[Pickup], burst: Burst, number: int, with_model: bool
+    ) -> None:
         settings, system = basin.rig.simulator, burst.wave.systems[number]
         self.burst = burst
         self.period_s = system.period_s
-        waves = components(basin, burst, number)
-        # Column 0 is for the waves themselves, and column 1 for the model's response to them.
-        self._scatter = np.column_stack(
-            [_scatter(basin, burst.seed, "waves", number), _scatter(basin, burst.seed, "model")]
-        )
+        waves, regular = components(basin, burst, number), system.shape == "regular"
+        self._wave_scatter = scatter(basin, burst.seed, "waves", number)
+        self._model_scatter = scatter(basin, burst.seed, "model")
+        self._beat, self._beat_s = settings.beat, settings.beat_waves * system.period_s
+        self._beat_phase = draws(settings.seed, "beat").uniform(0, 2 * math.pi)
         self._of_model = np.array([float(pickup.of_model) for pickup in pickups])
-        sizes = run_factor(basin, burst.seed, "waves") * np.where(
-            self._of_model, run_factor(basin, burst.seed, "model"), 1.0
-        )
-        x_m = np.array([pickup.x_m for pickup in pickups])
-        speed = float(basin.group_velocity(2 * math.pi / system.period_s))
-        arrival_s = np.maximum(x_m, 0.0) / speed
-        self._passes = [(_tabulate(waves, pickups) * sizes, arrival_s)]
-        if settings.beach_reflection:
-            return_s = arrival_s + 2 * np.maximum(basin.length_m - x_m, 0.0) / speed
-            self._passes.append((_tabulate(_reflected(waves, basin), pickups) * sizes, return_s))
+        size, omega = sizes(basin, pickups, burst), 2 * math.pi / system.period_s
+        # Each pass has a table of one repeat, and its time of arrival at each pickup.
+        self._passes: list[tuple[Floats, Floats]] = []
+
+        def add(each: Pass, spectra: Complexes, omega: float) -> None:
+            paths_m = np.array([each.path_m(pickup.x_m) for pickup in pickups])
+            self._passes.append((tabulate(spectra) * size, paths_m / basin.group_velocity(omega)))
+
+        # A reflection is too low to have bound harmonics.
+        free = waves.only(waves.cycles == 1) if regular else waves
+        for each in [Pass(waves), *reflections(free, basin, with_model)]:
+            add(each, pass_spectra(each, pickups), omega)
+        if regular and settings.free_harmonic:
+            harmonic = Pass(free_harmonic(waves, basin))
+            add(harmonic, pass_spectra(harmonic, pickups), 2 * omega)
+        if settings.bound_waves and not regular:
+            add(Pass(waves), bound_spectra(waves, system.period_s, basin, pickups), omega)
         self._repeat_s = waves.repeat_s
         # After this long, every pickup has felt the whole ramp of the last pass.
-        self.travel_s = float(self._passes[-1][1].max()) + _RAMP_PERIODS * system.period_s
+        latest_s = max(float(arrival_s.max()) for _, arrival_s in self._passes)
+        self.travel_s = latest_s + _RAMP_PERIODS * system.period_s
 
     @property
     def gone_s(self) -> float:
-        return self.burst.stop_s + self.travel_s + _GONE_S
+        return self.burst.stop_s + self.travel_s + GONE_S
 
     def at(self, times_s: Floats) -> Floats:
         """Return the train's signal as times by pickups."""
         ramp_s = _RAMP_PERIODS * self.period_s
         elapsed_s = times_s - self.burst.start_s
         total = np.zeros((len(times_s), len(self._of_model)))
-        response = interpolate(self._scatter[:, 1], elapsed_s / self.period_s)
+        response = interpolate(self._model_scatter, elapsed_s / self.period_s)
         for table, delay_s in self._passes:
             age_s = elapsed_s[:, None] - delay_s
             if age_s.max() <= 0:
                 continue
             envelope = smooth_step(age_s / ramp_s)
-            envelope *= 1 + interpolate(self._scatter[:, 0], age_s / self.period_s)
+            envelope *= 1 + interpolate(self._wave_scatter, age_s / self.period_s)
+            if self._beat:
+                phase = 2 * np.pi * age_s / self._beat_s + self._beat_phase
+                envelope *= 1 + self._beat * np.sin(phase)
             if times_s[-1] > self.burst.stop_s:
                 past_s = np.maximum(age_s - (self.burst.stop_s - self.burst.start_s), 0.0)
                 passed = smooth_step(past_s / ramp_s)
-                envelope *= 1 - passed * (1 - _LINGERING * np.exp(-past_s / _LINGER_S))
+                envelope *= 1 - passed * (1 - _LINGERING * np.exp(-past_s / LINGER_S))
             total += envelope * interpolate(table, elapsed_s * (len(table) / self._repeat_s))
         total *= 1 + response[:, None] * self._of_model
         return total
@@ -105,7 +121,7 @@ class Ripples:
         waves = Components(
             self._repeat_s, omega, basin.wave_number(omega), direction, size_m * np.exp(1j * phase)
         )
-        self._table = _tabulate(waves, pickups)
+        self._table = tabulate(pass_spectra(Pass(waves), pickups))
 
     def at(self, times_s: Floats) -> Floats:
         return interpolate(self._table, times_s * (len(self._table) / self._repeat_s))
@@ -124,7 +140,14 @@ def run_factor(basin: Basin, seed: int, part: str) -> float:
     return error_factor(basin.rig.simulator.run_scatter, seed, "run", part)
 
 
-def _scatter(basin: Basin, seed: int, *purpose: object) -> Floats:
+def sizes(basin: Basin, pickups: Sequence[Pickup], burst: Burst) -> Floats:
+    """Return the size of this run's waves at each pickup, over their nominal size."""
+    waves, model = (run_factor(basin, burst.seed, part) for part in ("waves", "model"))
+    shares = [model if pickup.of_model else basin.unevenness(pickup.y_m) for pickup in pickups]
+    return np.asarray(burst.size * waves * np.array(shares))
+
+
+def scatter(basin: Basin, seed: int, *purpose: object) -> Floats:
     """Return a relative error for each wave, from a periodic first-order autoregression."""
     settings = basin.rig.simulator
     white = np.fft.rfft(draws(seed, "scatter", *purpose).standard_normal(_SCATTERED_WAVES))
@@ -133,25 +156,17 @@ def _scatter(basin: Basin, seed: int, *purpose: object) -> Floats:
     return np.fft.irfft(white / (1 - rho * lag)) * settings.wave_scatter * math.sqrt(1 - rho**2)
 
 
-def _reflected(waves: Components, basin: Basin) -> Components:
-    """Return the mirror image, in the beach, of the components that travel toward it."""
-    along = np.cos(waves.direction_rad)
-    change = basin.rig.simulator.beach_reflection * (along > 0)
-    turn = np.exp(-2j * waves.wave_number * along * basin.length_m)
-    return replace(
-        waves,
-        direction_rad=np.pi - waves.direction_rad,
-        amplitude_m=waves.amplitude_m * change * turn,
-    )
-
-
-def _tabulate(waves: Components, pickups: Sequence[Pickup]) -> Floats:
-    """Return one repeat of each pickup's signal, in rows fine enough to interpolate between."""
-    cycles = np.rint(waves.omega_rad_s * waves.repeat_s / (2 * np.pi)).astype(np.intp)
-    rows = max(128, 1 << int(8 * cycles.max()).bit_length())
-    table = np.zeros((rows, len(pickups)))
+def pass_spectra(each: Pass, pickups: Sequence[Pickup]) -> Complexes:
+    """Return the amplitudes of what the pickups feel of a pass: cycles in a repeat by pickups."""
+    cycles = each.waves.cycles
+    spectra = np.zeros((cycles.max() + 1, len(pickups)), dtype=complex)
     for column, pickup in enumerate(pickups):
-        spectrum = np.zeros(rows // 2 + 1, dtype=complex)
-        np.add.at(spectrum, cycles, pickup.amplitudes(waves))
-        table[:, column] = np.fft.irfft(spectrum) * (rows / 2)
-    return table
+        if each.reaches(pickup):
+            np.add.at(spectra[:, column], cycles, pickup.amplitudes(each.waves))
+    return spectra
+
+
+def tabulate(spectra: Complexes) -> Floats:
+    """Return one repeat of each pickup's signal, in rows fine enough to interpolate between."""
+    rows = max(128, 1 << (8 * (len(spectra) - 1)).bit_length())
+    return np.ascontiguousarray(np.fft.irfft(spectra, rows, axis=0) * (rows / 2))

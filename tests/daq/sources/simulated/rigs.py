@@ -1,5 +1,7 @@
 """Rigs and measurements that the simulator's tests share."""
 
+import re
+
 import numpy as np
 from scipy.optimize import brentq
 
@@ -15,9 +17,14 @@ G, DEPTH = 9.80665, 0.333
 CALM = {"wave_scatter": 0, "run_scatter": 0, "noise": 0, "beach_reflection": 0}
 
 
+def clean_text():
+    """The preset without its `[simulator]` section, and so with none of a real tank's effects."""
+    return re.sub(r"^\[simulator\].*?\n\n", "", preset_text(), flags=re.DOTALL | re.MULTILINE)
+
+
 def preset(settings=None, extra="", **simulator):
     changes = {f"simulator.{key}": value for key, value in simulator.items()} | (settings or {})
-    return parse_rig(with_settings(preset_text() + extra, changes))
+    return parse_rig(with_settings(clean_text() + extra, changes))
 
 
 def stimulus(rig, wave="regular:H=0.06,T=1.8", seed=3, with_model=True):

@@ -8,12 +8,14 @@ from daq.sources.simulated.bench import calibrate
 from tests.daq.sources.simulated.rigs import CALM, harmonic, opened, preset, scaling, stimulus, take
 
 WAVES = ["regular:H=0.06,T=1.8", "jonswap:Hs=0.08,Tp=1.8,s=9", "decay", None]
+WAVES += ["focused:A=0.06,Tp=1.2", "steady"]
+EFFECTS = {"beat": 0.02, "sensor_delay_s": 0.004, "air_volume_m3": 0.05, "zero_shift": 0.001}
 
 
 @pytest.mark.parametrize("wave", WAVES)
 @pytest.mark.parametrize(("block_s", "preview_s"), [(0.085, 0.2), (7.0, 100)])
 def test_a_seed_gives_the_same_bits_whatever_the_blocks_and_preview(wave, block_s, preview_s):
-    run = stimulus(preset({"tank.length_m": 12}), wave)
+    run = stimulus(preset({"tank.length_m": 12}, **EFFECTS), wave)
     source = opened(run.rig, block_s)
     take(source, preview_s)
     source.begin_run(run)
