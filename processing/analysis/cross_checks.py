@@ -6,6 +6,7 @@ import numpy as np
 
 from config.rig import Rig
 from processing.arrays import Floats
+from processing.quality.modulation import has_trend
 from processing.quality.outliers import grubbs
 from processing.results.catalogue import (
     HEIGHT,
@@ -18,6 +19,7 @@ from processing.results.catalogue import (
 from processing.results.run import Key, Measure
 from processing.signals.setup import Setup, probe_columns
 
+_DRIFT = 0.03
 _METHOD_GAP = 0.10
 _OUTLYING = 0.03
 _SLOSHING = 0.25
@@ -33,7 +35,7 @@ def drifts(measures: dict[Key, Measure], reference: str) -> list[str]:
         f"Not steady: {name} changes by {100 * change:+.1f} % from the first half of the window "
         "to the second. Choose a shorter window, or repeat the run."
         for key, name in _watched(measures, reference).items()
-        if (change := halves_differ(measures[key].samples))
+        if (change := halves_differ(measures[key]))
     ]
 
 
@@ -49,7 +51,7 @@ def unsettled(measures: dict[Key, Measure], rig: Rig) -> Iterator[str]:
     many = len(measures[PERIOD].samples) >= _TREND_CYCLES
     judged = rig.names if many else [rig.names[column] for column in probe_columns(rig)]
     heights = {name: measures.get(HEIGHT.of(name)) for name in judged}
-    if names := [name for name, height in heights.items() if height and trends(height.samples)]:
+    if names := [name for name, height in heights.items() if height and trends(height.scattered)]:
         yield (
             f"The waves at {', '.join(names)} are still changing in this window. To measure them "
             "there, choose another."
@@ -117,14 +119,16 @@ def doubts(measures: dict[Key, Measure], average: Floats, setup: Setup) -> Itera
                 )
 
 
-def halves_differ(samples: Floats) -> float | None:
-    """Return the relative change between the halves' means if it is significant and over 3 %."""
-    samples = samples[np.isfinite(samples)]
+def halves_differ(measure: Measure) -> float | None:
+    """Return the relative change between the halves' means, if it is over 3 % and no chance."""
+    samples = measure.scattered[np.isfinite(measure.samples)]
     half = len(samples) // 2
     if half < 2 or samples.mean() == 0:
         return None
     early, late = samples[:half], samples[-half:]
     change = late.mean() - early.mean()
+    if abs(change) <= _DRIFT * abs(samples.mean()):
+        return None
     chance = np.sqrt((early.var(ddof=1) + late.var(ddof=1)) / half)
-    relative = float(change / abs(samples.mean()))
-    return relative if abs(relative) > 0.03 and abs(change) > 4 * chance else None
+    real = abs(change) > 4 * chance if measure.independent else has_trend(samples)
+    return float(change / abs(samples.mean())) if real else None

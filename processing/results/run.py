@@ -31,6 +31,14 @@ class Measure:
     unit: str = ""  # SI; the analyser fills it in from the catalogue
     # Whether the samples are too far apart to be correlated, so that s/√n needs no correction.
     independent: bool = False
+    beat: Floats | None = None  # the part of the samples that follows a beat of the waves
+    # What one standard uncertainty of an unresolved swing adds to the value, with its sign.
+    u_swing: float = 0.0
+
+    @property
+    def scattered(self) -> Floats:
+        """The samples without any beat, which is no scatter."""
+        return self.samples if self.beat is None else self.samples - self.beat
 
     @classmethod
     def mean_of(cls, samples: Floats, unit: str = "") -> "Measure":

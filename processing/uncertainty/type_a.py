@@ -36,7 +36,7 @@ def independent(samples: Floats) -> TypeA | None:
 def from_within_runs(runs: Sequence[Measure]) -> TypeA | None:
     """Return the Type A of the mean of the runs from the scatter within them: a lower bound."""
     if not all(run.independent for run in runs):
-        return _autocorrelated([run.samples for run in runs])
+        return _autocorrelated([run.scattered for run in runs])
     parts = [part for run in runs if (part := independent(run.samples))]
     if len(parts) < len(runs):
         return None
@@ -61,7 +61,7 @@ def wider(*estimates: TypeA | None) -> TypeA | None:
 
 def rolling(measures: Sequence[Measure], points: int = 40) -> tuple[Floats, Floats, Floats]:
     """Return growing counts of waves, run after run, and u_A and the plain s/√n at each count."""
-    runs = [measure.samples[np.isfinite(measure.samples)] for measure in measures]
+    runs = [measure.scattered[np.isfinite(measure.samples)] for measure in measures]
     firsts = np.cumsum([0, *map(len, runs)])
     rows = []
     # The counts stay the same as waves are added, so that a live update computes only the last.

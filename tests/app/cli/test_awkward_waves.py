@@ -1,0 +1,38 @@
+"""Made-up records with the faults of real files, against the answers that come with them."""
+
+import pytest
+
+
+@pytest.fixture
+def analysed(tankdaq, data, tmp_path):
+    def run(name, *options):
+        path = tmp_path / "run.h5"
+        assert tankdaq("import", data / "awkward-records" / f"{name}.csv", "-o", path).status == 0
+        return tankdaq("analyse", path, "--json", *options)
+
+    return run
+
+
+def test_a_beat_holds_its_truth(tankdaq, data, tmp_path):
+    folder = data / "real-tank" / "beat"
+    options = "--rig", folder / "rig.toml", "--zero", folder / "still.txt"
+    tankdaq("import", *sorted(folder.glob("run?.txt")), "-o", tmp_path / "runs", *options)
+    found = tankdaq("analyse", *sorted((tmp_path / "runs").glob("*.h5")), "--json").json
+    power = found["chambers"]["owc"]["power_w"]
+    assert abs(power["value"] - 0.600) < power["U95"] < 0.04
+
+
+@pytest.mark.parametrize("name", ["three-levels-a", "three-levels-b"])
+def test_the_window_keeps_to_one_of_three_levels(analysed, name):
+    found = analysed(name, "--kind", "regular").json
+    assert 12 <= found["window_s"][0] < 20
+    assert 68 < found["window_s"][1] <= 75
+    assert found["period_s"]["value"] == pytest.approx(1.25, rel=0.002)
+    assert found["channels"]["wp"]["height"]["value"] == pytest.approx(0.020, rel=0.015)
+
+
+def test_probes_without_a_unit_are_waited_for(analysed):
+    found = analysed("no-units").json
+    assert found["window_s"][0] == pytest.approx(36, abs=2.1)
+    for name in ("near", "far"):
+        assert found["channels"][name]["height"]["value"] == pytest.approx(0.040, rel=0.005)
