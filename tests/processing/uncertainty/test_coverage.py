@@ -1,10 +1,12 @@
-"""A small, seeded version of benchmarks/coverage.py, which also minds intervals that are wide."""
+"""A small, seeded version of benchmarks/coverage, which also minds intervals that are wide."""
 
 import numpy as np
 import pytest
 from scipy import stats
 
-from benchmarks import coverage as benchmark
+from benchmarks.coverage.campaigns import campaign
+from benchmarks.coverage.scenarios import SCENARIOS
+from benchmarks.coverage.scoring import score, tallies
 
 CAMPAIGNS = 24
 CHANCE = 0.001  # that sound intervals pass one of the limits below
@@ -18,20 +20,18 @@ def normal_score(quantity, truth):
 
 
 @pytest.mark.parametrize("name", ["scatter", "gain", "reference", "non-linearity"])
-def test_the_intervals_hold_the_truth_and_are_no_wider_than_that_needs(name, monkeypatch):
-    scenario = benchmark.SCENARIOS[name]
-    campaigns = [benchmark.campaign(scenario, number) for number in range(CAMPAIGNS)]
-    # The benchmark counts these same campaigns, which are slow to make.
-    monkeypatch.setattr(benchmark, "campaign", lambda _, number: campaigns[number])
-    (held, _, each_wave), _ = benchmark.coverage(scenario, range(CAMPAIGNS))
+def test_the_intervals_hold_the_truth_and_are_no_wider_than_that_needs(name):
+    scenario = SCENARIOS[name]
+    campaigns = [campaign(scenario, number) for number in range(CAMPAIGNS)]
+    counted = tallies([score(scenario, *each) for each in campaigns]).values()
     least = 100 * stats.binom.ppf(CHANCE, CAMPAIGNS, 0.95) / CAMPAIGNS
-    assert held.min() >= least
+    assert min(tally.held for tally in counted) >= least
     if name == "scatter":
-        assert each_wave.max() < least
+        assert max(tally.held_otherwise[1] for tally in counted) < least
 
     # So few campaigns may all be held, but the sizes of their errors still tell the right width.
     scores = [
-        list(map(normal_score, (found.quantities[k] for k in benchmark.RESULTS.values()), truths))
+        [normal_score(found.quantities[key], true) for key, true in truths.items()]
         for found, truths in campaigns
     ]
     squares = np.square(scores).sum(axis=0)
