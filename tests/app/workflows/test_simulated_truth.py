@@ -3,7 +3,7 @@ from datetime import UTC, datetime
 import pytest
 
 from app.workflows.runs.analysing import setup_of
-from config.rig import parse_rig, preset_text, with_settings
+from config.rig import parse_rig, with_settings
 from config.wave import parse_wave
 from daq.runs.header import RunHeader
 from daq.sources.simulated import truth
@@ -13,6 +13,7 @@ from processing.analysis.analyser import Analyser
 from processing.arrays import ArraySamples
 from processing.results.catalogue import INCIDENT_HEIGHT, PERIOD
 from processing.results.run import Key
+from tests.daq.sources.simulated.rigs import clean_text
 
 
 @pytest.mark.parametrize("direction", ["both", "inhale"])
@@ -20,7 +21,7 @@ from processing.results.run import Key
     ("height", "period"), [(0.06, 1.46), (0.1, 1.8), (0.08, 2.3), (0.06, 2.88)]
 )
 def test_the_analysis_finds_the_simulators_truth(direction, height, period):
-    text = with_settings(preset_text(), {"chamber.owc.direction": direction})
+    text = with_settings(clean_text(), {"chamber.owc.direction": direction})
     rig = parse_rig(text)
     stimulus = Stimulus(rig, parse_wave(f"regular:H={height},T={period}"), seed=7)
     now = datetime.now(UTC)
