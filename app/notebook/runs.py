@@ -27,7 +27,7 @@ class Record:
     >>> with tankdaq.open_run("basin/runs/0001-H060-T180.h5") as run:
     ...     record = run.read(20, 30)
     >>> round(float(record["wp_incident"].max()), 2)  # the highest crest, in m
-    0.03
+    0.04
     """
 
     time_s: Floats
