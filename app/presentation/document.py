@@ -9,8 +9,12 @@ from processing.analysis.kinds import KINDS
 from processing.results.catalogue import (
     CATALOGUE,
     INCIDENT_HEIGHT,
+    LINEAR_WAVE_POWER,
     REFLECTION,
     SEPARATED_HEIGHT,
+    TOTAL_POWER,
+    WAVE_POWER,
+    total_power_key,
 )
 from processing.results.quantity import Quantity
 from processing.results.run import Key
@@ -87,8 +91,7 @@ def _results(assessment: Assessment) -> dict[Key, Quantity | None]:
     """Return every result, and None for those that the JSON lists even when they are not known."""
     latest = assessment.runs[-1]
     rig = latest.setup.rig
-    devices = [c.name for c in rig.chambers] + [t.name for t in rig.take_offs]
-    owners = {"run": [""], "channel": rig.names, "device": devices}
+    owners = {"run": [""], "channel": rig.names, "device": rig.devices}
     results: dict[Key, Quantity | None] = {
         Key(entry.quantity, owner): None
         for entry in CATALOGUE.entries
@@ -98,6 +101,8 @@ def _results(assessment: Assessment) -> dict[Key, Quantity | None]:
     results |= dict.fromkeys(direction_keys(assessment)) | assessment.quantities
     if REFLECTION in assessment.quantities and not assessment.without_model:
         results[SEPARATED_HEIGHT] = results[INCIDENT_HEIGHT]
+    results[TOTAL_POWER] = results.get(total_power_key(rig))
+    results[LINEAR_WAVE_POWER] = results.get(LINEAR_WAVE_POWER) or results.get(WAVE_POWER)
     return results
 
 

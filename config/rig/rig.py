@@ -58,6 +58,11 @@ class Rig(Section):
         """The names of the signals, in the order of the columns of scaled values."""
         return [channel.name for channel in self.channels]
 
+    @property
+    def devices(self) -> list[str]:
+        """The names of the chambers and the take-offs."""
+        return [device.name for group in (self.chambers, self.take_offs) for device in group]
+
     def index(self, name: str) -> int:
         return self.names.index(name)
 
@@ -70,8 +75,7 @@ class Rig(Section):
             raise ValueError("there are no channels; add a [[channel]] with a name and a kind")
         _refuse_repeats("channels", "name", self.names)
         _refuse_repeats("channels", "input", (c.input.lower() for c in self.inputs if c.input))
-        devices = [c.name for c in self.chambers] + [t.name for t in self.take_offs]
-        _refuse_repeats("chambers or take-offs", "name", devices)
+        _refuse_repeats("chambers or take-offs", "name", self.devices)
         for where, names, kind in self._references():
             for name in filter(None, names):
                 if name not in self.names:

@@ -8,7 +8,13 @@ from config.rig import Chamber, Rig, TakeOff
 from config.rig.devices import Flow
 from processing.arrays import Floats
 from processing.physics.fluids import air_density, water_density
-from processing.results.catalogue import CAPTURE_WIDTH_RATIO, POWER, POWER_BY_FLOW, WAVE_POWER
+from processing.results.catalogue import (
+    CAPTURE_WIDTH_RATIO,
+    POWER,
+    POWER_BY_FLOW,
+    TOTAL_POWER,
+    WAVE_POWER,
+)
 from processing.results.run import Key, Measure
 from processing.signals.setup import Setup
 
@@ -103,7 +109,10 @@ def _air_flow(
     assert chamber.discharge_coefficient
     assert chamber.orifice_area_m2
     area_m2 = chamber.discharge_coefficient * chamber.orifice_area_m2
-    return orifice_flow(pressure, area_m2, air_density(rig.tank, chamber))
+    air_flow = orifice_flow(pressure, area_m2, air_density(rig.tank, chamber))
+    if inhaling := chamber.inhale_discharge_coefficient:
+        air_flow[pressure < 0] *= inhaling / chamber.discharge_coefficient
+    return air_flow
 
 
 def _take_off_power(take_off: TakeOff, values: Floats, rig: Rig, derivative: Derivative) -> Floats:
@@ -144,16 +153,21 @@ def _running_mean(series: Floats, length: int) -> Floats:
     return np.asarray(np.convolve(series, np.full(length, 1 / length), "valid"))
 
 
-def capture_width(measures: dict[Key, Measure], setup: Setup) -> dict[Key, Measure]:
-    """Return the capture width ratio: total absorbed power / (wave power · model width)."""
+def totals(measures: dict[Key, Measure], setup: Setup) -> dict[Key, Measure]:
+    """Return the total power of several devices, and the capture width ratio.
+
+    That is the total power / (wave power · model width). Both need the power of every device.
+    """
     rig = setup.rig
-    devices = [c.name for c in rig.chambers] + [t.name for t in rig.take_offs]
-    powers = [measures[key] for name in devices if (key := POWER.of(name)) in measures]
-    if not (rig.model.width_m and WAVE_POWER in measures and 0 < len(powers) == len(devices)):
+    powers = [measures[key] for name in rig.devices if (key := POWER.of(name)) in measures]
+    if not 0 < len(powers) == len(rig.devices):
         return {}
-    wave = measures[WAVE_POWER]
-    offered_w = wave.value * rig.model.width_m
-    ratio = sum(power.value for power in powers) / offered_w
-    # To first order about the means, which keeps the correlation of power with the waves.
-    absorbed = np.sum([power.samples for power in powers], axis=0) / offered_w
-    return {CAPTURE_WIDTH_RATIO: Measure(ratio, absorbed - ratio * (wave.samples / wave.value - 1))}
+    total = Measure(sum(p.value for p in powers), np.sum([p.samples for p in powers], axis=0))
+    found = {TOTAL_POWER: total} if len(powers) > 1 else {}
+    if rig.model.width_m and (wave := measures.get(WAVE_POWER)):
+        offered_w = wave.value * rig.model.width_m
+        ratio = total.value / offered_w
+        # To first order about the means, which keeps the correlation of power with the waves.
+        samples = total.samples / offered_w - ratio * (wave.samples / wave.value - 1)
+        found[CAPTURE_WIDTH_RATIO] = Measure(ratio, samples)
+    return found

@@ -7,7 +7,7 @@ from typing import TypeVar
 from config.wave import Wave
 from processing.analysis.direction.result import Directions
 from processing.analysis.kind import RunKind
-from processing.results.catalogue import CAPTURE_WIDTH_RATIO, INCIDENT_HEIGHT, PERIOD
+from processing.results.catalogue import CAPTURE_WIDTH_RATIO, INCIDENT_HEIGHT, PERIOD, TOTAL_POWER
 from processing.results.run import Key, RunResult
 from processing.signals.setup import probe_columns
 
@@ -44,4 +44,5 @@ class WaveKind(RunKind[AnyWaves]):
     def headline(self, result: AnyWaves) -> list[Key]:
         heights = [key for key in result.measures if key.quantity == self.height.quantity]
         height = [INCIDENT_HEIGHT] if INCIDENT_HEIGHT in result.measures else heights[:1]
-        return [*result.powers[:1], CAPTURE_WIDTH_RATIO, *height, PERIOD]
+        powers = [TOTAL_POWER] if TOTAL_POWER in result.measures else result.powers[:1]
+        return [*powers, CAPTURE_WIDTH_RATIO, *height, PERIOD]

@@ -1,6 +1,7 @@
 """The one step from a rig's recorded inputs to its signals, which are zeroed and in SI units."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from copy import copy
 
 import numpy as np
 
@@ -65,6 +66,14 @@ class Scaling:
             values += coefficients * readings**power
         values += self.offsets
         return values
+
+    def rezeroed(self, offsets: Mapping[int, float]) -> "Scaling":
+        """Return a scaling that reads zero where these columns now read these values."""
+        moved = copy(self)
+        shifts = np.array([offsets.get(column, 0.0) for column in range(len(self.offsets))])
+        moved.offsets, moved.at_zero = self.offsets - shifts, self.at_zero + shifts
+        moved.zeroed = tuple(was or column in offsets for column, was in enumerate(self.zeroed))
+        return moved
 
     def _single(self) -> list[Calibration]:
         return [c for c in self.calibrations.values() if len(c.channels) == 1]

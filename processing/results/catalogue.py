@@ -9,7 +9,9 @@ from typing import Any, get_args
 
 import numpy as np
 
+from config.rig import Rig
 from config.wave import RunKindName
+from processing.arrays import Floats
 from processing.physics.dispersion import wave_number
 from processing.results.entry import CHANNEL_UNIT, Catalogue, CatalogueEntry, Judged
 from processing.results.rules import (
@@ -23,6 +25,7 @@ from processing.results.rules import (
     Rule,
     SampleClock,
     Separated,
+    SumOfDevices,
 )
 from processing.results.run import Key, RunResult
 
@@ -34,9 +37,18 @@ def title(key: Key, run: RunResult, with_owner: bool = True) -> str:
     return CATALOGUE[key].name(key, run.kind, run.setup.rig, with_owner)
 
 
+def total_power_key(rig: Rig) -> Key:
+    """Return the key of all that the model absorbs: its one device's power, or else their total."""
+    return POWER.of(rig.devices[0]) if len(rig.devices) == 1 else TOTAL_POWER
+
+
 def add(quantity: str, title: str, unit: str, json: str, type_b: Rule, **options: Any) -> Key:
     """Add an entry and return its key. `CatalogueEntry` describes the arguments."""
     return CATALOGUE.add(CatalogueEntry(quantity, title, unit, json, type_b, **options))
+
+
+def _wave_number(run: RunResult, period_s: Floats, depth_m: Floats) -> Floats:
+    return wave_number(2 * np.pi / period_s, depth_m, run.setup.rig.tank.gravity_m_s2)
 
 
 _EVERY_KIND = get_args(RunKindName)
@@ -67,6 +79,16 @@ POWER_BY_FLOW = {"orifice": POWER_BY_ORIFICE, "level": POWER_BY_LEVEL, "linear":
 
 # The incident waves, and what the model makes of them.
 _of_waves = partial(add, shown="summary", always_in=_EVERY_KIND)
+TOTAL_POWER = _of_waves(  # given only for several devices; for one, the JSON repeats its power
+    "total_power",
+    "Total power",
+    "W",
+    "total_power_w",
+    SumOfDevices(),
+    shown="report",
+    main=True,
+    judged=Judged("total power", "power_percent"),
+)
 CAPTURE_WIDTH_RATIO = _of_waves(
     "capture_width_ratio",
     "Capture width ratio",
@@ -102,22 +124,34 @@ KH = _of_waves(
     "kh",
     "",
     "kh",
-    Formula(
-        (PERIOD, "depth_m"),
-        lambda run, t, h: wave_number(2 * np.pi / t, h, run.setup.rig.tank.gravity_m_s2) * h,
-    ),
+    Formula((PERIOD, "depth_m"), lambda run, t, h: _wave_number(run, t, h) * h),
     main=True,
 )
-WAVE_POWER = _of_waves(
-    "wave_power",
-    "Wave power",
-    "W/m",
-    "wave_power_w_m",
+_OF_HEIGHT_AND_LENGTH = (INCIDENT_HEIGHT, PERIOD, "depth_m")
+STEEPNESS = _of_waves(  # H/L; in a sea, of Hm0 and Te
+    "steepness",
+    "Steepness H/L",
+    "",
+    "steepness",
+    Formula(_OF_HEIGHT_AND_LENGTH, lambda run, height, t, h: height * _wave_number(run, t, h)),
+)
+URSELL = _of_waves(  # H·L²/h³
+    "ursell",
+    "Ursell number",
+    "",
+    "ursell",
     Formula(
-        (INCIDENT_HEIGHT, "water_density_kg_m3", PERIOD, "depth_m"),
-        lambda run, height, density, t, h: height**2 * density * run.energy_transport(t, h),
+        _OF_HEIGHT_AND_LENGTH,
+        lambda run, height, t, h: height / _wave_number(run, t, h) ** 2 / h**3,
     ),
-    main=True,
+)
+_FLUX = Formula(
+    (INCIDENT_HEIGHT, "water_density_kg_m3", PERIOD, "depth_m"),
+    lambda run, height, density, t, h: height**2 * density * run.energy_transport(t, h),
+)
+WAVE_POWER = _of_waves("wave_power", "Wave power", "W/m", "wave_power_w_m", _FLUX, main=True)
+LINEAR_WAVE_POWER = _of_waves(  # a sea's wave power is linear already, and the JSON repeats it
+    "linear_wave_power", "Wave power by linear theory", "W/m", "linear_wave_power_w_m", _FLUX
 )
 SEPARATED_HEIGHT = _of_waves(  # from the runs with the model, if others give INCIDENT_HEIGHT
     "separated_height",
@@ -137,6 +171,13 @@ REFLECTED_HEIGHT = _of_waves(
 )
 REFLECTION = _of_waves(
     "reflection_coefficient", "Reflection coefficient", "", "reflection.coefficient", Separated()
+)
+_of_harmonic = partial(_of_waves, unit="m", type_b=Separated(), always_in=())
+BOUND_HARMONIC = _of_harmonic(  # the amplitudes of the incident wave's two second harmonics
+    "bound_harmonic", "Bound second harmonic", json="reflection.bound_harmonic_m"
+)
+FREE_HARMONIC = _of_harmonic(
+    "free_harmonic", "Free second harmonic", json="reflection.free_harmonic_m"
 )
 PEAK_PERIOD = _of_waves("peak_period", "Tp", "s", "sea.tp_s", SampleClock(), always_in=_SEA)
 SPREADING = _of_waves(

@@ -47,6 +47,11 @@ class DevicePower:
 
 
 @dataclass(frozen=True)
+class SumOfDevices:
+    """The result is the sum of all devices' powers, which share the draws of common sources."""
+
+
+@dataclass(frozen=True)
 class Separated:
     """The result comes from the reflection probes; without them, from the incident probe."""
 
@@ -91,6 +96,7 @@ Rule = (
     | ChannelLevel
     | ChannelSwing
     | DevicePower
+    | SumOfDevices
     | Separated
     | Formula
     | CaptureWidth

@@ -40,6 +40,15 @@ class Setup:
         return name if name and self.scaled(name) else None
 
     @property
+    def zero_sensitive(self) -> list[str]:
+        """The channels in which an offset counts as power."""
+        rig = self.rig
+        names = [name for chamber in rig.chambers for name in chamber.pressure]
+        for take_off in rig.take_offs:
+            names += take_off.channels if take_off.kind == "hydraulic" else [take_off.outflow or ""]
+        return [name for name in names if name and self.with_model]
+
+    @property
     def awaited(self) -> list[str]:
         """The channels that the waves must have reached before a window starts."""
         rig = self.rig

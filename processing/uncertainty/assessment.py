@@ -1,7 +1,7 @@
 """The results of one run, or of repeats together, each with its uncertainty."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -13,14 +13,18 @@ from processing.results.catalogue import (
     CAPTURE_WIDTH_RATIO,
     CATALOGUE,
     INCIDENT_HEIGHT,
+    LINEAR_WAVE_POWER,
     NON_LINEARITY,
-    POWER,
     POWER_BY_FLOW,
     POWER_BY_LEVEL,
     REFLECTION,
     SEPARATED_HEIGHT,
+    STEEPNESS,
+    TOTAL_POWER,
+    URSELL,
     WAVE_POWER,
     title,
+    total_power_key,
 )
 from processing.results.quantity import Quantity
 from processing.results.rules import Directional, NotModelled
@@ -31,12 +35,14 @@ from processing.uncertainty.direction import DirectionalRepeats, pool_directions
 from processing.uncertainty.repeats import Repeats, Scatter
 from processing.uncertainty.scope import Scope, in_scope
 from processing.uncertainty.sources import ErrorSource, Linear, Sources, Uncertain, combine
+from processing.uncertainty.type_b.chambers import stroke_difference
 from processing.uncertainty.type_b.models import Models, in_situ_flow
+from processing.uncertainty.type_b.own import unknown_results, with_own_sources
 from processing.uncertainty.type_b.stated import unused_tolerances
+from processing.uncertainty.type_b.tank import TankErrors
 from processing.uncertainty.verdict import Verdict, judge_repeats
 
-_OF_THE_WAVES = (INCIDENT_HEIGHT, WAVE_POWER)
-_REFLECTED = ErrorSource("Method", "reflection from the model", evaluation="missing")
+_OF_THE_WAVES = (INCIDENT_HEIGHT, WAVE_POWER, LINEAR_WAVE_POWER, STEEPNESS, URSELL)
 
 
 @dataclass(frozen=True)
@@ -63,6 +69,8 @@ class Assessment:
 
         def rank(key: Key) -> tuple[bool, int]:
             entry = CATALOGUE[key]
+            if key == TOTAL_POWER:
+                return False, -1
             of_device = entry.owner == "device"
             return not of_device, not entry.judged if of_device else CATALOGUE.place(key)
 
@@ -93,12 +101,13 @@ def assess(
     names: Sequence[str] = (),
     differences: Sequence[str] = (),
     scope: Scope = "all",
+    beach_runs: Sequence[RunResult] = (),
 ) -> Assessment:
     """Return the results of repeats of one condition, oldest first, with their uncertainties.
 
     Where some have the model and some do not, those without give the incident wave. Tolerances
     and targets are those of the latest run's rig. `differences` say why the runs may not be
-    repeats after all.
+    repeats after all. `beach_runs` are runs of other waves in which a row measured the beach.
     """
     if len({run.kind for run in runs}) > 1:
         raise InputError("These runs are of different kinds, so not repeats. Analyse each alone.")
@@ -110,12 +119,14 @@ def assess(
         *differences,
         *_warnings_of_runs(repeats, empty),
         *unused_tolerances(tolerances, rig),
+        *unknown_results(rig, tolerances),
     ]
     needed = {INCIDENT_HEIGHT} | (repeats.values.keys() & {WAVE_POWER})
     if empty and not needed <= empty.values.keys():
         warnings.append("The runs without the model give no incident wave, and were not used.")
         empty = None
-    models = Models(repeats.runs, repeats.values, tolerances)
+    tank = TankErrors(repeats, empty, beach_runs, tolerances)
+    models = Models(repeats.runs, repeats.values, tolerances, tank.of_model)
     parts = {
         key: _part(key, repeats, models)
         for key in repeats.values
@@ -124,8 +135,15 @@ def assess(
     if empty:
         if REFLECTION in parts:
             parts[SEPARATED_HEIGHT] = parts[INCIDENT_HEIGHT]
-        waves = Models(empty.runs, empty.values, tolerances)
-        parts |= {key: _part(key, empty, waves) for key in _OF_THE_WAVES if key in empty.values}
+        waves = Models(empty.runs, empty.values, tolerances, tank.of_waves)
+        parts |= {
+            key: _part(key, empty, waves)
+            for key in _OF_THE_WAVES
+            if key in empty.values and in_scope(key, empty.runs[-1], scope)
+        }
+    if tank.unevenness.remark:
+        warnings.append(tank.unevenness.remark)
+        parts |= {key: parts[key].corrected() for key in _OF_THE_WAVES if key in parts}
     if ratio := _capture_width(parts, repeats, empty, models):
         parts[CAPTURE_WIDTH_RATIO] = ratio
 
@@ -157,6 +175,11 @@ class _Part:
     type_a: Linear  # about zero
     missing: Sources
 
+    def corrected(self) -> "_Part":
+        """Return the part with the value of its Type B model, which holds a correction."""
+        value = self.type_b.nominal
+        return replace(self, value=value, type_a=self.type_a.scaled(value / self.value))
+
     def budget(self, sampler: MonteCarlo) -> Budget:
         model = combine(np.add, self.type_b, self.type_a.uncertain())
         return propagate(model, self.value, self.unit, sampler, self.missing)
@@ -178,8 +201,6 @@ def _part(key: Key, repeats: Repeats, models: Models) -> _Part:
         source = (rule if isinstance(rule, NotModelled) else NON_LINEARITY).source
         type_b = Linear(np.array([value])).uncertain()
         missing = (*missing, ErrorSource("Method", source, evaluation="missing"))
-    if key in _OF_THE_WAVES and repeats.with_model and REFLECTION not in repeats.values:
-        missing = (*missing, _REFLECTED)
     return _Part(value, repeats.runs[-1].measures[key].unit, type_b, type_a, missing)
 
 
@@ -190,24 +211,24 @@ def _directional_part(
     assert isinstance(entry.type_b, Directional)
     type_a, missing = repeats.scatter(key)
     type_b, unknown = directions.type_b(key, entry.type_b, tolerances, budgets)
-    return _Part(repeats.values[key], entry.unit, type_b.uncertain(), type_a, missing + unknown)
+    model = with_own_sources(key, type_b.uncertain(), repeats.runs[-1].setup.rig, tolerances)
+    return _Part(repeats.values[key], entry.unit, model, type_a, missing + unknown)
 
 
 def _capture_width(
     parts: dict[Key, _Part], repeats: Repeats, empty: Repeats | None, models: Models
 ) -> _Part | None:
     rig = repeats.runs[-1].setup.rig
-    keys = [POWER.of(c.name) for c in rig.chambers]
-    keys += [POWER.of(t.name) for t in rig.take_offs]
+    power = parts.get(total_power_key(rig))
     wave, width_m = parts.get(WAVE_POWER), rig.model.width_m
-    if not (keys and wave and wave.value > 0 and width_m and set(keys) <= set(parts)):
+    if not (power and wave and wave.value > 0 and width_m):
         return None
     offered_w = wave.value * width_m
-    value = of_means = sum(parts[key].value for key in keys) / offered_w
+    value = of_means = power.value / offered_w
     if empty:
         # Different runs gave the two, so each brings its own scatter.
-        absorbed, missing = repeats.scatter(*keys)
-        type_a = absorbed.scaled(1 / offered_w) + wave.type_a.scaled(-value / wave.value)
+        type_a = power.type_a.scaled(1 / offered_w) + wave.type_a.scaled(-value / wave.value)
+        missing = power.missing
     elif CAPTURE_WIDTH_RATIO in repeats.values:
         # The same waves gave both, so their scatter partly cancels within each run.
         value = repeats.values[CAPTURE_WIDTH_RATIO]
@@ -216,10 +237,11 @@ def _capture_width(
         return None
     size = (value / of_means if of_means else 1.0) / width_m
 
-    def ratio(wave_power: Floats, width: Floats, *powers: Floats) -> Floats:
-        return size * sum(powers) / (wave_power * width)
+    def ratio(wave_power: Floats, width: Floats, absorbed: Floats) -> Floats:
+        return size * absorbed / (wave_power * width)
 
-    type_b = combine(ratio, wave.type_b, models.stated.width, *(parts[k].type_b for k in keys))
+    type_b = combine(ratio, wave.type_b, models.stated.width, power.type_b)
+    type_b = with_own_sources(CAPTURE_WIDTH_RATIO, type_b, rig, rig.tolerances)
     return _Part(value, "", type_b, type_a, (*missing, *wave.missing))
 
 
@@ -246,7 +268,20 @@ def _cautions(repeats: Repeats, empty: Repeats | None, keys: set[Key]) -> list[s
             "The capture width ratio takes its wave height from a probe, which also sees the "
             "model's reflection. With runs of this wave without the model, the figure is sounder."
         )
+    found += [
+        f"{', '.join(group.names[n] for n in sea)} are replays of one wave file. They count as one "
+        "sea, since they show only how well the tank repeats it."
+        for group in filter(None, (repeats, empty))
+        for sea in group.seas
+        if len(sea) > 1
+    ]
     for chamber in rig.chambers:
+        if not chamber.in_situ and (difference := stroke_difference(repeats.runs, chamber)):
+            found.append(
+                f"By its level, chamber '{chamber.name}' has a Cd {100 * difference:+.0f} % "
+                "different when it inhales. The budget allows for that; to narrow it, enter each "
+                "stroke's Cd, or fit the orifice in situ."
+            )
         flow = in_situ_flow(chamber)
         if flow and {POWER_BY_FLOW[flow].of(chamber.name), POWER_BY_LEVEL.of(chamber.name)} <= keys:
             found.append(

@@ -39,6 +39,8 @@ class Share:
     u: float | None  # in the result's unit; None where it is missing
     dof: float | None
     share: float  # of the combined variance
+    likely_u: float = 0.0  # of a missing source: what it usually amounts to
+    remedy: str = ""
 
     @property
     def name(self) -> str:
@@ -122,6 +124,11 @@ def interval95(values: Floats) -> Floats:
     return np.asarray(origin + below + (above - below) * (places % 1)).T
 
 
+def likely_u(model: Uncertain) -> float:
+    """Return the standard uncertainty to first order, with missing sources at their likely size."""
+    return math.sqrt(sum(_variances(model).values()))
+
+
 def _variances(model: Uncertain) -> dict[ErrorSource, float]:
     if not model.sources:
         return {}
@@ -147,9 +154,12 @@ def _shares(variances: dict[ErrorSource, float], total: float) -> tuple[Share, .
     for (title, evaluation), sources in groups.items():
         owners = tuple(dict.fromkeys(source.owner for source in sources if source.owner))
         u, dof = _summed((source, variances[source]) for source in sources)
-        size = (None, None, 0.0) if evaluation == "missing" else (u, dof, u**2 / total)
-        cause = sources[0].cause or title
-        shares.append(Share(sources[0].branch, title, owners, evaluation, cause, *size))
+        first = sources[0]
+        about = first.branch, title, owners, evaluation, first.cause or title
+        if evaluation == "missing":
+            shares.append(Share(*about, None, None, 0.0, u, first.remedy))
+        else:
+            shares.append(Share(*about, u, dof, u**2 / total))
     return tuple(sorted(shares, key=lambda share: -share.share))
 
 

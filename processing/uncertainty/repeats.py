@@ -2,10 +2,12 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from statistics import fmean
 
 import numpy as np
 
 from processing.results.run import Key, Measure, RunResult
+from processing.uncertainty.replays import group_replays, times_played
 from processing.uncertainty.sources import SCATTER, ErrorSource, Linear, Sources, varying
 from processing.uncertainty.type_a import (
     TypeA,
@@ -44,36 +46,63 @@ class Repeats:
         return sum(run.waves for run in self.runs)
 
     @cached_property
+    def seas(self) -> list[list[int]]:
+        """The places of the runs, with the replays of one wave file together."""
+        return group_replays(self.runs)
+
+    @property
+    def replayed(self) -> bool:
+        return len(self.seas) < len(self.runs)
+
+    @cached_property
+    def _times_played(self) -> list[float]:
+        return [times_played(self.runs[sea[0]]) for sea in self.seas]
+
+    @cached_property
     def values(self) -> dict[Key, float]:
-        """The mean of the runs' values, for each result that all of them have."""
+        """The mean of the runs' values, for each result that all of them have.
+
+        A sea counts once, however often it was played.
+        """
+        weights = {n: 1 / len(sea) / len(self.seas) for sea in self.seas for n in sea}
         return {
-            key: sum(run.measures[key].value for run in self.runs) / len(self.runs)
+            key: sum(weight * self.runs[n].measures[key].value for n, weight in weights.items())
             for key in self.runs[-1].measures
             if all(key in run.measures for run in self.runs)
         }
 
-    def estimates(self, *keys: Key) -> Scatter:
-        """Return the Type A estimates of one result, or of the sum of several."""
-        measures = [
-            Measure(
-                sum(run.measures[key].value for key in keys),
-                np.sum([run.measures[key].samples for key in keys], axis=0),
-                independent=run.measures[keys[0]].independent,
-            )
-            for run in self.runs
-        ]
+    def estimates(self, key: Key) -> Scatter:
+        """Return the Type A estimates of one result."""
+        measures = [run.measures[key] for run in self.runs]
         pooled = independent(np.concatenate([measure.samples for measure in measures]))
-        return Scatter(from_run_means(measures), from_within_runs(measures), pooled)
+        if not self.replayed:
+            return Scatter(from_run_means(measures), from_within_runs(measures), pooled)
+        seas = []
+        for sea, times in zip(self.seas, self._times_played, strict=True):
+            first = measures[sea[0]]
+            # Parts that are whole repeats are replays too, and a sea that repeats has fewer parts.
+            spread = (first.samples - first.value) * (times**0.5 if first.independent else np.nan)
+            value = fmean(measures[n].value for n in sea)
+            seas.append(Measure(value, value + spread, independent=True))
+        return Scatter(from_run_means(seas), from_within_runs(seas), pooled)
 
-    def scatter(self, *keys: Key) -> tuple[Linear, Sources]:
+    def scatter(self, key: Key) -> tuple[Linear, Sources]:
         """Return the Type A as an error about zero, and the sources of scatter that it lacks."""
-        estimates = self.estimates(*keys)
-        used = estimates.used
-        missing = () if estimates.between else (self.source("between runs", None),)
-        if used is None:
-            return Linear(np.zeros(1)), (self.source("within runs", None), *missing)
-        where = "between runs" if used is estimates.between else "within runs"
-        return varying(0.0, used.u, self.source(where, used.dof)), missing
+        estimates, errors = self.estimates(key), Linear(np.zeros(1))
+        used, between = estimates.used, "between seas" if self.replayed else "between runs"
+        missing = () if estimates.between else (self.source(between, None),)
+        if self.replayed and not estimates.between:
+            tank = from_run_means([run.measures[key] for run in self.runs])
+            errors = (
+                varying(0.0, tank.u, self.source("between replays", tank.dof)) if tank else errors
+            )
+            missing = () if used else missing
+        elif used is None:
+            missing = (self.source("within runs", None), *missing)
+        if used:
+            where = between if used is estimates.between else "within runs"
+            errors += varying(0.0, used.u, self.source(where, used.dof))
+        return errors, missing
 
     def source(self, where: str, dof: float | None) -> ErrorSource:
         """Return the source for scatter within or between runs. Without `dof`, it is missing."""

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import reduce
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -17,7 +18,11 @@ Evaluation = Literal["A", "B", "missing"]
 
 
 class ErrorSource(NamedTuple):
-    """One cause of error. Equal sources share one draw, which holds for a whole trial."""
+    """One cause of error. Equal sources share one draw, which holds for a whole trial.
+
+    A missing source is never drawn. It is given its likely size all the same, to find which results
+    it would move, and whether by enough to matter.
+    """
 
     branch: Branch
     title: str  # such as "pressure calibration fit"
@@ -28,6 +33,7 @@ class ErrorSource(NamedTuple):
     size: int = 1  # how many numbers are drawn; they share the degrees of freedom
     cause: str = ""  # the heading under which a verdict blames it: "pressure calibration"
     made_s: float = 0.0  # when its calibration or zero was made, which tells one from the next
+    remedy: str = ""  # if it is missing, a sentence on what would settle it
 
 
 Sources = tuple[ErrorSource, ...]
@@ -41,6 +47,11 @@ class Uncertain:
 
     sources: Sources
     evaluate: Callable[[Draws], Floats]
+
+    @property
+    def nominal(self) -> float:
+        """The value with no error."""
+        return float(self.evaluate(lambda some: np.zeros((sum(s.size for s in some), 1)))[0, 0])
 
 
 @dataclass(frozen=True)
@@ -82,6 +93,11 @@ def combine(formula: Callable[..., Floats], *inputs: Uncertain) -> Uncertain:
         _each_once([each.sources for each in inputs]),
         lambda draws: formula(*(each.evaluate(draws) for each in inputs)),
     )
+
+
+def product(first: Uncertain, *factors: Uncertain) -> Uncertain:
+    """Return the product of uncertain numbers."""
+    return combine(lambda *drawn: reduce(np.multiply, drawn), first, *factors) if factors else first
 
 
 def _each_once(groups: Sequence[Sources]) -> Sources:

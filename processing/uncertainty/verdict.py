@@ -14,6 +14,7 @@ from config.text import counted
 from processing.analysis.kinds import KINDS
 from processing.arrays import Floats
 from processing.results.catalogue import (
+    CAPTURE_WIDTH_RATIO,
     CATALOGUE,
     INCIDENT_HEIGHT,
     MEAN,
@@ -26,12 +27,21 @@ from processing.uncertainty.repeats import Repeats
 from processing.uncertainty.type_a import from_within_runs
 
 State = Literal[
-    "not_judged", "enough", "more_runs", "disagrees", "not_steady", "limited", "not_repeats"
+    "not_judged",
+    "enough",
+    "more_runs",
+    "disagrees",
+    "not_steady",
+    "limited",
+    "not_repeats",
+    "incomplete",
 ]
 
 _MOST_MORE = 20  # runs; beyond this the answer is to find the cause of the scatter
 _LEAST_LOAD = 0.2  # of the largest of its kind; a smaller one is mostly cross-talk and noise
 _SIGNIFICANCE = 0.05
+_LIKELY_U95 = 2.0  # of a missing source, in its likely standard uncertainties
+_ENTER_IT = "Enter its size among the rig's tolerances."
 
 
 @dataclass(frozen=True)
@@ -168,12 +178,12 @@ def _stands_out(off: float, others: Floats, target: float) -> bool:
 def _sufficiency(
     repeats: Repeats, without: Repeats | None, budgets: dict[Key, Budget], goals: tuple[Goal, ...]
 ) -> Verdict:
-    targets, count = repeats.runs[-1].setup.rig.targets, len(repeats.runs)
+    targets, count = repeats.runs[-1].setup.rig.targets, len(repeats.seas)
     waves = KINDS[repeats.runs[0].kind].least_waves(targets)
     needs = [(targets.runs - count, f"{count} of at least {targets.runs} so far.", repeats)]
-    if repeats.waves < waves:
-        more = math.ceil(count * (waves / max(repeats.waves, 1) - 1))
-        needs.append((more, f"{repeats.waves} of at least {waves} waves so far.", repeats))
+    if (so_far := sum(repeats.runs[sea[0]].waves for sea in repeats.seas)) < waves:
+        more = math.ceil(count * (waves / max(so_far, 1) - 1))
+        needs.append((more, f"{so_far} of at least {waves} waves so far.", repeats))
     limit = ""
     for goal in goals:
         budget = budgets[goal.key]
@@ -188,11 +198,11 @@ def _sufficiency(
         )
         floor = budget.type_b_u95
         allowed = math.sqrt(max(0.0, wanted**2 - floor**2))
-        more = max(1, _more_runs(quantity.u_a, len(group.runs), allowed))
+        more = max(1, _more_runs(quantity.u_a, len(group.seas), allowed))
         if floor**2 > wanted**2 / 2 and more > _MOST_MORE:
             limit = limit or f"the {_dominant(budget)} dominates, and {missed}."
             # Further runs are worth their time only until their scatter is the smaller part.
-            more = _more_runs(quantity.u_a, len(group.runs), floor)
+            more = _more_runs(quantity.u_a, len(group.seas), floor)
         needs.append((more, f"{missed}.", group))
     more, reason, group = max(needs, key=lambda need: need[0])
     if more > 0:
@@ -206,15 +216,41 @@ def _sufficiency(
         elif limit:
             reason += f" They will not reach the target: {limit}"
         summary += " without the model" if group is without else ""
+        if group.replayed:
+            summary += ", each with another seed" if more > 1 else ", with another seed"
+            reason += " Replays of one wave file count as one sea."
         return Verdict("more_runs", summary, reason, goals, more, None, group.with_model)
     if limit:
         return Verdict("limited", "More runs will not help", limit, goals)
+    if gap := _largest_gap(budgets, goals, targets.u95_percent / 100):
+        return Verdict("incomplete", "Not sure yet", gap, goals)
     missing = {name for goal in goals for name in budgets[goal.key].quantity.missing}
     reason = f"{count} runs meet every target"
     if missing:
         lacking = f"{len(missing)} sources" if len(missing) > 1 else f"the {missing.pop()}"
         reason += f", though the budget lacks {lacking}"
     return Verdict("enough", "Enough", f"{reason}.", goals, 0)
+
+
+def _largest_gap(budgets: dict[Key, Budget], goals: tuple[Goal, ...], usual_target: float) -> str:
+    """Name the missing source that is likely to exceed a target by most, and what would settle it.
+
+    The capture width ratio counts even where it is not judged, since it is a headline.
+    """
+    ratio = Goal(CAPTURE_WIDTH_RATIO, "capture width ratio", usual_target)
+    held = {goal.key: goal for goal in (ratio, *goals) if goal.key in budgets}
+    worst, text = 1.0, ""
+    for key, goal in held.items():
+        size = abs(budgets[key].quantity.value)
+        for share in budgets[key].shares if size else ():
+            likely = _LIKELY_U95 * share.likely_u / size
+            if likely / goal.target > worst:
+                worst = likely / goal.target
+                text = (
+                    f"the {share.name} is not in the budget, and may move the {goal.name} by some "
+                    f"{float(f'{100 * likely:.1g}'):g} %. {share.remedy or _ENTER_IT}"
+                )
+    return text
 
 
 def _more_runs(u_a: float | None, count: int, allowed: float) -> int:

@@ -20,7 +20,7 @@ from processing.analysis.irregular.result import Convergence, SeaResult
 from processing.analysis.irregular.sufficiency import sufficiency
 from processing.analysis.irregular.window import SeaWindow, found_window, whole_repeats
 from processing.analysis.kind import Recording, Stretch
-from processing.analysis.power import capture_width
+from processing.analysis.power import totals
 from processing.analysis.segments.segment_sums import SegmentSums
 from processing.analysis.segments.tuning import Tuning, rough_peaks_hz, tune
 from processing.analysis.span import Span, find_span
@@ -33,6 +33,7 @@ from processing.signals.setup import probe_columns
 
 _OPENING_STEPS = 128
 _TUNING_STEPS = 256
+_TRACED_STEPS = 900
 _LEAST_WAVES = 3
 _LEAST_WAVES_FOR_SHAPE = 20
 _SHAPE = {key.quantity for key in (TP, SIGNIFICANT_HEIGHT, PEAK_PERIOD, SPREADING)}
@@ -54,6 +55,7 @@ class SeaAnalysis:
         )
         self._placed = lru_cache(maxsize=1)(self._place)
         self._tuning = lru_cache(maxsize=2)(self._tune)
+        self._opening_trace = lru_cache(maxsize=1)(self._trace)
         self._result = lru_cache(maxsize=1)(self._analyse)
 
     def result(self, stretch: Stretch) -> SeaResult:
@@ -154,7 +156,7 @@ class SeaAnalysis:
             notes.append(f"No wave power: the incident probe {setup.incident} shows no waves.")
         measures |= sea_measures(parts, seas, own.within(band_hz), incident, setup)
         measures = {key: m for key, m in measures.items() if np.isfinite(m.value)}
-        measures |= capture_width(measures, setup)
+        measures |= totals(measures, setup)
         measures = {key: replace(m, independent=not window.repeats) for key, m in measures.items()}
 
         rows = np.array([part.rows for part in parts.each])
@@ -179,6 +181,9 @@ class SeaAnalysis:
         notes += _outside(spectra[reference], band_hz, name)
         direction = find_directions(parts.each, segment_sums, band_hz, waves, setup)
         notes += direction.warnings if direction else ()
+        to_coarse = self._coarse.rate_hz / tuning.rate_hz
+        first, last = int(window.start * to_coarse), int(window.stop * to_coarse) - 1
+        most = _TRACED_STEPS * self._coarse.step
         result = SeaResult(
             kind="irregular",
             setup=setup,
@@ -201,11 +206,16 @@ class SeaAnalysis:
             response=response(parts.whole, parts.grid, band_hz, dof) if responds else None,
             reflection=separation.shown if separation else None,
             direction=direction,
+            opening=self._opening_trace(reference, first, min(last, first + most)),
+            opening_rate_hz=self._coarse.rate_hz,
         )
         if lacking := sufficiency(result).lacking:
             short = f"Too short for a sound sea state: {', '.join(lacking)}."
             return replace(result, warnings=(*result.warnings, short))
         return result
+
+    def _trace(self, column: int, first: int, last: int) -> Floats:
+        return self._coarse.read(first, last, last)[:, column].copy()
 
     def _band(self, spectrum: Spectrum) -> Band:
         """Return the stated band, else from half the lowest peak frequency to 5 × the highest."""

@@ -6,8 +6,11 @@ import numpy as np
 
 from processing.analysis.irregular.measures import Parts
 from processing.analysis.irregular.result import Response, SeaReflection
-from processing.analysis.reflection import reflection_obstacle
+from processing.analysis.reflection import reflection_obstacle, row_of, separate, singular
 from processing.analysis.segments.sums import Sums, Transformer
+from processing.arrays import Flags
+from processing.physics.bound_waves import bound_waves
+from processing.physics.dispersion import wave_number
 from processing.physics.spectrum import Band, Spectrum, ratio
 from processing.results.catalogue import REFLECTED_HEIGHT, REFLECTION
 from processing.results.run import Key, Measure
@@ -15,6 +18,8 @@ from processing.signals.setup import Setup
 
 _MOST_SINGULAR = 0.7  # of the variance
 _NAMED_BANDS = 5
+_MOST_LEAKED = 0.15  # of a bin's reflected variance
+_LEAST_BOUND = 0.02  # of the variance, for a remark
 # A response is given where the wave's density is at least this share of its peak.
 _FAINTEST = 0.002
 
@@ -31,7 +36,8 @@ def separate_sea(
 ) -> tuple[Separation | None, list[str]]:
     """Separate the incident from the reflected sea. Return the result, or None, and warnings.
 
-    The reflection coefficient is the ratio of the two Hm0, over the non-singular frequencies.
+    The reflection coefficient is the ratio of the two Hm0, over the frequencies that are neither
+    singular nor ruled by bound waves.
     """
     if not setup.rig.analysis.reflection:
         return None, []
@@ -61,6 +67,14 @@ def separate_sea(
         "less the reflection found elsewhere."
     ]
 
+    free = ~_bound(split[0], setup)
+    incident, reflected, _ = split.with_density(split.density * free).moment(0).T
+    notes = notes if bands else []
+    if (bound := 1 - incident[0] / split[0][0].moment(0)) > _LEAST_BOUND:
+        notes.append(
+            "The reflection leaves out the frequencies at which waves bound to this steep or "
+            f"shallow sea would pass for it ({100 * bound:.0f} % of the variance)."
+        )
     squared = ratio(reflected, incident)
     seas = split.with_density(split.density[:, 0] + split.density[:, 2] / (1 + squared[:, None]))
     measures = {
@@ -69,8 +83,28 @@ def separate_sea(
     }
     usable = parts.grid.with_density(1 - transformer.singular_shares).within(band_hz).density
     shown = split.with_density(split.density[0] / np.where(usable >= 0.5, usable, np.nan))
+    shown.density[1, ~free] = np.nan
     separation = Separation(seas, measures, SeaReflection(shown[0], shown[1], tuple(bands)))
-    return separation, notes if bands else []
+    return separation, notes
+
+
+def _bound(split: Spectrum, setup: Setup) -> Flags:
+    """Return the bins in which bound waves would make a good part of the measured reflection.
+
+    They are longer than free waves of their frequency, so the separation misplaces some of them.
+    """
+    tank, (_, positions_m) = setup.rig.tank, row_of(setup.rig)
+    assert tank.depth_m
+    incident, reflected, unseparated = split.density
+    water = tank.depth_m, tank.gravity_m_s2
+    if len(split.hz) < 2:
+        return np.zeros(len(split.hz), bool)
+    density, bound_k = bound_waves(split.with_density(incident + unseparated), *water)
+    k = wave_number(2 * np.pi * split.hz, *water)
+    usable, leaked = ~singular(k, positions_m), np.zeros(len(k))
+    at_probes = np.exp(-1j * np.outer(bound_k[usable], positions_m))
+    leaked[usable] = np.abs(separate(at_probes, k[usable], positions_m)[1]) ** 2
+    return np.asarray(leaked * density > _MOST_LEAKED * reflected)
 
 
 def _singular_bands(transformer: Transformer, band_hz: Band) -> list[Band]:

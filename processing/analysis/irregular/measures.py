@@ -26,9 +26,11 @@ from processing.results.catalogue import (
     SIGNIFICANT_HEIGHT,
     SPREADING,
     STD,
+    STEEPNESS,
     TE,
     TP,
     TZ,
+    URSELL,
     WAVE_POWER,
 )
 from processing.results.run import Key, Measure
@@ -62,6 +64,18 @@ class Parts:
         """Return a measure whose scatter is not known: its samples are NaN."""
         return Measure(float(value), np.full(len(self.each), np.nan))
 
+    def extreme(self, of_parts: Floats, highest: bool = True) -> Measure:
+        """Return the parts' extreme, whose s/√n is the scatter of the parts' own extremes.
+
+        By Gumbel's law the largest value scatters as much in a long record as in a short one.
+        """
+        known = of_parts[np.isfinite(of_parts)]
+        value = float(known.max() if highest else known.min()) if len(known) else np.nan
+        if len(known) < 3:
+            return self.bare(value)
+        spread = np.where(np.isfinite(of_parts), of_parts - known.mean(), np.nan)
+        return Measure(value, value + spread * len(known) ** 0.5)
+
     def peak_period(self, value: float, periods_s: Floats) -> Measure:
         """Return a measure from the parts' own peak periods: a jackknife fails as peaks jump."""
         known = periods_s[np.isfinite(periods_s)]
@@ -83,6 +97,7 @@ def channel_measures(
     means = ratio(totals, counts)
     deviations = np.sqrt((ratio(squares, counts) - means**2).clip(0))
     whole = parts.whole
+    highest, lowest = np.array([(part.highest, part.lowest) for part in parts.each]).swapaxes(0, 1)
     part_numbers = np.repeat(np.arange(len(parts.each)), [len(part.heights) for part in parts.each])
 
     measures: dict[Key, Measure] = {}
@@ -98,11 +113,11 @@ def channel_measures(
             TZ: parts.measure(tz_s[:, column]),
             CHANNEL_SPREADING: parts.measure(spreading_hz[:, column]),
             SIGNIFICANT_HEIGHT: _significant(parts, waves, part_numbers[of_channel]),
-            MAX_HEIGHT: parts.bare(whole.tallest[column]),
+            MAX_HEIGHT: parts.extreme(np.array([part.tallest[column] for part in parts.each])),
             MEAN: parts.measure(means[:, column]),
             STD: parts.measure(deviations[:, column]),
-            MAX: parts.bare(whole.highest[column]),
-            MIN: parts.bare(whole.lowest[column]),
+            MAX: parts.extreme(highest[:, column]),
+            MIN: parts.extreme(lowest[:, column], highest=False),
         }
         if setup.scaled(channel.name):
             measures |= {key.of(channel.name): measure for key, measure in found.items()}
@@ -150,4 +165,7 @@ def sea_measures(
         if incident:
             power = seas.wave_power(tank.depth_m, water_density(tank), tank.gravity_m_s2)
             found[WAVE_POWER] = parts.measure(power)
+            depths_a_wave = 2 * np.pi / kh
+            found[STEEPNESS] = parts.measure(seas.hm0 / tank.depth_m / depths_a_wave)
+            found[URSELL] = parts.measure(seas.hm0 / tank.depth_m * depths_a_wave**2)
     return found

@@ -59,7 +59,7 @@ class SeaResult(WaveResult):
 
     The parts of a sea differ by design, so their s/√n says how far another stretch of the same
     sea state would differ from this one. Only where the parts are whole repeats is it the
-    repeatability of the tank. Extremes, and a single repeat, have NaN for samples.
+    repeatability of the tank. A single repeat has NaN for samples.
     """
 
     band_hz: Band
@@ -71,6 +71,9 @@ class SeaResult(WaveResult):
     convergence: Convergence
     response: Response | None
     reflection: SeaReflection | None
+    # The reference at the start of the window, by which replays of one wave file are recognised.
+    opening: Floats
+    opening_rate_hz: float
 
     def typical_stretch(self) -> TypicalStretch:
         return replace(super().typical_stretch(), band_hz=self.band_hz)

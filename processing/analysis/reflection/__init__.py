@@ -1,5 +1,11 @@
 """Reflection: separating incident from reflected waves, and placing the probes for it."""
 
-from processing.analysis.reflection.separation import reflection_obstacle, separate, singular
+from processing.analysis.reflection.separation import (
+    harmonic_weights,
+    reflection_obstacle,
+    row_of,
+    separate,
+    singular,
+)
 
-__all__ = ["reflection_obstacle", "separate", "singular"]
+__all__ = ["harmonic_weights", "reflection_obstacle", "row_of", "separate", "singular"]

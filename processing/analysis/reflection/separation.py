@@ -3,6 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
+from config.rig import Rig
 from processing.arrays import Complexes, Flags, Floats
 from processing.signals.setup import Setup
 
@@ -53,3 +54,22 @@ def reflection_obstacle(setup: Setup) -> str | None:
     if rig.tank.depth_m is None:
         return "the rig needs [tank] depth_m"
     return None if setup.scaled(*probes) else "not all of its probes are calibrated"
+
+
+def row_of(rig: Rig) -> tuple[list[int], Floats]:
+    """Return the columns of the reflection probes, and their positions along the tank."""
+    columns = [rig.index(name) for name in rig.analysis.reflection]
+    return columns, np.array([rig.channels[column].x_m for column in columns])
+
+
+def harmonic_weights(
+    k: float, free_k: float, positions_m: Floats, reflection: complex
+) -> Complexes:
+    """Return two rows of weights that sum the probes' second harmonics, after Lin and Huang.
+
+    The sums are the incident harmonic that is bound to a fundamental of wave number `k`, and the
+    free one, at x = 0. `reflection` is the fundamental's reflected over its incident amplitude.
+    """
+    bound, free = np.exp(-2j * k * positions_m), np.exp(-1j * free_k * positions_m)
+    waves = np.column_stack([bound + reflection**2 / bound, free, 1 / free])
+    return np.asarray(np.linalg.pinv(waves)[:2])

@@ -1,7 +1,7 @@
 """Each result of a condition as a function of its Type B sources."""
 
 import weakref
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial, reduce
 from operator import add
 
@@ -12,12 +12,16 @@ from config.rig.tolerances import Tolerances
 from processing.analysis.regular.analysis import RegularResult
 from processing.results.catalogue import (
     CATALOGUE,
+    POWER,
     POWER_BY_FLOW,
     POWER_BY_LEVEL,
 )
-from processing.results.rules import DevicePower, Formula, SampleClock
+from processing.results.rules import DevicePower, Formula, SampleClock, SumOfDevices
 from processing.results.run import Key, RunResult
-from processing.uncertainty.sources import ErrorSource, Linear, Uncertain, combine, varying
+from processing.uncertainty.budget import likely_u
+from processing.uncertainty.sources import ErrorSource, Linear, Uncertain, combine, product, varying
+from processing.uncertainty.type_b.chambers import sloshing, strokes
+from processing.uncertainty.type_b.own import with_own_sources
 from processing.uncertainty.type_b.sensitivity import Sensitivities, sensitivities, stored_share
 from processing.uncertainty.type_b.stated import PLACEHOLDER_U, Stated
 
@@ -26,11 +30,20 @@ _tried: dict[int, tuple[Tolerances, Sensitivities]] = {}
 
 
 class Models:
-    """The Type B models of the mean of several repeats. `values` holds the mean of each result."""
+    """The Type B models of the mean of several repeats.
+
+    `values` holds the mean of each result, and `factors` gives the tank's errors in each.
+    """
 
     def __init__(
-        self, runs: Sequence[RunResult], values: dict[Key, float], tolerances: Tolerances
+        self,
+        runs: Sequence[RunResult],
+        values: dict[Key, float],
+        tolerances: Tolerances,
+        factors: Callable[[Key], Sequence[Uncertain]] = lambda key: (),
     ) -> None:
+        self._factors = factors
+        self._tolerances = tolerances
         self._runs = runs
         self._values = values
         self._latest = latest = runs[-1]
@@ -40,8 +53,20 @@ class Models:
 
     def result(self, key: Key) -> Uncertain | None:
         """Apply the result's rule from the catalogue. None says that its Type B is not known."""
+        model = self._by_rule(key)
+        return model and self._in_tank(key, model)
+
+    def _in_tank(self, key: Key, model: Uncertain) -> Uncertain:
+        model = product(model, *self._factors(key))
+        return with_own_sources(key, model, self._rig, self._tolerances)
+
+    def _by_rule(self, key: Key) -> Uncertain | None:
         value = self._values[key]
         match CATALOGUE[key].type_b:
+            case SumOfDevices():
+                parts = [p for name in self._rig.devices if (p := self.result(POWER.of(name)))]
+                whole = len(parts) == len(self._rig.devices)
+                return combine(lambda *powers: reduce(add, powers), *parts) if whole else None
             case SampleClock(power):
                 return combine(lambda clock: value * clock**power, self.stated.clock)
             case Formula() as formula:
@@ -70,12 +95,14 @@ class Models:
         """Return the Type B model of a phase-averaged power, or of the reference channel."""
         pairs = zip(self._runs, self._tried, strict=True)
         linear = _mean([each.curves.get(key) for run, each in pairs if in_phase(run, self._latest)])
-        return self._with_stated(key, linear.uncertain()) if linear else None
+        if linear is None or key.quantity == "signal":
+            return linear and linear.uncertain()
+        return self._in_tank(key, self._with_stated(key, linear.uncertain()))
 
     def _with_stated(self, key: Key, sensed: Uncertain) -> Uncertain:
         """Multiply a device's power by the errors of its stated values. Other results pass."""
         stated = self.stated
-        rule = None if key.quantity == "signal" else CATALOGUE[key].type_b
+        rule = CATALOGUE[key].type_b
         if not isinstance(rule, DevicePower):
             return sensed
         for chamber in self._rig.chambers:
@@ -104,14 +131,16 @@ class Models:
         stated = self.stated
         if flow == "level":
             area, surface = (stated.of_device(chamber, k) for k in ("area_m2", "level_surface"))
-            return combine(lambda a, s, clock: a * s / clock, area, surface, stated.clock)
+            flow_factor = combine(lambda a, s, clock: a * s / clock, area, surface, stated.clock)
+            return product(flow_factor, *sloshing(self._runs, chamber, likely_u(surface)))
         if flow == in_situ_flow(chamber):
             return self._in_situ_factor(chamber, flow)
         if flow == "linear":
             return combine(np.reciprocal, stated.of_device(chamber, "damping_pa_s_m3"))
         return combine(
-            lambda cd, area, density: cd * area / np.sqrt(density),
+            lambda cd, stroke, area, density: cd * stroke * area / np.sqrt(density),
             stated.of_device(chamber, "discharge_coefficient"),
+            strokes(self._runs, chamber, self._tolerances),
             stated.of_device(chamber, "orifice_area_m2"),
             stated.air_density(chamber),
         )

@@ -7,6 +7,7 @@ excerpt of a sea. Errors are small beside the signals, so a trial then only scal
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -14,27 +15,37 @@ from config.rig import TakeOff
 from config.rig.tolerances import Tolerances
 from processing.analysis.kinds import KINDS
 from processing.analysis.power import power_traces
-from processing.analysis.reflection import separate, singular
+from processing.analysis.reflection import harmonic_weights, row_of, separate, singular
 from processing.analysis.regular.analysis import RegularResult
 from processing.arrays import Complexes, Floats
 from processing.physics.dispersion import wave_number
 from processing.physics.fluids import water_density
 from processing.results.catalogue import (
+    BOUND_HARMONIC,
     CATALOGUE,
+    FREE_HARMONIC,
     INCIDENT_HEIGHT,
     MEAN,
     POWER,
+    POWER_BY_FLOW,
     REFLECTED_HEIGHT,
     REFLECTION,
 )
 from processing.results.rules import ChannelLevel, ChannelSwing, Rule
 from processing.results.run import Key, RunResult
-from processing.uncertainty.sources import Linear, Sources
+from processing.uncertainty.sources import ErrorSource, Linear, Sources
 from processing.uncertainty.type_b.sensors import sensor_errors
 from processing.uncertainty.type_b.stated import stated
 
 _NUDGE = 1e-4  # of a signal's range
-_REFLECTIONS = (INCIDENT_HEIGHT, REFLECTED_HEIGHT, REFLECTION)
+_OF_A_ROW = (INCIDENT_HEIGHT, REFLECTED_HEIGHT, REFLECTION, BOUND_HARMONIC, FREE_HARMONIC)
+_LIKELY_DELAY_S = 0.004
+_UNKNOWN_DELAY = ErrorSource(
+    "Acquisition",
+    "delay between sensors",
+    evaluation="missing",
+    remedy="Measure it from a tap that both sensors see, or enter its limits among the tolerances.",
+)
 
 _Slopes = dict[Key, dict[Sources, Floats]]
 
@@ -58,12 +69,14 @@ def sensitivities(run: RunResult, tolerances: Tolerances) -> Sensitivities:
             results.setdefault(key, {})[sources] = (errors @ weights)[None]
         if isinstance(run, RegularResult) and name == run.reference:
             curves[Key("signal", name)] = {sources: errors.T}
-        for key, slopes in piece.power_slopes(column, errors):
-            results.setdefault(key, {})[sources] = slopes.mean(axis=0, keepdims=True)
-            curves.setdefault(key, {})[sources] = slopes
-        if REFLECTION in run.measures and name in rig.analysis.reflection:
-            for key, slopes in piece.reflection_slopes(column, errors):
-                results.setdefault(key, {})[sources] = slopes
+        _add_products(piece, column, sources, errors, piece.powers_of(name), results, curves)
+        source, errors = piece.delay(column, tolerances)
+        if source:
+            _add_products(
+                piece, column, (source,), errors, piece.products_of(name), results, curves
+            )
+    for key, column, source, errors in piece.unknown_delays(tolerances):
+        _add_products(piece, column, (source,), errors, [key], results, curves)
     if REFLECTION in run.measures:
         for key, sources, slopes in piece.layout_slopes(tolerances):
             results[key][sources] = slopes
@@ -84,6 +97,28 @@ def sensitivities(run: RunResult, tolerances: Tolerances) -> Sensitivities:
     )
 
 
+def _add_products(
+    piece: "_Piece",
+    column: int,
+    sources: Sources,
+    errors: Floats,
+    powers: list[Key],
+    results: _Slopes,
+    curves: _Slopes,
+) -> None:
+    """Add what a channel's errors do to these powers, and to the separated waves."""
+
+    def add(table: _Slopes, key: Key, slopes: Floats) -> None:
+        own = table.setdefault(key, {})
+        own[sources] = own.get(sources, 0.0) + slopes
+
+    for key, slopes in piece.power_slopes(column, errors, powers):
+        add(results, key, slopes.mean(axis=0, keepdims=True))
+        add(curves, key, slopes)
+    for key, slopes in piece.reflection_slopes(column, errors):
+        add(results, key, slopes)
+
+
 class _Piece:
     def __init__(self, run: RunResult) -> None:
         self._run = run
@@ -101,6 +136,7 @@ class _Piece:
         self._inputs = {c.name: (*c.pressure, *c.level) for c in rig.chambers}
         self._inputs |= {t.name: (t.effort or "", t.motion) for t in moving}
         self._powers = self._traces(self.values)
+        self._separated = [k for k in _OF_A_ROW if k in run.measures and REFLECTION in run.measures]
 
     def channel_weights(self, column: int) -> Iterator[tuple[Key, Floats]]:
         """For each result of one channel, yield the weights that sum its rows' errors."""
@@ -136,12 +172,56 @@ class _Piece:
                 stored_w = self._run.measures[key].value * stored_share(self._run, take_off)
                 yield key, motion * (stored_w / (motion @ motion or 1.0))
 
-    def power_slopes(self, column: int, errors: Floats) -> Iterator[tuple[Key, Floats]]:
-        """Yield the slopes (rows by errors) of each power that depends on this channel."""
-        name = self._rig.names[column]
-        keys = [
+    def powers_of(self, name: str) -> list[Key]:
+        """Return the powers that may depend on this channel."""
+        return [
             k for k in self._powers if name in self._inputs[k.owner] and k in self._run.measures
         ]
+
+    def products_of(self, name: str) -> list[Key]:
+        """Return those of its powers that are the product of two sensors' signals."""
+        by_law = {
+            key.of(chamber.name)
+            for chamber in self._rig.chambers
+            for key, flow in [(POWER, chamber.flow), *((k, f) for f, k in POWER_BY_FLOW.items())]
+            if flow != "level"
+        }
+        return [key for key in self.powers_of(name) if key not in by_law]
+
+    def delay(self, column: int, tolerances: Tolerances) -> tuple[ErrorSource | None, Floats]:
+        """Return the source of a channel's delay if its size is stated, and the error of 1 u.
+
+        Sensors of one kind are taken to share the delay that is stated for their kind.
+        """
+        channel = self._rig.channels[column]
+        tolerance = tolerances.of_sensor("delay_s", channel.name, channel.kind)
+        if tolerance is None:
+            return None, np.empty(0)
+        own = getattr(tolerances.sensors.get(channel.name), "delay_s", None)
+        traits, owner = channel.traits, channel.name if own else ""
+        source, u_s = stated(tolerance, 1.0, traits.branch, f"{traits.noun} delay", owner)
+        return source, u_s * self._derivative(self.values[:, column])[None]
+
+    def unknown_delays(
+        self, tolerances: Tolerances
+    ) -> Iterator[tuple[Key, int, ErrorSource, Floats]]:
+        """Yield each product none of whose sensors has a stated delay, with its effort's error."""
+        rig = self._rig
+        efforts = {c.name: c.pressure for c in rig.chambers}
+        for device, names in self._inputs.items():
+            if any(self.delay(rig.index(name), tolerances)[0] for name in names):
+                continue
+            source = _UNKNOWN_DELAY._replace(owner=device)
+            for name in efforts.get(device, names[:1]):
+                errors = _LIKELY_DELAY_S * self._derivative(self.values[:, rig.index(name)])[None]
+                for key in self.products_of(name):
+                    if key.owner == device:
+                        yield key, rig.index(name), source, errors
+
+    def power_slopes(
+        self, column: int, errors: Floats, keys: list[Key]
+    ) -> Iterator[tuple[Key, Floats]]:
+        """Yield the slopes (rows by errors) of these powers."""
         if not keys:
             return
         nudged, steps = self._nudged(column, errors)
@@ -152,14 +232,16 @@ class _Piece:
             yield key, (size * (up - down) / (2 * steps)).T
 
     def reflection_slopes(self, column: int, errors: Floats) -> Iterator[tuple[Key, Floats]]:
+        if not (self._separated and self._rig.names[column] in self._rig.analysis.reflection):
+            return
         nudged, steps = self._nudged(column, errors)
-        for key, found in zip(_REFLECTIONS, self._separator()(nudged, 0.0, 0.0), strict=True):
+        for key, found in zip(self._separated, self._separator(nudged, 0.0, 0.0), strict=True):
             up, down = found.reshape(2, 1, -1)
             yield key, (up - down) / (2 * steps.T)
 
     def layout_slopes(self, tolerances: Tolerances) -> Iterator[tuple[Key, Sources, Floats]]:
         """Yield the slopes of the reflection results by the depth and by each probe's position."""
-        probes, separator = self._rig.analysis.reflection, self._separator()
+        probes, separator = self._rig.analysis.reflection, self._separator
         depth_m = self._rig.tank.depth_m or 1.0
         source, u = stated(tolerances.depth_m, depth_m, "Geometry", "water depth")
         moves = [(source, u, np.zeros(len(probes)))]
@@ -169,14 +251,14 @@ class _Piece:
         step = 0.01
         for source, deeper_m, further_m in moves:
             up, down = (separator(self.values, s * deeper_m, s * further_m) for s in (step, -step))
-            for key, slope in zip(_REFLECTIONS, (up - down) / (2 * step), strict=True):
+            for key, slope in zip(self._separated, (up - down) / (2 * step), strict=True):
                 yield key, (source,), np.reshape(slope, (1, 1))
 
+    @cached_property
     def _separator(self) -> Callable[[Floats, float, Floats | float], Floats]:
-        """Return a function from values, and depth and position changes, to `_REFLECTIONS`."""
+        """Return a function from values, and depth and position changes, to the row's results."""
         run, rig = self._run, self._rig
-        columns = [rig.index(name) for name in rig.analysis.reflection]
-        positions_m = np.array([rig.channels[column].x_m for column in columns])
+        columns, positions_m = row_of(rig)
         depth_m, g = rig.tank.depth_m or 1.0, rig.tank.gravity_m_s2
         hz = np.fft.rfftfreq(len(self.values), 1 / self._rate_hz)
         used, taper = np.arange(len(hz)) == 1, np.ones(len(self.values))
@@ -199,7 +281,16 @@ class _Piece:
         def results(values: Floats, deeper_m: float, further_m: Floats | float) -> Floats:
             incident, reflected = sizes(values, deeper_m, further_m)
             ratio = reflected / np.maximum(incident, 1e-300)
-            return np.array([scale * incident, scale * reflected, ratio])
+            found = [scale * incident, scale * reflected, ratio]
+            if FREE_HARMONIC in run.measures:
+                found += harmonics(values, deeper_m, further_m)
+            return np.array(found)
+
+        def harmonics(values: Floats, deeper_m: float, further_m: Floats | float) -> list[Floats]:
+            k, free_k = wave_number(2 * np.pi * hz[1:3], depth_m + deeper_m, g).tolist()
+            weights = harmonic_weights(k, free_k, positions_m + further_m, 0.0)
+            second = 2 * np.fft.rfft(values[..., columns], axis=-2, norm="forward")[..., 2, :]
+            return list(np.abs(weights @ second.T))
 
         return results
 
@@ -215,12 +306,12 @@ class _Piece:
         return nudged, steps
 
     def _traces(self, values: Floats) -> dict[Key, Floats]:
-        def derivative(series: Floats) -> Floats:
-            if not self.periodic:
-                return np.asarray(np.gradient(series, 1 / self._rate_hz, axis=-1))
-            return (np.roll(series, -1, -1) - np.roll(series, 1, -1)) * self._rate_hz / 2
+        return power_traces(values, self._setup, self._derivative)
 
-        return power_traces(values, self._setup, derivative)
+    def _derivative(self, series: Floats) -> Floats:
+        if not self.periodic:
+            return np.asarray(np.gradient(series, 1 / self._rate_hz, axis=-1))
+        return (np.roll(series, -1, -1) - np.roll(series, 1, -1)) * self._rate_hz / 2
 
 
 def stored_share(run: RunResult, take_off: TakeOff) -> float:

@@ -15,6 +15,8 @@ from processing.uncertainty.type_b.stated import PLACEHOLDER_U, stated
 
 _Errors = Iterator[tuple[ErrorSource, Floats]]
 _DAY_S = 86_400
+_LEAST_OFFSET = 0.01  # of its swing: the likely offset of a sensor that was never zeroed
+_TAKE_A_ZERO = "Take a zero in still water, or give the import one."
 
 
 def sensor_errors(
@@ -170,12 +172,18 @@ class _Sensor:
         channel, scaling = self._channel, self._setup.scaling
         ones = np.ones(len(self._values))
         source, u = self._stated("zero_drift", 1.0, "zero")
-        zero = scaling.zero if scaling.zeroed[self._column] else None
-        if source.evaluation == "missing" or (zero is None and channel.traits.takes_zero):
-            absent = ErrorSource(source.branch, source.title, source.owner, "missing")
+        zeroed, zero = scaling.zeroed[self._column], scaling.zero
+        absent = ErrorSource(source.branch, source.title, source.owner, "missing")
+        if channel.traits.takes_zero and not zeroed:
+            # In waves a sensor swings about its zero, so its mean hints at the offset.
+            swing = float(np.ptp(self._values))
+            likely = np.clip(abs(self._values.mean()), _LEAST_OFFSET * swing, swing / 2)
+            yield absent._replace(remedy=_TAKE_A_ZERO), likely * ones
+            return
+        if source.evaluation == "missing":
             yield absent, PLACEHOLDER_U * np.ptp(self._values) * ones
             return
-        if zero is None:  # an absolute sensor, whose offset drifts from its calibration onwards
+        if zero is None or not zeroed:  # an absolute sensor, or one zeroed by the run itself
             yield source._replace(made_s=self._made_s), u * channel.to_si * ones
             return
         source = source._replace(made_s=zero.taken.timestamp())

@@ -11,8 +11,14 @@ from processing.physics.fluids import air_density, fresh_water_density, water_de
 from processing.results.rules import StatedValue
 from processing.uncertainty.sources import Branch, ErrorSource, Uncertain, combine, varying
 
-# A missing source is given this relative size, only to find which results it would move.
+# The likely relative size of a missing source: too small to matter, except for those named.
 PLACEHOLDER_U = 1e-3
+_LIKELY_U = {
+    "accuracy": 0.01,
+    "discharge coefficient": 0.03,
+    "damping": 0.03,
+    "level-surface assumption": 0.015,
+}
 _LEAST_FACTOR = 1e-3
 _USUAL_WATER_C = 20.0
 _DEVICE_TITLES = {
@@ -30,14 +36,14 @@ def stated(
 ) -> tuple[ErrorSource, float]:
     """Return a tolerance's source, and its standard uncertainty in the unit of `nominal`."""
     if tolerance is None:
-        return ErrorSource(branch, title, owner, "missing"), PLACEHOLDER_U * nominal
+        likely = next((u for end, u in _LIKELY_U.items() if title.endswith(end)), PLACEHOLDER_U)
+        return ErrorSource(branch, title, owner, "missing"), likely * nominal
     source = ErrorSource(branch, title, owner, "B", tolerance.distribution, tolerance.dof)
     return source, tolerance.of(nominal)
 
 
 def unused_tolerances(tolerances: Tolerances, rig: Rig) -> list[str]:
     """Return a warning for each table of tolerances that applies to nothing."""
-    devices = [c.name for c in rig.chambers] + [t.name for t in rig.take_offs]
     return [
         f"[tolerances.{section}] names '{name}', which is no {what}, so it counts for nothing."
         for section, names, known, what in (
@@ -47,7 +53,7 @@ def unused_tolerances(tolerances: Tolerances, rig: Rig) -> list[str]:
                 (*rig.names, *get_args(ChannelKindName)),
                 "channel or kind",
             ),
-            ("devices", tolerances.devices, devices, "chamber or take-off"),
+            ("devices", tolerances.devices, rig.devices, "chamber or take-off"),
         )
         for name in names
         if name not in known

@@ -1,0 +1,120 @@
+"""Which of a tank's errors touch which result. They repeat, so no scatter shows them."""
+
+from collections.abc import Sequence
+from functools import cached_property
+from statistics import fmean
+
+import numpy as np
+
+from config.rig.tolerances import Tolerances
+from processing.analysis.kinds import KINDS
+from processing.analysis.regular.analysis import RegularResult
+from processing.physics.fluids import water_density
+from processing.results.catalogue import CATALOGUE, INCIDENT_HEIGHT, WAVE_POWER
+from processing.results.rules import ChannelLevel, ChannelSwing, DevicePower
+from processing.results.run import Key, RunResult
+from processing.uncertainty.repeats import Repeats
+from processing.uncertainty.sources import ErrorSource, Uncertain, combine, varying
+from processing.uncertainty.type_b.models import Models
+from processing.uncertainty.type_b.reflections import Reflection, Reflections
+from processing.uncertainty.type_b.uniformity import Unevenness, unevenness
+
+_LEAST_DOUBT = 0.01
+_SHAPE = ErrorSource(
+    "Tank",
+    "harmonics that are not a steady wave's",
+    evaluation="missing",
+    remedy="Part the bound from the free harmonics with a row of four or more probes.",
+)
+
+
+class TankErrors:
+    """The factors that lead from a condition's results to those in an endless, even tank."""
+
+    def __init__(
+        self,
+        repeats: Repeats,
+        empty: Repeats | None,
+        beach_runs: Sequence[RunResult],
+        tolerances: Tolerances,
+    ) -> None:
+        self._run = repeats.runs[-1]
+        self._in_waves = KINDS[self._run.kind].size is not None and KINDS[self._run.kind].in_waves
+        self._waves, self._tolerances = empty or repeats, tolerances
+        self._reflections = Reflections(
+            repeats.runs, empty.runs if empty else (), beach_runs, tolerances
+        )
+
+    @cached_property
+    def unevenness(self) -> Unevenness:
+        values = self._waves.values
+        if INCIDENT_HEIGHT not in values:
+            return Unevenness()
+        models = Models(self._waves.runs, values, self._tolerances)
+
+        def measured(key: Key) -> Uncertain | None:
+            return models.result(key) if key in values else None
+
+        return unevenness(self._waves.runs, measured, self._tolerances)
+
+    def of_waves(self, key: Key) -> list[Uncertain]:
+        """Return the factors of the incident height, which other results take from it."""
+        if (
+            key == WAVE_POWER
+            and (doubt := fmean(map(_shape_doubt, self._waves.runs))) > _LEAST_DOUBT
+        ):
+            return [varying(1.0, doubt / 2, _SHAPE).uncertain()]
+        if key != INCIDENT_HEIGHT:
+            return []
+        # They are sized for the wave power, which is the square.
+        reflected = [combine(np.sqrt, each.factor(2)) for each in self._reflections.at_probe()]
+        return [*reflected, *self.unevenness.factors]
+
+    def of_model(self, key: Key) -> list[Uncertain]:
+        """Return the factors of a result of the runs with the model."""
+        if not key.owner:
+            return self.of_waves(key) if self._waves.runs[-1] is self._run else []
+        exponent = self._exponent(key) if self._at_model else 0.0
+        return [each.factor(exponent) for each in self._at_model] if exponent else []
+
+    @cached_property
+    def _at_model(self) -> list[Reflection]:
+        felt = self._in_waves and self._run.setup.with_model
+        return list(self._reflections.at_model()) if felt else []
+
+    def _exponent(self, key: Key) -> float:
+        """Return the power of the wave's height as which a result grows; 0 if not of the model."""
+        rig, rule = self._run.setup.rig, CATALOGUE[key].type_b
+        of_orifices = [c for c in rig.chambers if "linear" not in c.flows or c.flow == "orifice"]
+        if isinstance(rule, DevicePower):
+            chamber = next((c for c in of_orifices if c.name == key.owner), None)
+            return 3 * self._yielding(chamber.pressure) if chamber else 2.0
+        moves = isinstance(rule, ChannelLevel) and rule.statistic != "mean"
+        if not (moves or isinstance(rule, ChannelSwing)):
+            return 0.0
+        if chamber := next((c for c in of_orifices if key.owner in c.pressure), None):
+            return 2 * self._yielding(chamber.pressure)
+        channel = rig.channel(key.owner)
+        inside = any(key.owner in chamber.level for chamber in rig.chambers)
+        return float(inside or not (channel.traits.probe or channel.kind == "other"))
+
+    def _yielding(self, pressure: tuple[str, ...]) -> float:
+        """Return the power of the wave's height as which the column behind an orifice moves.
+
+        It is 1/(1 + γ), where γ is the share of the wave's force that the air takes: the square of
+        the chamber's pressure over the wave's. The pressure grows as the motion's square.
+        """
+        tank, size = self._run.setup.rig.tank, KINDS[self._run.kind].size
+        incident = self._waves.runs[-1].setup.incident
+        if not (size and incident and pressure):
+            return 1.0
+        air_pa = self._run.measures.get(size.of(pressure[0]))
+        wave_m = self._waves.values.get(size.of(incident))
+        if not (air_pa and wave_m):
+            return 1.0
+        share = air_pa.value / (water_density(tank) * tank.gravity_m_s2 * wave_m)
+        return 1 / (1 + min(1.0, share**2))
+
+
+def _shape_doubt(run: RunResult) -> float:
+    return run.theory.doubt if isinstance(run, RegularResult) else 0.0

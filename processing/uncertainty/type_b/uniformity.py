@@ -1,0 +1,112 @@
+"""How far the wave at the model's place is from the wave at the incident probe."""
+
+import math
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from config.rig import Channel, Rig
+from config.rig.tolerances import Tolerances
+from processing.analysis.kinds import KINDS
+from processing.results.catalogue import REFLECTION
+from processing.results.run import Key, RunResult
+from processing.signals.setup import probe_columns
+from processing.uncertainty.budget import likely_u
+from processing.uncertainty.sources import ErrorSource, Uncertain, combine, varying
+from processing.uncertainty.type_b.stated import stated
+
+_TITLE = "uneven waves across the tank"
+_MISSING = ErrorSource(
+    "Tank",
+    _TITLE,
+    evaluation="missing",
+    remedy="Record the wave without the model, with a probe in the model's place, or enter the "
+    "waves' uniformity among the tolerances.",
+)
+_LIKELY_U = 0.01
+_MOST_GAP = 0.2  # a probe that is further off the incident one is not in open water
+_SURE = 1.5  # standard uncertainties by which two probes must differ for the waves to be the cause
+_MOST_REFLECTION = 0.02  # with more, a row's probes differ by their place in the standing wave
+_USUAL_WIDTH_M = 0.3
+
+
+class Unevenness(NamedTuple):
+    factors: tuple[Uncertain, ...] = ()  # that lead from the probe's height to the model's
+    remark: str = ""  # only where they correct it
+
+
+def unevenness(
+    runs: Sequence[RunResult], measured: Callable[[Key], Uncertain | None], tolerances: Tolerances
+) -> Unevenness:
+    """Correct the height by probes in the model's place; else size the error, or name it.
+
+    `runs` give the incident wave, and `measured` gives each of their probes' results.
+    """
+    setup = runs[-1].setup
+    rig, name = setup.rig, setup.incident
+    if name is None or (not setup.with_model and _in_models_place(rig.channel(name), rig)):
+        return Unevenness()
+    ratios = {} if setup.with_model else _ratios(runs[-1], name, measured)
+    if there := [probe for probe in ratios if _in_models_place(rig.channel(probe), rig)]:
+        ratio = combine(lambda *each: sum(each) / len(each), *(ratios[probe] for probe in there))
+        if abs(ratio.nominal - 1) < _SURE * likely_u(ratio):
+            return Unevenness()
+        return Unevenness(
+            (ratio,),
+            f"Without the model, the wave in its place ({', '.join(there)}) is "
+            f"{100 * (ratio.nominal - 1):+.1f} % off that at {name}. The incident height and the "
+            "wave power are those in the model's place.",
+        )
+
+    own_y = rig.channel(name).y_m
+    across = [r for p, r in ratios.items() if rig.channel(p).y_m not in (None, own_y)]
+    seen = _spread(across)
+    source, u = stated(tolerances.wave_uniformity, 1.0, "Tank", _TITLE)
+    factors = []
+    if tolerances.wave_uniformity and u >= seen:
+        factors.append(varying(1.0, u, source))
+    elif seen:
+        # Each gap holds the incident probe's own departure, so few probes say little.
+        measure = ErrorSource("Tank", _TITLE, shape="t", dof=len(across) + 3.0)
+        factors.append(varying(1.0, seen, measure))
+    elif len(across) < 2 and not _in_line(rig.channel(name), rig):
+        factors.append(varying(1.0, _LIKELY_U, _MISSING))
+    return Unevenness(tuple(factor.uncertain() for factor in factors))
+
+
+def _ratios(
+    run: RunResult, incident: str, measured: Callable[[Key], Uncertain | None]
+) -> dict[str, Uncertain]:
+    """Return the size of the wave at each other probe in open water, over the incident probe's."""
+    rig, size = run.setup.rig, KINDS[run.kind].size
+    reflection = run.measures.get(REFLECTION)
+    own = size and measured(size.of(incident))
+    if not (size and own and own.nominal) or (reflection and reflection.value > _MOST_REFLECTION):
+        return {}
+    names = [rig.names[column] for column in probe_columns(rig) if rig.names[column] != incident]
+    ratios = {n: combine(np.divide, other, own) for n in names if (other := measured(size.of(n)))}
+    return {name: ratio for name, ratio in ratios.items() if abs(ratio.nominal - 1) < _MOST_GAP}
+
+
+def _spread(ratios: Sequence[Uncertain]) -> float:
+    """Return the RMS gap between the probes, or 0 if their calibrations could explain it."""
+    squares = sum((ratio.nominal - 1) ** 2 for ratio in ratios)
+    sure = squares > sum((_SURE * likely_u(ratio)) ** 2 for ratio in ratios)
+    return math.sqrt(squares / len(ratios)) if sure else 0.0
+
+
+def _in_line(probe: Channel, rig: Rig) -> bool:
+    """Return whether the waves that pass the probe are those that meet the model."""
+    width_m = rig.model.width_m or _USUAL_WIDTH_M
+    in_a_flume = rig.tank.width_m is not None and rig.tank.width_m <= 2 * width_m
+    return in_a_flume or (probe.y_m is not None and abs(probe.y_m) <= width_m / 2)
+
+
+def _in_models_place(probe: Channel, rig: Rig) -> bool:
+    if any(probe.name in chamber.level for chamber in rig.chambers):
+        return True
+    if probe.x_m is None or rig.model.x_m is None:
+        return False
+    near = abs(probe.x_m - rig.model.x_m) <= (rig.model.width_m or _USUAL_WIDTH_M)
+    return near and _in_line(probe, rig)
