@@ -10,6 +10,7 @@ from processing.analysis.kind import Recording, Stretch
 from processing.analysis.kinds import KINDS
 from processing.analysis.omissions import omissions, power_doubts
 from processing.analysis.recognition import take_glimpse
+from processing.analysis.still_water import MovedZero, moved_zeros, rezeroed, rezeroed_warning
 from processing.analysis.survey import Survey
 from processing.analysis.target import compare_with_target, miss_warning
 from processing.analysis.usable import Unusable, find_unusable
@@ -35,7 +36,7 @@ class Analyser:
         decimated = Readings(decimated, setup.decimation)
         self.signals = Signals(decimated, setup)
         self._decimated = decimated
-        self._without = lru_cache(maxsize=1)(partial(_analyser_without, decimated, setup))
+        self._mended = lru_cache(maxsize=1)(partial(_mended_analyser, decimated, setup))
         self._coarse = CoarseCopy(decimated, setup)
         self._survey = Survey(self._coarse)
         recording = Recording(self.signals, self._coarse, self._survey, FullRate(decimated, setup))
@@ -62,9 +63,13 @@ class Analyser:
             raise
         if not isinstance(result, WaveResult):
             return replace(result, warnings=(*result.warnings, *result.setup.warnings))
-        if unusable := find_unusable(result):
-            result = self._without(unusable)._analyse(selection, count, final)
+        unusable, moved = find_unusable(result), moved_zeros(result, self._coarse)
+        if unusable or moved:
+            result = self._mended(unusable, moved)._analyse(selection, count, final)
         warnings = (*unusable.warnings, *result.warnings, *power_doubts(result))
+        if moved:
+            setup = rezeroed(setup, moved)
+            warnings += (rezeroed_warning(moved, setup),)
         if final:
             start, stop = self._rows(Selection(result.window_s), count, final)
             period = result.measures.get(PERIOD)
@@ -137,5 +142,7 @@ def _best_fit(
     return max(reversed(KINDS), key=lambda name: KINDS[name].fit(glimpse))
 
 
-def _analyser_without(decimated: Samples, setup: Setup, unusable: Unusable) -> Analyser:
-    return Analyser(decimated, unusable.removed_from(setup))
+def _mended_analyser(
+    decimated: Samples, setup: Setup, unusable: Unusable, moved: tuple[MovedZero, ...]
+) -> Analyser:
+    return Analyser(decimated, rezeroed(unusable.removed_from(setup), moved))

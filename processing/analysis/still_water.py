@@ -1,5 +1,6 @@
 """The still water at the start of a run, which shows whether a sensor's zero has moved."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -58,8 +59,13 @@ def moved_zeros(result: RunResult, coarse: CoarseCopy) -> tuple[MovedZero, ...]:
             rig.inputs, offsets, spreads, swings, strict=False
         )
         if (limit := _limit(channel, setup)) is not None
-        and abs(offset) > max(_LEAST_MOVE * swing, limit, 3 * spread)
+        and abs(offset) > max(_LEAST_MOVE * swing, limit + 3 * spread)
     )
+
+
+def rezeroed(setup: Setup, moved: tuple[MovedZero, ...]) -> Setup:
+    offsets = {setup.rig.index(name): offset for name, offset in moved}
+    return replace(setup, scaling=setup.scaling.rezeroed(offsets))
 
 
 def rezeroed_warning(moved: tuple[MovedZero, ...], setup: Setup) -> str:

@@ -25,6 +25,7 @@ from processing.results.rules import (
     Rule,
     SampleClock,
     Separated,
+    StatedValue,
     SumOfDevices,
 )
 from processing.results.run import Key, RunResult
@@ -127,7 +128,7 @@ KH = _of_waves(
     Formula((PERIOD, "depth_m"), lambda run, t, h: _wave_number(run, t, h) * h),
     main=True,
 )
-_OF_HEIGHT_AND_LENGTH = (INCIDENT_HEIGHT, PERIOD, "depth_m")
+_OF_HEIGHT_AND_LENGTH: tuple[Key | StatedValue, ...] = (INCIDENT_HEIGHT, PERIOD, "depth_m")
 STEEPNESS = _of_waves(  # H/L; in a sea, of Hm0 and Te
     "steepness",
     "Steepness H/L",

@@ -263,7 +263,8 @@ def _warnings_of_runs(repeats: Repeats, empty: Repeats | None) -> list[str]:
 def _cautions(repeats: Repeats, empty: Repeats | None, keys: set[Key]) -> list[str]:
     rig = repeats.runs[-1].setup.rig
     found = []
-    if CAPTURE_WIDTH_RATIO in keys and REFLECTION not in keys and not empty:
+    by_probe = REFLECTION not in keys and not empty and rig.tolerances.model_reflection is None
+    if CAPTURE_WIDTH_RATIO in keys and by_probe:
         found.append(
             "The capture width ratio takes its wave height from a probe, which also sees the "
             "model's reflection. With runs of this wave without the model, the figure is sounder."

@@ -159,7 +159,7 @@ def _shares(variances: dict[ErrorSource, float], total: float) -> tuple[Share, .
         if evaluation == "missing":
             shares.append(Share(*about, None, None, 0.0, u, first.remedy))
         else:
-            shares.append(Share(*about, u, dof, u**2 / total))
+            shares.append(Share(*about, u, dof, u**2 / total, remedy=first.remedy))
     return tuple(sorted(shares, key=lambda share: -share.share))
 
 

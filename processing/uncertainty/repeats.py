@@ -6,6 +6,7 @@ from statistics import fmean
 
 import numpy as np
 
+from processing.results.catalogue import MAX, MAX_HEIGHT, MIN
 from processing.results.run import Key, Measure, RunResult
 from processing.uncertainty.replays import group_replays, times_played
 from processing.uncertainty.sources import SCATTER, ErrorSource, Linear, Sources, varying
@@ -16,6 +17,8 @@ from processing.uncertainty.type_a import (
     independent,
     wider,
 )
+
+_EXTREMES = (MAX, MIN, MAX_HEIGHT)  # whose scatter does not depend on the length of the sea
 
 
 @dataclass(frozen=True)
@@ -81,7 +84,8 @@ class Repeats:
         for sea, times in zip(self.seas, self._times_played, strict=True):
             first = measures[sea[0]]
             # Parts that are whole repeats are replays too, and a sea that repeats has fewer parts.
-            spread = (first.samples - first.value) * (times**0.5 if first.independent else np.nan)
+            widening = 1.0 if key.of("") in _EXTREMES else times**0.5
+            spread = (first.samples - first.value) * (widening if first.independent else np.nan)
             value = fmean(measures[n].value for n in sea)
             seas.append(Measure(value, value + spread, independent=True))
         return Scatter(from_run_means(seas), from_within_runs(seas), pooled)
@@ -90,7 +94,7 @@ class Repeats:
         """Return the Type A as an error about zero, and the sources of scatter that it lacks."""
         estimates, errors = self.estimates(key), Linear(np.zeros(1))
         used, between = estimates.used, "between seas" if self.replayed else "between runs"
-        missing = () if estimates.between else (self.source(between, None),)
+        missing: Sources = () if estimates.between else (self.source(between, None),)
         if self.replayed and not estimates.between:
             tank = from_run_means([run.measures[key] for run in self.runs])
             errors = (

@@ -33,7 +33,7 @@ class ErrorSource(NamedTuple):
     size: int = 1  # how many numbers are drawn; they share the degrees of freedom
     cause: str = ""  # the heading under which a verdict blames it: "pressure calibration"
     made_s: float = 0.0  # when its calibration or zero was made, which tells one from the next
-    remedy: str = ""  # if it is missing, a sentence on what would settle it
+    remedy: str = ""  # a sentence on what would settle it, if it is missing or dominates
 
 
 Sources = tuple[ErrorSource, ...]

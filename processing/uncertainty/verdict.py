@@ -200,7 +200,9 @@ def _sufficiency(
         allowed = math.sqrt(max(0.0, wanted**2 - floor**2))
         more = max(1, _more_runs(quantity.u_a, len(group.seas), allowed))
         if floor**2 > wanted**2 / 2 and more > _MOST_MORE:
-            limit = limit or f"the {_dominant(budget)} dominates, and {missed}."
+            cause = _dominant(budget)
+            remedy = next(share.remedy for share in budget.shares if share.cause == cause)
+            limit = limit or f"the {cause} dominates, and {missed}. {remedy}".strip()
             # Further runs are worth their time only until their scatter is the smaller part.
             more = _more_runs(quantity.u_a, len(group.seas), floor)
         needs.append((more, f"{missed}.", group))
@@ -246,9 +248,10 @@ def _largest_gap(budgets: dict[Key, Budget], goals: tuple[Goal, ...], usual_targ
             likely = _LIKELY_U95 * share.likely_u / size
             if likely / goal.target > worst:
                 worst = likely / goal.target
+                by = f"some {float(f'{100 * likely:.1g}'):g} %" if likely < 0.25 else "25 % or more"
                 text = (
-                    f"the {share.name} is not in the budget, and may move the {goal.name} by some "
-                    f"{float(f'{100 * likely:.1g}'):g} %. {share.remedy or _ENTER_IT}"
+                    f"the {share.name} is not in the budget, and may move the {goal.name} by {by}. "
+                    f"{share.remedy or _ENTER_IT}"
                 )
     return text
 

@@ -12,9 +12,11 @@ from processing.analysis.cross_checks import doubts, drifts, outliers, unsettled
 from processing.analysis.direction.analysis import regular_direction
 from processing.analysis.kind import Recording, Stretch
 from processing.analysis.regular.cycles import CycleCutter, Cycles
+from processing.analysis.regular.incident import Theory
 from processing.analysis.regular.measures import measure_cycles
 from processing.analysis.regular.steady import Ending
 from processing.analysis.regular.window import choose_window, need_waves
+from processing.analysis.regular.returns import Returns, find_returns, too_early
 from processing.analysis.waves import WaveResult
 from processing.arrays import Floats
 from processing.results.catalogue import AMPLITUDE, PERIOD, SECOND_HARMONIC
@@ -34,6 +36,8 @@ class RegularResult(WaveResult):
     """The results of a regular run. Phase zero is each up-crossing of the `reference` channel."""
 
     ended_by: Ending | None
+    theory: Theory
+    returns: Returns
     # The standard uncertainty of a swinging amplitude, over its mean, for want of whole beats.
     unresolved_swing: float = 0.0
     # Columns are the rig's channels, as Key("signal", name), and then the powers.
@@ -61,6 +65,7 @@ class RegularResult(WaveResult):
 class RegularAnalysis:
     def __init__(self, recording: Recording) -> None:
         self._signals = signals = recording.signals
+        self._coarse = recording.coarse
         self._survey = recording.survey
         self._cutter = lru_cache(maxsize=2)(partial(CycleCutter, signals))
 
@@ -80,15 +85,18 @@ class RegularAnalysis:
         cycles = self._without_rejected(cycles, selection, notes)
 
         reference = setup.rig.names[outlook.reference]
-        measures, lacking = measure_cycles(cycles, cutter.powers, setup)
+        measures, incident = measure_cycles(cycles, cutter.powers, setup)
         measures = window.with_swing(measures, cycles.starts_s)
         average, spread = cycles.phase_average()
         unsteady = window.unsteady or drifts(measures, reference)
         if not unsteady:
             notes += (*window.notes, *unsettled(measures, setup.rig))
         notes += outliers(measures, reference, cycles.starts_s)
-        notes += (*lacking, *doubts(measures, average, setup))
-        direction = regular_direction(average, measures[PERIOD].value, setup)
+        notes += (*incident.warnings, *doubts(measures, average, setup))
+        period_s, count = measures[PERIOD].value, stretch.count // self._coarse.factor
+        returns = find_returns(self._coarse, outlook.reference, period_s, window_s, count)
+        notes += too_early(returns, measures, window_s[1], setup)
+        direction = regular_direction(average, period_s, setup)
         notes += direction.warnings if direction else ()
         return RegularResult(
             kind="regular",
@@ -103,6 +111,8 @@ class RegularAnalysis:
             direction=direction,
             ended_by=window.ended_by,
             unresolved_swing=window.unresolved_swing,
+            theory=incident.theory,
+            returns=returns,
             columns=[Key("signal", name) for name in setup.rig.names] + cutter.powers,
             average=average,
             spread=spread,

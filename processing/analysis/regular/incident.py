@@ -126,7 +126,7 @@ def _steep(
     if steep is None or not steep.second_harmonic:
         return steep, 0.0
     grown = second / steep.second_harmonic
-    doubt = min(1.0, abs(1 - grown**2)) * (1 - 1 / steep.flux)
+    doubt = min(1.0, grown, abs(1 - grown**2)) * (1 - 1 / steep.flux)
     return steep.partly(min(1.0, grown / _GROWN)), doubt
 
 

@@ -11,10 +11,13 @@ from processing.analysis.reflection import reflection_obstacle, row_of, separate
 from processing.analysis.reflection.timing import return_time_s
 from processing.arrays import Complexes, Floats
 from processing.physics.dispersion import wave_number
+from processing.results.catalogue import PERIOD, REFLECTION
+from processing.results.run import Key, Measure
 from processing.signals.coarse import CoarseCopy
+from processing.signals.setup import Setup
 
 _SEARCHED_S = 300.0  # before the window, for the waves' arrival
-RAMP_PERIODS = 1.0  # a reflection starts to count this long before it reaches half height
+_RAMP_PERIODS = 1.0  # a reflection starts to count this long before it reaches half height
 _GROWN_PERIODS = 2.0  # and is whole this long after
 _LATE_WAVES = 12
 _LEAST_WAVES = 3
@@ -48,6 +51,24 @@ def find_returns(
     grown_s = _GROWN_PERIODS * period_s
     by_row = None if row_s is None else waves.coefficient(arrival_s + row_s + grown_s)
     return Returns(arrival_s, x_m, by_row, waves.change(column, arrival_s, due_s))
+
+
+def too_early(
+    returns: Returns, measures: dict[Key, Measure], end_s: float, setup: Setup
+) -> list[str]:
+    """Return a warning if an empty tank's reflection is of a window that holds none yet."""
+    x_m, period_s = returns.arrival_m, measures[PERIOD].value
+    travel_s = return_time_s(setup.rig, period_s, x_m, x_m)
+    if setup.with_model or REFLECTION not in measures or not (returns.arrival_s and travel_s):
+        return []
+    if end_s > (due_s := returns.arrival_s + travel_s):
+        return []
+    later = f"Record until {due_s + (_GROWN_PERIODS + 2 * _LEAST_WAVES) * period_s:.0f} s for that."
+    return [
+        f"The window ends before the beach's reflection is back at {due_s:.0f} s, so its "
+        "reflection coefficient is not the beach's. "
+        + (later if returns.by_row is None else f"The later waves give {returns.by_row:.3f}.")
+    ]
 
 
 class _Waves:
@@ -102,7 +123,7 @@ class _Waves:
         None says that no whole wave lies between the two ramps, or that the waves scatter too much.
         """
         period_s = self._period_s
-        last_s = due_s - (RAMP_PERIODS + 1) * period_s
+        last_s = due_s - (_RAMP_PERIODS + 1) * period_s
         first_s = due_s + _GROWN_PERIODS * period_s
         early = self.amplitudes([column], np.array([last_s - period_s / 3, last_s]))[:, 0]
         late = self._late([column], first_s)[:, 0]

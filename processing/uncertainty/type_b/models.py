@@ -96,7 +96,7 @@ class Models:
         pairs = zip(self._runs, self._tried, strict=True)
         linear = _mean([each.curves.get(key) for run, each in pairs if in_phase(run, self._latest)])
         if linear is None or key.quantity == "signal":
-            return linear and linear.uncertain()
+            return linear.uncertain() if linear else None
         return self._in_tank(key, self._with_stated(key, linear.uncertain()))
 
     def _with_stated(self, key: Key, sensed: Uncertain) -> Uncertain:

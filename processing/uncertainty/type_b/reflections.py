@@ -30,6 +30,7 @@ _SURE_GAP = 0.03  # between a probe's heights with the model and without
 _MEASURE_THE_BEACH = (
     "Measure the beach with a row of probes, or enter its reflection among the tolerances."
 )
+_AVOID_THE_BEACH = "Only a window that ends before it is back, or a better beach, will help."
 _USE_A_ROW = "Separate the waves with a row of probes before the model."
 _EMPTY_RUN = "Record the same wave without the model, or separate the waves with a row of probes."
 
@@ -87,7 +88,8 @@ class Reflections:
     ) -> Iterator[Reflection]:
         coefficient = _LIKELY_BEACH if self._beach is None else self._beach
         size = _felt(runs[-1], coefficient, x_m, self._rig.tank.end_m)
-        source = _source(f"reflection from the beach {where}", self._beach, _MEASURE_THE_BEACH)
+        remedy = _MEASURE_THE_BEACH if self._beach is None else _AVOID_THE_BEACH
+        source = _source(f"reflection from the beach {where}", self._beach, remedy)
         if size := size * fmean(_share_after_beach(run, x_m) for run in runs):
             yield Reflection(source._replace(cause="reflection from the beach"), size)
 
@@ -117,8 +119,9 @@ class Reflections:
 
 
 def _source(title: str, size: float | None, remedy: str = "") -> ErrorSource:
-    evaluation = "missing" if size is None else "B"
-    return ErrorSource("Tank", title, "", evaluation, "arcsine", remedy=remedy)
+    return ErrorSource(
+        "Tank", title, "", "missing" if size is None else "B", "arcsine", remedy=remedy
+    )
 
 
 def _beach_coefficient(

@@ -49,7 +49,7 @@ def unevenness(
         return Unevenness()
     ratios = {} if setup.with_model else _ratios(runs[-1], name, measured)
     if there := [probe for probe in ratios if _in_models_place(rig.channel(probe), rig)]:
-        ratio = combine(lambda *each: sum(each) / len(each), *(ratios[probe] for probe in there))
+        ratio = combine(lambda *each: np.mean(each, axis=0), *(ratios[probe] for probe in there))
         if abs(ratio.nominal - 1) < _SURE * likely_u(ratio):
             return Unevenness()
         return Unevenness(
