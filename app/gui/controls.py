@@ -13,9 +13,10 @@ from app.workflows.live.station import IN_RUN, State
 from app.workflows.live.zeroing import tank_stillness
 from app.workflows.preparing import SIMULATOR_WAVE, prepare_run
 from config.errors import InputError
-from config.wave import parse_wave
+from config.wave import Wave, parse_wave
 from daq.recorder.messages import RunRequest, Started
 from processing.calibration.stillness import Stillness
+from processing.campaign.limits import clean_waves, clean_waves_advice
 
 _TICKS_PER_CHECK = 5
 
@@ -99,6 +100,9 @@ class Controls(QWidget):
         self.length_unit.addItems(["s", "waves"])
         self.length_unit.setAccessibleName("The unit of the run's length")
         self.length_unit.setToolTip(tip("Stop after seconds, or after waves that really pass."))
+        self.clean = label(role="muted")
+        self.clean.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        self.clean.setFixedWidth(self.fontMetrics().horizontalAdvance("000 clean") + 8)
         self.with_model = QCheckBox("Model in")
         self.with_model.setChecked(True)
         self.zero = button("Zero", self.take_zero, "large", "Take the still-water zero (F4).")
@@ -113,7 +117,7 @@ class Controls(QWidget):
         self.buttons = row(self.zero, self.start_now, self.record)  # window.py adds Calibrate
         self.light = TankLight(context)
         box = row(label("Wave", "muted"), self.wave, label("for", "muted"), self.length)
-        for widget in (self.length_unit, self.with_model):
+        for widget in (self.length_unit, self.clean, self.with_model):
             box.addWidget(widget)
         box.addLayout(self.buttons)
         box.addSpacing(6)
@@ -124,7 +128,22 @@ class Controls(QWidget):
         self.setLayout(box)
         context.ticked.connect(self._show)
         context.reported.connect(self._on_message)
+        context.rig_changed.connect(self._show_clean_waves)
+        self.wave.editTextChanged.connect(self._show_clean_waves)
         self._show()
+        self._show_clean_waves()
+
+    def _show_clean_waves(self) -> None:
+        rig = self._station.rig
+        try:
+            wave = parse_wave(self.wave.currentText())
+        except InputError:  # it is still being typed
+            wave = Wave()
+        count = clean_waves(wave, rig)
+        self.clean.setText("" if count is None else f"{count} clean\nwaves")
+        self.clean.setToolTip(tip(clean_waves_advice(wave, rig)))
+        few = count is not None and count < rig.targets.waves
+        set_role(self.clean, "warning" if few else "muted")
 
     def request(self) -> RunRequest:
         """Return the request for the run that the fields describe."""

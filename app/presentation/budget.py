@@ -2,7 +2,7 @@
 
 import math
 
-from app.presentation.figures import result_unit
+from app.presentation.figures import at_least, result_unit, u95_percent
 from processing.analysis.kinds import KINDS
 from processing.results.quantity import percent, rounded
 from processing.results.run import Key
@@ -45,7 +45,7 @@ def method_rows(assessment: Assessment, key: Key) -> list[tuple[str, str, str]]:
         ("u_B", spread(q.u_b), ""),
         ("u_c", spread(q.u_c), spread(trials.u) if trials.u else "none: a source has dof ≤ 2"),
         ("dof", dof_text(q.dof), ""),
-        ("U95", spread(half), spread(q.u95)),
+        ("U95", at_least(q) + spread(half), at_least(q) + spread(q.u95)),
         ("95 %", interval(q.value - half, q.value + half), interval(*trials.interval95)),
     ]
 
@@ -99,8 +99,9 @@ def target_rows(assessment: Assessment) -> list[tuple[str, ...]]:
     rows: list[tuple[str, ...]] = []
     for goal in assessment.verdict.goals:
         q = assessment.quantities[goal.key]
-        met = "–" if q.u95 is None else "yes" if q.u95 <= goal.target * abs(q.value) else "NO"
-        reached = percent(q.u95, q.value) or "–"
+        within = "so far" if q.missing else "yes"
+        met = "–" if q.u95 is None else within if q.u95 <= goal.target * abs(q.value) else "NO"
+        reached = u95_percent(q) or "–"
         rows.append((sentence(goal.name), reached, f"{100 * goal.target:g} %", met))
     return rows
 

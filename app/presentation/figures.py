@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from config.rig import Channel, Rig
 from processing.physics.froude import Froude
-from processing.results.quantity import Quantity, rounded
+from processing.results.quantity import Quantity, percent, rounded
 from processing.results.run import Key, Measure
 
 _PREFIXED = ("W", "W/m", "N", "N·m", "Pa")
@@ -56,12 +56,26 @@ def result_unit(
     return shown_unit(figure.unit, abs(figure.value), channel_of(key, rig), froude)
 
 
+def at_least(*quantities: Quantity) -> str:
+    """Return the sign that goes before an interval if a source is missing from it."""
+    return "≥" if any(quantity.missing for quantity in quantities) else ""
+
+
+def u95_percent(quantity: Quantity) -> str:
+    """Return the relative U95, such as `2.4 %` or `≥2.4 %`; empty if it has no meaning."""
+    share = percent(quantity.u95, quantity.value)
+    return share and f"{at_least(quantity)}{share}"
+
+
 def plus_minus(quantity: Quantity | None, size: float = 1.0) -> str:
-    """Return value ± U95 in a unit of this size, such as `60.12 ± 0.31`; a dash if unknown."""
+    """Return value ± U95 in a unit of this size, such as `60.12 ± 0.31`; a dash if unknown.
+
+    An interval that leaves a source out is written as the lower bound it is: `60.12 ± ≥0.31`.
+    """
     if quantity is None or not math.isfinite(quantity.value):
         return "–"
     value, half = rounded(quantity.value / size, quantity.u95 and quantity.u95 / size)
-    return f"{value} ± {half}" if half else value
+    return f"{value} ± {at_least(quantity)}{half}" if half else value
 
 
 def result_text(key: Key, quantity: Quantity, rig: Rig, froude: Froude | None = None) -> str:

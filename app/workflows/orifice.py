@@ -65,6 +65,7 @@ def adopt(campaign: Campaign, fit: OrificeFit) -> str:
     value = float(f"{found.quantity.value:.5g}")
     keys: dict[str, float | str | None] = {
         RIG_KEYS[found.coefficient]: value,
+        "inhale_discharge_coefficient": None,  # the fitted value serves both strokes
         "in_situ": found.coefficient,
         "in_situ_relative_u": float(f"{found.type_a.u / value:.3g}") if found.type_a else None,
         "in_situ_dof": float(found.type_a.dof) if found.type_a else None,

@@ -4,7 +4,9 @@ import math
 from collections.abc import Iterator
 
 from config.rig import Rig
+from config.text import counted
 from config.wave import Wave, WaveSystem
+from processing.analysis.reflection.timing import return_time_s
 from processing.physics.dispersion import group_velocity, wave_number
 
 _RAMP_WAVES = 5  # for the wavemaker to ramp up and the model's response to settle
@@ -62,12 +64,33 @@ def wave_warnings(wave: Wave, length_s: float, rig: Rig) -> Iterator[str]:
             + (" and 30 minutes at full scale" if rig.model.scale else ""),
         }.get(wave.kind or "", "a sound record")
         yield f"Too short: {length_s:g} s in the tank, where {needs} take {math.ceil(least_s)} s."
-    tank, x_m = rig.tank, rig.model.x_m
-    if wave.kind == "regular" and tank.length_m and tank.depth_m and x_m is not None:
-        system = wave.systems[0]
-        clean_s = 2 * (tank.length_m - x_m) / _speed(system, rig)
-        if (clean := max(0, int(clean_s / system.period_s) - _RAMP_WAVES)) < rig.targets.waves:
-            yield f"Early reflection: it is back from the beach after about {clean} steady waves."
+    if (clean := clean_waves(wave, rig)) is not None and clean < rig.targets.waves:
+        yield f"Early reflection: it is back from the beach after about {clean} steady waves."
+
+
+def clean_waves(wave: Wave, rig: Rig) -> int | None:
+    """Return how many steady regular waves pass before the beach's reflection is back.
+
+    None is for other waves, and for a rig that lacks the tank's length or depth, or any position.
+    """
+    probes = [rig.channel(n).x_m for n in (rig.analysis.incident, *rig.analysis.reflection) if n]
+    x_m = max((x for x in (rig.model.x_m, *probes) if x is not None), default=None)
+    if wave.kind != "regular":
+        return None
+    period_s = wave.systems[0].period_s
+    clean_s = return_time_s(rig, period_s, x_m, x_m)
+    return None if clean_s is None else max(0, int(clean_s / period_s) - _RAMP_WAVES)
+
+
+def clean_waves_advice(wave: Wave | None, rig: Rig) -> str:
+    """Say how many clean waves the tank allows, and what follows if too few; empty if unknown."""
+    if wave is None or (clean := clean_waves(wave, rig)) is None:
+        return ""
+    count = f"about {counted(clean, 'clean wave')}" if clean else "no clean waves"
+    text = f"The tank allows {count} before the beach's reflection is back."
+    if clean * rig.targets.runs >= rig.targets.waves and clean >= _SPARE_WAVES:
+        return text
+    return f"{text} The results will hold it, and their intervals will be wide."
 
 
 def _breaking(system: WaveSystem, rig: Rig, length_s: float) -> Iterator[str]:

@@ -155,7 +155,9 @@ def _with_uncertainty(
     for run in runs:
         rig = run.setup.rig
         chambers = tuple(
-            c.model_copy(update={key: value, "in_situ": None}) if c.name == name else c
+            c.model_copy(update={key: value, "in_situ": None, "inhale_discharge_coefficient": None})
+            if c.name == name
+            else c
             for c in rig.chambers
         )
         setup = replace(run.setup, rig=rig.model_copy(update={"chambers": chambers}))

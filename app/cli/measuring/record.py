@@ -18,6 +18,7 @@ from rich.console import Console
 from app.cli.progress import progress_lines
 from app.workflows.preparing import prepare_run
 from config.errors import FaultError, InputError, TankdaqError
+from config.rig import parse_rig
 from config.text import parse_number
 from config.wave import parse_wave
 from daq.campaign import Campaign, open_campaign
@@ -37,6 +38,7 @@ from daq.recorder.messages import (
     Started,
 )
 from daq.runs.header import RunHeader
+from processing.campaign.limits import clean_waves_advice
 
 _POLL_S = 0.1
 _MOST_QUIET_S = 0.7
@@ -104,6 +106,8 @@ def command(
             request = prepare()
         for warning in request.warnings:
             display.say(f"Warning: {warning}")
+        if advice := clean_waves_advice(request.condition.target, parse_rig(request.rig_text)):
+            display.say(advice)
         ended = _record(recorder, request, display, interrupted)
     saved = f"{ended.saved_samples:,} samples ({ended.saved_samples / display.rate_hz:.1f} s)"
     if ended.status != "complete":

@@ -8,12 +8,12 @@ from app.gui.kit.context import Context, follow
 from app.gui.kit.widgets import column, label, row, say, set_role, tip
 from app.presentation.analysis.kinds import charts_of
 from app.presentation.chart import Chart
-from app.presentation.figures import result_unit
+from app.presentation.figures import result_unit, u95_percent
 from app.presentation.repeats import rolling_chart
 from app.workflows.live.advice import advise, verdict_advice
 from config.text import counted
 from processing.analysis.kinds import headline
-from processing.results.quantity import percent, rounded
+from processing.results.quantity import rounded
 from processing.results.run import Key
 from processing.uncertainty.assessment import Assessment
 
@@ -63,7 +63,7 @@ def _texts(key: Key, assessment: Assessment) -> tuple[str, str, str]:
         return "–", "", ""
     unit, size = result_unit(key, quantity, assessment.runs[-1].setup.rig)
     value, _ = rounded(quantity.value / size, quantity.u95 and quantity.u95 / size)
-    share = percent(quantity.u95, quantity.value)
+    share = u95_percent(quantity).replace("≥", "at least ")
     missing = f" It leaves out: {'; '.join(quantity.missing)}." if quantity.missing else ""
     hint = tip(f"The interval is at 95 %.{missing}")
     return f"{value} {unit}".strip(), share and f"± {share}", hint

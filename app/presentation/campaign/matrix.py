@@ -9,6 +9,7 @@ from typing import NamedTuple
 from app.presentation.campaign.curves import variants
 from app.presentation.campaign.view import CampaignView, lower_bounds
 from app.presentation.chart import Chart, ChartPoint, MatrixCell
+from app.presentation.figures import at_least
 from app.workflows.campaign.results import ConditionResults
 from processing.results.catalogue import PERIOD
 from processing.results.quantity import Quantity, rounded
@@ -70,7 +71,11 @@ def _matrix(
         # Conditions share most of their error, so their mean is known no better than they are.
         error, mean = fmean(errors) if all(errors) else 0.0, means[column, row]
         value, half = rounded(mean, error)
-        lines = (value, f"± {half or '?'}", *([f"mean of {len(members)}"] if members[1:] else []))
+        lines = (
+            value,
+            f"± {at_least(*found(key, members))}{half or '?'}",
+            *([f"mean of {len(members)}"] if members[1:] else []),
+        )
         runs = tuple(dict.fromkeys(run for condition in members for run in condition.all_runs))
         text = "\n".join(view.describe(c, (view.height_key, PERIOD, key)) for c in members)
         point = ChartPoint(across.edge(column + 0.5), up.edge(row + 0.5), runs, text, y_error=error)

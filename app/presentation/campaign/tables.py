@@ -9,7 +9,7 @@ from app.presentation.budget import SOURCE_HEADINGS, dof_text, sentence
 from app.presentation.campaign.curves import variants
 from app.presentation.campaign.view import CampaignView, lower_bounds
 from app.presentation.chart import Table
-from app.presentation.figures import plus_minus
+from app.presentation.figures import at_least, plus_minus
 from app.workflows.campaign.results import ConditionResults
 from processing.results.catalogue import (
     CAPTURE_WIDTH_RATIO,
@@ -183,7 +183,7 @@ def range_table(view: CampaignView) -> Table:
             for k in view.wave_keys
             if (q := view.quantity(condition, k))
         ]
-        usual = percent(median(shares), 1) if shares else "–"
+        usual = at_least(*(q for _, q in found)) + percent(median(shares), 1) if shares else "–"
         rows.append(
             (
                 view.label(key),

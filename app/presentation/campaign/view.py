@@ -19,6 +19,7 @@ from processing.results.catalogue import (
     INCIDENT_HEIGHT,
     PERIOD,
     POWER,
+    TOTAL_POWER,
 )
 from processing.results.quantity import Quantity
 from processing.results.run import Key
@@ -84,8 +85,8 @@ class CampaignView:
 
     @property
     def powers(self) -> list[Key]:
-        """The headline power of each chamber and take-off."""
-        return [key for key in self.leading if key.quantity == POWER.quantity]
+        """The total power, and then the headline power of each chamber and take-off."""
+        return [key for key in self.leading if key.of("") in (TOTAL_POWER, POWER)]
 
     @property
     def power_key(self) -> Key | None:
@@ -203,7 +204,7 @@ def lower_bounds(conditions: Sequence[ConditionResults], keys: Sequence[Key]) ->
     which = "" if short == len(conditions) else f" in {short} of {len(conditions)} conditions"
     single = any(len(condition.runs) == 1 for condition in conditions)
     example = ", such as the scatter between runs" if single else ""
-    return f" Intervals are lower bounds{which}: sources are missing{example}." if short else ""
+    return f" Intervals are lower bounds (≥){which}: sources are missing{example}." if short else ""
 
 
 def scale_statement(results: CampaignResults, full: bool) -> str:

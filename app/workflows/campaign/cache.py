@@ -69,7 +69,10 @@ class Cache:
                 path.unlink()
 
     def _path(self, group: ConditionRuns) -> Path:
-        states = [[self._state(e) for e in runs] for runs in (group.runs, group.without_model)]
+        states = [
+            [self._state(e) for e in runs]
+            for runs in (group.runs, group.without_model, group.beach)
+        ]
         name = _checksum(repr((software_fingerprint(), states)).encode())[:32].decode()
         self._wanted.add(path := self._folder / f"{name}.digest")
         return path

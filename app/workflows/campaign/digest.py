@@ -13,6 +13,7 @@ from app.workflows.runs.repeats import (
     assess_repeats,
     of_kind,
     result_of,
+    saved_repeats,
     tested,
 )
 from app.workflows.runs.run_list import RunEntry
@@ -97,12 +98,11 @@ def _digest(group: ConditionRuns) -> Digest:
         return repeats
 
     own, empty = read(group.runs), read(group.without_model)
-    analysed = []
+    beach, analysed = saved_repeats(group.beach), []
     for like in {repeat.result.kind: repeat for repeat in own}.values():
         try:
-            analysed.append(
-                _summarise(assess_repeats(of_kind(own + empty, like), "summary"), checksums)
-            )
+            assessment = assess_repeats(of_kind(own + empty, like), "summary", beach)
+            analysed.append(_summarise(assessment, checksums))
         except Exception as error:
             skipped += [_skipped(repeat.name, error) for repeat in of_kind(own, like)]
     return Digest(tuple(analysed), tuple(skipped))

@@ -19,6 +19,7 @@ from app.workflows.campaign.workers import in_parallel
 from app.workflows.runs.analysing import setup_of
 from app.workflows.runs.repeats import (
     ConditionRuns,
+    beach_runs,
     group_runs,
     measured_alike,
     stated_alike,
@@ -45,16 +46,21 @@ def gather(
     """Analyse a campaign. A run that is unreadable or gives no result is listed in `skipped`."""
     rig, entries = campaign.rig(), _in_order(list_runs(campaign))
     cache, good = Cache(campaign), usable(entry for entry in entries if not _fault(entry))
-    aimed = group_runs(e for e in good if tested(e).header.condition.wave)
+    empty = [entry for entry in good if not tested(entry).with_model]
+
+    def with_beach(group: ConditionRuns) -> ConditionRuns:
+        return replace(group, beach=beach_runs(tested(group.runs[-1]), empty))
+
+    aimed = [*map(with_beach, group_runs(e for e in good if tested(e).header.condition.wave))]
     # Runs with no target are repeats if their waves agree, so each is first analysed alone.
-    alone = [ConditionRuns((e,)) for e in good if not tested(e).header.condition.wave]
+    alone = [with_beach(ConditionRuns((e,))) for e in good if not tested(e).header.condition.wave]
     share = 1 - 0.3 * len(alone) / max(1, len(good))
     digests, fresh = _digests(aimed + alone, cache, parallel, lambda done: progress(share * done))
     found = list(zip(aimed, digests, strict=False))
     clusters = _clusters(alone, digests[len(aimed) :])
     found += [cluster[0] for cluster in clusters if len(cluster) == 1]
     merged = [
-        ConditionRuns(tuple(g.runs[0] for g, _ in cluster))
+        with_beach(ConditionRuns(tuple(g.runs[0] for g, _ in cluster)))
         for cluster in clusters
         if len(cluster) > 1
     ]

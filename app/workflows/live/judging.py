@@ -2,12 +2,14 @@
 
 import time
 from collections.abc import Callable
+from functools import cache
 
 from app.workflows.live.monitor import Monitor
 from app.workflows.runs.conditions import Tested
 from app.workflows.runs.repeats import (
     Repeat,
     assess_repeats,
+    beach_runs,
     measured_alike,
     of_kind,
     paired,
@@ -36,16 +38,21 @@ def judge(monitor: Monitor) -> Judge:
     campaign = campaign_of(path) if path else None
     waiting: list[RunEntry] = []
     saved: list[Repeat] = []
+    of_beach: tuple[RunEntry, ...] = ()
     rejected = False
     if header and path and campaign:
         watched = Tested(header, monitor.setup.rig)
         entries = [entry for entry in usable(list_runs(campaign)) if entry.path.name != path.name]
         waiting += paired(watched, entries)
+        of_beach = beach_runs(watched, entries)
         waiting += [entry for entry in entries if stated_alike(watched, tested(entry))]
         rejected = bool(load_choices(path).rejected)
 
+    beach = cache(lambda: saved_repeats(of_beach))
+
     def assessments(result: RunResult, scope: Scope) -> tuple[Assessment, Assessment]:
-        own, final = assess([result], [THIS_RUN], scope=scope), scope == "all"
+        own = assess([result], [THIS_RUN], scope=scope, beach_runs=[r.result for r in beach()])
+        final = scope == "all"
         if header is None:
             return own, own
         # Newest first, so that a long campaign never holds up the figures of a run in progress.
@@ -61,6 +68,6 @@ def judge(monitor: Monitor) -> Judge:
             repeats.append(run)
         repeats += [each for each in alike if each.tested.with_model != run.tested.with_model]
         alone = len(repeats) == 1 and repeats[0] is run
-        return own, own if alone else assess_repeats(repeats, "all" if final else "main")
+        return own, own if alone else assess_repeats(repeats, "all" if final else "main", beach())
 
     return assessments

@@ -54,6 +54,17 @@ def stated_differences(one: Tested, other: Tested) -> list[str]:
     return found
 
 
+def same_tank(one: Tested, other: Tested) -> bool:
+    """Return whether two runs had the same beach, in water of the same depth."""
+    mine, theirs = one.rig.tank, other.rig.tank
+    gap_m = abs((mine.depth_m or 0.0) - (theirs.depth_m or 0.0))
+    return (
+        one.header.source.simulated == other.header.source.simulated
+        and mine.end_m == theirs.end_m
+        and gap_m <= _SAME_SETTING * (mine.depth_m or 0.0)
+    )
+
+
 def measured_differences(one: RunResult, other: RunResult) -> list[str]:
     """List how the waves of `one` differ from the other's by more than repeats would."""
     alike = one.setup.with_model == other.setup.with_model

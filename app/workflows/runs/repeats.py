@@ -9,15 +9,22 @@ from functools import lru_cache
 from pathlib import Path
 
 from app.workflows.runs.analysing import analyse_run
-from app.workflows.runs.conditions import Tested, measured_differences, stated_differences
+from app.workflows.runs.conditions import (
+    Tested,
+    measured_differences,
+    same_tank,
+    stated_differences,
+)
 from app.workflows.runs.later_calibrations import calibrations_of
-from app.workflows.runs.run_list import RunEntry
+from app.workflows.runs.run_list import RunEntry, list_runs
 from config.errors import InputError, NoResultError
 from config.rig import Rig, parse_rig, with_settings
 from config.wave import RunKindName
+from daq.campaign import campaign_of
 from daq.campaign.choices import load_choices
 from daq.runs.file import Run
 from daq.runs.header import RunHeader
+from processing.analysis.kinds import KINDS
 from processing.results.run import RunResult
 from processing.uncertainty.assessment import Assessment, assess
 from processing.uncertainty.scope import Scope
@@ -49,20 +56,26 @@ class ConditionRuns:
 
     runs: tuple[RunEntry, ...]
     without_model: tuple[RunEntry, ...] = ()  # the same waves, where `runs` have the model
+    beach: tuple[RunEntry, ...] = ()  # see `beach_runs`
 
     def assess(self) -> Assessment | None:
         """Assess the runs that have a result; None if none has. Only new runs take time."""
         repeats = saved_repeats(self.runs)
         if not repeats:
             return None
-        return assess_repeats(of_kind(repeats + saved_repeats(self.without_model), repeats[-1]))
+        alike = of_kind(repeats + saved_repeats(self.without_model), repeats[-1])
+        return assess_repeats(alike, beach=saved_repeats(self.beach))
 
 
 def group_runs(entries: Iterable[RunEntry]) -> list[ConditionRuns]:
     """Group runs by condition, in order of first run. Only runs with no target are analysed."""
     groups = _clustered(usable(entries))
     empty = [entry for group in groups if not tested(group[0]).with_model for entry in group]
-    return [ConditionRuns(tuple(group), paired(tested(group[-1]), empty)) for group in groups]
+    return [
+        ConditionRuns(tuple(group), paired(latest, empty), beach_runs(latest, empty))
+        for group in groups
+        for latest in [tested(group[-1])]
+    ]
 
 
 def usable(entries: Iterable[RunEntry]) -> list[RunEntry]:
@@ -110,6 +123,28 @@ def paired(run: Tested, entries: Iterable[RunEntry]) -> tuple[RunEntry, ...]:
     return tuple(max(_clustered(candidates), key=fit, default=[]))
 
 
+def beach_runs(run: Tested, entries: Iterable[RunEntry]) -> tuple[RunEntry, ...]:
+    """Return the runs in which a row of probes measured the bare beach for waves like this run's.
+
+    Among usable entries, they are the longest runs at the nearest period on either side.
+    """
+    own_s = _period_s(run)
+    sides: dict[bool, list[tuple[float, float, int, RunEntry]]] = defaultdict(list)
+    for place, entry in enumerate(entries):
+        other, target = tested(entry), tested(entry).header.condition.target
+        in_waves = target is None or (target.kind and KINDS[target.kind].in_waves)
+        if entry.run and in_waves and other.rig.analysis.reflection and not other.with_model:
+            if same_tank(run, other):
+                gap_s = _period_s(other) - own_s
+                sides[gap_s > 0].append((-abs(gap_s), entry.run.seconds, place, entry))
+    return tuple(max(side)[-1] for side in sides.values())
+
+
+def _period_s(run: Tested) -> float:
+    target = run.header.condition.target
+    return target.systems[0].period_s if target and target.systems else 0.0
+
+
 def result_of(entry: RunEntry) -> RunResult:
     """Return a run's result, cached until the run, its choices or its calibration checks change."""
     if not (entry.run and entry.choices):
@@ -149,7 +184,9 @@ def of_kind(repeats: Iterable[Repeat], like: Repeat) -> list[Repeat]:
     return [repeat for repeat in repeats if repeat.result.kind == like.result.kind]
 
 
-def assess_repeats(repeats: Sequence[Repeat], scope: Scope = "all") -> Assessment:
+def assess_repeats(
+    repeats: Sequence[Repeat], scope: Scope = "all", beach: Sequence[Repeat] = ()
+) -> Assessment:
     """Assess repeats as `assess` does, and warn if their conditions, days or rigs differ."""
     ordered = sorted(repeats, key=lambda repeat: repeat.header.started)
     first = next((repeat for repeat in ordered if repeat.tested.with_model), ordered[0])
@@ -159,7 +196,7 @@ def assess_repeats(repeats: Sequence[Repeat], scope: Scope = "all") -> Assessmen
         if repeat.result.kind == first.result.kind and (found := _differences(repeat, first))
     ]
     results, names = [r.result for r in ordered], [r.name for r in ordered]
-    assessment = assess(results, names, differences, scope)
+    assessment = assess(results, names, differences, scope, [each.result for each in beach])
     own = [r for r in ordered if r.tested.with_model == first.tested.with_model]
     if cause := _reproducibility(own):
         warning = f"The runs {cause}, so their scatter is reproducibility, not repeatability."
@@ -189,7 +226,9 @@ def assess_files(
         result = analyse_run(path, window_s, kind)
         with Run(path) as run:
             repeats.append(Repeat(names[path], run.header, _restated(result, tolerances)))
-    assessment = assess_repeats(repeats)
+    campaign = campaign_of(kept[-1])
+    others = beach_runs(repeats[-1].tested, usable(list_runs(campaign))) if campaign else ()
+    assessment = assess_repeats(repeats, beach=saved_repeats(others))
     left = [f"{names[p]} is left out, as rejected: {reasons[p]}" for p in paths if p not in kept]
     return replace(assessment, warnings=(*left, *assessment.warnings))
 
