@@ -55,7 +55,8 @@ def _trace(run: SeaResult, step_s: float) -> Floats:
     """Return the slope of the sea's opening, in which drift and long waves count for little."""
     times_s = np.arange(len(run.opening)) / run.opening_rate_hz
     grid_s = np.arange(0, times_s[-1], step_s)
-    return np.nan_to_num(np.diff(np.interp(grid_s, times_s, run.opening), prepend=np.nan))
+    slopes: Floats = np.diff(np.interp(grid_s, times_s, run.opening), prepend=np.nan)
+    return np.nan_to_num(slopes)
 
 
 def _correlations(first: Floats, second: Floats, least_overlap: float) -> Floats:

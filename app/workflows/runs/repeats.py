@@ -133,10 +133,10 @@ def beach_runs(run: Tested, entries: Iterable[RunEntry]) -> tuple[RunEntry, ...]
     for place, entry in enumerate(entries):
         other, target = tested(entry), tested(entry).header.condition.target
         in_waves = target is None or (target.kind and KINDS[target.kind].in_waves)
-        if entry.run and in_waves and other.rig.analysis.reflection and not other.with_model:
-            if same_tank(run, other):
-                gap_s = _period_s(other) - own_s
-                sides[gap_s > 0].append((-abs(gap_s), entry.run.seconds, place, entry))
+        by_row = other.rig.analysis.reflection and not other.with_model
+        if entry.run and in_waves and by_row and same_tank(run, other):
+            gap_s = _period_s(other) - own_s
+            sides[gap_s > 0].append((-abs(gap_s), entry.run.seconds, place, entry))
     return tuple(max(side)[-1] for side in sides.values())
 
 
