@@ -24,6 +24,7 @@ _COMMANDS = {
     "analyse": ("analysis.analyse", "Give the results of a run, or of repeats."),
     "reject": ("analysis.reject", "Leave a run or a wave out of the results, or undo that."),
     "orifice": ("analysis.orifice", "Fit a chamber's discharge coefficient or damping in situ."),
+    "delay": ("analysis.delay", "Measure the delay between two sensors, from a step or a tap."),
     "budget": ("analysis.budget", "Propagate uncertainty through your own equations."),
     "spacing": ("analysis.spacing", "Propose probe spacings for a reflection analysis."),
     "plan": ("campaign.plan", "Write a test plan."),

@@ -174,6 +174,11 @@ class Window(Shell):
 
             return OrificeView(self.context)
 
+        def delay() -> QWidget:
+            from app.gui.uncertainty.delay import DelayView
+
+            return DelayView(self.context)
+
         page = UncertaintyPage(self.context, self)
         page.hide()
         page.tabs.add("Repeatability", repeatability)
@@ -181,6 +186,7 @@ class Window(Shell):
         page.tabs.add("Sources", sources)
         page.tabs.add("Data checks", checks)
         page.tabs.add("Orifice in situ", orifice)
+        page.tabs.add("Sensor delay", delay)
         self.pages.add("Uncertainty", lambda: page)
 
     def _add_plan(self) -> None:

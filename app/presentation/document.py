@@ -65,6 +65,7 @@ def assessment_document(assessment: Assessment) -> dict[str, Any]:
             "more_runs": verdict.more_runs,
             "run": verdict.run,
         },
+        "wave_power_theory": assessment.wave_theory or None,
         "trials": assessment.trials,
         "seed": assessment.seed,
         "budgets": [_budget(assessment, key) for key in assessment.main_keys],

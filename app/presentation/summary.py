@@ -67,4 +67,6 @@ def caption(assessment: Assessment) -> str:
         )
     if empty := assessment.without_model:
         text += f" The incident wave is from {counted(len(empty.runs), 'run')} without the model."
+    if assessment.wave_theory:
+        text += f" The wave power is by {assessment.wave_theory} theory."
     return text

@@ -1,17 +1,15 @@
 """Fitting a chamber's coefficient over chosen runs, and adopting it for the campaign."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
-from app.workflows.runs.rejecting import log_entry
+from app.workflows.runs.adopting import adopt_settings
 from app.workflows.runs.repeats import Repeat, result_of, tested
-from app.workflows.runs.run_list import RunEntry, list_runs
+from app.workflows.runs.run_list import RunEntry
 from config.errors import InputError
-from config.rig import Rig, parse_rig, with_settings
+from config.rig import Rig
 from daq.campaign import Campaign
-from daq.campaign.choices import load_choices, save_choices
 from daq.formats.drafts import Progress, no_progress
-from daq.storage import replace_file
 from processing.campaign.orifice import (
     RIG_KEYS,
     Coefficient,
@@ -77,19 +75,12 @@ def adopt(campaign: Campaign, fit: OrificeFit) -> str:
     def suits(rig: Rig) -> bool:
         return any(c.name == name and same_take_off(c, found.chamber) for c in rig.chambers)
 
-    text = with_settings(campaign.rig_text(), settings) if suits(campaign.rig()) else None
-    if text:
-        parse_rig(text, str(campaign.rig_path))
-        replace_file(campaign.rig_path, text.encode())
-    what = f"{found.coefficient.replace('_', ' ')} {value:g}"
-    entry = log_entry(f"Adopted the in-situ {what},", f"fitted on {len(fit.runs)} runs")
-    count = 0
-    for saved in list_runs(campaign):
-        header = saved.run.header if saved.run else None
-        if header and header.source.simulated in fitted_on and suits(tested(saved).rig):
-            choices = load_choices(saved.path)
-            changed = replace(choices, settings=choices.settings | settings)
-            save_choices(saved.path, replace(changed, log=(*choices.log, entry)))
-            count += 1
-    later = "and for runs to come" if text else "only, since the rig now has another orifice"
+    what, basis = (
+        f"{found.coefficient.replace('_', ' ')} {value:g}",
+        f"fitted on {len(fit.runs)} runs",
+    )
+    count, in_rig = adopt_settings(
+        campaign, settings, suits, fitted_on, f"the in-situ {what}", basis
+    )
+    later = "and for runs to come" if in_rig else "only, since the rig now has another orifice"
     return f"Adopted the {what} for {count} saved runs {later}."

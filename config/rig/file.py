@@ -82,6 +82,8 @@ def with_settings(text: str, settings: Mapping[str, Any]) -> str:
         if section in _LISTS:
             names = [table.get("name") for table in tomllib.loads(text).get(section, ())]
             place = Place(section, names.index(name)) if name in names else None
+        elif section == "tolerances" and name.startswith(("sensors.", "devices.")):
+            place = Place(section, within=tuple(name.split(".", 1)))
         else:
             place = Place(section) if key and not name else None
         if place is None:

@@ -162,7 +162,7 @@ def totals(measures: dict[Key, Measure], setup: Setup) -> dict[Key, Measure]:
     powers = [measures[key] for name in rig.devices if (key := POWER.of(name)) in measures]
     if not 0 < len(powers) == len(rig.devices):
         return {}
-    total = Measure(sum(p.value for p in powers), np.sum([p.samples for p in powers], axis=0))
+    total = Measure.sum_of(powers)
     found = {TOTAL_POWER: total} if len(powers) > 1 else {}
     if rig.model.width_m and (wave := measures.get(WAVE_POWER)):
         offered_w = wave.value * rig.model.width_m

@@ -1,6 +1,7 @@
 """What the analysis of one run gives, whatever its kind."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -45,6 +46,21 @@ class Measure:
         """Return the mean of the known samples. They are copied, to free any larger table."""
         known = samples[np.isfinite(samples)]
         return cls(float(known.mean()) if len(known) else np.nan, samples.copy(), unit)
+
+    @classmethod
+    def sum_of(cls, measures: Sequence["Measure"]) -> "Measure":
+        """Return the sum of measures of one run, sample by sample."""
+        if len(measures) == 1:
+            return measures[0]
+        samples = np.sum([measure.samples for measure in measures], axis=0)
+        beat = samples - np.sum([measure.scattered for measure in measures], axis=0)
+        return replace(
+            measures[0],
+            value=sum(measure.value for measure in measures),
+            samples=samples,
+            beat=None if measures[0].beat is None else beat,
+            u_swing=sum(measure.u_swing for measure in measures),
+        )
 
 
 @dataclass(frozen=True)

@@ -8,6 +8,7 @@ import numpy as np
 from config.errors import InputError
 from config.rig.tolerances import Tolerances
 from processing.analysis.kinds import KINDS
+from processing.analysis.regular.analysis import RegularResult
 from processing.arrays import Floats
 from processing.results.catalogue import (
     CAPTURE_WIDTH_RATIO,
@@ -76,6 +77,13 @@ class Assessment:
 
         keys = sorted((key for key in self.budgets if CATALOGUE[key].main), key=rank)
         return list(dict.fromkeys([*keys, *(goal.key for goal in self.verdict.goals)]))
+
+    @property
+    def wave_theory(self) -> str:
+        """The theory behind the wave power; empty if there is no wave power."""
+        runs = self.repeats_behind(WAVE_POWER).runs if WAVE_POWER in self.quantities else ()
+        names = (run.theory.name if isinstance(run, RegularResult) else "linear" for run in runs)
+        return " and ".join(dict.fromkeys(names))
 
     def title(self, key: Key) -> str:
         """Return what a result is called, such as `Amplitude, fx`."""

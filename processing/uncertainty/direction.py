@@ -153,6 +153,8 @@ def _with(
         # The array may have used only some of the window's parts, whose times are then not known.
         count = max((len(measure.samples) for measure in own.values()), default=0)
         starts_s = run.starts_s if len(run.starts_s) == count else np.full(count, np.nan)
+        apart = any(measure.independent for measure in run.measures.values())
+        own = {key: replace(measure, independent=apart) for key, measure in own.items()}
         changed.append(replace(run, measures=own, starts_s=starts_s))
     return Repeats(tuple(changed), tuple(names))
 

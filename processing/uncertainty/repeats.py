@@ -1,5 +1,6 @@
 """Runs of one condition, and how they scatter."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from statistics import fmean
@@ -18,6 +19,8 @@ from processing.uncertainty.type_a import (
     wider,
 )
 
+# A beat is alike in every run, so repeats do not average away the part that a window lacks.
+_UNFINISHED_BEAT = ErrorSource("Tank", "unfinished beat", remedy="Record over whole beats.")
 _EXTREMES = (MAX, MIN, MAX_HEIGHT)  # whose scatter does not depend on the length of the sea
 
 
@@ -74,9 +77,9 @@ class Repeats:
             if all(key in run.measures for run in self.runs)
         }
 
-    def estimates(self, key: Key) -> Scatter:
-        """Return the Type A estimates of one result."""
-        measures = [run.measures[key] for run in self.runs]
+    def estimates(self, *keys: Key) -> Scatter:
+        """Return the Type A estimates of one result, or of the sum of several."""
+        measures = self._measures(keys)
         pooled = independent(np.concatenate([measure.samples for measure in measures]))
         if not self.replayed:
             return Scatter(from_run_means(measures), from_within_runs(measures), pooled)
@@ -84,19 +87,19 @@ class Repeats:
         for sea, times in zip(self.seas, self._times_played, strict=True):
             first = measures[sea[0]]
             # Parts that are whole repeats are replays too, and a sea that repeats has fewer parts.
-            widening = 1.0 if key.of("") in _EXTREMES else times**0.5
+            widening = 1.0 if keys[0].of("") in _EXTREMES else times**0.5
             spread = (first.samples - first.value) * (widening if first.independent else np.nan)
             value = fmean(measures[n].value for n in sea)
             seas.append(Measure(value, value + spread, independent=True))
         return Scatter(from_run_means(seas), from_within_runs(seas), pooled)
 
-    def scatter(self, key: Key) -> tuple[Linear, Sources]:
+    def scatter(self, *keys: Key) -> tuple[Linear, Sources]:
         """Return the Type A as an error about zero, and the sources of scatter that it lacks."""
-        estimates, errors = self.estimates(key), Linear(np.zeros(1))
+        estimates, errors = self.estimates(*keys), Linear(np.zeros(1))
         used, between = estimates.used, "between seas" if self.replayed else "between runs"
         missing: Sources = () if estimates.between else (self.source(between, None),)
         if self.replayed and not estimates.between:
-            tank = from_run_means([run.measures[key] for run in self.runs])
+            tank = from_run_means(self._measures(keys))
             errors = (
                 varying(0.0, tank.u, self.source("between replays", tank.dof)) if tank else errors
             )
@@ -106,7 +109,12 @@ class Repeats:
         if used:
             where = between if used is estimates.between else "within runs"
             errors += varying(0.0, used.u, self.source(where, used.dof))
+        if swing := fmean(measure.u_swing for measure in self._measures(keys)):
+            errors += varying(0.0, swing, _UNFINISHED_BEAT)
         return errors, missing
+
+    def _measures(self, keys: Sequence[Key]) -> list[Measure]:
+        return [Measure.sum_of([run.measures[key] for key in keys]) for run in self.runs]
 
     def source(self, where: str, dof: float | None) -> ErrorSource:
         """Return the source for scatter within or between runs. Without `dof`, it is missing."""

@@ -106,8 +106,6 @@ def command(
             request = prepare()
         for warning in request.warnings:
             display.say(f"Warning: {warning}")
-        if advice := clean_waves_advice(request.condition.target, parse_rig(request.rig_text)):
-            display.say(advice)
         ended = _record(recorder, request, display, interrupted)
     saved = f"{ended.saved_samples:,} samples ({ended.saved_samples / display.rate_hz:.1f} s)"
     if ended.status != "complete":
@@ -174,9 +172,12 @@ class _Display(ExitStack):
                 self.rate_hz = source.rate_hz
             case Armed(waiting_for):
                 self._armed = True
+                self._count_clean_waves()
                 self.say(f"Waiting for {waiting_for}.")
             case Started(path):
                 self._path = path
+                if not self._armed:
+                    self._count_clean_waves()
                 self._bar.update(self._task, description=path.name, total=self._request.seconds)
                 if not (self._request.seconds or self._request.waves or self._as_json):
                     self.say(f"Recording {path} until Ctrl-C.")
@@ -196,6 +197,14 @@ class _Display(ExitStack):
         due = self._path and (news or time.monotonic() - self._printed > _MOST_QUIET_S)
         if due or (isinstance(message, Failed) and message.exit_status == 1):
             self._print_json()
+
+    def _count_clean_waves(self) -> None:
+        advice = clean_waves_advice(
+            self._request.condition.target, parse_rig(self._request.rig_text)
+        )
+        if advice and not self._as_json:
+            with suppress(OSError):  # a closed stdout must not end the run
+                click.echo(advice)
 
     def _print_json(self) -> None:
         self._printed = time.monotonic()

@@ -94,7 +94,7 @@ def charts_of(kind: RunKindName) -> KindCharts:
 
 def _captures_and_powers(leading: Sequence[Key]) -> tuple[list[Key], list[Key]]:
     captures = [key for key in leading if key == results.CAPTURE_WIDTH_RATIO]
-    return captures, [key for key in leading if key.quantity == results.POWER.quantity]
+    return captures, [key for key in leading if key.of("") in (results.TOTAL_POWER, results.POWER)]
 
 
 def _regular_curves(leading: Sequence[Key]) -> Curves:
@@ -143,7 +143,11 @@ _KIND_CHARTS: dict[RunKindName, KindCharts] = {
         "Whole cycles are used, from after the ramp until the waves die down or a reflection "
         "returns, unless the operator chose the window. H is measured from crest to trough, and "
         "an amplitude is that of the first harmonic. The wave number k follows from "
-        "ω² = g·k·tanh(k·h), and the wave power on a metre of crest is ρ·g·H²·c<sub>g</sub>/8.",
+        "ω² = g·k·tanh(k·h). The wave power on a metre of crest is by the theory named under the "
+        "results. By linear theory it is ρ·g·H²·c<sub>g</sub>/8, which overstates a steep or "
+        "shallow wave. By stream-function theory it is the energy flux of the steady wave with the "
+        "measured first harmonic and no net mass transport. The steepness is H/L and the Ursell "
+        "number H·L²/h³.",
     ),
     "irregular": KindCharts(
         live=irregular.live_spectrum,

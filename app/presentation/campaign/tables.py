@@ -15,7 +15,10 @@ from processing.results.catalogue import (
     CAPTURE_WIDTH_RATIO,
     INCIDENT_HEIGHT,
     KH,
+    LINEAR_WAVE_POWER,
     PERIOD,
+    STEEPNESS,
+    URSELL,
     WAVE_POWER,
 )
 from processing.results.quantity import percent
@@ -54,9 +57,18 @@ def result_table(view: CampaignView, keys: Sequence[Key], title: str = "Results"
         for label, condition in _labelled(view.conditions)
     )
     headings = ("Condition", "Runs", *(view.label(k, view.symbol(k)) for k in (*brief, *keys)))
-    return Table(
-        title, headings, rows, "± is half the 95 % interval." + lower_bounds(view.conditions, keys)
-    )
+    note = "± is half the 95 % interval." + lower_bounds(view.conditions, keys)
+    return Table(title, headings, rows, note + (_theories(view) if WAVE_POWER in keys else ""))
+
+
+def _theories(view: CampaignView) -> str:
+    """Return a sentence that names the theory behind each condition's wave power."""
+    users: dict[str, list[str]] = {}
+    for condition in in_order([c for c in view.conditions if c.analysed.theory]):
+        users.setdefault(condition.analysed.theory, []).append(condition.name)
+    usual, *others = sorted(users, key=lambda theory: -len(users[theory])) or [""]
+    exceptions = "".join(f"; in {', '.join(users[name])} by {name} theory" for name in others)
+    return usual and f" The wave power is by {usual} theory{exceptions}."
 
 
 def result_tables(view: CampaignView) -> list[Table]:
@@ -66,11 +78,13 @@ def result_tables(view: CampaignView) -> list[Table]:
     powers = [k for k in view.leading if k == CAPTURE_WIDTH_RATIO or k in view.powers]
     first = [k for k in (view.height_key, PERIOD, KH, WAVE_POWER, *powers[:2]) if k in view.keys]
     rest = [key for key in view.leading if key not in first]
+    shape = [key for key in (STEEPNESS, URSELL, LINEAR_WAVE_POWER) if key in view.keys]
     pages = math.ceil(len(rest) / _COLUMNS)
     shares = [rest[n * len(rest) // pages : (n + 1) * len(rest) // pages] for n in range(pages)]
     return [
         result_table(view, first, "Waves and power" if powers else "Waves"),
         *(result_table(view, keys, "Responses") for keys in shares),
+        *([result_table(view, shape, "Steepness of the waves")] if shape else []),
     ]
 
 

@@ -59,6 +59,7 @@ class Analysed:
     trials: int
     seed: int
     excerpts: Excerpts
+    theory: str = ""  # behind the wave power
 
 
 @dataclass(frozen=True)
@@ -140,4 +141,5 @@ def _summarise(assessment: Assessment, checksums: dict[str, str]) -> Analysed:
         assessment.trials,
         assessment.seed,
         excerpts_of(assessment),
+        assessment.wave_theory,
     )

@@ -1,6 +1,7 @@
 """Analysing a saved run."""
 
-from contextlib import closing
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
 from dataclasses import replace
 from pathlib import Path
 
@@ -78,6 +79,16 @@ def empty_history(run: Run, setup: Setup) -> History:
     return Spool(len(setup.rig.channels), setup.decimation, read_raw=run.read)
 
 
+@contextmanager
+def whole_history(run: Run, setup: Setup) -> Iterator[History]:
+    """Yield a history that holds all of a saved run."""
+    with closing(empty_history(run, setup)) as history:
+        source = ReplaySource(run)
+        while history.count < run.count // setup.decimation:
+            history.append(source.read().samples)
+        yield history
+
+
 def analyse_run(
     path: Path, window_s: tuple[float, float] | None = None, kind: RunKindName | None = None
 ) -> RunResult:
@@ -87,10 +98,7 @@ def analyse_run(
         saved = choices.selection
         selection = replace(saved, window_s=window_s or saved.window_s, kind=kind or saved.kind)
         setup = saved_setup(run, choices)
-        with closing(empty_history(run, setup)) as history:
-            source = ReplaySource(run)
-            while history.count < run.count // setup.decimation:
-                history.append(source.read().samples)
+        with whole_history(run, setup) as history:
             try:
                 result = Analyser(history, setup).result(selection)
             except NoResultError as error:

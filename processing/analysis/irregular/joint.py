@@ -19,6 +19,7 @@ from processing.signals.setup import Setup
 _MOST_SINGULAR = 0.7  # of the variance
 _NAMED_BANDS = 5
 _MOST_LEAKED = 0.15  # of a bin's reflected variance
+_LINE, _MOST_AT_PEAK = 0.15, 0.93  # a JONSWAP sea has 0.65 of its variance so near its peak
 _LEAST_BOUND = 0.02  # of the variance, for a remark
 # A response is given where the wave's density is at least this share of its peak.
 _FAINTEST = 0.002
@@ -97,7 +98,9 @@ def _bound(split: Spectrum, setup: Setup) -> Flags:
     assert tank.depth_m
     incident, reflected, unseparated = split.density
     water = tank.depth_m, tank.gravity_m_s2
-    if len(split.hz) < 2:
+    # The theory is that of a random sea, which regular waves are not, even if analysed as one.
+    at_peak = np.abs(split.hz - split.hz[incident.argmax()]) <= _LINE * split.hz[incident.argmax()]
+    if incident[at_peak].sum() >= _MOST_AT_PEAK * incident.sum():
         return np.zeros(len(split.hz), bool)
     density, bound_k = bound_waves(split.with_density(incident + unseparated), *water)
     k = wave_number(2 * np.pi * split.hz, *water)

@@ -14,9 +14,9 @@ from processing.analysis.kind import Recording, Stretch
 from processing.analysis.regular.cycles import CycleCutter, Cycles
 from processing.analysis.regular.incident import Theory
 from processing.analysis.regular.measures import measure_cycles
+from processing.analysis.regular.returns import Returns, find_returns, too_early
 from processing.analysis.regular.steady import Ending
 from processing.analysis.regular.window import choose_window, need_waves
-from processing.analysis.regular.returns import Returns, find_returns, too_early
 from processing.analysis.waves import WaveResult
 from processing.arrays import Floats
 from processing.results.catalogue import AMPLITUDE, PERIOD, SECOND_HARMONIC

@@ -1,7 +1,6 @@
 """Regular waves as a kind of run."""
 
 from collections.abc import Callable
-from typing import Any
 
 from config.rig.targets import Targets
 from config.text import counted
@@ -40,6 +39,3 @@ class RegularWaves(WaveKind[RegularResult]):
 
     def least_waves(self, targets: Targets) -> int:
         return targets.waves
-
-    def details(self, result: RegularResult) -> dict[str, dict[str, Any]]:
-        return {"wave": {"theory": result.theory.name, "arrival_s": result.returns.arrival_s}}

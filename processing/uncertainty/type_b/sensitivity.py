@@ -44,7 +44,8 @@ _UNKNOWN_DELAY = ErrorSource(
     "Acquisition",
     "delay between sensors",
     evaluation="missing",
-    remedy="Measure it from a tap that both sensors see, or enter its limits among the tolerances.",
+    remedy="Measure it from a tap that both sensors see (Uncertainty, Sensor delay), or enter its "
+    "limits among the tolerances.",
 )
 
 _Slopes = dict[Key, dict[Sources, Floats]]

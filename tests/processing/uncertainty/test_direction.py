@@ -79,11 +79,6 @@ def test_one_runs_type_a_of_height_is_the_scatter_of_its_whole_repeats():
     assert found.u_a / found.value == pytest.approx(stats.sem(sizes), rel=0.1)
 
 
-@pytest.mark.xfail(
-    reason="The directional figures take a sea's independent parts for correlated ones.",
-    raises=AssertionError,
-    strict=True,
-)
 def test_a_long_crested_seas_height_has_the_type_a_of_one_probes():
     run = analysed(sea(20, 0, 256, waves=8))
     parts = run.measures[Key("hm0", "a0")].samples

@@ -1,5 +1,7 @@
 """The Type A of a sea, which comes from its parts, and of a decay, which comes from its turns."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from scipy import stats
@@ -41,7 +43,9 @@ def test_a_sea_of_whole_repeats_has_the_scatter_of_those():
 def test_the_parts_of_all_runs_of_a_sea_count_as_independent(count):
     run = sea_run(1)
     parts = run.measures[HM0].samples
-    found = assess([run] * count).quantities[HM0]
+    # The same figures, from seas that are no replays of each other.
+    runs = [replace(run, opening=sea_run(seed).opening) for seed in range(1, count + 1)]
+    found = assess(runs).quantities[HM0]
     expected = stats.sem(parts) / np.sqrt(count), count * (len(parts) - 1)
     assert (found.u_a, found.dof) == pytest.approx(expected)
 

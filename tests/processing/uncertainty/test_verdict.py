@@ -8,7 +8,14 @@ from processing.uncertainty.assessment import assess
 STEPS = np.linspace(-1, 1, 9)
 
 
-def verdict(bench, sizes, extra="", **more):
+KNOWN_TANK = """[tolerances]
+beach_reflection = 0
+model_reflection = 0
+discharge_coefficient = 0
+"""
+
+
+def verdict(bench, sizes, extra=KNOWN_TANK, **more):
     return assess([bench.run(extra, size=size, wiggle=0.002, **more) for size in sizes]).verdict
 
 
@@ -32,7 +39,7 @@ def test_the_runs_still_needed_follow_from_students_t(bench):
 def test_targets_come_from_the_rig(bench):
     sizes = [0.99, 1.0, 1.01]
     assert verdict(bench, sizes).state == "enough"
-    assert verdict(bench, sizes, "[targets]\nruns = 5").more_runs == 2
+    assert verdict(bench, sizes, KNOWN_TANK + "[targets]\nruns = 5").more_runs == 2
     assert verdict(bench, sizes, "[targets]\nwaves = 60").more_runs == 2
     assert "wave height" in verdict(bench, sizes, "[targets]\nheight_percent = 1").reason
 

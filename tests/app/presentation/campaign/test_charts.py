@@ -51,7 +51,7 @@ def test_each_sea_is_in_its_own_cell_with_its_uncertainty(results):
         te, hm0, power = (condition.results[k].quantity for k in (PERIOD, INCIDENT_HEIGHT, POWER))
         assert abs(te.value * 30**0.5 - tile.point.x) <= tile.width / 2
         assert abs(hm0.value * 30 - tile.point.y) <= tile.height / 2
-        shown = float(tile.lines[0]), float(tile.lines[1].removeprefix("± "))
+        shown = float(tile.lines[0]), float(tile.lines[1].lstrip("± ≥"))
         assert shown == pytest.approx(
             (power.value * TO_KILOWATTS, power.u95 * TO_KILOWATTS), rel=0.05
         )
