@@ -18,10 +18,10 @@ from processing.results.rules import (
     CaptureWidth,
     ChannelLevel,
     ChannelSwing,
+    Damping,
     DevicePower,
     Directional,
     Formula,
-    NotModelled,
     Rule,
     SampleClock,
     Separated,
@@ -225,8 +225,6 @@ MIN = _of_channel("min", "Lowest", _OWN, "min", ChannelLevel("min"), shown_for="
 
 # Free decay: dv/dt + b₁·v + b₂·|v|·v + ω₀²·x = 0.
 _of_decay = partial(add, always_in=("decay",))
-# A ratio of one channel's own values is free of its gain and of the clock.
-NON_LINEARITY = NotModelled("sensor non-linearity")
 NATURAL_PERIOD = _of_decay(
     "natural_period", "Natural period", "s", "decay.natural_period_s", SampleClock()
 )
@@ -235,22 +233,22 @@ LOG_DECREMENT = _of_decay(  # for each whole cycle, as a mean over the window
     "Log decrement",
     "",
     "decay.log_decrement",
-    NON_LINEARITY,
+    Damping(),
     shown="summary",
     judged=Judged("log decrement"),
 )
 DAMPING_RATIO = _of_decay(  # the share of critical damping that gives that decrement
-    "damping_ratio", "Damping ratio", "", "decay.damping_ratio", NON_LINEARITY
+    "damping_ratio", "Damping ratio", "", "decay.damping_ratio", Damping()
 )
 LINEAR_DAMPING = _of_decay(  # b₁
-    "linear_damping", "Linear damping", "1/s", "decay.linear_damping_per_s", SampleClock(-1)
+    "linear_damping", "Linear damping", "1/s", "decay.linear_damping_per_s", Damping(clock=-1)
 )
 QUADRATIC_DAMPING = _of_decay(  # b₂
     "quadratic_damping",
     "Quadratic damping",
     f"1/{CHANNEL_UNIT}",
     "decay.quadratic_damping",
-    ChannelSwing(power=-1),
+    Damping(),
 )
 
 # Directions, from a probe array. Each JSON name is also a field of the analysis's `Figures`.

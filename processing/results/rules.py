@@ -40,6 +40,13 @@ class ChannelSwing:
 
 
 @dataclass(frozen=True)
+class Damping:
+    """The result comes from a decay's crests and troughs. It may also be a rate: `clock` −1."""
+
+    clock: int = 0
+
+
+@dataclass(frozen=True)
 class DevicePower:
     """The result is the mean power of a chamber or a take-off."""
 
@@ -95,6 +102,7 @@ Rule = (
     SampleClock
     | ChannelLevel
     | ChannelSwing
+    | Damping
     | DevicePower
     | SumOfDevices
     | Separated

@@ -15,7 +15,6 @@ from processing.results.catalogue import (
     CATALOGUE,
     INCIDENT_HEIGHT,
     LINEAR_WAVE_POWER,
-    NON_LINEARITY,
     POWER_BY_FLOW,
     POWER_BY_LEVEL,
     REFLECTION,
@@ -206,7 +205,7 @@ def _part(key: Key, repeats: Repeats, models: Models) -> _Part:
     type_a, missing = repeats.scatter(key)
     if type_b is None:
         rule = CATALOGUE[key].type_b
-        source = (rule if isinstance(rule, NotModelled) else NON_LINEARITY).source
+        source = rule.source if isinstance(rule, NotModelled) else "sensor non-linearity"
         type_b = Linear(np.array([value])).uncertain()
         missing = (*missing, ErrorSource("Method", source, evaluation="missing"))
     return _Part(value, repeats.runs[-1].measures[key].unit, type_b, type_a, missing)

@@ -2,35 +2,35 @@
 
 from dataclasses import dataclass, replace
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
 from config.errors import NoResultError
 from config.rig import Rig
+from processing.analysis.decay.damping import fit_damping
 from processing.analysis.decay.swings import Swings, find_swings
 from processing.analysis.kind import Recording, Stretch
 from processing.arrays import Floats
 from processing.results.catalogue import (
-    DAMPING_RATIO,
     LINEAR_DAMPING,
-    LOG_DECREMENT,
-    NATURAL_PERIOD,
     PERIOD,
     QUADRATIC_DAMPING,
 )
-from processing.results.run import Key, Measure, RunResult
+from processing.results.run import RunResult
 
 _NO_DECAY = (
     "There is no free decay to analyse: no channel swings to and fro twice and dies down. "
     "Displace the model and let it go, or choose a window that holds the release."
 )
 
+_NOT_SPLIT = (
+    "No linear and quadratic damping: they are told apart only over three cycles or more, "
+    "in which the swing loses a quarter. Record for longer, or from a larger release."
+)
 _LONGEST_S = 900.0
 _LEAD_S = 30.0
 _LEAST_TURNS = 4
-_LEAST_TURNS_TO_SPLIT = 6
-_LEAST_FALL_TO_SPLIT = 1.3
-_EXCERPT_ROWS = 2048
 _ROWS_A_PERIOD = 100
 _CHUNK = 1 << 14
 
@@ -52,6 +52,17 @@ class DecayResult(RunResult):
         return self.reference
 
 
+class _Trial(NamedTuple):
+    """A channel's decay, as the coarse copy shows it."""
+
+    clarity: float
+    column: int
+    first: int  # rows of the coarse copy
+    last: int
+    period_s: float
+    caught_s: float | None  # the time of the last free turn, if the model was caught
+
+
 class DecayAnalysis:
     def __init__(self, recording: Recording) -> None:
         self._signals = signals = recording.signals
@@ -64,19 +75,17 @@ class DecayAnalysis:
         """Analyse the clearest decay in the stretch. Raises NoResultError if nothing decays."""
         start, stop = stretch.coarse_rows
         if chosen := self._chosen(start, self._coarse.settled(stop, stretch.final)):
-            return self._fit(*chosen)
+            return self._fit(chosen)
         raise NoResultError(_NO_DECAY)
 
-    def _choose(self, start: int, stop: int) -> tuple[int, int, int, float] | None:
-        """Return the column with the clearest decay, its first and last rows, and its period."""
+    def _choose(self, start: int, stop: int) -> _Trial | None:
+        """Return the clearest decay of any channel."""
         for columns in _candidates(self._signals.setup.rig):
-            if found := [(trial, c) for c in columns if (trial := self._trial(c, start, stop))]:
-                (_, first, last, period_s), column = max(found)
-                return column, first, last, period_s
+            if found := [trial for c in columns if (trial := self._trial(c, start, stop))]:
+                return max(found)
         return None
 
-    def _trial(self, column: int, start: int, stop: int) -> tuple[float, int, int, float] | None:
-        """Return a score for a channel's decay, its first and last rows, and its rough period."""
+    def _trial(self, column: int, start: int, stop: int) -> _Trial | None:
         coarse = self._coarse
         activity = np.nan_to_num(coarse.activity(stop, column)[start // coarse.step :])
         if not activity.any():
@@ -93,12 +102,15 @@ class DecayAnalysis:
         wander = np.std(swings.values[2:] + 2 * swings.values[1:-1] + swings.values[:-2]) / 4
         clarity = len(sizes) * sizes[0] / (swings.noise + wander + 1e-6 * sizes[0])
         low, high = first + (swings.times_s[[0, -1]] + (-1.5 * period_s, period_s)) * coarse.rate_hz
-        return float(clarity), max(first, int(low)), min(last, int(high)), period_s
+        rows = max(first, int(low)), min(last, int(high))
+        caught_s = first / coarse.rate_hz + swings.times_s[-1] if swings.caught else None
+        return _Trial(float(clarity), column, *rows, period_s, caught_s)
 
     def _coarse_swings(self, column: int, first: int, last: int) -> Swings | None:
         return find_swings(self._coarse.read(first, last, last)[:, column], self._coarse.rate_hz)
 
-    def _fit_rows(self, column: int, first: int, last: int, period_s: float) -> DecayResult:
+    def _fit_rows(self, trial: _Trial) -> DecayResult:
+        _, column, first, last, period_s, caught_s = trial
         signals, factor = self._signals, self._coarse.factor
         setup = signals.setup
         channel = setup.rig.channels[column]
@@ -112,16 +124,25 @@ class DecayAnalysis:
             start_s = (first * factor + (factor - 1) / 2) / signals.rate_hz
             trace = self._coarse.read(first, last, last)[:, column].copy()
         swings = find_swings(trace, rate_hz)
+        if swings:
+            free = start_s + swings.times_s < (caught_s or np.inf) + period_s / 4
+            times_s = start_s + swings.times_s[free]
+            swings = replace(swings, times_s=times_s, values=swings.values[free])
         if swings is None or not _dies_down(swings):
             raise NoResultError(_NO_DECAY)
-        swings = replace(swings, times_s=start_s + swings.times_s)
-        rest = _equilibrium(swings)
-        amplitudes = np.abs(swings.values - rest)
-        measures, fitted, warnings = _damping(swings.times_s, amplitudes)
+        measures, rest, fitted = fit_damping(swings.times_s, swings.values)
+        warnings = [] if LINEAR_DAMPING in measures else [_NOT_SPLIT]
+        if caught_s or swings.caught:
+            warnings.append(
+                f"The swing is cut short after {swings.times_s[-1]:.1f} s, as when the model is "
+                "caught, so the decay ends there."
+            )
         if not setup.scaled(channel.name) and QUADRATIC_DAMPING in measures:
             del measures[QUADRATIC_DAMPING]
             warnings.append(f"No quadratic damping: {channel.name} is not calibrated.")
-        row = round(swings.times_s[0] * self._coarse.rate_hz)
+        rows = (swings.times_s * self._coarse.rate_hz).astype(int).clip(first, last - 1)
+        at_turns = self._coarse.read(first, last, last)[rows - first]
+        at_turns[:, column] = swings.values
         return DecayResult(
             kind="decay",
             setup=setup,
@@ -131,8 +152,8 @@ class DecayAnalysis:
             measures=measures,
             starts_s=swings.times_s,
             warnings=tuple(warnings),
-            excerpt=self._coarse.read(row, min(last, row + _EXCERPT_ROWS), last),
-            excerpt_rate_hz=self._coarse.rate_hz,
+            excerpt=at_turns,
+            excerpt_rate_hz=2 / measures[PERIOD].value,
             reference=channel.name,
             times_s=start_s + np.arange(len(trace)) / rate_hz,
             trace=trace,
@@ -155,68 +176,6 @@ def _candidates(rig: Rig) -> list[list[int]]:
 
 def _dies_down(swings: Swings) -> bool:
     sizes = np.abs(np.diff(swings.values))
-    clear = sizes[0] > 20 * swings.noise
-    return bool(len(swings.values) >= _LEAST_TURNS and clear and sizes[-2:].sum() < 1.9 * sizes[0])
-
-
-def _equilibrium(swings: Swings) -> Floats:
-    """Return the equilibrium level at each extremum, by Aitken's Δ² on each three in a row."""
-    before, at, after = swings.values[:-2], swings.values[1:-1], swings.values[2:]
-    levels = at - (before - at) * (after - at) / -(before - 2 * at + after)
-    # Large swings are the least geometric, so they weigh less. The polynomial follows drift.
-    weights = 1 / np.abs(before - 2 * at + after)
-    weights = np.minimum(weights, 5 * weights.min())
-    degree = min(3, len(levels) // 8)
-    curve = np.polynomial.Polynomial.fit(swings.times_s[1:-1], levels, degree, w=weights)
-    return np.asarray(curve(swings.times_s))
-
-
-def _damping(times_s: Floats, amplitudes: Floats) -> tuple[dict[Key, Measure], Floats, list[str]]:
-    """Fit the periods and the damping. Return the measures, the fitted amplitudes and warnings.
-
-    By the energy lost, half a cycle at amplitude A reduces ln A by b₁·T/4 + (4/3)·b₂·A.
-    """
-    count = len(amplitudes)
-    ones, halves, logs = np.ones(count), np.arange(count, dtype=float), np.log(amplitudes)
-    # Each of these holds a value, and then its pseudo-values.
-    period = 2 * _fit([ones, halves], times_s, amplitudes)[1]
-    opening, slope = _fit([ones, halves], logs, amplitudes)
-    found = {
-        PERIOD: period,
-        NATURAL_PERIOD: period / np.hypot(1, slope[0] / np.pi),
-    }
-    warnings = []
-    fitted = np.exp(opening[0] + slope[0] * halves)
-    if count >= _LEAST_TURNS_TO_SPLIT and amplitudes[0] > _LEAST_FALL_TO_SPLIT * amplitudes[-1]:
-        travel = np.append(0.0, np.cumsum(np.sqrt(amplitudes[1:] * amplitudes[:-1])))
-        opening, linear, quadratic = _fit([ones, -halves, -travel], logs, amplitudes)
-        fitted = np.exp(opening[0] - linear[0] * halves - quadratic[0] * travel)
-        found[LINEAR_DAMPING] = 4 * linear / period[0]
-        found[QUADRATIC_DAMPING] = 0.75 * quadratic
-    else:
-        warnings.append(
-            "No linear and quadratic damping: they are told apart only over three cycles or more, "
-            "in which the swing loses a quarter. Record for longer, or from a larger release."
-        )
-    # The decrement's trend with amplitude is not scatter, so the fitted decay is subtracted.
-    misfit = logs - np.log(fitted)
-    scatter = misfit[:-2] - misfit[2:]
-    decrement = np.mean(logs[:-2] - logs[2:]) + np.array(
-        [0, np.nan, *scatter - scatter.mean(), np.nan]
-    )
-    found[LOG_DECREMENT] = decrement
-    found[DAMPING_RATIO] = decrement / np.hypot(2 * np.pi, decrement)
-    measures = {key: Measure(float(row[0]), row[1:]) for key, row in found.items()}
-    return measures, fitted, warnings
-
-
-def _fit(columns: list[Floats], observed: Floats, weights: Floats) -> Floats:
-    """Fit by weighted least squares. Return a row for each coefficient: value, pseudo-values."""
-    design = np.column_stack(columns) * weights[:, None]
-    inverse = np.linalg.pinv(design)
-    values = inverse @ (observed * weights)
-    residuals = observed * weights - design @ values
-    leverage = np.einsum("ij,ji->i", design, inverse)
-    influences = inverse * residuals / np.maximum(1 - leverage, 1e-3)
-    influences -= influences.mean(axis=1, keepdims=True)
-    return np.column_stack([values, values[:, None] + (len(observed) - 1) * influences])
+    if len(swings.values) < _LEAST_TURNS:
+        return False
+    return bool(sizes[0] > 20 * swings.noise and sizes[-2:].sum() < 1.9 * sizes[0])

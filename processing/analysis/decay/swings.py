@@ -3,10 +3,15 @@
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from processing.arrays import Floats
+from processing.signals.aligned import interpolate
 
+_MAD_TO_SIGMA = 1.4826
 _MOST_TURNS = 240
+_LEAST_FREE, _RECENT = 3, 10  # the fewest and the most swings that show the usual decrement
+_CAUGHT, _LEAST_CATCH = 1.8, 0.05  # a catch multiplies the decrement by this, and adds this
 _FAINTEST = 0.01  # of the first swing; smaller swings end the decay, after the first four
 
 
@@ -17,6 +22,7 @@ class Swings:
     times_s: Floats  # from the series' first sample
     values: Floats
     noise: float  # the standard deviation of the samples about a smooth curve
+    caught: bool = False  # the swings end because something stopped the model
 
 
 def find_swings(series: Floats, rate_hz: float) -> Swings | None:
@@ -32,19 +38,51 @@ def find_swings(series: Floats, rate_hz: float) -> Swings | None:
     reach = max(2, round(period / 6))
     kernel = np.linalg.pinv(np.vander(np.linspace(-1, 1, 2 * reach + 1), 5, increasing=True))[0]
     smooth = np.correlate(np.pad(filled, reach, "reflect", reflect_type="odd"), kernel, "valid")
-    noise = 1.4826 * float(np.median(np.abs(filled - smooth)))
+    noise = _MAD_TO_SIGMA * float(np.median(np.abs(filled - smooth)))
     smooth[~known] = np.nan
     # This much noise, or quantisation error, is left after smoothing.
     smoothed_noise = noise * float(np.linalg.norm(kernel))
     turns = np.array(_find_turns(smooth, period, smoothed_noise))
     if len(turns) < 3:
         return None
-    before, at, after = (smooth[turns + side] for side in (-1, 0, 1))
-    bend = before - 2 * at + after
-    offsets = np.divide(before - after, 2 * bend, out=np.zeros(len(at)), where=np.abs(bend) > 0)
-    offsets = offsets.clip(-0.5, 0.5)
-    values = at - np.nan_to_num(before - after) * offsets / 4
-    return Swings((turns + offsets) / rate_hz, values, noise)
+    rows = _centred(filled, turns, period)
+    values = interpolate(np.where(known, smooth, filled)[:, None], rows)[:, 0]
+    free = _until_caught(values, smoothed_noise)
+    return Swings(rows[:free] / rate_hz, values[:free], noise, caught=free < len(values))
+
+
+def _centred(series: Floats, turns: NDArray[np.intp], period: float) -> Floats:
+    """Return each turn's fractional row, from the balance of the samples on its two sides.
+
+    The highest point of a noisy crest is too high. The balance does not depend on that noise.
+    """
+    reach = max(1, round(period / 4))
+    offsets = np.arange(-reach, reach + 1)
+    angles = 2 * np.pi * offsets / period
+    fit = np.linalg.pinv(np.column_stack([np.cos(angles), np.sin(angles), np.ones(len(angles))]))
+    cosine, sine, _ = fit @ series.take(turns + offsets[:, None], mode="clip")
+    shifts = np.arctan2(sine * np.sign(cosine), np.abs(cosine)) * period / (2 * np.pi)
+    # Where the series does not reach far enough on both sides, the highest point has to do.
+    whole = (turns >= reach) & (turns + reach < len(series))
+    return np.asarray(turns + whole * shifts.clip(-reach / 2, reach / 2))
+
+
+def _until_caught(values: Floats, noise: float) -> int:
+    """Return how many turns come before the swing suddenly loses far more than it did."""
+    sizes = np.abs(np.diff(values))
+    # Swings of one direction are compared, since drift lengthens every other one.
+    losses = np.log(sizes[:-2] / sizes[2:])
+    for index in range(_LEAST_FREE, len(losses)):
+        recent = losses[max(0, index - _RECENT) : index - 1]
+        usual = float(np.median(recent))
+        chance = max(
+            2 * noise / sizes[index], _MAD_TO_SIGMA * float(np.median(np.abs(recent - usual)))
+        )
+        limit = max(_CAUGHT * usual, usual + _LEAST_CATCH, usual + 5 * chance)
+        # A knock costs one swing. A hand goes on taking from the next, or stops it.
+        if (losses[index : index + 2] > limit).all():
+            return index + 2  # the turn that begins that swing may have been touched too
+    return len(values)
 
 
 def _period(series: Floats) -> float:

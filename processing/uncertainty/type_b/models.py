@@ -16,7 +16,7 @@ from processing.results.catalogue import (
     POWER_BY_FLOW,
     POWER_BY_LEVEL,
 )
-from processing.results.rules import DevicePower, Formula, SampleClock, SumOfDevices
+from processing.results.rules import Damping, DevicePower, Formula, SampleClock, SumOfDevices
 from processing.results.run import Key, RunResult
 from processing.uncertainty.budget import likely_u
 from processing.uncertainty.sources import ErrorSource, Linear, Uncertain, combine, product, varying
@@ -100,9 +100,11 @@ class Models:
         return self._in_tank(key, self._with_stated(key, linear.uncertain()))
 
     def _with_stated(self, key: Key, sensed: Uncertain) -> Uncertain:
-        """Multiply a device's power by the errors of its stated values. Other results pass."""
+        """Multiply a power or a damping by the errors of its stated values. Other results pass."""
         stated = self.stated
         rule = CATALOGUE[key].type_b
+        if isinstance(rule, Damping) and rule.clock:
+            return combine(lambda rate, clock: rate * clock**rule.clock, sensed, stated.clock)
         if not isinstance(rule, DevicePower):
             return sensed
         for chamber in self._rig.chambers:

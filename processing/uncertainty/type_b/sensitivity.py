@@ -13,6 +13,7 @@ import numpy as np
 
 from config.rig import TakeOff
 from config.rig.tolerances import Tolerances
+from processing.analysis.decay.analysis import DecayResult
 from processing.analysis.kinds import KINDS
 from processing.analysis.power import power_traces
 from processing.analysis.reflection import harmonic_weights, row_of, separate, singular
@@ -34,6 +35,7 @@ from processing.results.catalogue import (
 from processing.results.rules import ChannelLevel, ChannelSwing, Rule
 from processing.results.run import Key, RunResult
 from processing.uncertainty.sources import ErrorSource, Linear, Sources
+from processing.uncertainty.type_b.decay import damping_slopes
 from processing.uncertainty.type_b.sensors import sensor_errors
 from processing.uncertainty.type_b.stated import stated
 
@@ -84,6 +86,8 @@ def sensitivities(run: RunResult, tolerances: Tolerances) -> Sensitivities:
     elif setup.incident and (height := KINDS[run.kind].height):
         height = height.of(setup.incident)
         results |= {INCIDENT_HEIGHT: results[height]} if height in results else {}
+    if isinstance(run, DecayResult):
+        results |= damping_slopes(run, tolerances)
     return Sensitivities(
         {
             key: Linear(np.array([run.measures[key].value]), slopes)

@@ -36,3 +36,12 @@ def test_probes_without_a_unit_are_waited_for(analysed):
     assert found["window_s"][0] == pytest.approx(36, abs=2.1)
     for name in ("near", "far"):
         assert found["channels"][name]["height"]["value"] == pytest.approx(0.040, rel=0.005)
+
+
+def test_a_caught_decay_ends_there(analysed):
+    found = analysed("decay-caught").json
+    assert (found["kind"], found["decay"]["channel"]) == ("decay", "roll")
+    assert 48 < found["window_s"][1] < 50.1
+    assert found["period_s"]["value"] == pytest.approx(2.0, rel=0.001)
+    assert found["decay"]["log_decrement"]["value"] == pytest.approx(0.080, rel=0.005)
+    assert "caught" in " ".join(found["warnings"])

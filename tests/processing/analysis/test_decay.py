@@ -86,3 +86,35 @@ def test_steady_waves_and_noise_are_no_decay():
     for series in (np.sin(3 * times), np.random.default_rng(1).normal(size=len(times)), 0 * times):
         with pytest.raises(NoResultError, match="no free decay"):
             analyse([series], ROLL, 100.0, target=DECAY)
+
+
+@pytest.mark.parametrize("ratio", [0.02, 0.08])
+def test_noise_does_not_bias_the_damping(ratio):
+    t, decrement = clock(60, 50.0), 2 * np.pi * ratio / np.sqrt(1 - ratio**2)
+    swing = 0.04 * np.exp(-decrement * t / 2) * np.cos(np.pi * t)
+    noisy = swing + np.random.default_rng(1).normal(0, 5e-4, (30, len(t)))
+    found = [analyse([each], None, 50.0, target=DECAY).measures for each in noisy]
+    assert np.mean([each[LOG_DECREMENT].value for each in found]) == pytest.approx(decrement, 0.007)
+
+
+@pytest.mark.parametrize("caught_s", [14.3, 21.0, 37.6])
+@pytest.mark.parametrize(("stop_s", "left"), [(0.2, 0.0), (1.5, 0.2), (4.0, 0.3)])
+def test_a_decay_ends_where_the_model_is_caught(caught_s, stop_s, left):
+    t = clock(60, 50.0)
+    swing = 0.2 * np.exp(-0.04 * t) * np.cos(np.pi * t)
+    swing *= np.interp(t, [caught_s, caught_s + stop_s], [1, left])
+    noise = np.random.default_rng(1).normal(0, 3e-4, len(t))
+    result = analyse([swing + noise], ROLL, 50.0, target=DECAY)
+    assert caught_s - 3 < result.window_s[1] < caught_s + 0.5
+    assert result.measures[LOG_DECREMENT].value == pytest.approx(0.08, rel=0.02)
+
+
+def test_dry_friction_counts_in_the_decrement_and_is_no_catch():
+    t = clock(44, 50.0)
+    swing = np.maximum(0.2 - 0.005 * t, 0) * np.cos(np.pi * t)
+    noise = np.random.default_rng(1).normal(0, 1e-4, len(t))
+    result = analyse([swing + noise], ROLL, 50.0, target=DECAY)
+    amplitudes = 0.2 - 0.005 * result.turns_s
+    assert result.window_s[1] > 32
+    expected = np.log(amplitudes[:-2] / amplitudes[2:]).mean()
+    assert result.measures[LOG_DECREMENT].value == pytest.approx(expected, rel=0.02)

@@ -9,7 +9,7 @@ from scipy import stats
 from config.wave import parse_wave
 from processing.results.run import Key
 from processing.uncertainty.assessment import assess
-from tests.processing.records import analyse, clock
+from tests.processing.records import analyse, channel, clock
 from tests.processing.seas import flume, sea
 
 HM0 = Key("hm0", "wp0")
@@ -65,16 +65,46 @@ def u_a_over_scatter(decays, name):
 
 
 @pytest.mark.parametrize(
-    "name", ["period", "natural_period", "linear_damping", "quadratic_damping"]
+    "name",
+    [
+        "period",
+        "natural_period",
+        "linear_damping",
+        "quadratic_damping",
+        "log_decrement",
+        "damping_ratio",
+    ],
 )
 def test_a_decays_fitted_results_have_about_the_scatter_of_its_repeats(decays, name):
     # Forty records give the scatter to 11 %. Allowing for correlated turns can only add to u_A.
     assert 0.75 < u_a_over_scatter(decays, name) < 2
 
 
-@pytest.mark.parametrize("name", ["log_decrement", "damping_ratio"])
-def test_a_decrements_type_a_lies_between_its_scatter_and_that_of_unrelated_cycles(decays, name):
-    # In the mean of n decrements all turns cancel but two at each end, which leaves 2σ/n. Taken
-    # as unrelated, the decrements give √2·σ/√n, which is √(n/2) times as much.
-    count = len(decays[0].runs[0].turns) - 2
-    assert 0.75 < u_a_over_scatter(decays, name) < 1.25 * np.sqrt(count / 2)
+def test_a_decays_period_is_not_biased_by_its_changing_damping(decays):
+    assert np.mean([each.quantities[Key("period")].value for each in decays]) == pytest.approx(
+        2, 3e-5
+    )
+
+
+def decay_budget(tolerances):
+    t = clock(20.6, 50.0)
+    swing = 0.05 * np.exp(-0.1 * t) * np.cos(np.pi * t)
+    rig = f"[tolerances.sensors]\nelevation = {{ {tolerances} }}\n" + channel("wp")
+    run = analyse([swing], rig, 50.0, target=parse_wave("decay"))
+    return run, assess([run]).quantities
+
+
+def test_a_decrement_feels_the_non_linearity_and_neither_gain_nor_zero():
+    run, found = decay_budget('accuracy = { distribution = "normal", u = "1 %" }')
+    decrement, ratio = found[Key("log_decrement")], found[Key("damping_ratio")]
+    # The gain falls by 1 % of the share of the swing that is lost, spread over all the cycles.
+    cycles = (len(run.turns) - 1) / 2
+    assert decrement.u_b == pytest.approx(0.01 * (1 - np.exp(-0.2 * cycles)) / cycles, rel=0.06)
+    assert ratio.u_b == pytest.approx(decrement.u_b / (2 * np.pi), rel=0.01)
+    assert not [name for name in decrement.missing if "gain" in name or "zero" in name]
+    assert not [name for name in decrement.missing if "linearity" in name]
+
+
+def test_a_decrement_lacks_the_non_linearity_only_where_no_accuracy_is_stated():
+    missing = decay_budget('gain_drift = "1 %"')[1][Key("log_decrement")].missing
+    assert any("non-linearity" in name for name in missing)

@@ -1,0 +1,63 @@
+"""How a free decay's damping follows the errors of its sensor.
+
+A decrement is a ratio of one channel's swings about their own middle, so gain and zero cancel in
+it. What remains is a gain that differs between large and small swings: the non-linearity.
+"""
+
+import numpy as np
+
+from config.rig.tolerances import Tolerances
+from processing.analysis.decay.analysis import DecayResult
+from processing.analysis.decay.damping import fit_damping
+from processing.arrays import Floats
+from processing.results.catalogue import CATALOGUE
+from processing.results.rules import Damping
+from processing.results.run import Key
+from processing.uncertainty.sources import ErrorSource, Sources
+from processing.uncertainty.type_b.sensors import sensor_errors
+from processing.uncertainty.type_b.stated import stated
+
+_NUDGE = 1e-5  # of the largest swing
+_ROUNDING = 1e-4  # a slope below this share of what a gain error of that size would do is zero
+
+
+def damping_slopes(run: DecayResult, tolerances: Tolerances) -> dict[Key, dict[Sources, Floats]]:
+    """Return each damping's slopes, by fitting the turns again with each error added."""
+    setup, column = run.setup, run.setup.rig.index(run.channel)
+    if not setup.scaled(run.channel):
+        return {}
+    values = np.nan_to_num(run.typical_stretch().values)
+    sources, errors = sensor_errors(setup, tolerances, values, column, periodic=False)
+    if bend := _stated_bend(run, tolerances):
+        sources, errors = (*sources, bend[0]), np.vstack([errors, bend[1]])
+    keys = [key for key in run.measures if isinstance(CATALOGUE[key].type_b, Damping)]
+    nominal = np.array([run.measures[key].value for key in keys])
+    slopes = np.zeros((len(keys), len(errors)))
+    for row in np.flatnonzero(np.ptp(errors, axis=1)):
+        share = np.ptp(errors[row]) / np.ptp(run.turns)
+        nudged = fit_damping(run.turns_s, run.turns + errors[row] * _NUDGE / share).measures
+        change = np.array([nudged.get(key, run.measures[key]).value for key in keys]) - nominal
+        felt = np.abs(change) > _ROUNDING * _NUDGE * np.abs(nominal)
+        slopes[:, row] = felt * change * share / _NUDGE
+    return {key: {sources: row[None]} for key, row in zip(keys, slopes, strict=True)}
+
+
+def _stated_bend(run: DecayResult, tolerances: Tolerances) -> tuple[ErrorSource, Floats] | None:
+    """Return the non-linearity of a sensor whose calibration does not show its shape.
+
+    The gain is taken to change steadily from the smallest swing to the largest, where the error
+    is the whole of the stated accuracy, or of the calibration's SEE.
+    """
+    channel = run.setup.rig.channel(run.channel)
+    swings = run.turns - run.rest
+    largest = float(np.abs(swings).max())
+    shape = swings * np.abs(swings) / largest**2
+    branch, title = channel.traits.branch, f"{channel.traits.noun} non-linearity"
+    calibration = run.setup.scaling.calibrations.get(channel.name)
+    curve = calibration.curve(channel.name) if calibration else None
+    if curve and curve.see is not None:
+        shown = curve.span and tolerances.see != "whole"
+        return None if shown else (ErrorSource(branch, title, channel.name), curve.see * shape)
+    accuracy = tolerances.of_sensor("accuracy", channel.name, channel.kind)
+    source, u = stated(accuracy, 1.0, branch, title, channel.name)
+    return source, u * (largest if accuracy is None or accuracy.relative else channel.to_si) * shape
