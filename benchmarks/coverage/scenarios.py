@@ -95,8 +95,19 @@ NARROW = merged({"tank": {"width_m": 0.6}}, hidden(model_reflection=0.2, paddle_
 PADDLE = effect(
     "paddle", TANK, ("re-reflection",), NARROW, stated(model_reflection=0.2), runs_without_model=3
 )
-# The re-reflection is a part of the wave that a row finds, so only the ratio is free of it.
-add("paddle-measured", PADDLE, ROW, runs_without_model=0, results=(CAPTURE_WIDTH_RATIO,))
+# The re-reflection is a part of the wave that a row finds. Only the ratio is free of it, and only
+# where that does not depend on the height: in low waves, with a linear damper.
+add(
+    "paddle-measured",
+    PADDLE,
+    ROW,
+    chamber(flow="linear", damping_pa_s_m3=15_000),
+    chamber(orifice_area_m2=None, discharge_coefficient=None),
+    stated(damping_pa_s_m3=0),
+    wave="regular:H=0.015,T=1.8",
+    runs_without_model=0,
+    results=(CAPTURE_WIDTH_RATIO,),
+)
 
 STEEP = add("steep-probe-measured", TANK, wave="regular:H=0.08,T=2.2", seconds=40)
 add("steep-row-measured", STEEP, ROW)

@@ -4,6 +4,7 @@ import cmath
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from typing import Literal
 
 import numpy as np
 
@@ -38,17 +39,17 @@ class Pass:
 
 @dataclass(frozen=True)
 class _Reflector:
+    name: Literal["paddle", "model", "beach", "wall"]
     x_m: float
     coefficient: complex
     meets: float = 1.0  # the heading of the waves that it reflects
-    is_model: bool = False
 
 
 def reflections(waves: Components, basin: Basin, with_model: bool) -> list[Pass]:
     """Return the reflections of these waves, and theirs in turn, the strongest first."""
     reflectors = [each for each in _reflectors(basin, with_model) if each.coefficient]
     # No wave meets the paddle before it has been reflected.
-    waiting = [_reflect(Pass(waves), each, basin) for each in reflectors if each.x_m]
+    waiting = [_reflect(Pass(waves), each, basin) for each in reflectors if each.name != "paddle"]
     found: list[Pass] = []
     while waiting and len(found) < _MOST_PASSES:
         waiting.sort(key=lambda each: each.strength)
@@ -64,15 +65,16 @@ def reflections(waves: Components, basin: Basin, with_model: bool) -> list[Pass]
 def _reflectors(basin: Basin, with_model: bool) -> Iterator[_Reflector]:
     settings, wall_m = basin.rig.simulator, basin.rig.tank.wall_x_m
     if wall_m is not None:
-        yield _Reflector(wall_m, settings.wall_reflection, np.sign(wall_m - basin.model_x_m))
+        meets = 1.0 if wall_m >= basin.model_x_m else -1.0
+        yield _Reflector("wall", wall_m, settings.wall_reflection, meets)
     if wall_m is None or wall_m < basin.model_x_m:
         beach_m = basin.length_m + within(settings.beach_position_m, settings.seed, "beach")
-        yield _Reflector(beach_m, settings.beach_reflection)
+        yield _Reflector("beach", beach_m, settings.beach_reflection)
     if with_model:
         phase = draws(settings.seed, "model's reflection").uniform(0, 2 * math.pi)
         coefficient = cmath.rect(settings.model_reflection, phase)
-        yield _Reflector(basin.model_x_m, coefficient, is_model=True)
-    yield _Reflector(0.0, settings.paddle_reflection, -1.0)
+        yield _Reflector("model", basin.model_x_m, coefficient)
+    yield _Reflector("paddle", 0.0, settings.paddle_reflection, -1.0)
 
 
 def _reflect(arriving: Pass, reflector: _Reflector, basin: Basin) -> Pass:
@@ -93,5 +95,5 @@ def _reflect(arriving: Pass, reflector: _Reflector, basin: Basin) -> Pass:
         reflector.x_m,
         arriving.path_m(reflector.x_m),
         arriving.strength * abs(reflector.coefficient),
-        reflector.is_model,
+        reflector.name == "model",
     )

@@ -44,9 +44,10 @@ def test_the_beach_reflects_at_a_point_that_differs_between_tanks():
     assert 0.15 < np.abs(moved_m).max() < 0.3 < np.ptp(moved_m)
 
 
-def test_a_wall_reflects_in_place_of_the_beach():
-    share = reflected_share(16, {"tank.wall_x_m": 9.0}, wall_reflection=0.8)[0]
-    assert share == pytest.approx(0.8 * np.exp(-2j * K * (9 - 6)), rel=1e-3)
+@pytest.mark.parametrize("wall_m", [7.0, 9.0])
+def test_a_wall_reflects_in_place_of_the_beach(wall_m):
+    share = reflected_share(16, {"tank.wall_x_m": wall_m}, wall_reflection=0.8)[0]
+    assert share == pytest.approx(0.8 * np.exp(-2j * K * (wall_m - 6)), rel=1e-3)
 
 
 def test_the_model_reflects_only_ahead_and_the_paddle_sends_that_back():
