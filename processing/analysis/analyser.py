@@ -1,17 +1,18 @@
 """The entry point of the analysis, for a run in progress, a replay and a saved file alike."""
 
-from contextlib import suppress
 from dataclasses import replace
 from functools import lru_cache, partial
 
 from config.errors import InputError, NoResultError
 from config.wave import RunKindName
+from processing.analysis.choice import Recognition, recognise
 from processing.analysis.kind import Recording, Stretch
 from processing.analysis.kinds import KINDS
-from processing.analysis.omissions import omissions, power_doubts
-from processing.analysis.recognition import take_glimpse
+from processing.analysis.left_out import left_out
+from processing.analysis.omissions import omissions, power_doubts, uncalibrated
+from processing.analysis.profile import Profiler
 from processing.analysis.still_water import MovedZero, moved_zeros, rezeroed, rezeroed_warning
-from processing.analysis.survey import Survey
+from processing.analysis.survey import STILL_WATER, Survey
 from processing.analysis.target import compare_with_target, miss_warning
 from processing.analysis.usable import Unusable, find_unusable
 from processing.analysis.waves import WaveResult
@@ -22,7 +23,7 @@ from processing.results.run import RunResult
 from processing.signals.aligned import Readings, Signals
 from processing.signals.coarse import CoarseCopy
 from processing.signals.full_rate import FullRate
-from processing.signals.setup import Selection, Setup
+from processing.signals.setup import Selection, Setup, probe_columns
 
 
 class Analyser:
@@ -39,9 +40,13 @@ class Analyser:
         self._mended = lru_cache(maxsize=1)(partial(_mended_analyser, decimated, setup))
         self._coarse = CoarseCopy(decimated, setup)
         self._survey = Survey(self._coarse)
-        recording = Recording(self.signals, self._coarse, self._survey, FullRate(decimated, setup))
+        self._survey_among = lru_cache(maxsize=2)(partial(Survey, self._coarse))
+        full_rate = FullRate(decimated, setup)
+        self._recording = recording = Recording(
+            self.signals, self._coarse, self._survey, full_rate, Profiler(full_rate)
+        )
         self._analyses = {name: kind.analysis(recording) for name, kind in KINDS.items()}
-        self._best_fit = lru_cache(maxsize=2)(partial(_best_fit, self._coarse))
+        self._recognition = lru_cache(maxsize=2)(partial(recognise, recording))
 
     def result(
         self, selection: Selection | None = None, until_s: float | None = None, final: bool = True
@@ -61,12 +66,15 @@ class Analyser:
             if final and (spike := next(find_flaws(self._decimated, setup, *rows, None), None)):
                 raise NoResultError(f"{error} {spike}") from error
             raise
+        chosen = selection.window_s is not None
+        outside = tuple(left_out(self._recording, result, count, chosen)) if final else ()
         if not isinstance(result, WaveResult):
-            return replace(result, warnings=(*result.warnings, *result.setup.warnings))
+            lacking = uncalibrated(setup) if KINDS[result.kind].statistics else ()
+            return replace(result, warnings=(*result.warnings, *outside, *setup.warnings, *lacking))
         unusable, moved = find_unusable(result), moved_zeros(result, self._coarse)
         if unusable or moved:
             result = self._mended(unusable, moved)._analyse(selection, count, final)
-        warnings = (*unusable.warnings, *result.warnings, *power_doubts(result))
+        warnings = (*unusable.warnings, *result.warnings, *outside, *power_doubts(result))
         if moved:
             setup = rezeroed(setup, moved)
             warnings += (rezeroed_warning(moved, setup),)
@@ -87,25 +95,32 @@ class Analyser:
         kind = selection.kind or setup.rig.analysis.kind or (setup.target and setup.target.kind)
         if kind:
             return self._analyse_as(kind, stretch)
-        try:
-            outlook = self._survey.look(*stretch.coarse_rows)
-            kind = self._recognise(outlook.reference, outlook.period_s, stretch)
-            return self._analyse_as(kind, replace(stretch, outlook=outlook))
-        except NoResultError:
-            if not setup.target and (result := self._analyse_without_waves(stretch)):
-                return result
-            raise
+        # The end is rounded, so that live updates reuse the answer.
+        stop = stop if final else self._coarse.settled(stop // factor, final) * factor
+        return self._analyse_recognised(self._recognition((start, stop), final), stretch)
 
-    def _analyse_without_waves(self, stretch: Stretch) -> RunResult | None:
-        """Try the kinds of run that need no waves: a model can move while the probes see none."""
-        for name in (name for name, kind in KINDS.items() if not kind.in_waves):
-            with suppress(NoResultError):
-                result = self._analyse_as(name, stretch)
-                column = self.signals.setup.rig.index(result.reference)
-                period = result.measures.get(PERIOD)
-                if period and self._recognise(column, period.value, stretch) == name:
-                    return result
-        return None
+    def _analyse_recognised(self, found: Recognition, stretch: Stretch) -> RunResult:
+        rig = self.signals.setup.rig
+        if found.kind is None:
+            raise NoResultError(
+                f"{STILL_WATER} If lower waves than {rig.analysis.least_height_m * 1e3:g} mm are "
+                "meant, lower [analysis] least_height_m. For a constant reading, choose the kind "
+                "'steady'."
+            )
+        notes = found.doubts
+        try:
+            if KINDS[found.kind].in_waves:
+                sound = found.columns[0] in probe_columns(rig) and not found.odd
+                survey = self._survey if sound else self._survey_among(found.columns)
+                stretch = replace(stretch, outlook=survey.look(*stretch.coarse_rows))
+            result = self._analyse_as(found.kind, stretch)
+        except NoResultError as error:
+            too_low = str(error).startswith(STILL_WATER) and found.columns[0] in probe_columns(rig)
+            if too_low or not stretch.final:
+                raise
+            result = self._analyse_as("unknown", stretch)
+            notes = (f"The record looks like '{found.kind}', but that gave no figures. {error}",)
+        return replace(result, warnings=(*result.warnings, *notes))
 
     def _analyse_as(self, kind: RunKindName, stretch: Stretch) -> RunResult:
         """Analyse the stretch as this kind, and give each result its unit from the catalogue."""
@@ -115,12 +130,6 @@ class Analyser:
             unit = CATALOGUE[key].si_unit(key.owner or result.reference, result.setup.rig)
             measures[key] = replace(measure, unit=unit)
         return replace(result, measures=measures)
-
-    def _recognise(self, column: int, period_s: float, stretch: Stretch) -> RunKindName:
-        # The period and the end are rounded, so that live updates reuse the answer.
-        first, last = stretch.coarse_rows
-        last = self._coarse.settled(last, stretch.final)
-        return self._best_fit(column, float(f"{period_s:.3g}"), first, last)
 
     def _rows(self, selection: Selection, count: int, final: bool) -> tuple[int, int]:
         if selection.window_s is None:
@@ -132,14 +141,6 @@ class Analyser:
                 f"{count / self.signals.rate_hz:.1f} s. Give seconds from the first sample."
             )
         return max(0, start), min(stop, count)
-
-
-def _best_fit(
-    coarse: CoarseCopy, column: int, period_s: float, first: int, last: int
-) -> RunKindName:
-    """Return the kind that fits best. Of two that fit alike, the later in the list wins."""
-    glimpse = take_glimpse(coarse, column, period_s, first, last)
-    return max(reversed(KINDS), key=lambda name: KINDS[name].fit(glimpse))
 
 
 def _mended_analyser(

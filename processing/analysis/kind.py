@@ -7,6 +7,7 @@ from typing import Any, Generic, Literal, NamedTuple, TypeVar
 
 from config.rig.targets import Targets
 from config.wave import RunKindName
+from processing.analysis.profile import Profiler
 from processing.analysis.recognition import Glimpse
 from processing.analysis.survey import Outlook, Survey
 from processing.results.run import Key, RunResult
@@ -33,6 +34,14 @@ class Recording:
     coarse: CoarseCopy
     survey: Survey
     full_rate: FullRate
+    profiler: Profiler
+
+    def settled(self, stretch: "Stretch") -> tuple[int, int]:
+        """Return the stretch's rows. In a live run they end on a whole second, to reuse work."""
+        start, stop = stretch.rows
+        return start, stop if stretch.final else stop - stop % (
+            self.coarse.step * self.coarse.factor
+        )
 
 
 @dataclass(frozen=True)
@@ -53,9 +62,9 @@ class RunKind(ABC, Generic[AnyResult]):
     name: RunKindName
     title: str  # names one run of this kind
     heading: str  # heads a campaign's runs of this kind
-    counts: str  # what `RunResult.waves` counts
+    counts = ""  # what `RunResult.waves` counts, if anything
     wave_by_wave = False  # a measure has a sample for each wave, not for each part of the window
-    same_period: float  # the share by which the periods of repeats may differ
+    same_period = 0.0  # the share by which the periods of repeats may differ
     in_waves = False  # whether the wavemaker drives it, so that it has an incident wave
     # The results that give a channel's size, and a probe's wave height; None if it has neither.
     size: Key | None = None
@@ -71,7 +80,7 @@ class RunKind(ABC, Generic[AnyResult]):
 
     @abstractmethod
     def fit(self, glimpse: Glimpse) -> float:
-        """Return how well this kind explains the start of a record, from 0 to 1."""
+        """Return how well this kind explains one channel, from 0 to 1. A half is enough."""
 
     @abstractmethod
     def analysis(self, recording: Recording) -> Callable[[Stretch], AnyResult]:

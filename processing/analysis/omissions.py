@@ -1,5 +1,7 @@
 """What a rig leaves out, and which results that switches off or puts in doubt."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from processing.analysis.kinds import KINDS
@@ -8,15 +10,19 @@ from processing.results.run import RunResult
 from processing.signals.setup import Setup
 
 
-def omissions(setup: Setup) -> list[str]:
-    """Return a warning, with its fix, for each thing that the rig or the calibrations lack."""
-    rig, scaling = setup.rig, setup.scaling
-    found = list(setup.warnings)
-    if raw := [name for name in rig.names if not setup.scaled(name)]:
-        found.append(
+def uncalibrated(setup: Setup) -> Iterator[str]:
+    """Yield a warning that names the channels that are not in engineering units."""
+    if raw := [name for name in setup.rig.names if not setup.scaled(name)]:
+        yield (
             f"No calibration for {', '.join(raw)}: results that need them are left out. "
             "Calibrate them, or state a sensitivity in the rig."
         )
+
+
+def omissions(setup: Setup) -> list[str]:
+    """Return a warning, with its fix, for each thing that the rig or the calibrations lack."""
+    rig, scaling = setup.rig, setup.scaling
+    found = [*setup.warnings, *uncalibrated(setup)]
     lacking = []
     if rig.tank.depth_m is None:
         lacking.append("[tank] depth_m")

@@ -1,63 +1,111 @@
-"""The start of a record's motion, by which each kind of run judges how well it fits."""
+"""One channel of a record, by which each kind of run judges how well it fits."""
 
+from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
-from config.rig import Rig
+from config.errors import NoResultError
+from config.rig import Channel, Rig
+from processing.analysis.profile import Profile, Profiler, bridged
+from processing.analysis.rhythm import Rhythm, find_rhythm
 from processing.analysis.span import find_span
+from processing.analysis.survey import Survey
 from processing.arrays import Floats
 from processing.signals.coarse import CoarseCopy
+from processing.signals.setup import Setup, probe_columns
 
+VIBRATION_S = 0.33  # away from a wave probe, a shorter period is the structure's own
+_USUAL_PERIOD_S = 2.0
+_SURVEYED_STEPS = 256
 _JUDGED_PERIODS = 120
 _LEAD_PERIODS = 5
-_LEAST_SEA_PERIODS = 8
-_STRONG_SHARE = 0.8  # of a sea's time, in which it is not in a lull
-# The roughness of ramps, drift and beating stays under 0.15; a JONSWAP sea has about 0.6.
-_ROUGH = 0.27
+_NOISE_ROWS = 16
 
 
 @dataclass(frozen=True)
 class Glimpse:
-    """One channel of the coarse copy, from a little before it starts to move."""
+    """One channel: the profile of its whole stretch, and the coarse copy from where it moves."""
 
-    series: Floats
-    rate_hz: float
-    rig: Rig
+    setup: Setup
     column: int
-    irregularity: float  # from 0 for regular waves towards 1; a sea has over a half
+    final: bool  # the run ends here
+    profile: Profile
+    zoom: Callable[[int, int], Profile]  # gives the profile of some of the rows
+    series: Floats  # from a little before it starts to move
+    rate_hz: float  # of `series`
+    rhythm: Rhythm | None  # None if the channel does not oscillate as waves could
+
+    @property
+    def rig(self) -> Rig:
+        return self.setup.rig
+
+    @property
+    def channel(self) -> Channel:
+        return self.rig.channels[self.column]
+
+    @cached_property
+    def of_probe(self) -> bool:
+        return self.column in probe_columns(self.rig)
 
 
 def take_glimpse(
-    coarse: CoarseCopy, column: int, period_s: float, start: int, stop: int
+    coarse: CoarseCopy, profiler: Profiler, column: int, rows: tuple[int, int], final: bool
 ) -> Glimpse:
-    """Look at the first waves within the coarse copy's rows `start` to `stop`."""
-    period = period_s * coarse.rate_hz
-    activity = coarse.activity(stop, column)[start // coarse.step :]
-    span = find_span(activity, period / coarse.step)
-    first = start + span.start * coarse.step
+    """Look at a channel within these decimated rows."""
+    start, stop = (row // coarse.factor for row in rows)
+    step, activity = coarse.step, coarse.activity(stop, column)[start // coarse.step :]
+    first = start + max(0, find_span(activity, _USUAL_PERIOD_S).start - 2) * step
+    period_s = None
+    with suppress(NoResultError):
+        survey = Survey(coarse, (column,))
+        period_s = survey.look(first, min(stop, first + _SURVEYED_STEPS * step)).period_s
+
+    period = (period_s or _USUAL_PERIOD_S) * coarse.rate_hz
+    span = find_span(activity, period / step)
+    first = start + span.start * step
     last = min(stop, first + round(_JUDGED_PERIODS * period))
-    lead = min(first, round(_LEAD_PERIODS * period))
+    lead = min(first - start, round(_LEAD_PERIODS * period))
     series = coarse.read(first - lead, last, stop)[:, column]
-    rough = _roughness(series[lead : lead + (span.stop - span.start) * coarse.step], period)
-    return Glimpse(series, coarse.rate_hz, coarse.setup.rig, column, rough / (rough + _ROUGH))
+
+    def zoom(low: int, high: int) -> Profile:
+        return profiler(low, high).of(column)
+
+    profile, rhythm = zoom(*rows), None
+    if period_s:
+        bins = np.searchsorted(profile.edges, np.array([first - lead, last]) * coarse.factor)
+        variance = profile[max(0, bins[0] - 1) : bins[1] + 1].split(1).deviations[0] ** 2
+        end = lead + (span.stop - span.start) * step + round(period)
+        waves = series[max(0, lead - round(period)) : end if span.left else None]
+        # Averaging leaves a faint, slow alias of a fast vibration.
+        if bridged(series).var() > 0.05 * variance:
+            rhythm = find_rhythm(bridged(waves), coarse.rate_hz, period_s)
+    return Glimpse(coarse.setup, column, final, profile, zoom, series, coarse.rate_hz, rhythm)
 
 
-def _roughness(series: Floats, period: float) -> float:
-    """Return the median relative change of the complex amplitude from one wave to the next."""
-    lag = max(1, round(period))
-    if len(series) < (_LEAST_SEA_PERIODS + 2) * lag:
-        return 0.0
-    kernel = np.hanning(2 * lag + 1) * np.exp(2j * np.pi * np.arange(2 * lag + 1) / period)
-    kernel -= np.hanning(2 * lag + 1) * kernel.sum() / lag
-    envelope = np.convolve(series, kernel, "valid")
-    early, late = envelope[:-lag], envelope[lag:]
-    sizes = (np.abs(early) + np.abs(late)) / 2
-    known = np.isfinite(sizes)
-    if not sizes[known].any():
-        return 0.0
-    waves = sizes > 0.25 * np.quantile(sizes[known], 0.9)
-    if waves.sum() < _LEAST_SEA_PERIODS * lag * _STRONG_SHARE:
-        return 0.0
-    turn = np.exp(1j * np.angle(np.vdot(early[waves], late[waves])))
-    return float(np.median(np.abs(late - turn * early)[waves] / sizes[waves]))
+def changes(profile: Profile) -> bool:
+    """Return whether a channel's range far exceeds that of its quiet moments."""
+    parts = profile.split(max(1, (profile.edges[-1] - profile.edges[0]) // _NOISE_ROWS))
+    ranges = (parts.highs - parts.lows)[parts.counts > parts.counts.max() / 2]
+    if len(ranges) < 2 or not ranges.any():
+        return bool(np.ptp(bridged(profile.means)) > 1e-9 * np.abs(bridged(profile.means)).max())
+    whole = float(np.nanmax(profile.highs) - np.nanmin(profile.lows))
+    # A quiet channel may rest on one step of the converter, and flicker to the next.
+    steps = np.diff(np.unique(np.append(parts.lows, parts.highs)))
+    flicker = 0.0 if np.mean(ranges > 0) < 0.02 else np.nanmin(steps)
+    return bool(whole > 5 * max(np.quantile(ranges, 0.25), flicker))
+
+
+def swings(profile: Profile) -> bool:
+    """Return whether a channel's bins are correlated at some lag, as white noise is not."""
+    values = bridged(profile.means)
+    if len(values) <= _NOISE_ROWS or np.ptp(values) <= 1e-9 * np.abs(values).max():
+        return False
+    values = values - values.mean()
+    lagged = np.fft.irfft(np.abs(np.fft.rfft(values, 2 * len(values))) ** 2)[: len(values) // 4]
+    # Bridging a gap correlates neighbours, so the nearest lags count only where there is none.
+    nearest = 1 if profile.counts.all() else 4
+    least = max(0.3, 4.5 / np.count_nonzero(profile.counts) ** 0.5)
+    return bool(np.abs(lagged[nearest:]).max(initial=0) > least * lagged[0])

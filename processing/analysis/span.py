@@ -22,7 +22,6 @@ class Span:
     stop: int
     arrived: bool  # still water comes before it
     left: bool  # still water comes after it
-    others: int = 0  # the number of shorter bursts of waves, separated from this one by a pause
 
 
 def find_span(activity: Floats, period_steps: float) -> Span:
@@ -47,7 +46,7 @@ def find_span(activity: Floats, period_steps: float) -> Span:
     start, stop = int(longest[0]), int(longest[-1]) + 1
     arrived = longest is not bursts[0] or _still(filled[:start], level)
     left = longest is not bursts[-1] or _still(filled[stop:][::-1], level)
-    return Span(start if arrived else 0, stop if left else steps, arrived, left, len(bursts) - 1)
+    return Span(start if arrived else 0, stop if left else steps, arrived, left)
 
 
 def _still(outside: Floats, level: float) -> bool:

@@ -33,17 +33,24 @@ class Outlook:
 
 
 class Survey:
-    """A running sum of spectra, so that `look` costs the same however long the run is."""
+    """A running sum of spectra, so that `look` costs the same however long the run is.
 
-    def __init__(self, coarse: CoarseCopy) -> None:
+    It looks at the wave probes, or else at all channels; with `among`, at those columns alone.
+    """
+
+    def __init__(self, coarse: CoarseCopy, among: tuple[int, ...] = ()) -> None:
         self._coarse = coarse
         rig = coarse.setup.rig
         probes = probe_columns(rig)
-        self._candidates = probes or list(range(len(rig.channels)))
+        self._candidates = list(among) or probes or list(range(len(rig.channels)))
         # Heights can be compared among probes, but not among unlike or uncalibrated channels.
-        self._comparable = bool(probes) and all(coarse.setup.scaling.scaled[i] for i in probes)
+        self._comparable = all(
+            i in probes and coarse.setup.scaling.scaled[i] for i in self._candidates
+        )
         chosen = rig.analysis.phase_reference or rig.analysis.incident
-        self._chosen = rig.index(chosen) if chosen else None
+        self._chosen = (
+            rig.index(chosen) if chosen and (not among or rig.index(chosen) in among) else None
+        )
         self._columns = sorted(
             {*self._candidates, *([] if self._chosen is None else [self._chosen])}
         )

@@ -53,7 +53,7 @@ def _wave_number(run: RunResult, period_s: Floats, depth_m: Floats) -> Floats:
 
 
 _EVERY_KIND = get_args(RunKindName)
-_REGULAR, _SEA = ("regular",), ("irregular",)
+_REGULAR, _SEA, _EVENT, _PLAIN = ("regular",), ("irregular",), ("event",), ("steady", "unknown")
 
 # Chambers and take-offs.
 _of_device = partial(add, owner="device", main=True, shown="summary")
@@ -218,10 +218,17 @@ SIGNIFICANT_HEIGHT = _of_probe(
     "significant_height", "H1/3", _OWN, "significant_height", ChannelSwing()
 )
 MAX_HEIGHT = _of_probe("max_height", "Hmax", _OWN, "max_height", ChannelSwing("range"))
-MEAN = _detail("mean", "Mean", _OWN, "mean", ChannelLevel("mean"))
-STD = _detail("std", "Standard deviation", _OWN, "std", ChannelSwing())
-MAX = _of_channel("max", "Highest", _OWN, "max", ChannelLevel("max"), shown_for="others")
-MIN = _of_channel("min", "Lowest", _OWN, "min", ChannelLevel("min"), shown_for="others")
+MEAN = _detail("mean", "Mean", _OWN, "mean", ChannelLevel("mean"), always_in=_PLAIN)
+STD = _detail("std", "Standard deviation", _OWN, "std", ChannelSwing(), always_in=_PLAIN)
+# In an event, these two are measured from the level before it.
+_extreme = partial(_of_channel, shown_for="others", always_in=_PLAIN + _EVENT)
+MAX = _extreme("max", "Highest", _OWN, "max", ChannelLevel("max"))
+MIN = _extreme("min", "Lowest", _OWN, "min", ChannelLevel("min"))
+_time = partial(_detail, always_in=_EVENT)
+TIME_OF_MAX = _time("time_of_max", "Time of highest", "s", "time_of_max_s", SampleClock())
+TIME_OF_MIN = _time("time_of_min", "Time of lowest", "s", "time_of_min_s", SampleClock())
+RISE_TIME = _detail("rise_time", "Rise time", "s", "rise_time_s", SampleClock())
+IMPULSE = _detail("impulse", "Impulse", f"{_OWN}·s", "impulse", ChannelSwing())
 
 # Free decay: dv/dt + b₁·v + b₂·|v|·v + ω₀²·x = 0.
 _of_decay = partial(add, always_in=("decay",))

@@ -35,6 +35,7 @@ class Measure:
     beat: Floats | None = None  # the part of the samples that follows a beat of the waves
     # What one standard uncertainty of an unresolved swing adds to the value, with its sign.
     u_swing: float = 0.0
+    u_noise: float = 0.0  # the Type A within the run of a result that has no samples
 
     @property
     def scattered(self) -> Floats:

@@ -12,6 +12,7 @@ from processing.results.run import Measure
 from processing.uncertainty.distributions import welch_satterthwaite
 
 _LEAST_WAVES = 3
+_NOISE_DOF = 20  # the noise is well known, but its effect on a peak only to about 15 %
 _CORRELATIONS = 1 - np.geomspace(1, 0.02, 160)
 
 
@@ -35,6 +36,9 @@ def independent(samples: Floats) -> TypeA | None:
 
 def from_within_runs(runs: Sequence[Measure]) -> TypeA | None:
     """Return the Type A of the mean of the runs from the scatter within them: a lower bound."""
+    if all(run.u_noise for run in runs):
+        u = sum(run.u_noise**2 for run in runs) ** 0.5 / len(runs)
+        return TypeA(u, _NOISE_DOF * len(runs))
     if not all(run.independent for run in runs):
         return _autocorrelated([run.scattered for run in runs])
     parts = [part for run in runs if (part := independent(run.samples))]

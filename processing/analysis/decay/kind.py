@@ -9,7 +9,8 @@ from config.rig import Rig
 from processing.analysis.decay.analysis import DecayAnalysis, DecayResult
 from processing.analysis.decay.swings import Swings, find_swings
 from processing.analysis.kind import Advice, Recording, RunKind, Stretch
-from processing.analysis.recognition import Glimpse
+from processing.analysis.profile import bridged
+from processing.analysis.recognition import VIBRATION_S, Glimpse
 from processing.arrays import Floats
 from processing.results.catalogue import DAMPING_RATIO, LINEAR_DAMPING, NATURAL_PERIOD
 from processing.results.run import Key
@@ -38,7 +39,12 @@ class FreeDecay(RunKind[DecayResult]):
             text = "Too few swings to part linear from quadratic damping."
             return Advice(text, "warning" if final else "")
         step = "Repeat it to learn the scatter." if final else "Stop once it has died down."
-        return Advice(f"Free decay over {result.waves} cycles. {step}", "good")
+        return Advice(
+            f"Free decay of {result.reference} over {result.waves} cycles. {step}", "good"
+        )
+
+    def contents(self, result: DecayResult) -> str:
+        return f"{super().contents(result)} of {result.reference}"
 
     def details(self, result: DecayResult) -> dict[str, dict[str, Any]]:
         return {"decay": {"channel": result.reference}}
@@ -46,23 +52,43 @@ class FreeDecay(RunKind[DecayResult]):
 
 def _decays(swings: Swings, glimpse: Glimpse) -> bool:
     """Return whether the swings start at their largest and then keep shrinking, unlike waves."""
-    series, fall = glimpse.series, _least_fall(glimpse.rig, glimpse.column)
+    series, fall = bridged(glimpse.series), _least_fall(glimpse.rig, glimpse.column)
     sizes = np.abs(np.diff(swings.values))
     if fall is None or len(sizes) < 3 or sizes[-1] > (1 - fall) * sizes[0]:
         return False
     rows = swings.times_s * glimpse.rate_hz
     period = 2 * float(np.median(np.diff(rows)))
+    if period < VIBRATION_S * glimpse.rate_hz and glimpse.channel.traits.target:
+        return False  # a load that rings after a slam
     if _largest_swing(series[: max(0, round(rows[0] - 2.5 * period))], period) > 0.6 * sizes[0]:
         return False
     # A wave group in a sea also dies down, but others follow. A long, clean decay may be repeated.
-    if glimpse.irregularity > 0.5 or len(sizes) < _CONVINCING_SWINGS:
+    rough = glimpse.rhythm and glimpse.rhythm.roughness > 0.27
+    if rough or len(sizes) < _CONVINCING_SWINGS:
         quiet = len(series) - rows[-1] > 2 * period or sizes[-1] < 0.1 * sizes[0]
         after = max(sizes[-1], _largest_swing(series[round(rows[-1]) :], period))
         if not quiet or after > 0.2 * sizes[0]:
             return False
-    third = len(sizes) // 3
-    early, late = np.log(sizes[0] / sizes[third]), np.log(sizes[-1 - third] / sizes[-1])
-    return bool(early > 0.4 * late and late > 0.05 * early)
+    # An event dies down as quickly as a well-damped model, but nothing holds it beforehand.
+    quick = len(sizes) < _CONVINCING_SWINGS or sizes[4] < 0.5 * sizes[0]
+    if quick and not _released(series, rows[0], period, float(swings.values[-2:].mean()), glimpse):
+        return False
+    # Damping takes a similar share in each quarter. In the last, the model may have been caught.
+    logs = np.interp(np.arange(4) * (len(sizes) - 1) / 4, np.arange(len(sizes)), np.log(sizes))
+    first, *later = -np.diff(logs)
+    return all(0.15 * first < drop < 3 * first for drop in later)
+
+
+def _released(series: Floats, turn: float, period: float, rest: float, glimpse: Glimpse) -> bool:
+    """Return whether the swing to this first `turn` starts from a push, not from swings."""
+    release = round(turn - period / 2)
+    if release < period / 2:
+        return True
+    before = (series[max(0, release - round(1.5 * period)) : release + 1] - rest) / (
+        series[release] - rest or np.inf
+    )
+    held = before[-round(period / 2) - 1] > 0.3
+    return bool(before.min() > -0.25 and (held or glimpse.channel.traits.motion))
 
 
 def _least_fall(rig: Rig, column: int) -> float | None:

@@ -8,7 +8,8 @@ from processing.analysis.irregular.analysis import SeaAnalysis
 from processing.analysis.irregular.result import SeaResult
 from processing.analysis.irregular.sufficiency import WAVES_FOR_EXTREMES, sufficiency
 from processing.analysis.kind import Advice, Recording, Stretch
-from processing.analysis.recognition import Glimpse
+from processing.analysis.recognition import VIBRATION_S, Glimpse
+from processing.analysis.rhythm import grade
 from processing.analysis.waves import WaveKind
 from processing.results.catalogue import HM0
 
@@ -22,7 +23,21 @@ class IrregularSea(WaveKind[SeaResult]):
     symbols = ("Hm0", "Te")
 
     def fit(self, glimpse: Glimpse) -> float:
-        return glimpse.irregularity
+        """Ask for waves that differ in height and phase, and whose spectrum has a peak."""
+        rhythm = glimpse.rhythm
+        if rhythm is None or (rhythm.period_s < VIBRATION_S and not glimpse.of_probe):
+            return 0.0
+        return 0.95 * min(
+            max(
+                grade(rhythm.roughness, 0.17, 0.33),
+                grade(rhythm.misfit, 0.03, 0.08) * (rhythm.waves < 20),
+            ),
+            grade(rhythm.grouping, 0.025, 0.07),
+            grade(rhythm.prominence, 2, 6),
+            grade(rhythm.waves, 2.5, 4) * (0.7 + 0.3 * grade(rhythm.waves, 8, 16))
+            if glimpse.final
+            else grade(rhythm.waves, 9, 11),
+        )
 
     def analysis(self, recording: Recording) -> Callable[[Stretch], SeaResult]:
         return SeaAnalysis(recording).result

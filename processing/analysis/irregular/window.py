@@ -37,8 +37,6 @@ def found_window(
     ramp_s = min(_RAMP_PERIODS * tuning.long_s, length_s / 6)
     start_s, stop_s = start_s + ramp_s * span.arrived, stop_s - ramp_s * span.left
     notes = []
-    if span.others:
-        notes.append("The waves stop and start again, so only their longest stretch was used.")
     if span.arrived and (wait_s := _reflection_wait_s(tuning, setup)):
         repeat_s = tuning.repeat / tuning.rate_hz
         costs_the_repeat = length_s - ramp_s - wait_s < repeat_s <= stop_s - start_s

@@ -5,8 +5,9 @@ from collections.abc import Callable
 from config.rig.targets import Targets
 from config.text import counted
 from processing.analysis.kind import Advice, Recording, Stretch
-from processing.analysis.recognition import Glimpse
+from processing.analysis.recognition import VIBRATION_S, Glimpse
 from processing.analysis.regular.analysis import RegularAnalysis, RegularResult
+from processing.analysis.rhythm import grade
 from processing.analysis.waves import WaveKind
 from processing.results.catalogue import AMPLITUDE, HEIGHT
 
@@ -23,7 +24,15 @@ class RegularWaves(WaveKind[RegularResult]):
     size, height = AMPLITUDE, HEIGHT
 
     def fit(self, glimpse: Glimpse) -> float:
-        return 1 - glimpse.irregularity
+        """Ask for three or more waves at their full height, each of which repeats the last."""
+        rhythm = glimpse.rhythm
+        if rhythm is None or (rhythm.period_s < VIBRATION_S and glimpse.channel.traits.target):
+            return 0.0
+        return min(
+            grade(rhythm.roughness, 0.35, 0.19),
+            grade(rhythm.full_waves, 2.4, 3.2),
+            grade(rhythm.misfit, 0.08, 0.03) if rhythm.waves < 20 else 1.0,
+        )
 
     def analysis(self, recording: Recording) -> Callable[[Stretch], RegularResult]:
         return RegularAnalysis(recording).result

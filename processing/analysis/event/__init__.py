@@ -1,0 +1,1 @@
+"""An event: a focused or solitary wave, a slam or a drop."""

@@ -1,0 +1,209 @@
+"""The analysis of an event: each channel's extremes, from its level before the event."""
+
+from dataclasses import dataclass
+from functools import lru_cache, partial
+
+import numpy as np
+
+from config.errors import NoResultError
+from processing.analysis.event.passage import Passage, bins_before, find_passage
+from processing.analysis.event.pulse import read_pulse
+from processing.analysis.kind import Recording, Stretch
+from processing.analysis.profile import Profile
+from processing.analysis.statistics import ProfiledResult, largest_of_each_kind
+from processing.arrays import Floats
+from processing.results.catalogue import IMPULSE, MAX, MIN, RISE_TIME, TIME_OF_MAX, TIME_OF_MIN
+from processing.results.run import Key, Measure, TypicalStretch
+from processing.signals.setup import probe_columns
+
+NO_EVENT = (
+    "There is no event to analyse: the water is still, or no channel stands out from the rest of "
+    "its record. Choose a window that holds the event and some quiet before it, or another kind."
+)
+_LEAST_RISE_SAMPLES = 3
+_MARGIN = 0.25  # of the window, shown on each side of it
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class EventResult(ProfiledResult):
+    """The results of an event. It has no parts, so a measure's one sample is NaN."""
+
+    levels: Floats  # of each channel before the event
+    over: bool  # every channel is quiet again
+    shift_s: float = 0.0  # what was added to this run's times to align it with its repeats
+
+    def typical_stretch(self) -> TypicalStretch:
+        whole = self.profile.split(1)
+        return TypicalStretch(
+            np.array([self.levels, whole.highs[0], whole.lows[0]]), 1.0, from_first=True
+        )
+
+
+class EventAnalysis:
+    def __init__(self, recording: Recording) -> None:
+        self._recording = recording
+        self._setup = setup = recording.signals.setup
+        self._result = lru_cache(maxsize=1)(self._analyse)
+        self._pulse = lru_cache(maxsize=2 * len(setup.rig.names))(
+            partial(read_pulse, recording.full_rate)
+        )
+
+    def result(self, stretch: Stretch) -> EventResult:
+        """Analyse the stretch's largest event. Raises NoResultError if nothing stands out."""
+        start, stop = self._recording.settled(stretch)
+        if stop <= start:
+            raise NoResultError(NO_EVENT)
+        return self._result(start, stop, bool(stretch.selection.window_s), stretch.final)
+
+    def _analyse(self, start: int, stop: int, chosen: bool, final: bool) -> EventResult:
+        setup, rig, profiler = self._setup, self._setup.rig, self._recording.profiler
+        whole = profiler(start, stop)
+        passages = self._passages(whole)
+        first = min(passage.start for passage in passages.values())
+        last = max(passage.stop for passage in passages.values())
+        rows = (start, stop) if chosen else (int(whole.edges[first]), int(whole.edges[last]))
+        window = profiler(*rows)
+
+        measures: dict[Key, Measure] = {}
+        levels, warnings = np.full(len(rig.names), np.nan), []
+        for column, name in enumerate(rig.names):
+            passage = passages.get(column)
+            quiet = bins_before(whole.of(column), passage.start if passage else first)
+            if not (quiet.counts.any() and window.counts[:, column].any()):
+                warnings.append(f"{name} has no data before or during the event, so no figures.")
+                continue
+            levels[column] = np.nanmedian(quiet.means)
+            found = self._measure(window.of(column), quiet, column, levels[column], bool(passage))
+            measures |= {key.of(name): measure for key, measure in found.items()}
+        if not (leading := self._leading(measures, passages)):
+            raise NoResultError(NO_EVENT)
+
+        over = last < len(whole)
+        margin = round(_MARGIN * (rows[1] - rows[0]))
+        warnings += self._doubts(measures, passages, window, final and not over)
+        return EventResult(
+            kind="event",
+            setup=setup,
+            window_s=(rows[0] / whole.rate_hz, rows[1] / whole.rate_hz),
+            waves=0,
+            steady=True,
+            measures=measures,
+            starts_s=np.full(1, rows[0] / whole.rate_hz),
+            warnings=tuple(warnings),
+            reference=leading[0].owner,
+            profile=profiler(max(start, rows[0] - margin), min(stop, rows[1] + margin)),
+            leading=leading,
+            levels=levels,
+            over=over,
+        )
+
+    def _passages(self, whole: Profile) -> dict[int, Passage]:
+        """Return the event of each channel that has one."""
+        setup, rig = self._setup, self._setup.rig
+        probes, found = probe_columns(rig), {}
+        for column, name in enumerate(rig.names):
+            least = rig.analysis.least_height_m if column in probes and setup.scaled(name) else 0.0
+            if (passage := find_passage(whole.of(column))) and passage.size >= least:
+                found[column] = passage
+        if not found:
+            raise NoResultError(NO_EVENT)
+        return found
+
+    def _measure(
+        self, window: Profile, quiet: Profile, column: int, level: float, struck: bool
+    ) -> dict[Key, Measure]:
+        """Return one channel's results. It was `struck` if it has an event of its own."""
+        recording, channel = self._recording, self._setup.rig.channels[column]
+        rows, sample_s = (int(window.edges[0]), int(window.edges[-1])), 1 / self._setup.rate_hz
+        noise = self._noise(quiet, column)
+        found, pulses = {}, {}
+        for sign, key, time_key in ((1, MAX, TIME_OF_MAX), (-1, MIN, TIME_OF_MIN)):
+            sample, value = recording.profiler.peak(window, column, sign)
+            time_s, top_s = recording.full_rate.time_s(sample, column), np.nan
+            # The time of a peak that noise could have made is anywhere in the window.
+            if struck and sign * (value - level) > 6 * noise:
+                pulses[sign] = pulse = self._pulse(column, sample, level, sign, rows)
+                top_s = pulse.top_s(noise)
+            # Among many noisy samples near a crest, the highest is some two deviations too high.
+            found[key] = _within(value - level, 1.5 * noise)
+            found[time_key] = _within(time_s, top_s / 12**0.5)
+        if pulses and channel.traits.target:
+            sign = max(pulses, key=lambda side: pulses[side].values[pulses[side].peak])
+            pulse = pulses[sign]
+            blur_s = pulse.rise_s * 2 * noise / pulse.values[pulse.peak]
+            found[RISE_TIME] = _within(pulse.rise_s, np.hypot(sample_s / 3, blur_s))
+            found[IMPULSE] = _within(sign * pulse.area, noise * sample_s * len(pulse.values) ** 0.5)
+        if not self._setup.scaled(channel.name):
+            found = {key: m for key, m in found.items() if key not in (MAX, MIN, IMPULSE)}
+        return {key: measure for key, measure in found.items() if np.isfinite(measure.value)}
+
+    def _noise(self, quiet: Profile, column: int) -> float:
+        """Return the standard deviation of the full-rate samples before the event."""
+        stop = int(quiet.edges[-1])
+        start = max(int(quiet.edges[0]), stop - 256)
+        # The earlier half is furthest from the event's first stirring.
+        samples = self._recording.full_rate.read(start, (start + stop + 1) // 2)[:, column]
+        known = samples[np.isfinite(samples)]
+        return float(known.std()) if len(known) else float(quiet.split(1).deviations[0])
+
+    def _leading(
+        self, measures: dict[Key, Measure], passages: dict[int, Passage]
+    ) -> tuple[Key, ...]:
+        """Return the larger extreme of the main loads, and of one wave probe."""
+        setup, rig = self._setup, self._setup.rig
+        sizes = {
+            rig.names[n]: p.size
+            for n, p in passages.items()
+            if TIME_OF_MAX.of(rig.names[n]) in measures
+        }
+        names = largest_of_each_kind(sizes, setup)
+        probes = [name for name in names if rig.channel(name).traits.probe]
+        inside = {name for chamber in rig.chambers for name in chamber.level}
+        probes.sort(key=lambda name: (name != setup.incident, name in inside))
+        others = (
+            [name for name in names if name not in probes] if setup.with_model or not probes else []
+        )
+        keys = []
+        for name in probes[:1] + others:
+            high, low = (measures.get(key.of(name)) for key in (MAX, MIN))
+            # A crest is preferred, so that repeats with two like extremes choose alike.
+            key = (
+                TIME_OF_MAX
+                if not (high and low)
+                else MIN
+                if -low.value > 1.25 * high.value
+                else MAX
+            )
+            keys.append(key.of(name))
+        return tuple(sorted(keys, key=lambda key: key.of("") == TIME_OF_MAX))
+
+    def _doubts(
+        self, measures: dict[Key, Measure], passages: dict[int, Passage], window: Profile, cut: bool
+    ) -> list[str]:
+        rig, rate_hz, found = self._setup.rig, self._setup.rate_hz, []
+        if early := [rig.names[n] for n, p in passages.items() if p.excursions[:3].max() > 0.1]:
+            found.append(
+                f"There is no quiet before the event in {', '.join(early)}, so the level from "
+                "which the extremes are measured is in doubt. Start the record or the window earlier."
+            )
+        if cut and any(p.excursions[-3:].max() > 0.5 for p in passages.values()):
+            found.append("The event is not over when the record ends, and its peak may be to come.")
+        rises = {key.owner: m.value for key, m in measures.items() if key.of("") == RISE_TIME}
+        if sharp := [
+            name for name, rise_s in rises.items() if rise_s * rate_hz < _LEAST_RISE_SAMPLES
+        ]:
+            found.append(
+                f"{', '.join(sharp)} rises in fewer than {_LEAST_RISE_SAMPLES} samples, so the "
+                "true peak is probably higher and quicker. Record at a higher rate."
+            )
+        lacking = window.counts < np.diff(window.edges)[:, None]
+        if gaps := [rig.names[n] for n in passages if lacking[:, n].any()]:
+            found.append(
+                f"Samples of {', '.join(gaps)} are missing in the event, so a peak may be too."
+            )
+        return found
+
+
+def _within(value: float, u: float) -> Measure:
+    """Return a measure whose Type A within the run is `u`, from the channel's noise."""
+    return Measure(float(value), np.full(1, np.nan), u_noise=u if np.isfinite(u) else 0.0)

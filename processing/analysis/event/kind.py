@@ -1,0 +1,142 @@
+"""An event as a kind of run."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from processing.analysis.event.analysis import EventAnalysis, EventResult
+from processing.analysis.event.passage import find_passage, lobe_heights
+from processing.analysis.kind import Advice, Recording, RunKind, Stretch
+from processing.analysis.profile import bridged
+from processing.analysis.recognition import Glimpse
+from processing.analysis.rhythm import grade
+from processing.arrays import Floats
+from processing.results.catalogue import IMPULSE, MAX, MIN, RISE_TIME, TIME_OF_MAX, TIME_OF_MIN
+from processing.results.run import Key
+
+_BRIEF_S = 1.0  # what is over so soon is an event, however much it rings
+_SHORTEST_CREST_S = 0.08  # at a wave probe; a shorter one is a spike
+_TIMES = {MAX: TIME_OF_MAX, MIN: TIME_OF_MIN}
+_GRID = 2048
+
+
+class SingleEvent(RunKind[EventResult]):
+    name = "event"
+    title, heading = "Event", "Events"
+    statistics = (MAX, TIME_OF_MAX, MIN, TIME_OF_MIN, RISE_TIME, IMPULSE)
+
+    def fit(self, glimpse: Glimpse) -> float:
+        """Ask for quiet, then a few crests that stand above all others, and then a return."""
+        profile, passage = glimpse.profile, find_passage(glimpse.profile)
+        if passage is None:
+            return 0.0
+        start, stop, away = passage.start, passage.stop, passage.excursions
+        near = glimpse.zoom(*map(int, profile.edges[[start, stop]]))
+        level = float(passage.rest[start])
+        inside = lobe_heights(near, level, passage.size)
+        outside = np.append(
+            *(
+                lobe_heights(profile[side], passage.rest[side], passage.size)
+                for side in (slice(start), slice(stop, None))
+            )
+        )
+        shares = np.nan_to_num(np.fmax(near.highs - level, level - near.lows)) / passage.size
+        high_s, top_s = (np.sum(shares > share) * near.bin_s for share in (0.4, 0.8))
+        reach = max(2 * passage.lobe, round(2 / profile.bin_s))
+        beside = np.append(away[max(0, start - reach) : start], away[stop : stop + reach])
+        alone = start > 0 and beside.max() < 0.12
+        if glimpse.of_probe and high_s < _SHORTEST_CREST_S:
+            return 0.0
+        if not (glimpse.final or (alone and stop + reach <= len(away))):
+            return 0.0
+
+        lobes = inside if alone else np.append(inside, outside)
+        few = min(grade(np.sum(lobes > 0.8), 8, 4), grade(np.sum(lobes > 0.4), 22, 12))
+        if (
+            alone
+            and not glimpse.of_probe
+            and np.ptp(np.flatnonzero(shares > 0.4)) * near.bin_s < _BRIEF_S
+        ):
+            few = 1.0
+        opening = away[: max(3, int(away.argmax()) // 8)].max()
+        flat = top_s > 3 and top_s > 0.65 * high_s and np.sum(inside > 0.4) < 3
+        # A slow wander has a largest hump too, but it is never quiet.
+        lag, means = max(1, len(away) // 32), bridged(profile.means) - passage.rest
+        unrest = np.quantile(np.abs(means[lag:] - means[:-lag]), 0.3) / passage.size
+        return min(
+            0.9 * few,
+            grade(unrest, 0.03, 0.015) if high_s / max(1, np.sum(inside > 0.4)) > 1.5 else 1.0,
+            0.75 if alone and np.sum(outside > 0.4) > 12 else 1.0,
+            grade(opening, 0.4, 0.2),
+            grade(away[-max(3, len(away) // 10) :].max(), 0.65, 0.35) if stop == len(away) else 1.0,
+            0.0 if flat else 1.0,
+        )
+
+    def analysis(self, recording: Recording) -> Callable[[Stretch], EventResult]:
+        return EventAnalysis(recording).result
+
+    def headline(self, result: EventResult) -> list[Key]:
+        first = result.leading[0]
+        then = (RISE_TIME, _TIMES.get(first.of(""), TIME_OF_MIN))
+        return [*result.leading, *(key.of(first.owner) for key in then)]
+
+    def leading(self, result: EventResult) -> list[Key]:
+        return [key for key in result.leading if key.of("") in _TIMES]
+
+    def advise(self, result: EventResult, final: bool) -> Advice:
+        if final:
+            return Advice("")  # the verdict says all
+        if result.over:
+            return Advice("The event has passed. Stop, unless a larger one is to come.", "good")
+        return Advice("The event is passing. Keep going.")
+
+    def aligned(self, runs: Sequence[EventResult]) -> list[EventResult]:
+        return [runs[0], *(_shifted(run, _lag_s(runs[0], run)) for run in runs[1:])]
+
+    def contents(self, result: EventResult) -> str:
+        return "An event"
+
+    def type_a_meaning(self, result: EventResult) -> str:
+        return "only the channel's noise. Extremes are from the level before the event"
+
+    def details(self, result: EventResult) -> dict[str, dict[str, Any]]:
+        levels = {
+            name: float(level) if np.isfinite(level) and result.setup.scaled(name) else None
+            for name, level in zip(result.setup.rig.names, result.levels, strict=True)
+        }
+        return {"event": {"channel": result.reference, "levels_before": levels}}
+
+
+def _lag_s(first: EventResult, run: EventResult) -> float:
+    """Return what to add to a run's times so that its event falls on that of the first run."""
+    key = first.leading[0]
+    time_key = _TIMES.get(key.of(""), TIME_OF_MAX).of(key.owner)
+    if time_key not in run.measures:
+        return first.window_s[0] - run.window_s[0]
+    peaks_s = [each.measures[time_key].value for each in (first, run)]
+    # Of two like crests, another may be the highest in each run. The whole traces tell.
+    reach_s = max(
+        np.abs(r.profile.edges_s - t).max() for r, t in zip((first, run), peaks_s, strict=True)
+    )
+    grid_s, step_s = np.linspace(-reach_s, reach_s, _GRID, retstep=True)
+    traces = (_trace(r, key.owner, t + grid_s) for r, t in zip((first, run), peaks_s, strict=True))
+    further_s = (int(np.correlate(*traces, "full").argmax()) - _GRID + 1) * step_s
+    resolved = abs(further_s) > max(step_s, first.profile.bin_s, run.profile.bin_s)
+    return peaks_s[0] - peaks_s[1] + (float(further_s) if resolved else 0.0)
+
+
+def _trace(run: EventResult, name: str, times_s: Floats) -> Floats:
+    column, edges_s = run.setup.rig.index(name), run.profile.edges_s
+    values = bridged(run.profile.means[:, column]) - run.levels[column]
+    return np.interp(times_s, (edges_s[1:] + edges_s[:-1]) / 2, values, left=0, right=0)
+
+
+def _shifted(run: EventResult, lag_s: float) -> EventResult:
+    moved = {
+        key: replace(measure, value=measure.value + lag_s, samples=measure.samples + lag_s)
+        for key, measure in run.measures.items()
+        if key.of("") in _TIMES.values()
+    }
+    return replace(run, measures=run.measures | moved, shift_s=run.shift_s + lag_s)

@@ -1,0 +1,101 @@
+"""What a record holds outside the window that was analysed."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from processing.analysis.kind import Recording
+from processing.analysis.kinds import KINDS
+from processing.analysis.profile import Profile, bridged, stretches
+from processing.results.catalogue import PERIOD
+from processing.results.run import RunResult
+
+_BEYOND = 0.15  # of the window's range; the front of a wave train often overshoots by less
+_NEAR_S = 30.0
+_BURST, _PAUSE = 0.25, 0.08  # of the window's range
+_MOST_LISTED = 4
+
+
+def left_out(recording: Recording, result: RunResult, count: int, chosen: bool) -> Iterator[str]:
+    """Yield warnings of a larger value, and of other bursts, in the `count` rows of the record.
+
+    Whoever has `chosen` the window is not told of the other bursts.
+    """
+    rig, profiler, rate_hz = result.setup.rig, recording.profiler, recording.signals.rate_hz
+    start, stop = (min(count, max(0, round(time_s * rate_hz))) for time_s in result.window_s)
+    if not result.reference or stop <= start:
+        return
+    column = rig.index(result.reference)
+    before, after = (profiler(a, b) if a < b else None for a, b in ((0, start), (stop, count)))
+    opening = profiler(start, min(stop, start + round(_NEAR_S * rate_hz)))
+    # A decay's release comes before its window, and is always larger.
+    sides = [side for side in (None if result.kind == "decay" else before, after) if side]
+    loads = [n for n, c in enumerate(rig.channels) if c.traits.target]
+    for each in dict.fromkeys([column, *(loads if KINDS[result.kind].in_waves else ())]):
+        # Most records are cleared by the window's opening, without reading the rest of it.
+        if _exceeding(sides, opening, before, each, each == column) and (
+            found := _exceeding(sides, profiler(start, stop), before, each, each == column)
+        ):
+            yield _largest_warning(recording, *found, each)
+            break
+
+    period = result.measures.get(PERIOD)
+    own = opening.of(column).split(1)
+    size, period_s = float(own.highs[0] - own.lows[0]), period.value if period else 0.0
+    bursts = [
+        burst
+        for side, edge in ((before, -1), (after, 0))
+        if side and not chosen and result.kind != "steady"
+        for burst in _bursts(side.of(column), edge, size, period_s)
+    ]
+    if bursts:
+        listed = ", ".join(f"{a:.0f} to {b:.0f} s" for a, b in bursts[:_MOST_LISTED])
+        more = " and later" if len(bursts) > _MOST_LISTED else ""
+        yield (
+            f"{result.reference} also moves from {listed}{more}, which was not analysed. "
+            "Choose a window there to see it."
+        )
+
+
+def _exceeding(
+    sides: list[Profile], window: Profile, before: Profile | None, column: int, main: bool
+) -> tuple[Profile, int] | None:
+    """Return the side that goes furthest beyond the window's range, and whether up or down."""
+    own = window.of(column).split(1)
+    # The level at rest is not a large value, though a steady load leaves it far behind.
+    rest = (
+        np.median(bridged(before.means[:, column])[: len(before) // 10 + 1]) if before else np.nan
+    )
+    low, high = np.fmin(own.lows[0], rest), np.fmax(own.highs[0], rest)
+    beyond = [
+        (np.nanmax(sign * (values[:, column] - limit)), place, sign)
+        for place, side in enumerate(sides)
+        for values, limit, sign in ((side.highs, high, 1), (side.lows, low, -1))
+        if own.counts[0] and side.counts[:, column].any()
+    ]
+    excess, place, sign = max(beyond, default=(0.0, 0, 0))
+    return (sides[place], sign) if excess > (_BEYOND if main else 0.5) * (high - low) > 0 else None
+
+
+def _largest_warning(recording: Recording, side: Profile, sign: int, column: int) -> str:
+    setup = recording.signals.setup
+    channel = setup.rig.channels[column]
+    sample, value = recording.profiler.peak(side.of(column), column, sign)
+    unit = channel.si_unit if setup.scaled(channel.name) else channel.raw_unit
+    return (
+        f"The window leaves out the {'highest' if sign > 0 else 'lowest'} value of {channel.name}, "
+        f"{f'{value:#.3g} {unit}'.strip()} at {recording.full_rate.time_s(sample, column):.1f} s. "
+        "If that is what matters, choose a window round it, or analyse the run as an event."
+    )
+
+
+def _bursts(side: Profile, edge: int, size: float, period_s: float) -> list[tuple[float, float]]:
+    """Return the bursts that a pause parts from the window, which lies at this `edge` of `side`."""
+    parts = side.split(max(1, int(len(side) * side.bin_s / max(period_s, 1.0))))
+    ranges = bridged(parts.highs - parts.lows)
+    pause = max(_PAUSE * size, min(2 * ranges.min(), _BURST * size / 2))
+    return [
+        (float(parts.edges_s[a]), float(parts.edges_s[b]))
+        for a, b in stretches(ranges > pause, gap=2)
+        if ranges[a:b].max() > _BURST * size and (len(parts) - b if edge else a) > 2
+    ]

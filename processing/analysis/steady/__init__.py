@@ -1,0 +1,1 @@
+"""A steady run: a tow, a current or a static load."""

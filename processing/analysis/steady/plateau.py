@@ -1,0 +1,101 @@
+"""Where a channel holds one level, other than its level at rest."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from config.rig import Channel
+from processing.analysis.profile import Profile, bridged, stretches
+from processing.arrays import Floats
+
+_PIECES = 10
+_STEP = 14.0  # levels that differ by this many times the usual scatter are not one
+_LEAST_STEP = 0.05  # of the level
+_FLAT = 0.08  # of the range of levels
+_LEAST_S = 1.0
+_SPEEDS = ("m/s", "cm/s", "mm/s", "ft/s", "km/h", "kn", "knots", "rpm")
+
+
+@dataclass(frozen=True)
+class Plateau:
+    """A stretch of one level. It counts the bins of a profile."""
+
+    start: int
+    stop: int
+    # The range of the channel's levels over their scatter; 0 if it holds one level throughout.
+    contrast: float = 0.0
+    step: float = 0.0  # how far its level lies from that at rest
+    from_rest: bool = False  # the record also holds that level at rest
+    others: tuple[tuple[int, int], ...] = ()  # plateaus at other levels, or at other times
+
+
+def is_speed(channel: Channel) -> bool:
+    return channel.si_unit.replace(" ", "").lower() in _SPEEDS
+
+
+def is_driven(channel: Channel) -> bool:
+    """Return whether a channel is a load, a pressure, a flow or a speed, which a tow sets."""
+    return bool(channel.traits.target) or channel.kind == "flow" or is_speed(channel)
+
+
+def find_plateau(profile: Profile) -> Plateau:
+    """Find one channel's main plateau. If it has none, or never leaves it, that is all its bins."""
+    count = len(profile)
+    width = min(max(1, count // _PIECES), max(count // 50, round(_LEAST_S / profile.bin_s), 1))
+    if count < 3 * _PIECES:
+        return Plateau(0, count)
+    taper = np.hanning(2 * width + 1)
+    smooth = np.convolve(bridged(profile.means), taper / taper.sum(), "valid")
+    smooth = np.pad(smooth, width, "edge")
+    scatter = float(np.median([piece.std() for piece in np.array_split(smooth, _PIECES)]))
+    span = float(np.ptp(smooth))
+    if span <= max(_STEP * scatter, _LEAST_STEP * abs(np.median(smooth))):
+        return Plateau(0, count)
+
+    # A run starts at rest, unless it is the end that lies near zero.
+    rest = smooth[-1] if abs(smooth[-1]) < 0.2 * abs(smooth[0]) else smooth[0]
+    found = _flat_stretches(smooth, max(_FLAT * span, 3 * scatter), width)
+    away = {bins: abs(np.median(smooth[slice(*bins)]) - rest) for bins in found}
+    if not (loaded := [bins for bins in found if away[bins] > 2 * _FLAT * span]):
+        return Plateau(0, count)
+    # A carriage returns more slowly than it tows, so the longest is not always the test.
+    longest = max(stop - start for start, stop in loaded)
+    main = max(
+        (bins for bins in loaded if bins[1] - bins[0] >= longest / 3),
+        key=lambda bins: away[bins] ** 2 * (bins[1] - bins[0]),
+    )
+    from_rest = any(a == 0 or b == count for a, b in found if (a, b) not in loaded)
+    if not from_rest and main[1] - main[0] < count / 2:
+        return Plateau(0, count)
+    others = tuple(sorted(bins for bins in loaded if bins != main))
+    return Plateau(*main, span / max(scatter, 1e-6 * span), float(away[main]), from_rest, others)
+
+
+def without_transient(means: Floats) -> int:
+    """Return how many of the first bins to drop, so that the rest's mean is surest (MSER)."""
+    values = bridged(means)[::-1]
+    values = values - values[: len(values) // 2 + 1].mean()
+    counts = np.arange(1, len(values) + 1)
+    errors = (np.cumsum(values**2) - np.cumsum(values) ** 2 / counts) / counts**2
+    return int(errors[::-1][: len(values) // 3 + 1].argmin())
+
+
+def _flat_stretches(smooth: Floats, tolerance: float, width: int) -> list[tuple[int, int]]:
+    """Return the stretches that stay within `tolerance` of a level, longest first."""
+    free, found = np.ones(len(smooth), bool), []
+    levels = np.unique(np.quantile(smooth, np.linspace(0.01, 0.99, 33)))
+    near = np.abs(smooth - levels[:, None]) < tolerance
+    while free.any():
+        candidates = [bins for row in near & free for bins in stretches(row, width)]
+        start, stop = max(candidates, key=lambda bins: bins[1] - bins[0], default=(0, 0))
+        if stop - start < max(2 * width, 4):
+            break
+        free[start:stop] = False
+        # A slow ramp also stays near each level for a while, but it does not lie flat.
+        edge = (stop - start) // 6
+        middle = smooth[start + edge : stop - edge]
+        line = np.polynomial.Polynomial.fit(rows := np.arange(len(middle)), middle, 1)(rows)
+        steady_rise = np.ptp(smooth) * len(middle) / len(smooth)
+        if np.ptp(line) < max(steady_rise / 4, min(5 * np.std(middle - line), tolerance)):
+            found.append((start, stop))
+    return found

@@ -1,0 +1,1 @@
+"""A run that no kind explains."""
