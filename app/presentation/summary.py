@@ -10,7 +10,7 @@ from processing.results.catalogue import (
     CATALOGUE,
 )
 from processing.results.quantity import percent
-from processing.results.run import Key
+from processing.results.run import Key, RunResult
 from processing.uncertainty.assessment import Assessment
 from processing.uncertainty.scope import in_scope
 
@@ -53,16 +53,25 @@ def summary_rows(assessment: Assessment) -> list[SummaryRow]:
     return rows
 
 
+def extent(result: RunResult, clock: float = 1.0) -> str:
+    """Say in a few words what was analysed. `clock` scales the times."""
+    start_s, end_s = (time_s * clock for time_s in result.window_s)
+    kind = KINDS[result.kind]
+    what = f"{result.waves} waves" if kind.in_waves else kind.contents(result)
+    return f"{what[0].lower()}{what[1:]}, {start_s:.1f} to {end_s:.1f} s"
+
+
 def caption(assessment: Assessment) -> str:
     """Say which runs and waves the results come from, and what their Type A means."""
     runs, waves, first = assessment.runs, assessment.repeats.waves, assessment.runs[0]
     kind = KINDS[first.kind]
     if len(runs) > 1:
         scatter = "reproducibility" if assessment.reproducibility else "repeatability"
-        text = f"{len(runs)} {kind.name} runs as repeats, {waves} waves in all ({scatter})."
+        together = f", {waves} waves in all" if waves else kind.together
+        text = f"{len(runs)} {kind.name} runs as repeats{together} ({scatter})."
     else:
         text = (
-            f"{waves} {kind.counts} from {first.window_s[0]:.1f} to {first.window_s[1]:.1f} s. "
+            f"{kind.contents(first)} from {first.window_s[0]:.1f} to {first.window_s[1]:.1f} s. "
             f"One run's u_A is {kind.type_a_meaning(first)}."
         )
     if empty := assessment.without_model:

@@ -70,6 +70,9 @@ class Analyser:
         outside = tuple(left_out(self._recording, result, count, chosen)) if final else ()
         if not isinstance(result, WaveResult):
             lacking = uncalibrated(setup) if KINDS[result.kind].statistics else ()
+            if final and result.kind == "unknown":
+                rows = self._rows(selection, count, final)
+                outside += tuple(find_flaws(self._decimated, setup, *rows, None))
             return replace(result, warnings=(*result.warnings, *outside, *setup.warnings, *lacking))
         unusable, moved = find_unusable(result), moved_zeros(result, self._coarse)
         if unusable or moved:
@@ -116,7 +119,7 @@ class Analyser:
             result = self._analyse_as(found.kind, stretch)
         except NoResultError as error:
             too_low = str(error).startswith(STILL_WATER) and found.columns[0] in probe_columns(rig)
-            if too_low or not stretch.final:
+            if too_low or str(error).startswith("[analysis]") or not stretch.final:
                 raise
             result = self._analyse_as("unknown", stretch)
             notes = (f"The record looks like '{found.kind}', but that gave no figures. {error}",)

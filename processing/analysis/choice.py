@@ -155,7 +155,9 @@ def _moves(recording: Recording, profile: Profile, column: int) -> bool:
         return True
     middle = int(own.edges[int(np.nanargmax(own.deviations))])
     start = max(int(own.edges[0]), min(middle, int(own.edges[-1]) - _SWING_ROWS))
-    return swings(recording.profiler(start, min(start + _SWING_ROWS, int(own.edges[-1]))).of(column))
+    return swings(
+        recording.profiler(start, min(start + _SWING_ROWS, int(own.edges[-1]))).of(column)
+    )
 
 
 def _least_size(setup: Setup, column: int, changing: bool) -> float:

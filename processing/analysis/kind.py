@@ -71,6 +71,7 @@ class RunKind(ABC, Generic[AnyResult]):
     height: Key | None = None
     symbols = ("H", "T")  # of the incident height and the period
     statistics: tuple[Key, ...] = ()  # shown for every channel, whatever the catalogue says
+    together = ""  # follows "3 runs as repeats", if no waves are counted
     no_verdict = ""  # why repeats cannot be judged, if they cannot
 
     @property

@@ -31,7 +31,7 @@ class ProfiledResult(RunResult):
 
 def plain_statistics(parts: Profile, setup: Setup) -> dict[Key, Measure]:
     """Return the `STATISTICS` of each calibrated channel, with their values in these parts."""
-    whole, measures = parts.split(1), {}
+    whole, measures = parts.split(1), dict[Key, Measure]()
     for column, name in enumerate(setup.rig.names):
         own, each = whole.of(column), parts.of(column)
         if not (setup.scaled(name) and own.counts[0]):

@@ -15,6 +15,7 @@ from app.gui.overview.readouts import CursorTable, EventTable, ResultTable
 from app.gui.overview.showing import Showing, lines_of, one_channel_each
 from app.gui.overview.zooming import CURSORS, NOW, ZoomingLanes
 from app.presentation.figures import result_text
+from app.presentation.summary import extent
 from app.workflows.live.monitor import Monitor
 from app.workflows.overview.overview import Overview, Picture, Viewport
 from processing.analysis.kinds import headline
@@ -228,14 +229,13 @@ class OverviewView(QWidget):
 
 def _summary(assessment: Assessment, showing: Showing) -> str:
     result = assessment.runs[0]
-    start_s, end_s = (time_s * showing.clock for time_s in result.window_s)
     figures = [
         f"{assessment.title(key)}: "
         + result_text(key, assessment.quantities[key], result.setup.rig, showing.froude)
         for key in headline(result)[:1]
         if key in assessment.quantities
     ]
-    return ".  ".join([f"Shaded: {result.waves} waves, {start_s:.1f} to {end_s:.1f} s", *figures])
+    return ".  ".join([f"Shaded: {extent(result, showing.clock)}", *figures])
 
 
 def _remarks(picture: Picture | None, showing: Showing) -> tuple[list[str], bool]:

@@ -10,6 +10,7 @@ from app.presentation.analysis.kinds import charts_of
 from app.presentation.chart import Chart
 from app.presentation.figures import result_unit, u95_percent
 from app.presentation.repeats import rolling_chart
+from app.presentation.summary import extent
 from app.workflows.live.advice import advise, verdict_advice
 from config.text import counted
 from processing.analysis.kinds import headline
@@ -138,10 +139,7 @@ class FiguresPanel(QWidget):
             sources = counted(len(lacking), "source")
             say(self.missing, f"The ± leaves out {sources}: see Uncertainty.")
             self.missing.setToolTip(tip("\n".join(lacking)))
-        start_s, end_s = result.window_s
-        self.basis.setText(
-            f"This run: {result.waves} waves, {start_s:.1f} to {end_s:.1f} s; ± at 95 %"
-        )
+        self.basis.setText(f"This run: {extent(result)}; ± at 95 %")
         empty = condition.without_model
         paired = f", and {len(empty.runs)} without the model" if empty else ""
         self.repeats.setText(f"Its condition: {counted(len(condition.runs), 'run')}{paired}")

@@ -184,7 +184,7 @@ class EventAnalysis:
         if early := [rig.names[n] for n, p in passages.items() if p.excursions[:3].max() > 0.1]:
             found.append(
                 f"There is no quiet before the event in {', '.join(early)}, so the level from "
-                "which the extremes are measured is in doubt. Start the record or the window earlier."
+                "which the extremes are measured is in doubt. Start the window earlier."
             )
         if cut and any(p.excursions[-3:].max() > 0.5 for p in passages.values()):
             found.append("The event is not over when the record ends, and its peak may be to come.")

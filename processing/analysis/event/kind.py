@@ -25,6 +25,7 @@ _GRID = 2048
 class SingleEvent(RunKind[EventResult]):
     name = "event"
     title, heading = "Event", "Events"
+    together = ", aligned on the event"
     statistics = (MAX, TIME_OF_MAX, MIN, TIME_OF_MIN, RISE_TIME, IMPULSE)
 
     def fit(self, glimpse: Glimpse) -> float:
@@ -36,11 +37,9 @@ class SingleEvent(RunKind[EventResult]):
         near = glimpse.zoom(*map(int, profile.edges[[start, stop]]))
         level = float(passage.rest[start])
         inside = lobe_heights(near, level, passage.size)
-        outside = np.append(
-            *(
-                lobe_heights(profile[side], passage.rest[side], passage.size)
-                for side in (slice(start), slice(stop, None))
-            )
+        sides = slice(start), slice(stop, None)
+        outside = np.concatenate(
+            [lobe_heights(profile[side], passage.rest[side], passage.size) for side in sides]
         )
         shares = np.nan_to_num(np.fmax(near.highs - level, level - near.lows)) / passage.size
         high_s, top_s = (np.sum(shares > share) * near.bin_s for share in (0.4, 0.8))
@@ -53,14 +52,14 @@ class SingleEvent(RunKind[EventResult]):
             return 0.0
 
         lobes = inside if alone else np.append(inside, outside)
-        few = min(grade(np.sum(lobes > 0.8), 8, 4), grade(np.sum(lobes > 0.4), 22, 12))
+        few = min(grade(sum(lobes > 0.8), 8, 4), grade(sum(lobes > 0.4), 22, 12))
         if (
             alone
             and not glimpse.of_probe
             and np.ptp(np.flatnonzero(shares > 0.4)) * near.bin_s < _BRIEF_S
         ):
             few = 1.0
-        opening = away[: max(3, int(away.argmax()) // 8)].max()
+        opening = away[: max(3, int(away.argmax()) // 8, passage.lobe // 2)].max()
         flat = top_s > 3 and top_s > 0.65 * high_s and np.sum(inside > 0.4) < 3
         # A slow wander has a largest hump too, but it is never quiet.
         lag, means = max(1, len(away) // 32), bridged(profile.means) - passage.rest
@@ -121,8 +120,10 @@ def _lag_s(first: EventResult, run: EventResult) -> float:
         np.abs(r.profile.edges_s - t).max() for r, t in zip((first, run), peaks_s, strict=True)
     )
     grid_s, step_s = np.linspace(-reach_s, reach_s, _GRID, retstep=True)
-    traces = (_trace(r, key.owner, t + grid_s) for r, t in zip((first, run), peaks_s, strict=True))
-    further_s = (int(np.correlate(*traces, "full").argmax()) - _GRID + 1) * step_s
+    fixed, moving = (
+        _trace(r, key.owner, t + grid_s) for r, t in zip((first, run), peaks_s, strict=True)
+    )
+    further_s = (int(np.correlate(fixed, moving, "full").argmax()) - _GRID + 1) * step_s
     resolved = abs(further_s) > max(step_s, first.profile.bin_s, run.profile.bin_s)
     return peaks_s[0] - peaks_s[1] + (float(further_s) if resolved else 0.0)
 
@@ -130,7 +131,7 @@ def _lag_s(first: EventResult, run: EventResult) -> float:
 def _trace(run: EventResult, name: str, times_s: Floats) -> Floats:
     column, edges_s = run.setup.rig.index(name), run.profile.edges_s
     values = bridged(run.profile.means[:, column]) - run.levels[column]
-    return np.interp(times_s, (edges_s[1:] + edges_s[:-1]) / 2, values, left=0, right=0)
+    return np.asarray(np.interp(times_s, (edges_s[1:] + edges_s[:-1]) / 2, values, 0, 0))
 
 
 def _shifted(run: EventResult, lag_s: float) -> EventResult:

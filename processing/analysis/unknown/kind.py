@@ -19,8 +19,8 @@ from processing.results.run import Key
 
 _PLAIN = (
     "These are plain statistics of each channel, since the kind of run is not known. Choose a "
-    "kind, or a window that holds one thing: with --kind or --window, or in the window's Analysis "
-    "and Overview tabs."
+    "kind, or a window that holds one thing: with --kind or --window, or under Sea state and "
+    "Overview."
 )
 
 

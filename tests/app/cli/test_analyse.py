@@ -57,7 +57,7 @@ def test_bad_input_gets_one_message(tankdaq, owc, data):
     run = owc("0.8Hz")
     for arguments, cause in [
         ([owc("still")], "still"),
-        ([run, "--window", "5:7"], "three"),
+        ([run, "--window", "5:7", "--kind", "regular"], "three"),
         ([run, "--window", "55:5"], "forwards"),
         ([run, "--window", "5-55"], "colon"),
         ([run, run], "twice"),

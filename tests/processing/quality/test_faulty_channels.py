@@ -3,7 +3,6 @@
 import numpy as np
 import pytest
 
-from config.errors import NoResultError
 from config.wave import parse_wave
 from processing.results.catalogue import (
     CAPTURE_WIDTH_RATIO,
@@ -117,8 +116,9 @@ def test_coarse_steps_and_an_idle_stroke_are_no_flaws(step, idle):
 
 
 def test_a_wild_value_that_hides_the_waves_is_named():
-    with pytest.raises(NoResultError, match=r"wp jumps .* at 20\.0 s"):
-        analyse([np.where(TIME == 20, -9999, WAVE)], rate_hz=RATE)
+    result = analyse([np.where(TIME == 20, -9999, WAVE)], rate_hz=RATE)
+    assert result.kind == "unknown"
+    assert "wp jumps by more than its whole swing at 20.0 s" in " ".join(result.warnings)
 
 
 @pytest.mark.parametrize(("height", "missed"), [(0.06, False), (0.08, True)])

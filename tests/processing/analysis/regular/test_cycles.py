@@ -4,6 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from config.errors import InputError, NoResultError
+from config.wave import parse_wave
 from processing.results.catalogue import INCIDENT_HEIGHT, PERIOD, REFLECTION
 from processing.results.run import Key
 from processing.signals.setup import RejectedWave, Selection
@@ -106,13 +107,25 @@ def test_a_window_picks_one_of_two_periods():
         RNG(5).normal(0, 3e-4, 6000),
         RNG(5).normal(0, 3e-3, 6000),
         0.0003 * np.sin(np.pi * clock(30)),
+    ],
+)
+@pytest.mark.parametrize("target", [None, parse_wave("regular:H=0.06,T=2")])
+def test_still_water_gives_no_figure(wave, target):
+    with pytest.raises(NoResultError, match="three"):
+        analyse([wave], target=target)
+
+
+@pytest.mark.parametrize(
+    "wave",
+    [
         0.03 * np.sin(np.pi * clock(5.5)),
         0.03 * np.sin(np.pi * clock(30)) * ((clock(30) > 10) & (clock(30) < 14)),
     ],
 )
-def test_still_water_and_too_few_waves_give_no_figure(wave):
+def test_too_few_waves_give_no_figures_of_waves(wave):
+    assert analyse([wave]).kind in ("event", "unknown")
     with pytest.raises(NoResultError, match="three"):
-        analyse([wave])
+        analyse([wave], target=parse_wave("regular:H=0.06,T=2"))
 
 
 def test_four_waves_are_enough():
