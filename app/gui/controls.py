@@ -13,7 +13,7 @@ from app.workflows.live.station import IN_RUN, State
 from app.workflows.live.zeroing import tank_stillness
 from app.workflows.preparing import SIMULATOR_WAVE, prepare_run
 from config.errors import InputError
-from config.wave import Wave, parse_wave
+from config.wave import WORDS, Wave, parse_wave
 from daq.recorder.messages import RunRequest, Started
 from processing.calibration.stillness import Stillness
 from processing.campaign.limits import clean_waves, clean_waves_advice
@@ -65,7 +65,14 @@ class TankLight(QLabel):
             set_role(self, role)
 
 
-_WAVES = (SIMULATOR_WAVE, "regular:H=0.08,T=2.2", "jonswap:Hs=0.08,Tp=1.8", "decay", "still")
+_WAVES = (
+    SIMULATOR_WAVE,
+    "regular:H=0.08,T=2.2",
+    "jonswap:Hs=0.08,Tp=1.8",
+    "focused:A=0.05,Tp=1.8",
+    "solitary:H=0.04",
+    *WORDS,
+)
 
 
 def _clock(seconds: float) -> str:

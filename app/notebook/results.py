@@ -64,8 +64,9 @@ def analyse(
         paths: The runs' `.h5` files.
         window_s: The stretch to analyse, in seconds from the first sample. By default it is the
             window that was saved with each run, or else the steady part.
-        kind: Analyse the runs as `"regular"`, `"irregular"` or `"decay"`. By default the saved
-            choice or the target decides, or else the kind is recognised.
+        kind: Analyse the runs as `"regular"`, `"irregular"`, `"decay"`, `"event"`, `"steady"` or
+            `"unknown"`. By default the saved choice or the target decides, or else the kind is
+            recognised.
 
     Raises:
         InputError: A file cannot be read, or holds too little for any figure.

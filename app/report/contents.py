@@ -53,6 +53,9 @@ class ReportSection:
 def report_section(view: CampaignView, formula: RegressionTerms) -> ReportSection:
     shown, main = charts_of(view.kind.name), view.power_key
     curves = [curve(view, key, against) for key, against in shown.curves(view.leading)]
+    if view.kind.statistics and len(view.conditions) > 1:
+        loads = [key for key in view.leading if key not in view.wave_keys][:2]
+        curves += [curve(view, key, against) for against in view.wave_keys for key in loads]
     tiled = [chart for key in view.major if shown.matrices for chart in matrices(view, key)]
     fitted, no_fit = None, ""
     if shown.regression and main and view.powers:

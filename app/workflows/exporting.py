@@ -17,8 +17,10 @@ from daq.formats.exporting.files import write_export
 from daq.formats.exporting.table import Export, ExportMetadata, exported_rig
 from daq.runs.file import Run
 from processing.analysis.decay.analysis import DecayResult
+from processing.analysis.event.analysis import EventResult
 from processing.analysis.irregular.result import SeaResult
 from processing.analysis.irregular.wave_table import up_crossing_waves
+from processing.analysis.kinds import KINDS
 from processing.analysis.regular.analysis import RegularResult
 from processing.arrays import Floats
 from processing.calibration.record import Zero
@@ -51,6 +53,8 @@ def export_run(
                 export = _sea_waves(run, result, facts)
             elif isinstance(result, DecayResult):
                 export = _turns(result, facts)
+            elif isinstance(result, EventResult):
+                export = _event(result, facts)
             else:
                 export = _waves(result, facts)
         write_export(target, export, overwrite, progress)
@@ -186,7 +190,13 @@ def _waves(result: RunResult, facts: ExportMetadata) -> Export:
         if len(measure.samples) == len(result.starts_s) and np.isfinite(measure.samples).any()
     ]
     columns.insert(0, ("start", "s", result.starts_s))
-    return _of_result(result, facts, "one for each wave", columns)
+    return _of_result(result, facts, f"one for each {KINDS[result.kind].part}", columns)
+
+
+def _event(result: EventResult, facts: ExportMetadata) -> Export:
+    columns = [(_name(key), m.unit, np.array([m.value])) for key, m in result.measures.items()]
+    rows = "one for the event, whose extremes are from each channel's level before it"
+    return _of_result(result, facts, rows, [("start", "s", result.starts_s), *columns])
 
 
 def _turns(result: DecayResult, facts: ExportMetadata) -> Export:

@@ -11,7 +11,7 @@ from config.plan.columns import FORMAT_VERSION, PlanColumn, Role, column_warning
 from config.plan.plan import Plan, PlanRow, Problem
 from config.rig import parse_rig, with_settings
 from config.units import recognise_unit, seconds_in, si_factor
-from config.wave import Shape, Wave, WaveSystem, parse_wave
+from config.wave import TRANSIENT_SHAPES, WORDS, Shape, Transient, Wave, WaveSystem, parse_wave
 
 _MOST_REPEATS = 1000
 _SHAPES: dict[str, Shape] = {
@@ -20,6 +20,7 @@ _SHAPES: dict[str, Shape] = {
     "jonswap": "jonswap",
     "bretschneider": "bretschneider",
 }
+_WAVES = ", ".join((*_SHAPES, *TRANSIENT_SHAPES, *WORDS))
 # A spreadsheet writes TRUE and FALSE in its own language.
 _YES = ("yes", "y", "in", "with", "true", "1", "x", "wahr", "vrai", "verdadero", "ja", "oui")
 _NO = ("no", "n", "out", "without", "false", "0", "falsch", "faux", "falso", "nein", "non")
@@ -155,24 +156,30 @@ class _Reader:
 
     def _wave(self) -> Wave:
         word = self._text("wave").casefold().removeprefix("free ").removesuffix(" water")
-        if word in ("decay", "still"):
-            return Wave(decay=word == "decay")
+        if word in WORDS:
+            return parse_wave(word)
         if ":" in word:
             return self._written_wave()
         if not word:
             at = self._at("height")
             if at is None:
-                raise self._missing("wave", "regular, jonswap, bretschneider, decay or still")
+                raise self._missing("wave", f"one of {_WAVES}")
             significant = re.match(r"h_?[sm]|sig", self._columns[at].name, re.IGNORECASE)
             word = "irregular" if significant else "regular"
-        if word not in _SHAPES:
-            kinds = ", ".join(_SHAPES)
-            raise self._wrong("wave", f"is not a kind of wave. Write {kinds}, decay or still.")
+        if word not in (*_SHAPES, *TRANSIENT_SHAPES):
+            raise self._wrong("wave", f"is not a kind of wave. Write one of {_WAVES}.")
         height_m, period_s = self._positive("height"), self._positive("period")
         if height_m is None:
             raise self._missing("height", "the wave's height (Hs for a sea)")
+        if word == "solitary":
+            if period_s:
+                raise self._wrong("period", "is not used: a solitary wave has no period. Empty it.")
+            return Wave(transient=Transient("solitary", height_m))
         if period_s is None:
             raise self._missing("period", "the wave's period (Tp for a sea)")
+        if word == "focused":
+            group = Transient("focused", height_m, period_s)
+            return Wave(transient=replace(group, gamma=self._positive("gamma") or group.gamma))
         system = WaveSystem(_SHAPES[word], height_m, period_s, self._number("direction") or 0.0)
         if system.shape != "regular":
             spreading_s, repeat_s = self._positive("spreading"), self._positive("repeat time")
@@ -283,4 +290,10 @@ def _at_model_scale(wave: Wave, ratio: float) -> Wave:
         )
         for system in wave.systems
     )
-    return replace(wave, systems=tuple(systems))
+    # A focus is a place in the tank, and so is not scaled.
+    transient = wave.transient and replace(
+        wave.transient,
+        crest_m=_scaled_down(wave.transient.crest_m, ratio),
+        period_s=_scaled_down(wave.transient.period_s, math.sqrt(ratio)),
+    )
+    return replace(wave, systems=tuple(systems), transient=transient)

@@ -12,9 +12,11 @@ from processing.physics.dispersion import group_velocity, wave_number
 _RAMP_WAVES = 5  # for the wavemaker to ramp up and the model's response to settle
 _SPARE_WAVES = 3
 _WITHOUT_WAVES_S = 30.0
+_EVENT_S = 60.0  # for an event or a tow, with quiet before and after
 _FULL_SCALE_SEA_S = 1800.0
 _TP_OVER_TZ = 1.3  # of a JONSWAP sea; a broader one has more waves still
 _LEAST_SAMPLES_A_WAVE = 20
+_SOLITARY_S = 1000.0  # so long a period that only the depth limits the height
 _DEEP_M = 1000.0
 
 
@@ -37,7 +39,7 @@ def least_length_s(wave: Wave, rig: Rig) -> float:
 def usual_length_s(wave: Wave, rig: Rig) -> float:
     """Return the default length of a run: a little over the least, in whole repeats of a sea."""
     if not wave.systems:
-        return _WITHOUT_WAVES_S
+        return _EVENT_S if wave.kind in ("event", "steady") else _WITHOUT_WAVES_S
     steady_s = _steady_s(wave, rig)
     if repeat_s := max(system.repeat_s or 0.0 for system in wave.systems):
         steady_s = repeat_s * math.ceil(steady_s / repeat_s - 0.01)
@@ -49,6 +51,11 @@ def wave_warnings(wave: Wave, length_s: float, rig: Rig) -> Iterator[str]:
 
     Each warning starts with a short label and a colon.
     """
+    if single := wave.transient:
+        # A solitary wave is all crest. A group's trough is some three quarters of its crest.
+        height_m = single.crest_m * (1.75 if single.period_s else 1.0)
+        highest = WaveSystem("regular", height_m, single.period_s or _SOLITARY_S)
+        yield from _breaking(highest, rig, length_s)
     for system in wave.systems:
         yield from _breaking(system, rig, length_s)
         period_s = system.period_s / (1.0 if system.shape == "regular" else _TP_OVER_TZ)
@@ -97,7 +104,8 @@ def _breaking(system: WaveSystem, rig: Rig, length_s: float) -> Iterator[str]:
     tank = rig.tank
     most_m = breaking_height_m(system.period_s, tank.depth_m or _DEEP_M, tank.gravity_m_s2)
     where = f"{tank.depth_m:g} m of water" if tank.depth_m else "deep water"
-    limit = f"the limit at {system.period_s:g} s in {where} is {most_m:.3g} m"
+    at = "" if system.period_s == _SOLITARY_S else f" at {system.period_s:g} s"
+    limit = f"the limit{at} in {where} is {most_m:.3g} m"
     # The likeliest highest of N Rayleigh-distributed heights is Hs·√(ln N / 2).
     waves = max(8.0, length_s * _TP_OVER_TZ / system.period_s)
     highest_m = system.height_m * math.sqrt(math.log(waves) / 2)

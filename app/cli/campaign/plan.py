@@ -15,19 +15,20 @@ from app.workflows.plan.sheet import Sheet
 from app.workflows.runs.run_list import list_runs
 from config.errors import InputError
 from config.text import parse_number
+from config.wave import TRANSIENT_SHAPES, WORDS
 from daq.campaign import Campaign, open_campaign
 from daq.storage import replace_file
 from processing.campaign.designs import Design
 
 _MODELS = {"with": (True,), "without": (False,), "both": (False, True)}
-_WAVES = ("regular", "irregular", "jonswap", "bretschneider", "decay", "still")
+_WAVES = ("regular", "irregular", "jonswap", "bretschneider", *TRANSIENT_SHAPES, *WORDS)
 
 
 @click.command()
 @click.argument("folder", metavar="[DIR]", default=".", type=click.Path(path_type=Path))
 @click.option("--preset", type=click.Choice(list(PRESETS)), help="The ITTC's suggested waves.")
 @click.option("--wave", type=click.Choice(_WAVES, False), help="By default, regular.")
-@click.option("--heights", metavar="LEVELS", help="H or Hs in metres, such as 0.06,0.08.")
+@click.option("--heights", metavar="LEVELS", help="H, Hs or a crest in metres, such as 0.06,0.08.")
 @click.option("--periods", metavar="LEVELS", help="T or Tp in seconds; 8:16:2 is FROM:TO:STEP.")
 @click.option("--paired", is_flag=True, help="Pair each height with one period, in order.")
 @click.option("--full-scale", is_flag=True, help="Heights, periods and times are at full scale.")

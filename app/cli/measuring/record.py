@@ -57,7 +57,8 @@ _MOST_QUIET_S = 0.7
     "--wave",
     metavar="TARGET",
     help="The run's target, such as regular:H=0.06,T=1.8 (the simulator's default), "
-    "jonswap:Hs=0.08,Tp=1.8, decay or still. The simulator also makes it.",
+    "jonswap:Hs=0.08,Tp=1.8, focused:A=0.05,Tp=1.8, solitary:H=0.04, event, steady, decay or "
+    "still. The simulator also makes it.",
 )
 @click.option("--without-model", is_flag=True, help="The model is out of the tank.")
 @click.option("--operator", metavar="NAME", default="", help="Who is recording.")

@@ -25,12 +25,17 @@ from app.workflows.plan.sheet import Sheet
 from config.errors import InputError
 from config.plan import Plan
 from config.rig import parse_rig
+from config.wave import WORDS
 from processing.campaign.designs import Design
 
 _WAVES = {
     "Regular": "regular",
     "JONSWAP seas": "jonswap",
     "Bretschneider seas": "bretschneider",
+    "Focused waves": "focused",
+    "Solitary waves": "solitary",
+    "Other event": "event",
+    "Steady (tow, current, load)": "steady",
     "Free decay": "decay",
     "Still water": "still",
 } | {preset.title: name for name, preset in PRESETS.items()}
@@ -159,9 +164,10 @@ class DesignDialog(QDialog):
         if self.factors[-1].name.currentText().strip():
             self._watch(self._add_factor())
         wave = _WAVES[self.wave.currentText()]
-        typed = wave not in (*PRESETS, "decay", "still")
-        for field in (self.heights, self.periods, self.paired):
-            self._form.setRowVisible(field, typed)
+        typed = wave not in (*PRESETS, *WORDS)
+        self._form.setRowVisible(self.heights, typed)
+        for field in (self.periods, self.paired):
+            self._form.setRowVisible(field, typed and wave != "solitary")
         if wave in PRESETS:
             self.scale.setCurrentIndex(1)
         self.scale.setEnabled(wave not in PRESETS)
@@ -181,7 +187,7 @@ class DesignDialog(QDialog):
 
     def _recipe(self) -> Recipe:
         wave, design = _WAVES[self.wave.currentText()], _DESIGNS[self.design.currentText()][0]
-        typed = wave not in (*PRESETS, "decay", "still")
+        typed = wave not in (*PRESETS, *WORDS)
         named = [(f.name.currentText().strip(), f) for f in self.factors]
         factors = {name: f for name, f in named if name or f.levels.text().strip()}
         if len(factors) < sum(bool(name) for name, _ in named):
@@ -189,7 +195,9 @@ class DesignDialog(QDialog):
         return Recipe(
             wave="" if wave in PRESETS else wave,
             heights=parse_levels(self.heights.text(), "Heights") if typed else (),
-            periods=parse_levels(self.periods.text(), "Periods") if typed else (),
+            periods=parse_levels(self.periods.text(), "Periods")
+            if typed and wave != "solitary"
+            else (),
             paired=self.paired.isChecked(),
             preset=wave if wave in PRESETS else None,
             full_scale=self.scale.currentIndex() == 1,

@@ -21,17 +21,18 @@ from app.workflows.plan.review import step_warnings, wave_words
 from app.workflows.plan.sheet import Sheet
 from config.plan import Plan, PlanColumn, Role
 from config.rig import Rig
+from config.wave import TRANSIENT_SHAPES, WORDS
 
 _Index = QModelIndex | QPersistentModelIndex
 _Data = Qt.ItemDataRole
 _BEFORE, _AFTER = ("Done",), ("At the other scale", "Warnings")
 _CHOICES: dict[Role, tuple[str, ...]] = {
-    "wave": ("regular", "jonswap", "bretschneider", "decay", "still"),
+    "wave": ("regular", "jonswap", "bretschneider", *TRANSIENT_SHAPES, *WORDS),
     "scale": ("model", "full"),
     "model": ("yes", "no"),
 }
 _HINTS: dict[Role, str] = {
-    "height": "H, or Hs for a sea, at the row's scale.",
+    "height": "H, or Hs for a sea, or a focused or solitary wave's crest, at the row's scale.",
     "period": "T, or Tp for a sea, at the row's scale.",
     "scale": "Whether the row's height, period and times are at model or full scale.",
     "model": "Whether the model is in the tank.",
@@ -148,7 +149,7 @@ class SheetModel(QAbstractTableModel):
                 text = f"{sign}{len(step.runs)} of {step.row.repeats}"
                 colour = {"▶ ": theme.accent, "✓ ": theme.good}.get(sign, colour)
                 hint = "\n".join(entry.path.stem for entry in step.runs)
-            case "At the other scale" if not (scale and wave.systems):
+            case "At the other scale" if not (scale and (wave.systems or wave.transient)):
                 text = ""
             case "At the other scale" if step.row.full_scale:
                 text = f"Tank: {wave_words(wave)}"

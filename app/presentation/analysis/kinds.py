@@ -4,14 +4,14 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from app.presentation.analysis import decay, irregular, reflection, regular
+from app.presentation.analysis import decay, irregular, reflection, regular, traces
 from app.presentation.chart import Chart
 from app.presentation.repeats import samples_chart
 from app.workflows.runs.excerpts import Excerpts, decay_trace, sea_spectrum
 from config.rig import Rig
 from config.wave import RunKindName
 from processing.analysis.irregular.result import SeaResult
-from processing.analysis.kinds import headline
+from processing.analysis.kinds import KINDS, headline
 from processing.physics.froude import Froude
 from processing.results import catalogue as results
 from processing.results.run import Key, RunResult
@@ -125,6 +125,22 @@ def _first_response(result: SeaResult) -> str:
     return [*levels, *others, result.reference][0]
 
 
+def _traced(title: str, methods: str) -> KindCharts:
+    """Return what is shown of a kind of run that counts no waves: its channels against time."""
+
+    def figures(run: RunResult, name: str) -> list[Key]:
+        return [key.of(name) for key in KINDS[run.kind].statistics]
+
+    return KindCharts(
+        live=traces.live_trace,
+        tabs=(RunTab(title, traces.run_trace, figures, channel=lambda run: run.reference),),
+        overlays=traces.overlaid_traces,
+        reported=traces.reported_traces,
+        curves=lambda _: [],
+        methods=methods,
+    )
+
+
 _DEFAULT = KindCharts()
 _KIND_CHARTS: dict[RunKindName, KindCharts] = {
     "regular": KindCharts(
@@ -210,5 +226,23 @@ _KIND_CHARTS: dict[RunKindName, KindCharts] = {
         curves=lambda _: [],
         methods="The period and the damping come from successive crests and troughs, for the "
         "equation ẍ + b<sub>1</sub>·ẋ + b<sub>2</sub>·|ẋ|·ẋ + ω<sub>0</sub>²·x = 0.",
+    ),
+    "event": _traced(
+        "Event",
+        "Each channel’s highest and lowest values are those of the full sample rate, measured from "
+        "its level before the event. For a load or a pressure, the rise time is from 10 to 90 % of "
+        "its largest peak, and the impulse is the integral of that peak, from leaving the level to "
+        "returning to it. Repeats are aligned on the event, with times on the first one’s clock.",
+    ),
+    "steady": _traced(
+        "Level",
+        "Means are taken over the plateau, without the ramps and their transients, unless the "
+        "operator chose the window. Type A within a run comes from the means of up to 24 parts of "
+        "the window, corrected for their correlation.",
+    ),
+    "unknown": _traced(
+        "Statistics",
+        "No kind of run explains these records. They have only each channel’s mean, standard "
+        "deviation and extremes, and no verdict.",
     ),
 }

@@ -18,6 +18,8 @@ _MOST_HEIGHTS = 8
 
 def abscissas(view: CampaignView) -> list[Key]:
     """Return the results that can be the x axis of a curve."""
+    if view.kind.statistics:
+        return list(dict.fromkeys([*view.wave_keys, *view.leading]))
     return [key for key in (PERIOD, KH, view.height_key) if key in view.keys]
 
 

@@ -74,18 +74,21 @@ def _theories(view: CampaignView) -> str:
 def result_tables(view: CampaignView) -> list[Table]:
     """Return page-wide tables: first the waves, capture and power, then other leading results."""
     if not view.kind.in_waves:
-        return [result_table(view, view.leading)]
+        return [result_table(view, keys) for keys in _pages(view.leading, _COLUMNS + 1)]
     powers = [k for k in view.leading if k == CAPTURE_WIDTH_RATIO or k in view.powers]
     first = [k for k in (view.height_key, PERIOD, KH, WAVE_POWER, *powers[:2]) if k in view.keys]
     rest = [key for key in view.leading if key not in first]
     shape = [key for key in (STEEPNESS, URSELL, LINEAR_WAVE_POWER) if key in view.keys]
-    pages = math.ceil(len(rest) / _COLUMNS)
-    shares = [rest[n * len(rest) // pages : (n + 1) * len(rest) // pages] for n in range(pages)]
     return [
         result_table(view, first, "Waves and power" if powers else "Waves"),
-        *(result_table(view, keys, "Responses") for keys in shares),
+        *(result_table(view, keys, "Responses") for keys in _pages(rest, _COLUMNS)),
         *([result_table(view, shape, "Steepness of the waves")] if shape else []),
     ]
+
+
+def _pages(keys: Sequence[Key], most: int) -> list[Sequence[Key]]:
+    pages = math.ceil(len(keys) / most)
+    return [keys[n * len(keys) // pages : (n + 1) * len(keys) // pages] for n in range(pages)]
 
 
 def wave_table(view: CampaignView) -> Table:

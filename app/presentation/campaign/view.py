@@ -13,10 +13,14 @@ from config.errors import InputError
 from config.rig import Rig
 from config.wave import RunKindName
 from processing.analysis.kinds import KINDS
+from processing.analysis.steady.plateau import is_speed
 from processing.results.catalogue import (
     CATALOGUE,
     DIRECTION,
     INCIDENT_HEIGHT,
+    MAX,
+    MEAN,
+    MIN,
     PERIOD,
     POWER,
     TOTAL_POWER,
@@ -80,8 +84,11 @@ class CampaignView:
 
     @property
     def wave_keys(self) -> tuple[Key, ...]:
-        """The height and the period that tell one condition's waves from another's."""
-        return (self.height_key, PERIOD) if self.kind.in_waves else ()
+        """What tells the conditions apart: height and period, an event's crest, or a speed."""
+        if self.kind.in_waves:
+            return self.height_key, PERIOD
+        causes = [key for key in self.leading if key.owner and self._is_cause(key)]
+        return tuple(causes[:1]) if self.kind.statistics and not self.kind.no_verdict else ()
 
     @property
     def powers(self) -> list[Key]:
@@ -150,6 +157,9 @@ class CampaignView:
         have = dict.fromkeys(key for condition in self.conditions for key in condition.results)
         reported = [key for key in have if CATALOGUE[key].shown == "report"]
         reported.sort(key=lambda key: (bool(key.owner), CATALOGUE.place(key)))
+        if self.kind.statistics:
+            first = (key for condition in self.conditions for key in condition.analysed.headline)
+            return [key for key in dict.fromkeys(first) if key in have]
         if (size := self.kind.size) is None:
             return reported
         sizes = [key for key in have if key.quantity == size.quantity]
@@ -175,6 +185,10 @@ class CampaignView:
             largest = {key: self._largest(key) for key in own}
             keys += [key for key in own if largest[key] >= least * max(largest.values())]
         return keys
+
+    def _is_cause(self, key: Key) -> bool:
+        channel = self._rig(key).channel(key.owner)
+        return key.of("") in (MAX, MIN, MEAN) and (channel.traits.probe or is_speed(channel))
 
     def _latest(self, key: Key) -> ConditionResults | None:
         return next((c for c in reversed(self.everything) if key in c.results), None)

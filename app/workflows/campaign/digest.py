@@ -19,6 +19,7 @@ from app.workflows.runs.repeats import (
 from app.workflows.runs.run_list import RunEntry
 from config.errors import NoResultError, TankdaqError
 from config.wave import RunKindName
+from processing.analysis.kinds import KINDS
 from processing.analysis.target import Comparison, compare_with_target
 from processing.results.quantity import Quantity
 from processing.results.run import Key
@@ -60,6 +61,7 @@ class Analysed:
     seed: int
     excerpts: Excerpts
     theory: str = ""  # behind the wave power
+    headline: tuple[Key, ...] = ()  # the results that matter most, best first
 
 
 @dataclass(frozen=True)
@@ -142,4 +144,5 @@ def _summarise(assessment: Assessment, checksums: dict[str, str]) -> Analysed:
         assessment.seed,
         excerpts_of(assessment),
         assessment.wave_theory,
+        tuple(KINDS[runs[-1].kind].headline(runs[-1])),
     )

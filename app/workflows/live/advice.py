@@ -2,6 +2,7 @@
 
 from app.workflows.live.analyst import Findings
 from app.workflows.live.station import State, Station
+from processing.analysis.event.analysis import NO_EVENT
 from processing.analysis.kind import Advice
 from processing.analysis.kinds import KINDS
 from processing.analysis.regular.kind import ENOUGH_WAVES
@@ -40,6 +41,8 @@ def advise(station: Station, findings: Findings, opening: str) -> Advice:
     if result is None:
         if findings.final:
             return Advice(findings.notice, "warning")
+        if findings.notice.startswith(NO_EVENT):
+            return Advice("Waiting for the event.")
         waiting = findings.notice.startswith((STILL_WATER, "Fewer than three"))
         return Advice("Waiting for waves." if waiting else findings.notice)
     if not result.steady:

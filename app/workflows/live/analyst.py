@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from app.log import explain
 from app.workflows.live.judging import Judge
 from app.workflows.live.monitor import Monitor
-from processing.analysis.kinds import headline
+from processing.analysis.kinds import KINDS, headline
 from processing.results.catalogue import PERIOD
 from processing.results.quantity import coverage_factor
 from processing.results.run import RunResult
@@ -90,7 +90,14 @@ class Analyst:
             # A result changes once a wave. A replay may stop at any moment, and must show that.
             live = monitor.position_s is None
             self._rest_s = min(_MOST_REST_S, period.value / 5) if period and live else 0.0
-            judged = (asked, result.kind, result.waves, result.window_s, result.warnings)
+            judged: tuple[object, ...] = (
+                asked,
+                result.kind,
+                result.waves,
+                result.window_s,
+                result.warnings,
+            )
+            judged += (KINDS[result.kind].advise(result, final),)
             if judged == self._judged:
                 return
             if not final and time.monotonic() < self._judged_at + _JUDGING_S:

@@ -10,6 +10,7 @@ from config.errors import InputError
 from config.plan import FORMAT_VERSION, PlanColumn
 from config.rig import Rig, parse_rig
 from config.text import parse_number
+from config.wave import TRANSIENT_SHAPES, WORDS
 from processing.campaign.designs import MOST_CONDITIONS, Design, combinations, run_order
 
 Levels = tuple[str, ...]
@@ -17,6 +18,9 @@ _Cells = dict[str, str]  # by heading
 
 HEADINGS = ("name", "wave", "height [m]", "period [s]", "scale", "model", "repeats", "length [s]")
 _MOST_REPEATS = 50
+# A condition's name starts with its wave's letter. That of a sea is S, and T stands for a tow.
+_LETTERS = {"regular": "R", "decay": "D", "still": "Z", "steady": "T"}
+_LETTERS |= dict.fromkeys((*TRANSIENT_SHAPES, "event"), "E")
 
 
 @dataclass(frozen=True)
@@ -102,7 +106,7 @@ def generate(recipe: Recipe, rig_text: str, onto: Sheet) -> Sheet:
     blocking = [_blocking(name, columns) for name in recipe.blocks]
     earlier = onto.check(rig_text).rows
     taken = {row.name for row in earlier}
-    letter = {"regular": "R", "decay": "D", "still": "Z"}.get(conditions[0]["wave"], "S")
+    letter = _LETTERS.get(conditions[0]["wave"], "S")
     names = (name for n in count(1) if (name := f"{letter}{n:02d}") not in taken)
     rows: list[_Cells] = []
     blocks = max((int(row.block) for row in earlier if row.block.isdecimal()), default=0)
@@ -164,9 +168,13 @@ def _factors(recipe: Recipe) -> list[list[_Cells]]:
         if not heading.strip() or heading in (*HEADINGS, "block", "notes"):
             raise InputError(f"A factor cannot be named '{heading}'. Give it a name of its own.")
     given = recipe.heights or recipe.periods
-    if wave in ("decay", "still"):
+    if wave in WORDS:
         if given or preset:
-            raise InputError(f"A {wave} run has no waves. Leave out heights, periods and preset.")
+            raise InputError(f"'{wave}' takes no heights, periods or preset. Leave them out.")
+    elif wave == "solitary":
+        if recipe.periods or preset or not recipe.heights:
+            raise InputError("A solitary wave has a height and no period. Give only heights.")
+        levels = {"height [m]": recipe.heights} | levels
     elif preset and given:
         raise InputError("A preset has its own heights and periods. Give it, or give those.")
     elif preset:

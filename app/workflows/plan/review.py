@@ -9,6 +9,7 @@ from app.workflows.plan.progress import PlanProgress, PlanStep, changes, identit
 from app.workflows.runs.run_list import RunEntry
 from config.text import counted
 from config.wave import Wave
+from processing.analysis.kinds import KINDS
 from processing.campaign.limits import wave_warnings
 
 _USUAL_PAUSE_S = 300.0
@@ -109,12 +110,20 @@ def summary(progress: PlanProgress) -> str:
 
 def wave_words(wave: Wave, scale: float = 1.0) -> str:
     """Describe a wave, as in `H 60 mm, T 1.8 s`, Froude-scaled to `scale` times model size."""
+
+    def size(model_m: float) -> str:
+        height_m = model_m * scale
+        return f"{1000 * height_m:.4g} mm" if height_m < 0.4 else f"{height_m:.3g} m"
+
+    def time(model_s: float) -> str:
+        return f"{model_s * scale**0.5:.{4 if scale == 1 else 3}g} s"
+
+    if single := wave.transient:
+        period = f", Tp {time(single.period_s)}" if single.period_s else ""
+        return f"{single.shape.capitalize()}, crest {size(single.crest_m)}{period}"
     parts = []
     for system in wave.systems:
         height, period = ("H", "T") if system.shape == "regular" else ("Hs", "Tp")
-        height_m, period_s = system.height_m * scale, system.period_s * scale**0.5
-        size = f"{1000 * height_m:.4g} mm" if height_m < 0.4 else f"{height_m:.3g} m"
         turned = f", {system.direction_deg:g}°" if system.direction_deg else ""
-        digits = 4 if scale == 1 else 3
-        parts.append(f"{height} {size}, {period} {period_s:.{digits}g} s{turned}")
-    return " + ".join(parts) or ("Free decay" if wave.decay else "Still water")
+        parts.append(f"{height} {size(system.height_m)}, {period} {time(system.period_s)}{turned}")
+    return " + ".join(parts) or (KINDS[wave.kind].title if wave.kind else "Still water")

@@ -10,11 +10,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from processing.analysis.decay.analysis import DecayResult
+from processing.analysis.event.analysis import EventResult
 from processing.analysis.irregular.result import SeaResult
 from processing.analysis.regular.analysis import RegularResult
+from processing.analysis.statistics import ProfiledResult
 from processing.arrays import Floats
 from processing.physics.spectrum import Spectrum, target_density
-from processing.results.catalogue import INCIDENT_HEIGHT
+from processing.results.catalogue import INCIDENT_HEIGHT, MAX, MEAN, MIN, TIME_OF_MAX, TIME_OF_MIN
 from processing.results.run import Key
 from processing.uncertainty.assessment import Assessment
 from processing.uncertainty.type_b.models import in_phase
@@ -22,6 +24,7 @@ from processing.uncertainty.type_b.models import in_phase
 Numbers = tuple[float, ...]
 
 _MOST_POINTS = 3000  # of a decay's trace
+_MOST_TRACES, _MOST_EVENTS = 2, 5  # the channels and the runs that a report draws
 _TARGET_POINTS = 400
 _SHOWN_SHARE = 0.995  # of a spectrum's variance
 
@@ -65,6 +68,21 @@ class DecayTrace:
 
 
 @dataclass(frozen=True)
+class ChannelTrace:
+    """A channel of a run without waves, through the lowest and highest sample of each short bin."""
+
+    channel: str
+    run: str
+    calibrated: bool
+    from_level: bool  # the values are measured from the level before an event
+    times_s: Numbers
+    values: Numbers
+    window_s: tuple[float, float]
+    mean: float | None = None
+    peaks: tuple[tuple[float, float], ...] = ()  # each is a time and a value
+
+
+@dataclass(frozen=True)
 class Excerpts:
     """A condition's curves. Each kind of run fills its own field."""
 
@@ -72,6 +90,7 @@ class Excerpts:
     cycles: tuple[MeanCycle, ...] = ()
     spectrum: SeaSpectrum | None = None
     decay: DecayTrace | None = None
+    traces: tuple[ChannelTrace, ...] = ()
 
 
 def excerpts_of(assessment: Assessment) -> Excerpts:
@@ -87,6 +106,16 @@ def excerpts_of(assessment: Assessment) -> Excerpts:
         return Excerpts(waves.names[-1:], spectrum=sea_spectrum(sea))
     if isinstance(latest, DecayResult):
         return Excerpts(repeats.names[-1:], decay=decay_trace(latest))
+    if isinstance(latest, ProfiledResult):
+        # Only events can be laid over one another.
+        shown = slice(-_MOST_EVENTS if isinstance(latest, EventResult) else -1, None)
+        traces = tuple(
+            channel_trace(run, channel, name)
+            for channel in [*dict.fromkeys(key.owner for key in latest.leading)][:_MOST_TRACES]
+            for run, name in zip(repeats.runs[shown], repeats.names[shown], strict=True)
+            if isinstance(run, ProfiledResult) and channel in run.setup.rig.names
+        )
+        return Excerpts(repeats.names[shown], traces=traces)
     return Excerpts()
 
 
@@ -142,6 +171,30 @@ def decay_trace(result: DecayResult) -> DecayTrace:
     sampled = result.times_s[::step], result.trace[::step]
     curves = (*sampled, result.turns_s, result.turns, result.rest, result.fitted)
     return DecayTrace(result.channel, result.setup.scaled(result.channel), *map(_numbers, curves))
+
+
+def channel_trace(result: ProfiledResult, name: str, run: str = "") -> ChannelTrace:
+    column = result.setup.rig.index(name)
+    profile = result.profile.of(column)
+    event = result if isinstance(result, EventResult) else None
+    level, shift_s = (event.levels[column], event.shift_s) if event else (0.0, 0.0)
+    # Each bin's two extremes are joined in the direction in which the trace is going.
+    falling = np.gradient(profile.means) < 0 if len(profile) > 1 else False
+    ends = np.where(falling, [profile.highs, profile.lows], [profile.lows, profile.highs])
+    times_s = profile.edges_s[:-1] + np.diff(profile.edges_s) * [[0.25], [0.75]]
+    found = {key.of(""): m.value for key, m in result.measures.items() if key.owner == name}
+    pairs = ((TIME_OF_MAX, MAX), (TIME_OF_MIN, MIN))
+    return ChannelTrace(
+        name,
+        run,
+        result.setup.scaled(name),
+        event is not None,
+        _numbers(times_s.T.ravel() + shift_s),
+        _numbers(ends.T.ravel() - level),
+        result.window_s,
+        found.get(MEAN),
+        tuple((found[time], found[key]) for time, key in pairs if {time, key} <= found.keys()),
+    )
 
 
 def _numbers(values: Floats) -> Numbers:

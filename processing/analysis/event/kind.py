@@ -78,8 +78,9 @@ class SingleEvent(RunKind[EventResult]):
 
     def headline(self, result: EventResult) -> list[Key]:
         first = result.leading[0]
-        then = (RISE_TIME, _TIMES.get(first.of(""), TIME_OF_MIN))
-        return [*result.leading, *(key.of(first.owner) for key in then)]
+        loads = [key.owner for key in result.leading if RISE_TIME.of(key.owner) in result.measures]
+        then = [key.of(name) for name in loads[:1] for key in (RISE_TIME, IMPULSE)]
+        return [*result.leading, *then, _TIMES.get(first.of(""), TIME_OF_MIN).of(first.owner)]
 
     def leading(self, result: EventResult) -> list[Key]:
         return [key for key in result.leading if key.of("") in _TIMES]
