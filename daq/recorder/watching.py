@@ -42,6 +42,13 @@ class Watcher:
 
     def prepare(self, source: SourceInfo, request: RunRequest | None) -> list[Event]:
         """Restart the checks if the rig, calibrations or zero changed. Call before each block."""
+        events = self._restart(source, request)
+        target = request.condition.target if request else None
+        if self._health:
+            self._health.expect(target.kind if target else None)
+        return events
+
+    def _restart(self, source: SourceInfo, request: RunRequest | None) -> list[Event]:
         text = request.rig_text if request else self._rig_text
         watch = WatchAlarms(request.calibrations, request.zero) if request else self.outside_runs
         if request:

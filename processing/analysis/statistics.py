@@ -73,6 +73,12 @@ def largest_of_each_kind(sizes: dict[str, float], setup: Setup) -> list[str]:
         return max(sizes[other] for other in alike)
 
     names = [name for name in sizes if sizes[name] >= _LEAST_LEADING * largest_alike(name) > 0]
+    # Beside a load that matters, one that its strip chart would draw small does not.
+    faint = [
+        n for n in names if channels[n].traits.target and sizes[n] < channels[n].traits.least_span
+    ]
+    if any(channels[name].traits.target and name not in faint for name in names):
+        names = [name for name in names if name not in faint]
     return sorted(
         names,
         key=lambda n: (channels[n].traits.report_place or np.inf, -sizes[n] / largest_alike(n)),

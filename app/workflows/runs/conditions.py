@@ -69,7 +69,7 @@ def measured_differences(one: RunResult, other: RunResult) -> list[str]:
     """List how the waves of `one` differ from the other's by more than repeats would."""
     alike = one.setup.with_model == other.setup.with_model
     kind = KINDS[one.kind]
-    if kind.no_verdict:
+    if kind.no_verdict and one is not other:
         return ["the kind of run is not known"]
     limits = {PERIOD: ("period", kind.same_period)}
     sizes = [key for key in one.measures if key.of("") == kind.size]

@@ -21,6 +21,7 @@ NO_EVENT = (
     "its record. Choose a window that holds the event and some quiet before it, or another kind."
 )
 _LEAST_RISE_SAMPLES = 3
+_NOISE_ROWS = 256
 _MARGIN = 0.25  # of the window, shown on each side of it
 
 
@@ -59,21 +60,24 @@ class EventAnalysis:
         setup, rig, profiler = self._setup, self._setup.rig, self._recording.profiler
         whole = profiler(start, stop)
         passages = self._passages(whole)
-        first = min(passage.start for passage in passages.values())
-        last = max(passage.stop for passage in passages.values())
+        # The faint beginning and end of a pulse last about as long as its crest.
+        starts = {n: max(p.start - p.lobe, (p.start + 1) // 2) for n, p in passages.items()}
+        first = min(starts.values())
+        last = min(len(whole), max(p.stop + p.lobe for p in passages.values()))
         rows = (start, stop) if chosen else (int(whole.edges[first]), int(whole.edges[last]))
         window = profiler(*rows)
 
         measures: dict[Key, Measure] = {}
         levels, warnings = np.full(len(rig.names), np.nan), []
         for column, name in enumerate(rig.names):
-            passage = passages.get(column)
-            quiet = bins_before(whole.of(column), passage.start if passage else first)
+            quiet = bins_before(whole.of(column), starts.get(column, first))
             if not (quiet.counts.any() and window.counts[:, column].any()):
                 warnings.append(f"{name} has no data before or during the event, so no figures.")
                 continue
             levels[column] = np.nanmedian(quiet.means)
-            found = self._measure(window.of(column), quiet, column, levels[column], bool(passage))
+            found = self._measure(
+                window.of(column), quiet, column, levels[column], column in starts
+            )
             measures |= {key.of(name): measure for key, measure in found.items()}
         if not (leading := self._leading(measures, passages)):
             raise NoResultError(NO_EVENT)
@@ -139,10 +143,10 @@ class EventAnalysis:
 
     def _noise(self, quiet: Profile, column: int) -> float:
         """Return the standard deviation of the full-rate samples before the event."""
-        stop = int(quiet.edges[-1])
-        start = max(int(quiet.edges[0]), stop - 256)
-        # The earlier half is furthest from the event's first stirring.
-        samples = self._recording.full_rate.read(start, (start + stop + 1) // 2)[:, column]
+        # The earliest rows are furthest from the event's first stirring.
+        start = int(quiet.edges[np.argmax(quiet.counts > 0)])
+        stop = min(int(quiet.edges[-1]), start + _NOISE_ROWS)
+        samples = self._recording.full_rate.read(start, stop)[:, column]
         known = samples[np.isfinite(samples)]
         return float(known.std()) if len(known) else float(quiet.split(1).deviations[0])
 
@@ -193,8 +197,8 @@ class EventAnalysis:
             name for name, rise_s in rises.items() if rise_s * rate_hz < _LEAST_RISE_SAMPLES
         ]:
             found.append(
-                f"{', '.join(sharp)} rises in fewer than {_LEAST_RISE_SAMPLES} samples, so the "
-                "true peak is probably higher and quicker. Record at a higher rate."
+                f"The rise of {', '.join(sharp)} takes fewer than {_LEAST_RISE_SAMPLES} samples, so "
+                "the true peak is probably higher and quicker. Record at a higher rate."
             )
         lacking = window.counts < np.diff(window.edges)[:, None]
         if gaps := [rig.names[n] for n in passages if lacking[:, n].any()]:

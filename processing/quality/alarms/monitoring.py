@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from config.rig.alarms import CHECKS, Check
+from config.wave import RunKindName
 from processing.arrays import Flags, Floats
 from processing.quality.alarms import checks
 from processing.quality.alarms.apparatus import WatchedChannels
@@ -27,6 +28,8 @@ WORDS: dict[Check, tuple[str, str]] = {
 }
 # These checks stay on while a sensor is being handled.
 _ALWAYS: tuple[Check, ...] = ("limit", "clipping", "flat")
+# In these kinds of run, loads and pressures do this on purpose.
+_EXPECTED: dict[RunKindName | None, Check] = {"event": "spikes", "steady": "drift"}
 
 
 @dataclass(frozen=True)
@@ -54,7 +57,7 @@ class Health:
         self._apparatus = apparatus
         self._names = names = apparatus.rig.names
         self._recent = Recent(apparatus)
-        self._on = np.array(
+        self._on = self._usually_on = np.array(
             [
                 [
                     apparatus.settings.is_on(check, name)
@@ -72,6 +75,12 @@ class Health:
         self._quietest = np.full(len(names), np.inf)
         self._frame = np.empty((self._recent.frame_rows, len(names)))
         self._filled = 0
+
+    def expect(self, kind: RunKindName | None) -> None:
+        """Raise no alarm for what the loads and pressures are meant to do in this kind of run."""
+        loads = [bool(channel.traits.target) for channel in self._apparatus.rig.channels]
+        excused = np.outer([check == _EXPECTED.get(kind) for check in CHECKS], loads)
+        self._on = self._usually_on & ~excused
 
     def feed(self, raw: Floats) -> list[Change]:
         """Check raw samples. Return the alarm changes, each dated by the start of its frame."""
