@@ -43,8 +43,9 @@ def measure_delay(first: Floats, second: Floats, rate_hz: float) -> Delay:
     if not all(np.isfinite(piece).all() and np.ptp(piece) for piece in pieces):
         raise NoResultError(f"One sensor has no signal at {event / rate_hz:.1f} s. {_HOW}")
 
+    most = _LONGEST_S * rate_hz
     (shift, correlation, doubt), (sharper, _, _) = (
-        _best_shift(*(_slope(piece, s * rate_hz) for piece in pieces), _LONGEST_S * rate_hz)
+        _best_shift(_slope(pieces[0], s * rate_hz), _slope(pieces[1], s * rate_hz), most)
         for s in _SMOOTHINGS_S
     )
     if abs(correlation) < _LEAST_CORRELATION:
