@@ -64,7 +64,7 @@ def _powers(known):
     return {
         **_each(catalogue.POWER, known.power_w),
         **_each(catalogue.POWER_BY_LEVEL, known.power_w),
-        Key("total_power"): known.total_power_w,
+        catalogue.TOTAL_POWER: known.total_power_w,
         CAPTURE_WIDTH_RATIO: known.capture_width_ratio,
     }
 

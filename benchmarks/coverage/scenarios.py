@@ -30,7 +30,6 @@ from processing.results.catalogue import (
     REFLECTION,
     WAVE_POWER,
 )
-from processing.results.run import Key
 
 SCENARIOS = {}
 
@@ -90,8 +89,12 @@ MODEL = effect(
     "model", TANK, ("from the model",), hidden(model_reflection=0.2), stated(model_reflection=0.2)
 )
 add("model-row-measured", MODEL, ROW)
-add("model-paired-measured", MODEL, runs_without_model=3)
-NARROW = merged({"tank": {"width_m": 0.6}}, hidden(model_reflection=0.2, paddle_reflection=0.8))
+add("model-paired-measured", MODEL, stated(paddle_reflection=0), runs_without_model=3)
+NARROW = merged(
+    {"tank": {"width_m": 0.6}},
+    hidden(model_reflection=0.2, paddle_reflection=0.8),
+    stated(paddle_reflection=0.8),
+)
 PADDLE = effect(
     "paddle", TANK, ("re-reflection",), NARROW, stated(model_reflection=0.2), runs_without_model=3
 )
@@ -112,7 +115,8 @@ add(
 STEEP = add("steep-probe-measured", TANK, wave="regular:H=0.08,T=2.2", seconds=40)
 add("steep-row-measured", STEEP, ROW)
 FREE = add("harmonic-unstated", STEEP, hidden(free_harmonic=0.5), words=("harmonic",))
-add("harmonic-measured", FREE, row(*LONG_ROW_M))
+# The model feels the free harmonic too, by an amount that is only named.
+add("harmonic-measured", FREE, row(*LONG_ROW_M), results=(INCIDENT_HEIGHT, WAVE_POWER))
 
 BY_LEVEL = chamber(flow="level", orifice_area_m2=None, discharge_coefficient=None)
 OF_POWER = {"results": (OWC_POWER, CAPTURE_WIDTH_RATIO)}
@@ -125,7 +129,7 @@ effect(
     hidden(take_off_spring=2.0, sensor_delay_s=0.01),
     stated_of_sensors(delay_s=0.01),
 )
-add("total-power", TANK, FLOAT, results=(Key("total_power"), CAPTURE_WIDTH_RATIO))
+add("total-power", TANK, FLOAT, results=(catalogue.TOTAL_POWER, CAPTURE_WIDTH_RATIO))
 
 BEAT = add("beat-measured", TANK, hidden(beat=0.02), seconds=90, words=("beat",))
 add("beat-brief-unstated", BEAT, seconds=34)  # less than one beat
@@ -182,7 +186,10 @@ add("all-measured", ALL, row(*LONG_ROW_M, y_m=2.0), runs_without_model=3)
 # Seas.
 SLOW = {"acquisition": {"rate_hz": 20}}
 OF_A_SEA = (INCIDENT_HEIGHT, catalogue.PERIOD, WAVE_POWER, OWC_POWER, CAPTURE_WIDTH_RATIO)
-SEA = add("sea", TANK, SLOW, wave="jonswap:Hs=0.05,Tp=1.5", seconds=300, results=OF_A_SEA)
+ALL_FREQUENCIES = {"analysis": {"band_hz": [0.1, 10]}}  # as the truth has them
+SEA = add(
+    "sea", TANK, SLOW, ALL_FREQUENCIES, wave="jonswap:Hs=0.05,Tp=1.5", seconds=300, results=OF_A_SEA
+)
 LOOPED = add(
     "sea-looped",
     SEA,

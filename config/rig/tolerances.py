@@ -37,6 +37,11 @@ class Tolerance(Spread):
                 read[key], read["relative"] = read[key] / 100, True
         return read
 
+    @property
+    def limit(self) -> float:
+        """How far the error is likely to reach: the half-width, or two standard uncertainties."""
+        return 2 * self.standard if self.half_width is None else self.half_width
+
     def of(self, nominal: float) -> float:
         """Return the standard uncertainty of the value `nominal`, in the same unit."""
         return self.standard * abs(nominal) if self.relative else self.standard
@@ -142,6 +147,7 @@ class Tolerances(DeviceTolerances):
     clock: _Share | None = None
     beach_reflection: _Coefficient | None = None  # reflected over incident height
     model_reflection: _Coefficient | None = None  # the same, as the incident probe sees it
+    paddle_reflection: _Coefficient = 1.0  # less for a wavemaker that absorbs
     wave_uniformity: _Share | None = None  # of the height, between the probe and the model
     sensors: dict[str, SensorTolerances] = Field(default_factory=dict)
     devices: dict[str, DeviceTolerances] = Field(default_factory=dict)

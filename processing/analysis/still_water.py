@@ -87,4 +87,4 @@ def _limit(channel: Channel, setup: Setup) -> float | None:
     if not setup.scaling.zeroed[rig.index(channel.name)]:
         return 0.0 if channel.name in setup.zero_sensitive else None
     drift = rig.tolerances.of_sensor("zero_drift", channel.name, channel.kind)
-    return (drift.half_width or 2 * drift.standard) * channel.to_si if drift else 0.0
+    return drift.limit * channel.to_si if drift else 0.0

@@ -52,6 +52,7 @@ _WORDS = {
     "tolerances.delay_s": ("", "Limits of the sensor's delay, about the one that its channel has."),
     "tolerances.beach_reflection": ("", "Reflected over incident height, such as 0.08."),
     "tolerances.model_reflection": ("", "The same for the model, as the incident probe sees it."),
+    "tolerances.paddle_reflection": ("", "The same for the wavemaker; less than 1 if it absorbs."),
     "tolerances.wave_uniformity": ("", "Limits of the height at the model against the probe's."),
     "tolerances.stroke_difference": ("", "Between the Cd of inhaling and exhaling, such as 0.1."),
     f"{OWN_SOURCE}.name": ("", "Such as scale effect, blockage, friction or mooring."),

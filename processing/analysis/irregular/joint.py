@@ -18,7 +18,7 @@ from processing.signals.setup import Setup
 
 _MOST_SINGULAR = 0.7  # of the variance
 _NAMED_BANDS = 5
-_MOST_LEAKED = 0.15  # of a bin's reflected variance
+_MOST_LEAKED = 0.08  # of a bin's reflected variance
 _LINE, _MOST_AT_PEAK = 0.15, 0.93  # a JONSWAP sea has 0.65 of its variance so near its peak
 _LEAST_BOUND = 0.02  # of the variance, for a remark
 # A response is given where the wave's density is at least this share of its peak.

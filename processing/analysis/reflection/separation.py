@@ -26,16 +26,20 @@ def singular(wave_numbers: ArrayLike, positions_m: Floats) -> Flags:
 
 
 def separate(
-    amplitudes: Complexes, wave_numbers: ArrayLike, positions_m: Floats
+    amplitudes: Complexes, wave_numbers: ArrayLike, positions_m: Floats, back: float = 1.0
 ) -> tuple[Complexes, Complexes]:
     """Return the complex incident (towards +x) and reflected amplitudes at x = 0.
 
-    `amplitudes` are those of e^(iωt), with the probes on the last axis.
+    `amplitudes` are those of e^(iωt), with the probes on the last axis. `back` is the reflected
+    wave's number over the incident one's, which is above 1 if only the incident wave is steep.
     """
     advance = np.exp(1j * np.multiply.outer(wave_numbers, positions_m))
-    overlap = (advance**2).mean(axis=-1)
+    retreat = (
+        advance if back == 1 else np.exp(1j * back * np.multiply.outer(wave_numbers, positions_m))
+    )
+    overlap = (advance * retreat).mean(axis=-1)
     forward = (amplitudes * advance).mean(axis=-1)
-    backward = (amplitudes / advance).mean(axis=-1)
+    backward = (amplitudes / retreat).mean(axis=-1)
     determinant = 1 - np.abs(overlap) ** 2
     incident = (forward - overlap * backward) / determinant
     return incident, (backward - overlap.conj() * forward) / determinant

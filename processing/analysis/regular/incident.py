@@ -48,6 +48,7 @@ class Theory(NamedTuple):
     name: str = "linear"
     # The share of the power that is in doubt because the wave's shape is not that of the theory.
     doubt: float = 0.0
+    free_flux: float = 0.0  # of the free second harmonic, which is left out, as a share of the rest
 
 
 @dataclass
@@ -100,9 +101,11 @@ def _add_power(
     measures[LINEAR_WAVE_POWER] = _measure(power)
     if setup.rig.analysis.wave_power != "linear" and steep:
         power = steep.flux * wave_power(first_m, periods_s, *water)
+        misshapen = abs((heights_m[0] / first_m[0] / steep.height) ** 2 - 1)
+        found.theory = Theory("stream-function", max(doubt, misshapen))
         if free := measures.get(FREE_HARMONIC):
-            power, doubt = power + wave_power(2 * free.value, periods_s / 2, *water), 0.0
-        found.theory = Theory("stream-function", doubt)
+            free_flux = wave_power(2 * free.value, periods_s[0] / 2, *water) / power[0]
+            found.theory = Theory("stream-function", free_flux=float(free_flux))
     elif setup.rig.analysis.wave_power != "linear":
         found.theory = Theory("linear", _UNSOLVED_DOUBT)
         found.warnings.append(
@@ -158,18 +161,22 @@ def _from_row(
 
     # Each cycle's harmonics are in the phase of the reference, so their mean keeps the waves.
     seen, seen_second = first[known].mean(axis=0), second[known].mean(axis=0)
-    linear_k = k
+    linear_k, back = k, 1.0
     for _ in range(2):  # a steep wave is longer, which would pass for reflection
-        forward, backward = separate(seen, k, positions_m)
+        forward, backward = separate(seen, k, positions_m, back)
         weights = harmonic_weights(k, free_k, positions_m, complex(backward / forward))
         gain = np.linalg.norm(weights, axis=1).max()
         parted = len(columns) >= _PROBES_FOR_HARMONICS and gain <= _MOST_NOISE_GAIN
         along = weights[0] if parted else np.exp(2j * k * positions_m) / len(columns)
         bound = float(abs(along @ seen_second / forward))
         steep, _ = _steep(float(abs(forward)), bound, period_s, setup)
-        k = linear_k * (steep or SteepWave()).wave_number
+        steep = steep or SteepWave()
+        k = linear_k * steep.wave_number
+        back = (
+            steep.partly(min(1.0, float(abs(backward / forward)))).wave_number / steep.wave_number
+        )
 
-    incident, reflected = separate(first, k, positions_m)
+    incident, reflected = separate(first, k, positions_m, back)
     ratios = np.divide(reflected, incident, out=np.full_like(incident, np.nan), where=known)
     coefficient, heights_m = _size(ratios), 2 * np.abs(incident)
     found.measures[REFLECTION] = coefficient

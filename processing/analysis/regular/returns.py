@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from processing.analysis.reflection import reflection_obstacle, row_of, separate, singular
-from processing.analysis.reflection.timing import return_time_s
+from processing.analysis.reflection.timing import return_time_s, round_trip_to_paddle_s
 from processing.arrays import Complexes, Floats
 from processing.physics.dispersion import wave_number
 from processing.results.catalogue import PERIOD, REFLECTION
@@ -31,6 +31,7 @@ class Returns(NamedTuple):
     arrival_m: float | None = None
     by_row: float | None = None  # the reflection coefficient, once the beach's reflection is back
     by_change: float | None = None  # the same, from the change that it made at one probe
+    by_paddle: float | None = None  # the change when the paddle returned the model's reflection
 
 
 def find_returns(
@@ -43,14 +44,17 @@ def find_returns(
     waves = _Waves(coarse, period_s, count)
     arrival_s = waves.arrival_s(column, window_s)
     travel_s = return_time_s(rig, period_s, x_m, x_m)
+    by_paddle, round_trip_s = None, round_trip_to_paddle_s(rig, period_s)
+    if setup.with_model and arrival_s is not None and round_trip_s:
+        by_paddle = waves.change(column, arrival_s, arrival_s + round_trip_s)
     if arrival_s is None or travel_s is None:
-        return Returns(arrival_s, x_m, waves.coefficient(window_s[0]))
+        return Returns(arrival_s, x_m, waves.coefficient(window_s[0]), None, by_paddle)
     due_s, row_s = arrival_s + travel_s, None
     if not reflection_obstacle(setup):
         row_s = return_time_s(rig, period_s, x_m, float(row_of(rig)[1].min()))
     grown_s = _GROWN_PERIODS * period_s
     by_row = None if row_s is None else waves.coefficient(arrival_s + row_s + grown_s)
-    return Returns(arrival_s, x_m, by_row, waves.change(column, arrival_s, due_s))
+    return Returns(arrival_s, x_m, by_row, waves.change(column, arrival_s, due_s), by_paddle)
 
 
 def too_early(

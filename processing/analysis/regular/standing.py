@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from processing.analysis.reflection.separation import separate
+from processing.analysis.reflection.separation import row_of, separate
 from processing.analysis.regular.analysis import RegularResult
 from processing.arrays import Floats
 from processing.results.catalogue import KH
@@ -22,16 +22,16 @@ class StandingWave:
     reflected_m: float
 
 
-def standing_wave(result: RegularResult) -> StandingWave:
-    """Return the standing wave along the probes. The result must have a reflection coefficient."""
+def standing_wave(result: RegularResult, x_m: Floats | None = None) -> StandingWave:
+    """Return the standing wave at `x_m`, or along the probes. The run must have a reflection."""
     rig = result.setup.rig
     assert rig.tank.depth_m
     k = result.measures[KH].value / rig.tank.depth_m
-    columns = [rig.index(name) for name in rig.analysis.reflection]
-    probes_m = np.array([rig.channels[column].x_m for column in columns])
+    columns, probes_m = row_of(rig)
     heights = 4 * np.fft.rfft(result.average[:, columns], axis=0, norm="forward")[1]
     incident, reflected = separate(heights, k, probes_m)
-    x_m = np.linspace(probes_m.min() - np.pi / 2 / k, probes_m.max() + np.pi / 2 / k, 300)
+    if x_m is None:
+        x_m = np.linspace(probes_m.min() - np.pi / 2 / k, probes_m.max() + np.pi / 2 / k, 300)
     both = np.abs(incident * np.exp(-1j * k * x_m) + reflected * np.exp(1j * k * x_m))
     sizes = float(abs(incident)), float(abs(reflected))
     return StandingWave(x_m, both, probes_m, np.abs(heights), *sizes)

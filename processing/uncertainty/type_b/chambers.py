@@ -5,6 +5,7 @@ from statistics import fmean
 
 import numpy as np
 
+from config.distribution import HALF_WIDTHS
 from config.rig import Chamber
 from config.rig.tolerances import Tolerances
 from processing.analysis.power import mean_of, orifice_flow, working_stroke
@@ -16,9 +17,13 @@ from processing.uncertainty.type_b.stated import PLACEHOLDER_U
 
 _BOTH = (POWER_BY_LEVEL, POWER_BY_ORIFICE)
 _LEAST_PROBES = 3  # that can show a tilted surface
-_LIKELY_SLOSHING = 0.02
+_LIKELY_SLOSHING = 0.03
+_OFF_CENTRE = (
+    0.1  # how far the probes' middle may be from the chamber's, as a share of their spread
+)
 _LIKELY_STROKES = 0.03
-_LEAST_STROKES = 0.04  # a pressure zero that is a little off shows as much
+_LEAST_STROKES = 0.015
+_USUAL_ZERO = 0.01  # of the highest pressure
 _LEAST_PRESSURE = 0.3  # of the highest; below it, the zero and the noise decide the ratio
 
 
@@ -30,7 +35,11 @@ def sloshing(runs: Sequence[RunResult], chamber: Chamber, stated_u: float) -> li
         # A power by orifice that agrees with this one shows that little is amiss.
         level, orifice = (runs[-1].measures.get(key.of(chamber.name)) for key in _BOTH)
         gap = abs(level.value / orifice.value - 1) if level and orifice and orifice.value else None
-        likely = _LIKELY_SLOSHING if gap is None else max(PLACEHOLDER_U, gap / 2)
+        likely = (
+            max(PLACEHOLDER_U, _LIKELY_SLOSHING - stated_u)
+            if gap is None
+            else max(PLACEHOLDER_U, gap / 2)
+        )
         remedy = f"Use {_LEAST_PROBES} or more probes in the chamber, or its power by orifice."
         factors.append(varying(1.0, likely, source._replace(evaluation="missing", remedy=remedy)))
     if count > 1:
@@ -49,7 +58,7 @@ def strokes(runs: Sequence[RunResult], chamber: Chamber, tolerances: Tolerances)
     ]
     if (seen := stroke_difference(runs, chamber)) is not None:
         sizes.append(abs(seen))
-    source = ErrorSource("Take-off", "Cd by stroke", chamber.name, shape="arcsine")
+    source = ErrorSource("Take-off", "Cd by stroke", chamber.name, shape="rectangular")
     if chamber.direction != "both" or (chamber.inhale_discharge_coefficient and not sizes):
         return Linear(np.ones(1)).uncertain()
     if not sizes:
@@ -57,7 +66,10 @@ def strokes(runs: Sequence[RunResult], chamber: Chamber, tolerances: Tolerances)
         source = source._replace(evaluation="missing", remedy=remedy)
     # The power lies between those of the two strokes' Cd, and nearer that of the harder stroke.
     size = max(sizes, default=_LIKELY_STROKES)
-    return varying(1.0, size / 2 * (1 + 1.5 * size) / np.sqrt(2), source).uncertain()
+    if seen and size == abs(seen):  # the stated Cd is then most likely that of one stroke
+        source = source._replace(shape="arcsine")
+    half_width = size / 2 * (1 + 1.5 * size)
+    return varying(1.0, half_width / HALF_WIDTHS[source.shape], source).uncertain()
 
 
 def stroke_difference(runs: Sequence[RunResult], chamber: Chamber) -> float | None:
@@ -65,7 +77,7 @@ def stroke_difference(runs: Sequence[RunResult], chamber: Chamber) -> float | No
 
     Any difference that the rig states is left out. It is 0 if slight, and None if not measured.
     """
-    found = []
+    found, least = [], _LEAST_STROKES
     for run in runs if chamber.direction == "both" else ():
         if any(key.of(chamber.name) not in run.measures for key in _BOTH):
             return None
@@ -76,27 +88,33 @@ def stroke_difference(runs: Sequence[RunResult], chamber: Chamber) -> float | No
             return None
         inhaling, exhaling = (by_level[half].sum() / by_law[half].sum() for half in halves)
         found.append(inhaling / exhaling)
+        # An error in the pressure's zero passes for a difference.
+        sensor = run.setup.rig.channel(chamber.pressure[0])
+        drift = run.setup.rig.tolerances.of_sensor("zero_drift", sensor.name, sensor.kind)
+        zero = drift.limit * sensor.to_si / np.abs(pressure).max() if drift else _USUAL_ZERO
+        least = _LEAST_STROKES + 1.5 * zero
     if not found:
         return None
     cd, inhale_cd = chamber.discharge_coefficient, chamber.inhale_discharge_coefficient
     difference = fmean(found) * (cd / inhale_cd if cd and inhale_cd else 1.0) - 1
-    return difference if abs(difference) >= _LEAST_STROKES else 0.0
+    return difference if abs(difference) >= least else 0.0
 
 
 def _variance_of_mean(run: RunResult, chamber: Chamber) -> tuple[float, int]:
     """Return the relative variance of the mean of each probe's own power, and its freedom.
 
-    A tilt cancels among probes that stand all round the chamber, so enough probes leave it out.
+    A tilt nearly cancels among probes that stand all round the chamber's middle.
     """
     pressure, rises = _pressure_and_rises(run, chamber)
     powers = working_stroke(chamber, pressure) @ rises
     probes = [run.setup.rig.channel(name) for name in chamber.level]
     plane = np.array([(1.0, probe.x_m or 0.0, probe.y_m or 0.0) for probe in probes])
-    plane = plane if len(probes) > _LEAST_PROBES else plane[:, :1]
+    plane = plane if len(probes) >= _LEAST_PROBES else plane[:, :1]
     fitted, _, rank, _ = np.linalg.lstsq(plane, powers)
     dof = len(probes) - int(rank)
-    squares = float(np.sum((powers - plane @ fitted) ** 2))
-    return squares / dof / len(probes) / (float(powers.mean()) ** 2 or np.inf), dof
+    variance = np.sum((powers - plane @ fitted) ** 2) / max(dof, 1) / len(probes)
+    variance += (_OFF_CENTRE * np.std(plane @ fitted)) ** 2
+    return float(variance) / (float(powers.mean()) ** 2 or np.inf), dof
 
 
 def _pressure_and_rises(run: RunResult, chamber: Chamber) -> tuple[Floats, Floats]:

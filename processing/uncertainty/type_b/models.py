@@ -133,8 +133,11 @@ class Models:
         stated = self.stated
         if flow == "level":
             area, surface = (stated.of_device(chamber, k) for k in ("area_m2", "level_surface"))
+            unstated = surface.sources[0].evaluation == "missing"
             flow_factor = combine(lambda a, s, clock: a * s / clock, area, surface, stated.clock)
-            return product(flow_factor, *sloshing(self._runs, chamber, likely_u(surface)))
+            return product(
+                flow_factor, *sloshing(self._runs, chamber, 0.0 if unstated else likely_u(surface))
+            )
         if flow == in_situ_flow(chamber):
             return self._in_situ_factor(chamber, flow)
         if flow == "linear":

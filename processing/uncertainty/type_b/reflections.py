@@ -13,11 +13,11 @@ import numpy as np
 
 from config.rig.tolerances import Tolerances
 from processing.analysis.irregular.result import SeaResult
-from processing.analysis.reflection.timing import return_time_s
+from processing.analysis.reflection.timing import return_time_s, round_trip_to_paddle_s
 from processing.analysis.regular.analysis import RegularResult
-from processing.physics.dispersion import group_velocity, wave_number
+from processing.physics.dispersion import wave_number
 from processing.results.catalogue import INCIDENT_HEIGHT, PERIOD, REFLECTION
-from processing.results.run import RunResult
+from processing.results.run import Key, RunResult
 from processing.uncertainty.sources import ErrorSource, Uncertain, combine, varying
 
 _LIKELY_BEACH, _LIKELY_MODEL = 0.1, 0.25
@@ -31,7 +31,7 @@ _MEASURE_THE_BEACH = (
     "Measure the beach with a row of probes, or enter its reflection among the tolerances."
 )
 _AVOID_THE_BEACH = "Only a window that ends before it is back, or a better beach, will help."
-_USE_A_ROW = "Separate the waves with a row of probes before the model."
+_USE_A_ROW = "Put a row of probes before the model, or enter what the paddle reflects."
 _EMPTY_RUN = "Record the same wave without the model, or separate the waves with a row of probes."
 
 
@@ -62,20 +62,19 @@ class Reflections:
         self._rig = runs[-1].setup.rig
         self._beach = _beach_coefficient([*runs, *empty], others, tolerances.beach_reflection)
 
-    def at_probe(self) -> Iterator[Reflection]:
-        """Yield the reflections that the incident height holds. A row of probes leaves none."""
-        runs = self._empty or self._runs
+    def at_probe(self, key: Key) -> Iterator[Reflection]:
+        """Yield the reflections in the incident height, or a sea's period. A row leaves none."""
+        runs = self._runs if key == PERIOD else self._empty or self._runs
         setup = runs[-1].setup
         if all(REFLECTION in run.measures for run in runs) or not setup.incident:
             return
         x_m = setup.rig.channel(setup.incident).x_m
-        yield from self._from_beach(runs, x_m, "at the probe")
+        yield from self._from_beach(runs, x_m, "at the probe", key)
         if setup.with_model:
             stated = self._tolerances.model_reflection
-            size = _felt(
-                runs[-1], _LIKELY_MODEL if stated is None else stated, x_m, setup.rig.model.x_m
-            )
-            yield Reflection(_source("reflection from the model", stated, _EMPTY_RUN), size)
+            size = _LIKELY_MODEL if stated is None else stated
+            source = _source("reflection from the model", stated, _EMPTY_RUN)
+            yield Reflection(source, _felt(runs[-1], size, x_m, setup.rig.model.x_m, key))
 
     def at_model(self) -> Iterator[Reflection]:
         """Yield the reflections that the model feels, besides the wave that was measured."""
@@ -84,10 +83,10 @@ class Reflections:
             yield from self._from_paddle(share)
 
     def _from_beach(
-        self, runs: Sequence[RunResult], x_m: float | None, where: str
+        self, runs: Sequence[RunResult], x_m: float | None, where: str, key: Key = INCIDENT_HEIGHT
     ) -> Iterator[Reflection]:
         coefficient = _LIKELY_BEACH if self._beach is None else self._beach
-        size = _felt(runs[-1], coefficient, x_m, self._rig.tank.end_m)
+        size = _felt(runs[-1], coefficient, x_m, self._rig.tank.end_m, key)
         remedy = _MEASURE_THE_BEACH if self._beach is None else _AVOID_THE_BEACH
         source = _source(f"reflection from the beach {where}", self._beach, remedy)
         if size := size * fmean(_share_after_beach(run, x_m) for run in runs):
@@ -106,16 +105,20 @@ class Reflections:
             if gap > _chance_gap(*heights):
                 yield Reflection(_source(title, gap), gap)
             return
+        seen = [run.returns.by_paddle for run in self._runs if isinstance(run, RegularResult)]
+        if known := [change for change in seen if change is not None]:
+            yield Reflection(_source(title, fmean(known)), fmean(known) * share)
+            return
         if rig.model.width_m and rig.tank.width_m:
             blockage = min(1.0, rig.model.width_m / rig.tank.width_m)
         else:
             blockage = float(gap > _SURE_GAP)
         if blockage >= _BLOCKING:
             stated = self._tolerances.model_reflection
-            size = _felt(
-                self._runs[-1], _LIKELY_MODEL if stated is None else stated, 0.0, rig.model.x_m
-            )
-            yield Reflection(_source(title, stated, _USE_A_ROW), size * blockage * share)
+            size = _LIKELY_MODEL if stated is None else stated
+            size *= self._tolerances.paddle_reflection * blockage * share
+            felt = _felt(self._runs[-1], size, 0.0, rig.model.x_m)
+            yield Reflection(_source(title, stated, _USE_A_ROW), felt)
 
 
 def _source(title: str, size: float | None, remedy: str = "") -> ErrorSource:
@@ -152,22 +155,31 @@ def _by_row(run: RunResult) -> float | None:
     return run.measures[REFLECTION].value if REFLECTION in run.measures else None
 
 
-def _felt(run: RunResult, coefficient: float, x_m: float | None, mirror_m: float | None) -> float:
-    """Return the most by which a reflection from `mirror_m` changes the height at `x_m`.
+def _felt(
+    run: RunResult,
+    coefficient: float,
+    x_m: float | None,
+    mirror_m: float | None,
+    key: Key = INCIDENT_HEIGHT,
+) -> float:
+    """Return the most by which a reflection from `mirror_m` changes a height or a period at `x_m`.
 
     In a sea the phases of the frequencies cancel, except close to the mirror, and the reflected
     energy is left.
     """
     tank = run.setup.rig.tank
     if not isinstance(run, SeaResult):
-        return coefficient
+        return 0.0 if key == PERIOD else coefficient
     in_step = 0.0
     if run.incident is not None and tank.depth_m and x_m is not None and mirror_m is not None:
-        hz = np.linspace(*run.band_hz, 2048)
-        energy = np.interp(hz, run.incident.hz, run.incident.density)
+        hz = np.linspace(*run.band_hz, 2049)[1:]
+        shares = np.interp(hz, run.incident.hz, run.incident.density)
+        shares /= shares.sum()
+        if key == PERIOD:  # Te is m₋₁/m₀, and the energy changes twice as much as the height
+            shares = 2 * (shares / hz / (shares @ (1 / hz)) - shares)
         k = wave_number(2 * np.pi * hz, tank.depth_m, tank.gravity_m_s2)
-        in_step = float(abs(energy @ np.exp(2j * k * (mirror_m - x_m))) / energy.sum())
-    return coefficient * min(1.0, in_step + coefficient / 2)
+        in_step = float(abs(shares @ np.exp(2j * k * (mirror_m - x_m))))
+    return coefficient * min(1.0, in_step + (0.0 if key == PERIOD else coefficient / 2))
 
 
 def _share_after_beach(run: RunResult, x_m: float | None) -> float:
@@ -180,11 +192,9 @@ def _share_after_beach(run: RunResult, x_m: float | None) -> float:
 
 def _share_after_paddle(run: RunResult) -> float:
     """Return the share of the window in which the paddle may have returned the model's waves."""
-    tank, x_m = run.setup.rig.tank, run.setup.rig.model.x_m
-    if not (isinstance(run, RegularResult) and tank.depth_m and x_m and run.returns.arrival_m):
+    if not isinstance(run, RegularResult):
         return 1.0
-    speed = group_velocity(2 * np.pi / run.measures[PERIOD].value, tank.depth_m, tank.gravity_m_s2)
-    return _share_after(run, (3 * x_m - run.returns.arrival_m) / float(speed))
+    return _share_after(run, round_trip_to_paddle_s(run.setup.rig, run.measures[PERIOD].value))
 
 
 def _share_after(run: RegularResult, travel_s: float | None) -> float:

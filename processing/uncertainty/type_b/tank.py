@@ -9,8 +9,9 @@ import numpy as np
 from config.rig.tolerances import Tolerances
 from processing.analysis.kinds import KINDS
 from processing.analysis.regular.analysis import RegularResult
+from processing.analysis.regular.incident import Theory
 from processing.physics.fluids import water_density
-from processing.results.catalogue import CATALOGUE, INCIDENT_HEIGHT, WAVE_POWER
+from processing.results.catalogue import CATALOGUE, INCIDENT_HEIGHT, PERIOD, WAVE_POWER
 from processing.results.rules import ChannelLevel, ChannelSwing, DevicePower
 from processing.results.run import Key, RunResult
 from processing.uncertainty.repeats import Repeats
@@ -25,6 +26,13 @@ _SHAPE = ErrorSource(
     "harmonics that are not a steady wave's",
     evaluation="missing",
     remedy="Part the bound from the free harmonics with a row of four or more probes.",
+)
+_FREE_FLUX = ErrorSource("Tank", "flux of the free second harmonic", shape="arcsine")
+_FREE_AT_MODEL = ErrorSource(
+    "Tank",
+    "free harmonics at the model",
+    evaluation="missing",
+    remedy="Drive the paddle to second order, or make a lower wave.",
 )
 
 
@@ -58,29 +66,44 @@ class TankErrors:
         return unevenness(self._waves.runs, measured, self._tolerances)
 
     def of_waves(self, key: Key) -> list[Uncertain]:
-        """Return the factors of the incident height, which other results take from it."""
-        if (
-            key == WAVE_POWER
-            and (doubt := fmean(map(_shape_doubt, self._waves.runs))) > _LEAST_DOUBT
-        ):
-            return [varying(1.0, doubt / 2, _SHAPE).uncertain()]
+        """Return the factors of the incident wave. Most results take them from its height."""
+        if not self._in_waves:
+            return []
+        if key == WAVE_POWER and self._theory.free_flux > _LEAST_DOUBT / 2:
+            return [varying(1.0, self._theory.free_flux / np.sqrt(2), _FREE_FLUX).uncertain()]
+        if key == PERIOD:
+            return [each.factor(1) for each in self._reflections.at_probe(key) if each.size]
         if key != INCIDENT_HEIGHT:
             return []
         # They are sized for the wave power, which is the square.
-        reflected = [combine(np.sqrt, each.factor(2)) for each in self._reflections.at_probe()]
-        return [*reflected, *self.unevenness.factors]
+        factors = [combine(np.sqrt, each.factor(2)) for each in self._reflections.at_probe(key)]
+        if self._theory.doubt > _LEAST_DOUBT:
+            factors.append(varying(1.0, self._theory.doubt / 4, _SHAPE).uncertain())
+        return [*factors, *self.unevenness.factors]
 
     def of_model(self, key: Key) -> list[Uncertain]:
         """Return the factors of a result of the runs with the model."""
         if not key.owner:
-            return self.of_waves(key) if self._waves.runs[-1] is self._run else []
-        exponent = self._exponent(key) if self._at_model else 0.0
-        return [each.factor(exponent) for each in self._at_model] if exponent else []
+            return self.of_waves(key) if key == PERIOD or self._waves.runs[-1] is self._run else []
+        if not (
+            self._in_waves and self._run.setup.with_model and (exponent := self._exponent(key))
+        ):
+            return []
+        factors = [each.factor(exponent) for each in self._at_model]
+        if (free := max(self._theory.doubt / 4, self._theory.free_flux)) > _LEAST_DOUBT / 2:
+            factors.append(varying(1.0, free, _FREE_AT_MODEL).uncertain())
+        return factors
+
+    @cached_property
+    def _theory(self) -> Theory:
+        """The mean of the doubts about the wave's shape."""
+        theories = [run.theory for run in self._waves.runs if isinstance(run, RegularResult)]
+        doubts = zip(*((theory.doubt, theory.free_flux) for theory in theories), strict=True)
+        return Theory("", *map(fmean, doubts))
 
     @cached_property
     def _at_model(self) -> list[Reflection]:
-        felt = self._in_waves and self._run.setup.with_model
-        return list(self._reflections.at_model()) if felt else []
+        return list(self._reflections.at_model())
 
     def _exponent(self, key: Key) -> float:
         """Return the power of the wave's height as which a result grows; 0 if not of the model."""
@@ -114,7 +137,3 @@ class TankErrors:
             return 1.0
         share = air_pa.value / (water_density(tank) * tank.gravity_m_s2 * wave_m)
         return 1 / (1 + min(1.0, share**2))
-
-
-def _shape_doubt(run: RunResult) -> float:
-    return run.theory.doubt if isinstance(run, RegularResult) else 0.0

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -9,6 +10,8 @@ import numpy as np
 from config.rig import Channel, Rig
 from config.rig.tolerances import Tolerances
 from processing.analysis.kinds import KINDS
+from processing.analysis.regular.analysis import RegularResult
+from processing.analysis.regular.standing import standing_wave
 from processing.results.catalogue import REFLECTION
 from processing.results.run import Key, RunResult
 from processing.signals.setup import probe_columns
@@ -27,7 +30,6 @@ _MISSING = ErrorSource(
 _LIKELY_U = 0.01
 _MOST_GAP = 0.2  # a probe that is further off the incident one is not in open water
 _SURE = 1.5  # standard uncertainties by which two probes must differ for the waves to be the cause
-_MOST_REFLECTION = 0.02  # with more, a row's probes differ by their place in the standing wave
 _USUAL_WIDTH_M = 0.3
 
 
@@ -80,12 +82,19 @@ def _ratios(
 ) -> dict[str, Uncertain]:
     """Return the size of the wave at each other probe in open water, over the incident probe's."""
     rig, size = run.setup.rig, KINDS[run.kind].size
-    reflection = run.measures.get(REFLECTION)
     own = size and measured(size.of(incident))
-    if not (size and own and own.nominal) or (reflection and reflection.value > _MOST_REFLECTION):
+    if not (size and own and own.nominal):
         return {}
     names = [rig.names[column] for column in probe_columns(rig) if rig.names[column] != incident]
     ratios = {n: combine(np.divide, other, own) for n in names if (other := measured(size.of(n)))}
+    if isinstance(run, RegularResult) and REFLECTION in run.measures:
+        # The row tells how much of each gap is only the probe's place in the standing wave.
+        places_m = [rig.channel(name).x_m or rig.model.x_m or 0.0 for name in (incident, *ratios)]
+        at_own, *heights = standing_wave(run, np.array(places_m)).heights_m.tolist()
+        ratios = {
+            name: combine(partial(np.multiply, at_own / height), ratio)
+            for (name, ratio), height in zip(ratios.items(), heights, strict=True)
+        }
     return {name: ratio for name, ratio in ratios.items() if abs(ratio.nominal - 1) < _MOST_GAP}
 
 

@@ -44,11 +44,22 @@ class Bench:
             (name,), fit_curves(points, order), more.pop("made", MADE), points, **more
         )
 
-    def run(self, extra="", chamber="", size=1.0, wiggle=0.0, growth=0.0, calibrations=(), **setup):
+    def run(
+        self,
+        extra="",
+        chamber="",
+        size=1.0,
+        wiggle=0.0,
+        growth=0.0,
+        scatter=0.0,
+        calibrations=(),
+        **setup,
+    ):
         """`size` scales all signals. A calibrated channel is given the readings for its values."""
         rig = parse_rig(RIG + chamber + "\n" + CHANNELS + extra)
         t = clock(32, 100)
         sizes = size * (1 + wiggle * np.sin(2 * np.pi * t / 7.3) + growth * t / 32)
+        sizes *= 1 + scatter * np.random.default_rng(1).normal(size=16)[(t // 2).astype(int)]
         wave, flow = sizes * np.sin(np.pi * t), sizes * np.cos(np.pi * t)
         raw = np.column_stack([0.03 * wave, 0.04 * wave, 250 * flow, 250 * flow])
         for calibration in calibrations:

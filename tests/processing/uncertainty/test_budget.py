@@ -113,7 +113,7 @@ def test_a_formula_is_worked_out_in_full_for_each_trial(bench):
 
 
 def test_what_is_not_stated_is_missing_and_only_where_it_matters(bench):
-    quantities = assess([bench.run(wiggle=0.01)]).quantities
+    quantities = assess([bench.run(scatter=0.01)]).quantities
     power, height = quantities[POWER], quantities[HEIGHT]
     assert (power.u_b, power.u_c) == (None, power.u_a)
     assert {"scatter between runs", "discharge coefficient", "air density"} < set(power.missing)
