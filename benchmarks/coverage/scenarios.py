@@ -88,8 +88,9 @@ add("beach-returning-measured", BEACH, {"tank": {"length_m": 16.0}}, seconds=45)
 MODEL = effect(
     "model", TANK, ("from the model",), hidden(model_reflection=0.2), stated(model_reflection=0.2)
 )
+ABSORBING = hidden(paddle_reflection=0), stated(paddle_reflection=0)
 add("model-row-measured", MODEL, ROW)
-add("model-paired-measured", MODEL, stated(paddle_reflection=0), runs_without_model=3)
+add("model-paired-measured", MODEL, *ABSORBING, runs_without_model=3)
 NARROW = merged(
     {"tank": {"width_m": 0.6}},
     hidden(model_reflection=0.2, paddle_reflection=0.8),
@@ -181,7 +182,8 @@ ALL = effect(
         stated(level_surface="3 %", stroke_difference=0.05),
     ),
 )
-add("all-measured", ALL, row(*LONG_ROW_M, y_m=2.0), runs_without_model=3)
+# The paddle absorbs here: a row would rightly count its re-reflection as incident wave.
+add("all-measured", ALL, row(*LONG_ROW_M, y_m=2.0), *ABSORBING, runs_without_model=3)
 
 # Seas.
 SLOW = {"acquisition": {"rate_hz": 20}}
