@@ -197,8 +197,8 @@ class EventAnalysis:
             name for name, rise_s in rises.items() if rise_s * rate_hz < _LEAST_RISE_SAMPLES
         ]:
             found.append(
-                f"The rise of {', '.join(sharp)} takes fewer than {_LEAST_RISE_SAMPLES} samples, so "
-                "the true peak is probably higher and quicker. Record at a higher rate."
+                f"The rise of {', '.join(sharp)} takes fewer than {_LEAST_RISE_SAMPLES} samples, "
+                "so the true peak is probably higher and quicker. Record at a higher rate."
             )
         lacking = window.counts < np.diff(window.edges)[:, None]
         if gaps := [rig.names[n] for n in passages if lacking[:, n].any()]:
