@@ -37,6 +37,8 @@ def rolling_chart(repeats: Repeats, key: Key) -> Chart:
     value, part = repeats.values.get(key), kind.part
     measures = [run.measures[key] for run in repeats.runs if value]
     counts, judged, plain = rolling(measures)
+    if measures and not any(np.isfinite(measure.samples).any() for measure in measures):
+        return Chart(note="This result has one value a run, so its scatter shows in repeats.")
     if not (value and len(counts)):
         return Chart(note="No Type A from this alone. It needs a longer run, or a repeat.")
     scale, several = 100 / abs(value), len(measures) > 1

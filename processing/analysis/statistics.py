@@ -13,6 +13,7 @@ from processing.signals.setup import Setup
 
 STATISTICS = (MEAN, STD, MAX, MIN)
 PARTS = 24
+NO_SAMPLES = "There are no samples to analyse. Record for longer, or widen the window."
 _TYPICAL_ROWS = 62
 _LEAST_LEADING = 0.2  # of the largest of its kind; a smaller one is mostly cross-talk and noise
 

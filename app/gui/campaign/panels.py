@@ -92,7 +92,7 @@ class CurvesPanel(Panel):
         self._lay_out(label("Against"), self.against)
 
     def display(self, view: CampaignView, key: Key) -> None:
-        keys = abscissas(view) or [PERIOD]
+        keys = [each for each in abscissas(view) if each != key] or [PERIOD]
         self._show(curve(view, key, keys[self.against.offer([view.name(k) for k in keys])]))
 
 

@@ -23,6 +23,7 @@ _NEXT = "font-size: 11pt; font-weight: 600"  # the one line that says what to do
 _NO_CHART = "The run's chart appears here with its first figures."
 _NO_TYPE_A = "Type A uncertainty settles here, wave by wave."
 _LATER_MS = 120
+_MOST_LARGE, _SMALLER = 7, "font-size: 19pt"  # characters
 
 
 class _Figure(QWidget):
@@ -43,6 +44,9 @@ class _Figure(QWidget):
         self.name.setText(own.title(key))
         value, interval, hint = _texts(key, own)
         self.value.setText(value)
+        # A long value, such as −180.3 mm, would run into its neighbour.
+        if (style := _SMALLER if len(value) > _MOST_LARGE else "") != self.value.styleSheet():
+            self.value.setStyleSheet(style)
         self.interval.setText(interval or " ")
         self.setToolTip(hint)
         value, interval, hint = _texts(key, condition)

@@ -30,7 +30,7 @@ def trace_chart(traces: Sequence[ChannelTrace], rig: Rig, froude: Froude | None 
         ChartLine(
             np.array(trace.times_s) * to_s,
             unit.of(trace.values),
-            f"Run {short_name(trace.run)}" if several else trace.channel,
+            short_name(trace.run) if several else trace.channel,
             number,
             weight="thin",
         )
@@ -42,10 +42,10 @@ def trace_chart(traces: Sequence[ChannelTrace], rig: Rig, froude: Froude | None 
         layers.append(ChartMarks(times_s * to_s, unit.of(peaks), "Extremes", ORANGE, "diamond"))
     elif last.mean is not None and not several:
         low, high = unit.of([values[known].min(), values[known].max()])
-        layers.insert(0, band(window_s, low, high, "Window", GREEN))
+        if last.times_s[0] < last.window_s[0] or last.window_s[1] < last.times_s[-1]:
+            layers.insert(0, band(window_s, low, high, "Window", GREEN))
         layers.append(ChartLine(window_s, unit.of([last.mean] * 2), "Mean", ORANGE, DASHED))
-    name = f"{last.channel} from its level" if last.from_level else last.channel
-    return Chart(x_label="Time (s)", y_label=axis_label(name, unit.name), layers=layers)
+    return Chart(x_label="Time (s)", y_label=axis_label(last.channel, unit.name), layers=layers)
 
 
 def run_trace(result: ProfiledResult, name: str) -> list[Chart]:
@@ -73,6 +73,7 @@ def reported_traces(excerpts: Excerpts, rig: Rig, froude: Froude | None) -> list
     for name in dict.fromkeys(trace.channel for trace in excerpts.traces):
         own = [trace for trace in excerpts.traces if trace.channel == name]
         note = "The line keeps the highest and lowest samples of the full rate."
+        note += " It is measured from the level before the event." if own[0].from_level else ""
         note += " Repeats are aligned on the event." if len(own) > 1 else ""
         charts.append(replace(trace_chart(own, rig, froude), title=f"Trace of {name}", note=note))
     return charts

@@ -22,6 +22,7 @@ NO_EVENT = (
 )
 _LEAST_RISE_SAMPLES = 3
 _NOISE_ROWS = 256
+_OVER, _OVER_S = 0.2, 2.0  # an event is over once it has stayed under this share for so long
 _MARGIN = 0.25  # of the window, shown on each side of it
 
 
@@ -82,7 +83,8 @@ class EventAnalysis:
         if not (leading := self._leading(measures, passages)):
             raise NoResultError(NO_EVENT)
 
-        over = last < len(whole)
+        latest = round(_OVER_S / whole.bin_s)
+        over = all(p.excursions[-latest - p.lobe :].max() < _OVER for p in passages.values())
         margin = round(_MARGIN * (rows[1] - rows[0]))
         warnings += self._doubts(measures, passages, window, final and not over)
         return EventResult(
@@ -123,7 +125,10 @@ class EventAnalysis:
         found, pulses = {}, {}
         for sign, key, time_key in ((1, MAX, TIME_OF_MAX), (-1, MIN, TIME_OF_MIN)):
             sample, value = recording.profiler.peak(window, column, sign)
-            time_s, top_s = recording.full_rate.time_s(sample, column), np.nan
+            time_s, top_s = (
+                recording.full_rate.time_s(sample, column),
+                float(np.ptp(window.edges_s)),
+            )
             # The time of a peak that noise could have made is anywhere in the window.
             if struck and sign * (value - level) > 6 * noise:
                 pulses[sign] = pulse = self._pulse(column, sample, level, sign, rows)

@@ -9,6 +9,7 @@ from config.errors import NoResultError
 from processing.analysis.kind import Recording, Stretch
 from processing.analysis.profile import Profile
 from processing.analysis.statistics import (
+    NO_SAMPLES,
     PARTS,
     ProfiledResult,
     largest_of_each_kind,
@@ -20,7 +21,8 @@ from processing.results.catalogue import MEAN, STD
 from processing.results.run import Key, Measure
 from processing.signals.setup import probe_columns
 
-NO_PLATEAU = "The readings are still changing. Figures follow once they hold one level."
+NO_PLATEAU = "Waiting for a load or a speed that holds one level."
+_LEAST_LIVE_S = 3.0
 _CLEAR = 3.0  # standard errors, by which a mean differs from zero or a trend from none
 _MOST_DRIFT = 0.05  # of the mean, from the first half to the second
 
@@ -43,7 +45,7 @@ class SteadyAnalysis:
         """Analyse the stretch's plateau, or all of a window that was chosen."""
         start, stop = self._recording.settled(stretch)
         if stop <= start:
-            raise NoResultError(NO_PLATEAU)
+            raise NoResultError(NO_SAMPLES if stretch.final else NO_PLATEAU)
         return self._result(start, stop, bool(stretch.selection.window_s), stretch.final)
 
     def _analyse(self, start: int, stop: int, chosen: bool, final: bool) -> SteadyResult:
@@ -60,8 +62,11 @@ class SteadyAnalysis:
             for key in leading
             if (change := _drift(measures[key]))
         ]
-        if unsteady and not final:
-            raise NoResultError(NO_PLATEAU)
+        if not (final or chosen):
+            if not (loaded and (plateau.from_rest or self._beyond_offsets(measures, leading))):
+                raise NoResultError(NO_PLATEAU)
+            if unsteady or np.ptp(window.edges_s) < _LEAST_LIVE_S:
+                raise NoResultError(NO_PLATEAU)
         notes = []
         if plateau.others:
             times = (
@@ -92,7 +97,7 @@ class SteadyAnalysis:
             profile=whole,
             leading=leading,
             loaded=loaded,
-            over=plateau.stop < len(whole),
+            over=plateau.from_rest and whole.edges_s[-1] - window.edges_s[-1] > _LEAST_LIVE_S,
         )
 
     def _plateau(self, whole: Profile) -> Plateau:
@@ -120,6 +125,17 @@ class SteadyAnalysis:
         if start > 0:
             start += max(without_transient(whole.means[start:stop, n]) for n in alike)
         return replace(main, start=start, stop=stop)
+
+    def _beyond_offsets(self, measures: dict[Key, Measure], means: tuple[Key, ...]) -> bool:
+        """Return whether any of these means is more than a sensor at rest would show."""
+        return any(
+            abs(measures[key].value)
+            > max(
+                _CLEAR * measures[STD.of(key.owner)].value,
+                self._setup.rig.channel(key.owner).traits.least_span / 4,
+            )
+            for key in means
+        )
 
     def _leading(self, measures: dict[Key, Measure]) -> tuple[tuple[Key, ...], bool]:
         """Return the means that matter, and whether they are clearly not zero."""

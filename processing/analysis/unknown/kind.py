@@ -7,6 +7,7 @@ from config.errors import NoResultError
 from processing.analysis.kind import Advice, Recording, RunKind, Stretch
 from processing.analysis.recognition import Glimpse
 from processing.analysis.statistics import (
+    NO_SAMPLES,
     PARTS,
     STATISTICS,
     ProfiledResult,
@@ -52,9 +53,7 @@ class UnknownRun(RunKind[ProfiledResult]):
 
 def _analyse(recording: Recording, start: int, stop: int) -> ProfiledResult:
     if stop <= start:
-        raise NoResultError(
-            "There are no samples to analyse. Record for longer, or widen the window."
-        )
+        raise NoResultError(NO_SAMPLES)
     setup, profile = recording.signals.setup, recording.profiler(start, stop)
     parts = profile.split(PARTS)
     measures = plain_statistics(parts, setup)

@@ -147,7 +147,8 @@ class Health:
             found[check] &= ~broken
         spoilt = broken | found["spikes"] | found["noise"]
         self._spoilt = np.where(spoilt, recent.frames_in(WINDOW_S) + 1, self._spoilt - 1).clip(0)
-        found["drift"] = self._drift.judge(recent, self._spoilt > 0)
+        unwatched = ~self._on[CHECKS.index("drift")]
+        found["drift"] = self._drift.judge(recent, (self._spoilt > 0) | unwatched)
         found["disagreement"] = np.zeros(len(self._names), bool)
         for group in self._groups:
             found["disagreement"] |= group.disagreeing(recent, self._spoilt > 0)
