@@ -17,9 +17,10 @@ def bound_coefficients(omega_1: Floats, omega_2: Floats, depth_m: float, g: floa
     k_1, k_2 = (np.sign(omega) * wave_number(omega, depth_m, g) for omega in (omega_1, omega_2))
     tanh_1, tanh_2 = np.tanh(k_1 * depth_m), np.tanh(k_2 * depth_m)
     omega, free = omega_1 + omega_2, g * (k_1 + k_2) * np.tanh((k_1 + k_2) * depth_m)
+    detuning = np.where(omega == 0, np.inf, omega**2 - free)  # a component binds nothing to itself
     driven = omega * (omega_1**3 * (tanh_1**-2 - 1) + omega_2**3 * (tanh_2**-2 - 1))
     driven -= omega_1 * omega_2 * (1 - 1 / (tanh_1 * tanh_2)) * (omega**2 + free)
-    return (omega_1**2 + omega_2**2 + np.nan_to_num(ratio(driven, omega**2 - free))) / (2 * g)
+    return (omega_1**2 + omega_2**2 + driven / detuning) / (2 * g)
 
 
 def bound_waves(sea: Spectrum, depth_m: float, g: float) -> tuple[Floats, Floats]:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 from functools import partial
+from statistics import fmean
 from typing import NamedTuple
 
 import numpy as np
@@ -49,7 +50,7 @@ def unevenness(
     rig, name = setup.rig, setup.incident
     if name is None or (not setup.with_model and _in_models_place(rig.channel(name), rig)):
         return Unevenness()
-    ratios = {} if setup.with_model else _ratios(runs[-1], name, measured)
+    ratios = {} if setup.with_model else _ratios(runs, name, measured)
     if there := [probe for probe in ratios if _in_models_place(rig.channel(probe), rig)]:
         ratio = combine(lambda *each: np.mean(each, axis=0), *(ratios[probe] for probe in there))
         if abs(ratio.nominal - 1) < _SURE * likely_u(ratio):
@@ -78,24 +79,36 @@ def unevenness(
 
 
 def _ratios(
-    run: RunResult, incident: str, measured: Callable[[Key], Uncertain | None]
+    runs: Sequence[RunResult], incident: str, measured: Callable[[Key], Uncertain | None]
 ) -> dict[str, Uncertain]:
     """Return the size of the wave at each other probe in open water, over the incident probe's."""
-    rig, size = run.setup.rig, KINDS[run.kind].size
-    own = size and measured(size.of(incident))
-    if not (size and own and own.nominal):
+    rig, size = runs[-1].setup.rig, KINDS[runs[-1].kind].size
+    if not (size and (own := measured(size.of(incident))) and own.nominal):
         return {}
-    names = [rig.names[column] for column in probe_columns(rig) if rig.names[column] != incident]
-    ratios = {n: combine(np.divide, other, own) for n in names if (other := measured(size.of(n)))}
-    if isinstance(run, RegularResult) and REFLECTION in run.measures:
-        # The row tells how much of each gap is only the probe's place in the standing wave.
-        places_m = [rig.channel(name).x_m or rig.model.x_m or 0.0 for name in (incident, *ratios)]
-        at_own, *heights = standing_wave(run, np.array(places_m)).heights_m.tolist()
-        ratios = {
-            name: combine(partial(np.multiply, at_own / height), ratio)
-            for (name, ratio), height in zip(ratios.items(), heights, strict=True)
-        }
-    return {name: ratio for name, ratio in ratios.items() if abs(ratio.nominal - 1) < _MOST_GAP}
+    found = {}
+    for name in (rig.names[column] for column in probe_columns(rig)):
+        if name != incident and (other := measured(size.of(name))):
+            ratio = combine(np.divide, other, own)
+            if abs(ratio.nominal - 1) < 2 * _MOST_GAP:
+                settled = fmean(_settled_ratio(run, size, name, incident) for run in runs)
+                found[name] = combine(partial(np.multiply, settled / ratio.nominal), ratio)
+    return {name: ratio for name, ratio in found.items() if abs(ratio.nominal - 1) < _MOST_GAP}
+
+
+def _settled_ratio(run: RunResult, size: Key, name: str, incident: str) -> float:
+    """Return the ratio of two probes' sizes, without what the ramp or a standing wave adds."""
+    other, own = (run.measures[size.of(probe)] for probe in (name, incident))
+    if not isinstance(run, RegularResult):
+        return other.value / own.value
+    # The window need not have waited for the waves to reach the other probe.
+    ratios = other.samples / own.samples
+    ratio = float(np.median(ratios[np.isfinite(ratios)])) if np.isfinite(ratios).any() else np.nan
+    if REFLECTION not in run.measures:
+        return ratio
+    rig = run.setup.rig
+    places_m = [rig.channel(probe).x_m or rig.model.x_m or 0.0 for probe in (name, incident)]
+    at_other, at_own = standing_wave(run, np.array(places_m)).heights_m
+    return ratio * float(at_own / at_other)
 
 
 def _spread(ratios: Sequence[Uncertain]) -> float:

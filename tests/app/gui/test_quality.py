@@ -1,5 +1,8 @@
+import numpy as np
 import pytest
 from PySide6.QtCore import Qt
+
+from tests.app.saved_runs import save_run
 
 
 def test_a_wave_is_rejected_and_brought_back_and_the_orifice_adopted(operator, campaign, qtbot):
@@ -32,3 +35,19 @@ def test_a_wave_is_rejected_and_brought_back_and_the_orifice_adopted(operator, c
     view.adopt.click()
     operator.until(lambda: window.context.findings.result.setup.rig.chambers[0].in_situ)
     assert campaign.rig().chambers[0].in_situ == "discharge_coefficient"
+
+
+def test_a_delay_is_measured_from_a_tap_and_adopted(operator, campaign):
+    t, rig = np.arange(1600) / 200, campaign.rig()
+    volts = np.random.default_rng(1).normal(0, 0.002, (len(t), len(rig.names)))
+    for name, delay_s in (("owc1", 0.0), ("p1", 0.012)):
+        volts[:, rig.index(name)] += np.tanh((t - 4 - delay_s) / 0.05)
+    save_run(campaign.runs_folder / "0001-tap.h5", volts, rig=campaign.rig_text())
+    view = operator.open(campaign).pages.open("Uncertainty").tabs.open("Sensor delay")
+    operator.until(view.measure.isEnabled)
+    view.measure.click()
+    operator.until(view.adopt.isEnabled)
+    assert view.figure.text().startswith("p1 lags owc1 by 12.")
+    view.adopt.click()
+    operator.until(lambda: campaign.rig().channel("p1").delay_s)
+    assert campaign.rig().channel("p1").delay_s == pytest.approx(0.012, abs=3e-4)

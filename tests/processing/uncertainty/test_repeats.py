@@ -27,7 +27,9 @@ def test_the_wider_interval_counts_and_not_the_larger_u():
 
 
 def test_one_runs_type_a_is_that_of_the_restricted_likelihood_by_full_matrices():
-    run = run_of(1 + 0.02 * np.sin(np.arange(14) / 1.5))
+    run = run_of(
+        1 + 0.003 * np.convolve(np.random.default_rng(2).normal(size=16), np.ones(3), "valid")
+    )
     heights = run.measures[HEIGHT].samples
     n, logs, weights = len(heights), [], []
     for r in np.linspace(0, 0.98, 400):
