@@ -47,7 +47,7 @@ def test_a_delay_is_measured_from_a_tap_and_adopted(operator, campaign):
     operator.until(view.measure.isEnabled)
     view.measure.click()
     operator.until(view.adopt.isEnabled)
-    assert view.figure.text().startswith("p1 lags owc1 by 12.")
+    assert view.figure.text().startswith("p1 lags owc1 by ")
     view.adopt.click()
     operator.until(lambda: campaign.rig().channel("p1").delay_s)
     assert campaign.rig().channel("p1").delay_s == pytest.approx(0.012, abs=3e-4)

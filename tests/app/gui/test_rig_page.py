@@ -162,3 +162,30 @@ def test_with_no_driver_the_page_says_so_and_still_works(driver, operator, campa
     save(operator, page)
     operator.until(lambda: page.channels.table.rows()[17][LIVE].endswith(" V"))
     assert campaign.rig().channels[17].input == "Dev1/ai17"
+
+
+def test_an_own_source_is_added_and_removed_on_the_page(operator, campaign):
+    _, page = open_page(operator, campaign)
+    before, text = campaign.rig().tolerances.sources, campaign.rig_text()
+    page.tabs.setCurrentWidget(page.settings)
+    page.settings.add["tolerances.source"].click()
+    place = Place("tolerances.source", len(before))
+    for key, typed in (("name", "Blockage"), ("results", "fx; wave power"), ("u", "2,5 %")):
+        enter(operator, page.settings.open(place), key, typed)
+    save(operator, page)
+    *kept, added = campaign.rig().tolerances.sources
+    assert (tuple(kept), added.name, added.results) == (before, "Blockage", ("fx", "wave power"))
+    assert added.tolerance.of(2.0) == pytest.approx(0.05)
+    page.settings.open(place)
+    page.settings.remove.click()
+    assert page.editing.draft.text == text
+
+
+def test_the_bar_counts_the_clean_waves_of_the_wave_that_is_typed(operator, campaign):
+    controls = operator.open(campaign).controls
+    # 2 × 28 m at a group velocity of 1.463 m/s is 21 periods, of which 5 are for settling.
+    assert controls.clean.text().split() == ["16", "clean", "waves"]
+    controls.wave.setEditText("regular:H=0.06,T=2.88")
+    assert controls.clean.text().split()[0] == "6"
+    controls.wave.setEditText("regular:H=0.06,T=")
+    assert not controls.clean.text()

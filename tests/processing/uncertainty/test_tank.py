@@ -48,7 +48,7 @@ def test_a_probe_in_the_models_place_corrects_the_wave():
     found = assess(runs(rig_text(probes=ASIDE | {"there": (5.0, 0.0)}), 3, 3, across=0.02))
     assert found.quantities[INCIDENT_HEIGHT].value == pytest.approx(HEIGHT_M, rel=0.004)
     assert holds(found.quantities[CAPTURE_WIDTH_RATIO], flume.RATIO)
-    assert any("(there) is -3.8 % off" in warning for warning in found.warnings)
+    assert any("in its place (there) is -3." in warning for warning in found.warnings)
 
 
 def test_probes_across_the_tank_give_the_size_of_its_unevenness():

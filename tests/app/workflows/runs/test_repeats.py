@@ -2,6 +2,7 @@ from datetime import UTC, datetime, timedelta
 
 import pytest
 
+from app.workflows.campaign.gathering import gather
 from app.workflows.live.judging import judge
 from app.workflows.live.replay import Replay
 from app.workflows.runs.repeats import group_runs, result_of
@@ -38,14 +39,14 @@ class Tank:
             bench.take_zero(parse_rig(RIG)),
         )
 
-    def record(self, wave=WAVE, model=True, settings=None, aimed=True, hours=0, **factors):
+    def record(self, wave=WAVE, model=True, settings=None, aimed=True, hours=0, more="", **factors):
         number = len(self.campaign.run_paths()) + 1
-        text = with_settings(RIG, settings or {})
+        text = with_settings(RIG + more, settings or {})
         header = RunHeader(
             text,
             SourceInfo("Simulated tank", 40.0, simulated=True),
             datetime(2026, 3, 2, 9, number, tzinfo=UTC) + timedelta(hours=hours),
-            self.calibrations,
+            bench.calibrate(parse_rig(text)) if more else self.calibrations,
             self.zero,
             Condition(wave if aimed else None, model, factors),
         )
@@ -171,3 +172,24 @@ def test_analyse_says_where_runs_are_not_plain_repeats(tank, tankdaq):
     save_choices(rejected := tank.record(HIGHER), Choices(rejected="A leak"))
     state, text = warnings(first, rejected)
     assert (state, "0006 is left out, as rejected: A leak" in text) == ("more_runs", True)
+
+
+def test_what_a_row_measured_of_the_beach_serves_the_campaigns_other_waves(tank, tankdaq):
+    def ratio_by_each_way():
+        printed = tankdaq("analyse", path, "--json").json["capture_width_ratio"]
+        reported = next(c for c in gather(tank.campaign).conditions if c.tested.with_model)
+        quantity = reported.results[CAPTURE_WIDTH_RATIO].quantity
+        assert (quantity.u95, list(quantity.missing)) == (printed["U95"], printed["missing"])
+        assert tank.groups()[0].assess().quantities[CAPTURE_WIDTH_RATIO] == quantity
+        return quantity
+
+    short = {"tank.length_m": 4.5, "simulator.beach_reflection": 0.08}
+    path = tank.record(settings=short)
+    unknown = ratio_by_each_way()
+    assert any("beach" in name for name in unknown.missing)
+
+    row = short | {"analysis.reflection": ["wp", "near"]}
+    tank.record("regular:H=0.04,T=1.6", False, row, more=channel("near", x_m=1.9))
+    measured = ratio_by_each_way()
+    assert not any("beach" in name for name in measured.missing)
+    assert measured.u95 > 0.2 * measured.value > unknown.u95

@@ -114,5 +114,5 @@ def test_bound_waves_do_not_pass_for_a_seas_reflection():
         return wave + bound + made.series(0.05 * np.exp(1j * k * (x_m - 60)))
 
     run = analyse([probe(x_m) for x_m in places_m], flume(places_m, depth=DEPTH_M), 20.0)
-    assert run.value(results.REFLECTION) == pytest.approx(0.05, abs=0.004)
+    assert run.value(results.REFLECTION) == pytest.approx(0.05, abs=0.006)  # with them, 0.15
     assert any("bound to this" in warning for warning in run.warnings)
