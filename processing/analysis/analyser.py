@@ -115,7 +115,7 @@ class Analyser:
             if KINDS[found.kind].in_waves:
                 sound = found.columns[0] in probe_columns(rig) and not found.odd
                 survey = self._survey if sound else self._survey_among(found.columns)
-                stretch = replace(stretch, outlook=survey.look(*stretch.coarse_rows))
+                stretch = replace(stretch, outlook=survey.look(*stretch.coarse_rows), odd=found.odd)
             result = self._analyse_as(found.kind, stretch)
         except NoResultError as error:
             too_low = str(error).startswith(STILL_WATER) and found.columns[0] in probe_columns(rig)

@@ -15,7 +15,8 @@ from processing.analysis.steady.plateau import is_driven
 from processing.signals.setup import Setup, probe_columns
 
 _EXPLAINED = 0.5  # the least fit that counts
-_SURE = 0.65
+_SURE = 0.65  # with a lower fit, the kind is given with a warning
+_ALONE = 0.8  # the least fit, if most channels that move show no kind
 _RIVAL = 0.5  # of the winner's votes
 _MOST_PROBES, _MOST_OTHERS = 6, 12
 _SWING_ROWS = 512
@@ -91,8 +92,11 @@ def _vote(fits: dict[int, _Fits]) -> Recognition | None:
     if not votes[kind]:
         return None
     columns = tuple(column for column, own in fits.items() if own[kind] >= _EXPLAINED)
+    best = max(own[kind] for own in fits.values())
+    if 2 * len(columns) <= len(fits) and best < _ALONE and not votes[rival]:
+        return None
     close = votes[rival] >= _RIVAL * votes[kind]
-    sure = not close and max(own[kind] for own in fits.values()) >= _SURE
+    sure = not close and best >= _SURE
     doubts = () if sure else (_doubt(kind, rival if close else None),)
     return Recognition(kind, columns, tuple(c for c in fits if c not in columns), doubts)
 

@@ -54,6 +54,7 @@ class Stretch:
     coarse_rows: tuple[int, int]  # the same, in rows of the coarse copy
     final: bool  # the run ends here
     outlook: Outlook | None = None  # its period and reference, if recognition found them already
+    odd: tuple[int, ...] = ()  # the channels that recognition found not to show its waves
 
 
 class RunKind(ABC, Generic[AnyResult]):

@@ -10,7 +10,8 @@ from processing.analysis.profile import Profile, bridged, stretches
 from processing.results.catalogue import PERIOD
 from processing.results.run import RunResult
 
-_BEYOND = 0.15  # of the window's range; the front of a wave train often overshoots by less
+# The front of a wave train often overshoots by a little, and the model's loads by more.
+_BEYOND, _LOAD_BEYOND = 0.25, 0.75
 _NEAR_S = 30.0
 _BURST, _PAUSE = 0.25, 0.08  # of the window's range
 _MOST_LISTED = 4
@@ -32,9 +33,10 @@ def left_out(recording: Recording, result: RunResult, count: int, chosen: bool) 
     sides = [side for side in (None if result.kind == "decay" else before, after) if side]
     loads = [n for n, c in enumerate(rig.channels) if c.traits.target]
     for each in dict.fromkeys([column, *(loads if KINDS[result.kind].in_waves else ())]):
+        test = each, result.kind == "steady", _BEYOND if each == column else _LOAD_BEYOND
         # Most records are cleared by the window's opening, without reading the rest of it.
-        if _exceeding(sides, opening, before, each, each == column) and (
-            found := _exceeding(sides, profiler(start, stop), before, each, each == column)
+        if _exceeding(sides, opening, *test) and (
+            found := _exceeding(sides, profiler(start, stop), *test)
         ):
             yield _largest_warning(recording, *found, each)
             break
@@ -58,23 +60,27 @@ def left_out(recording: Recording, result: RunResult, count: int, chosen: bool) 
 
 
 def _exceeding(
-    sides: list[Profile], window: Profile, before: Profile | None, column: int, main: bool
+    sides: list[Profile], window: Profile, column: int, loaded: bool, margin: float
 ) -> tuple[Profile, int] | None:
-    """Return the side that goes furthest beyond the window's range, and whether up or down."""
+    """Return the side that goes further from rest than the window does, and whether up or down.
+
+    A window that is `loaded` lies away from the level at rest, which the record's ends then give.
+    """
     own = window.of(column).split(1)
-    # The level at rest is not a large value, though a steady load leaves it far behind.
-    rest = (
-        np.median(bridged(before.means[:, column])[: len(before) // 10 + 1]) if before else np.nan
-    )
-    low, high = np.fmin(own.lows[0], rest), np.fmax(own.highs[0], rest)
-    beyond = [
-        (np.nanmax(sign * (values[:, column] - limit)), place, sign)
+    if not (own.counts[0] and (sides := [side for side in sides if side.counts[:, column].any()])):
+        return None
+    rest = own.means[0]
+    if loaded:
+        means = bridged(sides[0].means[:, column])
+        means = means if sides[0].edges[0] < window.edges[0] else means[::-1]
+        rest = np.median(means[: len(means) // 10 + 1])
+    furthest, place, sign = max(
+        (np.nanmax(sign * (values[:, column] - rest)), place, sign)
         for place, side in enumerate(sides)
-        for values, limit, sign in ((side.highs, high, 1), (side.lows, low, -1))
-        if own.counts[0] and side.counts[:, column].any()
-    ]
-    excess, place, sign = max(beyond, default=(0.0, 0, 0))
-    return (sides[place], sign) if excess > (_BEYOND if main else 0.5) * (high - low) > 0 else None
+        for values, sign in ((side.highs, 1), (side.lows, -1))
+    )
+    inside = max(own.highs[0] - rest, rest - own.lows[0])
+    return (sides[place], sign) if furthest > (1 + margin) * inside > 0 else None
 
 
 def _largest_warning(recording: Recording, side: Profile, sign: int, column: int) -> str:

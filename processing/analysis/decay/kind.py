@@ -58,35 +58,36 @@ def _decays(swings: Swings, glimpse: Glimpse) -> bool:
         return False
     rows = swings.times_s * glimpse.rate_hz
     period = 2 * float(np.median(np.diff(rows)))
-    if period < VIBRATION_S * glimpse.rate_hz and glimpse.channel.traits.target:
+    traits = glimpse.channel.traits
+    if period < VIBRATION_S * glimpse.rate_hz and not (traits.motion or traits.probe):
         return False  # a load that rings after a slam
     if _largest_swing(series[: max(0, round(rows[0] - 2.5 * period))], period) > 0.6 * sizes[0]:
         return False
-    # A wave group in a sea also dies down, but others follow. A long, clean decay may be repeated.
-    rough = glimpse.rhythm and glimpse.rhythm.roughness > 0.27
-    if rough or len(sizes) < _CONVINCING_SWINGS:
-        quiet = len(series) - rows[-1] > 2 * period or sizes[-1] < 0.1 * sizes[0]
-        after = max(sizes[-1], _largest_swing(series[round(rows[-1]) :], period))
-        if not quiet or after > 0.2 * sizes[0]:
-            return False
     # An event dies down as quickly as a well-damped model, but nothing holds it beforehand.
-    quick = len(sizes) < _CONVINCING_SWINGS or sizes[4] < 0.5 * sizes[0]
-    if quick and not _released(series, rows[0], period, float(swings.values[-2:].mean()), glimpse):
+    few, pushed = len(sizes) < _CONVINCING_SWINGS, _pushed(series, swings, period, glimpse)
+    at_once = rows[0] < period + 1
+    if (few or sizes[4] < 0.5 * sizes[0]) and not (pushed or at_once):
         return False
+    # A wave group in a sea also dies down, but others follow. A decay is repeated after a pause.
+    if few or (glimpse.rhythm and glimpse.rhythm.roughness > 0.27):
+        quiet = len(series) - rows[-1] > 2 * period or sizes[-1] < 0.1 * sizes[0]
+        later = series[round(rows[-1]) :][: round(3 * period) if pushed else None]
+        if not quiet or max(sizes[-1], _largest_swing(later, period)) > 0.2 * sizes[0]:
+            return False
     # Damping takes a similar share in each quarter. In the last, the model may have been caught.
     logs = np.interp(np.arange(4) * (len(sizes) - 1) / 4, np.arange(len(sizes)), np.log(sizes))
     first, *later = -np.diff(logs)
     return all(0.15 * first < drop < 3 * first for drop in later)
 
 
-def _released(series: Floats, turn: float, period: float, rest: float, glimpse: Glimpse) -> bool:
-    """Return whether the swing to this first `turn` starts from a push, not from swings."""
-    release = round(turn - period / 2)
-    if release < period / 2:
-        return True
-    before = (series[max(0, release - round(1.5 * period)) : release + 1] - rest) / (
-        series[release] - rest or np.inf
-    )
+def _pushed(series: Floats, swings: Swings, period: float, glimpse: Glimpse) -> bool:
+    """Return whether the record shows a one-way push before the swings, and no other swing."""
+    release = round(swings.times_s[0] * glimpse.rate_hz - period / 2)
+    rest = swings.values[-2:].mean()
+    if release < period / 2 + 1 or series[release] == rest:
+        return False
+    before = series[max(0, release - round(1.5 * period)) : release + 1] - rest
+    before /= before[-1]
     held = before[-round(period / 2) - 1] > 0.3
     return bool(before.min() > -0.25 and (held or glimpse.channel.traits.motion))
 

@@ -65,7 +65,9 @@ class SeaAnalysis:
         if not stretch.final:
             stop = coarse.settled(stop // coarse.factor, False) * coarse.factor
         period = round(outlook.period_s * coarse.rate_hz / coarse.step)
-        found = self._placed(outlook.reference, period, start, stop, bool(selection.window_s))
+        found = self._placed(
+            outlook.reference, period, start, stop, bool(selection.window_s), stretch.odd
+        )
         result = self._result(*found)
         if selection.rejected_waves:
             note = "Single waves cannot be rejected from a sea. Move its window instead."
@@ -80,14 +82,20 @@ class SeaAnalysis:
         return self._survey.look(first, last)
 
     def _place(
-        self, strongest: int, period_steps: int, start: int, stop: int, chosen: bool
+        self,
+        strongest: int,
+        period_steps: int,
+        start: int,
+        stop: int,
+        chosen: bool,
+        odd: tuple[int, ...],
     ) -> tuple[int, Tuning, SeaWindow]:
         """Return the reference column, tuning and window. `chosen` marks a user's window."""
         coarse, rate_hz = self._coarse, self._signals.rate_hz
         first, count = start // coarse.factor, stop // coarse.factor
         if count - first < 2 * coarse.step:
             raise _too_few(0)
-        reference = self._reference(strongest, first // coarse.step, count)
+        reference = self._reference(strongest, first // coarse.step, count, odd)
         span = None if chosen else find_span(coarse.activity(count, reference), period_steps)
         first = span.start * coarse.step if span else first
         tuning = self._tuning(reference, first, min(count, first + _TUNING_STEPS * coarse.step))
@@ -108,7 +116,7 @@ class SeaAnalysis:
                 start = max(start, own.start)
         return replace(span, start=start)
 
-    def _reference(self, strongest: int, first_step: int, count: int) -> int:
+    def _reference(self, strongest: int, first_step: int, count: int, odd: tuple[int, ...]) -> int:
         """Return the first probe with a signal. Unlike the strongest, it does not change."""
         setup, rig = self._setup, self._setup.rig
         probes = probe_columns(rig)
@@ -122,7 +130,7 @@ class SeaAnalysis:
         if strongest in probes and setup.scaled(*(rig.names[n] for n in probes)):
             least = _DEAD * variance(strongest)
         likely = named + sorted(probes, key=inside.__contains__)
-        return next((n for n in likely if variance(n) > least), strongest)
+        return next((n for n in likely if n not in odd and variance(n) > least), strongest)
 
     def _tune(self, reference: int, first: int, last: int) -> Tuning:
         series = self._coarse.read(first, last, last)[:, reference]

@@ -124,7 +124,9 @@ class SteadyAnalysis:
             stop -= max(without_transient(whole.means[middle:stop, n][::-1]) for n in alike)
         if start > 0:
             start += max(without_transient(whole.means[start:stop, n]) for n in alike)
-        return replace(main, start=start, stop=stop)
+        return replace(
+            main, start=start, stop=stop, others=max((stepped[n].others for n in alike), key=len)
+        )
 
     def _beyond_offsets(self, measures: dict[Key, Measure], means: tuple[Key, ...]) -> bool:
         """Return whether any of these means is more than a sensor at rest would show."""

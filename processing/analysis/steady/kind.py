@@ -40,8 +40,11 @@ class SteadyRun(RunKind[SteadyResult]):
             # A slam dwarfs any drift that comes with it, while vibration is there all the time.
             shaking = 3 * np.nanmedian(held.highs - held.lows) + 4 * deviation
             excess = np.nanmax(profile.highs) - np.nanmin(profile.lows) - shaking
-            flat = grade(wander / plateau.step, 0.12, 0.06) if plateau.step > excess / 4 else 0.0
-            return (UNDER_WAY if is_driven(channel) else 0.75) * flat
+            if plateau.step < excess / 4:
+                return 0.0
+            if is_driven(channel):
+                return UNDER_WAY * grade(wander / plateau.step, 0.12, 0.06)
+            return 0.75 * grade(wander / plateau.step, 0.05, 0.02)
         zeroed, least = glimpse.setup.scaling.zeroed[glimpse.column], channel.traits.least_span
         if level > 10 * deviation and (is_speed(channel) or (zeroed and level > least > 0)):
             return UNDER_WAY
@@ -52,7 +55,10 @@ class SteadyRun(RunKind[SteadyResult]):
         waves = rhythm and rhythm.period_s > VIBRATION_S and rhythm.prominence > 6
         if is_driven(channel):
             return 0.8 * (grade(level / deviation, 3, 10) if waves else level > wander)
-        return 0.0 if waves else 0.7 * grade(level, 1.5 * deviation, 3 * deviation)
+        # Of any other channel, the level may be a mere offset, so what rides on it must be no wave.
+        if rhythm and rhythm.period_s > VIBRATION_S:
+            return 0.0 if waves else 0.7 * grade(level / deviation, 10, 20)
+        return 0.7 * grade(level / deviation, 1, 2)
 
     def analysis(self, recording: Recording) -> Callable[[Stretch], SteadyResult]:
         return SteadyAnalysis(recording).result

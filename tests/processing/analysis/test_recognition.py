@@ -6,6 +6,7 @@ import pytest
 from config.errors import NoResultError
 from config.wave import parse_wave
 from processing.signals.setup import Selection
+from tests.processing.drawn import MAKERS, draw, outcome
 from tests.processing.records import analyse, analyser_for, channel, clock
 from tests.processing.seas import flume, sea
 
@@ -57,3 +58,10 @@ def test_the_selection_overrides_the_rig_and_the_rig_the_target():
     analyser = analyser_for([WAVE], flume(more='kind = "regular"'), 50.0, target=target)
     assert analyser.result().kind == "regular"
     assert analyser.result(Selection(kind="irregular")).kind == "irregular"
+
+
+@pytest.mark.parametrize("kind", MAKERS)
+def test_drawn_records_are_recognised_or_doubted(kind):
+    outcomes = [outcome(draw(kind, seed)) for seed in range(1000, 1008)]
+    assert sum(found == kind for found, _ in outcomes) >= 7
+    assert all(warned for found, warned in outcomes if found != kind)
