@@ -37,6 +37,18 @@ def test_version_1_is_read_and_written_back_as_it_was():
     assert sheet.data() == SAMPLE.read_bytes()
 
 
+def test_events_and_steady_runs_are_planned():
+    text = "wave,H,T,scale\nfocused,1.5,10,full\nSolitary,0.04,,\nevent,,,\nsteady,,,\n"
+    assert [str(row.wave) for row in check(text).rows] == [
+        "focused:A=0.05,Tp=1.826",
+        "solitary:H=0.04",
+        "event",
+        "steady",
+    ]
+    (problem,) = check("wave,H,T\nsolitary,0.04,2\n").problems
+    assert "has no period" in problem.text
+
+
 def test_full_scale_follows_froude():
     text = "wave,Hs,Tp,scale,length [min],repeat time\njonswap,3,10,Full scale,30,900\n"
     (row,) = check(text).rows
