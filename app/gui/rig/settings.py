@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from PySide6.QtCore import QSignalBlocker
+from PySide6.QtCore import QSignalBlocker, Qt
 from PySide6.QtWidgets import QListWidget, QWidget
 
 from app.gui.kit.widgets import STRETCH, button, column, label, row
@@ -30,6 +30,7 @@ class SettingsTab(QWidget):
         self.list.setAccessibleName("Sections")
         self.list.setFixedWidth(15 * self.fontMetrics().height())
         self.list.setSpacing(2)
+        self.list.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.heading = label(role="heading", wrap=True)
         self.add = {
             section: button(f"Add {in_words(section).lower()}", partial(self._add, section))

@@ -49,6 +49,8 @@ def find_returns(
         by_paddle = waves.change(column, arrival_s, arrival_s + round_trip_s)
     if arrival_s is None or travel_s is None:
         return Returns(arrival_s, x_m, waves.coefficient(window_s[0]), None, by_paddle)
+    if by_paddle and round_trip_s and travel_s < round_trip_s + _LATE_WAVES * period_s:
+        by_paddle = None  # the change may be the beach's
     due_s, row_s = arrival_s + travel_s, None
     if not reflection_obstacle(setup):
         row_s = return_time_s(rig, period_s, x_m, float(row_of(rig)[1].min()))

@@ -105,18 +105,17 @@ class Reflections:
             if gap > _chance_gap(*heights):
                 yield Reflection(_source(title, gap), gap)
             return
+        width_m, tank_m = rig.model.width_m, rig.tank.width_m
+        blockage = min(1.0, width_m / tank_m) if width_m and tank_m else None
+        if blockage is not None and blockage < _BLOCKING:
+            return
         seen = [run.returns.by_paddle for run in self._runs if isinstance(run, RegularResult)]
         if known := [change for change in seen if change is not None]:
             yield Reflection(_source(title, fmean(known)), fmean(known) * share)
-            return
-        if rig.model.width_m and rig.tank.width_m:
-            blockage = min(1.0, rig.model.width_m / rig.tank.width_m)
-        else:
-            blockage = float(gap > _SURE_GAP)
-        if blockage >= _BLOCKING:
+        elif blockage or gap > _SURE_GAP:
             stated = self._tolerances.model_reflection
             size = _LIKELY_MODEL if stated is None else stated
-            size *= self._tolerances.paddle_reflection * blockage * share
+            size *= self._tolerances.paddle_reflection * (blockage or 1.0) * share
             felt = _felt(self._runs[-1], size, 0.0, rig.model.x_m)
             yield Reflection(_source(title, stated, _USE_A_ROW), felt)
 
