@@ -123,7 +123,16 @@ def _path(key: Key, rig: Rig) -> list[Any]:
 
 def _runs(repeats: Repeats | None) -> list[dict[str, Any]]:
     return [
-        {"name": name, "window_s": list(run.window_s), "cycles": run.waves, "steady": run.steady}
+        {
+            "name": name,
+            "window_s": list(run.window_s),
+            "cycles": run.waves,
+            "steady": run.steady,
+            "bad_samples": {
+                channel: {"count": bad.count, "share": bad.share, "unbridged": bad.unbridged}
+                for channel, bad in run.bad_samples.items()
+            },
+        }
         for run, name in (zip(repeats.runs, repeats.names, strict=True) if repeats else ())
     ]
 

@@ -22,6 +22,8 @@ class Analysis(Section):
     wave_power: Literal["stream-function", "linear"] = "stream-function"
     # Lower waves than this are taken for still water.
     least_height_m: Positive = 0.002
+    # No sample of these channels is taken for a dropout or a spike.
+    keep_all_samples: tuple[Name, ...] = ()
 
     @model_validator(mode="after")
     def _check(self) -> Self:

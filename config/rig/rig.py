@@ -88,6 +88,7 @@ class Rig(Section):
     def _references(self) -> Iterator[tuple[str, Iterable[str | None], ChannelKindName | None]]:
         yield "[analysis] phase_reference", [self.analysis.phase_reference], None
         yield "[acquisition] level_channel", [self.acquisition.level_channel], None
+        yield "[analysis] keep_all_samples", self.analysis.keep_all_samples, None
         yield "[analysis] decay", [self.analysis.decay], None
         for key, names in self.analysis.roles().items():
             yield f"[analysis] {key}", names, "elevation"

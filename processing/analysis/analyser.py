@@ -17,13 +17,18 @@ from processing.analysis.target import compare_with_target, miss_warning
 from processing.analysis.usable import Unusable, find_unusable
 from processing.analysis.waves import WaveResult
 from processing.arrays import Samples
+from processing.quality.bad_samples.screen import Screen, Screened
+from processing.quality.bad_samples.telling import bad_sample_warnings, cut_on, sound_reference
 from processing.quality.flaws import find_flaws
+from processing.quality.logging_faults import find_repeats, held_samples
 from processing.results.catalogue import CATALOGUE, PERIOD
 from processing.results.run import RunResult
 from processing.signals.aligned import Readings, Signals
 from processing.signals.coarse import CoarseCopy
 from processing.signals.full_rate import FullRate
 from processing.signals.setup import Selection, Setup, probe_columns
+
+_MOST_REPEATED = 0.4  # of the rows
 
 
 class Analyser:
@@ -38,6 +43,8 @@ class Analyser:
         self.signals = Signals(decimated, setup)
         self._decimated = decimated
         self._mended = lru_cache(maxsize=1)(partial(_mended_analyser, decimated, setup))
+        self._screen = Screen(decimated, setup)
+        self._screened = lru_cache(maxsize=2)(partial(_screened_analyser, self._screen, setup))
         self._coarse = CoarseCopy(decimated, setup)
         self._survey = Survey(self._coarse)
         self._survey_among = lru_cache(maxsize=2)(partial(Survey, self._coarse))
@@ -58,6 +65,32 @@ class Analyser:
         """
         setup, selection = self.signals.setup, selection or Selection()
         count = self.signals.usable(until_s, final)
+        notes = self._logging_faults(selection, count) if final else []
+        # A clean record is analysed as it stands, so that screening delays no figure of it.
+        if not (bad := self._screen.found(count, final)):
+            result = self._result(selection, count, final)
+            return replace(result, warnings=(*result.warnings, *notes))
+        notes = [*bad_sample_warnings(bad), *notes]
+        analyser = self._screened(tuple(bad), count if final else None, sound_reference(bad, setup))
+        settled_s = self._screen.settled(count, final) / self.signals.rate_hz
+        try:
+            result = analyser._result(selection, analyser.signals.usable(settled_s, final), final)
+        except NoResultError as error:
+            raise NoResultError(" ".join([str(error), *notes])) from error
+        return replace(result, warnings=(*notes, *result.warnings), bad_samples=bad)
+
+    def _logging_faults(self, selection: Selection, count: int) -> list[str]:
+        """Return warnings of repeated rows and held samples. Refuse a record of mostly repeats."""
+        setup, rows = self.signals.setup, self._rows(selection, count, True)
+        notes = list(held_samples(self._decimated, setup, *rows))
+        if repeats := find_repeats(self._decimated, setup, *rows):
+            if repeats.share > _MOST_REPEATED:
+                raise NoResultError(f"{repeats.text} Check the logger, and record again.")
+            notes.append(f"{repeats.text} Choose a window without them.")
+        return notes
+
+    def _result(self, selection: Selection, count: int, final: bool) -> RunResult:
+        setup = self.signals.setup
         try:
             result = self._analyse(selection, count, final)
         except NoResultError as error:
@@ -144,6 +177,13 @@ class Analyser:
                 f"{count / self.signals.rate_hz:.1f} s. Give seconds from the first sample."
             )
         return max(0, start), min(stop, count)
+
+
+def _screened_analyser(
+    screen: Screen, setup: Setup, names: tuple[str, ...], end: int | None, reference: str | None
+) -> Analyser:
+    columns = [setup.rig.input_names.index(name) for name in names]
+    return Analyser(Screened(screen, columns, end), cut_on(setup, reference))
 
 
 def _mended_analyser(

@@ -1,4 +1,4 @@
-"""Spikes, clipping and stuck stretches. An imported record has no alarms to tell of them."""
+"""Jumps, clipping and stuck stretches that remain once the bad samples are left out."""
 
 from collections.abc import Iterator
 
@@ -12,7 +12,7 @@ _MOST_VALUES = 1 << 22  # at most this many values are searched
 _TRANSPOSED_ROWS = 1024
 _TYPICAL_ROWS = 4096
 _LEAST_LEVELS = 9  # with fewer, a channel is a switch, or moves by only a few steps of the card
-_SUDDEN = 10.0  # a spike is this many times the 90 % quantile of the steps between samples
+_SUDDEN = 10.0  # a jump is this many times the 90 % quantile of the steps between samples
 _STUCK_PERIODS = 2.0
 # A crest that is merely rounded to the card's steps has up to 2.4 times the samples of the next.
 _PLATEAU = 6.0
@@ -25,7 +25,7 @@ def find_flaws(
 ) -> Iterator[str]:
     """Yield a warning for each flawed channel in rows `start` to `stop`.
 
-    Without `period_s`, only spikes are sought.
+    Without `period_s`, only jumps are sought.
     """
     rig, rate_hz = setup.rig, setup.rate_hz / setup.decimation
     stop = min(stop, start + _MOST_VALUES // len(rig.names))

@@ -1,7 +1,7 @@
 """What the analysis of one run gives, whatever its kind."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -75,6 +75,17 @@ class TypicalStretch:
     from_first: bool = False  # its channels' levels and extremes are measured from its first row
 
 
+@dataclass(frozen=True)
+class BadSamples:
+    """One channel's dropouts and spikes in the whole record, which the analysis left out."""
+
+    count: int
+    share: float  # of the channel's samples
+    unbridged: int  # those in gaps that were too long to bridge
+    relative_u: float  # what the bridges may add to the channel's swing, as a share of it
+    spans_s: Floats  # the start and the end of each run of them
+
+
 @dataclass(frozen=True, kw_only=True)
 class RunResult:
     """The results of one run. Each kind of run has a subclass, which adds its curves."""
@@ -90,6 +101,7 @@ class RunResult:
     reference: str = ""  # the channel on which the waves or swings were counted
     excerpt: Floats | None = None  # samples by channels, for `typical_stretch`
     excerpt_rate_hz: float = 0.0
+    bad_samples: Mapping[str, BadSamples] = field(default_factory=dict)  # by channel
 
     def __repr__(self) -> str:
         return (

@@ -20,11 +20,7 @@ class Readings:
         return self._samples.count
 
     def read(self, start: int, stop: int) -> Floats:
-        rows = self._samples.read(start, stop)
-        if rows.max(initial=0) <= _OVERLOAD and rows.min(initial=0) >= -_OVERLOAD:
-            return rows
-        wild = np.abs(rows) > _OVERLOAD
-        return np.where(wild, np.nan, rows) if wild.any() else rows
+        return _without_overloads(self._samples.read(start, stop))
 
     def extremes(self, start: int, stop: int) -> tuple[Floats, Floats]:
         """Return the lowest and highest raw sample of each row; NaN where the row is."""
@@ -37,11 +33,21 @@ class Readings:
         return lows, highs
 
     def full_rate(self, start: int, stop: int) -> Floats:
-        """Return the raw samples of each row; NaN where the row is."""
-        means = self.read(start, stop).repeat(self._factor, axis=0)
+        """Return the raw samples of each row; failing those, the row itself in their place."""
         if self._factor == 1 or not self._decimated:
-            return means
-        return np.where(np.isnan(means), np.nan, self._decimated.full_rate(start, stop))
+            return self.read(start, stop).repeat(self._factor, axis=0)
+        return _without_overloads(self._decimated.full_rate(start, stop))
+
+    @property
+    def has_full_rate(self) -> bool:
+        return self._factor == 1 or self._decimated is not None
+
+
+def _without_overloads(rows: Floats) -> Floats:
+    if rows.max(initial=0) <= _OVERLOAD and rows.min(initial=0) >= -_OVERLOAD:
+        return rows
+    wild = np.abs(rows) > _OVERLOAD
+    return np.where(wild, np.nan, rows) if wild.any() else rows
 
 
 def decimate(raw: Floats, factor: int) -> Floats:

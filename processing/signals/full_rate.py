@@ -12,8 +12,7 @@ _MOST_VALUES = 1 << 19  # that are read at once
 class FullRate:
     """A reader of a record in SI units. Its arguments count decimated rows.
 
-    Where a decimated row has no value, nor have the samples behind it. The channels' delays are
-    not corrected in the values, but they are in `time_s`.
+    The channels' delays are not corrected in the values, but they are in `time_s`.
     """
 
     def __init__(self, readings: Readings, setup: Setup) -> None:

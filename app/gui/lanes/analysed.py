@@ -29,11 +29,13 @@ class AnalysedWindow(QObject):
         lanes.window_dropped.connect(self._dropped)
 
     def show_for(self, monitor: Monitor) -> tuple[float, float] | None:
-        """Shade the window, and return it."""
+        """Shade the window and mark the bad samples. Return the window."""
         findings, window_s = self._context.findings, monitor.selection.window_s
         self.automatic.setVisible(window_s is not None)
-        if window_s is None and findings.result and findings.monitor is monitor:
-            window_s = findings.result.window_s
+        result = findings.result if findings.monitor is monitor else None
+        if window_s is None and result:
+            window_s = result.window_s
+        self._lanes.show_bad_samples(result)
         self._lanes.show_window(window_s)
         return window_s
 

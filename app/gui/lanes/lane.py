@@ -1,7 +1,7 @@
 """One group of channels against time."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -16,6 +16,7 @@ from app.gui.lanes.trace_item import Line, TraceItem
 from app.presentation.chart import axis_label
 from app.presentation.geometry import GREATEST
 from daq.runs.header import Event
+from processing.arrays import Floats
 
 
 def _tick_texts(values: Sequence[float], scale: float, spacing: float) -> list[str]:
@@ -104,6 +105,15 @@ class Lane(Plot):
         self.trace_item.events = events
         self.trace_item.update()
         self._set_range()
+
+    def show_bad_samples(self, spans_s: Mapping[str, Floats]) -> None:
+        """Mark the bad samples of these channels, and name them in the heading."""
+        self.trace_item.bad_s = list(spans_s.values())
+        self.trace_item.update()
+        heading = axis_label(self.group.title, self.group.unit)
+        self.legend.set_heading(
+            f"{heading}   × left out: {', '.join(spans_s)}" if spans_s else heading
+        )
 
     def pick_out(self, name: str) -> None:
         self.legend.set_picked(name)

@@ -14,6 +14,7 @@ from app.gui.lanes.lane import Lane
 from app.gui.lanes.trace_item import Line
 from app.workflows.overview.envelope import Traces
 from daq.runs.header import Event
+from processing.results.run import RunResult
 
 _AXIS_PIXELS = 64  # the part of a lane's width that its y axis and margins take
 
@@ -48,6 +49,7 @@ class Lanes(QWidget):
         self.lanes: list[Lane] = []
         self.picked_name = ""
         self._window_s: tuple[float, float] | None = None
+        self._bad_samples: object = None
         self._placing = False
         self._box = column()
         self._box.setSpacing(0)
@@ -70,7 +72,7 @@ class Lanes(QWidget):
             self._box.removeWidget(lane)
             lane.hide()
             lane.deleteLater()
-        self.lanes, self._window_s = [], None
+        self.lanes, self._window_s, self._bad_samples = [], None, None
         self.lanes += [Lane(group, self.lanes) for group in groups]
         for lane in self.lanes:
             self._box.addWidget(lane)
@@ -100,6 +102,16 @@ class Lanes(QWidget):
             for lane in self.lanes:
                 lane.show_events(events)
             self._share_height()
+
+    def show_bad_samples(self, result: RunResult | None) -> None:
+        """Mark the samples that this result left out."""
+        found = result.bad_samples if result and result.bad_samples else None
+        if found is self._bad_samples:
+            return
+        self._bad_samples = found
+        for lane in self.lanes:
+            names = [result.setup.rig.names[n] for n in lane.group.columns] if result else []
+            lane.show_bad_samples({n: found[n].spans_s for n in names if found and n in found})
 
     def show_window(self, window_s: tuple[float, float] | None) -> None:
         """Shade the analysis window, unless the operator is dragging it."""

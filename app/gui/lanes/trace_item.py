@@ -21,6 +21,7 @@ from processing.arrays import Floats
 
 SIGNS = {"note": "✎", "alarm": "⚠", "cleared": "✓", "trigger": "▶", "warning": "!"}
 _DOTS_APART = 7  # samples at least this many pixels apart each get a dot
+_CROSS = 3  # pixels from the middle of a bad sample's mark to its edge
 _FAR = 1e5  # pixels; Qt is slow, and then wrong, with points far outside the picture
 
 
@@ -44,6 +45,9 @@ class TraceItem(pg.GraphicsObject):
         super().__init__()
         self.lines: Sequence[Line] = ()
         self.events: Sequence[Event] = ()
+        self.bad_s: Sequence[
+            Floats
+        ] = ()  # for each flawed channel, when its bad runs start and end
         self.captions = False  # whether events get their text here
         self.picked = ""
         self._box = box
@@ -76,6 +80,8 @@ class TraceItem(pg.GraphicsObject):
             bold = picking and line.name == self.picked
             colour = _faded(line.colour) if picking and not bold else QColor(line.colour)
             self._stroke(painter, colour, line.single, ratio, int(ratio) + bold)
+        if self.bad_s:
+            self._paint_bad_samples(painter)
         if self.events:
             self._paint_events(painter)
 
@@ -112,6 +118,26 @@ class TraceItem(pg.GraphicsObject):
             if dotted or polygon.size() == 1:
                 painter.setPen(QPen(colour, 4 if dotted else 2, c=Qt.PenCapStyle.RoundCap))
                 painter.drawPoints(polygon)
+
+    def _paint_bad_samples(self, painter: QPainter) -> None:
+        """Mark the bad samples along the lane's foot, with a row for each channel."""
+        painter.setPen(QPen(QColor(themes().current.error), 0))
+        for row, spans_s in enumerate(self.bad_s):
+            start_s, stop_s = self._box.state["viewRange"][0]
+            seen = slice(spans_s[:, 1].searchsorted(start_s), spans_s[:, 0].searchsorted(stop_s))
+            pixels = self._x_pixels(spans_s[seen]).clip(0, self._area.width())
+            # Crosses that would overlap are drawn once.
+            pixels = pixels[np.unique(pixels[:, 0] // (2 * _CROSS + 1), return_index=True)[1]]
+            y = self._area.height() - (2 * _CROSS + 2) * (row + 0.5)
+            for left, right in pixels.tolist():
+                x = (left + right) / 2
+                painter.drawLines(
+                    [
+                        QLineF(left, y, right, y),
+                        QLineF(x - _CROSS, y - _CROSS, x + _CROSS, y + _CROSS),
+                        QLineF(x - _CROSS, y + _CROSS, x + _CROSS, y - _CROSS),
+                    ]
+                )
 
     def _paint_events(self, painter: QPainter) -> None:
         theme, metrics = themes().current, painter.fontMetrics()

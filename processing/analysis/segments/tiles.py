@@ -14,7 +14,6 @@ from processing.signals.aligned import Signals
 from processing.signals.full_rate import FullRate
 
 _TAPS = 8  # the filter's length, in decimated rows
-_BRIDGED_PERIODS = 0.1  # a gap up to this long is filled with a straight line
 
 
 @dataclass(frozen=True)
@@ -35,8 +34,7 @@ class Tiler:
         self._full_rate = full_rate
         self._factor = factor = tuning.factor
         self._derivative = smooth_derivative(signals.rate_hz, tuning.short_s)
-        self._bridged = max(1, round(_BRIDGED_PERIODS * tuning.short_s * signals.rate_hz))
-        reach = power_reach(signals.setup.rig, self._derivative) + self._bridged
+        reach = power_reach(signals.setup.rig, self._derivative)
         self.margin = max(_TAPS // 2, math.ceil(reach / factor))
         still = np.zeros((4, len(signals.setup.rig.channels)))
         self.powers: list[Key] = list(power_traces(still, signals.setup, self._derivative))
@@ -65,8 +63,6 @@ class Tiler:
             known = np.isfinite(core)
             counts = known.sum(axis=1, dtype=float)
             core = np.where(known, core, np.float32(0))
-            _bridge(channels, self._bridged)
-            values = channels.T.astype(float) + offsets
         total = core.sum(axis=1).astype(float)
         squares = np.vecdot(core, core) + offsets * (2 * total + counts * offsets)
 
@@ -103,16 +99,3 @@ class Tiler:
         for tap in range(1, _TAPS):
             total += shares[tap, :, first + tap : first + tap + rows]
         return np.asarray(total, float)
-
-
-def _bridge(channels: NDArray[np.float32], longest: int) -> None:
-    """Fill short gaps in place, and make the others NaN."""
-    for series in channels:
-        known = np.isfinite(series)
-        present, absent = np.flatnonzero(known), np.flatnonzero(~known)
-        series[absent] = np.nan
-        if len(present) and len(absent):
-            after = np.searchsorted(present, absent)
-            lengths = np.diff(present, prepend=-2 * longest - 2, append=len(series) + 2 * longest)
-            short = absent[lengths[after] <= longest + 1]
-            series[short] = np.interp(short, present, series[present])

@@ -68,6 +68,10 @@ def sensitivities(run: RunResult, tolerances: Tolerances) -> Sensitivities:
         if not setup.scaled(name):
             continue
         sources, errors = sensor_errors(setup, tolerances, piece.values, column, piece.periodic)
+        if (bad := run.bad_samples.get(name)) and bad.relative_u:
+            motion = piece.values[:, column] - piece.values[:, column].mean()
+            sources += (ErrorSource("Method", "bridged dropouts", name),)
+            errors = np.vstack([errors, bad.relative_u * motion])
         for key, weights in piece.channel_weights(column):
             results.setdefault(key, {})[sources] = (errors @ weights)[None]
         if isinstance(run, RegularResult) and name == run.reference:

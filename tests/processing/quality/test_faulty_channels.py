@@ -99,7 +99,11 @@ def test_wrong_signs_and_positions_are_warned_of():
     ("pressure", "words"),
     [
         (PRESSURE.clip(-150), "p is clipped in 2"),
-        (np.where(TIME == 20, 9999, PRESSURE), "p jumps by more than its whole swing at 20.0 s"),
+        (np.where(TIME == 20, 9999, PRESSURE), "p has dropouts or spikes at 20.0 s"),
+        (
+            PRESSURE + 9999 * (TIME == 20) + 4000 * (TIME == 20.02),
+            "p jumps by more than its whole swing at",
+        ),
         (np.where(TIME < 40, PRESSURE, 0), "p stays at one value for"),
     ],
 )
@@ -115,10 +119,10 @@ def test_coarse_steps_and_an_idle_stroke_are_no_flaws(step, idle):
     assert not [text for text in result.warnings if text.startswith("p ")]
 
 
-def test_a_wild_value_that_hides_the_waves_is_named():
+def test_a_wild_value_does_not_hide_the_waves():
     result = analyse([np.where(TIME == 20, -9999, WAVE)], rate_hz=RATE)
-    assert result.kind == "unknown"
-    assert "wp jumps by more than its whole swing at 20.0 s" in " ".join(result.warnings)
+    assert result.measures[Key("height", "wp")].value == pytest.approx(0.06, rel=0.002)
+    assert result.bad_samples["wp"].spans_s.tolist() == [[20.0, 20.02]]
 
 
 @pytest.mark.parametrize(("height", "missed"), [(0.06, False), (0.08, True)])

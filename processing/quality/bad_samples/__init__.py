@@ -1,0 +1,1 @@
+"""Dropouts and spikes: finding them, and a view of a record without them."""
