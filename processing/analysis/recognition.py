@@ -36,7 +36,14 @@ class Glimpse:
     zoom: Callable[[int, int], Profile]  # gives the profile of some of the rows
     series: Floats  # from a little before it starts to move
     rate_hz: float  # of `series`
-    rhythm: Rhythm | None  # None if the channel does not oscillate as waves could
+    period_s: float | None  # None if the channel does not oscillate as waves could
+    waves: slice  # the part of `series` that oscillates
+
+    @cached_property
+    def rhythm(self) -> Rhythm | None:
+        if self.period_s is None:
+            return None
+        return find_rhythm(bridged(self.series[self.waves]), self.rate_hz, self.period_s)
 
     @property
     def rig(self) -> Rig:
@@ -73,16 +80,16 @@ def take_glimpse(
     def zoom(low: int, high: int) -> Profile:
         return profiler(low, high).of(column)
 
-    profile, rhythm = zoom(*rows), None
-    if period_s:
-        bins = np.searchsorted(profile.edges, np.array([first - lead, last]) * coarse.factor)
-        variance = profile[max(0, bins[0] - 1) : bins[1] + 1].split(1).deviations[0] ** 2
-        end = lead + (span.stop - span.start) * step + round(period)
-        waves = series[max(0, lead - round(period)) : end if span.left else None]
-        # Averaging leaves a faint, slow alias of a fast vibration.
-        if bridged(series).var() > 0.05 * variance:
-            rhythm = find_rhythm(bridged(waves), coarse.rate_hz, period_s)
-    return Glimpse(coarse.setup, column, final, profile, zoom, series, coarse.rate_hz, rhythm)
+    profile = zoom(*rows)
+    bins = np.searchsorted(profile.edges, np.array([first - lead, last]) * coarse.factor)
+    variance = profile[max(0, bins[0] - 1) : bins[1] + 1].split(1).deviations[0] ** 2
+    # Averaging leaves a faint, slow alias of a fast vibration.
+    period_s = period_s if bridged(series).var() > 0.05 * variance else None
+    end = lead + (span.stop - span.start) * step + round(period)
+    waves = slice(max(0, lead - round(period)), end if span.left else None)
+    return Glimpse(
+        coarse.setup, column, final, profile, zoom, series, coarse.rate_hz, period_s, waves
+    )
 
 
 def changes(profile: Profile) -> bool:

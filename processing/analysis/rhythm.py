@@ -7,7 +7,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from processing.arrays import Complexes, Flags, Floats
 
-_FEW_WAVES = 8
+_FEW_WAVES, _MANY_WAVES = 8, 20
 _STRONG, _FULL = 0.25, 0.75  # of the higher waves' amplitude
 
 
@@ -22,7 +22,9 @@ class Rhythm:
     # 0.15; a JONSWAP sea has about 0.6.
     roughness: float
     grouping: float  # the relative change of the height alone
-    misfit: float  # the share of the full waves' variance that the next period does not repeat
+    # The share of the full waves' variance that the next period does not repeat. It is None in a
+    # long train, which its roughness describes well enough.
+    misfit: float | None
     # The spectral density at the peak over that well below it. Drift and turbulence have under 3.
     prominence: float
 
@@ -60,7 +62,9 @@ def find_rhythm(series: Floats, rate_hz: float, period_s: float) -> Rhythm | Non
         float(full_waves),
         float(np.median(np.abs(late - turn * early) / both)),
         _grouping(series, lag, np.pad(sizes, lag, "edge") > _STRONG * top),
-        _misfit(series, period, np.pad(sizes, lag, "edge") > _FULL * top),
+        _misfit(series, period, np.pad(sizes, lag, "edge") > _FULL * top)
+        if waves < _MANY_WAVES
+        else None,
         _prominence(series, period),
     )
 

@@ -25,6 +25,7 @@ from processing.results.quantity import percent
 from processing.results.run import Key
 
 _COLUMNS = 5  # the most columns of results in one table, not counting the waves
+_MOST_BUDGETS = 3  # of channels, in a run without waves
 _LEAST_SHARE = 0.005
 
 
@@ -146,7 +147,8 @@ def typical(view: CampaignView) -> ConditionResults | None:
 def budget_tables(view: CampaignView, condition: ConditionResults) -> list[Table]:
     """Return the budgets of the condition's powers, capture width ratio and incident height."""
     keys = [*view.powers, CAPTURE_WIDTH_RATIO, INCIDENT_HEIGHT]
-    keys = [k for k in keys if k in condition.results] or view.leading
+    keys = [k for k in keys if k in condition.results]
+    keys = keys or view.leading[: _MOST_BUDGETS if view.kind.statistics else None]
     return [table for key in keys if (table := budget_table(view, condition, key))]
 
 

@@ -137,7 +137,7 @@ class EventAnalysis:
             found[key] = _within(value - level, 1.5 * noise)
             found[time_key] = _within(time_s, top_s / 12**0.5)
         if pulses and channel.traits.target:
-            sign = max(pulses, key=lambda side: pulses[side].values[pulses[side].peak])
+            sign = _main_side(found[MAX], found[MIN]) if len(pulses) > 1 else next(iter(pulses))
             pulse = pulses[sign]
             blur_s = pulse.rise_s * 2 * noise / pulse.values[pulse.peak]
             found[RISE_TIME] = _within(pulse.rise_s, np.hypot(sample_s / 3, blur_s))
@@ -160,31 +160,22 @@ class EventAnalysis:
     ) -> tuple[Key, ...]:
         """Return the larger extreme of the main loads, and of one wave probe."""
         setup, rig = self._setup, self._setup.rig
-        sizes = {
-            rig.names[n]: p.size
-            for n, p in passages.items()
-            if TIME_OF_MAX.of(rig.names[n]) in measures
-        }
-        names = largest_of_each_kind(sizes, setup)
-        probes = [name for name in names if rig.channel(name).traits.probe]
+        twins = {name for chamber in rig.chambers for name in chamber.pressure[1:]}
         inside = {name for chamber in rig.chambers for name in chamber.level}
+        sizes = {rig.names[column]: passage.size for column, passage in passages.items()}
+        timed = {name: size for name, size in sizes.items() if TIME_OF_MAX.of(name) in measures}
+        names = largest_of_each_kind(timed, setup)
+        probes = [name for name in names if rig.channel(name).traits.probe]
         probes.sort(key=lambda name: (name != setup.incident, name in inside))
-        others = (
-            [name for name in names if name not in probes] if setup.with_model or not probes else []
-        )
-        keys = []
-        for name in probes[:1] + others:
-            high, low = (measures.get(key.of(name)) for key in (MAX, MIN))
-            # A crest is preferred, so that repeats with two like extremes choose alike.
-            key = (
-                TIME_OF_MAX
-                if not (high and low)
-                else MIN
-                if -low.value > 1.25 * high.value
-                else MAX
-            )
-            keys.append(key.of(name))
-        return tuple(sorted(keys, key=lambda key: key.of("") == TIME_OF_MAX))
+        others = [name for name in names if name not in (*probes, *twins)]
+        names = probes[:1] + (others if setup.with_model else []) or names
+        keys = [
+            (MAX if _main_side(measures[MAX.of(n)], measures[MIN.of(n)]) > 0 else MIN).of(n)
+            for n in names
+            if setup.scaled(n)
+        ]
+        # Without a calibration, an event still has its times.
+        return tuple(keys or map(TIME_OF_MAX.of, names))
 
     def _doubts(
         self, measures: dict[Key, Measure], passages: dict[int, Passage], window: Profile, cut: bool
@@ -211,6 +202,11 @@ class EventAnalysis:
                 f"Samples of {', '.join(gaps)} are missing in the event, so a peak may be too."
             )
         return found
+
+
+def _main_side(high: Measure, low: Measure) -> int:
+    """Return 1 for the crest, or −1 if the trough is clearly larger, so that repeats agree."""
+    return -1 if -low.value > 1.25 * high.value else 1
 
 
 def _within(value: float, u: float) -> Measure:

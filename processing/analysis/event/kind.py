@@ -124,9 +124,15 @@ def _lag_s(first: EventResult, run: EventResult) -> float:
     fixed, moving = (
         _trace(r, key.owner, t + grid_s) for r, t in zip((first, run), peaks_s, strict=True)
     )
-    further_s = (int(np.correlate(fixed, moving, "full").argmax()) - _GRID + 1) * step_s
-    resolved = abs(further_s) > max(step_s, first.profile.bin_s, run.profile.bin_s)
-    return peaks_s[0] - peaks_s[1] + (float(further_s) if resolved else 0.0)
+    match = np.correlate(fixed, moving, "full")
+    best = 1 + int(match[1:-1].argmax())
+    before, top, after = match[best - 1 : best + 2]
+    between = (before - after) / (2 * (before - 2 * top + after) or np.inf)
+    further_s = float((best + between - _GRID + 1) * step_s)
+    # A peak that is narrower than the traces' bins is better placed by its own time.
+    bin_s = max(step_s, first.profile.bin_s, run.profile.bin_s)
+    sharp = first.measures[time_key].u_noise < bin_s / 4 and abs(further_s) < bin_s
+    return peaks_s[0] - peaks_s[1] + (0.0 if sharp else further_s)
 
 
 def _trace(run: EventResult, name: str, times_s: Floats) -> Floats:

@@ -27,16 +27,13 @@ class IrregularSea(WaveKind[SeaResult]):
         rhythm = glimpse.rhythm
         if rhythm is None or (rhythm.period_s < VIBRATION_S and not glimpse.of_probe):
             return 0.0
+        # A few waves are a doubtful sea, and in a live run they may yet be a regular train's ramp.
+        few = 0.7 * grade(rhythm.waves, 2.5, 4) + 0.3 * grade(rhythm.waves, 8, 16)
         return 0.95 * min(
-            max(
-                grade(rhythm.roughness, 0.17, 0.33),
-                grade(rhythm.misfit, 0.03, 0.08) * (rhythm.waves < 20),
-            ),
+            max(grade(rhythm.roughness, 0.17, 0.33), grade(rhythm.misfit or 0.0, 0.03, 0.08)),
             grade(rhythm.grouping, 0.025, 0.07),
             grade(rhythm.prominence, 2, 6),
-            grade(rhythm.waves, 2.5, 4) * (0.7 + 0.3 * grade(rhythm.waves, 8, 16))
-            if glimpse.final
-            else grade(rhythm.waves, 9, 11),
+            few if glimpse.final else grade(rhythm.waves, 9, 11),
         )
 
     def analysis(self, recording: Recording) -> Callable[[Stretch], SeaResult]:

@@ -31,7 +31,7 @@ class RegularWaves(WaveKind[RegularResult]):
         return min(
             grade(rhythm.roughness, 0.35, 0.19),
             grade(rhythm.full_waves, 2.4, 3.2),
-            grade(rhythm.misfit, 0.08, 0.03) if rhythm.waves < 20 else 1.0,
+            grade(rhythm.misfit or 0.0, 0.08, 0.03),
         )
 
     def analysis(self, recording: Recording) -> Callable[[Stretch], RegularResult]:
