@@ -4,6 +4,7 @@ from typing import Literal
 
 from processing.analysis.kinds import KINDS
 from processing.results.catalogue import CATALOGUE, INCIDENT_HEIGHT
+from processing.results.rules import Formula
 from processing.results.run import Key, RunResult
 
 # `main` holds all that a verdict rests on, and `summary` all that a person would read.
@@ -20,6 +21,8 @@ def in_scope(key: Key, run: RunResult, scope: Scope) -> bool:
         return scope == "summary" or key in kind.leading(run)
     if entry.shown == "detail":
         return False
+    if isinstance(entry.type_b, Formula):  # it follows from main results, and nothing from it
+        return scope == "summary"
     if entry.owner == "system":
         return scope == "summary" and not key.owner
     if entry.owner != "channel":
