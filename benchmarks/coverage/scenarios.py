@@ -238,6 +238,7 @@ add(
     seconds=285,
     results=(catalogue.DIRECTION, catalogue.ANGULAR_SPREADING),
     words=("method",),
+    wanted=None,  # the method's bias has no known size, and is named as missing
 )
 OF_A_DECAY = (catalogue.NATURAL_PERIOD, catalogue.LINEAR_DAMPING, catalogue.QUADRATIC_DAMPING)
 DECAY = add("decay", TANK, wave="decay", seconds=25, results=OF_A_DECAY)

@@ -11,7 +11,13 @@ from processing.analysis.kinds import KINDS
 from processing.analysis.regular.analysis import RegularResult
 from processing.analysis.regular.incident import Theory
 from processing.physics.fluids import water_density
-from processing.results.catalogue import CATALOGUE, INCIDENT_HEIGHT, PERIOD, WAVE_POWER
+from processing.results.catalogue import (
+    CATALOGUE,
+    INCIDENT_HEIGHT,
+    LINEAR_WAVE_POWER,
+    PERIOD,
+    WAVE_POWER,
+)
 from processing.results.rules import ChannelLevel, ChannelSwing, DevicePower
 from processing.results.run import Key, RunResult
 from processing.uncertainty.repeats import Repeats
@@ -69,14 +75,20 @@ class TankErrors:
         """Return the factors of the incident wave. Most results take them from its height."""
         if not self._in_waves:
             return []
-        if key == WAVE_POWER and self._theory.free_flux > _LEAST_DOUBT / 2:
-            return [varying(1.0, self._theory.free_flux / np.sqrt(2), _FREE_FLUX).uncertain()]
-        if key == PERIOD:
-            return [each.factor(1) for each in self._reflections.at_probe(key) if each.size]
-        if key != INCIDENT_HEIGHT:
+        if key in (WAVE_POWER, LINEAR_WAVE_POWER):
+            # The square of the height's factor falls a little short of the square's own limits.
+            factors = [
+                combine(lambda square, height: square / height**2, each.factor(2), each.factor(1))
+                for each in self._reflections.at_probe(INCIDENT_HEIGHT)
+            ]
+            if key == WAVE_POWER and (free := self._theory.free_flux) > _LEAST_DOUBT / 2:
+                factors.append(varying(1.0, free / np.sqrt(2), _FREE_FLUX).uncertain())
+            return factors
+        if key not in (INCIDENT_HEIGHT, PERIOD):
             return []
-        # They are sized for the wave power, which is the square.
-        factors = [combine(np.sqrt, each.factor(2)) for each in self._reflections.at_probe(key)]
+        factors = [each.factor(1) for each in self._reflections.at_probe(key) if each.size]
+        if key == PERIOD:
+            return factors
         if self._theory.doubt > _LEAST_DOUBT:
             factors.append(varying(1.0, self._theory.doubt / 4, _SHAPE).uncertain())
         return [*factors, *self.unevenness.factors]
