@@ -67,13 +67,16 @@ def _wide(view: CampaignView) -> Iterator[Sequence[Cell]]:
         for k, unit in units.items()
         for prefix in ("", "U95 of ")
     ]
-    yield [*_CONDITION, "runs", *names]
+    yield [*_CONDITION, "runs", *names, "U95 is a lower bound for"]
     for condition in in_order(view.everything):
         cells = [*_condition(view, condition), len(condition.runs)]
         for key in units:
             q = condition.results[key].quantity if key in condition.results else None
             cells += _scaled(view, condition, q.unit, q.value, q.u95) if q else [None, None]
-        yield cells
+        lacking = (
+            k for k in units if k in condition.results and condition.results[k].quantity.missing
+        )
+        yield [*cells, " | ".join(map(view.name, lacking))]
 
 
 def _results(views: Sequence[CampaignView], provenance: Provenance) -> Iterator[Sequence[Cell]]:

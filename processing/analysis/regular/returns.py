@@ -133,7 +133,11 @@ class _Waves:
         first_s = due_s + _GROWN_PERIODS * period_s
         early = self.amplitudes([column], np.array([last_s - period_s / 3, last_s]))[:, 0]
         late = self._late([column], first_s)[:, 0]
-        if last_s < arrival_s + period_s or len(early) < 2 or len(late) < 2 * _LEAST_WAVES:
+        if (
+            last_s < arrival_s + period_s
+            or np.isfinite(early).sum() < 2
+            or len(late) < 2 * _LEAST_WAVES
+        ):
             return None
         # The phase is carried back along a line, since the period is not known exactly.
         times_s = first_s + period_s * np.arange(len(late))

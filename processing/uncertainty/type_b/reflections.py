@@ -186,7 +186,9 @@ def _share_after_beach(run: RunResult, x_m: float | None) -> float:
     if not isinstance(run, RegularResult):
         return 1.0
     from_m, period_s = run.returns.arrival_m, run.measures[PERIOD].value
-    return _share_after(run, return_time_s(run.setup.rig, period_s, from_m, x_m or from_m))
+    return _share_after(
+        run, return_time_s(run.setup.rig, period_s, from_m, from_m if x_m is None else x_m)
+    )
 
 
 def _share_after_paddle(run: RunResult) -> float:

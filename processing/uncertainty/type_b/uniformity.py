@@ -106,8 +106,9 @@ def _settled_ratio(run: RunResult, size: Key, name: str, incident: str) -> float
     if REFLECTION not in run.measures:
         return ratio
     rig = run.setup.rig
-    places_m = [rig.channel(probe).x_m or rig.model.x_m or 0.0 for probe in (name, incident)]
-    at_other, at_own = standing_wave(run, np.array(places_m)).heights_m
+    places_m = [rig.channel(probe).x_m for probe in (name, incident)]
+    places_m = [rig.model.x_m if x_m is None else x_m for x_m in places_m]
+    at_other, at_own = standing_wave(run, np.array(places_m, float)).heights_m
     return ratio * float(at_own / at_other)
 
 
