@@ -61,22 +61,31 @@ def _sizes(loads: Floats) -> Floats:
     return np.repeat(np.where(largest > 0, largest, 1.0), 3)
 
 
-def missing_load(loads: Floats) -> str:
-    """Return why these loads (rows of six components) leave the matrix undetermined, or ""."""
-    scaled = loads / _sizes(loads)
-    absent = [i for i in range(6) if not len(loads) or np.ptp(scaled[:, i]) < _WEAKEST]
+def missing_load(loads: Floats, names: Sequence[str] = COMPONENTS) -> str:
+    """Return why these loads (rows of these components) leave the matrix undetermined, or ""."""
+    usual = tuple(names) == COMPONENTS
+    # Components that are not the usual six may be in any units, so each is judged by itself.
+    sizes = _sizes(loads) if usual else np.abs(loads).max(axis=0, initial=1e-300)
+    scaled, count = loads / sizes, len(names)
+
+    def example(index: int) -> str:
+        return _example(index) if usual else f"a load of {names[index]} alone"
+
+    absent = [i for i in range(count) if not len(loads) or np.ptp(scaled[:, i]) < _WEAKEST]
     if absent:
-        names = _listed([COMPONENTS[i] for i in absent], "or")
-        return f"No load changes {names}. Add {_example(absent[0])}."
-    _, strengths, patterns = np.linalg.svd(scaled - scaled.mean(axis=0))
-    if len(loads) >= 7 and strengths[5] > _WEAKEST * strengths[0]:
+        listed = _listed([names[i] for i in absent], "or")
+        return f"No load changes {listed}. Add {example(absent[0])}."
+    # A balance's ranges may differ tenfold, and each component is judged against its own.
+    scaled = scaled / np.abs(scaled).max(axis=0)
+    _, strengths, patterns = np.linalg.svd(scaled - scaled.mean(axis=0), len(loads) < count)
+    if len(loads) > count and strengths[-1] > _WEAKEST * strengths[0]:
         return ""
-    weakest = np.abs(patterns[5])
+    weakest = np.abs(patterns[-1])
     tied = np.flatnonzero(weakest > 0.2 * weakest.max()).tolist()
-    names = _listed([COMPONENTS[i] for i in tied], "and")
-    if all(index < 3 for index in tied) and not (scaled == 0).all(axis=1).any():
-        return f"The loads cannot tell {names} from the offsets. Add a step with no load."
-    return f"The loads cannot tell {names} apart. Add {_example(tied[0])}."
+    listed = _listed([names[i] for i in tied], "and")
+    if abs(scaled.mean(axis=0) @ patterns[-1]) > _WEAKEST:
+        return f"The loads cannot tell {listed} from the offsets. Add a step with no load."
+    return f"The loads cannot tell {listed} apart. Add {example(tied[0])}."
 
 
 def _example(component: int) -> str:

@@ -1,6 +1,7 @@
 """`tankdaq calibrate`"""
 
 import json
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 from datetime import UTC, datetime
@@ -9,14 +10,17 @@ from pathlib import Path
 import click
 import numpy as np
 
+from app.presentation.calibration.balance_fit import balance_document, balance_lines, see_percents
 from app.workflows.calibration import filing
+from app.workflows.calibration.load_table import BalanceFit, balance_calibration, fit_balance
 from app.workflows.calibration.matrix import read_matrix
 from app.workflows.runs.later_calibrations import apply_later, restore_original
 from config.errors import InputError
+from config.rig.calibration import CalibrationRules
 from config.text import parse_number
 from config.units import recognise_unit
 from daq.campaign import Campaign, campaign_of, open_campaign
-from daq.formats.tables import read_table
+from daq.formats.tables import SmallTable, read_table
 from daq.storage import replace_file
 from processing.calibration.fit import Fit, fit_polynomial
 from processing.calibration.record import Calibration, Reference
@@ -65,14 +69,12 @@ def fit(
     reference_u: str | None,
     anyway: bool,
 ) -> None:
-    """Fit applied = c0 + c1·reading + ... to a TABLE (CSV or xlsx), in the table's own units."""
+    """Fit applied = c0 + c1·reading + ... to a TABLE (CSV or Excel), in the table's own units."""
     if (folder is None) != (channel is None):
         raise InputError("To file the result, give both --campaign and --channel.")
-    rows = read_table(table)
+    rows = _read(table)
     if rows.index(reading) == rows.index(applied):
         raise InputError("--reading and --applied are the same column. Name two different ones.")
-    for warning in rows.warnings:
-        click.echo(f"Warning: {warning}", err=True)
     x, y = rows.numbers(reading), rows.numbers(applied) * (-1 if raised else 1)
     unit = unit or rows.units[rows.index(applied)]
     if usual := recognise_unit(unit):
@@ -91,7 +93,8 @@ def fit(
             )
         x = x * filing.raw_size(sensor, reading_unit or rows.units[rows.index(reading)])
         si = filing.applied_unit(rig, sensor, unit).in_si(y)
-        made = filing.from_points(rig, channel, x, si, order, _reference(reference, reference_u))
+        standard = _reference(reference, reference_u)
+        made = filing.from_points(rig, (channel,), x[:, None], si[:, None], standard, order)
         _file(campaign, replace(made, note=f"Fitted to {table.name}."), anyway)
     if as_json:
         document = {
@@ -121,7 +124,12 @@ def _print_fit(found: Fit, span: float, unit: str, lines: Sequence[int]) -> None
 
 @command.command()
 @click.argument("table", type=_PATH)
-@click.option("--campaign", "folder", metavar="DIR", type=_PATH, required=True)
+@click.option("--reading", metavar="A,B,...", help="The columns of readings, by heading or number.")
+@click.option(
+    "--applied", metavar="A,B,...", help="The columns of loads, such as Fx,Fy,Fz,Mx,My,Mz."
+)
+@click.option("--json", "as_json", is_flag=True, help="Print the fit as JSON.")
+@click.option("--campaign", "folder", metavar="DIR", type=_PATH, help="File the result here.")
 @click.option("--balance", help="Its name, if the rig has several.")
 @click.option("--inverse", is_flag=True, help="The table gives the readings for unit loads.")
 @click.option("--units", nargs=2, metavar="FORCE MOMENT", help="If they are not N and Nm.")
@@ -131,7 +139,10 @@ def _print_fit(found: Fit, span: float, unit: str, lines: Sequence[int]) -> None
 @_ANYWAY
 def matrix(
     table: Path,
-    folder: Path,
+    reading: str | None,
+    applied: str | None,
+    as_json: bool,
+    folder: Path | None,
     balance: str | None,
     inverse: bool,
     units: tuple[str, str] | None,
@@ -140,7 +151,32 @@ def matrix(
     reference_u: str | None,
     anyway: bool,
 ) -> None:
-    """File a maker's matrix: a TABLE with rows Fx to Mz, and a column for each reading."""
+    """Fit a balance's matrix to a TABLE of loads and readings, or file a maker's matrix.
+
+    With --reading and --applied, each row of the TABLE is one load. Without them, the TABLE is the
+    matrix itself: rows Fx to Mz, and a column for each reading.
+    """
+    standard = _reference(reference, reference_u)
+    if reading and applied and not inverse:
+        rows = _read(table)
+        found = fit_balance(rows, _listed(rows, reading), _listed(rows, applied))
+        if folder:
+            campaign = open_campaign(folder)
+            rig = campaign.rig()
+            made = balance_calibration(found, rig, balance, units, reading_unit, standard)
+            _file(campaign, made, anyway)
+        else:
+            _warn_of_scatter(found)
+        if as_json:
+            click.echo(json.dumps(balance_document(found), indent=1, allow_nan=False))
+        else:
+            click.echo("\n".join(balance_lines(found, [row.line for row in rows.rows])))
+        return
+    if reading or applied or as_json or not folder:
+        raise InputError(
+            "To fit a table of loads, give both --reading and --applied, and no --inverse. To file "
+            "a maker's matrix, give --campaign, and none of --reading, --applied and --json."
+        )
     campaign = open_campaign(folder)
     made = read_matrix(
         table,
@@ -149,12 +185,36 @@ def matrix(
         inverse=inverse,
         units=units,
         reading_unit=reading_unit,
-        reference=_reference(reference, reference_u),
+        reference=standard,
     )
     _file(campaign, made, anyway)
     click.echo(f"In N and N·m: the offset, then the gain of {', '.join(made.channels)}")
     for name, curve in zip(made.channels, made.curves, strict=True):
         click.echo(f"{name:>8} {' '.join(f'{value:11.6g}' for value in curve.coefficients)}")
+
+
+def _read(path: Path) -> SmallTable:
+    table = read_table(path)
+    for warning in table.warnings:
+        click.echo(f"Warning: {warning}", err=True)
+    return table
+
+
+def _listed(table: SmallTable, text: str) -> list[str]:
+    """Split a list of columns at its commas, but not at those within a heading's brackets."""
+    names = [text] if table.has(text) else re.split(r",(?![^(\[]*[)\]])", text)
+    return [name.strip() for name in names if name.strip()] or [text]
+
+
+def _warn_of_scatter(found: BalanceFit) -> None:
+    limit = CalibrationRules().balance_see_percent
+    for name, percent in zip(found.applied.names, see_percents(found), strict=True):
+        if percent > limit:
+            click.echo(
+                f"Warning: the SEE of {name} is {percent:.2g} % of its range, over the usual limit "
+                f"of {limit:g} %. Check the row with its largest residual, and the wiring.",
+                err=True,
+            )
 
 
 def _reference(name: str, u_percent: str | None) -> Reference | None:

@@ -115,14 +115,18 @@ def raw_size(channel: Channel, unit: str) -> float:
 
 
 def from_points(
-    rig: Rig, name: str, readings: Floats, applied: Floats, order: int, reference: Reference | None
+    rig: Rig,
+    names: tuple[str, ...],
+    readings: Floats,
+    applied: Floats,
+    reference: Reference | None,
+    order: int = 1,
 ) -> Calibration:
-    """Fit a calibration to readings in the channel's raw unit and applied values in SI units."""
-    points = tuple(
-        Point((x,), (y,)) for x, y in zip(readings.tolist(), applied.tolist(), strict=True)
-    )
+    """Fit a calibration to raw readings and applied values in SI units, as points by channels."""
+    rows = zip(readings.tolist(), applied.tolist(), strict=True)
+    points = tuple(Point(tuple(x), tuple(y)) for x, y in rows)
     return Calibration(
-        (name,),
+        names,
         fit_curves(points, order),
         datetime.now(UTC),
         points,

@@ -34,7 +34,7 @@ def read_matrix(
 
     `units` are those of force and of moment; a load's label may state its own, as in `Fx (kN)`.
     """
-    names = _channels(rig, balance)
+    names = balance_channels(rig, balance)
     table = read_table(path)
     if len(table.rows) != 6:
         raise InputError(f"{path} has {len(table.rows)} rows of numbers. {_SHAPE}")
@@ -45,8 +45,8 @@ def read_matrix(
     if (
         not inverse
         and any(labels)
-        and _places(headings, COMPONENTS)
-        and not _places(labels, names, COMPONENTS)
+        and places_of(headings, COMPONENTS)
+        and not places_of(labels, names, COMPONENTS)
     ):
         raise InputError(
             f"{path} has the loads as its columns. If it gives the readings for a unit load, "
@@ -58,12 +58,12 @@ def read_matrix(
         raise InputError(f"The matrix in {path} is singular. Look for a repeated or empty row.")
     if inverse:
         gains = np.linalg.inv(gains)
-    rows = _places(loads, COMPONENTS, names) or list(range(6))
+    rows = places_of(loads, COMPONENTS, names) or list(range(6))
     for place, label in enumerate(loads):
         key = _key(split_unit(label)[0])
         if key in map(_key, COMPONENTS) and key != _key(COMPONENTS[rows.index(place)]):
             raise InputError(f"{path} has '{label}' out of place. Name each of Fx to Mz once.")
-    inputs = _places(readings, names, COMPONENTS) or _by_number(readings)
+    inputs = places_of(readings, names, COMPONENTS) or _by_number(readings)
     offsets = np.zeros(6) if offset is None else table.numbers(offset + 1)
     raw = [
         raw_size(rig.channel(name), split_unit(readings[place])[1] or reading_unit)
@@ -86,7 +86,8 @@ def read_matrix(
     )
 
 
-def _channels(rig: Rig, name: str | None) -> tuple[str, ...]:
+def balance_channels(rig: Rig, name: str | None) -> tuple[str, ...]:
+    """Return the channels of the named balance, or of the rig's only one."""
     found = [balance for balance in rig.balances if name in (None, balance.name)]
     if len(found) == 1:
         return found[0].channels
@@ -110,7 +111,7 @@ def _columns(table: SmallTable) -> tuple[list[str], list[int], int | None]:
     return labels, columns, offset
 
 
-def _places(labels: Sequence[str], *namings: Sequence[str]) -> list[int]:
+def places_of(labels: Sequence[str], *namings: Sequence[str]) -> list[int]:
     """Return each name's index among the labels, for the first naming that fits; else []."""
     keys = [_key(split_unit(label)[0]) for label in labels]
     for naming in namings:
