@@ -1,56 +1,17 @@
 """Reading text files in any encoding, parsing typed numbers, and writing plurals."""
 
-import codecs
-import locale
 import math
-import re
-import sys
 import unicodedata
 from pathlib import Path
 
+from config.encodings import Encoding, detect_encoding
 from config.errors import InputError
+from config.home import LOG
 
-# UTF-32's little-endian byte order mark starts with UTF-16's, so it is tried first.
-_BYTE_ORDER_MARKS = (
-    (codecs.BOM_UTF8, "utf-8-sig"),
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
 _LARGEST_BYTES = 64 << 20
-CODE_PAGES = ("cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "gbk", "cp932", "cp949", "cp950")
-
-
-def detect_encoding(head: bytes) -> str:
-    """Return the encoding of a text file that starts with these bytes."""
-    for mark, encoding in _BYTE_ORDER_MARKS:
-        if head.startswith(mark):
-            return encoding
-    even, odd = head[::2].count(0), head[1::2].count(0)
-    # Zeros at both odd and even positions are not UTF-16, but the padding that a crash leaves.
-    if abs(odd - even) > max(1, len(head.rstrip(b"\0")) // 4):
-        return "utf-16-le" if odd > even else "utf-16-be"
-    try:
-        codecs.getincrementaldecoder("utf-8")().decode(head)
-    except UnicodeDecodeError:
-        signs = re.findall(r"[^\x00-\x7f]", head.decode("utf-8", "replace"))
-        if 4 * signs.count("\ufffd") > len(signs):  # else it is UTF-8 with a stray byte
-            return _code_page(head)
-    return "utf-8"
-
-
-def _code_page(head: bytes) -> str:
-    """Guess the code page from whole words; single accents and symbols cannot tell pages apart."""
-    if sys.platform == "win32" and locale.getencoding() not in ("cp1252", "cp65001", "utf-8"):
-        return locale.getencoding()
-    if not re.search(rb"[\x80-\xff]{4}", head):
-        return "cp1252"
-    from charset_normalizer import from_bytes
-
-    words = b" ".join(re.findall(rb"[A-Za-z]{0,20}[\x80-\xff][@-\xff]*", head)[:500])
-    best = from_bytes(words, cp_isolation=list(CODE_PAGES)).best()
-    return best.encoding if best else "cp1252"
+# Files are read deep inside many workflows, so their warnings wait here for the command line or
+# the window. Each is kept with whether it was shown.
+_encoding_warnings: dict[str, bool] = {}
 
 
 def unreadable(path: Path, error: OSError) -> InputError:
@@ -60,6 +21,22 @@ def unreadable(path: Path, error: OSError) -> InputError:
     held = isinstance(error, PermissionError)
     fix = "Close it in any other program, and check its permissions" if held else "Check the path"
     return InputError(f"Cannot read {path}: {error.strerror}. {fix}.")
+
+
+def warn_of_encoding(path: Path, encoding: Encoding, text: str) -> None:
+    """Keep a warning for the user if the encoding of a file's text was only guessed."""
+    if doubt := encoding.doubt(text):
+        warning = f"{path}: {doubt}. If that is wrong, save the file as UTF-8."
+        if warning not in _encoding_warnings:
+            LOG.warning(warning)
+            _encoding_warnings[warning] = False
+
+
+def new_encoding_warnings() -> list[str]:
+    """Return the warnings of `warn_of_encoding` that have not been returned before."""
+    new = [text for text, shown in _encoding_warnings.copy().items() if not shown]
+    _encoding_warnings.update(dict.fromkeys(new, True))
+    return new
 
 
 def read_text(path: Path) -> str:
@@ -74,7 +51,9 @@ def read_text(path: Path) -> str:
             f"{path} is over {_LARGEST_BYTES >> 20} MB. Check that it is the right file."
         )
     # A line end is added so that an accent in the last byte is not taken for cut UTF-8.
-    text = data.decode(detect_encoding(data + b"\n"), errors="replace").lstrip("\ufeff")
+    encoding = detect_encoding(data + b"\n")
+    text = data.decode(encoding.name, errors="replace").lstrip("\ufeff")
+    warn_of_encoding(path, encoding, text)
     return unicodedata.normalize("NFC", text.replace("\r\n", "\n").replace("\r", "\n"))
 
 

@@ -7,6 +7,7 @@ import pytest
 from hypothesis import settings
 
 from app.cli.main import main
+from config.text import new_encoding_warnings
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
@@ -30,6 +31,7 @@ def home(tmp_path_factory, monkeypatch):
     """No test touches the user's own settings."""
     folder = tmp_path_factory.mktemp("home")
     monkeypatch.setenv("TANKDAQ_HOME", str(folder))
+    new_encoding_warnings()  # nor is it shown the warnings about an earlier test's files
     return folder
 
 

@@ -9,6 +9,7 @@ import sys
 import click
 
 from config.errors import TankdaqError
+from config.text import new_encoding_warnings
 from config.version import VERSION
 
 # For each command: the module of this package that holds its click `command`, and its summary.
@@ -94,6 +95,9 @@ def main(arguments: list[str] | None = None) -> int:
         from app.log import log_crash
 
         return _fail(log_crash(error), 1)
+    finally:
+        for warning in new_encoding_warnings():
+            click.echo(f"Warning: {warning}", err=True)
 
 
 def _prepare_streams() -> None:

@@ -10,7 +10,7 @@ from app.gui.kit.dialogs import choose_file
 from app.gui.shell import Shell
 from config.errors import InputError, TankdaqError
 from daq.campaign import open_campaign
-from daq.runs.file import Run
+from daq.runs.file import ForeignHdf5Error, Run
 
 RUN_FILES = "Runs (*.h5 *.hdf5);;All files (*)"
 _RUN_SUFFIXES = (".h5", ".hdf5", ".journal", ".part")
@@ -83,13 +83,13 @@ def import_files(window: Shell, paths: Sequence[Path]) -> None:
 
 
 def _meant_as_run(path: Path) -> bool:
-    """Return whether a file is a run by its suffix, even if damaged, or else by its contents."""
-    if path.suffix.lower() in _RUN_SUFFIXES:
-        return True
+    """Return whether a file is a run by its contents or, if it is damaged, by its suffix."""
     try:
         Run(path).close()
-    except InputError:
+    except ForeignHdf5Error:
         return False
+    except InputError:
+        return path.suffix.lower() in _RUN_SUFFIXES
     return True
 
 

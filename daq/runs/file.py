@@ -32,6 +32,10 @@ _CACHE_BYTES = 1 << 21
 _SCAN_S = 30.0  # how long a virus scanner may hold a large file that was just closed
 
 
+class ForeignHdf5Error(InputError):
+    """A sound HDF5 file that is no run, and so can only be imported."""
+
+
 class RunWriter:
     """Streams samples into a new run file, which gets its name only when whole and verified.
 
@@ -199,9 +203,9 @@ class Run:
     def _check_format(self) -> None:
         attributes = self._file.attrs
         if "format" not in attributes or str(attributes["format"]) != FORMAT:
-            raise InputError(
-                f"{self.path} is an HDF5 file, but not a tankdaq run. Choose a file from a "
-                "campaign's runs folder, or one made by `tankdaq import`."
+            raise ForeignHdf5Error(
+                f"{self.path} is an HDF5 file, but not a tankdaq run. Turn it into one with "
+                "`tankdaq import`."
             )
         if (version := attributes["format_version"]) > FORMAT_VERSION:
             raise InputError(

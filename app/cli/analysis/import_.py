@@ -22,19 +22,21 @@ _MARKS: dict[str | None, Mark] = {"point": ".", "comma": ","}
 @click.option("--zero", type=_PATH, metavar="STILL_FILE", help="A record of still water.")
 @click.option("--rate", metavar="HZ", help="Samples a second, if the file does not show them.")
 @click.option("--wave", metavar="TARGET", help="What was asked for, such as regular:H=0.06,T=1.8.")
+@click.option("--without-model", is_flag=True, help="The model was not in the water.")
 @click.option("--part", metavar="NAME", help="The sheet or group to take, by name or number.")
 @click.option("--time", metavar="COLUMN", help="The time column's name or number, or 'none'.")
 @click.option("--time-unit", metavar="UNIT", help="The time column's unit: s, ms, us, min or days.")
 @click.option("--resample", is_flag=True, help="Interpolate uneven time to even steps.")
 @click.option("--decimal", type=click.Choice(["point", "comma"]), help="The decimal mark.")
 @click.option("--date-order", type=click.Choice(["dmy", "mdy"]), help="Day or month first.")
-@click.option("--encoding", metavar="NAME", help="Of a text file, such as cp1250.")
+@click.option("--encoding", metavar="NAME", help="Of the file's text, such as cp1250 or gbk.")
 @click.option("--force", "replace", is_flag=True, help="Replace RUN.h5 if it exists.")
 def command(
     files: tuple[Path, ...], output: Path, rate: str | None, decimal: str | None, **given: Any
 ) -> None:
-    """Turn another program's FILE into a run: delimited text, .lvm, .tdms, .mat or .xlsx.
+    """Turn another program's FILE into a run.
 
+    It may be delimited text, a Qualisys TSV export, .lvm, .tdms, .mat, HDF5, .xls or .xlsx.
     Without a rig, every column of data becomes a channel. Where the file can be read in two
     ways, the message names the option that settles it. With several files, -o is a folder.
     """

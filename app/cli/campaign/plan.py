@@ -7,7 +7,13 @@ import click
 from click.core import ParameterSource
 
 from app.cli.printing import print_table, print_warnings
-from app.workflows.plan.file import read_sheet, require_sound, set_aside, write_sheet
+from app.workflows.plan.file import (
+    read_any_sheet,
+    read_sheet,
+    require_sound,
+    set_aside,
+    write_sheet,
+)
 from app.workflows.plan.generating import PRESETS, Recipe, generate, parse_levels
 from app.workflows.plan.progress import read_progress
 from app.workflows.plan.review import row_warnings, summary, tank_time
@@ -26,6 +32,13 @@ _WAVES = ("regular", "irregular", "jonswap", "bretschneider", *TRANSIENT_SHAPES,
 
 @click.command()
 @click.argument("folder", metavar="[DIR]", default=".", type=click.Path(path_type=Path))
+@click.option(
+    "--from",
+    "table",
+    metavar="TABLE",
+    type=click.Path(path_type=Path),
+    help="Take the plan from this CSV, .xls or .xlsx file.",
+)
 @click.option("--preset", type=click.Choice(list(PRESETS)), help="The ITTC's suggested waves.")
 @click.option("--wave", type=click.Choice(_WAVES, False), help="By default, regular.")
 @click.option("--heights", metavar="LEVELS", help="H, Hs or a crest in metres, such as 0.06,0.08.")
@@ -87,7 +100,15 @@ def command(context: click.Context, /, folder: Path, pause: str | None, **given:
     fresh = Sheet(delimiter=";" if given["decimal_comma"] else ",")
     onto = old if given["add"] and old.headings else fresh
     require_sound(onto.check(campaign.rig_text()), str(path))
-    sheet = generate(_recipe(campaign, given), campaign.rig_text(), onto)
+    if given["table"]:
+        sheet = _taken_from(given["table"], campaign, onto)
+        chosen = (
+            n for n in given if context.get_parameter_source(n) is not ParameterSource.DEFAULT
+        )
+        if set(chosen) - {"table", "add", "replace", "dry_run"}:
+            raise InputError("--from takes the plan as it is. Leave out the options that make one.")
+    else:
+        sheet = generate(_recipe(campaign, given), campaign.rig_text(), onto)
     if not given["dry_run"]:
         if given["replace"] and path.exists():
             click.echo(f"Kept the old plan as {set_aside(path)}")
@@ -96,6 +117,17 @@ def command(context: click.Context, /, folder: Path, pause: str | None, **given:
             write_sheet(path, sheet, old)
         click.echo(f"Wrote {path}")
     _show(campaign, sheet, pause_s, with_rows=given["dry_run"])
+
+
+def _taken_from(table: Path, campaign: Campaign, onto: Sheet) -> Sheet:
+    sheet = read_any_sheet(table)
+    if not sheet.rows:
+        raise InputError(f"{table} has no conditions. Check that it is the right file.")
+    require_sound(sheet.check(campaign.rig_text()), str(table))
+    if onto.headings:
+        sheet = onto.with_sheet(len(onto.rows), sheet, campaign.rig())
+        require_sound(sheet.check(campaign.rig_text()), str(campaign.plan_path))
+    return sheet
 
 
 def _recipe(campaign: Campaign, given: dict[str, Any]) -> Recipe:

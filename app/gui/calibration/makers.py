@@ -119,7 +119,7 @@ class MatrixForm(_Filing):
     def __init__(self, context: Context) -> None:
         super().__init__(context, "Use this matrix", self._calibration)
         self.balance = QComboBox(sizeAdjustPolicy=_TO_CONTENTS)
-        self.path = QLineEdit(placeholderText="A CSV or xlsx table")
+        self.path = QLineEdit(placeholderText="A CSV or Excel table")
         self.inverse = QCheckBox("It gives the readings for unit loads (the inverse)")
         self.force_unit, self.moment_unit = QLineEdit("N"), QLineEdit("Nm")
         self.reading_unit = QLineEdit(placeholderText="the card's")
@@ -162,7 +162,7 @@ class MatrixForm(_Filing):
             self.path.setText(str(path))
             self._preview_matrix()
 
-        kinds = "Tables (*.csv *.txt *.xlsx);;All files (*)"
+        kinds = "Tables (*.csv *.txt *.xls *.xlsx);;All files (*)"
         choose_file(self, "The maker's matrix", self._context.campaign.folder, kinds, chosen)
 
     def _preview_matrix(self) -> None:

@@ -9,6 +9,7 @@ from PySide6.QtWidgets import (
     QCheckBox,
     QComboBox,
     QDialog,
+    QLineEdit,
     QPlainTextEdit,
     QProgressBar,
     QPushButton,
@@ -45,10 +46,13 @@ from app.workflows.importing import (
 )
 from config.channel_kinds import CHANNEL_KINDS
 from config.errors import InputError
-from daq.formats.importing import ImportOutcome
+from daq.formats.importing import ImportOptions, ImportOutcome
 from daq.storage import replace_file
 
-KINDS = "Measurements (*.csv *.txt *.dat *.tsv *.asc *.lvm *.tdms *.mat *.xlsx);;All files (*)"
+KINDS = (
+    "Measurements (*.csv *.txt *.dat *.tsv *.asc *.lvm *.tdms *.mat *.h5 *.h5m *.hdf5 *.nc *.xls "
+    "*.xlsx);;All files (*)"
+)
 _RIGS = "Rigs (*.toml)"
 _NO_COLUMN = "The first rows of the chosen column appear here."
 
@@ -75,6 +79,9 @@ class ImportDialog(QDialog):
         self.incident = QComboBox()
         self.incident.setMinimumContentsLength(10)
         self.zero = button("Zero from…", self._choose_zero, hint="A record of still water")
+        self.wave = QLineEdit(placeholderText="such as regular:H=0.06,T=1.8")
+        self.wave.setToolTip(tip("A campaign pairs runs with and without the model by this."))
+        self.without_model = QCheckBox("Without the model")
         self.folder = QCheckBox()
         self.folder.setChecked(bool(self._chosen))
         self.overwrite = QCheckBox("Replace earlier imports")
@@ -93,6 +100,7 @@ class ImportDialog(QDialog):
         self.table.currentCellChanged.connect(self._draw)
         self.water_depth.textChanged.connect(self._check)
         self.incident.currentIndexChanged.connect(self._check)
+        self.wave.textChanged.connect(self._check)
         self.folder.toggled.connect(self._check)
         context.ticked.connect(self._show_progress)
         self._preview()
@@ -123,11 +131,13 @@ class ImportDialog(QDialog):
         top.setStretch(1, 1)
         depth, incident = label("Water depth (m)", "muted"), label("Incident probe", "muted")
         tank = row(depth, self.water_depth, incident, self.incident, self.zero, STRETCH)
+        run = row(label("Target wave", "muted"), self.wave, self.without_model, STRETCH)
+        self.wave.setMinimumWidth(280)
         hint = label(
             "Tick the columns to keep. Click a name, unit or position to change it.", "muted"
         )
         self.plot.setFixedHeight(150)
-        self._settings.setLayout(column(top, self.reading, hint, self.table, self.plot, tank))
+        self._settings.setLayout(column(top, self.reading, hint, self.table, self.plot, tank, run))
         close = button("Close", self.reject)
         choices = (self.folder, self.overwrite, self._bar, STRETCH)
         actions = row(*choices, self.stop, close, self.start, self.replay)
@@ -212,6 +222,15 @@ class ImportDialog(QDialog):
         self._offer_probes()
         return mapped_rig(self._previewed, self._mapping(), self.reading.rate.optional())
 
+    def _options(self) -> ImportOptions:
+        return replace(
+            self.reading.options(),
+            zero=self._zero,
+            wave=self.wave.text().strip() or None,
+            without_model=self.without_model.isChecked(),
+            replace=self.overwrite.isChecked(),
+        )
+
     def _others(self) -> list[Path]:
         others = self._chosen or (self._previewed.others if self._previewed else ())
         return [path for path in others if path != self._zero]
@@ -228,6 +247,7 @@ class ImportDialog(QDialog):
         )
         try:
             self._rig_text()
+            self._options()
         except InputError as error:
             self._say(str(error), "error")
             return
@@ -269,11 +289,10 @@ class ImportDialog(QDialog):
 
     def _import(self) -> None:
         try:
-            text, options = self._rig_text(), self.reading.options()
+            text, options = self._rig_text(), self._options()
         except InputError as error:
             self._say(str(error), "error")
             return
-        options = replace(options, zero=self._zero, replace=self.overwrite.isChecked())
         sources = [self._source, *(self._others() if self.folder.isChecked() else ())]
         campaign = self._context.campaign
         self._task = self._context.tasks.start(

@@ -9,12 +9,12 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QCheckBox, QComboBox, QGridLayout, QWidget
 
 from app.gui.kit.widgets import NumberField, label, set_choices, tip
-from config.text import CODE_PAGES
+from config.encodings import CODE_PAGES
 from daq.formats.importing import ImportOptions
 from daq.formats.importing.options import NO_TIME
 from daq.formats.importing.preview import ImportPreview
 
-_BINARY = (".tdms", ".mat")  # these formats need no decimal mark and no encoding
+_BINARY = (".tdms", ".mat", ".h5", ".h5m", ".hdf5", ".nc")  # these formats need no decimal mark
 _AUTOMATIC = ("Automatic", None)
 # The importer's messages name command-line options. These are the matching controls.
 _CONTROLS = {
@@ -57,7 +57,11 @@ class ReadingOptionsForm(QWidget):
         self.rate = NumberField("The rate", blank="Automatic")
         self.decimal = _box(("Point", "."), ("Comma", ","))
         self.dates = _box(("Day first", "dmy"), ("Month first", "mdy"))
-        self.encoding = _box(*((name, name) for name in ("utf-8", "utf-16", *CODE_PAGES)))
+        self.encoding = _box(
+            *((name, name) for name in ("utf-8", "utf-16")),
+            *((f"{name} ({language})", name) for name, language in CODE_PAGES.items()),
+        )
+        self.encoding.view().setMinimumWidth(self.encoding.view().sizeHintForColumn(0) + 30)
         self.resample = QCheckBox("Resample")
         self.resample.setToolTip(tip("Interpolate uneven time to even steps."))
         self._part_label = label("Sheet or group", "muted")
@@ -74,7 +78,7 @@ class ReadingOptionsForm(QWidget):
             (label("Encoding", "muted"), self.encoding),
         )
         for place, (title, field) in enumerate(fields):
-            if source.suffix.lower() in _BINARY and field in (self.decimal, self.encoding):
+            if source.suffix.lower() in _BINARY and field is self.decimal:
                 continue
             title.setBuddy(field)
             grid.addWidget(title, 0, place)

@@ -12,6 +12,7 @@ from app.workflows.live.analyst import Findings
 from app.workflows.live.station import Level, Notice, Station
 from app.workflows.runs.run_list import RunEntry, list_runs
 from config.home import LOG, home_folder
+from config.text import new_encoding_warnings
 from daq.campaign import Campaign
 from daq.recorder.messages import Ended, Failed, Happened, Opened, RunRequest, Started
 
@@ -110,6 +111,9 @@ class Context(QObject):
         self._frames += 1
         if self._frames % 6 == 1:
             self.ticked.emit()
+            # They wait for a free banner, so as not to cover a question or an error.
+            if self.banner.isHidden() and (warnings := new_encoding_warnings()):
+                self.tell(" ".join(warnings), "warning")
 
     def _announce(self, news: object) -> None:
         match news:

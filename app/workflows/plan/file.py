@@ -1,5 +1,7 @@
 """A campaign's `plan.csv`, which a spreadsheet may change at any time."""
 
+import csv
+import io
 import unicodedata
 from pathlib import Path
 
@@ -8,6 +10,8 @@ from config.errors import InputError
 from config.plan import Plan
 from config.text import read_text
 from daq.campaign import Campaign
+from daq.formats.tables.table import small_sheets
+from daq.formats.tables.workbook import is_workbook
 from daq.storage import replace_file
 
 _MOST_LISTED = 5
@@ -16,6 +20,22 @@ _MOST_LISTED = 5
 def read_sheet(path: Path) -> Sheet:
     """Read a plan's sheet. Return an empty one if there is no such file."""
     return parse_sheet(read_text(path), str(path)) if path.exists() else Sheet()
+
+
+def read_any_sheet(path: Path) -> Sheet:
+    """Read a plan that was written elsewhere: text, or the first sheet of a workbook with one."""
+    if not is_workbook(path):
+        return parse_sheet(read_text(path), str(path))
+    refusals = []
+    for rows in small_sheets(path):
+        text = io.StringIO()
+        csv.writer(text, lineterminator="\n").writerows(rows)
+        try:
+            if (sheet := parse_sheet(text.getvalue(), str(path))).rows:
+                return sheet
+        except InputError as error:
+            refusals.append(error)
+    raise refusals[0] if refusals else InputError(f"{path} is empty. Check that it was saved.")
 
 
 def write_sheet(path: Path, sheet: Sheet, over: Sheet) -> Sheet:

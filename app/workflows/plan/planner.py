@@ -45,11 +45,14 @@ class Planner:
     def warnings(self) -> list[str]:
         """The warnings about the plan as a whole."""
         found = [*self.plan.warnings, *self.progress.warnings]
-        workbook = self.path.with_suffix(".xlsx")
-        with suppress(OSError):
-            changed_s = workbook.stat().st_mtime
-            if not self.path.exists() or changed_s > self.path.stat().st_mtime:
-                found.append(f"{workbook.name} is not read. Save it as CSV, as {self.path.name}.")
+        for workbook in map(self.path.with_suffix, (".xlsx", ".xls")):
+            with suppress(OSError):
+                changed_s = workbook.stat().st_mtime
+                if not self.path.exists() or changed_s > self.path.stat().st_mtime:
+                    found.append(
+                        f"{workbook.name} is not read. Save it as CSV, as {self.path.name}, or "
+                        "take it in with `tankdaq plan --from`."
+                    )
         return found
 
     def choose(self, step: PlanStep) -> None:

@@ -50,8 +50,12 @@ class Clock:
             return None
 
 
+def _plain_name(heading: str) -> str:
+    return split_unit(heading)[0].lower().replace("_", " ").strip()
+
+
 def _name(part: Part, index: int) -> str:
-    return split_unit(part.headings[index])[0].lower().replace("_", " ").strip()
+    return _plain_name(part.columns[index].heading)
 
 
 def _known(part: Part, index: int) -> Floats:
@@ -72,14 +76,21 @@ def _stated_unit(part: Part, index: int) -> float | None:
 
 
 def _is_index(part: Part, index: int) -> bool:
+    """Return whether a column counts the rows: by its name, or because no sensor is so regular."""
     values = _known(part, index)
-    return (
-        _INDEX.fullmatch(_name(part, index)) is not None
-        and (index == 0 or any(part.headings))
-        and len(values) > 1
-        and bool((values % 1 == 0).all())
-        and np.mean(np.diff(values) == 1) >= 0.6
-    )
+    if len(values) < 2 or (values % 1).any():
+        return False
+    counting = float(np.mean(np.diff(values) == 1))
+    if _INDEX.fullmatch(_name(part, index)) and (index == 0 or any(part.headings)):
+        return counting >= 0.6
+    column = part.columns[index]
+    enough = len(values) >= (100 if column.heading else 20)
+    return index > 0 and not column.unit and enough and counting >= 0.9
+
+
+def may_name_time(heading: str, unit: str) -> bool:
+    """Return whether a column of this heading and unit is time, provided that it rises."""
+    return bool(seconds_in(unit) or (not unit and _PERHAPS_TIME.fullmatch(_plain_name(heading))))
 
 
 def _is_time(part: Part, index: int) -> bool:
@@ -90,8 +101,8 @@ def _is_time(part: Part, index: int) -> bool:
         return True
     if len(values) < 2 or values.max() == values.min() or np.mean(np.diff(values) < 0) > 0.1:
         return False
-    unit = part.columns[index].unit
-    return bool(_stated_unit(part, index) or (_PERHAPS_TIME.fullmatch(name) and not unit))
+    column = part.columns[index]
+    return bool(_stated_unit(part, index)) or may_name_time(column.heading, column.unit)
 
 
 def _looks_like_time(part: Part, index: int) -> bool:

@@ -1,6 +1,7 @@
 """From another program's file to a run file."""
 
 import tempfile
+from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -86,7 +87,7 @@ def import_file(
                 ),
                 started or facts.started,
                 zero=still.zero(timeline.rate_hz) if still else facts.zero,
-                condition=_condition(options.wave or facts.target, facts.with_model),
+                condition=_condition(options, facts),
                 imported_from=source.name,
                 warnings=facts.warnings + remarks.texts() + (still.warnings if still else ()),
             )
@@ -109,7 +110,8 @@ def _refuse_recorded(target: Path) -> None:
         raise InputError(f"{target} is a recorded run, which is never replaced. Use another name.")
 
 
-def _condition(wave: str | None, with_model: bool) -> Condition:
+def _condition(options: ImportOptions, facts: ExportMetadata) -> Condition:
+    wave, with_model = options.wave or facts.target, facts.with_model and not options.without_model
     return Condition(str(parse_wave(wave)) if wave else None, with_model)
 
 
@@ -120,6 +122,9 @@ def _open(path: Path, options: ImportOptions, rig: Rig | None) -> Iterator[tuple
         remarks = Remarks(path.name, part.place)
         for warning in warnings:
             remarks.add(warning)
+        labels = " ".join(f"{column.heading} {column.unit}" for column in part.columns)
+        if doubt := part.encoding.doubt(labels):
+            remarks.add(f"{doubt}; --encoding gives another")
         yield part, remarks
 
 
@@ -176,12 +181,18 @@ def _checked_rows(
             f"{' with a time beside them' if clock else ''}. Check that it is the right file, "
             "and that its cells hold plain numbers with no unit beside them."
         )
+    alike = defaultdict(list)  # as the six columns of a body that was lost
     for index, first, lacking in zip(picks, first_missing, missing, strict=True):
         if lacking == count:
             remarks.add(f"{part.label(index)} has no values")
         elif lacking:
-            text = f"{part.label(index)} has no value, so the sample is marked as missing"
-            remarks.add(text, int(first), count=int(lacking))
+            alike[int(first), int(lacking)].append(part.label(index))
+    for (place, times), labels in alike.items():
+        names = ", ".join(label.removeprefix("column ") for label in labels[:6])
+        more = f" and {len(labels) - 6} more" if len(labels) > 6 else ""
+        subject = f"columns {names}{more} have" if len(labels) > 1 else f"{labels[0]} has"
+        text = f"{subject} no value, so the sample is marked as missing"
+        remarks.add(text, place, count=times)
 
 
 @dataclass(frozen=True)

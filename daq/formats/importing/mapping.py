@@ -27,14 +27,20 @@ def suggest_channels(part: Part, options: ImportOptions) -> dict[int, Channel]:
     taken: Counter[str] = Counter()
     for index in data_columns(part, options):
         column = part.columns[index]
+        if column.auxiliary:
+            continue
         name = column.heading.removesuffix(f"({column.unit})").strip()
-        name = split_unit(name)[0] if name.endswith(("]", ")")) else name
+        bare, own = split_unit(name)
+        # Under a row of units, a bracket that holds something else is part of the name.
+        same = (recognise_unit(own) or own) == (recognise_unit(column.unit) or column.unit)
+        name = bare if same and name.endswith(("]", ")")) else name
         name = name or column.heading or f"column {index + 1}"
         while taken[name]:
             name = f"{name} ({index + 1})"
         taken[name] += 1
         kind, unit = recognise_unit(column.unit) or ("other", column.unit or None)
-        channels[index] = Channel(name=name, kind=kind, unit=unit, column=column_key(part, index))
+        key = column_key(part, index)
+        channels[index] = Channel(name=name, kind=column.kind or kind, unit=unit, column=key)
     return channels
 
 

@@ -33,6 +33,7 @@ class ImportOptions:
     rate_hz: float | None = None
     part: str | None = None  # a sheet or group: its number from 1, or some of its name
     wave: str | None = None  # the target, in its written form
+    without_model: bool = False  # the tank was empty
     time: str | None = None  # the time column's heading or number, or NO_TIME
     time_unit: str | None = None
     resample: bool = False  # interpolate uneven time to even steps

@@ -9,6 +9,7 @@ from datetime import datetime, timedelta
 import numpy as np
 from numpy.typing import NDArray
 
+from config.encodings import Encoding
 from config.errors import InputError
 from daq.formats.exporting.table import ExportMetadata
 from daq.formats.tables.layout import Column
@@ -81,6 +82,7 @@ class Part(ABC):
     started: datetime | None = None  # may be known only once the rows have been read
     time_column: int | None = None  # if the format says which it is; it is then in seconds
     facts: ExportMetadata | None = None  # if it is an export of ours
+    encoding = Encoding()  # in which its headings were read
 
     def take_facts(self, facts: ExportMetadata) -> None:
         """Adopt the start time, rate and other metadata of a tankdaq export of samples."""

@@ -3,10 +3,11 @@
 import difflib
 import re
 import unicodedata
+from collections import Counter
 from collections.abc import Callable, Sequence
 
+from config.encodings import CODE_PAGES
 from config.errors import InputError
-from config.text import CODE_PAGES
 from config.units import recognise_unit, seconds_in
 
 _BRACKETED = re.compile(r"(.*?)[\s_,]*[\[({\uff08\uff3b【]([^\[\](){}]*)[\])}\uff09\uff3d】]")
@@ -53,6 +54,8 @@ def split_unit(heading: str) -> tuple[str, str]:
     """Return the name and the unit in `WP [mm]`, `WP (mm)`, `WP mm`, `wp_mm` or `WP/mm`."""
     if match := _BRACKETED.fullmatch(heading):
         name, unit = match[1], match[2].strip()
+        if unit.isdecimal():  # an index, as in "P(1)"
+            return heading, ""
         # Round brackets also hold remarks, as in "WP (upstream)".
         return (name, unit) if heading[-1] in "]\uff3d】" or is_unit(unit) else (heading, "")
     for gap in re.finditer(r"(?:,?\s+in\s+|[\s_,/]+)", heading):
@@ -63,6 +66,17 @@ def split_unit(heading: str) -> tuple[str, str]:
         if name and _is_known(unit) and not in_ratio and re.search(hint, name, re.IGNORECASE):
             return name, unit
     return heading, ""
+
+
+def stated_units(headings: Sequence[str]) -> list[str]:
+    """Return each heading's unit. In `P(A)`, `P(B)` or `a[x]`, `a[y]`, the brackets hold none."""
+    bracketed = [_BRACKETED.fullmatch(heading) for heading in headings]
+    labelled = [m[1] for m in bracketed if m and not is_unit(m[2].strip())]
+    stems = Counter(m[1] for m in bracketed if m)
+    return [
+        "" if m and stems[m[1]] > 1 and m[1] in labelled and len(m[2]) < 2 else split_unit(h)[1]
+        for h, m in zip(headings, bracketed, strict=True)
+    ]
 
 
 def _key(text: str) -> str:

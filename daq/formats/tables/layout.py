@@ -9,8 +9,9 @@ from itertools import pairwise
 from statistics import median
 from typing import Literal
 
+from config.channel_kinds import ChannelKindName
 from daq.formats.tables.delimiters import is_comment, is_value, split_heading, uncomment
-from daq.formats.tables.headings import is_unit, split_unit, unguard_formula
+from daq.formats.tables.headings import is_unit, stated_units, unguard_formula
 from daq.formats.tables.numbers import is_missing, is_number, read_number
 from daq.formats.tables.stamps import is_date, is_stamp
 
@@ -23,6 +24,8 @@ class Column:
     heading: str  # as written; empty if there is none
     unit: str = ""  # as the heading or a row of units states it
     content: Content = "number"
+    kind: ChannelKindName | None = None  # if the format says what it measures
+    auxiliary: bool = False  # it becomes a channel only if a rig asks for it
 
 
 @dataclass(frozen=True)
@@ -196,7 +199,12 @@ class _Search:
         same = own and main and (own.cells == main.cells or main.comment or len(self.valued) < 2)
         if longest == 0 or same or sum(map(len, runs[:longest])) > 20:
             return runs[0][0], None
-        return runs[longest][0], self.rows[runs[0][0]].index
+        skipped = (self.rows[at] for run in runs[:longest] for at in run)
+        return runs[longest][0], next((r.index for r in skipped if self._may_be_sample(r)), None)
+
+    def _may_be_sample(self, row: _Row) -> bool:
+        """Tell a row of numbers from a date, a time or a lone count above the table."""
+        return any(map(is_number, row.cells)) and len(row.values) >= min(2, len(self.valued))
 
     def _without_plain_header(self, above: Sequence[_Row], at: int) -> TableLayout:
         """Lay out a table with no header, or a numbered one such as `time,1,2` or `0,1,2`."""
@@ -207,7 +215,8 @@ class _Search:
         for row in reversed(above):
             if row.comment or len(row.cells) != len(data.cells) or row.words & self.valued == {0}:
                 is_header = row.values and row.words and len(row.cells) == len(data.cells)
-                stray = row.index if row.values and not row.words and not row.comment else None
+                plain = not row.words and not row.comment
+                stray = row.index if plain and self._may_be_sample(row) else None
                 return self._layout(row if is_header else None, None, first, stray)
             first = row.index  # damaged, but data
         return self._layout(None, None, first)
@@ -274,13 +283,14 @@ class _Search:
     ) -> TableLayout:
         headings = (self._headings(names) if names else None) or []
         stated = (self._headings(units) if units else None) or []
+        headings = [" ".join(unguard_formula(heading).split()) for heading in headings]
+        headings += [""] * (len(self.contents) - len(headings))
         columns = []
-        for i in range(max(len(self.contents), len(headings))):
-            heading = " ".join(unguard_formula(headings[i]).split()) if i < len(headings) else ""
+        for i, (heading, own) in enumerate(zip(headings, stated_units(headings), strict=True)):
             unit = stated[i].strip("[](){} \uff08\uff09\uff3b\uff3d【】") if i < len(stated) else ""
             content = self.contents[i] if i < len(self.contents) else "empty"
             unit = "" if unit in ("-", "–") else unit
-            columns.append(Column(heading, unit or split_unit(heading)[1], content))
+            columns.append(Column(heading, unit or own, content))
         while columns and not columns[-1].heading and columns[-1].content == "empty":
             columns.pop()
         below = next((row for row in self.rows if row.index == first), None)

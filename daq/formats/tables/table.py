@@ -1,16 +1,16 @@
 """Small tables, read whole: calibration points and makers' matrices."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import islice
+from itertools import chain, islice
 from pathlib import Path
 
 import numpy as np
 
 from config.errors import InputError
-from config.text import read_text
+from config.text import read_text, warn_of_encoding
 from daq.formats.tables.delimiters import SPACES, find_delimiter
 from daq.formats.tables.headings import find_column, matching_columns, unguard_formula
 from daq.formats.tables.layout import HEAD_ROWS, find_layout, is_blank
@@ -96,24 +96,33 @@ class SmallTable:
 
 
 def read_table(path: Path) -> SmallTable:
-    """Read delimited text, or the first sheet of an .xlsx workbook that has rows of data."""
+    """Read delimited text, or the first sheet of a workbook that has rows of data."""
     source = str(path)
     if not is_workbook(path):
         table = _from_text(read_text(path), source)
     else:
         table = SmallTable(source, (), (), ())
-        with open_sheets(path) as sheets:
-            for sheet in sheets:
-                rows = padded(list(islice(sheet.rows(), _MOST_ROWS + 1)))
-                found = _table(source, [TableRow(n, tuple(row)) for n, row in enumerate(rows, 1)])
-                # A cover sheet of notes has one column.
-                if found.rows and (not table.rows or len(table.names) < 2 <= len(found.names)):
-                    table = found
-                if len(table.names) > 1:
-                    break
+        for rows in small_sheets(path):
+            found = _table(source, [TableRow(n, tuple(row)) for n, row in enumerate(rows, 1)])
+            # A cover sheet of notes has one column.
+            if found.rows and (not table.rows or len(table.names) < 2 <= len(found.names)):
+                table = found
+            if len(table.names) > 1:
+                break
     if not table.rows:
         raise InputError(f"{source} has no rows of data. Put them under a line of column names.")
     return table
+
+
+def small_sheets(path: Path) -> Iterator[list[list[str]]]:
+    """Yield the rows of each of a workbook's sheets, but not far beyond any small table's end."""
+    with open_sheets(path) as sheets:
+        for sheet in sheets:
+            if sheet.cut:
+                raise InputError(f"{path} is cut short. Copy it or save it again.")
+            rows = padded(list(islice(sheet.rows(), _MOST_ROWS + 1)))
+            warn_of_encoding(path, sheet.encoding, " ".join(chain(*rows[:HEAD_ROWS])))
+            yield rows
 
 
 def _from_text(text: str, source: str) -> SmallTable:

@@ -1,5 +1,6 @@
 import shutil
 
+import h5py
 import numpy as np
 import pytest
 from PySide6.QtCore import Qt
@@ -8,6 +9,8 @@ from PySide6.QtWidgets import QFileDialog
 from app.gui.exporting import ExportDialog
 from app.gui.importing.columns import COLUMN, NAME, POSITION, UNIT
 from app.gui.importing.dialog import ImportDialog
+from app.gui.opening import Opener
+from config.text import read_text
 from daq.formats.importing import ImportOptions, import_file
 from daq.runs.file import Run
 
@@ -146,3 +149,27 @@ def test_the_watched_run_is_exported_from_the_menu(operator, window, tmp_path):
     rows = [x for x in (tmp_path / "waves.csv").read_text("utf-8-sig").splitlines() if x[0] != "#"]
     periods = np.loadtxt(rows[1:], delimiter=",")[:, rows[0].split(",").index("period [s]")]
     np.testing.assert_allclose(periods, 1.0, rtol=0.01)
+
+
+def test_another_programs_hdf5_is_imported_as_an_empty_run(operator, window, tmp_path):
+    with h5py.File(tmp_path / "empty.h5", "w") as file:
+        file["time"], file["wp"] = np.arange(len(WAVE)) / 50, WAVE
+    window.findChild(Opener).open([tmp_path / "empty.h5"])
+    dialog = window.findChild(ImportDialog)
+    wait(operator, dialog)
+    dialog.wave.setText("regular:H=0.06")
+    assert not dialog.start.isEnabled()
+    dialog.wave.setText("regular:H=0.06,T=1.8")
+    dialog.without_model.setChecked(True)
+    dialog.start.click()
+    wait(operator, dialog)
+    with Run(window.context.campaign.runs_folder / "import-empty.h5") as run:
+        condition = run.header.condition
+    assert (condition.wave, condition.with_model) == ("regular:H=0.06,T=1.8", False)
+
+
+def test_a_guessed_encoding_is_named_in_the_window(operator, window, tmp_path):
+    (tmp_path / "notes.md").write_bytes("Gdańsk".encode("cp1250"))
+    read_text(tmp_path / "notes.md")
+    window.context.banner.hide()
+    operator.until(lambda: "notes.md: its encoding" in window.context.last_warning)

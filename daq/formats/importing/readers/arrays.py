@@ -38,6 +38,14 @@ class ArrayPart(Part):
         self.head = self._rows(0, min(HEAD_ROWS, self._length), range(len(self.columns)))
         self.head_places = np.arange(len(self.head)) + 1
 
+    def note_skew(self, skew_s: float) -> None:
+        """Warn if the channels start over half a sample apart."""
+        if self.rate_hz and skew_s * self.rate_hz > 0.5:
+            self.notes.append(
+                f"its channels start up to {skew_s:.3g} s apart, but were put side by side; "
+                "a channel's delay_s in the rig corrects that"
+            )
+
     def read(self, picks: Sequence[int], remarks: Remarks) -> Iterator[Rows]:
         for note in self.notes:
             remarks.add(note)

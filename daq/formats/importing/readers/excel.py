@@ -11,7 +11,8 @@ from daq.formats.importing.options import ImportOptions, check_width
 from daq.formats.importing.part import Part, Remarks, Rows
 from daq.formats.importing.readers.text import GridPart
 from daq.formats.tables.layout import HEAD_ROWS, find_layout
-from daq.formats.tables.workbook import Worksheet, open_sheets, padded
+from daq.formats.tables.workbook import open_sheets, padded
+from daq.formats.tables.worksheet import Worksheet
 
 _BLOCK_CELLS = 20_000
 
@@ -26,6 +27,7 @@ class _SheetPart(GridPart):
         super().__init__(source, rows, find_layout(rows), options)
         self.name = sheet.name
         self.size = max(sheet.stated_rows, len(rows)) * len(self.columns)
+        self.encoding = sheet.encoding
         self._sheet = sheet
 
     def read(self, picks: Sequence[int], remarks: Remarks) -> Iterator[Rows]:
@@ -36,11 +38,13 @@ class _SheetPart(GridPart):
             places = range(done + 1, done + 1 + len(block))
             done += len(block)
             yield Rows(*reader.from_cells(places, block), done / max(self._sheet.stated_rows, done))
+        if self._sheet.cut:
+            remarks.add("the last row is cut short and was left out", done + 1)
         self._end(reader, picks)
 
 
 @contextmanager
 def open_excel(path: Path, options: ImportOptions) -> Iterator[Sequence[Part]]:
-    with open_sheets(path) as sheets:
+    with open_sheets(path, options.encoding) as sheets:
         parts = [_SheetPart(path, sheet, options) for sheet in sheets]
         yield [part for part in parts if np.isfinite(part.head).any()]

@@ -5,8 +5,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
+from config.encodings import Encoding, detect_encoding
 from config.errors import InputError
-from config.text import detect_encoding, unreadable
+from config.text import unreadable
 from daq.formats.tables.layout import HEAD_ROWS
 from daq.formats.tables.workbook import first_bytes
 
@@ -23,8 +24,12 @@ class Lines:
     unfinished: bool = False  # the last has no line end
 
 
-def read_lines(path: Path, encoding: str | None) -> Iterator[Lines]:
-    encoding = encoding or detect_encoding(first_bytes(path, _BLOCK))
+def text_encoding(path: Path, stated: str | None) -> Encoding:
+    return Encoding(stated) if stated else detect_encoding(first_bytes(path, _BLOCK))
+
+
+def read_lines(path: Path, stated_encoding: str | None) -> Iterator[Lines]:
+    encoding = text_encoding(path, stated_encoding).name
     try:
         size = max(path.stat().st_size, 1)
         with path.open("rb") as raw, io.TextIOWrapper(raw, encoding, "replace") as file:

@@ -1,6 +1,5 @@
 """MATLAB files: the vectors and matrices of one length make a part."""
 
-import re
 import tempfile
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
@@ -17,16 +16,12 @@ from daq.formats.importing.part import Part, refusing
 from daq.formats.importing.readers.arrays import Array, ArrayPart
 from daq.formats.importing.readers.matlab5 import read_variables
 from daq.formats.importing.readers.matlab73 import open_matlab_hdf5
+from daq.formats.importing.readers.variables import NAMES, UNITS, listed, numbered, stated_rate
 from daq.formats.tables.headings import split_unit
 from daq.formats.tables.layout import Column
 from processing.arrays import Floats
 
 _MOST_VERSION_4_BYTES = 500 * 10**6  # SciPy reads those whole
-_RATE = re.compile(
-    r"fs(?:amp)?|f_s|sr|(?:sampl(?:e|ing)_?)?rate(?:_hz)?|sampl(?:e|ing)_?freq(?:uency)?"
-)
-_NAMES = re.compile(r"(?:(?:channel|chan|col|column)_?)?(?:names|labels|headers?)|channels|columns")
-_UNITS = re.compile(r"(?:(?:channel|chan|col|column)_?)?units")
 
 
 def is_matlab(path: Path, start: bytes) -> bool:
@@ -75,40 +70,35 @@ class _Workspace:
                 array = self._array(name, matrix)
                 by_length[array.length].append((name, array))
         parts: list[Part] = []
+        rate_hz = self._rate_hz()
         for length, members in by_length.items():
             names = ", ".join(name for name, _ in members[:4]) + (", …" if len(members) > 4 else "")
             part = ArrayPart(str(self._path), f"{names} ({length:,} long)", [a for _, a in members])
-            part.rate_hz = self._rate_hz()
+            part.rate_hz = rate_hz
             if facts and facts.rate_hz and part.headings[0] == "time":
                 part.take_facts(facts)
             parts.append(part)
         return parts
 
     def _rate_hz(self) -> float | None:
-        rates = set()
-        for name, matrix in self._matrices.items():
-            leaf = _leaf(name).lower()
-            if tuple(matrix.shape) == (1, 1) and (leaf == "dt" or _RATE.fullmatch(leaf)):
-                value = float(matrix[:, :][0, 0])
-                if 0 < value < np.inf:
-                    rates.add(float(f"{1 / value if leaf == 'dt' else value:.12g}"))
-        return rates.pop() if len(rates) == 1 else None
-
-    def _list(self, pattern: re.Pattern[str], lengths: Sequence[int]) -> list[str] | None:
-        lists = (v for name, v in self._texts.items() if pattern.fullmatch(_leaf(name).lower()))
-        return next((texts for texts in lists if len(texts) in lengths), None)
+        return stated_rate(
+            (_leaf(name), repr(float(matrix[:, :][0, 0])))
+            for name, matrix in self._matrices.items()
+            if tuple(matrix.shape) == (1, 1)
+        )
 
     def _array(self, name: str, matrix: Any) -> Array:
         """Wrap a matrix. Samples run along its longer side, unless names match its columns."""
         columns, rows = matrix.shape
         alone = name == "data" or min(columns, rows) > 1
-        names = self._list(_NAMES, [columns, min(columns, rows)]) if alone else None
+        lists = [(_leaf(key), texts) for key, texts in self._texts.items() if alone]
+        names = listed(lists, NAMES, [columns, min(columns, rows)])
         down = len(names) == columns if names else rows >= columns
         width, length = (columns, rows) if down else (rows, columns)
         check_width(width, f"{self._path}, variable '{name}'")
         short = _leaf(name) if self._leaves[_leaf(name)] == 1 else name
-        units = (self._list(_UNITS, [width]) if alone else None) or [""] * width
-        names = names or ([short] if width == 1 else [f"{short} {i + 1}" for i in range(width)])
+        units = listed(lists, UNITS, [width]) or [""] * width
+        names = names or numbered(short, width)
 
         def read(start: int, stop: int) -> Floats:
             with _reading(self._path):

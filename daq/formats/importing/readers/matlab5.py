@@ -12,6 +12,8 @@ from typing import IO, Any
 
 import numpy as np
 
+from daq.formats.importing.readers.labels import label_text
+
 _NUMBERS = {
     1: "i1",
     2: "u1",
@@ -99,7 +101,7 @@ def _inflate(element: _Element, scratch: IO[bytes]) -> _Element:
 
 def _texts(element: _Element, rows: int) -> list[str]:
     if element.kind == _UTF8:
-        text = element.data().decode(errors="replace")
+        text = label_text(element.data())
     else:
         dtype = element.order + {17: "u2", 18: "u4"}.get(
             element.kind, _NUMBERS.get(element.kind, "u1")

@@ -7,16 +7,17 @@ from typing import Any
 
 import h5py
 
+from daq.formats.importing.readers.hdf5.checking import open_checked
+from daq.formats.importing.readers.hdf5.settings import members_of, text_of
+
 _NUMERIC = ("double", "single", "logical", "int", "uint")
 
 
 def _contents(item: Any, name: str) -> Iterator[tuple[str, Any]]:
-    kind = item.attrs.get("MATLAB_class", b"")
-    kind = kind.decode() if isinstance(kind, bytes) else str(kind)
+    kind = text_of(item.attrs.get("MATLAB_class", b""))
     if isinstance(item, h5py.Group):
-        for key in item if kind == "struct" or not name else ():
-            if isinstance(item.get(key, getlink=True), h5py.HardLink):
-                yield from _contents(item[key], f"{name}.{key}".lstrip("."))
+        for key, member in members_of(item) if kind == "struct" or not name else ():
+            yield from _contents(member, f"{name}.{key}".lstrip("."))
     elif item.attrs.get("MATLAB_empty") or item.ndim != 2:
         if kind == "char":
             yield name, [""]
@@ -39,5 +40,5 @@ def _contents(item: Any, name: str) -> Iterator[tuple[str, Any]]:
 @contextmanager
 def open_matlab_hdf5(path: Path) -> Iterator[dict[str, Any]]:
     """Yield the variables by full name: texts as lists of lines, real matrices transposed."""
-    with path.open("rb") as stream, h5py.File(stream, "r") as file:
+    with open_checked(path) as file:
         yield dict(_contents(file, ""))

@@ -1,6 +1,7 @@
 """NI's TDMS files, through npTDMS: the channels that share a rate make a part."""
 
 import logging
+import threading
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager
@@ -14,6 +15,7 @@ from config.errors import InputError
 from config.units import seconds_in
 from daq.formats.importing.part import Part, refusing
 from daq.formats.importing.readers.arrays import Array, ArrayPart
+from daq.formats.importing.readers.labels import label_text
 from daq.formats.importing.timeline import plainest_rate
 from daq.formats.tables.headings import split_unit
 from daq.formats.tables.layout import Column, Content
@@ -25,6 +27,7 @@ _NO_DATE = np.datetime64("1905")  # LabVIEW's time begins in 1904, and means "no
 _LEAST_PAUSE_S = 0.02  # a block's stamp comes from the computer's clock, which ticks coarsely
 _MOST_JITTER_S = 1.0
 _TIMING = ("wf_start_time", "wf_start_offset", "wf_increment")
+_DECODER_LOCK = threading.Lock()
 
 
 class _Mark(NamedTuple):
@@ -177,12 +180,7 @@ def _part(path: Path, channels: Sequence[Any], marks: dict[str, list[_Mark]], cu
     part.started = min([*starts, first] if first else starts, default=None)
     offsets = [channel.properties.get("wf_start_offset", 0.0) for channel in channels]
     skew_s = (max(starts) - min(starts)).total_seconds() if starts else 0.0
-    skew_s = max(skew_s, max(offsets) - min(offsets))
-    if step_s and skew_s > step_s / 2:
-        part.notes.append(
-            f"its channels start up to {skew_s:.3g} s apart, but were put side by side; "
-            "a channel's delay_s in the rig corrects that"
-        )
+    part.note_skew(max(skew_s, max(offsets) - min(offsets)))
     if cut:
         part.notes.append("the file is cut short, and was read as far as it goes")
     return part
@@ -212,6 +210,19 @@ def _parts(path: Path, file: Any, marks: dict[str, list[_Mark]]) -> list[Part]:
 
 
 @contextmanager
+def _keeping_code_pages() -> Iterator[None]:
+    """Keep the bytes of texts that are not UTF-8, which npTDMS would replace."""
+    from nptdms.types import String
+
+    with _DECODER_LOCK:
+        theirs, String._decode = vars(String)["_decode"], staticmethod(label_text)
+        try:
+            yield
+        finally:
+            String._decode = theirs
+
+
+@contextmanager
 def open_tdms(path: Path) -> Iterator[Sequence[Part]]:
     from nptdms import TdmsFile
     from nptdms.log import log_manager
@@ -219,6 +230,6 @@ def open_tdms(path: Path) -> Iterator[Sequence[Part]]:
     log_manager.set_level(logging.ERROR)  # what matters in its warnings is in ours
     # Given an open file, npTDMS does not trust an index beside it, which a crash leaves stale.
     with path.open("rb") as stream:
-        with _reading(path):
+        with _reading(path), _keeping_code_pages():
             parts = _parts(path, TdmsFile.open(stream), _marks(stream))
         yield parts

@@ -80,7 +80,7 @@ class TextPart(GridPart):
         if len(re.findall(r"[\x00-\x08\x0e-\x19]", text)) > 0.02 * len(text):
             raise InputError(
                 f"{path} is not a kind of file that can be imported. Save it as delimited text, "
-                ".lvm, .tdms, .mat or .xlsx."
+                ".lvm, .tdms, .mat, HDF5, .xls or .xlsx."
             )
         widest = max((line.count(sign) for line in head[-3:] for sign in "\t;"), default=0)
         check_width(widest, str(path))
