@@ -84,7 +84,7 @@ def _is_index(part: Part, index: int) -> bool:
     if _INDEX.fullmatch(_name(part, index)) and (index == 0 or any(part.headings)):
         return counting >= 0.6
     column = part.columns[index]
-    enough = len(values) >= (100 if column.heading else 20)
+    enough = len(values) >= (100 if column.heading else 20) and len(part.columns) > 2
     return index > 0 and not column.unit and enough and counting >= 0.9
 
 
