@@ -44,7 +44,7 @@ class Analyser:
         self._decimated = decimated
         self._mended = lru_cache(maxsize=1)(partial(_mended_analyser, decimated, setup))
         self._screen = Screen(decimated, setup)
-        self._screened = lru_cache(maxsize=2)(partial(_screened_analyser, self._screen, setup))
+        self._screened = lru_cache(maxsize=2)(partial(_screened_analyser, setup))
         self._coarse = CoarseCopy(decimated, setup)
         self._survey = Survey(self._coarse)
         self._survey_among = lru_cache(maxsize=2)(partial(Survey, self._coarse))
@@ -67,12 +67,15 @@ class Analyser:
         count = self.signals.usable(until_s, final)
         notes = self._logging_faults(selection, count) if final else []
         # A clean record is analysed as it stands, so that screening delays no figure of it.
-        if not (bad := self._screen.found(count, final)):
+        screen = self._screen.stricter(count, final)
+        if not (bad := screen.found(count, final)):
             result = self._result(selection, count, final)
             return replace(result, warnings=(*result.warnings, *notes))
         notes = [*bad_sample_warnings(bad), *notes]
-        analyser = self._screened(tuple(bad), count if final else None, sound_reference(bad, setup))
-        settled_s = self._screen.settled(count, final) / self.signals.rate_hz
+        analyser = self._screened(
+            screen, tuple(bad), count if final else None, sound_reference(bad, setup)
+        )
+        settled_s = screen.settled(count, final) / self.signals.rate_hz
         try:
             result = analyser._result(selection, analyser.signals.usable(settled_s, final), final)
         except NoResultError as error:
@@ -180,7 +183,7 @@ class Analyser:
 
 
 def _screened_analyser(
-    screen: Screen, setup: Setup, names: tuple[str, ...], end: int | None, reference: str | None
+    setup: Setup, screen: Screen, names: tuple[str, ...], end: int | None, reference: str | None
 ) -> Analyser:
     columns = [setup.rig.input_names.index(name) for name in names]
     return Analyser(Screened(screen, columns, end), cut_on(setup, reference))

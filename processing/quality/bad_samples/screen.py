@@ -2,7 +2,7 @@
 
 import sys
 from collections.abc import Collection
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -19,6 +19,7 @@ from processing.signals.setup import Setup
 
 _TILE_S, _LEAST_TILE_ROWS = 4.0, 128  # a tile is judged with half a tile on each side
 _LEAST_ROWS = 32
+_OFTEN, _FAULTY = 5, 0.005  # bad runs, and their share of the samples
 _NEGLIGIBLE = 0.05  # of a channel's range in the record; if all its glitches are less, they stay
 _SHARP = 18.0  # times the small bends
 
@@ -37,13 +38,14 @@ class _Patch(NamedTuple):
 class Screen:
     """A finder of bad samples. What it finds depends only on the samples up to a given row."""
 
-    def __init__(self, readings: Readings, setup: Setup) -> None:
+    def __init__(self, readings: Readings, setup: Setup, faulty: Collection[str] = ()) -> None:
+        """`faulty` names the channels whose every leap is to be taken for a dropout."""
         self.readings, self._setup = readings, setup
         self.factor = setup.decimation
         rate_hz = setup.rate_hz / self.factor
         self.length = max(_LEAST_TILE_ROWS, round(_TILE_S * rate_hz))
         self._margin = self.length // 2
-        self._natures = [_nature(setup, n) for n in range(len(setup.rig.inputs))]
+        self._natures = [_nature(setup, n, faulty) for n in range(len(setup.rig.inputs))]
         kept = setup.rig.analysis.keep_all_samples
         self._judged = np.array([name not in kept for name in setup.rig.input_names])
         self._patches: dict[int, dict[int, _Patch]] = {}  # by tile and column
@@ -51,7 +53,24 @@ class Screen:
         self._look = lru_cache(maxsize=4)(self._may_jump)
         self._last = lru_cache(maxsize=4)(self._patch)
         self._found = lru_cache(maxsize=2)(self._gather)
+        self._stricter = lru_cache(maxsize=1)(partial(Screen, readings, setup))
         self.mended = lru_cache(maxsize=2)(self._mend)
+
+    def stricter(self, count: int, final: bool) -> "Screen":
+        """Return the screen to use, once these rows are known.
+
+        A channel without a unit that often drops out among the waves does so in still water too,
+        where a dropout alone cannot be told from a slam or a trigger.
+        """
+        names = self._setup.rig.input_names
+        faulty = tuple(
+            name
+            for name, bad in self.found(count, final).items()
+            if self._natures[names.index(name)].leaps == "unknown"
+            and len(bad.spans_s) >= _OFTEN
+            and bad.share > _FAULTY
+        )
+        return self._stricter(faulty) if faulty else self
 
     def settled(self, count: int, final: bool) -> int:
         """Return how many of `count` rows can be judged for good."""
@@ -209,10 +228,10 @@ def _lay(onto: Floats, values: Floats, place: int) -> None:
         onto[first:stop] = values[first - place : stop - place]
 
 
-def _nature(setup: Setup, column: int) -> Nature:
+def _nature(setup: Setup, column: int, faulty: Collection[str]) -> Nature:
     channel = setup.rig.inputs[column]
     traits, gain = channel.traits, float(setup.scaling.matrix[column, column])
-    steady = traits.probe or traits.motion
+    steady = traits.probe or traits.motion or channel.name in faulty
     return Nature(
         leaps="never" if steady else "unknown" if channel.kind in ("other", "voltage") else "may",
         rate_hz=setup.rate_hz / setup.decimation,

@@ -19,11 +19,13 @@ from processing.quality.bad_samples.curve import (
     swing,
 )
 from processing.quality.bad_samples.suspects import (
+    BRIEF_S,
     LEAST_JUMP,
     LONE,
     PROOF,
     Nature,
     cut_off_rows,
+    far_rows,
     lone_values,
 )
 
@@ -33,7 +35,6 @@ _LEAST_MISS = 0.03  # of the swing: a sample nearer the curve is good
 _SIGMAS = 5.0
 _MAD_TO_SIGMA = 1.4826
 _CREST_M_S2 = 20.0  # no crest turns more sharply than at about twice gravity
-_EDGE_ROWS = 3
 _PASSES = 4
 
 
@@ -44,9 +45,11 @@ def find_bad(raw: Floats, nature: Nature) -> Flags:
     if nature.leaps == "may" and not proven:
         return bad
     factor, resolution = nature.factor, _resolution(raw)
+    beside = np.asarray(bad.reshape(-1, factor).any(axis=1))
+    far = far_rows(raw.reshape(-1, factor).mean(axis=1), beside, nature, resolution)
     raw = straight(raw, ~bad)
     # Short slams would show in the finer search, so the first look for proof is without it.
-    if not proven and not _ragged(_rows_of(raw, bad, factor), nature, resolution, None).any():
+    if not proven and not _ragged(_rows_of(raw, bad, factor), far, nature, resolution, None).any():
         fine = _finer_than_rows(raw, factor, resolution)
         moments = np.arange(0, len(raw), math.ceil(_MOMENT_S * nature.rate_hz * factor))
         # Slams come once a wave, and not at every moment.
@@ -57,7 +60,7 @@ def find_bad(raw: Floats, nature: Nature) -> Flags:
     width = 4 * factor + 13
     bad |= (factor > 1) & (np.convolve(bad, np.ones(width), "same") > 0.62 * width)
     lost = np.asarray(bad.reshape(-1, factor).all(axis=1))
-    return bad | _ragged(_rows_of(raw, bad, factor), nature, resolution, lost).repeat(factor)
+    return bad | _ragged(_rows_of(raw, bad, factor), far, nature, resolution, lost).repeat(factor)
 
 
 def _rows_of(raw: Floats, bad: Flags, factor: int) -> Floats:
@@ -88,36 +91,38 @@ def _resolution(series: Floats) -> float:
     return float(sizes[sizes > 0].min()) if sizes.any() else 0.0
 
 
-def _ragged(rows: Floats, nature: Nature, resolution: float, lost: Flags | None) -> Flags:
+def _ragged(
+    rows: Floats, far: Flags, nature: Nature, resolution: float, lost: Flags | None
+) -> Flags:
     """Flag the rows of dropouts of any shape. `lost` are known already; None asks for proof."""
     nothing = np.zeros(len(rows), bool)
     known = nothing if lost is None else lost
-    suspects = cut_off_rows(rows, nature, resolution)
+    suspects = far | cut_off_rows(rows, nature, resolution)
     bad = suspects | known
     if not bad.any() or bad.mean() > 0.7:
         return nothing
     period = main_period(straight(rows, ~bad))
-    suspects |= _strays(rows, bad, period)
+    suspects |= _strays(rows, bad, period) & _near(bad, nature)
     bad |= suspects
     for _ in range(_PASSES):
         curve = smooth_curve(rows, ~bad, period)
         misses = rows - curve
         noise = max(_MAD_TO_SIGMA * float(np.median(np.abs(misses[~bad]))), resolution / 3)
         limit = max(_SIGMAS * noise, _LEAST_MISS * float(np.ptp(curve[~bad])))
-        before, bad = bad, known | _missing_the_curve(misses, limit, suspects | known)
+        before, bad = bad, known | _missing_the_curve(misses, limit, suspects | known, nature)
         bad &= known | ~_crests(rows, bad, misses, nature)
         if bad.mean() > 0.7:
             return nothing
         if (bad == before).all():
             break
     in_waves = period and swing(rows[~bad])[1] > 8 * noise
-    if lost is None and not (in_waves and _unlike_slams(rows, misses, bad)):
+    if lost is None and not (in_waves and _unlike_slams(rows, misses, bad, far)):
         return nothing
     return bad if (bad & ~known).mean() <= _MOST_BAD else nothing
 
 
 def _strays(rows: Floats, bad: Flags, period: float | None) -> Flags:
-    """Flag the rows beside bad ones that are far from the median of the good rows around them.
+    """Flag the rows that are far from the median of the good rows around them.
 
     One such row, left among the good ones, would drag the curve away from all its neighbours.
     """
@@ -128,14 +133,14 @@ def _strays(rows: Floats, bad: Flags, period: float | None) -> Flags:
     misses = np.abs(good - medians)
     strays = np.zeros(len(rows), bool)
     strays[~bad] = misses > max(1.5 * LEAST_JUMP * swing(medians)[1], LONE * np.median(misses))
-    return strays & _near(bad)
+    return strays
 
 
-def _near(flags: Flags) -> Flags:
-    return np.convolve(flags, np.ones(2 * _EDGE_ROWS + 1), "same") > 0
+def _near(flags: Flags, nature: Nature) -> Flags:
+    return np.convolve(flags, np.ones(2 * nature.rows_in(BRIEF_S, 3) + 1), "same") > 0
 
 
-def _missing_the_curve(misses: Floats, limit: float, suspects: Flags) -> Flags:
+def _missing_the_curve(misses: Floats, limit: float, suspects: Flags, nature: Nature) -> Flags:
     """Flag the runs that miss the curve, if they touch a suspect or leave the curve abruptly."""
     spans = runs(np.abs(misses) > limit)
     if not len(spans):
@@ -145,7 +150,7 @@ def _missing_the_curve(misses: Floats, limit: float, suspects: Flags) -> Flags:
     seen = np.append(0, np.cumsum(suspects))
     touches = seen[spans[:, 1]] > seen[spans[:, 0]]
     # A real front near by misses the curve too, so a suspect takes only its own edges with it.
-    near = _near(suspects)
+    near = _near(suspects, nature)
     abrupt = steps[spans].min(axis=1) > np.maximum(0.7 * peaks, limit)
     return flags_of(spans[abrupt], len(misses)) | (flags_of(spans[touches], len(misses)) & near)
 
@@ -168,13 +173,17 @@ def _crests(rows: Floats, bad: Flags, misses: Floats, nature: Nature) -> Flags:
     return flags_of(spans[gentle & upward & shoulders], len(rows))
 
 
-def _unlike_slams(rows: Floats, misses: Floats, bad: Flags) -> bool:
-    """Return whether any run ends as abruptly as no slam does, which dies away or rings."""
+def _unlike_slams(rows: Floats, misses: Floats, bad: Flags, far: Flags) -> bool:
+    """Return whether any run is unlike a slam, which rises to a peak and dies away or rings."""
     for start, stop in runs(bad[:-3]):
         run, steps = misses[start:stop], np.abs(np.diff(rows[stop - 1 : stop + 3]))
         peak = np.abs(run).max()
         one_way = min(run.max(), -run.min()) < 0.1 * peak
         sudden = steps[0] > max(0.2 * peak, 6 * steps[1:].max())
-        if sudden and (len(run) >= 3 or (one_way and run.sum() < 0)):
+        flat_topped = np.sum(np.abs(run) > 0.9 * peak) >= max(3, len(run) / 3)
+        sinks = one_way and run.sum() < 0
+        if (sudden and (sinks or len(run) >= 3)) or (
+            far[start:stop].any() and (sinks or flat_topped)
+        ):
             return True
     return False

@@ -1,17 +1,19 @@
 """The samples that jumps cut off from their neighbours."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
 from numpy.typing import NDArray
 
 from processing.arrays import Flags, Floats
-from processing.quality.bad_samples.curve import flags_of, runs, swing
+from processing.quality.bad_samples.curve import flags_of, largest_in, runs, swing
 
 LEAST_JUMP = 0.1  # of the swing
 PROOF = 3  # so many unmistakable dropouts show that a channel has a fault
 LONE = 10.0  # times the steps beside it
+BRIEF_S = 0.025  # one reading of an acoustic probe, or the edge that a filter gives it
+_FAR = 1.2  # swings from the middle
 _MOST_LONE = 0.6  # of the samples
 _ABRUPT, _USUAL_S = 22.0, 0.75  # times the small steps within this time; that is 6σ of noise
 _EDGE_S = 0.15  # a jump makes a fifth of all the change within this time of it
@@ -26,6 +28,9 @@ class Nature:
     factor: int  # raw samples in a row
     gain: float  # for a wave probe, metres in one unit of its readings; else only their sign
     is_water: bool
+
+    def rows_in(self, seconds: float, least: int) -> int:
+        return max(least, round(seconds * self.rate_hz))
 
 
 def lone_values(raw: Floats, nature: Nature) -> Flags:
@@ -48,7 +53,12 @@ def lone_values(raw: Floats, nature: Nature) -> Flags:
     leap = np.maximum(into, out)
     long = lengths > max(2, 2 * hold)
     held = long & (leap > np.maximum(2.2 * calm, LEAST_JUMP * size))
+    held &= leap < 2.5 * size
     lone |= _is_code(values, sizes)
+    # Still water in coarse steps keeps one value between two dropouts.
+    rest = np.abs(values - np.median(raw)) <= 2 * sizes.min()
+    if lengths[rest].sum() > len(raw) / 2:
+        lone, held = lone & ~rest, held & ~rest
     if nature.leaps != "never":
         # A dry pressure sensor, or a slack line, rests at one end of its range until it is hit.
         low, high = np.quantile(values, (0.1, 0.9))
@@ -83,9 +93,9 @@ def _jumps(rows: Floats, nature: Nature, size: float, resolution: float) -> Flag
     from scipy.ndimage import maximum_filter1d, median_filter, minimum_filter1d, percentile_filter
 
     steps = np.diff(rows)
-    width = 2 * max(4, round(_EDGE_S * nature.rate_hz))
+    width = 2 * nature.rows_in(_EDGE_S, 4)
     near = (maximum_filter1d(rows, width) - minimum_filter1d(rows, width))[1:]
-    reach = max(20, round(_USUAL_S * nature.rate_hz))
+    reach = nature.rows_in(_USUAL_S, 20)
 
     def usual(sizes: Floats) -> Floats:
         # A plateau says nothing of the usual step.
@@ -109,6 +119,16 @@ def _jumps(rows: Floats, nature: Nature, size: float, resolution: float) -> Flag
 
 def cut_off_rows(rows: Floats, nature: Nature, resolution: float) -> Flags:
     """Flag the stretches between two jumps that are brief, flat, far off or stick out."""
+    found = _between_jumps(rows, nature, resolution)
+    # A filter spreads each jump over several rows, so it shows only at a lower rate.
+    if (stride := nature.rows_in(BRIEF_S / 2, 1)) > 1:
+        slower = replace(nature, rate_hz=nature.rate_hz / stride)
+        coarse = _between_jumps(rows[stride // 2 :: stride], slower, resolution).repeat(stride)
+        found[: len(coarse)] |= coarse[: len(found)]
+    return found
+
+
+def _between_jumps(rows: Floats, nature: Nature, resolution: float) -> Flags:
     middle, size = swing(rows)
     edges = 1 + np.flatnonzero(_jumps(rows, nature, size, resolution))
     if not len(edges):
@@ -116,23 +136,58 @@ def cut_off_rows(rows: Floats, nature: Nature, resolution: float) -> Flags:
     starts, stops = np.append(0, edges), np.append(edges, len(rows))
     lengths = stops - starts
     lows, highs = np.minimum.reduceat(rows, starts), np.maximum.reduceat(rows, starts)
-    plain = (lengths <= 2) | ((lows == highs) & (lengths < len(rows) / 8))
+    jumps = np.pad(rows[edges] - rows[edges - 1], 1)
+    into, out = jumps[:-1], jumps[1:]
+    # A wave's face that stands still between two jumps is flat but for the card's own noise.
+    halted = (into * out > 0) & (highs - lows < np.minimum(np.abs(into), np.abs(out)) / 4)
+    halted &= np.abs(into + out) < _FAR * size
+    brief = nature.rows_in(BRIEF_S, 2)
+    plain = (lengths <= brief) | (((lows == highs) | halted) & (lengths < len(rows) / 8))
     # A real wave may rise as far, but then the stretches on both its sides lead up to it.
     first, last = (np.abs(rows[ends][~plain] - middle) for ends in (starts, stops - 1))
     sudden = (first > 2 * np.append(np.inf, last[:-1])) | (last > 2 * np.append(first[1:], np.inf))
-    far = (lows > middle + 1.2 * size) | (highs < middle - 1.2 * size)
+    far = (lows > middle + _FAR * size) | (highs < middle - _FAR * size)
     plain[~plain] = far[~plain] & sudden
     # What opens or closes the rows may be a step that lasts, unless there are others like it.
     longest = max(nature.rate_hz / 4, 2 * lengths[1:-1][plain[1:-1]].max(initial=0))
     plain[[0, -1]] &= lengths[[0, -1]] < longest
     plain[~plain] = _stick_out(rows, starts[~plain], stops[~plain], size)
     suspects = plain.repeat(lengths)
-    # A row or two midway between their neighbours are the front of a real step.
+    # A few rows midway between their neighbours are the front of a real step.
     spans = runs(suspects)
     ends = spans[:, [0, 0, 1, 1]] - np.array([1, 0, 1, 0])
     before, first, last, after = rows.take(ends, mode="clip").T
     between = ((first - before) * (after - first) > 0) & ((last - before) * (after - last) > 0)
-    return flags_of(spans[~between | (np.diff(spans)[:, 0] > 2)], len(rows))
+    return flags_of(spans[~between | (np.diff(spans)[:, 0] > brief)], len(rows))
+
+
+def far_rows(rows: Floats, known: Flags, nature: Nature, resolution: float) -> Flags:
+    """Flag the runs that leave the signal's range and come back, each within a moment.
+
+    `known` are the rows that are bad already. A leap from one of those shows nothing.
+    """
+    middle, size = swing(rows)
+    away = np.abs(rows - middle)
+    steps = np.abs(np.diff(rows))
+    spans = runs(away > max(_FAR * size, 4 * resolution, _ABRUPT * np.quantile(steps, 0.22)))
+    lag = nature.rows_in(BRIEF_S / 2, 1)
+    spans = spans[(spans[:, 0] > lag) & (spans[:, 1] < len(rows) - 1 - lag)]
+    spans = spans[~(known[spans[:, 0] - 1] | known[spans[:, 1]])]
+    if not len(spans):
+        return np.zeros(len(rows), bool)
+    starts, stops = spans.T
+    inward = np.arange(lag + 1)
+    entries, exits = (
+        away[rows_in.clip(starts[:, None], stops[:, None] - 1)].max(axis=1)
+        for rows_in in (starts[:, None] + inward, stops[:, None] - 1 - inward)
+    )
+    # A wave that swung so far so fast would not be calm just before and after.
+    outside = np.maximum(away[starts - 1 - lag], away[stops + lag])
+    edges = np.minimum(entries, exits)
+    abrupt = (edges > 0.6 * largest_in(away, spans)) & (outside < edges / 3)
+    leaps = np.minimum(steps[starts - 1], steps[stops - 1]) * lag
+    leaps = np.maximum(leaps, np.minimum(steps[starts], steps[stops - 2]) * (lag - 1))
+    return flags_of(spans[abrupt & (leaps > 0.45 * edges)], len(rows))
 
 
 def _stick_out(
