@@ -27,6 +27,8 @@ def test_every_attribute_path_still_resolves(tmp_path_factory):
             f"{path}: {kind}"
             for path, kind in (line.split(": ", 1) for line in released("attributes.txt"))
             if not any(fits(value, kind) for value in follow(objects, path))
+            # A budget that lacks nothing has an empty list, with no item to look at.
+            and not (path.endswith(".missing[*]") and set(follow(objects, path[:-3])) == {()})
         ]
     assert not lost, "\n".join(["These no longer hold:", *lost])
 

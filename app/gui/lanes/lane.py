@@ -112,7 +112,7 @@ class Lane(Plot):
         self.trace_item.update()
         heading = axis_label(self.group.title, self.group.unit)
         self.legend.set_heading(
-            f"{heading}   × left out: {', '.join(spans_s)}" if spans_s else heading
+            f"{heading}   × bad samples of {', '.join(spans_s)}" if spans_s else heading
         )
 
     def pick_out(self, name: str) -> None:

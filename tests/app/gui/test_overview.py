@@ -286,3 +286,11 @@ def test_a_run_without_samples_says_so(operator, campaign):
     window = operator.open(campaign, save_run(campaign.runs_folder / "0001.h5", SAMPLES[:0]))
     view = window.run_page.views.open("Overview")
     operator.until(lambda: "before any samples" in view.summary.text())
+
+
+def test_bad_samples_are_marked_in_their_lane(operator, campaign, run):
+    view = overview(operator, operator.open(campaign, run))
+    probe, pressure = view.lanes.lanes
+    operator.until(lambda: pressure.trace_item.bad_s)
+    assert pressure.trace_item.bad_s[0].tolist() == [[59.0, 59.005]]
+    assert not probe.trace_item.bad_s

@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from scipy.signal import butter, lfilter
 
 from config.errors import NoResultError
 from processing.results.catalogue import HEIGHT, LOG_DECREMENT
@@ -39,6 +40,25 @@ def test_waves_are_measured_through_dropouts(fault, rate_hz, pattern, share, kin
     far_off = np.abs(series - wave) > 0.3 * AMPLITUDE_M
     count = sum(each.count for each in result.bad_samples.values())
     assert far_off.sum() <= count <= 1.25 * bad.sum()
+
+
+@pytest.mark.parametrize("kind", ["elevation", "voltage"])
+@pytest.mark.parametrize("style", ["steps", "oversampled", "filtered"])
+def test_an_acoustic_probe_as_it_is_logged(style, kind):
+    rng = RNG(13)
+    wave, phase = stokes(rng, 75.0, 1.1, 32)
+    wave *= np.interp(clock(32, 75.0), [7, 10, 24, 27], [0, 1, 1, 0])
+    wave += rng.normal(0, 1e-4, len(wave))
+    series = spoiled(rng, wave, lost_echoes(rng, phase, 0.2, "faces"), "noisy rail", 75.0)
+    series, rate_hz = np.round(series / 3.6e-4) * 3.6e-4, 75.0
+    if style != "steps":
+        series, rate_hz = series[(clock(32, 500.0) * 75).astype(int)], 500.0
+        series = series + rng.normal(0, 1e-4, len(series))
+    if style == "filtered":
+        series = lfilter(*butter(2, 40, fs=rate_hz), series)
+    result = analyse([series], channel("wp", kind), rate_hz)
+    assert result.kind == "regular"
+    assert result.measures[WP].value == pytest.approx(2 * AMPLITUDE_M, rel=0.02)
 
 
 @pytest.mark.parametrize("kind", ["force", "pressure"])

@@ -267,7 +267,7 @@ def test_a_reservoir_follows_its_probe_and_its_flow_meter_by_their_parts():
 def test_a_decays_quadratic_damping_follows_the_gain():
     t = clock(30)
     swing = 0.05 * np.exp(-0.1 * t) / (1 + 0.5 * (1 - np.exp(-0.1 * t))) * np.cos(np.pi * t)
-    rig = "[tolerances.sensors.wp]\naccuracy = { u = '2 %' }\n" + channel("wp")
+    rig = "[tolerances.sensors.wp]\ngain_drift = { u = '2 %' }\n" + channel("wp")
     found = assess([analyse([swing], rig, target=parse_wave("decay"))])
     damping = found.quantities[Key("quadratic_damping")]
     assert damping.u_b == pytest.approx(0.02 * damping.value, rel=1e-3)
