@@ -20,6 +20,7 @@ from processing.signals.aligned import decimate
 _LEAST_SOUND_ROWS = 16
 _LONGEST_GAP = 0.36  # of the main period; a longer gap is not bridged
 _LONGEST_QUIET_GAP_S = 0.5  # the same, where there are no waves
+_MOST_GAP_ROWS = 450  # over more, the curve sags to a straight line
 _MOST_DOUBT = 0.15  # of the swing: how far two ways of bridging a gap may differ
 _MAD_TO_SIGMA = 1.4826
 
@@ -48,6 +49,7 @@ def mend(raw: Floats, inner: slice, nature: Nature) -> Mended | None:
 
     gaps = runs(~sound)
     longest = _LONGEST_GAP * period if period else _LONGEST_QUIET_GAP_S * nature.rate_hz
+    longest = min(longest, _MOST_GAP_ROWS)
     unsure = largest_in(doubt, gaps) > _MOST_DOUBT * np.ptp(rows[sound])
     unsure |= (np.diff(gaps)[:, 0] > longest) | (gaps[:, 0] == 0) | (gaps[:, 1] == len(rows))
     lost = flags_of(gaps[unsure], len(rows))

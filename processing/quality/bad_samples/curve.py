@@ -66,8 +66,9 @@ def smooth_curve(series: Floats, good: Flags, period: float | None, order: int =
     for lag in range(order + 1):
         products = kernel[: order + 1 - lag] * kernel[lag:]
         bands[lag, : count - lag] = stiffness * np.convolve(np.ones(count - order), products)
-    # A faint pull towards the straight lines keeps the curve near them in long gaps.
-    lines, weights = straight(series, good), np.where(good, 1.0, 1e-7)
+    # A faint pull towards the straight lines keeps the curve near them in long gaps. It must
+    # outweigh the rounding of the stiffness.
+    lines, weights = straight(series, good), np.where(good, 1.0, max(1e-7, 3e-13 * stiffness))
     bands[0] += weights
     level = lines.mean()
     curve = solveh_banded(bands, weights * (lines - level), lower=True, check_finite=False)

@@ -124,6 +124,15 @@ def test_empty_cells_are_bridged():
     assert result.measures[WP].value == pytest.approx(2 * AMPLITUDE_M, rel=0.005)
 
 
+@pytest.mark.parametrize("seconds", [0.8, 2.5, 3.9])
+def test_a_long_empty_stretch_stays_empty(seconds):
+    t = clock(30, 390.0)
+    load = np.where((t > 12) & (t < 12 + seconds), np.nan, RNG(14).normal(5, 0.1, len(t)))
+    result = analyser_for([load], channel("f", "force"), 390.0).result(Selection(kind="steady"))
+    assert not result.bad_samples
+    assert result.measures[Key("mean", "f")].value == pytest.approx(5, abs=0.005)
+
+
 def test_a_named_channel_keeps_all_its_samples():
     rig = '[analysis]\nkeep_all_samples = ["wp"]\n' + channel("wp")
     assert not analyse([ragged(8, "rail", share=0.02)[0]], rig, 100.0).bad_samples
