@@ -84,7 +84,7 @@ def take_glimpse(
     bins = np.searchsorted(profile.edges, np.array([first - lead, last]) * coarse.factor)
     variance = profile[max(0, bins[0] - 1) : bins[1] + 1].split(1).deviations[0] ** 2
     # Averaging leaves a faint, slow alias of a fast vibration.
-    period_s = period_s if bridged(series).var() > 0.05 * variance else None
+    period_s = period_s if period_s and bridged(series).var() > 0.05 * variance else None
     end = lead + (span.stop - span.start) * step + round(period)
     waves = slice(max(0, lead - round(period)), end if span.left else None)
     return Glimpse(

@@ -1,3 +1,4 @@
+from app.workflows.runs.analysing import analyse_run
 from config.rig import with_settings
 from daq.campaign.choices import load_choices
 
@@ -59,3 +60,17 @@ def test_a_decay_is_shown_and_spacings_are_proposed(operator, campaign):
     assert names(damping) == ["Each cycle", "Fitted damping"]
     assert "Quadratic" in view.figures.text()
     assert names(window.run_page.figures.plot) == names(decay)
+
+
+def test_a_live_slam_has_the_figures_of_its_file_at_the_full_rate(operator, campaign):
+    rig = campaign.folder / "rig.toml"
+    fast = with_settings(rig.read_text(encoding="utf-8"), {"acquisition.rate_hz": 400.0})
+    rig.write_text(fast, encoding="utf-8")
+    window = operator.open(campaign, paced=False)
+    view = window.run_page.views.open("Sea state")
+    path = operator.record(window, "event", 12)
+
+    assert names(view.open("Event").charts.plots[0]) == ["fx", "Extremes"]
+    assert "Impulse" in view.figures.text()
+    live, saved = window.context.findings.result.measures, analyse_run(path).measures
+    assert {key: m.value for key, m in live.items()} == {key: m.value for key, m in saved.items()}

@@ -4,6 +4,7 @@ import importlib
 import inspect
 import pkgutil
 import re
+import shutil
 import sys
 import xml.etree.ElementTree as ET
 from datetime import UTC, datetime
@@ -33,17 +34,19 @@ from app.report.drawing import svg
 from app.workflows.campaign.gathering import gather
 from app.workflows.importing import preview_mapping
 from app.workflows.orifice import fit_orifice
-from app.workflows.runs.repeats import group_runs
+from app.workflows.runs.repeats import assess_files, group_runs
 from app.workflows.runs.run_list import list_runs
 from config.pretest import parse_budget
 from config.rig import preset_text
 from daq.campaign import open_campaign
+from daq.campaign.choices import Choices, save_choices
 from daq.formats.drafts import no_progress
 from daq.formats.importing import ImportOptions
 from processing.analysis.direction.probes import array_layout
 from processing.analysis.kinds import KINDS, headline
 from processing.analysis.reflection.spacing import propose_layout
 from processing.quality.scatter import series_of
+from processing.signals.setup import Selection
 from processing.uncertainty.pretest.propagation import propagate
 from tests.reference.campaign import copy_of_recordings
 
@@ -104,10 +107,16 @@ def made(tmp_path_factory):
     """Charts of every sort, and the code of each function that was called to make them."""
     folder = copy_of_recordings(tmp_path_factory)
     campaign = open_campaign(folder / "flume")
-    results = gather(campaign)
     assessments = {
         (a := group.assess()).runs[0].kind: a for group in group_runs(list_runs(campaign))
     }
+    # The campaign has no run of the other kinds, so copies of a decay are analysed as them.
+    release = next(path for path in campaign.run_paths() if "decay" in path.name)
+    for number, kind in enumerate([kind for kind in KINDS if kind not in assessments], 100):
+        copy = shutil.copy(release, release.with_name(f"{number:04d}-{kind}.h5"))
+        save_choices(copy, Choices(selection=Selection(kind=kind)))
+        assessments[kind] = assess_files([copy])
+    results = gather(campaign)
     study = propagate(parse_budget(preset_text("owc-study"), "study"), 2000, 0, no_progress)
     called, before = set(), sys.getprofile()
     sys.setprofile(lambda frame, *_: called.add(frame.f_code))
