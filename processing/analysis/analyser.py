@@ -159,6 +159,9 @@ class Analyser:
                 raise
             result = self._analyse_as("unknown", stretch)
             notes = (f"The record looks like '{found.kind}', but that gave no figures. {error}",)
+        # Waves that never settle after a lone crest are its sloshing.
+        if stretch.final and not result.steady and found.rival and found.rival.kind == "event":
+            return self._analyse_recognised(found.rival, stretch)
         return replace(result, warnings=(*result.warnings, *notes))
 
     def _analyse_as(self, kind: RunKindName, stretch: Stretch) -> RunResult:

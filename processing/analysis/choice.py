@@ -31,6 +31,7 @@ class Recognition:
     columns: tuple[int, ...] = ()  # the channels that show that kind
     odd: tuple[int, ...] = ()  # the channels that move, had a vote, and do not show it
     doubts: tuple[str, ...] = ()  # warnings, if the choice was not clear
+    rival: "Recognition | None" = None  # the kind that fits nearly as well
 
 
 def recognise(recording: Recording, rows: tuple[int, int], final: bool) -> Recognition:
@@ -91,14 +92,18 @@ def _vote(fits: dict[int, _Fits]) -> Recognition | None:
     kind, rival = sorted(votes, key=lambda name: -votes[name])[:2]
     if not votes[kind]:
         return None
-    columns = tuple(column for column, own in fits.items() if own[kind] >= _EXPLAINED)
+
+    def chosen(name: RunKindName, doubts: tuple[str, ...]) -> Recognition:
+        columns = tuple(column for column, own in fits.items() if own[name] >= _EXPLAINED)
+        return Recognition(name, columns, tuple(c for c in fits if c not in columns), doubts)
+
+    if votes[rival] >= _RIVAL * votes[kind]:
+        second = chosen(rival, (_doubt(rival, kind),))
+        return replace(chosen(kind, (_doubt(kind, rival),)), rival=second)
     best = max(own[kind] for own in fits.values())
-    if 2 * len(columns) <= len(fits) and best < _ALONE and not votes[rival]:
-        return None
-    close = votes[rival] >= _RIVAL * votes[kind]
-    sure = not close and best >= _SURE
-    doubts = () if sure else (_doubt(kind, rival if close else None),)
-    return Recognition(kind, columns, tuple(c for c in fits if c not in columns), doubts)
+    found = chosen(kind, () if best >= _SURE else (_doubt(kind, None),))
+    outnumbered = len(found.columns) <= len(found.odd) and best < _ALONE
+    return None if outnumbered and not votes[rival] else found
 
 
 def _doubt(kind: RunKindName, rival: RunKindName | None) -> str:

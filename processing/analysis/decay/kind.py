@@ -65,7 +65,10 @@ def _decays(swings: Swings, glimpse: Glimpse) -> bool:
         return False
     # An event dies down as quickly as a well-damped model, but nothing holds it beforehand.
     few, pushed = len(sizes) < _CONVINCING_SWINGS, _pushed(series, swings, period, glimpse)
-    at_once = rows[0] < period + 1
+    if few and traits.target:
+        return False  # a load that is taken off
+    opening = series[: round(period / 4) + 2] - swings.values[-2:].mean()
+    at_once = rows[0] < period + 1 and np.abs(opening).max() > sizes[0] / 3
     if (few or sizes[4] < 0.5 * sizes[0]) and not (pushed or at_once):
         return False
     # A wave group in a sea also dies down, but others follow. A decay is repeated after a pause.
@@ -76,8 +79,8 @@ def _decays(swings: Swings, glimpse: Glimpse) -> bool:
             return False
     # Damping takes a similar share in each quarter. In the last, the model may have been caught.
     logs = np.interp(np.arange(4) * (len(sizes) - 1) / 4, np.arange(len(sizes)), np.log(sizes))
-    first, *later = -np.diff(logs)
-    return all(0.15 * first < drop < 3 * first for drop in later)
+    first, *others = -np.diff(logs)
+    return all(0.15 * first < drop < 3 * first for drop in others)
 
 
 def _pushed(series: Floats, swings: Swings, period: float, glimpse: Glimpse) -> bool:
@@ -88,7 +91,7 @@ def _pushed(series: Floats, swings: Swings, period: float, glimpse: Glimpse) -> 
         return False
     before = series[max(0, release - round(1.5 * period)) : release + 1] - rest
     before /= before[-1]
-    held = before[-round(period / 2) - 1] > 0.3
+    held = before[-round(period / 2) - 1] > 0.45
     return bool(before.min() > -0.25 and (held or glimpse.channel.traits.motion))
 
 

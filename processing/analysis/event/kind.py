@@ -7,17 +7,14 @@ from typing import Any
 import numpy as np
 
 from processing.analysis.event.analysis import EventAnalysis, EventResult
-from processing.analysis.event.passage import find_passage, lobe_heights
+from processing.analysis.event.fit import event_fit
 from processing.analysis.kind import Advice, Recording, RunKind, Stretch
 from processing.analysis.profile import bridged
 from processing.analysis.recognition import Glimpse
-from processing.analysis.rhythm import grade
 from processing.arrays import Floats
 from processing.results.catalogue import IMPULSE, MAX, MIN, RISE_TIME, TIME_OF_MAX, TIME_OF_MIN
 from processing.results.run import Key
 
-_BRIEF_S = 1.0  # what is over so soon is an event, however much it rings
-_SHORTEST_CREST_S = 0.08  # at a wave probe; a shorter one is a spike
 _TIMES = {MAX: TIME_OF_MAX, MIN: TIME_OF_MIN}
 _GRID = 2048
 
@@ -29,49 +26,7 @@ class SingleEvent(RunKind[EventResult]):
     statistics = (MAX, TIME_OF_MAX, MIN, TIME_OF_MIN, RISE_TIME, IMPULSE)
 
     def fit(self, glimpse: Glimpse) -> float:
-        """Ask for quiet, then a few crests that stand above all others, and then a return."""
-        profile, passage = glimpse.profile, find_passage(glimpse.profile)
-        if passage is None:
-            return 0.0
-        start, stop, away = passage.start, passage.stop, passage.excursions
-        near = glimpse.zoom(*map(int, profile.edges[[start, stop]]))
-        level = float(passage.rest[start])
-        inside = lobe_heights(near, level, passage.size)
-        sides = slice(start), slice(stop, None)
-        outside = np.concatenate(
-            [lobe_heights(profile[side], passage.rest[side], passage.size) for side in sides]
-        )
-        shares = np.nan_to_num(np.fmax(near.highs - level, level - near.lows)) / passage.size
-        high_s, top_s = (np.sum(shares > share) * near.bin_s for share in (0.4, 0.8))
-        reach = max(2 * passage.lobe, round(2 / profile.bin_s))
-        beside = np.append(away[max(0, start - reach) : start], away[stop : stop + reach])
-        alone = start > 0 and beside.max() < 0.12
-        if glimpse.of_probe and high_s < _SHORTEST_CREST_S:
-            return 0.0
-        if not (glimpse.final or (alone and stop + reach <= len(away))):
-            return 0.0
-
-        lobes = inside if alone else np.append(inside, outside)
-        few = min(grade(sum(lobes > 0.8), 8, 4), grade(sum(lobes > 0.4), 22, 12))
-        if (
-            alone
-            and not glimpse.of_probe
-            and np.ptp(np.flatnonzero(shares > 0.4)) * near.bin_s < _BRIEF_S
-        ):
-            few = 1.0
-        opening = away[: max(3, int(away.argmax()) // 8, passage.lobe // 2)].max()
-        flat = top_s > 3 and top_s > 0.65 * high_s and np.sum(inside > 0.4) < 3
-        # A slow wander has a largest hump too, but it is never quiet.
-        lag, means = max(1, len(away) // 32), bridged(profile.means) - passage.rest
-        unrest = np.quantile(np.abs(means[lag:] - means[:-lag]), 0.3) / passage.size
-        return min(
-            0.9 * few,
-            grade(unrest, 0.03, 0.015) if high_s / max(1, np.sum(inside > 0.4)) > 1.5 else 1.0,
-            0.75 if alone and np.sum(outside > 0.4) > 12 else 1.0,
-            grade(opening, 0.4, 0.2),
-            grade(away[-max(3, len(away) // 10) :].max(), 0.65, 0.35) if stop == len(away) else 1.0,
-            0.0 if flat else 1.0,
-        )
+        return event_fit(glimpse)
 
     def analysis(self, recording: Recording) -> Callable[[Stretch], EventResult]:
         return EventAnalysis(recording).result

@@ -6,9 +6,9 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from processing.analysis.profile import Profile, bridged, stretches
-from processing.arrays import Floats
+from processing.arrays import Flags, Floats
 
-_CLEAR = 5.0  # an event is this many times the excursions of the quiet record
+_CLEAR = 4.0  # an event is this many times the excursions of the quiet record
 _FAINT = 0.03  # of the event; less is quiet
 _NOISE_ROWS = 16
 _LEVEL_S = 10.0  # before the event
@@ -42,7 +42,7 @@ def find_passage(profile: Profile) -> Passage | None:
     if size <= max(_CLEAR * floor, 1e-9 * abs(first)):
         return None
 
-    def around(flags: np.ndarray, gap: int) -> tuple[int, int]:
+    def around(flags: Flags, gap: int) -> tuple[int, int]:
         return next((a, b) for a, b in stretches(flags, gap) if a <= peak < b)
 
     low, high = around(away > 0.3 * size, 0)
@@ -55,12 +55,3 @@ def find_passage(profile: Profile) -> Passage | None:
 def bins_before(profile: Profile, start: int) -> Profile:
     """Return the bins before `start` that give a channel's level; the first, if there are none."""
     return profile[max(0, start - max(1, round(_LEVEL_S / profile.bin_s))) : max(1, start)]
-
-
-def lobe_heights(profile: Profile, rest: Floats | float, size: float) -> Floats:
-    """Return the height of each crest and the depth of each trough, as shares of `size`."""
-    up, down = (np.nan_to_num(away / size) for away in (profile.highs - rest, rest - profile.lows))
-    # A bin that reaches both ways holds a wave of its own.
-    both = np.minimum(up, down) > 0.2
-    lobes = [side[a:b].max() for side in (up, down) for a, b in stretches((side > 0.2) & ~both)]
-    return np.concatenate([lobes, up[both], down[both]])

@@ -34,10 +34,13 @@ def test_an_awkward_event_has_its_crest_at_its_time(tankdaq, imported, data, nam
 
 def test_a_crest_before_sloshing_is_given(tankdaq, imported):
     run = imported("awkward-records/solitary-then-sloshing.csv")
-    assert "highest value of wp, 0.040" in (said := " ".join(api.analyse(run).warnings))
+    found = tankdaq("analyse", run, "--json").json
+    assert found["channels"]["wp"]["max"]["value"] == pytest.approx(0.04, abs=3e-4)
+    assert found["channels"]["wp"]["time_of_max_s"]["value"] == pytest.approx(10, abs=0.05)
+    assert "wp also moves from 2" in " ".join(found["warnings"])
+    said = " ".join(api.analyse(run, kind="regular").warnings)
+    assert "highest value of wp, 0.040" in said
     assert "at 10.0 s" in said
-    probe = tankdaq("analyse", run, "--kind", "event", "--json").json["channels"]["wp"]
-    assert probe["max"]["value"] == pytest.approx(0.04, abs=3e-4)
 
 
 @pytest.mark.parametrize(
