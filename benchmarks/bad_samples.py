@@ -17,6 +17,7 @@ from processing.signals.setup import Selection
 from tests.processing.dropouts import AMPLITUDE_M, FAULTS, lookalikes, lost_echoes, spoiled, stokes
 from tests.processing.records import analyser_for, channel
 
+_FIRST_SEED = 500  # the search was tuned on the seeds below this
 RATES_HZ = (20.0, 50.0, 100.0, 250.0, 1000.0, 2000.0)
 
 
@@ -46,7 +47,7 @@ def outcome(seed: int, fault: str) -> tuple[str, str]:
 def main(count: int, listed: bool) -> None:
     table: dict[str, Counter[str]] = defaultdict(Counter)
     for number, fault in enumerate(FAULTS):
-        for seed in range(1000 * number, 1000 * number + count):
+        for seed in range(_FIRST_SEED + 1000 * number, _FIRST_SEED + 1000 * number + count):
             found, about = outcome(seed, fault)
             table[fault][found] += 1
             if listed and found in ("wrong", "no figure"):

@@ -20,6 +20,7 @@ from processing.signals.aligned import decimate
 _LEAST_SOUND_ROWS = 16
 _LONGEST_GAP = 0.36  # of the main period; a longer gap is not bridged
 _LONGEST_QUIET_GAP_S = 0.5  # the same, where there are no waves
+_LONG_EMPTY_S = 0.2
 _MOST_GAP_ROWS = 450  # over more, the curve sags to a straight line
 _MOST_DOUBT = 0.15  # of the swing: how far two ways of bridging a gap may differ
 _MAD_TO_SIGMA = 1.4826
@@ -37,7 +38,7 @@ def mend(raw: Floats, inner: slice, nature: Nature) -> Mended | None:
     known, factor = np.isfinite(raw), nature.factor
     if known.mean() < 0.5:
         return None
-    bad = find_bad(straight(raw, known), nature) & known
+    bad = _find_among_known(raw, known, nature)
     good = known & ~bad
     sound = good.reshape(-1, factor).mean(axis=1) >= 0.3
     if good[inner].all() or sound.sum() < _LEAST_SOUND_ROWS:
@@ -69,3 +70,14 @@ def mend(raw: Floats, inner: slice, nature: Nature) -> Mended | None:
     squares = float(doubt @ doubt + unfound * len(doubt)), float(rows.var() * len(doubt))
     worst = float(np.where(known, np.abs(raw - smooth), np.inf)[inner][bad[inner]].max())
     return Mended(mended[inner], bad[inner], squares, worst)
+
+
+def _find_among_known(raw: Floats, known: Flags, nature: Nature) -> Flags:
+    """Search between the long empty stretches. Beside a straight line, noise would seem to jump."""
+    factor, bad = nature.factor, np.zeros(len(raw), bool)
+    empty = runs(np.asarray(~known.reshape(-1, factor).any(axis=1)))
+    long = empty[np.diff(empty)[:, 0] > nature.rows_in(_LONG_EMPTY_S, 8)]
+    for start, stop in runs(~flags_of(long, len(raw) // factor)) * factor:
+        if known[start:stop].sum() >= 2 * _LEAST_SOUND_ROWS * factor:
+            bad[start:stop] = find_bad(straight(raw[start:stop], known[start:stop]), nature)
+    return bad & known

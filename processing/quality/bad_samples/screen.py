@@ -111,7 +111,7 @@ class Screen:
             count, lost, doubt, signal = np.sum([patch.totals for patch in patches], axis=0)
             found[self._setup.rig.input_names[column]] = BadSamples(
                 count=int(count),
-                share=count / samples,
+                share=float(count / samples),
                 unbridged=int(lost),
                 relative_u=float(np.sqrt(doubt / signal)) if signal else 0.0,
                 spans_s=np.concatenate([patch.spans for patch in patches]) / self._setup.rate_hz,
