@@ -43,14 +43,14 @@ def test_a_sensors_delay_is_taken_off_the_time():
 
 
 def test_a_peak_that_the_rate_cannot_resolve_is_doubted():
-    slow = [column[::10] for column in record()]
-    assert "rise of fx takes fewer than 3" in " ".join(analyse(slow, RIG, RATE_HZ / 10).warnings)
+    slow = [column[::5] for column in record()]
+    assert "rise of fx takes fewer than 3" in " ".join(analyse(slow, RIG, RATE_HZ / 5).warnings)
     assert analyse(record(), RIG, RATE_HZ).warnings == ()
 
 
 def test_missing_samples_cost_only_the_figures_that_need_them():
     wave, load = record()
-    wave[::97], load[26_505] = np.nan, np.nan
+    wave[::97], load[26_505:40_000] = np.nan, np.nan
     result = analyse([wave, load, np.full(len(T), np.nan)], RIG + channel("lost"), RATE_HZ)
     assert result.measures[MAX.of("wp")].value == pytest.approx(0.04, abs=1e-4)
     assert IMPULSE.of("fx") not in result.measures
