@@ -117,7 +117,7 @@ def _code_page(head: bytes) -> Encoding:
     # The second byte of a double-byte character may be any from @ on.
     found = re.findall(rb"(?<![@-\xff])[@-\x7f]*+[\x80-\xff][@-\xff]*+(?=[^@-\xff])", head)
     words = list(dict.fromkeys(found))[:_MOST_WORDS]
-    sample = b" ".join(word for word in words if len(word) < 400)
+    sample = b" ".join(word[:400] for word in words)
     western = sample.decode("cp1252", "replace")
     if not re.search(rf"[^\x00-\x7f{_UNIT_SIGNS}]|[^\x00-\x7f]{{2}}|[a-z]{{2}}³|³[a-z]", western):
         return Encoding("cp1252")

@@ -3,8 +3,8 @@ from config.rig import load_rig
 from config.text import new_encoding_warnings
 
 READ_RIGHTLY = {
-    "gbk": "海洋工程水池,水位,波高,时间,压力,浪高仪1,温度(℃),力,横摇角,波高传感器,通道1,角度(°)",
-    "cp932": "波高,時間,水位,圧力,海洋工学水槽,ピッチ,波高計1,ロール角,温度(℃),ソ表",
+    "gbk": "海洋工程水池,水位,波高,时间,压力,浪高仪1,温度(℃),力,横摇角,通道1,角度(°),°,μm",
+    "cp932": "波高,時間,水位,圧力,海洋工学水槽,ピッチ,波高計1,ロール角,温度(℃),ソ表,°,℃",
     "cp949": "해양공학수조,선박해양플랜트연구소",
     "cp950": "時間,壓力,成功大學水工試驗所",
     "cp1251": "Высота волны,Время,ДАТЧИК,Крен,хвиля",
@@ -30,6 +30,10 @@ def read(word, page):
 
 def test_a_single_name_shows_its_code_page():
     assert [word for page, word in words(READ_RIGHTLY) if read(word, page)[0] != word] == []
+
+
+def test_a_paragraph_with_no_spaces():
+    assert read("海洋工程水池" * 100, "gbk")[0] == "海洋工程水池" * 100
 
 
 def test_no_name_is_silently_another():

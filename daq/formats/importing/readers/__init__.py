@@ -13,7 +13,8 @@ from daq.formats.importing.readers.labels import decode_labels
 from daq.formats.importing.readers.lines import read_head, text_encoding
 from daq.formats.importing.readers.lvm import is_lvm, lvm_parts
 from daq.formats.importing.readers.matlab import is_matlab, open_matlab
-from daq.formats.importing.readers.qualisys import is_qualisys, qualisys_parts
+from daq.formats.importing.readers.qualisys import qualisys_parts
+from daq.formats.importing.readers.qualisys_layout import is_qualisys
 from daq.formats.importing.readers.tdms import open_tdms
 from daq.formats.importing.readers.text import TextPart
 from daq.formats.tables.workbook import first_bytes, is_workbook

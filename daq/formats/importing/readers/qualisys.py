@@ -1,15 +1,9 @@
-"""TSV exports of Qualisys Track Manager: 3D markers, 6DOF bodies and analogue channels.
-
-Lines of `KEY<tab>value` come first, and perhaps a row of headings. Each row of data may begin with
-a frame number and a time. A marker has X, Y and Z in mm. A body has those, three angles in degrees,
-a residual and a rotation matrix, and an empty column follows it.
-"""
+"""The samples of Qualisys's TSV exports, in which a lost marker or body is missing."""
 
 import math
-import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -19,126 +13,23 @@ from daq.formats.importing.options import ImportOptions, check_width
 from daq.formats.importing.part import Part, Places, Remarks, Rows
 from daq.formats.importing.readers.cells import CellFormat, CellReader
 from daq.formats.importing.readers.lines import read_lines
+from daq.formats.importing.readers.qualisys_layout import (
+    QualisysExport,
+    find_places,
+    find_signature,
+    read_export,
+)
 from daq.formats.importing.readers.text import whole_lines
-from daq.formats.tables.delimiters import split_line
 from daq.formats.tables.headings import split_unit
 from daq.formats.tables.layout import Column, Content
-from daq.formats.tables.numbers import is_missing, is_number, read_number
 from daq.formats.tables.stamps import Stamps
 from processing.arrays import Floats
 
-_NAMES = re.compile(r'"?(MARKER|BODY|CHANNEL)_NAMES"?([\t;,])')
-_COUNT = re.compile(r'"?(?:NO_OF_(?:FRAMES|SAMPLES)|TOT_NO_OF_CHAN)\b')
-_HEADINGS_ALONE = re.compile(r"Residual([\t;,]) ?Rot\[0\]")
-_KEY = re.compile(r"[A-Z]+(?:_[A-Z0-9]+)+|FREQUENCY|DESCRIPTION|EVENT")
-_FIELDS = {
-    "MARKER": ("X", "Y", "Z"),
-    "BODY": ("X", "Y", "Z", "Roll", "Pitch", "Yaw", "Residual", *(f"Rot[{i}]" for i in range(9))),
-    "CHANNEL": ("",),
-}
 
-
-def _signature(head: Sequence[str]) -> tuple[str, str] | None:
-    """Return what an export lists (markers, bodies or channels), and its delimiter."""
-    if any(map(_COUNT.match, head[:10])) and (
-        key := next(filter(None, map(_NAMES.match, head)), None)
-    ):
-        return key[1], key[2]
-    alone = _HEADINGS_ALONE.search(head[0]) if head else None
-    return ("BODY", alone[1]) if alone else None
-
-
-def is_qualisys(head: Sequence[str]) -> bool:
-    return _signature(head) is not None
-
-
-@dataclass(frozen=True)
-class _Export:
-    """The header and the first rows of an export."""
-
-    path: Path
-    subject: str  # a key of _FIELDS
-    delimiter: str
-    keys: dict[str, list[str]]
-    headings: list[str]  # empty if they were not exported
-    first: int  # the index of the first line of data
-    sample: list[list[str]]
-
-    def numbers(self, *keys: str) -> list[float | None]:
-        """Return the positive numbers of the first key that is there; None for a word."""
-        cells = next((self.keys[key] for key in keys if self.keys.get(key)), [""])
-        found = (read_number(cell.replace(",", "."), ".") for cell in cells)
-        return [number if number and 0 < number < math.inf else None for number in found]
-
-    @property
-    def starts(self) -> list[int]:
-        """The places of the headings that begin a marker or a body."""
-        return [i for i, cell in enumerate(self.headings) if re.fullmatch(r"(?:.*[ _])?X", cell)]
-
-    @property
-    def names(self) -> list[str]:
-        headed = [self.headings[i][:-1].strip() or "Body" for i in self.starts]
-        return self.keys.get(f"{self.subject}_NAMES") or headed
-
-    @property
-    def fields(self) -> Sequence[str]:
-        """The columns of one marker or body. QTM lets users rename and reorder the angles."""
-        if self.subject == "CHANNEL" or not self.starts:
-            return _FIELDS[self.subject]
-        cells = self.headings[self.starts[0] : [*self.starts, None][1]]
-        prefix = cells[0][:-1]
-        return [cell.removeprefix(prefix) for cell in cells if cell]
-
-
-def _read_export(path: Path, head: Sequence[str], subject: str, delimiter: str) -> _Export:
-    rows = [split_line(line, delimiter) for line in head]
-    keys: dict[str, list[str]] = {}
-    headings: list[str] = []
-    for first, row in enumerate(rows):
-        filled = [cell for cell in row if cell]
-        if not filled:
-            continue
-        if filled[-len(names := keys.get("CHANNEL_NAMES", [""])) :] == names and row[0] not in keys:
-            headings = row
-        elif _KEY.fullmatch(row[0].partition(" ")[0]):
-            keys[row[0]] = filled[1:]
-        elif (keys or headings) and any(is_number(cell) or is_missing(cell) for cell in filled):
-            return _Export(path, subject, delimiter, keys, headings, first, rows[first:])
-        elif keys or subject == "BODY":
-            headings = row
-    raise InputError(f"{path} is a Qualisys export with no frames. Export it from QTM again.")
-
-
-def _find_places(export: _Export) -> tuple[int, int]:
-    """Return how many columns come before the first name's, and how many each name takes."""
-    count, size = len(export.names), len(export.fields)
-    rows = [row for row in export.sample if any(row)]
-    rows = rows[:-1] or rows  # the last may be cut
-    used = {i for row in rows for i, cell in enumerate(row) if cell}
-    width = sorted(map(len, rows))[len(rows) // 2]
-    filled = sorted(max(i for i, cell in enumerate(row) if cell) + 1 for row in rows)
-    filled_width = filled[int(0.9 * (len(filled) - 1))]
-    counted = 2 * sum(row[0].isdecimal() for row in rows) > len(rows)
-    fits = []
-    for lead in range(6 if counted or export.headings else 1):
-        for stride in (size + 1, size) if export.subject == "BODY" else (size,):
-            end = lead + (count - 1) * stride + size
-            gaps = range(lead + size, end, stride) if stride > size else ()
-            if filled_width <= end <= width and used.isdisjoint(gaps):
-                headed = export.starts[:1] == [lead]
-                fits.append((not headed, end != filled_width, width - end > 1, lead, stride))
-    if not fits or all(min(fits)[:3]):
-        raise InputError(
-            f"{export.path}, line {export.first + 1} has {filled_width} columns, which does not "
-            f"fit the {count} names in its Qualisys header. Export it from QTM again."
-        )
-    return min(fits)[3:]
-
-
-def _lead_columns(export: _Export, lead: int) -> list[Column]:
+def _lead_columns(export: QualisysExport, lead: int) -> list[Column]:
     headed = export.headings[:lead] if export.starts[:1] != [0] else []
     headed = [] if export.headings[: len(export.names)] == export.names else headed
-    usual = ["Frame", "Time"] if lead > 1 else ["Frame"]
+    usual = ["Frame", "Time"]
     columns = []
     for heading in (headed or [*usual, *[""] * lead])[:lead]:
         known = split_unit(heading)[0].lower() in ("frame", "sample", "time")
@@ -160,7 +51,7 @@ def _tracked_column(name: str, field: str, place: int, subject: str) -> Column:
 class _QualisysPart(Part):
     """Some columns of an export, which share a rate."""
 
-    def __init__(self, export: _Export, grid: CellFormat, shown: Sequence[int]) -> None:
+    def __init__(self, export: QualisysExport, grid: CellFormat, shown: Sequence[int]) -> None:
         self.source = grid.source
         self.columns = tuple(grid.columns[index] for index in shown)
         self.count: float | None = None  # of frames, as the header states it
@@ -215,13 +106,14 @@ class _QualisysPart(Part):
 
         A body that rests at the origin is not lost: its rotation matrix is never all zeros.
         """
+        fields = [field.lower() for field in self._export.fields]
         for group in self.tracked:
             own = values[:, group.start : group.stop]
             lost = ~np.nan_to_num(own if self._export.subject == "BODY" else own[:, :3]).any(axis=1)
-            if "Residual" in (fields := self._export.fields):
-                lost |= own[:, fields.index("Residual")] < 0
-            if "Rot[0]" in fields:
-                lost |= (own[:, fields.index("Rot[0]") :] == 0).all(axis=1)
+            if "residual" in fields:
+                lost |= own[:, fields.index("residual")] < 0
+            if "rot[0]" in fields:
+                lost |= (own[:, fields.index("rot[0]") :] == 0).all(axis=1)
             own[lost] = np.nan
         return values
 
@@ -241,12 +133,12 @@ def _unwrap(angles: Floats, last: float, column: Column, remarks: Remarks) -> fl
 
 def qualisys_parts(path: Path, head: Sequence[str], options: ImportOptions) -> list[Part]:
     """Return an export's one part or, for analogue channels, a part for each rate."""
-    signature = _signature(head)
+    signature = find_signature(head)
     assert signature
-    export = _read_export(path, head, *signature)
+    export = read_export(path, head, *signature)
     names, fields = export.names, export.fields
     check_width(len(names) * len(fields), str(path))
-    lead, stride = _find_places(export)
+    lead, stride = find_places(export)
     columns = _lead_columns(export, lead)
     units = export.keys.get("CHANNEL_UNITS", [])
     for number, name in enumerate(names):
@@ -270,7 +162,7 @@ def qualisys_parts(path: Path, head: Sequence[str], options: ImportOptions) -> l
 
 
 def _parts_by_rate(
-    export: _Export,
+    export: QualisysExport,
     grid: CellFormat,
     lead: int,
     rates: Sequence[float | None],

@@ -27,7 +27,7 @@ def hdf5(tmp_path, monkeypatch):
     return write
 
 
-def put(group, name, values, **attributes):
+def put(group, name, values, /, **attributes):
     dataset = group.create_dataset(name, data=values)
     dataset.attrs.update(attributes)
     return dataset
@@ -63,6 +63,12 @@ def group_for_each_channel(file):
         file[name].attrs["unit"] = unit
 
 
+def pandas_frame(file):
+    put(file, "run/axis1", np.arange(400), name=np.bytes_("N."))
+    file["run/block0_items"], file["run/block1_items"] = [b"time", b"a [mm]"], [b"b [N]"]
+    file["run/block0_values"], file["run/block1_values"] = np.column_stack([TIME, A]), B[:, None]
+
+
 def netcdf(file):
     scale = put(file, "record", TIME, units="seconds since 2024-11-03 00:00:00")
     scale.make_scale()
@@ -73,7 +79,7 @@ def netcdf(file):
 
 
 @pytest.mark.parametrize(
-    "fill", [vectors, matrix, channels_as_rows, table, group_for_each_channel, netcdf]
+    "fill", [vectors, matrix, channels_as_rows, table, group_for_each_channel, pandas_frame, netcdf]
 )
 def test_the_usual_layouts(load, hdf5, fill):
     run = load(hdf5(fill, userblock_size=512 * (fill is table)))

@@ -118,5 +118,10 @@ def test_a_cut_or_inconsistent_export(load):
     assert "states 60 samples, but it holds 59" in load(text[:-20]).warnings
     with pytest.raises(InputError, match="does not fit the 3 names"):
         load(text.replace("\taft mast\r", "\taft mast\tkeel\r"))
+    for spoilt in (text, markers(headed=False)):  # a further column must not shift the others
+        with pytest.raises(InputError, match="has 9 columns"):
+            load(spoilt.replace("\t7.000\r", "\t7.000\t1.5\r"))
+    with pytest.raises(InputError, match="not X, Y and Z in turn"):
+        load(text.replace("bow Y\tbow Z", "bow Z\tbow Y"))
     with pytest.raises(InputError, match="no frames"):
         load(text[: text.index("101\t")])

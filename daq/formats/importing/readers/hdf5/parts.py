@@ -56,7 +56,9 @@ class _Contents:
         levels = [settings_of(group), *above]
         if levels[0].get("type") == ["Frequency"]:  # H5M's spectra and response operators
             return
-        for _, item in members_of(group):
+        for name, item in members_of(group):
+            if name.startswith("_i_"):  # PyTables' search index
+                continue
             if isinstance(item, h5py.Group) and item.id not in self._seen:
                 self.walk(item, levels)
             elif isinstance(item, h5py.Dataset) and not is_setting(item):
@@ -99,8 +101,9 @@ def _clock_of(
 
 def _parts(contents: _Contents) -> list[Part]:
     everything = contents.series
-    clocks = [one for one in everything.values() if one.times and len(one.array.columns) == 1]
-    masters = {one.master for one in everything.values()} | {clock.name for clock in clocks}
+    clocks = [one for one in everything.values() if one.times]
+    masters = {one.master for one in everything.values()}
+    masters |= {clock.name for clock in clocks if len(clock.array.columns) == 1}
     together: dict[_TimeBase, list[tuple[Series, Series | None]]] = defaultdict(list)
     for one in sorted(everything.values(), key=lambda one: -one.array.length):
         if one.name in masters:
@@ -114,7 +117,7 @@ def _parts(contents: _Contents) -> list[Part]:
             alike = (b for b in together if b[1:] == base[1:] and length >= _RAGGED * b.length)
             base = next(alike, base)
         together[base].append((one, clock))
-    parts = []
+    parts: list[Part] = []
     for members in together.values():
         headings = [column.heading for one, _ in members for column in one.array.columns]
         # Groups that repeat a name are separate records; others only sort one record's channels.
@@ -124,6 +127,8 @@ def _parts(contents: _Contents) -> list[Part]:
             records[separate and (one.name if one.times else one.group)].append((one, clock))
         for record in records.values():
             parts.append(_part(contents, [one for one, _ in record], record[0][1]))
+    for part in parts if len(parts) > 1 else ():
+        part.source = f"{contents.path}, part '{part.name}'"
     return parts
 
 
@@ -134,7 +139,7 @@ def _part(contents: _Contents, members: Sequence[Series], clock: Series | None) 
     places = [members[0].name.strip("/")] if len(members) == 1 else places
     name = ", ".join(places[:4]) + (", …" if len(places) > 4 else "")
     pace = f"{rate_hz:.6g} Hz" if rate_hz else f"{members[0].array.length:,} long"
-    series = members if clock is None or clock is members[0] else [clock, *members]
+    series = members if clock is None or any(one.times for one in members) else [clock, *members]
     part = ArrayPart(str(contents.path), f"{name} ({pace})", [one.array for one in series])
     part.rate_hz, part.started = rate_hz, settings.started
     part.notes += [note for one in series for note in one.notes]

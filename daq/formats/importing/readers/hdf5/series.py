@@ -2,7 +2,7 @@
 
 import math
 import posixpath
-from contextlib import AbstractContextManager
+from contextlib import AbstractContextManager, suppress
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -28,7 +28,10 @@ _UNAPPLIED = ("gain", "scale", "slope", "sensitivity")
 
 
 def reading_hdf5(path: Path) -> AbstractContextManager[None]:
-    return refusing(f"{path} is a damaged HDF5 file", "Copy it again, or export it anew.")
+    return refusing(
+        f"{path} is a damaged HDF5 file, or needs a plug-in",
+        "Copy it again, or export it anew with gzip or no compression.",
+    )
 
 
 @dataclass(frozen=True)
@@ -74,13 +77,13 @@ def _fields(dataset: Any) -> list[str]:
 
 def _masters(dataset: Any, settings: DatasetSettings) -> list[Any]:
     """Return the datasets that H5M's `bases`, or else dimension scales, give as the axes."""
-    if "bases" in dataset.attrs:
-        references = np.asarray(dataset.attrs["bases"]).flat
-        found = [dataset.file[r] for r in references if isinstance(r, h5py.Reference) and r]
-    elif "DIMENSION_LIST" in dataset.attrs:
-        found = [dataset.file[r] for own in dataset.attrs["DIMENSION_LIST"] for r in own[:1]]
-    else:
-        found = [dataset.parent.get(name) for name in settings.own("basenames") if name]
+    found = [dataset.parent.get(name) for name in settings.own("basenames") if name]
+    with suppress(KeyError, ValueError):  # copying a group to another file spoils its references
+        if "bases" in dataset.attrs:
+            references = np.asarray(dataset.attrs["bases"]).flat
+            found += [dataset.file[r] for r in references if isinstance(r, h5py.Reference) and r]
+        elif "DIMENSION_LIST" in dataset.attrs:
+            found += [dataset.file[r] for own in dataset.attrs["DIMENSION_LIST"] for r in own[:1]]
     return [each for each in found if isinstance(each, h5py.Dataset) and each != dataset]
 
 

@@ -27,10 +27,15 @@ def _texts(value: Any) -> list[str]:
 
 
 def members_of(group: Any) -> Iterator[tuple[str, Any]]:
-    """Yield a group's members by name, but none that is only a link to elsewhere."""
+    """Yield a group's members by name, but no link to elsewhere."""
     for name in group.id:  # as bytes, since h5py's own look-up fails on a name that is not UTF-8
         if group.id.links.get_info(name).type == h5py.h5l.TYPE_HARD:
-            yield text_of(name), group[name]
+            item = group[name]
+            try:
+                getattr(item, "dtype", None)
+            except TypeError:  # a type that NumPy lacks holds no samples
+                continue
+            yield text_of(name), item
 
 
 def is_setting(dataset: Any) -> bool:
@@ -45,7 +50,7 @@ def attributes_of(item: Any) -> dict[str, list[str]]:
     for key in item.attrs:
         try:
             found[setting_key(text_of(key))] = _texts(item.attrs[key])
-        except TypeError:  # a type that NumPy lacks, such as LabVIEW's time stamp
+        except (TypeError, OSError):  # a type that NumPy lacks, such as LabVIEW's time stamp
             continue
     return found
 
