@@ -41,7 +41,7 @@ def find_steady(cycles: Cycles, watched: list[int], rig: Rig, final: bool) -> St
     strong = smooth >= smooth.max() / 2
     level, period_s = np.median(smooth[strong]), float(np.median(cycles.periods_s[strong]))
     on_time = np.abs(_median_of_three(cycles.periods_s) / period_s - 1) < 0.15
-    waves = _longest((smooth > 0.6 * level) & on_time)
+    waves = _with_troughs(amplitudes[:, :1], smooth / level * on_time)
 
     # Elsewhere in the tank the waves come and go at other times, and still water is not steady.
     present = waves[max(_before_arrival(a[_rows(waves)]) for a in amplitudes.T) :]
@@ -85,6 +85,18 @@ def find_steady(cycles: Cycles, watched: list[int], rig: Rig, final: bool) -> St
     swing = swing or _beat_seen_later(judges, settled, later)
     other = longest if longest is not chosen else None
     return Steady(waves, settled, ended_by, judges, [watched[n] for n in following], swing, other)
+
+
+def _with_troughs(reference: Floats, shares: Floats) -> range:
+    """Return the longest stretch of strong waves, with the troughs of any deep beat among them."""
+    strong, wide = _longest(shares > 0.6), _longest(shares > 0.25)
+    places = wide.start + np.flatnonzero(shares[_rows(wide)] > 0.6)
+    if len(places) <= len(strong):
+        return strong
+    wide = range(places[0], places[-1] + 1)
+    swing = find_swing(reference, wide[1:-1])
+    whole = swing and swing.length <= len(wide) and _misfit(reference, swing, wide[1:-1]) < 0.1
+    return wide if whole else strong
 
 
 def holds_waves(cycles: Cycles, column: int) -> bool:

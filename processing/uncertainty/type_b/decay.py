@@ -4,6 +4,8 @@ A decrement is a ratio of one channel's swings about their own middle, so gain a
 it. What remains is a gain that differs between large and small swings: the non-linearity.
 """
 
+from dataclasses import replace
+
 import numpy as np
 
 from config.rig.tolerances import Tolerances
@@ -14,6 +16,7 @@ from processing.results.catalogue import CATALOGUE
 from processing.results.rules import Damping
 from processing.results.run import Key
 from processing.uncertainty.sources import ErrorSource, Sources
+from processing.uncertainty.type_b.residuals import bends, split_see
 from processing.uncertainty.type_b.sensors import sensor_errors
 from processing.uncertainty.type_b.stated import stated
 
@@ -43,10 +46,11 @@ def damping_slopes(run: DecayResult, tolerances: Tolerances) -> dict[Key, dict[S
 
 
 def _stated_bend(run: DecayResult, tolerances: Tolerances) -> tuple[ErrorSource, Floats] | None:
-    """Return the non-linearity of a sensor whose calibration does not show its shape.
+    """Return the non-linearity that a sensor may have, where no lack of fit gives it.
 
-    The gain is taken to change steadily from the smallest swing to the largest, where the error
-    is the whole of the stated accuracy, or of the calibration's SEE.
+    A straight calibration can hide a bend of its own standard error. Otherwise the gain is taken to
+    change steadily from the smallest swing to the largest, where the error is the whole of the
+    stated accuracy, or of the calibration's SEE.
     """
     channel = run.setup.rig.channel(run.channel)
     swings = run.turns - run.rest
@@ -55,9 +59,18 @@ def _stated_bend(run: DecayResult, tolerances: Tolerances) -> tuple[ErrorSource,
     branch, title = channel.traits.branch, f"{channel.traits.noun} non-linearity"
     calibration = run.setup.scaling.calibrations.get(channel.name)
     curve = calibration.curve(channel.name) if calibration else None
-    if curve and curve.see is not None:
-        shown = curve.span and tolerances.see != "whole"
-        return None if shown else (ErrorSource(branch, title, channel.name), curve.see * shape)
+    if calibration and curve and curve.see is not None:
+        source = ErrorSource(branch, title, channel.name)
+        if not curve.span or tolerances.see == "whole":
+            return source, curve.see * shape
+        split = split_see(calibration, channel.name)
+        if split.lack_of_fit:
+            return None
+        points = sum(point.used for point in calibration.points)
+        hidden = replace(split, lack_of_fit=split.scatter * np.sqrt(2 / max(2, points)))
+        on_curve = run.turns + run.setup.scaling.at_zero[run.setup.rig.index(channel.name)]
+        errors = bends(hidden, on_curve, curve.span)
+        return source._replace(size=len(errors)), errors
     accuracy = tolerances.of_sensor("accuracy", channel.name, channel.kind)
     source, u = stated(accuracy, 1.0, branch, title, channel.name)
     return source, u * (largest if accuracy is None or accuracy.relative else channel.to_si) * shape

@@ -88,3 +88,18 @@ def test_the_two_curves_of_lack_of_fit_share_the_residuals_mean_square(bench):
     ]
     expected = np.std(APPLIED - line(readings)) * np.sqrt(np.mean(squares))
     assert share(found, "probe lack of fit").u == pytest.approx(expected, rel=1e-3)
+
+
+def test_a_decrement_follows_the_calibrations_lack_of_fit(bench):
+    applied = np.repeat(np.linspace(-0.2, 0.2, 41), 2)
+    calibration = bench.calibration(
+        "wp", applied, applied + 0.002 * eval_legendre(3, applied / 0.2)
+    )
+    rig, t = parse_rig(channel("wp")), clock(20.6, 50)
+    readings = 0.2 * np.exp(-0.05 * t) * np.cos(np.pi * t)
+    setup = Setup(rig, Scaling(rig, [calibration], None, in_units=True), 50.0)
+    run = Analyser(ArraySamples(readings[:, None]), setup).result(Selection(kind="decay"))
+    # Half of the bend's variance is drawn as P₃, whose gain rises by 2.5·(x/0.2)² of its size.
+    first, last = (run.turns[[0, -1]] / 0.2) ** 2
+    expected = 0.01 / np.sqrt(2) * 2.5 * (first - last) / ((len(run.turns) - 1) / 2)
+    assert assess([run]).quantities[Key("log_decrement")].u_b == pytest.approx(expected, rel=0.1)

@@ -14,7 +14,8 @@ def error(result):
 
 
 @pytest.mark.parametrize(
-    ("depth", "length", "waves"), [(0.02, 20, 33), (0.1, 12, 41), (0.06, 45, 60), (0.15, 5, 27)]
+    ("depth", "length", "waves"),
+    [(0.02, 20, 33), (0.1, 12, 41), (0.06, 45, 60), (0.15, 5, 27)],
 )
 @pytest.mark.parametrize("phase", [0, 1.6, 3.1, 4.7])
 def test_a_beat_is_averaged_over_whole_beats(depth, length, waves, phase):
@@ -24,6 +25,14 @@ def test_a_beat_is_averaged_over_whole_beats(depth, length, waves, phase):
     assert abs(error(result)) < 0.003
     assert "whole beat" in result.warnings[0]
     assert from_within_runs([result.measures[INCIDENT_HEIGHT]]).u < 0.15 * depth * HEIGHT_M
+
+
+@pytest.mark.parametrize("phase", [0, 1.6, 3.1, 4.7])
+def test_the_troughs_of_a_deep_beat_do_not_end_the_waves(phase):
+    result = train(RNG(1), 55, beat(0.45, 16, phase), scatter=0.002)
+    assert result.steady
+    assert result.waves >= 32
+    assert abs(error(result)) < 2 * result.unresolved_swing < 0.03
 
 
 @pytest.mark.parametrize("window_s", [None, (8 + 4 * PERIOD_S, 8 + 20 * PERIOD_S)])
