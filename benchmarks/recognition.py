@@ -1,8 +1,8 @@
 """True against recognised kinds of run, for randomly drawn records.
 
-    python -m benchmarks.recognition [--records 500] [--first-seed 100000] [--list]
+    python -m benchmarks.recognition [--records 500] [--first-seed 200000] [--list]
 
-The records are those of `tests/processing/drawn.py`. Tune on seeds below 100,000, so that the
+The records are those of `tests/processing/drawn.py`. Tune on seeds below 200,000, so that the
 published table stays a fair test.
 """
 
@@ -15,7 +15,7 @@ from tests.processing.drawn import MAKERS, draw, outcome
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--records", type=int, default=500, help="of each kind")
-    parser.add_argument("--first-seed", type=int, default=100_000)
+    parser.add_argument("--first-seed", type=int, default=200_000)
     parser.add_argument("--list", action="store_true", help="list each record that goes wrong")
     options = parser.parse_args()
 

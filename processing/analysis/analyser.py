@@ -154,7 +154,7 @@ class Analyser:
                 stretch = replace(stretch, outlook=survey.look(*stretch.coarse_rows), odd=found.odd)
             result = self._analyse_as(found.kind, stretch)
         except NoResultError as error:
-            too_low = str(error).startswith(STILL_WATER) and found.columns[0] in probe_columns(rig)
+            too_low = "least_height_m" in str(error) and found.columns[0] in probe_columns(rig)
             if too_low or str(error).startswith("[analysis]") or not stretch.final:
                 raise
             result = self._analyse_as("unknown", stretch)

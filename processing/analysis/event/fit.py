@@ -41,11 +41,15 @@ def event_fit(glimpse: Glimpse) -> float:
 
     lobes = inside if alone else np.append(inside, outside)
     few = min(grade(sum(lobes > _TOP), 8, 4), grade(sum(lobes > _HIGH), 22, _MOST_HIGH_LOBES))
+    held_s = np.sum(np.abs(near.means - level) > _LOBE * passage.size) * near.bin_s
+    held_s *= bool(glimpse.rhythm is None or glimpse.rhythm.prominence < 6)
     brief = np.ptp(np.flatnonzero(shares > _HIGH)) * near.bin_s < _BRIEF_S
     return min(
         0.9 * (1.0 if alone and brief and not glimpse.of_probe else few),
         # Waves that follow a splash may be what the run was for.
         0.75 if alone and sum(outside > _HIGH) > _MOST_HIGH_LOBES else 1.0,
+        # A load that stays on may be a tow between its surges.
+        0.6 if held_s > 2 * _SLOW_S and not glimpse.of_probe else 1.0,
         _between_quiet(passage),
         _at_rest(profile, passage) if high_s > _SLOW_S * max(1, sum(inside > _HIGH)) else 1.0,
     )

@@ -44,7 +44,9 @@ class SteadyRun(RunKind[SteadyResult]):
                 return 0.0
             if is_driven(channel):
                 return UNDER_WAY * grade(wander / plateau.step, 0.12, 0.06)
-            return 0.75 * grade(wander / plateau.step, 0.05, 0.02)
+            # A model that is held aside for a moment may be about to be released.
+            sure = 0.6 if channel.traits.motion or seconds < _LEAST_LIVE_S else 0.75
+            return sure * grade(wander / plateau.step, 0.05, 0.02)
         zeroed, least = glimpse.setup.scaling.zeroed[glimpse.column], channel.traits.least_span
         if level > 10 * deviation and (is_speed(channel) or (zeroed and level > least > 0)):
             return UNDER_WAY
