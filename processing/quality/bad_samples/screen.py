@@ -238,6 +238,7 @@ def _nature(setup: Setup, column: int, faulty: Collection[str]) -> Nature:
         factor=setup.decimation,
         gain=gain,
         is_water=traits.probe and setup.scaling.scaled[column],
+        expects_slams="event" in (setup.rig.analysis.kind, setup.target and setup.target.kind),
     )
 
 

@@ -28,6 +28,7 @@ class Nature:
     factor: int  # raw samples in a row
     gain: float  # for a wave probe, metres in one unit of its readings; else only their sign
     is_water: bool
+    expects_slams: bool  # the run was announced as an event
 
     def rows_in(self, seconds: float, least: int) -> int:
         return max(least, round(seconds * self.rate_hz))
@@ -63,6 +64,8 @@ def lone_values(raw: Floats, nature: Nature) -> Flags:
         # A dry pressure sensor, or a slack line, rests at one end of its range until it is hit.
         low, high = np.quantile(values, (0.1, 0.9))
         held &= (low < values) & (values < high) & (leap < 1.5 * (high - low))
+        if nature.expects_slams:
+            lone &= lengths > hold
         # A switch or a trigger has levels and noise, but no waves.
         if nature.leaps == "unknown" and size < 8 * usual:
             lone &= lengths <= 2 * hold

@@ -133,6 +133,12 @@ def test_a_long_empty_stretch_stays_empty(seconds):
     assert result.measures[Key("mean", "f")].value == pytest.approx(5, abs=0.005)
 
 
+def test_a_slam_of_one_sample_stays_in_an_announced_event():
+    load = RNG(15).normal(0, 0.1, 2000) + 50 * (np.arange(2000) == 900)
+    result = analyse([load], '[analysis]\nkind = "event"\n' + channel("f", "force"), 100.0)
+    assert result.measures[Key("max", "f")].value == pytest.approx(50, abs=0.4)
+
+
 def test_a_named_channel_keeps_all_its_samples():
     rig = '[analysis]\nkeep_all_samples = ["wp"]\n' + channel("wp")
     assert not analyse([ragged(8, "rail", share=0.02)[0]], rig, 100.0).bad_samples
