@@ -13,8 +13,21 @@ from tests.released.facts import released
 ROOT = Path(__file__).parents[2]
 
 
+def required(facts):
+    pairs = (fact.split(": requires ") for fact in facts if ": requires " in fact)
+    return {name: set(needs.split(", ")) - {"nothing"} for name, needs in pairs}
+
+
 def test_every_command_accepts_what_it_did():
-    lost = sorted(set(released("commands.txt")) - command_facts())
+    facts = command_facts()
+    before, now = required(released("commands.txt")), required(facts)
+    lost = sorted(f for f in set(released("commands.txt")) - facts if ": requires " not in f)
+    # A command may come to require less, but never more.
+    lost += [
+        f"{name}: requires no more than {sorted(needs)}"
+        for name, needs in before.items()
+        if name not in now or now[name] - needs
+    ]
     assert not lost, "\n".join(["These no longer hold:", *lost])
 
 

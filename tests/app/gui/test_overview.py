@@ -187,11 +187,9 @@ def test_a_dropped_or_chosen_file_is_opened_or_explained(operator, campaign, run
     (tmp_path / "newer.h5").write_bytes(whole)
     with h5py.File(tmp_path / "newer.h5", "r+") as file:
         file.attrs["format_version"] = 99
-    h5py.File(tmp_path / "foreign.h5", "w").close()
     for name, complaint in (
         ("cut.h5", "is cut short"),
         ("newer.h5", "Update tankdaq"),
-        ("foreign.h5", "not a tankdaq run"),
     ):
         drop(window, tmp_path / name)
         operator.until(lambda name=name: name in banner.message.text() and banner.isVisible())

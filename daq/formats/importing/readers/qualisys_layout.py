@@ -1,4 +1,4 @@
-"""The layout of Qualisys Track Manager's TSV exports: 3D markers, 6DOF bodies and analogue channels.
+"""The layout of Qualisys Track Manager's TSV exports: 3D, 6DOF and analogue.
 
 Lines of `KEY<tab>value` come first, and perhaps a row of headings. Each row of data may begin with
 a frame number and a time. A marker has X, Y and Z in mm. A body has those, three angles in degrees,
