@@ -87,7 +87,7 @@ def test_the_version_is_the_commands(tankdaq):
 def test_a_result_prints_as_a_short_table(recorded_basin):
     found = analyse(*open_campaign(recorded_basin).runs)
     text = repr(found)
-    assert re.search(r"^Power, owc +[\d.]+ ± [\d.]+ W", text, re.MULTILINE)
+    assert re.search(r"^Power, owc +[\d.]+ ± ≥[\d.]+ W", text, re.MULTILINE)
     assert "Verdict: About 2 more runs" in text
     assert len(text) < 3000
     assert len(repr(found.runs)) < 100

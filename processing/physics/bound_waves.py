@@ -20,7 +20,7 @@ def bound_coefficients(omega_1: Floats, omega_2: Floats, depth_m: float, g: floa
     detuning = np.where(omega == 0, np.inf, omega**2 - free)  # a component binds nothing to itself
     driven = omega * (omega_1**3 * (tanh_1**-2 - 1) + omega_2**3 * (tanh_2**-2 - 1))
     driven -= omega_1 * omega_2 * (1 - 1 / (tanh_1 * tanh_2)) * (omega**2 + free)
-    return (omega_1**2 + omega_2**2 + driven / detuning) / (2 * g)
+    return np.asarray((omega_1**2 + omega_2**2 + driven / detuning) / (2 * g))
 
 
 def bound_waves(sea: Spectrum, depth_m: float, g: float) -> tuple[Floats, Floats]:

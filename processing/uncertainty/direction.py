@@ -10,7 +10,8 @@ from config.rig.tolerances import Tolerances
 from processing.analysis.direction.result import Directions, Estimate, Figures
 from processing.analysis.direction.spectrum import wrapped
 from processing.analysis.waves import WaveResult
-from processing.results.catalogue import CATALOGUE, DIRECTION, UNIMODALITY
+from processing.physics.dispersion import wave_number
+from processing.results.catalogue import CATALOGUE, DIRECTION, PERIOD, UNIMODALITY
 from processing.results.rules import Directional
 from processing.results.run import Key, Measure, RunResult
 from processing.uncertainty.budget import Budget
@@ -21,6 +22,7 @@ from processing.uncertainty.type_b.stated import PLACEHOLDER_U, stated
 _CHOICE = ErrorSource("Method", "the choice of directional method", shape="rectangular")
 _BIAS = ErrorSource("Method", "the directional method's bias", evaluation="missing")
 _ALIGNMENT = ErrorSource("Geometry", "the array's alignment with the tank", evaluation="missing")
+_DELAYS = ErrorSource("Probes", "probe delays")
 _PROBES = ErrorSource("Probes", "the probes' Type B")
 
 
@@ -47,9 +49,10 @@ class DirectionalRepeats:
         if rule.bearing:
             # Errors along the waves turn the fitted crest by u/√Σs², for offsets s along the crest.
             source, u_m = stated(tolerances.probe_position_m, 1.0, "Geometry", "probe positions")
-            u_deg = np.degrees(u_m / np.linalg.norm(layout.along_m(np.radians([value + 90]))))
+            per_m = np.degrees(1 / np.linalg.norm(layout.along_m(np.radians([value + 90]))))
             # The sum of several probes' errors is close to normal.
-            errors = varying(value, u_deg, source._replace(shape="normal"))
+            errors = varying(value, per_m * u_m, source._replace(shape="normal"))
+            errors += varying(0.0, per_m * self._delay_m(tolerances, budgets), _DELAYS)
             errors += varying(0.0, PLACEHOLDER_U, _ALIGNMENT)
         elif rule.like:
             # The probes' errors are taken to be alike, as their reference's is; that errs high.
@@ -64,6 +67,16 @@ class DirectionalRepeats:
                 errors = varying(value, value * float(np.mean(shares)), _PROBES)
             missing += unknown or ([] if shares else [_PROBES._replace(evaluation="missing")])
         return errors + choice, tuple(missing)
+
+    def _delay_m(self, tolerances: Tolerances, budgets: dict[Key, Budget]) -> float:
+        """Return how far the crests travel in one standard uncertainty of a probe's delay."""
+        tank, layout = self.repeats.runs[-1].setup.rig.tank, self.latest.layout
+        if not (layout and tank.depth_m and PERIOD in budgets):
+            return 0.0
+        delays = [tolerances.of_sensor("delay_s", name, "elevation") for name in layout.probes]
+        omega = 2 * np.pi / budgets[PERIOD].quantity.value
+        celerity = omega / float(wave_number(omega, tank.depth_m, tank.gravity_m_s2))
+        return celerity * max((delay.standard for delay in delays if delay), default=0.0)
 
 
 def system_name(index: int) -> str:

@@ -200,14 +200,16 @@ class _Piece:
     def delay(self, column: int, tolerances: Tolerances) -> tuple[ErrorSource | None, Floats]:
         """Return the source of a channel's delay if its size is stated, and the error of 1 u.
 
-        Sensors of one kind are taken to share the delay that is stated for their kind.
+        Sensors of one kind are taken to share the delay that is stated for their kind, except in a
+        row of probes, where a shared delay would cancel.
         """
         channel = self._rig.channels[column]
         tolerance = tolerances.of_sensor("delay_s", channel.name, channel.kind)
         if tolerance is None:
             return None, np.empty(0)
         own = getattr(tolerances.sensors.get(channel.name), "delay_s", None)
-        traits, owner = channel.traits, channel.name if own else ""
+        alone = own or channel.name in self._rig.analysis.reflection
+        traits, owner = channel.traits, channel.name if alone else ""
         source, u_s = stated(tolerance, 1.0, traits.branch, f"{traits.noun} delay", owner)
         return source, u_s * self._derivative(self.values[:, column])[None]
 

@@ -43,7 +43,7 @@ def test_the_verdict_and_the_budget_follow_the_repeats(operator, campaign, tankd
     budget = page.tabs.open("Budget")
     operator.until(budget.methods.rows)
     assert [cells[0] for cells in budget.methods.rows()][1:6] == ["u_A", "u_B", "u_c", "dof", "U95"]
-    assert "reflection from the model" in page.missing.text()
+    assert page.missing.isHidden()  # the preset states every source
     assert budget.histogram.legend.entries
     sources = page.tabs.open("Sources")
     assert {"Probes", "Pressure", "Take-off", "Scatter"} < {

@@ -23,6 +23,7 @@ from app.presentation.analysis.spacing import separation_chart
 from app.presentation.calibration import charts as calibration
 from app.presentation.campaign.fitting import RegressionTerms
 from app.presentation.campaign.view import CampaignView
+from app.presentation.delay import delay_chart
 from app.presentation.direction import array_charts
 from app.presentation.figures import ShownUnit
 from app.presentation.importing import preview_chart
@@ -32,6 +33,7 @@ from app.presentation.quality import scatter_charts
 from app.report.contents import report_section
 from app.report.drawing import svg
 from app.workflows.campaign.gathering import gather
+from app.workflows.delay import SensorDelay
 from app.workflows.importing import preview_mapping
 from app.workflows.orifice import fit_orifice
 from app.workflows.runs.repeats import assess_files, group_runs
@@ -46,6 +48,7 @@ from processing.analysis.direction.probes import array_layout
 from processing.analysis.kinds import KINDS, headline
 from processing.analysis.reflection.spacing import propose_layout
 from processing.quality.scatter import series_of
+from processing.signals.delay import measure_delay
 from processing.signals.setup import Selection
 from processing.uncertainty.pretest.propagation import propagate
 from tests.reference.campaign import copy_of_recordings
@@ -92,6 +95,9 @@ def of_the_rest(folder, campaign, study):
     yield separation_chart([propose_layout((1.0, 2.0), 0.6, 3, None, 9.81)])
     entries = list_runs(campaign)[2:4]
     yield from orifice_charts(fit_orifice(entries, "owc", "discharge_coefficient", no_progress))
+    step = np.tanh(np.arange(-400, 400) / 8)
+    delay = measure_delay(step, np.append(-1, step[:-1]), 200.0)
+    yield delay_chart(SensorDelay("heave", "force", delay, folder, rig, False))
     output = next(iter(study.outputs.values()))
     yield sweep_chart(study)
     yield budget_charts.trials_chart(output.monte_carlo, output.first_order, "P", ShownUnit("W"))

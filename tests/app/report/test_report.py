@@ -142,7 +142,7 @@ def test_one_run_and_only_an_earlier_report_is_replaced(few, tankdaq, report):
     assert tankdaq("report", few.folder, "-o", few.plan_path, "--force").status == 2
     assert theirs.read_text() == "mine"
     page, _ = report(few, "--force")
-    assert "Intervals are lower bounds: sources are missing, such as the scatter" in page.text
+    assert "Intervals are lower bounds (≥): sources are missing, such as the scatter" in page.text
     few.run_paths()[0].unlink()
     report(few)
     assert [path.name for path in few.reports_folder.iterdir()] == ["report.html"]

@@ -21,6 +21,7 @@ from tests.processing.analysis.direction.arrays import (
     sea,
 )
 from tests.processing.records import analyser_for, clock
+from tests.processing.seas import wave_numbers
 
 # An array that is twice as long as it is wide, so that the direction matters to its error.
 NARROW = [(x, y / 3) for x, y in PLACES]
@@ -93,3 +94,15 @@ def test_an_array_that_stood_only_without_the_model_gives_the_json_its_direction
     assert runs[1].direction is None
     found = assessment_document(assess(runs))["direction"]
     assert found["direction_deg"]["value"] == pytest.approx(20, abs=0.5)
+
+
+def test_a_probes_delay_turns_the_crest_as_its_position_would():
+    def u_b(tolerances):
+        text = f"{rig_text()}\n[tolerances]\n{tolerances}"
+        run = run_of("regular", 20, text)
+        period_s = run.measures[Key("period")].value
+        k = wave_numbers(np.array([1 / period_s]), run.setup.rig.tank.depth_m)[0]
+        return directional([run], DIRECTION).u_b, 2 * np.pi / period_s / k
+
+    by_delay, celerity = u_b("sensors.elevation.delay_s = 0.002")
+    assert by_delay == pytest.approx(u_b(f"probe_position_m = {0.002 * celerity}")[0], rel=0.001)

@@ -22,13 +22,13 @@ _DEEPEST_KH = 6.0
 
 
 @dataclass(frozen=True)
-class SteepWave:
+class ExactWave:
     wave_number: float
     harmonics_m: Floats  # the amplitudes of the first, the second and so on, with a crest at 0
     flux_m4_s3: float  # the mean energy flux for each metre of crest, over the water's density
 
 
-def steep_wave(height_m: float, period_s: float, basin: Basin) -> SteepWave:
+def steep_wave(height_m: float, period_s: float, basin: Basin) -> ExactWave:
     """Return the wave of this height and period whose return current cancels its mass transport."""
     linear_k = float(basin.wave_number(2 * math.pi / period_s))
     wave = _solve(height_m, period_s, basin.depth_m, basin.gravity_m_s2, linear_k)
@@ -43,7 +43,7 @@ def steep_wave(height_m: float, period_s: float, basin: Basin) -> SteepWave:
 @lru_cache(maxsize=256)
 def _solve(
     height_m: float, period_s: float, depth_m: float, gravity_m_s2: float, linear_k: float
-) -> SteepWave | None:
+) -> ExactWave | None:
     """Find the length that gives the period, by the secant method. Return None if there is none."""
     from raschii import FentonWave, RaschiiError
 
@@ -63,7 +63,7 @@ def _solve(
             if np.diff(wave.eta).max() > 0.01 * height_m:  # a false solution, with two crests
                 return None
             harmonics_m = 2 * wave.E[1:-1] / _ORDER
-            return SteepWave(float(wave.k), harmonics_m, _flux(wave, current_m_s))
+            return ExactWave(float(wave.k), harmonics_m, _flux(wave, current_m_s))
         if last:
             slope_s_m = (excess_s - last[1]) / (length_m - last[0])
         last = length_m, excess_s

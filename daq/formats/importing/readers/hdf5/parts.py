@@ -16,7 +16,12 @@ from daq.formats.exporting.table import ExportMetadata
 from daq.formats.importing.part import Part
 from daq.formats.importing.readers.arrays import ArrayPart
 from daq.formats.importing.readers.hdf5.checking import open_checked
-from daq.formats.importing.readers.hdf5.series import Series, has_samples, read_series, reading_hdf5
+from daq.formats.importing.readers.hdf5.series import (
+    StoredSeries,
+    has_samples,
+    read_series,
+    reading_hdf5,
+)
 from daq.formats.importing.readers.hdf5.settings import (
     DatasetSettings,
     attributes_of,
@@ -47,7 +52,7 @@ class _Contents:
     """The series that a walk through a file has found, and the datasets that it left out."""
 
     path: Path
-    series: dict[str, Series] = field(default_factory=dict)
+    series: dict[str, StoredSeries] = field(default_factory=dict)
     left_out: list[str] = field(default_factory=list)
     _seen: set[Any] = field(default_factory=set)  # hard links can lead in a circle
 
@@ -79,8 +84,8 @@ class _TimeBase(NamedTuple):
 
 
 def _clock_of(
-    one: Series, everything: dict[str, Series], clocks: Sequence[Series]
-) -> Series | None:
+    one: StoredSeries, everything: dict[str, StoredSeries], clocks: Sequence[StoredSeries]
+) -> StoredSeries | None:
     """Return the dataset that holds a series' times: its master, else the nearest that fits."""
     if one.master in everything:
         return everything[one.master]
@@ -91,7 +96,7 @@ def _clock_of(
     if not above and len(fitting) == 1 and one.settings.rate_hz is None:
         return fitting[0]
 
-    def nearness(clock: Series) -> tuple[int, int]:
+    def nearness(clock: StoredSeries) -> tuple[int, int]:
         ends = [clock.name[::-1], one.name[::-1]]  # as `time_fast` and `wp_fast`
         shared = map(posixpath.commonprefix, ([clock.name, one.name], ends))
         return len(clock.group), sum(map(len, shared))
@@ -104,7 +109,7 @@ def _parts(contents: _Contents) -> list[Part]:
     clocks = [one for one in everything.values() if one.times]
     masters = {one.master for one in everything.values()}
     masters |= {clock.name for clock in clocks if len(clock.array.columns) == 1}
-    together: dict[_TimeBase, list[tuple[Series, Series | None]]] = defaultdict(list)
+    together: dict[_TimeBase, list[tuple[StoredSeries, StoredSeries | None]]] = defaultdict(list)
     for one in sorted(everything.values(), key=lambda one: -one.array.length):
         if one.name in masters:
             continue
@@ -132,7 +137,7 @@ def _parts(contents: _Contents) -> list[Part]:
     return parts
 
 
-def _part(contents: _Contents, members: Sequence[Series], clock: Series | None) -> Part:
+def _part(contents: _Contents, members: Sequence[StoredSeries], clock: StoredSeries | None) -> Part:
     settings = members[0].settings
     rate_hz = settings.rate_hz or (clock.settings.rate_hz if clock else None)
     places = list(dict.fromkeys(m.group.strip("/") or m.name.strip("/") for m in members))

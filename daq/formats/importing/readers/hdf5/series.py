@@ -35,7 +35,7 @@ def reading_hdf5(path: Path) -> AbstractContextManager[None]:
 
 
 @dataclass(frozen=True)
-class Series:
+class StoredSeries:
     """A dataset's samples, with what is known of their time."""
 
     name: str  # its path in the file
@@ -87,7 +87,7 @@ def _masters(dataset: Any, settings: DatasetSettings) -> list[Any]:
     return [each for each in found if isinstance(each, h5py.Dataset) and each != dataset]
 
 
-def read_series(path: Path, dataset: Any, settings: DatasetSettings) -> Series:
+def read_series(path: Path, dataset: Any, settings: DatasetSettings) -> StoredSeries:
     """Describe a dataset for which `has_samples` holds. No sample is read yet."""
     name, shape = text_of(dataset.name), dataset.shape or (1,)
     if dataset.size * dataset.dtype.itemsize > MOST_BYTES:
@@ -126,8 +126,8 @@ def read_series(path: Path, dataset: Any, settings: DatasetSettings) -> Series:
     headed = zip(names, units, stated_units(names), strict=True)
     columns = tuple(Column(" ".join(n.split()), unit or in_name) for n, unit, in_name in headed)
     master = next((text_of(m.name) for m in masters if m.size == shape[axis]), None)
-    array = Array(columns, shape[axis], _Samples(path, dataset, axis, settings))
-    return Series(name, array, settings, master, tuple(_notes(dataset, own, settings)))
+    array = Array(columns, shape[axis], _DatasetRows(path, dataset, axis, settings))
+    return StoredSeries(name, array, settings, master, tuple(_notes(dataset, own, settings)))
 
 
 def _notes(dataset: Any, name: str, settings: DatasetSettings) -> list[str]:
@@ -145,7 +145,7 @@ def _notes(dataset: Any, name: str, settings: DatasetSettings) -> list[str]:
     return notes
 
 
-class _Samples:
+class _DatasetRows:
     """A reader of a dataset's rows, which applies netCDF's fill value, scale and offset."""
 
     def __init__(self, path: Path, dataset: Any, axis: int, settings: DatasetSettings) -> None:
