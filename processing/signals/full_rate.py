@@ -36,21 +36,26 @@ class FullRate:
         """Return the mean of each row's samples."""
         return self.setup.scaling(self._readings.read(start, stop))
 
-    def extremes(self, start: int, stop: int) -> tuple[Floats, Floats]:
-        """Return the lowest and the highest of each row's samples."""
-        factor = self.setup.decimation
+    def extremes(self, start: int, stop: int, rows: int = 1) -> tuple[Floats, Floats]:
+        """Return the lowest and the highest of the samples in each so many rows."""
+        scaling, factor = self.setup.scaling, rows * self.setup.decimation
         if factor == 1 or stop <= start:
             values = self.means(start, max(start, stop))
             return values, values
         if not self._coupled:
+            lows, highs = self._readings.extremes(start, stop)
+            if rows > 1 and lows is highs:
+                lows, highs = group_extremes(lows, rows)
+            elif rows > 1:
+                lows, highs = group_extremes(lows, rows)[0], group_extremes(highs, rows)[1]
             # A negative gain turns the lowest reading into the highest value.
-            one, other = map(self.setup.scaling, self._readings.extremes(start, stop))
+            one, other = scaling(lows), scaling(highs)
             return np.minimum(one, other), np.maximum(one, other)
         # A balance's load is a sum of readings, whose own extremes need not coincide.
-        step = max(1, _MOST_VALUES // (factor * len(self.setup.rig.inputs)))
+        step = rows * max(1, _MOST_VALUES // (factor * len(self.setup.rig.inputs)))
         parts = [
             group_extremes(self.read(first, min(stop, first + step)), factor)
             for first in range(start, stop, step)
         ]
-        lows, highs = zip(*parts, strict=True)
-        return np.concatenate(lows), np.concatenate(highs)
+        all_lows, all_highs = zip(*parts, strict=True)
+        return np.concatenate(all_lows), np.concatenate(all_highs)

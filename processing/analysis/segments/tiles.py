@@ -72,7 +72,7 @@ class Tiler:
             self._filtered(channels) + offsets[:, None],
             self._filtered(powers),
             np.array([counts, total + counts * offsets, squares]),
-            self._bounds(start, stop),
+            np.array(self._full_rate.extremes(start * factor, stop * factor, factor)).mT,
         )
 
     def blank(self) -> Tile:
@@ -80,13 +80,6 @@ class Tiler:
         channels = len(self._signals.setup.rig.channels)
         series, powers = np.empty((channels, 0)), np.empty((len(self.powers), 0))
         return Tile(series, powers, np.zeros((3, channels)), np.empty((2, channels, 0)))
-
-    def _bounds(self, start: int, stop: int) -> Floats:
-        lows, highs = self._full_rate.extremes(start * self._factor, stop * self._factor)
-        shape = stop - start, self._factor, -1
-        return np.array(
-            [np.fmin.reduce(lows.reshape(shape), 1).T, np.fmax.reduce(highs.reshape(shape), 1).T]
-        )
 
     def _filtered(self, traces: NDArray[np.float32]) -> Floats:
         margin, blocks = self.margin, traces.shape[1] // self._factor

@@ -2,7 +2,6 @@ import pytest
 
 from app.gui.uncertainty.page import UncertaintyPage
 from processing.results.catalogue import DIRECTION
-from tests.daq.sources.simulated.rigs import clean_text
 from tests.processing.analysis.direction.arrays import add_array
 
 
@@ -16,7 +15,6 @@ def test_without_an_array_the_view_says_how_to_have_one(operator, campaign):
 
 
 def test_a_recorded_and_a_reopened_sea_show_their_directions(operator, campaign):
-    campaign.rig_path.write_text(clean_text(), encoding="utf-8")
     add_array(campaign)
     window = operator.open(campaign, paced=False)
     view = window.run_page.views.open("Direction")

@@ -3,10 +3,11 @@
 import numpy as np
 from scipy.optimize import newton
 
-from config.rig import parse_rig, preset_text, with_settings
+from config.rig import parse_rig, with_settings
 from config.wave import parse_wave
 from daq.sources.simulated.bench import calibrate, take_zero
 from processing.signals.setup import Selection
+from tests.daq.sources.simulated.rigs import clean_text
 from tests.processing.records import analyser_for, channel
 
 PLACES = [(4.5, 0.24), (5.3, -0.47), (4.85, 0.57), (5.09, 0.11), (4.57, 0.04), (5.03, -0.58)]
@@ -29,8 +30,8 @@ def rig_text(places=PLACES, tank=f"depth_m = {DEPTH}", more=""):
 
 
 def basin_text():
-    """The preset with an array."""
-    text = preset_text() + probes(PLACES, unit="mm")
+    """The preset with an array, in a clean tank."""
+    text = clean_text() + probes(PLACES, unit="mm")
     return with_settings(text, {"analysis.array": names(PLACES)})
 
 
