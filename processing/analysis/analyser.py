@@ -28,6 +28,7 @@ from processing.signals.coarse import CoarseCopy
 from processing.signals.full_rate import FullRate
 from processing.signals.setup import Selection, Setup, probe_columns
 
+_LONG_BLOCK_S = 30.0
 _MOST_REPEATED = 0.4  # of the rows
 
 
@@ -87,7 +88,8 @@ class Analyser:
         setup, rows = self.signals.setup, self._rows(selection, count, True)
         notes = list(held_samples(self._decimated, setup, *rows))
         if repeats := find_repeats(self._decimated, setup, *rows):
-            if repeats.share > _MOST_REPEATED:
+            # A long block is a record in itself, and worth analysing.
+            if repeats.share > _MOST_REPEATED and repeats.rows < _LONG_BLOCK_S * setup.rate_hz:
                 raise NoResultError(f"{repeats.text} Check the logger, and record again.")
             notes.append(f"{repeats.text} Choose a window without them.")
         return notes

@@ -172,6 +172,9 @@ def _felt(
     in_step = 0.0
     if run.incident is not None and tank.depth_m and x_m is not None and mirror_m is not None:
         hz = np.linspace(*run.band_hz, 2049)[1:]
+        if run.repeats:  # its few lines can all be in step with those of an earlier repeat
+            step_hz = run.repeats / (run.window_s[1] - run.window_s[0])
+            hz = step_hz * np.arange(run.band_hz[0] // step_hz + 1, run.band_hz[1] / step_hz + 1)
         shares = np.interp(hz, run.incident.hz, run.incident.density)
         shares /= shares.sum()
         if key == PERIOD:  # Te is m₋₁/m₀, and the energy changes twice as much as the height

@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+from config.wave import parse_wave
 from processing.results.catalogue import (
     AMPLITUDE,
     CAPTURE_WIDTH_RATIO,
@@ -10,6 +11,9 @@ from processing.results.catalogue import (
     WAVE_POWER,
 )
 from processing.uncertainty.assessment import assess
+from tests.processing import seas
+from tests.processing.records import analyse
+from tests.processing.seas import G
 from tests.processing.uncertainty import flume
 from tests.processing.uncertainty.flume import ROW, holds, names, rig_text, runs
 
@@ -94,3 +98,21 @@ def test_paired_runs_allow_for_what_the_paddle_sends_back_to_the_model(probes):
     ratio = found.quantities[CAPTURE_WIDTH_RATIO]
     assert ratio.value > 1.15 * flume.RATIO
     assert holds(ratio, flume.RATIO)
+
+
+def test_a_seas_reflection_cancels_unless_the_sea_repeats_as_it_returns():
+    """In shallow water all frequencies take 2·d/√(g·h) to the beach and back."""
+    depth_m, repeat_s = 0.05, 64
+
+    def share(returns_after_s):
+        length_m = returns_after_s * (G * depth_m) ** 0.5 / 2
+        text = seas.flume(depth=depth_m).replace("[tank]", f"[tank]\nlength_m = {length_m}")
+        made = seas.sea(repeat_s, ((0.004, 6.0),), rate_hz=10).series()
+        target = parse_wave(f"jonswap:Hs=0.004,Tp=6,repeat={repeat_s}")
+        text += "[tolerances]\nbeach_reflection = 0.1"
+        run = analyse([np.tile(made, 3)], text, 10.0, target=target, with_model=False)
+        (beach,) = (s for s in assess([run]).budgets[INCIDENT_HEIGHT].shares if "beach" in s.title)
+        return 2**0.5 * beach.u / run.value(INCIDENT_HEIGHT)
+
+    assert share(repeat_s / 2) < 0.025
+    assert share(repeat_s) > 0.08
