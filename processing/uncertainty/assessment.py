@@ -15,8 +15,6 @@ from processing.results.catalogue import (
     CATALOGUE,
     INCIDENT_HEIGHT,
     LINEAR_WAVE_POWER,
-    POWER_BY_FLOW,
-    POWER_BY_LEVEL,
     REFLECTION,
     SEPARATED_HEIGHT,
     STEEPNESS,
@@ -31,12 +29,12 @@ from processing.results.rules import Directional, NotModelled
 from processing.results.run import Key, RunResult
 from processing.uncertainty.band import Band, cycle_bands
 from processing.uncertainty.budget import Budget, MonteCarlo, propagate
+from processing.uncertainty.cautions import cautions, warnings_of_runs
 from processing.uncertainty.direction import DirectionalRepeats, pool_directions
 from processing.uncertainty.repeats import Repeats, Scatter
 from processing.uncertainty.scope import Scope, in_scope
 from processing.uncertainty.sources import ErrorSource, Linear, Sources, Uncertain, combine
-from processing.uncertainty.type_b.chambers import stroke_difference
-from processing.uncertainty.type_b.models import Models, in_situ_flow
+from processing.uncertainty.type_b.models import Models
 from processing.uncertainty.type_b.own import unknown_results, with_own_sources
 from processing.uncertainty.type_b.stated import unused_tolerances
 from processing.uncertainty.type_b.tank import TankErrors
@@ -124,7 +122,7 @@ def assess(
     tolerances = rig.tolerances
     warnings = [
         *differences,
-        *_warnings_of_runs(repeats, empty),
+        *warnings_of_runs(repeats, empty),
         *unused_tolerances(tolerances, rig),
         *unknown_results(rig, tolerances),
     ]
@@ -169,7 +167,7 @@ def assess(
         judge_repeats(repeats, empty, budgets, bool(differences)),
         tolerances.trials,
         tolerances.seed,
-        tuple(dict.fromkeys([*warnings, *_cautions(repeats, empty, set(parts))])),
+        tuple(dict.fromkeys([*warnings, *cautions(repeats, empty, set(parts))])),
         directions=directions,
     )
 
@@ -250,55 +248,3 @@ def _capture_width(
     type_b = combine(ratio, wave.type_b, models.stated.width, power.type_b)
     type_b = with_own_sources(CAPTURE_WIDTH_RATIO, type_b, rig, rig.tolerances)
     return _Part(value, "", type_b, type_a, (*missing, *wave.missing))
-
-
-def _warnings_of_runs(repeats: Repeats, empty: Repeats | None) -> list[str]:
-    """Return the runs' warnings. Each names its runs, unless all runs have it."""
-    groups = [repeats, empty] if empty else [repeats]
-    owners: dict[str, list[str]] = {}
-    for group in groups:
-        for run, name in zip(group.runs, group.names, strict=True):
-            for warning in dict.fromkeys(run.warnings):
-                owners.setdefault(warning, []).append(name)
-    count = sum(len(group.runs) for group in groups)
-    return [
-        warning if len(names) == count else f"{', '.join(names)}: {warning}"
-        for warning, names in owners.items()
-    ]
-
-
-def _cautions(repeats: Repeats, empty: Repeats | None, keys: set[Key]) -> list[str]:
-    rig = repeats.runs[-1].setup.rig
-    found = []
-    by_probe = REFLECTION not in keys and not empty and rig.tolerances.model_reflection is None
-    if CAPTURE_WIDTH_RATIO in keys and by_probe:
-        found.append(
-            "The capture width ratio takes its wave height from a probe, which also sees the "
-            "model's reflection. With runs of this wave without the model, the figure is sounder."
-        )
-    found += [
-        f"{', '.join(group.names[n] for n in sea)} are replays of one wave file. They count as one "
-        "sea, since they show only how well the tank repeats it."
-        for group in filter(None, (repeats, empty))
-        for sea in group.seas
-        if len(sea) > 1
-    ]
-    for chamber in rig.chambers:
-        if not chamber.in_situ and (difference := stroke_difference(repeats.runs, chamber)):
-            found.append(
-                f"By its level, chamber '{chamber.name}' has a Cd {100 * difference:+.0f} % "
-                "different when it inhales. The budget allows for that; to narrow it, enter each "
-                "stroke's Cd, or fit the orifice in situ."
-            )
-        flow = in_situ_flow(chamber)
-        if flow and {POWER_BY_FLOW[flow].of(chamber.name), POWER_BY_LEVEL.of(chamber.name)} <= keys:
-            found.append(
-                f"The {str(chamber.in_situ).replace('_', ' ')} of chamber '{chamber.name}' was "
-                "fitted in situ, so its two powers are no independent check on each other."
-            )
-    if rig.tolerances.see == "whole":
-        found.append(
-            "Each calibration's whole SEE is counted as Type B, as the rig asks. That can "
-            "overstate the uncertainty severalfold."
-        )
-    return found

@@ -1,0 +1,64 @@
+"""The warnings that go with an assessment."""
+
+from processing.results.catalogue import (
+    CAPTURE_WIDTH_RATIO,
+    POWER_BY_FLOW,
+    POWER_BY_LEVEL,
+    REFLECTION,
+)
+from processing.results.run import Key
+from processing.uncertainty.repeats import Repeats
+from processing.uncertainty.type_b.chambers import stroke_difference
+from processing.uncertainty.type_b.models import in_situ_flow
+
+
+def warnings_of_runs(repeats: Repeats, empty: Repeats | None) -> list[str]:
+    """Return the runs' warnings. Each names its runs, unless all runs have it."""
+    groups = [repeats, empty] if empty else [repeats]
+    owners: dict[str, list[str]] = {}
+    for group in groups:
+        for run, name in zip(group.runs, group.names, strict=True):
+            for warning in dict.fromkeys(run.warnings):
+                owners.setdefault(warning, []).append(name)
+    count = sum(len(group.runs) for group in groups)
+    return [
+        warning if len(names) == count else f"{', '.join(names)}: {warning}"
+        for warning, names in owners.items()
+    ]
+
+
+def cautions(repeats: Repeats, empty: Repeats | None, keys: set[Key]) -> list[str]:
+    rig = repeats.runs[-1].setup.rig
+    found = []
+    by_probe = REFLECTION not in keys and not empty and rig.tolerances.model_reflection is None
+    if CAPTURE_WIDTH_RATIO in keys and by_probe:
+        found.append(
+            "The capture width ratio takes its wave height from a probe, which also sees the "
+            "model's reflection. With runs of this wave without the model, the figure is sounder."
+        )
+    found += [
+        f"{', '.join(group.names[n] for n in sea)} are replays of one wave file. They count as one "
+        "sea, since they show only how well the tank repeats it."
+        for group in filter(None, (repeats, empty))
+        for sea in group.seas
+        if len(sea) > 1
+    ]
+    for chamber in rig.chambers:
+        if not chamber.in_situ and (difference := stroke_difference(repeats.runs, chamber)):
+            found.append(
+                f"By its level, chamber '{chamber.name}' has a Cd {100 * difference:+.0f} % "
+                "different when it inhales. The budget allows for that; to narrow it, enter each "
+                "stroke's Cd, or fit the orifice in situ."
+            )
+        flow = in_situ_flow(chamber)
+        if flow and {POWER_BY_FLOW[flow].of(chamber.name), POWER_BY_LEVEL.of(chamber.name)} <= keys:
+            found.append(
+                f"The {str(chamber.in_situ).replace('_', ' ')} of chamber '{chamber.name}' was "
+                "fitted in situ, so its two powers are no independent check on each other."
+            )
+    if rig.tolerances.see == "whole":
+        found.append(
+            "Each calibration's whole SEE is counted as Type B, as the rig asks. That can "
+            "overstate the uncertainty severalfold."
+        )
+    return found
