@@ -10,7 +10,7 @@ from statistics import median
 from typing import Literal
 
 from config.channel_kinds import ChannelKindName
-from daq.formats.tables.delimiters import is_comment, is_value, split_heading, uncomment
+from daq.formats.tables.delimiters import is_comment, is_value, split_heading, tidy, uncomment
 from daq.formats.tables.headings import is_unit, stated_units, unguard_formula
 from daq.formats.tables.numbers import is_missing, is_number, read_number
 from daq.formats.tables.stamps import is_date, is_stamp
@@ -58,6 +58,14 @@ def _row(index: int, cells: Sequence[str]) -> _Row:
     values = frozenset(i for i, cell in enumerate(cells) if cell and is_value(cell))
     words = frozenset(i for i, c in enumerate(cells) if i not in values and not is_missing(c))
     return _Row(index, cells, comment, values, words)
+
+
+def _unit_in(cell: str) -> str:
+    """Return the unit in a cell of several lines, whether a line break cuts it or adds a remark."""
+    lines = tidy(cell.splitlines())
+    if len(lines) < 2:
+        return cell
+    return next(filter(is_unit, ["".join(lines), *filter(None, lines)]), " ".join(lines))
 
 
 def is_blank(cells: Sequence[str]) -> bool:
@@ -242,7 +250,7 @@ class _Search:
         )
 
     def _is_units(self, row: _Row) -> bool:
-        cells = [cell for cell in self._headings(row) or () if cell]
+        cells = [_unit_in(cell) for cell in self._headings(row) or () if cell]
         return bool(row.words) and not row.values and 2 * sum(map(is_unit, cells)) > len(cells)
 
     def _headings(self, row: _Row) -> list[str] | None:
@@ -287,7 +295,8 @@ class _Search:
         headings += [""] * (len(self.contents) - len(headings))
         columns = []
         for i, (heading, own) in enumerate(zip(headings, stated_units(headings), strict=True)):
-            unit = stated[i].strip("[](){} \uff08\uff09\uff3b\uff3d【】") if i < len(stated) else ""
+            unit = _unit_in(stated[i]) if i < len(stated) else ""
+            unit = unit.strip("[](){} \uff08\uff09\uff3b\uff3d【】")
             content = self.contents[i] if i < len(self.contents) else "empty"
             unit = "" if unit in ("-", "–") else unit
             columns.append(Column(heading, unit or own, content))

@@ -2,7 +2,8 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from itertools import takewhile
+from dataclasses import replace
+from itertools import pairwise, takewhile
 from pathlib import Path
 
 import numpy as np
@@ -14,9 +15,10 @@ from daq.formats.importing.options import ImportOptions, check_width
 from daq.formats.importing.part import Part, Places, Remarks, Rows
 from daq.formats.importing.readers.cells import CellFormat, CellReader, is_cut
 from daq.formats.importing.readers.lines import Lines, read_lines
-from daq.formats.tables.delimiters import SPACES, find_delimiter, split_line
+from daq.formats.tables.delimiters import SPACES, find_delimiter, is_value, split_line
 from daq.formats.tables.headings import split_unit, unguard_formula
 from daq.formats.tables.layout import HEAD_ROWS, Column, TableLayout, find_layout
+from daq.formats.tables.rows import split_rows
 
 
 def whole_lines(block: Lines, delimiter: str, remarks: Remarks) -> tuple[Places, list[str]]:
@@ -26,6 +28,16 @@ def whole_lines(block: Lines, delimiter: str, remarks: Remarks) -> tuple[Places,
         lines = lines[:-1]
         remarks.add("the last line is cut short and was left out", block.first + len(lines))
     return block.first + np.arange(len(lines)), lines
+
+
+def _rows_by_line(lines: Sequence[str], delimiter: str) -> list[list[str]]:
+    """Return each line's cells. A heading that runs over several lines leaves the others none."""
+    rows = [split_line(line, delimiter) for line in lines]
+    for row, following in pairwise(split_rows(lines, delimiter)):
+        spare = following.line - row.line - 1
+        if spare and not any(map(is_value, row.cells)):
+            rows[row.line - 1 : following.line - 1] = [list(row.cells), *[[]] * spare]
+    return rows
 
 
 def _own_layout(rows: Sequence[Sequence[str]]) -> tuple[ExportMetadata, TableLayout] | None:
@@ -85,12 +97,14 @@ class TextPart(GridPart):
         widest = max((line.count(sign) for line in head[-3:] for sign in "\t;"), default=0)
         check_width(widest, str(path))
         delimiter = find_delimiter(head, str(path), options.decimal)
-        rows = [split_line(line, delimiter) for line in head]
+        rows = _rows_by_line(head, delimiter)
         check_width(max(map(len, rows[-3:]), default=0), str(path))
         facts, layout = _own_layout(rows) or (
             None,
             find_layout(rows, head if delimiter == SPACES else None),
         )
+        while layout.first < len(rows) and not rows[layout.first]:
+            layout = replace(layout, first=layout.first + 1)
         super().__init__(str(path), rows, layout, options, delimiter)
         if not np.isfinite(self.head).any():
             where = f" in its first {len(head):,} lines" if len(head) == HEAD_ROWS else ""

@@ -99,3 +99,9 @@ def test_imported_empty_runs_give_the_incident_wave(tankdaq, tmp_path, target):
     found = tankdaq("analyse", tmp_path / "model.h5", tmp_path / "empty.h5", "--json").json
     assert found["incident_height_m"]["value"] == pytest.approx(0.06, rel=0.01)
     assert found["channels"]["wp"]["height"]["value"] == pytest.approx(0.064, rel=0.01)
+
+
+@pytest.mark.parametrize("cell", ["mm\n(up)", "m\nm", "[mm]\n", "height\nmm"])
+def test_a_line_break_in_a_unit_loses_no_name(load, cell):
+    channels = load(f'time,wp,F\ns,"{cell}",N\n{rows(TIME, WAVE, WAVE)}').header.rig.channels
+    assert [(c.name, c.unit) for c in channels] == [("wp", "mm"), ("F", "N")]
