@@ -17,6 +17,11 @@ from processing.analysis.target import compare_with_target, miss_warning
 from processing.analysis.usable import Unusable, find_unusable
 from processing.analysis.waves import WaveResult
 from processing.arrays import Samples
+from processing.quality.bad_samples.raggedness import (
+    may_be_no_sea,
+    ragged_channels,
+    with_raggedness,
+)
 from processing.quality.bad_samples.screen import Screen, Screened
 from processing.quality.bad_samples.telling import bad_sample_warnings, cut_on, sound_reference
 from processing.quality.flaws import find_flaws
@@ -69,19 +74,34 @@ class Analyser:
         notes = self._logging_faults(selection, count) if final else []
         # A clean record is analysed as it stands, so that screening delays no figure of it.
         screen = self._screen.stricter(count, final)
-        if not (bad := screen.found(count, final)):
-            result = self._result(selection, count, final)
-            return replace(result, warnings=(*result.warnings, *notes))
-        notes = [*bad_sample_warnings(bad), *notes]
-        analyser = self._screened(
-            screen, tuple(bad), count if final else None, sound_reference(bad, setup)
-        )
-        settled_s = screen.settled(count, final) / self.signals.rate_hz
+        analyser, bad = self, screen.found(count, final)
+        if bad:
+            analyser = self._screened(
+                screen, tuple(bad), count if final else None, sound_reference(bad, setup)
+            )
+            settled_s = screen.settled(count, final) / self.signals.rate_hz
+            count = analyser.signals.usable(settled_s, final)
         try:
-            result = analyser._result(selection, analyser.signals.usable(settled_s, final), final)
+            result = analyser._result(selection, count, final)
         except NoResultError as error:
-            raise NoResultError(" ".join([str(error), *notes])) from error
-        return replace(result, warnings=(*notes, *result.warnings), bad_samples=bad)
+            if not bad:
+                raise
+            raise NoResultError(
+                " ".join([str(error), *bad_sample_warnings(bad), *notes])
+            ) from error
+        if final and isinstance(result, WaveResult):
+            ragged = dict(ragged_channels(analyser._decimated, result))
+            bad = with_raggedness(bad, ragged)
+            if not self._stated_kind(selection) and may_be_no_sea(result, ragged):
+                result = analyser._result(replace(selection, kind="unknown"), count, final)
+        if not bad:
+            return replace(result, warnings=(*result.warnings, *notes))
+        warnings = (*bad_sample_warnings(bad), *notes, *result.warnings)
+        return replace(result, warnings=warnings, bad_samples=bad)
+
+    def _stated_kind(self, selection: Selection) -> RunKindName | None:
+        setup = self.signals.setup
+        return selection.kind or setup.rig.analysis.kind or (setup.target and setup.target.kind)
 
     def _logging_faults(self, selection: Selection, count: int) -> list[str]:
         """Return warnings of repeated rows and held samples. Refuse a record of mostly repeats."""
@@ -130,11 +150,10 @@ class Analyser:
         return replace(result, warnings=warnings)
 
     def _analyse(self, selection: Selection, count: int, final: bool) -> RunResult:
-        setup, factor = self.signals.setup, self._coarse.factor
+        factor = self._coarse.factor
         start, stop = self._rows(selection, count, final)
         stretch = Stretch(selection, count, (start, stop), (start // factor, stop // factor), final)
-        kind = selection.kind or setup.rig.analysis.kind or (setup.target and setup.target.kind)
-        if kind:
+        if kind := self._stated_kind(selection):
             return self._analyse_as(kind, stretch)
         # The end is rounded, so that live updates reuse the answer.
         stop = stop if final else self._coarse.settled(stop // factor, final) * factor

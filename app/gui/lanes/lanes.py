@@ -111,7 +111,9 @@ class Lanes(QWidget):
         self._bad_samples = found
         for lane in self.lanes:
             names = [result.setup.rig.names[n] for n in lane.group.columns] if result else []
-            lane.show_bad_samples({n: found[n].spans_s for n in names if found and n in found})
+            lane.show_bad_samples(
+                {n: found[n].spans_s for n in names if found and n in found and found[n].count}
+            )
 
     def show_window(self, window_s: tuple[float, float] | None) -> None:
         """Shade the analysis window, unless the operator is dragging it."""

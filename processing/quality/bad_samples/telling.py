@@ -14,6 +14,14 @@ _MOST_LOST = 0.005  # of a channel's samples, if the waves are to be cut on it
 
 def bad_sample_warnings(found: Mapping[str, BadSamples]) -> Iterator[str]:
     for name, bad in found.items():
+        if not bad.count:
+            yield (
+                f"{name} is ragged, by {100 * bad.relative_u:.0f} % of its waves, as when a probe "
+                "smooths over its dropouts. They could not be left out, so its figures are "
+                "doubtful: look at its trace. If that is real, name the channel in [analysis] "
+                "keep_all_samples."
+            )
+            continue
         times = ", ".join(dict.fromkeys(f"{s:.1f} s" for s in bad.spans_s[:_LISTED, 0]))
         where = f"at {times}" if len(bad.spans_s) <= _LISTED else f"from {bad.spans_s[0, 0]:.1f} s"
         gaps = "A smooth curve bridges the gaps"
@@ -22,7 +30,10 @@ def bad_sample_warnings(found: Mapping[str, BadSamples]) -> Iterator[str]:
         elif bad.unbridged:
             gaps += f", but {bad.unbridged} samples lie in gaps too long for that"
         if bad.relative_u > _DOUBTFUL:
-            gaps += ". Others may not have been found, so look at its trace"
+            gaps += (
+                ". Others may not have been found, so its figures and the kind of run are doubtful"
+            )
+            gaps += ": look at its trace"
         yield (
             f"{name} has dropouts or spikes {where}: {counted(bad.count, 'sample')} "
             f"({100 * bad.share:.2g} %) left out of the analysis. {gaps}. If they are real, name "

@@ -176,3 +176,40 @@ def test_a_slow_converter_is_named(rate_hz, own_hz):
     result = analyse([held, sound], channel("wp") + channel("coarse"), rate_hz)
     assert f"of wp change only about {own_hz} times" in " ".join(result.warnings)
     assert not result.bad_samples
+
+
+def rounded_dropouts(share, level):
+    """Return waves whose faces drop to `level` at random, seen through a sensor's filter."""
+    rng = RNG(3)
+    wave, phase = stokes(rng, 200.0, 1.6, 50)
+    bad = (rng.random(len(wave) // 10) < share).repeat(10) & (abs(np.sin(phase)) > 0.6)
+    return lfilter(*butter(2, 0.07), np.where(bad, level, wave))
+
+
+@pytest.mark.parametrize("kind", ["elevation", "other"])
+def test_dropouts_too_round_to_find_are_warned_of_and_widen_the_interval(kind):
+    result = analyse([rounded_dropouts(0.3, 0.0)], channel("wp", kind), 200.0)
+    height = assess([result]).quantities[WP]
+    assert "look at its trace" in result.warnings[0]
+    assert height.u_b > max(0.02 * height.value, abs(height.value - 2 * AMPLITUDE_M) / 2)
+
+
+def test_a_ragged_column_beside_a_sound_one_is_named():
+    sound = stokes(RNG(3), 200.0, 1.6, 50)[0]
+    rig = channel("a", "other") + channel("b", "other")
+    result = analyse([sound, rounded_dropouts(0.3, 0.0)], rig, 200.0)
+    assert list(result.bad_samples) == ["b"]
+
+
+@pytest.mark.parametrize("share", [0.3, 0.5])
+def test_rounded_dropouts_make_no_sea(share):
+    result = analyse([rounded_dropouts(share, -0.06)], channel("wp", "other"), 200.0)
+    assert result.kind in ("regular", "unknown")
+
+
+def test_bores_of_many_heights_are_not_ragged():
+    rng = RNG(4)
+    bores = [rng.uniform(0.02, 0.08) * np.linspace(0.5, -0.5, n) for n in rng.integers(90, 200, 80)]
+    series = np.convolve(np.concatenate(bores), np.ones(6) / 6)
+    analyser = analyser_for([series + rng.normal(0, 2e-4, len(series))], None, 100.0)
+    assert not analyser.result(Selection(kind="irregular")).bad_samples
