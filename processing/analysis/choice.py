@@ -11,7 +11,7 @@ from processing.analysis.kinds import KINDS
 from processing.analysis.profile import Profile, bridged
 from processing.analysis.recognition import Glimpse, changes, swings, take_glimpse
 from processing.analysis.steady.kind import UNDER_WAY
-from processing.analysis.steady.plateau import is_driven
+from processing.analysis.steady.plateau import find_plateau, is_driven
 from processing.signals.setup import Setup, probe_columns
 
 _EXPLAINED = 0.5  # the least fit that counts
@@ -62,11 +62,17 @@ def recognise(recording: Recording, rows: tuple[int, int], final: bool) -> Recog
         waves = [n for n in by_probes.columns if n not in released] if by_probes else []
         if all(_follows(profile.of(column), release_s) for column in waves):
             return Recognition("decay", tuple(released))
-    if by_probes:
+    # A column of lengths passes for a probe, though it may be a towed model's sinkage or travel.
+    if by_probes and not (by_probes.doubts or by_probes.kind == "event"):
         return _naming_the_odd(by_probes, setup)
 
     # A load that comes on and stays, or a carriage at speed, makes the shaking of the rest no sea.
     under_way = [column for column in others + resting if fit(column, "steady") >= UNDER_WAY]
+    if by_probes:
+        towed = [n for n in under_way if n in others and find_plateau(profile.of(n)).from_rest]
+        if towed and by_probes.kind != "regular":
+            return Recognition("steady", tuple(towed), doubts=(_doubt("steady", by_probes.kind),))
+        return _naming_the_odd(by_probes, setup)
     by_others = _vote(fits(others))
     if under_way and not (by_others and by_others.kind == "regular"):
         return Recognition("steady", tuple(under_way))

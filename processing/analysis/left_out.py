@@ -1,12 +1,15 @@
 """What a record holds outside the window that was analysed."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 
 import numpy as np
 
+from config.errors import NoResultError
 from processing.analysis.kind import Recording
 from processing.analysis.kinds import KINDS
 from processing.analysis.profile import Profile, bridged, stretches
+from processing.analysis.survey import Survey
 from processing.results.catalogue import PERIOD
 from processing.results.run import RunResult
 
@@ -15,6 +18,7 @@ _BEYOND, _LOAD_BEYOND = 0.25, 0.75
 _NEAR_S = 30.0
 _BURST, _PAUSE = 0.25, 0.08  # of the window's range
 _MOST_LISTED = 4
+_LEAST_OTHER_WAVES, _OTHER_PERIOD = 8, 0.1
 
 
 def left_out(recording: Recording, result: RunResult, count: int, chosen: bool) -> Iterator[str]:
@@ -50,6 +54,9 @@ def left_out(recording: Recording, result: RunResult, count: int, chosen: bool) 
         if side and not chosen and result.kind != "steady"
         for burst in _bursts(side.of(column), edge, size, period_s)
     ]
+    if result.kind == "regular" and not (chosen or bursts):
+        for side in filter(None, (before, after)):
+            yield from _other_waves(recording, side.of(column), column, size, period_s)
     if bursts:
         listed = ", ".join(f"{a:.0f} to {b:.0f} s" for a, b in bursts[:_MOST_LISTED])
         more = " and later" if len(bursts) > _MOST_LISTED else ""
@@ -57,6 +64,27 @@ def left_out(recording: Recording, result: RunResult, count: int, chosen: bool) 
             f"{result.reference} also moves from {listed}{more}, which was not analysed. "
             "Choose a window there to see it."
         )
+
+
+def _other_waves(
+    recording: Recording, side: Profile, column: int, size: float, period_s: float
+) -> Iterator[str]:
+    """Yield a warning if strong waves of another period adjoin the window, with no pause."""
+    parts = side.split(max(1, int(len(side) * side.bin_s / (2 * period_s))))
+    strong = stretches(bridged(parts.highs - parts.lows) > size / 2, gap=2)
+    first, stop = max(strong, key=lambda bins: bins[1] - bins[0], default=(0, 0))
+    start_s, stop_s = parts.edges_s[[first, stop]]
+    if stop_s - start_s < _LEAST_OTHER_WAVES * period_s:
+        return
+    coarse = recording.coarse
+    with suppress(NoResultError):
+        rows = (int(row) // coarse.factor for row in parts.edges[[first, stop]])
+        other_s = Survey(coarse, (column,)).look(*rows).period_s
+        if abs(other_s / period_s - 1) > _OTHER_PERIOD:
+            yield (
+                f"From {start_s:.0f} to {stop_s:.0f} s the waves have another period, about "
+                f"{other_s:.2g} s, and were not analysed. Choose a window there to see them."
+            )
 
 
 def _exceeding(

@@ -16,6 +16,7 @@ from processing.results.catalogue import DAMPING_RATIO, LINEAR_DAMPING, NATURAL_
 from processing.results.run import Key
 
 _CONVINCING_SWINGS = 9
+_LONE_CREST = 5.0  # times the next trough; a decay would need a damping ratio of 0.45
 
 
 class FreeDecay(RunKind[DecayResult]):
@@ -61,12 +62,17 @@ def _decays(swings: Swings, glimpse: Glimpse) -> bool:
     traits = glimpse.channel.traits
     if period < VIBRATION_S * glimpse.rate_hz and not (traits.motion or traits.probe):
         return False  # a load that rings after a slam
-    if _largest_swing(series[: max(0, round(rows[0] - 2.5 * period))], period) > 0.6 * sizes[0]:
-        return False
-    # An event dies down as quickly as a well-damped model, but nothing holds it beforehand.
     few, pushed = len(sizes) < _CONVINCING_SWINGS, _pushed(series, swings, period, glimpse)
+    # Before a push there may have been other releases, which have died down since.
+    earlier = series[: max(0, round(rows[0] - 2.5 * period))]
+    if _largest_swing(earlier[-round(4 * period) if pushed else 0 :], period) > 0.6 * sizes[0]:
+        return False
     if few and traits.target:
         return False  # a load that is taken off
+    peak, rebound = np.abs(swings.values[:2] - swings.values[-2:].mean())
+    if few and peak > _LONE_CREST * rebound:
+        return False  # a solitary wave and its wake
+    # An event dies down as quickly as a well-damped model, but nothing holds it beforehand.
     opening = series[: round(period / 4) + 2] - swings.values[-2:].mean()
     at_once = rows[0] < period + 1 and np.abs(opening).max() > sizes[0] / 3
     if (few or sizes[4] < 0.5 * sizes[0]) and not (pushed or at_once):
@@ -75,7 +81,10 @@ def _decays(swings: Swings, glimpse: Glimpse) -> bool:
     if few or (glimpse.rhythm and glimpse.rhythm.roughness > 0.27):
         quiet = len(series) - rows[-1] > 2 * period or sizes[-1] < 0.1 * sizes[0]
         later = series[round(rows[-1]) :][: round(3 * period) if pushed else None]
-        if not quiet or max(sizes[-1], _largest_swing(later, period)) > 0.2 * sizes[0]:
+        left = max(sizes[-1], _largest_swing(later, period))
+        if pushed and swings.caught:
+            left = _largest_swing(later[round(period) :], period)
+        if not quiet or left > 0.2 * sizes[0]:
             return False
     # Damping takes a similar share in each quarter. In the last, the model may have been caught.
     logs = np.interp(np.arange(4) * (len(sizes) - 1) / 4, np.arange(len(sizes)), np.log(sizes))

@@ -55,13 +55,15 @@ def find_plateau(profile: Profile) -> Plateau:
     # A run starts at rest, unless it is the end that lies near zero.
     rest = smooth[-1] if abs(smooth[-1]) < 0.2 * abs(smooth[0]) else smooth[0]
     found = _flat_stretches(smooth, max(_FLAT * span, 3 * scatter), width)
-    away = {bins: abs(np.median(smooth[slice(*bins)]) - rest) for bins in found}
+    levels = {bins: float(np.median(smooth[slice(*bins)]) - rest) for bins in found}
+    away = {bins: abs(level) for bins, level in levels.items()}
     if not (loaded := [bins for bins in found if away[bins] > 2 * _FLAT * span]):
         return Plateau(0, count)
     # A carriage returns more slowly than it tows, so the longest is not always the test.
-    longest = max(stop - start for start, stop in loaded)
+    longest = max(loaded, key=lambda bins: bins[1] - bins[0])
+    outward = [bins for bins in loaded if bins < longest and levels[bins] * levels[longest] < 0]
     main = max(
-        (bins for bins in loaded if bins[1] - bins[0] >= longest / 3),
+        _long(loaded) + _long(outward),
         key=lambda bins: away[bins] ** 2 * (bins[1] - bins[0]),
     )
     from_rest = any(a == 0 or b == count for a, b in found if (a, b) not in loaded)
@@ -69,6 +71,12 @@ def find_plateau(profile: Profile) -> Plateau:
         return Plateau(0, count)
     others = tuple(sorted(bins for bins in loaded if bins != main))
     return Plateau(*main, span / max(scatter, 1e-6 * span), float(away[main]), from_rest, others)
+
+
+def _long(spans: list[tuple[int, int]]) -> list[tuple[int, int]]:
+    """Return the stretches that last for at least a third of the longest."""
+    longest = max((stop - start for start, stop in spans), default=0)
+    return [(start, stop) for start, stop in spans if stop - start >= longest / 3]
 
 
 def without_transient(means: Floats) -> int:

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from processing.results.catalogue import MAX, MEAN, TIME_OF_MAX
+from processing.results.catalogue import LOG_DECREMENT, MAX, MEAN, TIME_OF_MAX
 from tests.processing.drawn import gate, jonswap, shaped_noise
 from tests.processing.records import analyse, channel, clock
 
@@ -205,3 +205,39 @@ def test_what_no_kind_explains_gets_plain_statistics(series):
         {"mean": series.mean(), "std": series.std(), "max": series.max(), "min": series.min()}
     )
     assert "--kind or --window" in said(result)
+
+
+@pytest.mark.parametrize(("decrement", "free_s"), [(0.15, 30), (0.4, 6.5)])
+def test_releases_that_grow_and_are_caught_are_a_decay(decrement, free_s):
+    roll = sum(
+        size * release(at_s, decrement=decrement) * gate(T, -9, at_s + free_s + 8.5, 0.5)
+        for at_s, size in ((8, 0.14), (50, -0.2))
+    )
+    result = analyse([roll + noise(5e-4)], channel("roll", "angle", unit="rad"), RATE_HZ)
+    assert result.kind == "decay"
+    assert result.measures[LOG_DECREMENT].value == pytest.approx(decrement, rel=0.03)
+    assert "also moves" in said(result)
+
+
+def test_a_return_trip_that_lasts_four_times_as_long_is_not_the_tow():
+    speed = 2 * gate(T, 4, 12, 2) - 0.5 * gate(T, 26, 56, 2)
+    drag = 10 * speed * abs(speed) + 30 * np.gradient(speed, T) + speed * vibration(3)
+    result = analyse([drag + noise(0.1), speed + noise(0.003, 2)], DRAG + SPEED, RATE_HZ)
+    assert result.kind == "steady"
+    assert result.measures[MEAN.of("drag")].value == pytest.approx(40, rel=0.02)
+
+
+def test_a_sinkage_that_passes_for_a_probe_does_not_hide_the_tow():
+    on = gate(T, 30, 20, 3)
+    sinkage = -0.01 * np.exp(-(((T - 32) / 1.5) ** 2)) - 0.0005 * on + noise(1e-4, 2)
+    columns = [20 * on + on * vibration(2) + noise(0.1), sinkage]
+    result = analyse(columns, DRAG + channel("z"), RATE_HZ)
+    assert result.kind == "steady"
+    assert "'event' fits nearly as well" in said(result)
+
+
+def test_waves_of_another_period_beside_the_window_are_named():
+    waves = 0.03 * np.sin(2 * np.pi * np.where(T < 48, T / 1.6, (T - 48) / 0.9))
+    result = analyse([waves + noise(3e-4)], None, RATE_HZ)
+    other_s = 0.9 if result.window_s[0] < 40 else 1.6
+    assert f"another period, about {other_s} s" in said(result)
