@@ -46,7 +46,7 @@ def true_results(condition):
             WAVE_POWER: true.wave_power_w_m,
         }
     else:
-        true = truth.sea_truth(stimulus, nominal=True)
+        true = truth.sea_truth(stimulus, reflected=False, nominal=True)
         sea = true.sea
         found = {INCIDENT_HEIGHT: sea.hm0_m, PERIOD: sea.te_s, WAVE_POWER: sea.wave_power_w_m}
         found |= {Key("hm0", name): true.hm0_m[name] for name in ("fx", "fz", "my")}

@@ -68,7 +68,8 @@ def _texts(key: Key, assessment: Assessment) -> tuple[str, str, str]:
         return "–", "", ""
     unit, size = result_unit(key, quantity, assessment.runs[-1].setup.rig)
     value, _ = rounded(quantity.value / size, quantity.u95 and quantity.u95 / size)
-    share = u95_percent(quantity).replace("≥", "at least ")
+    if len(share := u95_percent(quantity)) <= len("≥0.00 %"):  # more would not fit its half
+        share = share.replace("≥", "at least ")
     missing = f" It leaves out: {'; '.join(quantity.missing)}." if quantity.missing else ""
     hint = tip(f"The interval is at 95 %.{missing}")
     return f"{value} {unit}".strip(), share and f"± {share}", hint
