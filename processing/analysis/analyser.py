@@ -101,7 +101,8 @@ class Analyser:
 
     def _stated_kind(self, selection: Selection) -> RunKindName | None:
         setup = self.signals.setup
-        return selection.kind or setup.rig.analysis.kind or (setup.target and setup.target.kind)
+        targeted = setup.target.kind if setup.target else None
+        return selection.kind or setup.rig.analysis.kind or targeted
 
     def _logging_faults(self, selection: Selection, count: int) -> list[str]:
         """Return warnings of repeated rows and held samples. Refuse a record of mostly repeats."""
@@ -183,7 +184,7 @@ class Analyser:
         # Waves that never settle after a lone crest are its sloshing.
         if stretch.final and not result.steady and found.rival and found.rival.kind == "event":
             return self._analyse_recognised(found.rival, stretch)
-        return replace(result, warnings=(*result.warnings, *notes))
+        return replace(result, warnings=(*notes, *result.warnings))
 
     def _analyse_as(self, kind: RunKindName, stretch: Stretch) -> RunResult:
         """Analyse the stretch as this kind, and give each result its unit from the catalogue."""

@@ -9,9 +9,9 @@ from config.wave import RunKindName
 from processing.analysis.kind import Recording
 from processing.analysis.kinds import KINDS
 from processing.analysis.profile import Profile, bridged
-from processing.analysis.recognition import Glimpse, changes, swings, take_glimpse
+from processing.analysis.recognition import SLOW_VIBRATION_S, Glimpse, changes, swings, take_glimpse
 from processing.analysis.steady.kind import UNDER_WAY
-from processing.analysis.steady.plateau import find_plateau, is_driven
+from processing.analysis.steady.plateau import find_plateau, is_driven, is_switch
 from processing.signals.setup import Setup, probe_columns
 
 _EXPLAINED = 0.5  # the least fit that counts
@@ -74,7 +74,11 @@ def recognise(recording: Recording, rows: tuple[int, int], final: bool) -> Recog
             return Recognition("steady", tuple(towed), doubts=(_doubt("steady", by_probes.kind),))
         return _naming_the_odd(by_probes, setup)
     by_others = _vote(fits(others))
-    if under_way and not (by_others and by_others.kind == "regular"):
+    if under_way and by_others and by_others.kind == "regular":
+        if (glimpse(by_others.columns[0]).period_s or 0) > SLOW_VIBRATION_S:
+            return by_others
+        return Recognition("steady", tuple(under_way), doubts=(_doubt("steady", "regular"),))
+    if under_way:
         return Recognition("steady", tuple(under_way))
     if by_others and not (probes and by_others.kind == "steady"):
         return by_others
@@ -137,6 +141,10 @@ def _channels(recording: Recording, profile: Profile) -> tuple[list[int], list[i
     setup = recording.signals.setup
     rig, probes = setup.rig, probe_columns(setup.rig)
     moving = [n for n in range(len(rig.channels)) if _moves(recording, profile, n)]
+    # A trigger says when something happens, and not what.
+    triggers = [n for n in moving if is_switch(rig.channels[n], profile.of(n))]
+    if len(triggers) == len(moving):
+        triggers = []
     named = (rig.analysis.decay, setup.incident)
 
     def rank(column: int) -> tuple[bool, bool, float]:
@@ -148,7 +156,7 @@ def _channels(recording: Recording, profile: Profile) -> tuple[list[int], list[i
         )
 
     ordered = sorted(range(len(rig.channels)), key=rank)
-    others = [n for n in ordered if n not in probes]
+    others = [n for n in ordered if n not in probes + triggers]
     inside = {rig.index(name) for chamber in rig.chambers for name in chamber.level[:1]}
     seen = [n for n in ordered if n in probes and n in moving]
     return (

@@ -18,6 +18,7 @@ from processing.signals.coarse import CoarseCopy
 from processing.signals.setup import Setup, probe_columns
 
 VIBRATION_S = 0.33  # away from a wave probe, a shorter period is the structure's own
+SLOW_VIBRATION_S = 0.6  # a towed model or its carriage may shake as slowly as this
 _USUAL_PERIOD_S = 2.0
 _SURVEYED_STEPS = 256
 _JUDGED_PERIODS = 120

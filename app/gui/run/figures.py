@@ -85,6 +85,7 @@ class FiguresPanel(QWidget):
         self.advice = label(wrap=True)
         self.basis = label(role="muted", wrap=True)
         self.missing = label(role="muted", wrap=True)
+        self.warning = label(role="warning", wrap=True)
         self.repeats = label(role="muted", wrap=True)
         self.verdict = label(wrap=True)
         self.advice.setStyleSheet(_NEXT)
@@ -96,7 +97,8 @@ class FiguresPanel(QWidget):
         # Type A is drawn a moment after the rest, so that no one frame has to draw them all.
         self._later = QTimer(self, singleShot=True, interval=_LATER_MS)
         self._later.timeout.connect(self._show_type_a)
-        box = column(self.basis, row(*self.figures), self.missing, self.advice, margin=6)
+        box = column(self.basis, row(*self.figures), self.missing, self.warning, margin=6)
+        box.addWidget(self.advice)
         box.addWidget(self._condition)
         box.addWidget(self.verdict)
         box.addWidget(self.plot, 5)
@@ -129,6 +131,7 @@ class FiguresPanel(QWidget):
             figure.blank()
         self.basis.setText("")
         self.missing.hide()
+        self.warning.hide()
         self._condition.setVisible(condition is not own)
         self.verdict.setVisible(condition is not None)
         if not self._later.isActive():
@@ -144,6 +147,12 @@ class FiguresPanel(QWidget):
             sources = counted(len(lacking), "source")
             say(self.missing, f"The ± leaves out {sources}: see Uncertainty.")
             self.missing.setToolTip(tip("\n".join(lacking)))
+        # The advice says so already if the run is not steady.
+        doubts = [text for text in result.warnings if not text.startswith("Not steady")]
+        if findings.final and doubts:
+            sentence = doubts[0].partition(". ")[0].removesuffix(".")
+            say(self.warning, f"{sentence}. See the warnings under Results.", "warning")
+            self.warning.setToolTip(tip("\n".join(doubts)))
         self.basis.setText(f"This run: {extent(result)}; ± at 95 %")
         empty = condition.without_model
         paired = f", and {len(empty.runs)} without the model" if empty else ""

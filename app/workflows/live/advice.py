@@ -46,7 +46,8 @@ def advise(station: Station, findings: Findings, opening: str) -> Advice:
         waiting = findings.notice.startswith((STILL_WATER, "Fewer than three"))
         return Advice("Waiting for waves." if waiting else findings.notice)
     if not result.steady:
-        return Advice(result.warnings[0], "warning")
+        unsteady = (text for text in result.warnings if text.startswith("Not steady"))
+        return Advice(next(unsteady, result.warnings[0]), "warning")
     advice = KINDS[result.kind].advise(result, findings.final)
     request = station.request
     open_ended = station.replay is None and request and not (request.seconds or request.waves)

@@ -70,8 +70,8 @@ def _decays(swings: Swings, glimpse: Glimpse) -> bool:
     if few and traits.target:
         return False  # a load that is taken off
     peak, rebound = np.abs(swings.values[:2] - swings.values[-2:].mean())
-    if few and peak > _LONE_CREST * rebound:
-        return False  # a solitary wave and its wake
+    if max(peak, rebound) > (_LONE_CREST if few else _LONE_CREST / 2) * min(peak, rebound):
+        return False  # a solitary wave, and its wake or its reflections
     # An event dies down as quickly as a well-damped model, but nothing holds it beforehand.
     opening = series[: round(period / 4) + 2] - swings.values[-2:].mean()
     at_once = rows[0] < period + 1 and np.abs(opening).max() > sizes[0] / 3

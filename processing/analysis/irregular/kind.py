@@ -3,12 +3,15 @@
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
+
 from config.rig.targets import Targets
 from processing.analysis.irregular.analysis import SeaAnalysis
 from processing.analysis.irregular.result import SeaResult
 from processing.analysis.irregular.sufficiency import WAVES_FOR_EXTREMES, sufficiency
 from processing.analysis.kind import Advice, Recording, Stretch
-from processing.analysis.recognition import VIBRATION_S, Glimpse
+from processing.analysis.profile import bridged
+from processing.analysis.recognition import SLOW_VIBRATION_S, VIBRATION_S, Glimpse
 from processing.analysis.rhythm import grade
 from processing.analysis.waves import WaveKind
 from processing.results.catalogue import HM0
@@ -29,7 +32,8 @@ class IrregularSea(WaveKind[SeaResult]):
             return 0.0
         # A few waves are a doubtful sea, and in a live run they may yet be a regular train's ramp.
         few = 0.65 * grade(rhythm.waves, 2.5, 4) + 0.35 * grade(rhythm.waves, 8, 16)
-        return 0.95 * min(
+        shaking = rhythm.period_s < SLOW_VIBRATION_S and not glimpse.of_probe
+        return (0.6 if shaking and _shifts(glimpse) else 0.95) * min(
             max(grade(rhythm.roughness, 0.17, 0.33), grade(rhythm.misfit or 0.0, 0.03, 0.08)),
             grade(rhythm.grouping, 0.025, 0.07),
             grade(rhythm.prominence, 2, 6),
@@ -77,3 +81,9 @@ class IrregularSea(WaveKind[SeaResult]):
 
 def _duration(seconds: float) -> str:
     return f"{max(1, round(seconds))} s" if seconds < 100 else f"{seconds / 60:.0f} min"
+
+
+def _shifts(glimpse: Glimpse) -> bool:
+    """Return whether the channel's level moves by more than it swings, as it does in a tow."""
+    parts = glimpse.profile.split(12)
+    return bool(np.ptp(bridged(parts.means)) > np.nanmedian(parts.deviations))

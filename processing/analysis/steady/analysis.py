@@ -16,7 +16,14 @@ from processing.analysis.statistics import (
     plain_statistics,
     typical_rows,
 )
-from processing.analysis.steady.plateau import Plateau, find_plateau, is_driven, without_transient
+from processing.analysis.steady.plateau import (
+    Plateau,
+    find_plateau,
+    is_driven,
+    is_switch,
+    without_surge,
+    without_transient,
+)
 from processing.results.catalogue import MEAN, STD
 from processing.results.run import Key, Measure
 from processing.signals.setup import probe_columns
@@ -106,7 +113,9 @@ class SteadyAnalysis:
         columns = [n for n in range(len(rig.names)) if n not in probe_columns(rig)]
         found = {n: find_plateau(whole.of(n)) for n in columns or range(len(rig.names))}
         stepped = {n: plateau for n, plateau in found.items() if plateau.contrast}
-        if not stepped:
+        # A trigger's step is the clearest of all, but seldom that of the load.
+        loads = {n: p for n, p in stepped.items() if not is_switch(rig.channels[n], whole.of(n))}
+        if not (stepped := loads or stepped):
             return Plateau(0, len(whole))
 
         def rank(column: int) -> tuple[bool, float]:
@@ -124,6 +133,8 @@ class SteadyAnalysis:
             stop -= max(without_transient(whole.means[middle:stop, n][::-1]) for n in alike)
         if start > 0:
             start += max(without_transient(whole.means[start:stop, n]) for n in alike)
+        calm = [without_surge(whole[start:stop].of(n)) for n in alike]
+        start, stop = start + max(c.start for c in calm), start + min(c.stop for c in calm)
         return replace(
             main, start=start, stop=stop, others=max((stepped[n].others for n in alike), key=len)
         )

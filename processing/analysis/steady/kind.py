@@ -5,15 +5,17 @@ from collections.abc import Callable
 import numpy as np
 
 from processing.analysis.kind import Advice, Recording, RunKind, Stretch
+from processing.analysis.profile import bridged
 from processing.analysis.recognition import VIBRATION_S, Glimpse
 from processing.analysis.rhythm import grade
 from processing.analysis.statistics import STATISTICS
 from processing.analysis.steady.analysis import SteadyAnalysis, SteadyResult
-from processing.analysis.steady.plateau import find_plateau, is_driven, is_speed, without_transient
+from processing.analysis.steady.plateau import find_plateau, is_driven, is_speed, without_surge
 from processing.results.catalogue import STD
 from processing.results.run import Key
 
 UNDER_WAY = 0.9  # the fit of a channel that alone shows that the run is steady
+_DOUBTFUL = 0.6
 _LEAST_LIVE_S = 5.0
 _ENOUGH_S = 10.0
 _SHAKEN = 0.06  # of the standard deviation
@@ -44,13 +46,15 @@ class SteadyRun(RunKind[SteadyResult]):
             if plateau.step < excess / 4:
                 return 0.0
             # The surges of starting and braking reach into the plateau's ends.
-            held = held[without_transient(held.means) :]
-            held = held[: len(held) - without_transient(held.means[::-1])]
-            wander = min(wander, float(np.nanstd(held.split(8).means)))
+            wander = min(wander, float(np.nanstd(held[without_surge(held)].split(8).means)))
+            # A load that stays on after a far higher, brief peak may be what a slam has left.
+            by_second = profile.split(max(1, round(len(profile) * profile.bin_s)))
+            if excess - np.ptp(bridged(by_second.means)) > 1.5 * plateau.step:
+                return _DOUBTFUL * grade(wander / plateau.step, 0.12, 0.06)
             if is_driven(channel):
                 return UNDER_WAY * grade(wander / plateau.step, 0.12, 0.06)
             # A model that is held aside for a moment may be about to be released.
-            sure = 0.6 if channel.traits.motion or seconds < _LEAST_LIVE_S else 0.75
+            sure = _DOUBTFUL if channel.traits.motion or seconds < _LEAST_LIVE_S else 0.75
             # Vibration leaves its share in the parts' means, and is no wander.
             return sure * grade((wander - _SHAKEN * deviation) / plateau.step, 0.05, 0.02)
         zeroed, least = glimpse.setup.scaling.zeroed[glimpse.column], channel.traits.least_span

@@ -13,6 +13,8 @@ _STEP = 14.0  # levels that differ by this many times the usual scatter are not 
 _LEAST_STEP = 0.05  # of the level
 _FLAT = 0.08  # of the range of levels
 _LEAST_S = 1.0
+_LEAST_SWITCHED_BINS = 4  # a slam is at its peak for fewer
+_SURGE = 5.0  # times the scatter of the smoothed level
 _SPEEDS = ("m/s", "cm/s", "mm/s", "ft/s", "km/h", "kn", "knots", "rpm")
 
 
@@ -38,15 +40,25 @@ def is_driven(channel: Channel) -> bool:
     return bool(channel.traits.target) or channel.kind == "flow" or is_speed(channel)
 
 
+def is_switch(channel: Channel, profile: Profile) -> bool:
+    """Return whether a channel only ever leaps between two levels, as a trigger does."""
+    if channel.kind not in ("other", "voltage") or is_speed(channel) or not profile.counts.any():
+        return False
+    ends = np.array([bridged(profile.lows), bridged(profile.highs)])
+    near = _FLAT * np.ptp(ends)
+    low, high = ends < ends.min() + near, ends > ends.max() - near
+    between = ~(low | high).all(axis=0)
+    held = min(low[0].sum(), high[1].sum()) >= _LEAST_SWITCHED_BINS
+    return bool(held and not (between[1:] & between[:-1]).any())
+
+
 def find_plateau(profile: Profile) -> Plateau:
     """Find one channel's main plateau. If it has none, or never leaves it, that is all its bins."""
     count = len(profile)
     width = min(max(1, count // _PIECES), max(count // 50, round(_LEAST_S / profile.bin_s), 1))
     if count < 3 * _PIECES:
         return Plateau(0, count)
-    taper = np.hanning(2 * width + 1)
-    smooth = np.convolve(bridged(profile.means), taper / taper.sum(), "valid")
-    smooth = np.pad(smooth, width, "edge")
+    smooth = _smoothed(profile.means, width)
     scatter = float(np.median([piece.std() for piece in np.array_split(smooth, _PIECES)]))
     span = float(np.ptp(smooth))
     if span <= max(_STEP * scatter, _LEAST_STEP * abs(np.median(smooth))):
@@ -86,6 +98,29 @@ def without_transient(means: Floats) -> int:
     counts = np.arange(1, len(values) + 1)
     errors = (np.cumsum(values**2) - np.cumsum(values) ** 2 / counts) / counts**2
     return int(errors[::-1][: len(values) // 3 + 1].argmin())
+
+
+def without_surge(profile: Profile) -> slice:
+    """Return the bins of a plateau that lie between the surges of starting and braking.
+
+    Under strong vibration a surge hardly adds to the bins' scatter, so MSER leaves it in.
+    """
+    count, width = len(profile), max(1, round(_LEAST_S / profile.bin_s))
+    if count < 6 * width:
+        return slice(0, count)
+    smooth = _smoothed(profile.means, width)
+    level = np.median(smooth)
+    away = np.abs(smooth - level)
+    surging = away > max(_SURGE * 1.4826 * np.median(away), _LEAST_STEP * abs(level))
+    first, last = (
+        np.flatnonzero(s[: count // 3]).max(initial=-1) for s in (surging, surging[::-1])
+    )
+    return slice(int(first) + 1, count - int(last) - 1)
+
+
+def _smoothed(means: Floats, width: int) -> Floats:
+    taper = np.hanning(2 * width + 1)
+    return np.pad(np.convolve(bridged(means), taper / taper.sum(), "valid"), width, "edge")
 
 
 def _flat_stretches(smooth: Floats, tolerance: float, width: int) -> list[tuple[int, int]]:

@@ -30,7 +30,7 @@ from processing.quality.bad_samples.suspects import (
 )
 
 _MOST_BAD = 0.45  # of the samples; with more, it cannot be told which are the good ones
-_MOMENT_S = 0.1
+_MOMENT_S, _QUIET_S = 0.1, 0.5
 _LEAST_MISS = 0.03  # of the swing: a sample nearer the curve is good
 _SIGMAS = 5.0
 _MAD_TO_SIGMA = 1.4826
@@ -116,9 +116,16 @@ def _ragged(
         if (bad == before).all():
             break
     in_waves = period and swing(rows[~bad])[1] > 8 * noise
+    in_waves = in_waves and not _out_of_quiet(rows, bad, noise, nature)
     if lost is None and not (in_waves and _unlike_slams(rows, misses, bad, far)):
         return nothing
     return bad if (bad & ~known).mean() <= _MOST_BAD else nothing
+
+
+def _out_of_quiet(rows: Floats, bad: Flags, noise: float, nature: Nature) -> bool:
+    """Return whether all is still until the first bad row, as before a slam of either sign."""
+    before = rows[: max(0, int(bad.argmax()) - 2)][-nature.rows_in(_QUIET_S, 8) :]
+    return len(before) >= 8 and bool(np.ptp(before) < 2 * _SIGMAS * noise)
 
 
 def _strays(rows: Floats, bad: Flags, period: float | None) -> Flags:

@@ -70,7 +70,7 @@ def sensitivities(run: RunResult, tolerances: Tolerances) -> Sensitivities:
         )
         if (bad := run.bad_samples.get(name)) and bad.relative_u:
             motion = piece.values[:, column] - piece.values[:, column].mean()
-            sources += (ErrorSource("Method", "bridged dropouts", name),)
+            sources += (ErrorSource("Method", "dropout error", name),)
             errors = np.vstack([errors, bad.relative_u * motion])
         for key, weights in slopes_of.channel_weights(column):
             results.setdefault(key, {})[sources] = (errors @ weights)[None]

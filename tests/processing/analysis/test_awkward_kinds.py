@@ -241,3 +241,24 @@ def test_waves_of_another_period_beside_the_window_are_named():
     result = analyse([waves + noise(3e-4)], None, RATE_HZ)
     other_s = 0.9 if result.window_s[0] < 40 else 1.6
     assert f"another period, about {other_s} s" in said(result)
+
+
+def test_a_trigger_has_no_say_in_the_kind_or_the_window():
+    trigger, rig = 5.0 * (T > 3) + noise(0.003, 2), channel("x", "other") + channel("t", "other")
+    assert analyse([focused(0) + noise(3e-4), trigger], rig, RATE_HZ).kind == "event"
+    on = gate(T, 10, 25, 3)
+    tow = analyse([20 * on + on * vibration(2) + noise(0.1), trigger], rig, RATE_HZ)
+    assert tow.measures[MEAN.of("x")].value == pytest.approx(20, rel=0.01)
+
+
+def test_a_solitary_wave_that_runs_to_and_fro_is_no_decay():
+    crests = sum(solitary(10 + 6 * n, 0.04 * 0.6**n) for n in range(9))
+    assert analyse([crests + noise(2e-4)], channel("x", "other"), RATE_HZ).kind != "decay"
+
+
+def test_the_surge_of_starting_is_left_out_under_strong_vibration():
+    on = gate(T, 10, 25, 3)
+    drag = 20 * (on + 3 * np.gradient(on, T) + 0.8 * on * np.sin(15 * T))
+    result = analyse([drag + noise(0.1)], DRAG, RATE_HZ)
+    assert result.kind == "steady"
+    assert result.measures[MEAN.of("drag")].value == pytest.approx(20, rel=0.01)

@@ -213,3 +213,12 @@ def test_bores_of_many_heights_are_not_ragged():
     series = np.convolve(np.concatenate(bores), np.ones(6) / 6)
     analyser = analyser_for([series + rng.normal(0, 2e-4, len(series))], None, 100.0)
     assert not analyser.result(Selection(kind="irregular")).bad_samples
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_a_ringing_slam_of_either_sign_stays_in_a_column_with_no_unit(sign):
+    since = (clock(10, 1000.0) - 4.55).clip(0)
+    slam = since / 0.011 * np.exp(1 - since / 0.011) + 0.12 * (since > 0) * np.exp(-since / 3)
+    slam += 0.3 * np.exp(-since / 0.3) * np.sin(500 * since)
+    series = sign * slam + RNG(1).normal(0, 0.005, len(slam))
+    assert not analyse([series], channel("F", "other"), 1000.0).bad_samples
