@@ -212,3 +212,13 @@ def test_dropping_a_campaign_asks_before_unsaved_edits_are_lost(operator, campai
     opener.open([campaign.folder])
     assert wanted == [campaign]
     assert "The rig is not saved." in window.context.banner.message.text()
+
+
+def test_a_runs_first_warning_stands_beside_its_figures(
+    operator, campaign, tankdaq, data, tmp_path
+):
+    tankdaq("import", data / "awkward-records" / "dropouts.csv", "-o", run := tmp_path / "r.h5")
+    window = operator.open(campaign, run)
+    operator.settle(window)
+    warning = window.run_page.figures.warning
+    assert warning.isVisible() and warning.text().startswith("far has dropouts")
