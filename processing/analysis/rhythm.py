@@ -8,6 +8,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from processing.arrays import Complexes, Flags, Floats
 
 _FEW_WAVES, _MANY_WAVES = 8, 20
+_ONE_WAY = 0.8  # of all the change
 _STRONG, _FULL = 0.25, 0.75  # of the higher waves' amplitude
 
 
@@ -39,6 +40,10 @@ def find_rhythm(series: Floats, rate_hz: float, period_s: float) -> Rhythm | Non
     period = period_s * rate_hz
     lag = max(1, round(period))
     if len(series) < 3 * lag + 2:
+        return None
+    # Even steps, as in a calibration, repeat too, but they never turn back.
+    steps = series[lag // 2 + 1 :] - series[: -(lag // 2) - 1]
+    if abs(steps.sum()) > _ONE_WAY * np.abs(steps).sum():
         return None
     rows = np.arange(len(series))
     series = series - np.polynomial.Polynomial.fit(rows, series, 1)(rows)

@@ -262,3 +262,15 @@ def test_the_surge_of_starting_is_left_out_under_strong_vibration():
     result = analyse([drag + noise(0.1)], DRAG, RATE_HZ)
     assert result.kind == "steady"
     assert result.measures[MEAN.of("drag")].value == pytest.approx(20, rel=0.01)
+
+
+@pytest.mark.parametrize("rig", [channel("wp"), channel("wp", "other")])
+def test_the_even_steps_of_a_calibration_are_no_waves(rig):
+    result = analyse([0.03 * (T // 15) + noise(3e-4)], rig, RATE_HZ)
+    assert result.kind in ("unknown", "steady")
+
+
+def test_a_brief_peak_in_a_column_with_no_unit_may_be_a_dropout():
+    crest, rig = solitary(10) + noise(2e-4), channel("x", "other")
+    assert "dropout" not in said(analyse([crest], rig, RATE_HZ))
+    assert "dropout" in said(analyse([crest + np.exp(-(((T - 9.6) / 0.04) ** 2))], rig, RATE_HZ))
