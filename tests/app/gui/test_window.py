@@ -221,4 +221,5 @@ def test_a_runs_first_warning_stands_beside_its_figures(
     window = operator.open(campaign, run)
     operator.settle(window)
     warning = window.run_page.figures.warning
-    assert warning.isVisible() and warning.text().startswith("far has dropouts")
+    assert warning.isVisible()
+    assert warning.text().startswith("far has dropouts")
