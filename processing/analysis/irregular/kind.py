@@ -31,7 +31,7 @@ class IrregularSea(WaveKind[SeaResult]):
         if rhythm is None or (rhythm.period_s < VIBRATION_S and not glimpse.of_probe):
             return 0.0
         # A few waves are a doubtful sea, and in a live run they may yet be a regular train's ramp.
-        few = 0.65 * grade(rhythm.waves, 2.5, 4) + 0.35 * grade(rhythm.waves, 8, 16)
+        few = 0.7 * grade(rhythm.waves, 2.5, 4) + 0.3 * grade(rhythm.waves, 8, 16)
         shaking = rhythm.period_s < SLOW_VIBRATION_S and not glimpse.of_probe
         return (0.6 if shaking and _shifts(glimpse) else 0.95) * min(
             max(grade(rhythm.roughness, 0.17, 0.33), grade(rhythm.misfit or 0.0, 0.03, 0.08)),
