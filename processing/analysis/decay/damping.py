@@ -45,7 +45,9 @@ def fit_damping(times_s: Floats, turns: Floats) -> DampingFit:
     # A turn's balance point comes ζ/2 radians early, and the damping ratio ζ falls with the swing.
     halves = np.arange(count) + np.gradient(np.log(fitted)) / (2 * np.pi**2)
     period = 2 * _fit([np.ones(count), halves], times_s, amplitudes)[1]
-    found = {PERIOD: period, NATURAL_PERIOD: period / np.hypot(1, slope / np.pi)}
+    # Damping slows the swing by (ζ² + dζ/dθ)/2, and that sum is ζ times its linear part.
+    slowing = np.sqrt(1 + slope * max(0.0, terms[1, 0]) / np.pi**2)
+    found = {PERIOD: period, NATURAL_PERIOD: period / slowing}
     if split:
         found[LINEAR_DAMPING] = 4 * terms[1] / period[0]
         found[QUADRATIC_DAMPING] = 0.75 * terms[2]

@@ -118,3 +118,14 @@ def test_dry_friction_counts_in_the_decrement_and_is_no_catch():
     assert result.window_s[1] > 32
     expected = np.log(amplitudes[:-2] / amplitudes[2:]).mean()
     assert result.measures[LOG_DECREMENT].value == pytest.approx(expected, rel=0.02)
+
+
+@pytest.mark.parametrize(("linear", "quadratic"), [(0.4, 1.7), (0.4, 0.0), (0.05, 4.0)])
+def test_quadratic_damping_does_not_bias_the_natural_period(linear, quadratic):
+    def motion(_, state):
+        x, v = state
+        return v, -linear * v - quadratic * v * abs(v) - (2 * np.pi / 1.9) ** 2 * x
+
+    swing = solve_ivp(motion, (0, 22), (0.05, 0), t_eval=clock(22, 40), rtol=1e-9, atol=1e-12).y[0]
+    run = analyse([np.append(np.full(120, 0.05), swing)], None, 40.0, target=parse_wave("decay"))
+    assert run.measures[NATURAL_PERIOD].value == pytest.approx(1.9, rel=1.5e-4)
