@@ -31,12 +31,19 @@ class SteepWave(NamedTuple):
     flux: float = 1.0  # its energy flux over the linear wave's
     height: float = 1.0  # its height from crest to trough, over the linear wave's
     wave_number: float = 1.0  # over the linear wave's
-    second_harmonic: float = 0.0  # over the first
+    harmonics: tuple[float, float] = (0.0, 0.0)  # the second and the third, over the first
 
-    def partly(self, share: float) -> "SteepWave":
-        """Return the wave whose bound harmonics have only this share of their full size."""
-        flux, height, k = (1 + share**2 * (ratio - 1) for ratio in self[:3])
-        return SteepWave(flux, height, k, share * self.second_harmonic)
+    def partly(self, second: float, third: float) -> "SteepWave":
+        """Return the wave whose second and third harmonics have these shares of their full size.
+
+        The second adds to the flux and the length by its square. It adds nothing to the height.
+        """
+        return SteepWave(
+            1 + second**2 * (self.flux - 1),
+            1 + third * (self.height - 1),
+            1 + second**2 * (self.wave_number - 1),
+            (second * self.harmonics[0], third * self.harmonics[1]),
+        )
 
 
 def steep_wave(amplitude_m: float, period_s: float, depth_m: float, g: float) -> SteepWave | None:
@@ -71,11 +78,12 @@ def _solve(amplitude_steps: int, depth_steps: int) -> SteepWave | None:
     kinetic, potential = -current * celerity * depth / 2, _MEAN @ surface**2 / 2
     at_bed = 2 * head - celerity**2 + 2 * celerity * current  # mean of u²
     flux = celerity * (3 * kinetic - 2 * potential + at_bed * depth / 2)
+    second, third = (2 * (_MEAN * surface) @ _COS[:, 1:3] / amplitude).tolist()
     return SteepWave(
         float(flux / (amplitude**2 / 2 * group_velocity(speed, depth, 1.0))),
         float(np.ptp(surface) / (2 * amplitude)),
         float(k),
-        float(2 * _MEAN @ (surface * _COS[:, 1]) / amplitude),
+        (second, third),
     )
 
 

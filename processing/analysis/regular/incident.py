@@ -37,7 +37,7 @@ from processing.signals.setup import Setup
 _MOST_MISFIT = 0.1
 _PROBES_FOR_HARMONICS = 4
 _MOST_NOISE_GAIN = 5.0  # a separated harmonic's error over one probe's
-# A second harmonic with this share of its theoretical size counts as fully grown.
+# A harmonic with this share of its theoretical size counts as fully grown.
 _GROWN = 0.8
 _UNSOLVED_DOUBT = 0.2  # linear theory's error in the flux, for a wave that is close to breaking
 
@@ -60,7 +60,7 @@ class IncidentWave:
 
 class _Fundamental(NamedTuple):
     heights_m: Floats  # of the incident first harmonic, in each cycle
-    second: float  # the second harmonic that travels with it, as a share of it
+    bound: Floats  # the second and third harmonics that travel with it, as shares of it
 
 
 def incident_wave(cycles: Cycles, known: dict[Key, Measure], setup: Setup) -> IncidentWave:
@@ -70,8 +70,8 @@ def incident_wave(cycles: Cycles, known: dict[Key, Measure], setup: Setup) -> In
     if fundamental is None and setup.incident:
         found.measures[INCIDENT_HEIGHT] = known[HEIGHT.of(setup.incident)]
         harmonics = cycles.harmonics[:, setup.rig.index(setup.incident)]
-        first, second = np.abs(_mean(harmonics)[:2])
-        fundamental = _Fundamental(2 * np.abs(harmonics[:, 0]), second / (first or 1.0))
+        sizes = np.abs(_mean(harmonics))
+        fundamental = _Fundamental(2 * np.abs(harmonics[:, 0]), sizes[1:3] / (sizes[0] or 1.0))
     if tank.depth_m is None:
         return found
     # The value comes from the means, and follows the cycles' own values in the samples.
@@ -90,7 +90,7 @@ def _add_power(
     assert tank.depth_m
     water = tank.depth_m, water_density(tank), tank.gravity_m_s2
     first_m = _with_mean(Measure.mean_of(fundamental.heights_m))
-    steep, doubt = _steep(first_m[0] / 2, fundamental.second, periods_s[0], setup)
+    steep, doubt = _steep(first_m[0] / 2, fundamental.bound, periods_s[0], setup)
     if REFLECTION in measures:
         measures[INCIDENT_HEIGHT] = _measure(first_m * (steep or SteepWave()).height)
     heights_m = _with_mean(measures[INCIDENT_HEIGHT])
@@ -116,21 +116,21 @@ def _add_power(
 
 
 def _steep(
-    amplitude_m: float, second: float, period_s: float, setup: Setup
+    amplitude_m: float, bound: Floats, period_s: float, setup: Setup
 ) -> tuple[SteepWave | None, float]:
     """Return the wave with this first harmonic, and the share of its flux that its shape belies.
 
     Near the paddle a wave is still a sinusoid, and carries only the flux of one. So the theory's
-    departures from the linear wave are scaled to the second harmonic that was measured.
+    departures from the linear wave are scaled to the harmonics that were measured.
     """
     tank = setup.rig.tank
     assert tank.depth_m
     steep = steep_wave(amplitude_m, period_s, tank.depth_m, tank.gravity_m_s2)
-    if steep is None or not steep.second_harmonic:
+    if steep is None or min(steep.harmonics) <= 0:
         return steep, 0.0
-    grown = second / steep.second_harmonic
+    grown, third = (bound / steep.harmonics).tolist()
     doubt = min(1.0, grown, abs(1 - grown**2)) * (1 - 1 / steep.flux)
-    return steep.partly(min(1.0, grown / _GROWN)), doubt
+    return steep.partly(min(1.0, grown / _GROWN), min(1.0, third / _GROWN)), doubt
 
 
 def _from_row(
@@ -153,7 +153,7 @@ def _from_row(
             f"multiples of half the wavelength ({np.pi / k:.2f} m). Move one of them."
         )
         return None
-    first, second = np.moveaxis(cycles.harmonics[:, columns, :2], 2, 0)
+    first, second, third = np.moveaxis(cycles.harmonics[:, columns, :3], 2, 0)
     known = np.isfinite(first).all(axis=1)
     if not known.any() or not first[known].any(axis=1).all():
         found.warnings.append("No reflection analysis: its probes have no signal in this window.")
@@ -168,13 +168,13 @@ def _from_row(
         gain = np.linalg.norm(weights, axis=1).max()
         parted = len(columns) >= _PROBES_FOR_HARMONICS and gain <= _MOST_NOISE_GAIN
         along = weights[0] if parted else np.exp(2j * k * positions_m) / len(columns)
-        bound = float(abs(along @ seen_second / forward))
+        seen_third = np.mean(third[known] * np.exp(3j * k * positions_m))
+        bound = np.abs(np.array([along @ seen_second, seen_third]) / forward)
         steep, _ = _steep(float(abs(forward)), bound, period_s, setup)
         steep = steep or SteepWave()
         k = linear_k * steep.wave_number
-        back = (
-            steep.partly(min(1.0, float(abs(backward / forward)))).wave_number / steep.wave_number
-        )
+        reflected_share = min(1.0, float(abs(backward / forward)))
+        back = steep.partly(reflected_share, 0.0).wave_number / steep.wave_number
 
     incident, reflected = separate(first, k, positions_m, back)
     ratios = np.divide(reflected, incident, out=np.full_like(incident, np.nan), where=known)

@@ -116,3 +116,11 @@ def test_bound_waves_do_not_pass_for_a_seas_reflection():
     run = analyse([probe(x_m) for x_m in places_m], flume(places_m, depth=DEPTH_M), 20.0)
     assert run.value(results.REFLECTION) == pytest.approx(0.05, abs=0.006)  # with them, 0.15
     assert any("bound to this" in warning for warning in run.warnings)
+
+
+def test_a_second_harmonic_alone_leaves_a_rows_height_as_it_is():
+    places_m, t = (5.0, 5.35, 5.95), clock(18, RATE_HZ)
+    k = wave_numbers(np.array([1 / 1.8]), DEPTH_M)[0]
+    phases = np.array([2 * np.pi * t / 1.8 - k * x_m for x_m in places_m])
+    run = measured(0.03 * np.cos(phases) + 0.005 * np.cos(2 * phases), places_m)
+    assert run.value(results.INCIDENT_HEIGHT) == pytest.approx(0.06, rel=0.003)
