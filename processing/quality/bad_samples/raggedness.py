@@ -58,12 +58,23 @@ def may_be_no_sea(result: RunResult, ragged: Mapping[str, float]) -> bool:
     return result.kind == "irregular" and all(ragged.get(name, 0) > _HOPELESS for name in names)
 
 
+def _has_bursts(series: Floats, period: float) -> bool:
+    """Return whether a fourth difference has heavy tails. This clears most channels cheaply."""
+    lag, quick = max(1, round(period / 24)), series
+    for _ in range(4):
+        quick = quick[lag:] - quick[:-lag]
+    usual = (_MAD_TO_SIGMA * np.median(np.abs(quick))) ** 2
+    return bool(quick @ quick / len(quick) - usual > max(0.15 * usual, _RAGGED**2 * series.var()))
+
+
 def _raggedness(series: Floats, period: float, regular: bool) -> float:
     """Measure what is too quick for the waves, and comes in bursts as noise does not."""
     from scipy.ndimage import maximum_filter1d, minimum_filter1d
 
     known = np.isfinite(series)
     if known.sum() < _LEAST_PERIODS * period or not np.ptp(series[known]):
+        return 0.0
+    if known.all() and not _has_bursts(series, period):
         return 0.0
     curve = smooth_curve(series, known, period)
     # The curve has nothing to go by beyond the ends.
