@@ -22,7 +22,6 @@ NO_EVENT = (
 )
 _LEAST_RISE_SAMPLES = 3
 _NOISE_ROWS = 256
-_BRIEF_S = 0.12
 _OVER, _OVER_S = 0.2, 2.0  # an event is over once it has stayed under this share for so long
 _MARGIN = 0.25  # of the window, shown on each side of it
 
@@ -90,9 +89,9 @@ class EventAnalysis:
         warnings += self._doubts(measures, passages, window, final and not over)
         if self._may_be_dropout(window, main := leading[0], levels):
             warnings.append(
-                f"The peak of {main.owner} lasts under {_BRIEF_S:g} s, as a load's slam does, or a "
-                "wave probe's dropout. If it is a probe, state its kind in a rig, so that "
-                "dropouts are left out."
+                f"The peak of {main.owner} is too brief, abrupt or flat for water: it is a load's "
+                "slam, or a wave probe's dropout. If it is a probe, state its kind in a rig, or "
+                "choose a window without that peak."
             )
         return EventResult(
             kind="event",
@@ -154,7 +153,7 @@ class EventAnalysis:
         return {key: measure for key, measure in found.items() if np.isfinite(measure.value)}
 
     def _may_be_dropout(self, window: Profile, key: Key, levels: Floats) -> bool:
-        """Return whether this extreme is too brief for water, in a channel of no stated kind."""
+        """Return whether this extreme is unlike water, in a channel of no stated kind."""
         column = self._setup.rig.index(key.owner)
         if self._setup.rig.channels[column].kind not in ("other", "voltage"):
             return False
@@ -162,9 +161,7 @@ class EventAnalysis:
         sample, _ = self._recording.profiler.peak(window.of(column), column, sign)
         rows = int(window.edges[0]), int(window.edges[-1])
         pulse = self._pulse(column, sample, levels[column], sign, rows)
-        return bool(
-            np.sum(pulse.values > 0.7 * pulse.values[pulse.peak]) < _BRIEF_S * pulse.rate_hz
-        )
+        return not pulse.could_be_water
 
     def _noise(self, quiet: Profile, column: int) -> float:
         """Return the standard deviation of the full-rate samples before the event."""

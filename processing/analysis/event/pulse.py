@@ -10,6 +10,7 @@ from processing.signals.full_rate import FullRate
 _FIRST_ROWS = 64
 _MOST_ROWS = 2048  # that are read at once
 _MOST_SAMPLES = 1 << 20  # on each side of the peak
+_BRIEF_S = 0.12
 _RISE = (0.1, 0.9)
 
 
@@ -41,6 +42,16 @@ class Pulse:
         """The integral over time; NaN if the record lacks part of it."""
         whole = self.values[0] <= 0 and self.values[-1] <= 0
         return float(self.values[1:-1].sum()) / self.rate_hz if whole else np.nan
+
+    @property
+    def could_be_water(self) -> bool:
+        """Whether the pulse lasts, swells and turns as a crest does, and a dropout does not."""
+        shares = self.values / self.values[self.peak]
+        low, half, high = (np.sum(shares[: self.peak + 1] > share) for share in (0.1, 0.5, 0.9))
+        # A sinusoid has 1.4 and 0.43 in place of these limits, and a solitary wave less.
+        abrupt = half - high > 1.7 * (low - half) + 1
+        flat = np.sum(shares > 0.9) > 0.6 * np.sum(shares > 0.5)
+        return bool(np.sum(shares > 0.7) >= _BRIEF_S * self.rate_hz and not (abrupt or flat))
 
     def top_s(self, noise: float) -> float:
         """Return how long the pulse stays so near its peak that noise could move the peak."""

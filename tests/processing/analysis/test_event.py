@@ -2,6 +2,7 @@ from contextlib import suppress
 
 import numpy as np
 import pytest
+from scipy.signal import lfilter
 
 from config.errors import NoResultError
 from config.wave import parse_wave
@@ -107,3 +108,17 @@ def test_one_runs_interval_holds_a_noisy_crest_and_its_time():
         pairs = ((found[MAX.of("wp")], 0.04), (found[TIME_OF_MAX.of("wp")], 10.003))
         held.append([abs(m.value - true) < 2.09 * m.u_noise for m, true in pairs])
     assert np.mean(held, axis=0).min() >= 0.9
+
+
+@pytest.mark.parametrize(
+    ("lasts_s", "lag_s", "at_s"),
+    [(0, 0.05, 0), (0.3, 0.03, 15), (0.25, 0.08, 10.2), (0.4, 0.15, 20)],
+)
+def test_a_rounded_dropout_is_not_given_as_a_crest_without_a_warning(lasts_s, lag_s, at_s):
+    t, share = clock(40, 100), 1 / (1 + 100 * lag_s)
+    sensed = np.where((t > at_s) & (t < at_s + lasts_s), 0.85, 0.04 / np.cosh((t - 10) / 0.8) ** 2)
+    logged = lfilter([share], [1, share - 1], sensed) + np.random.default_rng(1).normal(
+        0, 3e-4, len(t)
+    )
+    run = analyse([logged], channel("wp", "other"), 100.0)
+    assert any("probe's dropout" in warning for warning in run.warnings) == bool(lasts_s)
