@@ -49,3 +49,11 @@ class ArraySamples:
 
     def read(self, start: int, stop: int) -> Floats:
         return self._rows[start:stop]
+
+
+MAD_TO_SIGMA = 1.4826  # a normal distribution's standard deviation over its median deviation
+
+
+def spans_of(flags: Flags) -> NDArray[np.intp]:
+    """Return the start and the stop of each unbroken span of flags, as spans by 2."""
+    return np.flatnonzero(np.diff(flags, prepend=False, append=False)).reshape(-1, 2)

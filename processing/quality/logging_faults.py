@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from processing.arrays import Floats
+from processing.arrays import Floats, spans_of
 from processing.signals.aligned import Readings
 from processing.signals.setup import Setup
 
@@ -44,7 +44,7 @@ def find_repeats(readings: Readings, setup: Setup, start: int, stop: int) -> Rep
         return None
     lag = int(np.bincount(lags).argmax())
     same = ((rows[lag:] == rows[:-lag]) | (np.isnan(rows[lag:]) & np.isnan(rows[:-lag]))).all(1)
-    spans = np.flatnonzero(np.diff(same, prepend=False, append=False)).reshape(-1, 2)
+    spans = spans_of(same)
     spans = spans[np.diff(spans)[:, 0] >= min(lag - 2, 8 * _LEAST_BLOCK)]
     if not len(spans) or not any(map(_is_noisy, rows[spans[0, 0] : spans[0, 1]][: 2 * lag].T)):
         return None

@@ -5,10 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from processing.arrays import Floats
+from processing.arrays import MAD_TO_SIGMA, Floats
 from processing.signals.aligned import interpolate
 
-_MAD_TO_SIGMA = 1.4826
 _MOST_TURNS = 240
 _LEAST_FREE, _RECENT = 3, 10  # the fewest and the most swings that show the usual decrement
 _CAUGHT, _LEAST_CATCH = 1.8, 0.05  # a catch multiplies the decrement by this, and adds this
@@ -38,7 +37,7 @@ def find_swings(series: Floats, rate_hz: float) -> Swings | None:
     reach = max(2, round(period / 6))
     kernel = np.linalg.pinv(np.vander(np.linspace(-1, 1, 2 * reach + 1), 5, increasing=True))[0]
     smooth = np.correlate(np.pad(filled, reach, "reflect", reflect_type="odd"), kernel, "valid")
-    noise = _MAD_TO_SIGMA * float(np.median(np.abs(filled - smooth)))
+    noise = MAD_TO_SIGMA * float(np.median(np.abs(filled - smooth)))
     smooth[~known] = np.nan
     # This much noise, or quantisation error, is left after smoothing.
     smoothed_noise = noise * float(np.linalg.norm(kernel))
@@ -76,7 +75,7 @@ def _until_caught(values: Floats, noise: float) -> int:
         recent = losses[max(0, index - _RECENT) : index - 1]
         usual = float(np.median(recent))
         chance = max(
-            2 * noise / sizes[index], _MAD_TO_SIGMA * float(np.median(np.abs(recent - usual)))
+            2 * noise / sizes[index], MAD_TO_SIGMA * float(np.median(np.abs(recent - usual)))
         )
         limit = max(_CAUGHT * usual, usual + _LEAST_CATCH, usual + 5 * chance)
         # A knock costs one swing. A hand goes on taking from the next, or stops it.

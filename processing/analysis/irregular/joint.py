@@ -8,7 +8,7 @@ from processing.analysis.irregular.measures import Parts
 from processing.analysis.irregular.result import Response, SeaReflection
 from processing.analysis.reflection import reflection_obstacle, row_of, separate, singular
 from processing.analysis.segments.sums import Sums, Transformer
-from processing.arrays import Flags
+from processing.arrays import Flags, spans_of
 from processing.physics.bound_waves import bound_waves
 from processing.physics.dispersion import wave_number
 from processing.physics.spectrum import Band, Spectrum, ratio
@@ -114,7 +114,7 @@ def _singular_bands(transformer: Transformer, band_hz: Band) -> list[Band]:
     hz = transformer.fft_hz
     low, high = band_hz
     flags = transformer.singular & (hz > low - hz[0] / 2) & (hz < high + hz[0] / 2)
-    edges = np.flatnonzero(np.diff(flags, prepend=False, append=False)).reshape(-1, 2)
+    edges = spans_of(flags)
     return [(float(a), float(b)) for a, b in ((edges + 0.5) * hz[0]).clip(low, high)]
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from config.errors import InputError
 from processing.analysis.reflection.separation import LEAST_SEPARATION, separation
-from processing.arrays import Floats
+from processing.arrays import Floats, spans_of
 from processing.physics.dispersion import GRAVITY_M_S2, wave_number
 
 MOST_PROBES = 8
@@ -30,7 +30,7 @@ class ProbeRow:
     def singular_s(self) -> list[tuple[float, float]]:
         """The ranges of period in which the spacing is singular and gives no result."""
         flags = self.separations < LEAST_SEPARATION
-        edges = np.flatnonzero(np.diff(flags, prepend=False, append=False)).reshape(-1, 2)
+        edges = spans_of(flags)
         return [(float(self.periods_s[a]), float(self.periods_s[b - 1])) for a, b in edges]
 
 

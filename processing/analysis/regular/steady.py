@@ -6,9 +6,10 @@ from typing import Literal
 import numpy as np
 
 from config.rig import Rig
+from processing.analysis.profile import bridged
 from processing.analysis.reflection.timing import first_return_s
 from processing.analysis.regular.cycles import Cycles
-from processing.arrays import Flags, Floats
+from processing.arrays import MAD_TO_SIGMA, Flags, Floats, spans_of
 from processing.quality.modulation import LEAST_STEP, Swing, find_levels, find_swing
 
 LEAST_CYCLES = 3
@@ -17,7 +18,6 @@ _LEVEL_CYCLES = 5  # the number of cycles that set the level against which their
 _RINGING_CYCLES = 4  # a front rings for about this long after it has passed
 _SETTLED = 0.01  # a negligible relative change of amplitude
 _MOST_SCATTER = 0.1  # of the amplitude, in a channel that follows the waves
-_MAD_TO_SIGMA = 1.4826
 
 Ending = Literal["reflections", "change"]
 
@@ -53,7 +53,7 @@ def find_steady(cycles: Cycles, watched: list[int], rig: Rig, final: bool) -> St
         following = [0]
     if not following:
         return Steady(waves, present[:0], None, amplitudes[:, :0], [])
-    judges = np.column_stack([_bridged(amplitudes[:, n]) for n in following])
+    judges = np.column_stack([bridged(amplitudes[:, n]) for n in following])
 
     # Only a record that holds the waves' arrival can tell when their reflection is due.
     arrived = waves.start > 0 and amplitudes[0, 0] < 0.6 * level
@@ -177,7 +177,7 @@ def _median_of_three(series: Floats) -> Floats:
 
 
 def _longest(flags: Flags) -> range:
-    edges = np.flatnonzero(np.diff(flags, prepend=False, append=False)).reshape(-1, 2)
+    edges = spans_of(flags)
     start, stop = max(edges.tolist(), key=lambda pair: pair[1] - pair[0], default=(0, 0))
     return range(start, stop)
 
@@ -185,7 +185,7 @@ def _longest(flags: Flags) -> range:
 def _scatter(series: Floats) -> float:
     """Return a robust standard deviation from successive differences, which ignores trends."""
     steps = np.diff(series)
-    return float(_MAD_TO_SIGMA * np.median(np.abs(steps - np.median(steps))) / np.sqrt(2))
+    return float(MAD_TO_SIGMA * np.median(np.abs(steps - np.median(steps))) / np.sqrt(2))
 
 
 def _follows_waves(series: Floats) -> bool:
@@ -201,11 +201,6 @@ def _beats_evenly(series: Floats) -> bool:
     inner = range(2, len(series) - 2)
     swing = find_swing(series[:, None], inner) if np.isfinite(series).all() else None
     return bool(swing and _follows_waves(series[_rows(inner)] / (1 + swing.curve(inner))))
-
-
-def _bridged(series: Floats) -> Floats:
-    known = np.flatnonzero(np.isfinite(series))
-    return np.asarray(np.interp(np.arange(len(series)), known, series[known]))
 
 
 def _before_arrival(series: Floats) -> int:

@@ -4,12 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from processing.arrays import Flags, Floats
+from processing.arrays import MAD_TO_SIGMA, Flags, Floats, spans_of
 from processing.quality.bad_samples.curve import (
     flags_of,
     largest_in,
     main_period,
-    runs,
     smooth_curve,
     straight,
 )
@@ -23,7 +22,6 @@ _LONGEST_QUIET_GAP_S = 0.5  # the same, where there are no waves
 _LONG_EMPTY_S = 0.2
 _MOST_GAP_ROWS = 450  # over more, the curve sags to a straight line
 _MOST_DOUBT = 0.15  # of the swing: how far two ways of bridging a gap may differ
-_MAD_TO_SIGMA = 1.4826
 
 
 class Mended(NamedTuple):
@@ -48,7 +46,7 @@ def mend(raw: Floats, inner: slice, nature: Nature) -> Mended | None:
     curve = smooth_curve(rows, sound, period)
     doubt = np.where(sound, 0.0, np.abs(curve - smooth_curve(rows, sound, period, order=2)))
 
-    gaps = runs(~sound)
+    gaps = spans_of(~sound)
     longest = _LONGEST_GAP * period if period else _LONGEST_QUIET_GAP_S * nature.rate_hz
     longest = min(longest, _MOST_GAP_ROWS)
     unsure = largest_in(doubt, gaps) > _MOST_DOUBT * np.ptp(rows[sound])
@@ -64,7 +62,7 @@ def mend(raw: Floats, inner: slice, nature: Nature) -> Mended | None:
 
     # Bad samples that were not found show as misses beyond those of the noise.
     misses = np.abs(rows - curve)[sound]
-    unfound = max(0.0, np.mean(misses**2) - (_MAD_TO_SIGMA * np.median(misses)) ** 2)
+    unfound = max(0.0, np.mean(misses**2) - (MAD_TO_SIGMA * np.median(misses)) ** 2)
     unfound *= min(1.0, 10 * bad.mean())
     doubt = np.where(lost, 0.0, doubt)[inner.start // factor : inner.stop // factor]
     squares = float(doubt @ doubt + unfound * len(doubt)), float(rows.var() * len(doubt))
@@ -75,9 +73,9 @@ def mend(raw: Floats, inner: slice, nature: Nature) -> Mended | None:
 def _find_among_known(raw: Floats, known: Flags, nature: Nature) -> Flags:
     """Search between the long empty stretches. Beside a straight line, noise would seem to jump."""
     factor, bad = nature.factor, np.zeros(len(raw), bool)
-    empty = runs(np.asarray(~known.reshape(-1, factor).any(axis=1)))
+    empty = spans_of(np.asarray(~known.reshape(-1, factor).any(axis=1)))
     long = empty[np.diff(empty)[:, 0] > nature.rows_in(_LONG_EMPTY_S, 8)]
-    for start, stop in runs(~flags_of(long, len(raw) // factor)) * factor:
+    for start, stop in spans_of(~flags_of(long, len(raw) // factor)) * factor:
         if known[start:stop].sum() >= 2 * _LEAST_SOUND_ROWS * factor:
             bad[start:stop] = find_bad(straight(raw[start:stop], known[start:stop]), nature)
     return bad & known

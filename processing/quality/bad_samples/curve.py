@@ -12,11 +12,6 @@ _SHORTEST, _LONGEST = 3.0, 150.0  # rows in the shortest period that it follows
 _LEAST_WAVE_ROWS = 6.0
 
 
-def runs(flags: Flags) -> NDArray[np.intp]:
-    """Return the start and the stop of each run of flags, as runs by 2."""
-    return np.flatnonzero(np.diff(flags, prepend=False, append=False)).reshape(-1, 2)
-
-
 def flags_of(spans: NDArray[np.intp], count: int) -> Flags:
     """Return `count` flags, set within these starts and stops."""
     starts, stops = (np.bincount(edge, minlength=count + 1) for edge in spans.T)

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from processing.arrays import Floats, Samples
+from processing.arrays import MAD_TO_SIGMA, Floats, Samples
 from processing.quality.bad_samples.curve import smooth_curve
 from processing.results.catalogue import PERIOD
 from processing.results.run import BadSamples, RunResult
@@ -17,7 +17,6 @@ _NONE_FOUND = BadSamples(0, 0.0, 0, 0.0, np.empty((0, 2)))
 _LEAST_PERIODS, _MOST_ROWS = 4, 1 << 15
 _JITTER = 0.015  # of a period: how much earlier or later a real front may come
 _MOST_NOISE = 0.7  # of the curve's standard deviation; with more, the channel holds no waves
-_MAD_TO_SIGMA = 1.4826
 
 
 def ragged_channels(decimated: Samples, result: RunResult) -> Iterator[tuple[str, float]]:
@@ -63,7 +62,7 @@ def _has_bursts(series: Floats, period: float) -> bool:
     lag, quick = max(1, round(period / 24)), series
     for _ in range(4):
         quick = quick[lag:] - quick[:-lag]
-    usual = (_MAD_TO_SIGMA * np.median(np.abs(quick))) ** 2
+    usual = (MAD_TO_SIGMA * np.median(np.abs(quick))) ** 2
     return bool(quick @ quick / len(quick) - usual > max(0.15 * usual, _RAGGED**2 * series.var()))
 
 
@@ -82,7 +81,7 @@ def _raggedness(series: Floats, period: float, regular: bool) -> float:
     misses, curve, known = np.where(known, series - curve, 0.0)[inner], curve[inner], known[inner]
     if not known.any():
         return 0.0
-    noise = _MAD_TO_SIGMA * np.median(np.abs(misses[known]))
+    noise = MAD_TO_SIGMA * np.median(np.abs(misses[known]))
     if noise > _MOST_NOISE * curve[known].std():
         return 0.0
     bursts = np.mean(misses[known] ** 2) - noise**2

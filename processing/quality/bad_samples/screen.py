@@ -7,11 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from processing.arrays import Flags, Floats
+from processing.arrays import Flags, Floats, spans_of
 from processing.quality.bad_samples.bridges import Mended, mend
-from processing.quality.bad_samples.curve import (
-    runs,
-)
 from processing.quality.bad_samples.suspects import LEAST_JUMP, Nature
 from processing.results.run import BadSamples
 from processing.signals.aligned import Readings, decimate, group_extremes
@@ -123,7 +120,7 @@ class Screen:
         for column, (raw, bad, squares, worst) in self._mend(tile, end).items():
             group = raw[:, None]
             rows = np.hstack([decimate(group, self.factor), *group_extremes(group, self.factor)])
-            spans = runs(bad).astype(float) + tile * self.length * self.factor
+            spans = spans_of(bad).astype(float) + tile * self.length * self.factor
             totals = np.array([bad.sum(), np.isnan(raw[bad]).sum(), *squares])
             patches[column] = _Patch(
                 rows if self.factor > 1 else group.copy(), spans, totals, worst

@@ -8,12 +8,11 @@ import math
 
 import numpy as np
 
-from processing.arrays import Flags, Floats
+from processing.arrays import MAD_TO_SIGMA, Flags, Floats, spans_of
 from processing.quality.bad_samples.curve import (
     flags_of,
     largest_in,
     main_period,
-    runs,
     smooth_curve,
     straight,
     swing,
@@ -33,7 +32,6 @@ _MOST_BAD = 0.45  # of the samples; with more, it cannot be told which are the g
 _MOMENT_S, _QUIET_S = 0.1, 0.5
 _LEAST_MISS = 0.03  # of the swing: a sample nearer the curve is good
 _SIGMAS = 5.0
-_MAD_TO_SIGMA = 1.4826
 _CREST_M_S2 = 20.0  # no crest turns more sharply than at about twice gravity
 _PASSES = 4
 
@@ -41,7 +39,7 @@ _PASSES = 4
 def find_bad(raw: Floats, nature: Nature) -> Flags:
     """Return which of these raw samples are bad. They must all be finite."""
     bad = lone_values(raw, nature)
-    proven = nature.leaps == "never" or len(runs(bad)) >= PROOF
+    proven = nature.leaps == "never" or len(spans_of(bad)) >= PROOF
     if nature.leaps == "may" and not proven:
         return bad
     factor, resolution = nature.factor, _resolution(raw)
@@ -107,7 +105,7 @@ def _ragged(
     for _ in range(_PASSES):
         curve = smooth_curve(rows, ~bad, period)
         misses = rows - curve
-        noise = max(_MAD_TO_SIGMA * float(np.median(np.abs(misses[~bad]))), resolution / 3)
+        noise = max(MAD_TO_SIGMA * float(np.median(np.abs(misses[~bad]))), resolution / 3)
         limit = max(_SIGMAS * noise, _LEAST_MISS * float(np.ptp(curve[~bad])))
         before, bad = bad, known | _missing_the_curve(misses, limit, suspects | known, nature)
         bad &= known | ~_crests(rows, bad, misses, nature)
@@ -149,7 +147,7 @@ def _near(flags: Flags, nature: Nature) -> Flags:
 
 def _missing_the_curve(misses: Floats, limit: float, suspects: Flags, nature: Nature) -> Flags:
     """Flag the runs that miss the curve, if they touch a suspect or leave the curve abruptly."""
-    spans = runs(np.abs(misses) > limit)
+    spans = spans_of(np.abs(misses) > limit)
     if not len(spans):
         return np.zeros(len(misses), bool)
     steps = np.abs(np.diff(misses, prepend=misses[0], append=misses[-1]))
@@ -164,7 +162,7 @@ def _missing_the_curve(misses: Floats, limit: float, suspects: Flags, nature: Na
 
 def _crests(rows: Floats, bad: Flags, misses: Floats, nature: Nature) -> Flags:
     """Flag the runs that a steep crest could be, at a rate too low to show its shape."""
-    spans = runs(bad)
+    spans = spans_of(bad)
     if not (nature.is_water and len(spans)):
         return np.zeros(len(rows), bool)
     heights_m = rows * nature.gain
@@ -182,7 +180,7 @@ def _crests(rows: Floats, bad: Flags, misses: Floats, nature: Nature) -> Flags:
 
 def _unlike_slams(rows: Floats, misses: Floats, bad: Flags, far: Flags) -> bool:
     """Return whether any run is unlike a slam, which rises to a peak and dies away or rings."""
-    for start, stop in runs(bad[:-3]):
+    for start, stop in spans_of(bad[:-3]):
         run, steps = misses[start:stop], np.abs(np.diff(rows[stop - 1 : stop + 3]))
         peak = np.abs(run).max()
         one_way = min(run.max(), -run.min()) < 0.1 * peak

@@ -6,8 +6,8 @@ from typing import Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from processing.arrays import Flags, Floats
-from processing.quality.bad_samples.curve import flags_of, largest_in, runs, swing
+from processing.arrays import Flags, Floats, spans_of
+from processing.quality.bad_samples.curve import flags_of, largest_in, swing
 
 LEAST_JUMP = 0.1  # of the swing
 PROOF = 3  # so many unmistakable dropouts show that a channel has a fault
@@ -157,7 +157,7 @@ def _between_jumps(rows: Floats, nature: Nature, resolution: float) -> Flags:
     plain[~plain] = _stick_out(rows, starts[~plain], stops[~plain], size)
     suspects = plain.repeat(lengths)
     # A few rows midway between their neighbours are the front of a real step.
-    spans = runs(suspects)
+    spans = spans_of(suspects)
     ends = spans[:, [0, 0, 1, 1]] - np.array([1, 0, 1, 0])
     before, first, last, after = rows.take(ends, mode="clip").T
     between = ((first - before) * (after - first) > 0) & ((last - before) * (after - last) > 0)
@@ -172,7 +172,7 @@ def far_rows(rows: Floats, known: Flags, nature: Nature, resolution: float) -> F
     middle, size = swing(rows)
     away = np.abs(rows - middle)
     steps = np.abs(np.diff(rows))
-    spans = runs(away > max(_FAR * size, 4 * resolution, _ABRUPT * np.quantile(steps, 0.22)))
+    spans = spans_of(away > max(_FAR * size, 4 * resolution, _ABRUPT * np.quantile(steps, 0.22)))
     lag = nature.rows_in(BRIEF_S / 2, 1)
     spans = spans[(spans[:, 0] > lag) & (spans[:, 1] < len(rows) - 1 - lag)]
     spans = spans[~(known[spans[:, 0] - 1] | known[spans[:, 1]])]

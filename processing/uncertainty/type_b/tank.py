@@ -53,7 +53,7 @@ class TankErrors:
         tolerances: Tolerances,
     ) -> None:
         self._run = repeats.runs[-1]
-        self._in_waves = KINDS[self._run.kind].size is not None and KINDS[self._run.kind].in_waves
+        self._in_waves = KINDS[self._run.kind].in_waves
         self._waves, self._tolerances = empty or repeats, tolerances
         self._reflections = Reflections(
             repeats.runs, empty.runs if empty else (), beach_runs, tolerances
