@@ -67,6 +67,11 @@ QLabel[role="good"] {{ color: {good}; font-weight: 600; }}
 QLabel[role="warning"] {{ color: {warning}; font-weight: 600; }}
 QLabel[role="caveat"] {{ color: {warning}; }}
 QLabel[role="error"] {{ color: {error}; font-weight: 600; }}
+QLabel[role="strong"] {{ font-weight: 600; }}
+QLabel[role="live"], QLabel[role="replay"], QLabel[role="idle"] {{
+    background: #58626e; color: white; font-weight: 700; border-radius: 4px; padding: 2px 8px; }}
+QLabel[role="live"] {{ background: #00775a; }}
+QLabel[role="replay"] {{ background: #7b3fc4; }}
 QLabel[role="badge"] {{ background: #e69f00; color: #14171b; font-weight: 700;
                        border-radius: 4px; padding: 3px 8px; }}
 QPushButton[role="large"], QPushButton[role="primary"], QPushButton[role="danger"] {{

@@ -4,8 +4,8 @@ import html
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from PySide6.QtCore import QSignalBlocker, Qt
-from PySide6.QtGui import QPainter, QPaintEvent
+from PySide6.QtCore import QEvent, QSignalBlocker, QSize, Qt
+from PySide6.QtGui import QHelpEvent, QPainter, QPaintEvent
 from PySide6.QtWidgets import (
     QBoxLayout,
     QComboBox,
@@ -18,6 +18,7 @@ from PySide6.QtWidgets import (
     QSizePolicy,
     QTableWidget,
     QTableWidgetItem,
+    QToolTip,
     QVBoxLayout,
     QWidget,
 )
@@ -43,6 +44,56 @@ def label(text: str = "", role: str = "", wrap: bool = False) -> QLabel:
     made.setWordWrap(wrap)
     made.setProperty("role", role)
     return made
+
+
+class ElidedLabel(QLabel):
+    """Plain text that takes the room that it is given, and ends in "…" if that is too little.
+
+    It never makes its layout larger. Text that is cut short is whole in the tool tip.
+    """
+
+    def __init__(self, text: str = "", role: str = "", lines: int = 1) -> None:
+        super().__init__(text)
+        self._lines = lines
+        self.setTextFormat(Qt.TextFormat.PlainText)
+        self.setProperty("role", role)
+        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+
+    def sizeHint(self) -> QSize:
+        self.ensurePolished()
+        return QSize(0, self._lines * self.fontMetrics().lineSpacing())
+
+    def minimumSizeHint(self) -> QSize:
+        return self.sizeHint()
+
+    def shown_lines(self) -> list[str]:
+        """Return the lines as they are painted."""
+        metrics, width = self.fontMetrics(), self.contentsRect().width()
+        lines, words = [], self.text().split()
+        while words and len(lines) < self._lines - 1:
+            count = 1
+            while count < len(words):
+                if metrics.horizontalAdvance(" ".join(words[: count + 1])) > width:
+                    break
+                count += 1
+            lines.append(" ".join(words[:count]))
+            words = words[count:]
+        lines += [" ".join(words)] if words else []
+        return [metrics.elidedText(line, Qt.TextElideMode.ElideRight, width) for line in lines]
+
+    @property
+    def cut_short(self) -> bool:
+        return " ".join(self.shown_lines()) != " ".join(self.text().split())
+
+    def event(self, event: QEvent) -> bool:
+        if isinstance(event, QHelpEvent) and self.cut_short and not self.toolTip():
+            QToolTip.showText(event.globalPos(), tip(self.text()), self)
+            return True
+        return super().event(event)
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        with QPainter(self) as painter:
+            painter.drawText(self.contentsRect(), self.alignment(), "\n".join(self.shown_lines()))
 
 
 def say(line: QLabel, text: str, role: str | None = None) -> None:
