@@ -10,17 +10,14 @@ from PySide6.QtWidgets import QMainWindow, QMenu, QWidget
 
 from app.gui.controls import Controls
 from app.gui.kit.context import Context
-from app.gui.kit.dialogs import choose_folder, choose_target
 from app.gui.kit.tabs import LazyTabs
 from app.gui.kit.theme import apply_theme, themes
 from app.gui.kit.widgets import column
 from app.gui.run.page import RunPage
 from app.gui.status import Status
-from app.workflows.campaign.creating import create_campaign
 from app.workflows.live.station import IN_RUN, Station
 from config.errors import InputError
-from config.home import home_folder
-from daq.campaign import Campaign, open_campaign
+from daq.campaign import Campaign
 
 _LAST_BACKUP_S = 30.0  # what is not copied by then is caught up next time
 _MENUS = ("File", "Run", "View", "Tools")
@@ -87,8 +84,6 @@ class Shell(QMainWindow):
         raise NotImplementedError
 
     def _add_actions(self) -> None:
-        self.add_action("File", "New campaign…", self._new_campaign, "Ctrl+N")
-        self.add_action("File", "Open campaign…", self._open_campaign, "Ctrl+Shift+O")
         self.add_action("Run", "Zero", self.controls.take_zero, "F4")
         self.add_action("Run", "Record", self.controls.start, "F5")
         self.add_action("Run", "Stop", self.station.stop, "F6")
@@ -105,17 +100,6 @@ class Shell(QMainWindow):
         view.addActions([dock.toggleViewAction() for dock in self.run_page.docks.values()])
         for menu in self.menus.values():
             menu.menuAction().setVisible(not menu.isEmpty())
-
-    def _new_campaign(self) -> None:
-        beside = self.station.campaign.folder.resolve().parent
-        # Real measurements do not belong in a hidden folder, beside the first simulated basin.
-        proposal = (Path.home() if beside == home_folder().resolve() else beside) / "new-campaign"
-        chosen = partial(self.switch_campaign, create_campaign)
-        choose_target(self, "Name the new campaign's folder", proposal, "", chosen)
-
-    def _open_campaign(self) -> None:
-        beside = self.station.campaign.folder.resolve().parent
-        choose_folder(self, "Open a campaign", beside, partial(self.switch_campaign, open_campaign))
 
     def switch_campaign(self, obtain: Callable[[Path], Campaign], folder: Path) -> None:
         """Change to the campaign that `obtain` makes or opens, asking first if edits are lost."""

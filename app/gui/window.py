@@ -21,6 +21,7 @@ from app.gui.plan.upcoming import Prompt, Upcoming
 from app.gui.run.figures import OPENING
 from app.gui.run.results import ResultsView
 from app.gui.shell import Shell
+from app.gui.starting.menu import add_campaign_actions
 from app.gui.uncertainty.page import UncertaintyPage
 from app.workflows.plan.sequence import PREPARING
 from app.workflows.runs.run_list import run_entries
@@ -65,6 +66,7 @@ class Window(Shell):
 
             SafekeepingDialog(self.context, self).show()
 
+        add_campaign_actions(self)
         opener = Opener(self)
         self.add_action("File", "Open run…", opener.browse, "Ctrl+O")
         self.menus["File"].addSeparator()
