@@ -15,6 +15,7 @@ from app.gui.alarms.bar import AlarmBar, WaitingBar, tile_texts
 from app.gui.alarms.notes import NoteBar
 from app.gui.kit.tabs import LazyTabs
 from app.gui.kit.widgets import button
+from app.gui.needs import meet_need
 from app.gui.opening import Opener
 from app.gui.plan.controller import PlanController
 from app.gui.plan.upcoming import Prompt, Upcoming
@@ -24,7 +25,6 @@ from app.gui.shell import Shell
 from app.gui.starting.menu import add_campaign_actions
 from app.gui.uncertainty.page import UncertaintyPage
 from app.workflows.plan.sequence import PREPARING
-from app.workflows.runs.run_list import run_entries
 from daq.recorder.messages import Started
 
 if TYPE_CHECKING:
@@ -77,17 +77,9 @@ class Window(Shell):
 
     def _add_amending(self) -> None:
         def edit(paths: Sequence[Path], settings: dict[str, Any] | None) -> None:
-            from app.gui.amending.dialog import EditRunDialog
+            from app.gui.amending.dialog import edit_runs
 
-            fresh = run_entries(paths)
-            if problem := next((entry.problem for entry in fresh if entry.problem), ""):
-                self.context.tell(problem, "error")
-            elif fresh:
-                EditRunDialog(self.context, fresh, settings, self).show()
-            else:
-                self.context.tell(
-                    "There is no saved run to edit. Choose one in the list.", "warning"
-                )
+            edit_runs(self.context, paths, settings, self)
 
         def edit_shown() -> None:
             watched = self.station.analysed
@@ -97,6 +89,7 @@ class Window(Shell):
                 self.run_page.run_list.edit.click()
 
         self.context.edit_wanted.connect(edit)
+        self.context.needed.connect(lambda need, paths: meet_need(self, need, paths))
         self.add_action("Run", "Edit run…", edit_shown, "Ctrl+R")
 
     def _add_overview(self) -> None:

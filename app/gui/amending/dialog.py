@@ -23,8 +23,10 @@ from app.gui.kit.tasks import Progress, Task
 from app.gui.kit.widgets import STRETCH, TextTable, button, column, label, row, say
 from app.gui.rig.channels import ChannelsTab
 from app.gui.rig.editing import Editing
+from app.gui.rig.finding import show_field
 from app.gui.rig.settings import SettingsTab
 from app.presentation.amendment import EFFECT_HEADINGS, change_lines, effect_rows, new_warnings
+from app.presentation.wording import Need
 from app.workflows.amend.correction import (
     Correction,
     Proposal,
@@ -33,15 +35,44 @@ from app.workflows.amend.correction import (
     save_proposals,
 )
 from app.workflows.amend.effects import Effect, try_out
-from app.workflows.amend.rigs import Settings, settings_between
+from app.workflows.amend.rigs import (
+    CARD_KEYS,
+    FIXED_KEYS,
+    FIXED_SECTIONS,
+    Settings,
+    settings_between,
+)
 from app.workflows.rig.draft import RigDraft
 from app.workflows.runs.amended import amended
 from app.workflows.runs.amending import amender, undo_amendment
-from app.workflows.runs.run_list import RunEntry
+from app.workflows.runs.run_list import RunEntry, run_entries
 from config.errors import InputError, TankdaqError
 from config.text import counted
 
 _SETTLE_MS = 350  # after the last key, before the runs are analysed again
+
+
+def edit_runs(
+    context: Context, paths: Sequence[Path], settings: Settings | None, parent: QWidget
+) -> "EditRunDialog | None":
+    """Open Edit run on these runs, or say why that cannot be done."""
+    fresh = run_entries(paths)
+    if problem := next((entry.problem for entry in fresh if entry.problem), ""):
+        context.tell(problem, "error")
+    elif fresh:
+        dialog = EditRunDialog(context, fresh, settings, parent)
+        dialog.show()
+        return dialog
+    else:
+        context.tell("There is no saved run to edit. Choose one in the list.", "warning")
+    return None
+
+
+def can_amend(need: Need) -> bool:
+    """Return whether Edit run has the field that meets a need."""
+    of_card = need.section == "channel" and need.key in (*FIXED_KEYS, *CARD_KEYS)
+    fixed = of_card or need.section in ("", "cards", "alarms", *FIXED_SECTIONS)
+    return bool(need.run_field) or not fixed
 
 
 class EditRunDialog(QDialog):
@@ -99,6 +130,15 @@ class EditRunDialog(QDialog):
 
         self.editing.changed.connect(self._edited)
         self._try()
+
+    def go_to(self, need: Need) -> None:
+        """Show the field that a message needs, with the cursor in it."""
+        if need.run_field:
+            self.tabs.setCurrentIndex(0)
+            field = getattr(self.form, need.run_field)
+            (field[0] if isinstance(field, list) else field).setFocus()
+        else:
+            show_field(need, self.editing, self.tabs, self.channels, self.settings)
 
     def take_rig(self, path: Path) -> None:
         """Start again from a rig file's values and roles."""

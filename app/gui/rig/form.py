@@ -4,7 +4,7 @@ from collections.abc import Callable, Collection, Mapping, Sequence
 from functools import partial
 from typing import Any
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QWheelEvent
 from PySide6.QtWidgets import QComboBox, QGridLayout, QLabel, QLineEdit, QScrollArea, QWidget
 
@@ -15,6 +15,7 @@ from app.workflows.rig.roles import Role
 from app.workflows.rig.wiring import applies, suggestions, wire
 from config.rig.file import Place
 
+_LAYOUT_MS = 30  # a form that has only just been shown has no sizes yet
 _MIXED = "various"
 _CHANNELS_HINT = "Channels, with ; between them. Or tick their roles under Channels."
 _BLANKS = {
@@ -141,6 +142,24 @@ class Form(QWidget):
             entry.widget.setEnabled(key != "name" or len(places) == 1)
         if keys != self._arranged:
             self._arrange(keys)
+
+    def focus(self, key: str) -> None:
+        """Put the cursor in a key's field, or else in the first, and scroll that into view."""
+        if not self._arranged:
+            return
+        entry = self.entries[key if key in self._arranged else self._arranged[0]]
+        entry.widget.setFocus()
+        if entry.line is not None:
+            entry.line.selectAll()
+
+        def scroll() -> None:
+            area = self.parentWidget()
+            while area and not isinstance(area, QScrollArea):
+                area = area.parentWidget()
+            if area:
+                area.ensureWidgetVisible(entry.widget)
+
+        QTimer.singleShot(_LAYOUT_MS, self, scroll)
 
     def _role(self, key: str) -> Role | None:
         roles = self._editing.draft.roles()

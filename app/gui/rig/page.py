@@ -11,8 +11,10 @@ from app.gui.kit.widgets import button, column, label, row, set_role, tip
 from app.gui.rig.cards import IDLE, CardsTab
 from app.gui.rig.channels import ChannelsTab
 from app.gui.rig.editing import Editing
+from app.gui.rig.finding import show_field
 from app.gui.rig.form import Form
 from app.gui.rig.settings import SettingsTab
+from app.presentation.wording.needs import CARDS, Need
 from app.workflows.amend.correction import left_behind
 from app.workflows.amend.rigs import Settings
 from app.workflows.live.station import State
@@ -70,6 +72,13 @@ class RigPage(QWidget):
 
     def unsaved(self) -> str:
         return "The changes on the Rig page are not saved." if self.editing.draft.changed else ""
+
+    def go_to(self, need: Need) -> None:
+        """Show the field that a message needs, with the cursor in it."""
+        if need == CARDS:
+            self.tabs.setCurrentWidget(self.cards)
+        else:
+            show_field(need, self.editing, self.tabs, self.channels, self.settings)
 
     def showEvent(self, event: QShowEvent) -> None:
         self._reload_file()

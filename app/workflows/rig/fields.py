@@ -18,14 +18,15 @@ from daq.sources.backends import BACKENDS
 
 _UNITS = {
     "_pa_s_m3": "Pa·s/m³", "_kg_m3": "kg/m³", "_m_s2": "m/s²", "_mv_v": "± mV/V", "_m2": "m²",
-    "_m": "m", "_mm": "mm", "_hz": "Hz", "_s": "s", "_c": "°C", "_pa": "Pa", "_v": "V",
-    "_ohm": "Ω", "_ma": "mA", "_percent": "%", "_days": "days", "_deg": "°",
+    "_m3": "m³", "_m": "m", "_mm": "mm", "_hz": "Hz", "_s": "s", "_c": "°C", "_pa": "Pa",
+    "_v": "V", "_ohm": "Ω", "_ma": "mA", "_percent": "%", "_days": "days", "_deg": "°",
 }  # fmt: skip
 
 OWN_SOURCE = "tolerances.source"
 CHANNEL_SECTIONS = ("channel", "attached", "computed")
 _CARD_TITLES = " or ".join(backend.title for backend in BACKENDS.values() if backend.has_cards)
 
+_TOLERANCE_FORMS = 'Limits such as 0.002 or 1.5 %, or { distribution = "normal", u = "1 %" }.'
 # Where a key does not explain itself: its label, and a hint.
 _WORDS = {
     "acquisition.window_patience_s": (
@@ -33,22 +34,36 @@ _WORDS = {
         "How long a run with no length goes on under a frozen window.",
     ),
     "acquisition.backend": ("Record from", f"The simulated tank, or {_CARD_TITLES}."),
-    "acquisition.rate_hz": ("", "A card that cannot run at this takes its next higher rate."),
+    "acquisition.rate_hz": (
+        "Sample rate (Hz)",
+        "A card that cannot run at this takes its next higher rate.",
+    ),
     "acquisition.clock_line": ("", "For cards with no RTSI cable: a line wired between them."),
     "acquisition.start": ("Start a run", "At once, on a digital trigger, or at a level."),
     "acquisition.trigger_input": ("", "The terminal that the wavemaker's signal is wired to."),
     "acquisition.level": ("", "In the level channel's unit. Below zero, crossed downwards."),
-    "acquisition.pre_trigger_s": ("Pre-trigger (s)", "Kept from before the trigger or level."),
-    "tank.length_m": ("", "From the wavemaker to the beach."),
+    "acquisition.pre_trigger_s": ("Pre-trigger time (s)", "Kept from before the trigger or level."),
+    "tank.depth_m": ("Water depth (m)", "Of still water, where the waves are measured."),
+    "tank.width_m": ("Tank width (m)", ""),
+    "tank.wall_x_m": ("Wall position (m)", "Of a wall across the tank, from the wavemaker."),
+    "tank.length_m": ("Tank length (m)", "From the wavemaker to the beach."),
     "tank.water_density_kg_m3": ("", "If empty, it follows from the temperature."),
-    "model.scale": ("Scale, 1 to", "Full-scale length over model length."),
-    "model.width_m": ("", "The width for the capture width ratio."),
-    "model.x_m": ("", "From the wavemaker."),
+    "model.scale": ("Model scale", "Full-scale length over model length: 30 for 1:30."),
+    "model.width_m": ("Model width (m)", "The width for the capture width ratio."),
+    "model.x_m": ("Model position x (m)", "From the wavemaker."),
+    "model.name": ("Model name", ""),
+    "chamber.pressure": ("Pressure sensors", ""),
+    "chamber.level": ("Level probes", ""),
+    "chamber.orifice_area_m2": ("", "π/4 times the square of a round orifice's diameter."),
+    "chamber.discharge_coefficient": ("", "Cd, about 0.6 to 0.7 for a sharp-edged orifice."),
     "chamber.flow": ("Power from", "Which way to find the air flow gives the headline power."),
     "chamber.direction": ("Working stroke", "Inhale or exhale for a chamber with valves."),
-    "chamber.area_m2": ("", "Of the water surface in the chamber."),
+    "chamber.area_m2": ("Water-plane area (m²)", "Of the water surface in the chamber."),
     "chamber.air_volume_m3": ("", "Above still water. It shows whether the air is a spring."),
     "chamber.damping_pa_s_m3": ("", "Pressure over flow, for a linear take-off."),
+    "tolerances.depth_m": ("Water depth (m)", _TOLERANCE_FORMS),
+    "tolerances.width_m": ("Model width (m)", _TOLERANCE_FORMS),
+    "tolerances.area_m2": ("Water-plane area (m²)", _TOLERANCE_FORMS),
     "tolerances.probe_gain_per_c": ("Probe gain, per °C", "0 for probes that are not conductive."),
     "tolerances.zero_drift": ("", "Between zeros, in the channel's unit."),
     "tolerances.delay_s": ("", "Limits of the sensor's delay, about the one that its channel has."),
@@ -68,12 +83,19 @@ _WORDS = {
     ),
     f"{OWN_SOURCE}.half_width": ("Or limits (±)", "With no size, the source is named as missing."),
     f"{OWN_SOURCE}.dof": ("Degrees of freedom", "For Student's t."),
+    "analysis.kind": ("Kind of every run", "If none, each run's kind is recognised."),
+    "analysis.incident": ("Incident probe", "The probe that measures the arriving wave."),
+    "analysis.reflection": ("Reflection row", ""),
+    "analysis.array": ("Direction array", ""),
+    "analysis.decay": ("Decay channel", ""),
+    "analysis.band_hz": ("Frequency band (Hz)", "For a sea. If empty, it follows the peaks."),
+    "analysis.least_height_m": ("Least wave height (m)", "Lower waves count as still water."),
     "analysis.wave_power": ("Wave power by", "Linear theory overstates a steep or shallow wave."),
     "alarms.off": ("Switched off", "Checks, such as spikes; or on one channel, such as spikes:fx."),
     "channel.range_v": ("Range (± V)", "The card takes its next larger range."),
     "channel.terminal": ("", "RSE: against ground. NRSE: against AI SENSE. Or two wires each."),
-    "channel.x_m": ("", "From the wavemaker, towards the beach."),
-    "channel.y_m": ("", "Across the tank: to the left, looking along x."),
+    "channel.x_m": ("Position x (m)", "From the wavemaker, towards the beach."),
+    "channel.y_m": ("Position y (m)", "Across the tank: to the left, looking along x."),
     "channel.sensitivity": ("", "Units for each V, mV/V or count. Used until it is calibrated."),
     "channel.absolute": ("Never zeroed", "For an absolute sensor, such as a barometer."),
     "channel.pretension": ("", "What a mooring line carries in still water. A zero keeps it."),
@@ -99,7 +121,6 @@ _WORDS = {
     "channel.delay_s": ("", "Of the sensor and its amplifier. The card's is added by itself."),
 }
 
-_TOLERANCE_FORMS = 'Limits such as 0.002 or 1.5 %, or { distribution = "normal", u = "1 %" }.'
 
 CHOICE_WORDS = {
     **{name: backend.title for name, backend in BACKENDS.items()},

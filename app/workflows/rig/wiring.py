@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from app.workflows.rig.draft import RigDraft
-from app.workflows.rig.fields import CHANNEL_SECTIONS
+from app.workflows.rig.fields import CHANNEL_SECTIONS, fields_at
 from config.channel_kinds import CHANNEL_KINDS
 from config.errors import InputError
 from config.rig.file import Place
@@ -60,6 +60,22 @@ def applies(draft: RigDraft, place: Place, key: str) -> bool:
     if key in needed:  # one that is set stays in view, so that it can be emptied
         return needed[key] or bool(draft.get(place, key))
     return key in input_type.keys if key in INPUT_KEYS else key != "column"
+
+
+def place_of(draft: RigDraft, section: str, key: str, name: str = "") -> Place | None:
+    """Return the table in which to enter a key: the named one, or else the first that lacks it."""
+    places = draft.places(section)
+    if section == "tolerances":
+        named = Place(section, within=tuple(name.split(".", 1)) if name else ())
+        return named if named in places else next(p for p in places if key in fields_at(p))
+    if places and places[0].index is None:
+        return places[0]
+    derived = draft.places("attached") + draft.places("computed") if section == "channel" else []
+    named_places = [p for p in places + derived if draft.get(p, "name") == name]
+    lacking = [p for p in places if key and applies(draft, p, key) and not draft.get(p, key)]
+    if key in ("x_m", "y_m"):  # only a wave probe's position is ever needed
+        lacking = [p for p in lacking if draft.get(p, "kind") == "elevation"]
+    return next(iter(named_places + lacking + places), None)
 
 
 def suggestions(
