@@ -35,7 +35,7 @@ _PATH = r"(?<!\S)(?:[A-Za-z]:\\|\\\\|/)\S+"
 _ALONE, _ENDS = r"(?<![\w./\\-])", r"(?![\w/\\-]|\.\w)"
 _WAVE = r"(?:regular|jonswap|bretschneider|focused|solitary):\w+=[-\d.e]*\d(?:,\w+=[-\d.e]*\d)*"
 # An error in a file that the user wrote must name the file's own keys.
-_OF_A_FILE = re.compile(r"(?<!\()\S*\.toml(?:[,:]| is not valid)")
+_OF_A_FILE = re.compile(r"\S*\.toml(?:[,:]| is not valid)")
 
 
 @dataclass(frozen=True)
@@ -183,6 +183,8 @@ _Write = str | Callable[[_Reading, re.Match[str]], str]
 @cache
 def _rules() -> list[tuple[re.Pattern[str], _Write]]:
     section = "|".join(map(re.escape, sorted(sections(), key=len, reverse=True)))
+    tables = [*map(fields_of, sections()), fields_of("tolerances", "sensors")]
+    every_key = "|".join({key for fields in tables for key in fields})
     known = {key for home in _HOMES for key in fields_of(home) if "_" in key}
     key = f"(?:{'|'.join(sorted(known, key=len, reverse=True))}){_ENDS}"
     listed = rf"(?:{key}|pressure|level)"
@@ -207,7 +209,7 @@ def _rules() -> list[tuple[re.Pattern[str], _Write]]:
         ),
         (rf"\[((?:{section})(?:\.\w+)?)\]", _Reading.section),
         (rf"^({section})\.(\S+)(?= removed| renamed)", _Reading.table_setting),
-        (rf"{_ALONE}(?:{section})\.(?:[^\s,;:]+(?: [^\s.,;:]+)*?\.)?\w+{_ENDS}", _Reading.setting),
+        (rf"{_ALONE}(?:{section})\.(?:[^,;:\n]+?\.)??(?:{every_key}){_ENDS}", _Reading.setting),
         (rf"(?<=needs ){listed}(?:(?:, | and ){listed})*(?=\.| as well)", _Reading.keys),
         (rf"(?:{cued}|(?<=, )(?={key}\))){key}{more}", _Reading.keys),
         (rf"{_ALONE}{key}{more}{_AFTER_KEY}", _Reading.keys),
