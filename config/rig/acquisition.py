@@ -11,7 +11,7 @@ Edge = Literal["rising", "falling"]
 
 class Acquisition(Section):
     # These are the names in `daq.sources.backends.BACKENDS`.
-    backend: Literal["simulated", "ni"] = "simulated"
+    backend: Literal["simulated", "ni", "none"] = "simulated"
     rate_hz: Positive = 200.0
     # For cards with no RTSI cable: the terminal, such as "PFI4", by which all are wired together.
     clock_line: Name | None = None

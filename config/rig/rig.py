@@ -124,7 +124,7 @@ class Rig(Section):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        if not self.inputs:
+        if not self.inputs and self.acquisition.backend != "none":
             raise ValueError("there are no channels; add a [[channel]] with a name and a kind")
         _refuse_repeats("channels", "name", self.names)
         _refuse_repeats("channels", "input", (c.input.lower() for c in self.inputs if c.input))

@@ -38,6 +38,8 @@ class CalibrationStore:
 
     A file that cannot be read is passed over, and named in `warnings`. Older files do not say what
     their channels were; that is found in the `headers` of the runs, newest first.
+
+    While the rig records from a real card, the simulator's calibrations and zeros are left out.
     """
 
     def __init__(
@@ -62,6 +64,7 @@ class CalibrationStore:
         rig, stored = self._rig(), self._stored()
         if rig is None:
             return stored
+        stored = [c for c in stored if not (c.simulated and _is_real(rig))]
         return [suited(rig, c) or c for c in stored if not _voided(rig, c)]
 
     def current(self) -> tuple[Calibration, ...]:
@@ -113,7 +116,9 @@ class CalibrationStore:
             with suppress(ValueError, OverflowError):
                 stamp = datetime.strptime(path.name.partition("Z")[0] + "Z+0000", f"{_STAMP}%z")
                 when = max(when, stamp + timedelta(microseconds=1))
-        zero = replace(zero, hookups=self._hookups(zero.readings))
+        rig = self._rig()
+        simulated = not _is_real(rig) if rig else None
+        zero = replace(zero, hookups=self._hookups(zero.readings), simulated=simulated)
         _ZERO.write(_unused(folder, when, "zero"), zero)
 
     def zero(self) -> Zero | None:
@@ -146,6 +151,10 @@ class CalibrationStore:
         for calibration in _latest(self._stored()) if rig else ():
             if rig and (voided := _voided(rig, calibration)) and voided[0] not in in_use:
                 found.append("The calibration of {} is void: the channel {}.".format(*voided))
+        if rig and _is_real(rig):
+            pretended = {name for c in self._stored() if c.simulated for name in c.channels}
+            if (pretended - in_use) & {c.name for c in rig.inputs if c.nominal is None}:
+                found.append("The simulator's calibrations are not used with a real card.")
         if ahead := self._last_zero()[1]:
             found.append(
                 f"A zero is dated {ahead.astimezone():%Y-%m-%d %H:%M}, which is still to come. "
@@ -165,13 +174,28 @@ class CalibrationStore:
     def _last_zero(self) -> tuple[Zero | None, datetime | None]:
         """Return the zero to use, and the date of the last zero if that is still to come."""
         last, now = None, datetime.now(UTC) + _CLOCK_SLACK
+        rig = self._rig()
         for path in reversed(_files(self.folder / "zeros")):
             with suppress(InputError):
                 zero = _ZERO.read(path)
+                if rig and _is_real(rig) and self._is_simulated(zero):
+                    continue
                 if zero.taken <= now:
                     return zero, last.taken if last else None
                 last = last or zero
         return last, last.taken if last else None
+
+    def _is_simulated(self, zero: Zero) -> bool:
+        """Judge an older zero by a run that used it, or else by the calibration before it."""
+        if zero.simulated is not None:
+            return zero.simulated
+        for header in self._headers():
+            if header.zero and header.zero.taken == zero.taken:
+                return not _is_real(header.rig)
+            if header.started < zero.taken:
+                break
+        before = [c for c in self._stored() if c.made <= zero.taken]
+        return bool(before) and before[-1].simulated
 
     def _stored(self) -> list[Calibration]:
         stored = sorted(_readable(_CALIBRATION, self.folder), key=lambda each: each.made)
@@ -207,6 +231,10 @@ class CalibrationStore:
             for calibration in self.history()
             for then, now in zip(_names_then(calibration), calibration.channels, strict=True)
         }
+
+
+def _is_real(rig: Rig) -> bool:
+    return rig.acquisition.backend != "simulated"
 
 
 def _names_then(calibration: Calibration) -> Sequence[str]:

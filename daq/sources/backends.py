@@ -7,9 +7,15 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import cache
 
+from config.errors import InputError
 from config.rig import Rig
 from daq.sources.cards import Card, Inventory, Misfit, SelfTestFinding
 from daq.sources.source import Source
+
+NOTHING_TO_RECORD = (
+    "This campaign is for imported files. To record in it, add channels to the rig and change "
+    "[acquisition] backend."
+)
 
 
 class Backend(ABC):
@@ -96,7 +102,22 @@ class NiBackend(Backend):
         lower_output(rig)
 
 
-BACKENDS: dict[str, Backend] = {"simulated": SimulatedBackend(), "ni": NiBackend()}
+class NoBackend(Backend):
+    """Nothing to record from: the campaign's runs are all imported."""
+
+    title = "Nothing: imported files only"
+
+    def source_maker(
+        self, rig: Rig, paced: bool, first_names: Mapping[str, str]
+    ) -> Callable[[], Source]:
+        raise InputError(NOTHING_TO_RECORD)
+
+
+BACKENDS: dict[str, Backend] = {
+    "simulated": SimulatedBackend(),
+    "ni": NiBackend(),
+    "none": NoBackend(),
+}
 
 
 def card_backend(name: str | None = None) -> Backend:

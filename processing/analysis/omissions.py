@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from config.rig.sharing import shared_sensors
 from processing.analysis.kinds import KINDS
 from processing.results.catalogue import POWER, POWER_BY_LEVEL
 from processing.results.run import RunResult
@@ -45,6 +46,7 @@ def omissions(setup: Setup) -> list[str]:
         )
     if not setup.with_model:
         return found
+    found += [each.warning for each in shared_sensors(rig)]
     if not (rig.chambers or rig.take_offs):
         found.append("No power: the rig has no [[chamber]] or [[take_off]].")
     elif rig.model.width_m is None:

@@ -107,6 +107,7 @@ class Zero:
     seconds: float
     motion_m: float | None = None  # the amplitude of the water's motion at the time
     hookups: tuple[Hookup, ...] = ()
+    simulated: bool | None = None  # older files do not say
 
     def renamed(self, names: Mapping[str, str]) -> "Zero":
         """Return the zero of only these channels, under their new names."""

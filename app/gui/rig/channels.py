@@ -11,6 +11,7 @@ from app.gui.kit.theme import themes
 from app.gui.kit.widgets import STRETCH, TextTable, button, column, label, row
 from app.gui.rig.editing import Editing
 from app.gui.rig.form import Form, choice_text, scrolling
+from app.presentation.wording import in_window_words
 from app.workflows.amend.rigs import CARD_KEYS, FIXED_KEYS, FIXED_SECTIONS
 from app.workflows.rig.fields import fields_of
 from app.workflows.rig.readings import live_readings
@@ -99,7 +100,7 @@ class ChannelsTab(QWidget):
 
     def _refresh(self) -> None:
         draft = self._editing.draft
-        faults = {remark.channel: remark.text for remark in self._editing.remarks}
+        faults = {r.channel: in_window_words(r.text) for r in self._editing.remarks}
         names = draft.names()
         role_channels = [(role.label, draft.players(role)) for role in draft.roles()]
         rows = [

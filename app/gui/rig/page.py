@@ -7,6 +7,7 @@ from PySide6.QtGui import QHideEvent, QKeySequence, QShortcut, QShowEvent
 from PySide6.QtWidgets import QApplication, QSizePolicy, QTabWidget, QWidget
 
 from app.gui.kit.context import Context, follow
+from app.gui.kit.needs import MessageLine
 from app.gui.kit.widgets import button, column, label, row, set_role, tip
 from app.gui.rig.cards import IDLE, CardsTab
 from app.gui.rig.channels import ChannelsTab
@@ -14,6 +15,7 @@ from app.gui.rig.editing import Editing
 from app.gui.rig.finding import show_field
 from app.gui.rig.form import Form
 from app.gui.rig.settings import SettingsTab
+from app.presentation.wording import in_window_words
 from app.presentation.wording.needs import CARDS, Need
 from app.workflows.amend.correction import left_behind
 from app.workflows.amend.rigs import Settings
@@ -45,7 +47,7 @@ class RigPage(QWidget):
         self.source.setFixedWidth(30 * self.fontMetrics().height())
         self.found = label(role="muted")
         self.found.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
-        self.message = label(wrap=True)
+        self.message = MessageLine(self.go_to, most=2)
         self.undo = button("Undo", lambda: editing.change(editing.draft.undo), hint="Ctrl+Z")
         self.discard = button("Discard", self._discard, hint="Go back to the saved rig")
         self.save = button("Save and use", self._save, "primary", "Ctrl+S")
@@ -77,6 +79,8 @@ class RigPage(QWidget):
         """Show the field that a message needs, with the cursor in it."""
         if need == CARDS:
             self.tabs.setCurrentWidget(self.cards)
+        elif not need.section:
+            self._context.needed.emit(need, [])
         else:
             show_field(need, self.editing, self.tabs, self.channels, self.settings)
 
@@ -119,9 +123,9 @@ class RigPage(QWidget):
         self.save.setEnabled(idle and not editing.busy)
         role, text = self._state(idle)
         set_role(self.save, "large" if role == "good" else "primary")
-        set_role(self.message, role)
-        self.message.setText(text)
-        self.message.setToolTip(tip("\n".join(remark.text for remark in editing.remarks)))
+        self.message.say(text, role)
+        remarks = (in_window_words(remark.text) for remark in editing.remarks)
+        self.message.setToolTip(tip("\n".join(remarks)))
 
     def _state(self, idle: bool) -> tuple[str, str]:
         editing, station = self.editing, self._context.station
@@ -132,7 +136,7 @@ class RigPage(QWidget):
             text = first.text + (f" ({more} more: see the marked rows.)" if more else "")
             if first.blocks:
                 return "error", f"Cannot be saved yet: {text}"
-            return "warning", f"Does not fit the cards. {text}"
+            return "warning", text
         if editing.draft.changed or editing.draft.text != station.rig_text:
             when = "Press Save and use." if idle else "They can be saved once the station is ready."
             return "warning", f"These changes are not in use yet. {when}"

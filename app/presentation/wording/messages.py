@@ -118,6 +118,8 @@ class _Reading:
     def setting(self, found: re.Match[str]) -> str:
         parts = split_setting(found[0])
         if parts and label_of(parts[0], parts[2], parts[1]):
+            if self._message[: found.start()].endswith("Check "):
+                self.needs.append(field_need(parts[0], parts[2], parts[1]))
             return self._article(found.start(), setting_words(found[0]), bare_at_start=True)
         return found[0]
 
@@ -193,7 +195,7 @@ def _rules() -> list[tuple[re.Pattern[str], _Write]]:
     rules: list[tuple[str, _Write]] = [
         *REWORDED.items(),
         (
-            rf"^(?:The amended rig, )?({section})(?: '([^']+)')?"
+            rf"(?:^|(?<=: ))(?:The (?:amended rig|mapping), )?({section})(?: '([^']+)')?"
             r"((?:, (?:sensors|devices), [^,:]+)?), (\w+)(?: number \d+)?(?:, \w+)?:",
             _Reading.place,
         ),

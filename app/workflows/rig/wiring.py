@@ -11,6 +11,7 @@ from config.channel_kinds import CHANNEL_KINDS
 from config.errors import InputError
 from config.rig.file import Place
 from config.rig.inputs import INPUT_KEYS, INPUT_TYPES, InputType
+from config.rig.sharing import shared_sensors
 from daq.sources.backends import BACKENDS, card_backend
 from daq.sources.cards import Card, card_of
 
@@ -42,7 +43,15 @@ def review(draft: RigDraft, cards: Sequence[Card]) -> list[Remark]:
         named = [name for name in draft.names() if f"channel '{name}'" in str(error)]
         return [Remark(re.sub(r"^rig\.toml[,:] ", "", str(error)), True, *named[:1])]
     found = BACKENDS[rig.acquisition.backend].misfits(rig, cards)
-    return [Remark(f"{m.channel or 'Acquisition'}: {m.text}.", False, m.channel) for m in found]
+    remarks = [
+        Remark(f"Does not fit the cards. {_subject(m.channel)}: {m.text}.", False, m.channel)
+        for m in found
+    ]
+    return remarks + [Remark(each.warning, False, each.channel) for each in shared_sensors(rig)]
+
+
+def _subject(channel: str | None) -> str:
+    return f"The channel '{channel}'" if channel else "Acquisition"
 
 
 def applies(draft: RigDraft, place: Place, key: str) -> bool:
