@@ -45,7 +45,7 @@ from daq.recorder.wire import (
     receive,
     send,
 )
-from daq.sources.backends import BACKENDS
+from daq.sources.backends import BACKENDS, NOTHING_TO_RECORD
 from processing.calibration.record import Calibration, Zero
 
 if TYPE_CHECKING:
@@ -69,6 +69,8 @@ class Recorder:
         self, campaign: Campaign, rig_text: str, paced: bool = True, with_samples: bool = True
     ) -> None:
         self._rig = parse_rig(rig_text)
+        if self._rig.acquisition.backend == "none":
+            raise InputError(NOTHING_TO_RECORD)
         self._campaign = campaign
         self._with_samples = with_samples
         self._process = _spawn()

@@ -28,6 +28,7 @@ from daq.recorder.disk.recovery import recover
 from daq.runs.file import Run
 from daq.runs.header import Event, RunHeader, standing_alarms
 from daq.runs.history import Spool
+from daq.sources.backends import NOTHING_TO_RECORD
 from daq.sources.source import SourceInfo
 from processing.calibration.hookups import all_suited
 from processing.physics.fluids import measured_water_c
@@ -132,7 +133,9 @@ class Station:
 
     def connect(self) -> None:
         """Start sampling, unless that is going on. Interrupted runs are recovered first."""
-        if self.recorder is None or not self.recorder.alive:
+        if self.rig.acquisition.backend == "none":
+            self._news.append(Notice(NOTHING_TO_RECORD, "info"))
+        elif self.recorder is None or not self.recorder.alive:
             self.state = State.CONNECTING
             self.recorder = Recorder(self.campaign, self.rig_text, self._paced)
 
