@@ -7,6 +7,7 @@ from PySide6.QtCore import QEvent, QObject, Qt, QTimer
 from PySide6.QtGui import QDropEvent
 
 from app.gui.kit.dialogs import choose_file
+from app.gui.runs.hub import RunsHub
 from app.gui.shell import Shell
 from config.errors import InputError, TankdaqError
 from daq.campaign import open_campaign
@@ -18,8 +19,10 @@ _DRAGS = (QEvent.Type.DragEnter, QEvent.Type.DragMove, QEvent.Type.Drop)
 
 
 class Opener(QObject):
-    def __init__(self, window: Shell) -> None:
+    def __init__(self, window: Shell, runs: RunsHub) -> None:
         super().__init__(window)
+        self._runs = runs
+        runs.attach_wanted.connect(self.browse_to_attach)
         self._window = window
         self._context = window.context
         self._refusal = ""  # why the last file could not be opened
@@ -41,9 +44,7 @@ class Opener(QObject):
     def browse_to_attach(self) -> None:
         from app.gui.importing.dialog import KINDS
 
-        chosen = [entry.path for entry in self._window.run_page.run_list.selected() if entry.run]
-        if not chosen:
-            self._context.tell("Select the run in the list first.", "warning")
+        if not (chosen := self._runs.chosen("attach a file to")):
             return
         start = Path(str(self._context.settings.value("import/folder", Path.home())))
         title = f"Attach to {chosen[0].stem}"
@@ -93,8 +94,7 @@ class Opener(QObject):
             event.accept()
             if event.type() == QEvent.Type.Drop:  # the file manager waits until this returns
                 on_screen = self._window.mapToGlobal(event.position().toPoint())
-                entry = self._window.run_page.run_list.entry_at(on_screen)
-                onto = entry.path if entry and entry.run else None
+                onto = self._runs.run_at(on_screen)
                 QTimer.singleShot(0, self, lambda: self.open(paths, onto))
         return bool(paths)
 

@@ -13,7 +13,6 @@ from PySide6.QtWidgets import QMenu, QWidget
 
 from app.gui.alarms.bar import AlarmBar, WaitingBar, tile_texts
 from app.gui.alarms.notes import NoteBar
-from app.gui.kit.tabs import LazyTabs
 from app.gui.kit.widgets import button
 from app.gui.needs import meet_need
 from app.gui.opening import Opener
@@ -21,6 +20,7 @@ from app.gui.plan.controller import PlanController
 from app.gui.plan.upcoming import Prompt, Upcoming
 from app.gui.run.figures import OPENING
 from app.gui.run.results import ResultsView
+from app.gui.runs.hub import RunsHub
 from app.gui.shell import Shell
 from app.gui.starting.menu import add_campaign_actions
 from app.gui.uncertainty.page import UncertaintyPage
@@ -34,6 +34,7 @@ if TYPE_CHECKING:
 class Window(Shell):
     def _add_pages(self) -> None:
         """Add the pages and menu entries. They appear in the order of these calls."""
+        self.runs = RunsHub(self)
         self._add_files()
         self._add_amending()
         self._add_overview()
@@ -48,31 +49,18 @@ class Window(Shell):
         self._add_pretest_and_rig()
 
     def _add_files(self) -> None:
-        def export() -> None:
-            from app.gui.exporting import ExportDialog
-
-            watched = self.station.analysed
-            if watched is None or watched.path is None or not watched.path.is_file():
-                self.context.tell(
-                    "There is no saved run to export. Replay one from the list, or stop the "
-                    "recording.",
-                    "warning",
-                )
-            else:
-                ExportDialog(self.context, watched.path, self).show()
-
         def safekeeping() -> None:
             from app.gui.safekeeping import SafekeepingDialog
 
             SafekeepingDialog(self.context, self).show()
 
         add_campaign_actions(self)
-        opener = Opener(self)
+        opener = Opener(self, self.runs)
         self.add_action("File", "Open run…", opener.browse, "Ctrl+O")
         self.menus["File"].addSeparator()
         self.add_action("File", "Import…", opener.browse_for_import, "Ctrl+I")
         self.add_action("File", "Attach file to run…", opener.browse_to_attach)
-        self.add_action("File", "Export run…", export, "Ctrl+E")
+        self.add_action("File", "Export run…", self.runs.export, "Ctrl+E")
         self.add_action("File", "Backup and checks…", safekeeping)
 
     def _add_amending(self) -> None:
@@ -81,16 +69,9 @@ class Window(Shell):
 
             edit_runs(self.context, paths, settings, self)
 
-        def edit_shown() -> None:
-            watched = self.station.analysed
-            if watched and watched.path and watched.path.is_file():
-                edit([watched.path], None)
-            else:
-                self.run_page.run_list.edit.click()
-
         self.context.edit_wanted.connect(edit)
         self.context.needed.connect(lambda need, paths: meet_need(self, need, paths))
-        self.add_action("Run", "Edit run…", edit_shown, "Ctrl+R")
+        self.add_action("Run", "Edit run…", self.runs.edit, "Ctrl+R")
 
     def _add_overview(self) -> None:
         page, context = self.run_page, self.context
@@ -228,17 +209,6 @@ class Window(Shell):
 
             return PlanEditor(controller)
 
-        def log() -> QWidget:
-            from app.gui.plan.log import RunLog
-
-            return RunLog(self.context)
-
-        def page() -> QWidget:
-            tabs = LazyTabs()
-            tabs.add("Conditions", editor)
-            tabs.add("Run log", log)
-            return tabs
-
         def advance() -> None:
             if controller.planner.next:
                 self.pages.open("Run")
@@ -250,11 +220,11 @@ class Window(Shell):
             run_page.figures.opening = planned if controller.planner.next else OPENING
 
         controller.stepped.connect(advise)
-        self.pages.add("Plan", page)
+        self.pages.add("Plan", editor)
         self.notices.addWidget(Prompt(controller))
         upcoming = Upcoming(controller, lambda: self.pages.open("Plan"))
-        dock = run_page.add_dock("Plan", upcoming, Qt.DockWidgetArea.LeftDockWidgetArea)
-        run_page.splitDockWidget(dock, run_page.docks["Runs"], Qt.Orientation.Vertical)
+        run_page.add_dock("Plan", upcoming, Qt.DockWidgetArea.LeftDockWidgetArea)
+        run_page.resizeDocks([run_page.docks["Plan"]], [215], Qt.Orientation.Horizontal)
         for action in self.menus["Run"].actions():
             if action.shortcut().toString() == "F6":
                 action.triggered.connect(controller.cancel)

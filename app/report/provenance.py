@@ -8,7 +8,7 @@ from itertools import chain, groupby
 from app.presentation.chart import Table
 from app.report.apparatus import Apparatus, Facts
 from app.workflows.campaign.results import CampaignResults, ConditionResults
-from app.workflows.plan.log import LogLine, log_lines
+from app.workflows.campaign.run_log import LogLine, log_lines
 from app.workflows.runs.run_list import RunEntry
 from config.text import counted
 from processing.analysis.kinds import KINDS

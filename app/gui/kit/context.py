@@ -36,6 +36,7 @@ class Context(QObject):
     calibrations_changed = Signal()
     replay_opened = Signal()
     edit_wanted = Signal(object, object)  # runs' paths, and any rig settings to apply to them
+    run_wanted = Signal(object)  # a run's path: open the Runs page with that run selected
     needed = Signal(object, object)  # what a message needs, and the saved runs that it is about
 
     def __init__(self, station: Station, parent: QObject) -> None:

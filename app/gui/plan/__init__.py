@@ -1,1 +1,1 @@
-"""The test plan in the window: its editor, the next run, and the run log."""
+"""The test plan in the window: its editor, and the next run."""

@@ -8,7 +8,6 @@ from app.gui.kit.tabs import LazyTabs
 from app.gui.kit.widgets import column
 from app.gui.run.channels import ChannelBoard
 from app.gui.run.figures import FiguresPanel
-from app.gui.run.run_list import RunList
 from app.gui.run.strips import StripCharts
 from app.gui.run.transport import Transport
 
@@ -31,7 +30,6 @@ class RunPage(QMainWindow):
         middle.setLayout(column(self.views, self.transport))
         self.setCentralWidget(middle)
 
-        self.run_list = RunList(context)
         self.figures = FiguresPanel(context)
         self.channels = ChannelBoard(context)
         board = QScrollArea(widgetResizable=True)
@@ -40,10 +38,9 @@ class RunPage(QMainWindow):
         # Two rows of tiles stay in view when an alarm's band takes room.
         board.setMinimumHeight(4 * board.fontMetrics().height() + 22)
         self.docks: dict[str, QDockWidget] = {}
-        runs = self.add_dock("Runs", self.run_list, _Area.LeftDockWidgetArea)
         figures = self.add_dock("Figures", self.figures, _Area.RightDockWidgetArea)
         channels = self.add_dock("Channels", board, _Area.BottomDockWidgetArea)
-        self.resizeDocks([runs, figures], [215, 410], Qt.Orientation.Horizontal)
+        self.resizeDocks([figures], [410], Qt.Orientation.Horizontal)
         self.resizeDocks([channels], [100], Qt.Orientation.Vertical)
 
     def _view_changed(self, index: int) -> None:

@@ -6,10 +6,10 @@ from contextlib import suppress
 from functools import cache
 from importlib import metadata
 from pathlib import Path
+from typing import TypeVar
 
 from pydantic import TypeAdapter
 
-from app.workflows.campaign.digest import Digest
 from app.workflows.runs.amended import amended
 from app.workflows.runs.repeats import ConditionRuns
 from app.workflows.runs.run_list import RunEntry
@@ -18,7 +18,7 @@ from config.version import VERSION
 from daq.campaign import Campaign
 from daq.storage import file_version
 
-_DIGEST = TypeAdapter(Digest)
+_Kept = TypeVar("_Kept")
 _ANALYSING_CODE = ("app/workflows", "config", "daq", "processing")
 
 
@@ -41,28 +41,27 @@ def software_fingerprint() -> str:
 class Cache:
     """The cache for one pass over a campaign. A file's name is a hash of its digest's inputs."""
 
-    def __init__(self, campaign: Campaign) -> None:
-        self._folder = campaign.folder / ".cache" / "results"
+    def __init__(self, campaign: Campaign, name: str = "results") -> None:
+        self._folder = campaign.folder / ".cache" / name
         self._states: dict[Path, str] = {}
         self._wanted: set[Path] = set()
 
-    def load(self, group: ConditionRuns) -> Digest | None:
+    def load(self, group: ConditionRuns, form: TypeAdapter[_Kept]) -> _Kept | None:
         with suppress(OSError, ValueError):
             checksum, _, data = self._path(group).read_bytes().partition(b"\n")
             if checksum == _checksum(data):
-                return _DIGEST.validate_json(data)
+                return form.validate_json(data)
         return None
 
-    def save(self, group: ConditionRuns, digest: Digest) -> None:
-        """Store a digest, unless one of its runs was skipped for a reason that may pass.
+    def save(self, group: ConditionRuns, digest: _Kept, form: TypeAdapter[_Kept]) -> None:
+        """Store a digest.
 
         The file is neither synced nor renamed into place: the checksum detects a partial file.
         """
-        if all(skipped.lasting for skipped in digest.skipped):
-            data = _DIGEST.dump_json(digest)
-            with suppress(OSError):
-                self._folder.mkdir(parents=True, exist_ok=True)
-                self._path(group).write_bytes(_checksum(data) + b"\n" + data)
+        data = form.dump_json(digest)
+        with suppress(OSError):
+            self._folder.mkdir(parents=True, exist_ok=True)
+            self._path(group).write_bytes(_checksum(data) + b"\n" + data)
 
     def extra(self, name: str, entries: Iterable[RunEntry], choices: object) -> tuple[Path, str]:
         """Return a file for something else that is made from runs, and a hash of its inputs."""

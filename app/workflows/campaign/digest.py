@@ -100,7 +100,7 @@ def _digest(group: ConditionRuns) -> Digest:
                 checksums[name] = sha256_of(entry.path)
                 repeats.append(Repeat(name, tested(entry).header, result))
             except Exception as error:  # whatever is wrong with one run, the others must go on
-                skipped.append(_skipped(name, error))
+                skipped.append(skipped_for(name, error))
         return repeats
 
     own, empty = read(group.runs), read(group.without_model)
@@ -111,11 +111,12 @@ def _digest(group: ConditionRuns) -> Digest:
             analysed.append(_summarise(assessment, checksums))
             skipped += [Skipped(name, reason, True) for name, reason in assessment.set_aside]
         except Exception as error:
-            skipped += [_skipped(repeat.name, error) for repeat in of_kind(own, like)]
+            skipped += [skipped_for(repeat.name, error) for repeat in of_kind(own, like)]
     return Digest(tuple(analysed), tuple(skipped))
 
 
-def _skipped(name: str, error: Exception) -> Skipped:
+def skipped_for(name: str, error: Exception) -> Skipped:
+    """Say why a run has no result, given what its analysis raised."""
     expected = isinstance(error, TankdaqError | OSError)
     reason = str(error) if expected else f"Its analysis failed with {error!r}."
     return Skipped(name, reason.removeprefix(f"{name}.h5: "), isinstance(error, NoResultError))

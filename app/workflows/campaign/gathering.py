@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
+from pydantic import TypeAdapter
 
 from app.workflows.campaign.cache import Cache
 from app.workflows.campaign.digest import Analysed, Digest, Skipped, digest_groups
@@ -36,7 +37,8 @@ from processing.physics.froude import full_scale
 from processing.results.run import Measure, RunResult
 
 # Up to this many runs, analysing in this process is faster than starting workers.
-_FEW_RUNS = 12
+FEW_RUNS = 12
+_DIGEST = TypeAdapter(Digest)
 _CRASHED = "The analysis of its condition crashed. Try `tankdaq analyse` on each of its runs."
 
 
@@ -115,7 +117,7 @@ def _digests(
     groups: Sequence[ConditionRuns], cache: Cache, parallel: bool, progress: Progress
 ) -> tuple[list[Digest], int]:
     """Return each group's digest, and the number of groups that were not in the cache."""
-    known = {group.runs[0].path: cache.load(group) for group in groups}
+    known = {group.runs[0].path: cache.load(group, _DIGEST) for group in groups}
     stale = [group for group in groups if known[group.runs[0].path] is None]
     families: dict[object, list[ConditionRuns]] = {}
     for group in stale:
@@ -128,13 +130,14 @@ def _digests(
             progress(done_s / total_s)
             yield job, digest_groups(job)
 
-    few = not parallel or len(jobs) < 2 or sum(len(group.runs) for group in stale) <= _FEW_RUNS
+    few = not parallel or len(jobs) < 2 or sum(len(group.runs) for group in stale) <= FEW_RUNS
     ends = here() if few else in_parallel(digest_groups, jobs, lambda: progress(done_s / total_s))
     for job, digests in ends:
         done_s += _seconds(job)
         for group, digest in zip(job, digests or map(_crashed, job), strict=True):
             known[group.runs[0].path] = digest
-            cache.save(group, digest)
+            if all(skipped.lasting for skipped in digest.skipped):
+                cache.save(group, digest, _DIGEST)
     return [digest for digest in known.values() if digest], len(stale)
 
 

@@ -1,1 +1,1 @@
-"""The test plan: its file, its designs, progress through it, and the run log."""
+"""The test plan: its file, its designs, and progress through it."""

@@ -55,6 +55,15 @@ def run_entry(path: Path) -> RunEntry:
     return run_entries([path])[0]
 
 
+def neighbours(entries: Sequence[RunEntry], path: Path) -> tuple[Path | None, Path | None]:
+    """Return the readable runs before and after this one; neither if it is from another folder."""
+    if not entries or entries[0].path.parent.resolve() != path.parent.resolve():
+        return None, None
+    own, paths = entries[0].path.with_name(path.name), [e.path for e in entries if e.run]
+    before, after = (p for p in paths if p < own), (p for p in paths if p > own)
+    return max(before, default=None), min(after, default=None)
+
+
 def folder_warnings(entries: Sequence[RunEntry], campaign: Campaign | None) -> list[str]:
     """Name the copies among the runs, and the files beside them that were passed over."""
     found = [

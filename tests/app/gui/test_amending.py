@@ -10,7 +10,7 @@ from app.gui.amending.dialog import EditRunDialog
 from app.gui.importing.dialog import ImportDialog
 from app.gui.opening import import_files
 from app.gui.safekeeping import SafekeepingDialog
-from app.workflows.plan.log import log_lines
+from app.workflows.campaign.run_log import log_lines
 from config.rig.file import Place
 from daq.campaign import Campaign
 from daq.campaign.choices import load_choices
@@ -74,7 +74,7 @@ def test_a_bare_file_gets_its_power_in_the_window(operator, saved, data, tmp_pat
 
 def test_several_runs_are_edited_together_and_that_is_undone(operator, saved):
     window = open_on_run(operator, saved)
-    runs = window.run_page.run_list
+    runs = window.runs.open()
     runs.table.selectAll()
     runs.edit.click()
     dialog = dialog_of(window)
@@ -100,7 +100,7 @@ def test_several_runs_are_edited_together_and_that_is_undone(operator, saved):
 
 def test_a_field_that_cannot_be_read_blocks_saving(operator, saved):
     window = open_on_run(operator, saved)
-    window.run_page.run_list.edit.click()
+    window.runs.edit()
     dialog = dialog_of(window)
     dialog.form.wave.setEditText("regular:H=big")
     operator.until(lambda: "big" in dialog.message.text())

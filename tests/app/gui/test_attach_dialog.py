@@ -10,9 +10,9 @@ def test_a_file_dropped_on_a_run_is_aligned_and_attached(operator, campaign, tmp
     campaign.runs_folder.mkdir(exist_ok=True)
     run = write_run(tmp_path).rename(campaign.runs_folder / "import-float.h5")
     window = operator.open(campaign, run)
-    table = window.run_page.run_list.table
-    operator.until(table.rowCount)
-    point = table.viewport().mapTo(window, table.visualItemRect(table.item(0, 0)).center())
+    table = window.runs.open().table
+    operator.until(lambda: table.rows)
+    point = table.viewport().mapTo(window, table.visualRect(table.model().index(0, 1)).center())
     data = QMimeData()
     data.setUrls([QUrl.fromLocalFile(write_camera(tmp_path))])
     how = Qt.DropAction.CopyAction, data, Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier
@@ -24,6 +24,7 @@ def test_a_file_dropped_on_a_run_is_aligned_and_attached(operator, campaign, tmp
     assert "offset of 2.34" in dialog.status.text()
     assert "ppm slow" in dialog.status.text()
     dialog.save.click()
+    window.pages.open("Run")
     board = window.run_page.channels
     operator.until(lambda: [tile.name for tile in board.tiles][-1:] == ["heave"])
     assert board.tiles[-1].calibration == "attached"

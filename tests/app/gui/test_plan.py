@@ -8,6 +8,7 @@ from app.gui.plan.upcoming import Prompt, Upcoming
 from app.workflows.live.station import State
 from app.workflows.plan.file import load_plan
 from app.workflows.plan.sequence import SequencePhase
+from app.workflows.runs.rejecting import reject_run
 from config.errors import InputError
 from daq.sources.simulated.controls import InjectFault
 
@@ -39,9 +40,6 @@ class Planned:
         # In the other order, the final findings could be those of the run before.
         self.until(lambda: context.findings.monitor is self.window.station.run)
         self.until(lambda: context.findings.final and self.controller.counted)
-
-    def tab(self, title):
-        return self.window.pages.open("Plan").open(title)
 
 
 def test_one_key_goes_through_a_small_plan(operator, campaign):
@@ -76,20 +74,9 @@ def test_one_key_goes_through_a_small_plan(operator, campaign):
     assert panel.title.text() == "Plan done"
     assert len(window.context.findings.assessment.runs) == 3
 
-    log = planned.tab("Run log")
-    log.search.setText("narrow 0003")
-    assert [line.path.stem for line in log.shown()] == ["0003-H060-T180"]
-    log.table.selectRow(1)
-    log.reject.click()
-    assert "reason" in log.complaint.text()
-    log.text.setText("Spray on the probe")
-    log.reject.click()
+    reject_run(campaign.run_paths()[2], "Spray on the probe")
+    window.context.reload_choices()
     operator.until(lambda: panel.title.text() == "Next: <b>narrow")
-    assert log.story.toPlainText().endswith(": Spray on the probe")
-    target = campaign.reports_folder / "log.csv"
-    log.export_to(target)
-    operator.until(target.exists)
-    assert "rejected,Spray on the probe" in target.read_text(encoding="utf-8-sig")
 
 
 def test_a_missed_target_is_flagged(operator, campaign):
@@ -99,8 +86,9 @@ def test_a_missed_target_is_flagged(operator, campaign):
     planned.finish(1)
     assert planned.panel.miss.isVisible()
     assert "% below 0.06 m" in planned.window.context.banner.message.text()
-    log = planned.tab("Run log")
-    operator.until(lambda: "Missed: H -" in " ".join(log.table.rows()[0]))
+    table = planned.window.runs.open().table
+    operator.until(lambda: "missed target" in table.rows[0].line.flags)
+    assert "H -" in " ".join(table.rows[0].cells)
 
 
 def test_the_wait_ends_with_stop_a_changed_plan_or_the_operators_word(operator, campaign):
@@ -124,7 +112,7 @@ def test_the_wait_ends_with_stop_a_changed_plan_or_the_operators_word(operator, 
 
 def test_the_sheet_is_edited_here_and_elsewhere(operator, campaign, qtbot):
     planned = Planned(operator, campaign, "", paced=True)
-    editor = planned.tab("Conditions")
+    editor = planned.window.pages.open("Plan")
     cells = editor.grid.cells
     assert editor.empty.isVisible()
     editor.add_row.click()
@@ -161,7 +149,7 @@ def test_the_sheet_is_edited_here_and_elsewhere(operator, campaign, qtbot):
 
 def test_the_dialog_writes_what_the_command_would(operator, campaign, tankdaq):
     planned = Planned(operator, campaign, "", paced=True)
-    planned.tab("Conditions").generate.click()
+    planned.window.pages.open("Plan").generate.click()
     dialog = planned.window.findChild(DesignDialog)
     operator.until(lambda: "heights and periods" in dialog.status.text())
     dialog.wave.setCurrentText("ITTC table 2: 5 seas")

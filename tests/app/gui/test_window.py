@@ -50,7 +50,7 @@ def test_zero_record_and_stop(operator, campaign):
     operator.until(window.controls.record.isEnabled)
     assert "Stop" in window.controls.record.text()
     window.controls.record.click()
-    operator.until(lambda: window.run_page.run_list.table.rowCount() == 1)
+    operator.until(lambda: len(window.context.runs) == 1)
     operator.settle(window)
     assert figures(window)[0][1] == "–"
     assert "no waves" in window.run_page.figures.advice.text()
@@ -69,7 +69,7 @@ def test_a_run_replays_to_the_figures_that_it_ended_with(operator, campaign):
     assert (live.waves, live.warnings) == (saved.waves, saved.warnings)
     assert float(shown[0][1].split()[0]) == pytest.approx(saved.measures[POWER].value, rel=0.01)
 
-    window.run_page.run_list.replay.click()
+    window.runs.open().replay.click()
     transport = window.run_page.transport
     transport.slider.setValue(0)
     operator.until(lambda: figures(window)[0][1] == "–")
@@ -150,7 +150,7 @@ def test_moving_water_holds_back_a_zero_but_never_a_run(operator, campaign):
 def test_a_run_that_another_program_records_is_listed(operator, campaign, tankdaq):
     window = operator.open(campaign)
     tankdaq("record", campaign.folder, "--seconds", "2", "--fast")
-    operator.until(lambda: window.run_page.run_list.table.rowCount() == 1)
+    operator.until(lambda: len(window.context.runs) == 1)
 
 
 def test_a_campaign_that_has_gone_is_named(operator, campaign):

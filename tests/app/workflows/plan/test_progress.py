@@ -1,16 +1,13 @@
-import csv
 from dataclasses import replace
 
 import pytest
 
-from app.workflows.plan import log
 from app.workflows.plan.more_repeats import more_repeats, with_repeats
 from app.workflows.plan.planner import Planner
 from app.workflows.plan.simulating import simulate_plan
 from app.workflows.runs.analysing import analyse_run
 from app.workflows.runs.rejecting import reject_run, restore_run
 from app.workflows.runs.run_list import list_runs
-from config.errors import InputError
 from config.wave import parse_wave
 from daq.runs.header import Condition
 from processing.analysis.target import compare_with_target, miss_warning
@@ -101,27 +98,3 @@ def test_a_wave_is_flagged_only_if_it_misses_its_target(tankdaq, campaign, made,
     other = replace(result, setup=replace(result.setup, target=parse_wave(asked)))
     assert sum(each.missed for each in compare_with_target(other)) == 1
     assert all(words in miss_warning(compare_with_target(other)) for words in told)
-
-
-def test_the_log_is_searched_and_exported_with_its_notes(campaign, recorded, tmp_path):
-    with pytest.raises(InputError, match="reason"):
-        reject_run(recorded[0], " ")
-    reject_run(recorded[0], "=wet cable")
-    log.add_note(recorded[1], "Ünruhig, see photo")
-    recorded[3].write_bytes(b"damaged")
-    entries = list_runs(campaign)
-    log.measure(entries)
-    lines = log.log_lines(entries)
-
-    def found(search):
-        return [recorded.index(line.path) for line in lines if line.matches(search)]
-
-    searches = ("REJECTED cable", "ünruhig", "gap=2", "unreadable", "cable photo")
-    assert [found(search) for search in searches] == [[0], [1], [2], [3], []]
-    log.export_log(tmp_path / "log.csv", lines)
-    with (tmp_path / "log.csv").open(encoding="utf-8-sig", newline="") as file:
-        rows = list(csv.DictReader(file))
-    assert [row["state"] for row in rows] == ["rejected", "complete", "complete", "unreadable"]
-    assert (rows[0]["reason"], rows[0]["gap"]) == ("'=wet cable", "1.5")
-    assert rows[1]["notes"].endswith("Ünruhig, see photo")
-    assert float(rows[2]["measured H or Hm0 [m]"]) == pytest.approx(0.04, rel=0.03)

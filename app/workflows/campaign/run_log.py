@@ -1,27 +1,34 @@
 """The run log: a line for each saved run, with its notes and any rejection."""
 
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import datetime
+from functools import cached_property
 from pathlib import Path
 
+from app.workflows.campaign.run_figures import RunFigure
 from app.workflows.runs.rejecting import log_entry
-from app.workflows.runs.repeats import result_of
 from app.workflows.runs.run_list import RunEntry
 from config.errors import InputError
+from config.rig import Rig
+from config.wave import Wave
 from daq.campaign.choices import load_choices, save_choices
-from daq.formats.drafts import Progress, no_progress
 from daq.formats.exporting.spreadsheet import Cell, write_csv
-from daq.runs.header import Condition
-from processing.analysis.target import Comparison, compare_with_target, miss_warning
+from daq.runs.header import Condition, RunHeader
+from processing.analysis.target import Comparison, miss_warning
 
-_compared: dict[Path, tuple[RunEntry, tuple[Comparison, ...]]] = {}
+_UNFINISHED = (
+    "It is not finished yet: another program is recording it, or it was cut short. One that was "
+    "cut short is recovered when this window next connects to the card."
+)
 
 
 @dataclass(frozen=True)
 class LogLine:
     path: Path
-    state: str  # complete, interrupted, recovered, rejected, copy or unreadable
+    # One of complete, interrupted, recovered, rejected, copy, unreadable, recording and unfinished.
+    state: str
     reason: str = ""  # for any state but complete
     started: datetime | None = None
     seconds: float | None = None
@@ -30,43 +37,61 @@ class LogLine:
     simulated: bool = False
     notes: tuple[str, ...] = ()  # from during the run, then all that was decided since
     alarms: tuple[str, ...] = ()
-    comparisons: tuple[Comparison, ...] = ()
+    cut_short: bool = False
+    edited: bool = False
+    rig: Rig | None = None
+    figure: RunFigure | None = None  # None until the run has been analysed
+
+    @property
+    def saved(self) -> bool:
+        """Whether the run is in a finished file that can be read."""
+        return self.seconds is not None
+
+    @property
+    def comparisons(self) -> tuple[Comparison, ...]:
+        return self.figure.comparisons if self.figure else ()
 
     @property
     def miss(self) -> str:
         return miss_warning(self.comparisons)
 
-    def matches(self, search: str) -> bool:
-        """Return whether each word of `search` is somewhere in the line, whatever its case."""
-        cells = [cell for cell in _cells(self).values() if isinstance(cell, str)]
-        factors = self.condition.factors if self.condition else {}
-        cells += [f"{name}={level}" for name, level in factors.items()]
-        text = " ".join([*cells, "alarm" if self.alarms else ""]).casefold()
-        return all(word in text for word in search.casefold().split())
+    @cached_property
+    def flags(self) -> list[str]:
+        """A word or two for each thing that a reader of the run's figures should know."""
+        figure = self.figure or RunFigure()
+        unsteady = [text for text in figure.warnings if text.startswith("Not steady")]
+        raised = {
+            self.state: self.state in ("unreadable", "unfinished", "rejected", "copy"),
+            "interrupted": self.cut_short,
+            "alarm": self.alarms,
+            "no result": figure.problem and not self._still,
+            "not steady": unsteady or not figure.steady,
+            "missed target": self.miss,
+            "warnings": set(figure.warnings) - {self.miss, *unsteady},
+            "edited": self.edited,
+            "simulated": self.simulated,
+        }
+        return [flag for flag, cause in raised.items() if cause]
+
+    @property
+    def _still(self) -> bool:
+        """Whether the target was still water, which is expected to give no result."""
+        with suppress(InputError):
+            return bool(self.condition and self.condition.target == Wave())
+        return False
 
 
 def log_lines(entries: Iterable[RunEntry]) -> list[LogLine]:
-    """Return a line for each run, quickly: only runs that `measure` has seen have comparisons."""
-    return [_line(entry) for entry in entries]
+    """Return a line for each run, without its figure."""
+    return [log_line(entry) for entry in entries]
 
 
-def unmeasured(entries: Iterable[RunEntry]) -> list[RunEntry]:
-    return [
-        entry
-        for entry in entries
-        if entry.run and entry.run.header.condition.wave and _comparisons(entry) is None
-    ]
-
-
-def measure(entries: Iterable[RunEntry], progress: Progress = no_progress) -> None:
-    """Compare each run's wave with its target, and cache that. Only new runs take time."""
-    waiting = unmeasured(entries)[::-1]
-    for done, entry in enumerate(waiting):
-        progress(done / len(waiting))
-        try:
-            _compared[entry.path] = entry, compare_with_target(result_of(entry))
-        except (InputError, OSError):
-            _compared[entry.path] = entry, ()
+def unfinished_line(path: Path, header: RunHeader | None = None) -> LogLine:
+    """Return the line of a run that is not saved yet. With a `header`, this program records it."""
+    if header is None:
+        return LogLine(path, "unfinished", _UNFINISHED)
+    about = header.condition, header.operator, header.source.simulated
+    return LogLine(path, "recording", "", header.started_here, None, *about)
 
 
 def export_log(path: Path, lines: Sequence[LogLine]) -> None:
@@ -86,15 +111,15 @@ def add_note(run_path: Path, text: str) -> None:
     save_choices(run_path, replace(choices, log=(*choices.log, log_entry("Note", text.strip()))))
 
 
-def _comparisons(entry: RunEntry) -> tuple[Comparison, ...] | None:
-    known, comparisons = _compared.get(entry.path, (None, ()))
-    return comparisons if known == entry else None
-
-
-def _line(entry: RunEntry) -> LogLine:
+def log_line(entry: RunEntry, figure: RunFigure | None = None) -> LogLine:
     if entry.run is None or entry.choices is None:
         return LogLine(entry.path, "unreadable", entry.problem)
     run, header, choices = entry.run, entry.run.header, entry.choices
+
+    try:
+        rig = header.rig
+    except InputError:  # the figure says why
+        rig = None
 
     def timed(kind: str) -> list[str]:
         return [f"At {e.time_s:.1f} s: {e.text}" for e in run.events if e.kind == kind]
@@ -110,12 +135,17 @@ def _line(entry: RunEntry) -> LogLine:
         header.source.simulated,
         (*timed("note"), *choices.log),
         tuple(timed("alarm")),
-        _comparisons(entry) or (),
+        run.status != "complete",
+        bool(choices.amendments),
+        rig,
+        figure,
     )
 
 
 def _cells(line: LogLine) -> dict[str, Cell]:
     condition = line.condition
+    figure = line.figure or RunFigure()
+    quantity = figure.quantity
     measured = {comparison.unit: comparison.measured for comparison in line.comparisons}
     return {
         "run": line.path.stem,
@@ -133,6 +163,12 @@ def _cells(line: LogLine) -> dict[str, Cell]:
         "flag": line.miss,
         "notes": " | ".join(line.notes),
         "alarms": " | ".join(line.alarms),
+        "flags": ", ".join(line.flags),
+        "main result": figure.title,
+        "value": quantity and quantity.value,
+        "U95": quantity and quantity.u95,
+        "unit": quantity and quantity.unit,
+        "missing from U95": quantity and "; ".join(quantity.missing),
     }
 
 

@@ -1,0 +1,172 @@
+"""The Runs page: every run of the campaign, and all that can be done with one or several."""
+
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QAction, QKeySequence, QShortcut
+from PySide6.QtWidgets import QLineEdit, QPlainTextEdit, QPushButton, QStackedWidget, QWidget
+
+from app.gui.kit.context import Context, follow
+from app.gui.kit.dialogs import choose_target
+from app.gui.kit.widgets import ElidedLabel, button, column, row
+from app.gui.runs.listing import Listing
+from app.gui.runs.remark import RemarkDialog
+from app.gui.runs.table import RunTable
+from app.workflows.campaign.run_log import add_note
+from app.workflows.runs.rejecting import reject_run, restore_run
+from config.errors import TankdaqError
+from config.text import counted
+
+_NO_RUNS = "No runs yet. Press Record (F5), or drop a file here to import it."
+_NO_MATCH = "No run holds all of these words."
+_HINT = (
+    "Select a run to see its notes and what is behind its flags. Double-click it to replay it.\n"
+    "Hold Ctrl or Shift to select several, and then press Compare."
+)
+_WHY = (
+    "Why is it rejected? A rejected run is kept, and can be restored. It counts neither as a "
+    "repeat nor towards the plan."
+)
+_MOST_DETAILED = 20
+
+
+class RunsPage(QStackedWidget):
+    def __init__(
+        self, context: Context, export: Callable[[], object], attach: Callable[[], object]
+    ) -> None:
+        super().__init__()
+        self._context = context
+        self._on_show: object = None
+        self._wanted: Path | None = None  # a run to select as soon as it is listed
+        self.search = QLineEdit(clearButtonEnabled=True)
+        self.search.setPlaceholderText("Search: a name, T 1.8, model out, rejected, a note…")
+        self.search.setFixedWidth(340)
+        self.tally = ElidedLabel(role="muted")
+        self.table = RunTable()
+        self.table.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
+        self.details = QPlainTextEdit(readOnly=True)
+        self.details.setFixedHeight(5 * self.fontMetrics().lineSpacing() + 12)
+        self._entries: dict[QPushButton, QAction] = {}
+        add = self._add_action
+        self.replay = add("Replay", self._replay, "Show the run on the Run page.")
+        self.compare = add("Compare", self._compare, "Two or more runs, or their conditions.")
+        self.edit = add("Edit…", self._edit, "Correct the target, model, rig or zero.")
+        self.note = add("Note…", self._note, "Add a note to each selected run.")
+        self.reject = add("Reject…", self._reject, "Leave the runs out of all results.")
+        self.restore = add("Restore", self._restore, "Count rejected runs again.")
+        self.export = add("Export…", export, "Samples, waves or cycles as CSV, MATLAB or HDF5.")
+        self.attach = add("Attach…", attach, "Join another logger's file. Or drop it on the run.")
+        self.save = button("Save list…", self._choose_target, hint="The runs listed, as CSV.")
+        top = row(self.search, *self._entries, self.tally, self.save)
+        top.setStretchFactor(self.tally, 1)
+        self._list = QWidget()
+        self._list.setLayout(column(top, self.table, self.details, margin=8))
+        self.addWidget(self._list)
+
+        self.listing = Listing(context, self)
+        self.listing.changed.connect(self._fill)
+        self.search.textChanged.connect(self.table.search)
+        self.table.chosen_changed.connect(self._show_selected)
+        self.table.activated.connect(lambda: self.replay.click())
+        QShortcut(QKeySequence.StandardKey.Find, self._list, self.search.setFocus)
+        changes = context.ticked, context.runs_changed, context.replay_opened
+        follow(self, self.listing.refresh, *changes)
+
+    def chosen(self) -> list[Path]:
+        """Return the selected runs that are saved and can be read, oldest first."""
+        return sorted(each.line.path for each in self.table.selected() if each.line.saved)
+
+    def select(self, path: Path) -> None:
+        """Show the list with this run selected, even if a search hides it or it is not yet in."""
+        self.setCurrentWidget(self._list)
+        self.search.clear()
+        self.listing.refresh()
+        self._select_when_listed(path)
+        self.table.setFocus()
+
+    def show_unfinished(self, paths: Sequence[Path]) -> None:
+        self.listing.unfinished = paths
+
+    def _add_action(self, text: str, action: Callable[[], object], hint: str) -> QPushButton:
+        """Return a button, and put the same into the table's context menu."""
+        made = button(text, action, hint=hint)
+        self._entries[made] = self.table.addAction(text, made.click)
+        return made
+
+    def _fill(self) -> None:
+        self.table.empty = _NO_MATCH if self.listing.rows else _NO_RUNS
+        self.table.show_rows(self.listing.rows)
+        if (on_show := self.listing.on_show) != self._on_show:
+            self._on_show = on_show
+            self._select_when_listed(on_show)
+        elif self._wanted:
+            self._select_when_listed(self._wanted)
+
+    def _select_when_listed(self, path: Path | None) -> None:
+        listed = self.listing.listed(path) if path else None
+        self.table.select([listed] if listed else [])
+        self._wanted = None if listed else path
+
+    def _show_selected(self) -> None:
+        rows, saved = self.table.selected(), len(self.chosen())
+        if rows:
+            self._wanted = None
+        text = "\n\n".join(each.details for each in rows[:_MOST_DETAILED]) or _HINT
+        if text != self.details.toPlainText():  # setting it again would scroll back to the top
+            self.details.setPlainText(text)
+        states = {each.line.state for each in rows if each.line.saved}
+        possible = {
+            self.replay: saved == 1,
+            self.compare: bool(rows),
+            self.reject: bool(states - {"rejected"}),
+            self.restore: "rejected" in states,
+            self.attach: saved == 1,
+        }
+        for each, entry in self._entries.items():
+            each.setEnabled(possible.get(each, saved > 0))
+            entry.setEnabled(each.isEnabled())
+        shown, whole = len(self.table.rows), len(self.listing.rows)
+        parts = [
+            counted(whole, "run") if shown == whole else f"{shown} of {counted(whole, 'run')}",
+            f"{len(rows)} selected" if len(rows) > 1 else "",
+            f"{self.listing.waiting} being analysed" if self.listing.waiting else "",
+        ]
+        self.tally.setText(", ".join(filter(None, parts)))
+        self.save.setEnabled(shown > 0)
+
+    def _replay(self) -> None:
+        try:
+            self._context.open_run(self.chosen()[0])
+        except TankdaqError as error:
+            self._context.tell(str(error), "error")
+
+    def _compare(self) -> None:
+        pass
+
+    def _edit(self) -> None:
+        self._context.edit_wanted.emit(self.chosen(), None)
+
+    def _note(self) -> None:
+        prompt = "The note is kept beside the run with its time, and appears in the report."
+        RemarkDialog(self._context, "Add note", prompt, self.chosen(), add_note, self).show()
+
+    def _reject(self) -> None:
+        rejected = {e.line.path for e in self.table.selected() if e.line.state == "rejected"}
+        paths = [path for path in self.chosen() if path not in rejected]
+        RemarkDialog(self._context, "Reject", _WHY, paths, reject_run, self).show()
+
+    def _restore(self) -> None:
+        try:
+            for path in self.chosen():
+                restore_run(path)
+        except TankdaqError as error:
+            self._context.tell(str(error), "error")
+        self._context.reload_choices()
+
+    def _choose_target(self) -> None:
+        proposal = self._context.campaign.reports_folder / "run-log.csv"
+        choose_target(self, "Save the list of runs", proposal, "CSV (*.csv)", self.save_to)
+
+    def save_to(self, target: Path) -> None:
+        self.listing.export(target, [each.line.path for each in self.table.rows])
