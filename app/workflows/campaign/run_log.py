@@ -165,10 +165,10 @@ def _cells(line: LogLine) -> dict[str, Cell]:
         "alarms": " | ".join(line.alarms),
         "flags": ", ".join(line.flags),
         "main result": figure.title,
-        "value": quantity and quantity.value,
-        "U95": quantity and quantity.u95,
-        "unit": quantity and quantity.unit,
-        "missing from U95": quantity and "; ".join(quantity.missing),
+        "value": quantity.value if quantity else None,
+        "U95": quantity.u95 if quantity else None,
+        "unit": quantity.unit if quantity else None,
+        "missing from U95": "; ".join(quantity.missing) if quantity else None,
     }
 
 
