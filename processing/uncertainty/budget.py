@@ -68,6 +68,7 @@ class Budget:
     shares: tuple[Share, ...]  # largest first, then the missing
     # This repeats the trials, for their histogram and convergence. None with no known source.
     trials: Callable[[], Trials] | None
+    model: Uncertain  # what was propagated
 
     @property
     def first_order(self) -> Quantity:
@@ -101,14 +102,14 @@ def propagate(
     """Return a result's budget. `missing` lists sources of unknown size that `model` lacks."""
     variances = {
         source: variance
-        for source, variance in _variances(model).items()
+        for source, variance in variances_of(model).items()
         if variance > (_NO_EFFECT * value) ** 2
     }
     known = {s: variance for s, variance in variances.items() if s.evaluation != "missing"}
     shares = _shares(dict.fromkeys(missing, 0.0) | variances, sum(known.values()))
     absent = tuple(share.name for share in shares if share.u is None)
     if not known:
-        return Budget(Quantity(value, unit, missing=absent), None, None, 0.0, shares, None)
+        return Budget(Quantity(value, unit, missing=absent), None, None, 0.0, shares, None, model)
     u_a, _ = _summed((s, v) for s, v in known.items() if s.evaluation == "A")
     u_b, dof_b = _summed((s, v) for s, v in known.items() if s.evaluation == "B")
     u_c, dof = _summed(known.items())
@@ -121,6 +122,7 @@ def propagate(
         coverage_factor(dof_b) * u_b,
         shares,
         cache(lambda: summarise(sampler.values(model)[0], has_variance)),
+        model,
     )
 
 
@@ -168,7 +170,7 @@ def interval95(values: Floats) -> Floats:
 
 def likely_u(model: Uncertain) -> float:
     """Return the standard uncertainty to first order, with missing sources at their likely size."""
-    return math.sqrt(sum(_variances(model).values()))
+    return math.sqrt(sum(variances_of(model).values()))
 
 
 def largest_source(shares: Iterable[Share]) -> str:
@@ -181,7 +183,8 @@ def likely_missing_u(shares: Iterable[Share]) -> float:
     return math.hypot(*(share.likely_u for share in shares))
 
 
-def _variances(model: Uncertain) -> dict[ErrorSource, float]:
+def variances_of(model: Uncertain) -> dict[ErrorSource, float]:
+    """Return what each source adds to the variance, to first order."""
     return {source: float(each[0]) for source, each in _variances_by_point(model).items()}
 
 
