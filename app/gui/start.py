@@ -20,6 +20,8 @@ from PySide6.QtWidgets import QApplication, QFileDialog, QMessageBox
 
 from app.gui.display import MAGNIFICATIONS, WITHOUT_WINDOW, magnification
 from app.gui.kit.context import window_settings
+from app.gui.starting.menu import offer_first_step
+from app.gui.starting.recent import remember_campaign
 from app.gui.window import Window
 from app.log import explain
 from app.workflows.campaign.creating import create_campaign
@@ -86,6 +88,8 @@ class WindowHolder:
             old.deleteLater()
         if run is None:
             self._settings.setValue("campaign", str(campaign.folder.resolve()))
+            remember_campaign(self._settings, campaign)
+            offer_first_step(self.window)
 
     def report(
         self, _: type[BaseException], error: BaseException, __: TracebackType | None
@@ -102,7 +106,7 @@ def _ask_for_campaign(campaign: Campaign, error: InputError) -> Campaign:
     box.setTextFormat(Qt.TextFormat.PlainText)
     edit, other, _ = (
         box.addButton(text, QMessageBox.ButtonRole.ActionRole)
-        for text in ("Edit rig.toml", "Open another…", "Try again")
+        for text in ("Edit the rig's file", "Open another…", "Try again")
     )
     leave = box.addButton(QMessageBox.StandardButton.Close)
     box.exec()

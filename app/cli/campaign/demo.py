@@ -7,11 +7,10 @@ import click
 from app.cli.campaign.report import write_and_tell
 from app.cli.progress import progress_bar
 from app.report.writing import Options, default_path
-from app.workflows.campaign.demo import plan_demo
+from app.workflows.campaign.demo import plan_demo, record_demo
 from app.workflows.plan.file import load_plan
 from app.workflows.plan.progress import read_progress
 from app.workflows.plan.review import summary
-from app.workflows.plan.simulating import simulate_plan
 
 
 @click.command()
@@ -28,9 +27,6 @@ def command(folder: Path, short: bool, seed: int) -> None:
     campaign = plan_demo(folder, short)
     planned = read_progress(load_plan(campaign), campaign.rig_text(), [])
     click.echo(f"Planned {summary(planned)}")
-    total_s, done_s = sum(step.seconds * step.left for step in planned.steps), 0.0
     with progress_bar("Recording") as progress:
-        for step, _ in simulate_plan(campaign, seed):
-            done_s += step.seconds
-            progress(done_s / total_s)
+        record_demo(campaign, progress, seed)
     write_and_tell(campaign, default_path(campaign), Options(full_scale=True))

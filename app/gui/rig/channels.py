@@ -1,5 +1,6 @@
 """The channels: a table with their live readings, beside a form for those selected."""
 
+from collections.abc import Collection
 from functools import partial
 
 from PySide6.QtCore import QItemSelection, QItemSelectionModel, QSignalBlocker
@@ -8,7 +9,7 @@ from PySide6.QtWidgets import QCheckBox, QGridLayout, QWidget
 
 from app.gui.kit.context import Context, follow
 from app.gui.kit.theme import themes
-from app.gui.kit.widgets import STRETCH, TextTable, button, column, label, row
+from app.gui.kit.widgets import STRETCH, TextTable, button, column, label, row, tip
 from app.gui.rig.editing import Editing
 from app.gui.rig.form import Form, choice_text, scrolling
 from app.presentation.wording import in_window_words
@@ -27,7 +28,8 @@ _FIRST_KEYS = ("name", "input", "kind", "unit", "measurement", "delay_s", *INPUT
 
 
 class ChannelsTab(QWidget):
-    def __init__(self, context: Context, editing: Editing) -> None:
+    def __init__(self, context: Context, editing: Editing, only: Collection[str] = ()) -> None:
+        """With `only`, it shows just those keys, of a rig that is not being sampled yet."""
         super().__init__()
         self._context = context
         self._editing = editing
@@ -40,6 +42,7 @@ class ChannelsTab(QWidget):
         fields = fields_of("channel")
         fixed = (*FIXED_KEYS, *CARD_KEYS) if editing.of_run else ()
         keys = [key for key in dict.fromkeys([*_FIRST_KEYS, *fields]) if key not in fixed]
+        keys = [key for key in keys if key in only or not only]
         self.form = Form(editing, fields, keys)
         self.roles: dict[Role, QCheckBox] = {}
         self._role_grid = QGridLayout()
@@ -65,6 +68,9 @@ class ChannelsTab(QWidget):
                 self.table.hideColumn(_HEADINGS.index(heading))
             for part in (self.add, self.remove):
                 part.hide()
+        elif only:
+            for heading in ("Live", "x; y (m)"):
+                self.table.hideColumn(_HEADINGS.index(heading))
         else:
             follow(self, self._show_readings, context.ticked)
 
@@ -177,6 +183,7 @@ class ChannelsTab(QWidget):
             box.deleteLater()
         self.roles = {role: QCheckBox(role.label.replace("&", "&&")) for role in roles}
         for index, (role, box) in enumerate(self.roles.items()):
+            box.setToolTip(tip(role.hint))
             box.clicked.connect(partial(self._set_role, role))
             self._role_grid.addWidget(box, *divmod(index, 3))
         self._role_heading.setVisible(bool(roles))

@@ -17,7 +17,7 @@ from config.rig.file import Place
 
 _LAYOUT_MS = 30  # a form that has only just been shown has no sizes yet
 _MIXED = "various"
-_CHANNELS_HINT = "Channels, with ; between them. Or tick their roles under Channels."
+_CHANNELS_HINT = "Put ; between their names."
 _BLANKS = {
     "limits": "lowest; highest",
     "sensor_range": "at 4 mA; at 20 mA",
@@ -143,6 +143,13 @@ class Form(QWidget):
         if keys != self._arranged:
             self._arrange(keys)
 
+    def align_with(self, other: "Form") -> None:
+        """Give both forms' captions one width, so that their fields stand in one column."""
+        entries = [*self.entries.values(), *other.entries.values()]
+        width = max(entry.caption.sizeHint().width() for entry in entries)
+        for form in (self, other):
+            form._grid.setColumnMinimumWidth(0, width)
+
     def focus(self, key: str) -> None:
         """Put the cursor in a key's field, or else in the first, and scroll that into view."""
         if not self._arranged:
@@ -156,7 +163,7 @@ class Form(QWidget):
             area = self.parentWidget()
             while area and not isinstance(area, QScrollArea):
                 area = area.parentWidget()
-            if area:
+            if isinstance(area, QScrollArea):
                 area.ensureWidgetVisible(entry.widget)
 
         QTimer.singleShot(_LAYOUT_MS, self, scroll)
@@ -180,7 +187,7 @@ class Form(QWidget):
         closed = bool(field.choices) or (role is not None and not field.many)
         entry = Entry(field, closed, self._offers(key) is not None, partial(self._enter, key))
         if self._explained:
-            hint = _CHANNELS_HINT if field.many and role else field.hint
+            hint = f"{field.hint} {_CHANNELS_HINT}".strip() if field.many and role else field.hint
             said = any(other.text() == hint for other in self._hints.values())
             self._hints[key] = label("" if said else hint, "muted", wrap=True)
         self.entries[key] = entry

@@ -1,12 +1,15 @@
 """A simulated campaign after table 2 of Orphin, Nader and Penesis (2021)."""
 
+from collections.abc import Callable
 from importlib import resources
 from pathlib import Path
 
 from app.workflows.campaign.creating import create_campaign
-from app.workflows.plan.file import write_sheet
+from app.workflows.plan.file import load_plan, write_sheet
 from app.workflows.plan.generating import Recipe, generate, parse_levels
+from app.workflows.plan.progress import read_progress
 from app.workflows.plan.sheet import Sheet
+from app.workflows.plan.simulating import simulate_plan
 from daq.campaign import Campaign
 from daq.storage import replace_file
 
@@ -55,3 +58,12 @@ def plan_demo(folder: Path, short: bool = False) -> Campaign:
         campaign.folder / "report.md", (resources.files(__package__) / "demo.md").read_bytes()
     )
     return campaign
+
+
+def record_demo(campaign: Campaign, progress: Callable[[float], object], seed: int = 1) -> None:
+    """Record the demonstration's plan as fast as the simulator can, reporting the share done."""
+    planned = read_progress(load_plan(campaign), campaign.rig_text(), [])
+    total_s, done_s = sum(step.seconds * step.left for step in planned.steps), 0.0
+    for step, _ in simulate_plan(campaign, seed):
+        done_s += step.seconds
+        progress(done_s / total_s)

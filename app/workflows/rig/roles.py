@@ -33,6 +33,10 @@ class Role:
         """Whether several channels can have this role at once."""
         return self.slot is None and fields_of(self.place.section)[self.key].many
 
+    @property
+    def hint(self) -> str:
+        return fields_of(self.place.section)[self.key].hint
+
     def suits(self, kind: str) -> bool:
         """Return whether a channel of this kind can have the role."""
         return not self.kinds or kind in self.kinds

@@ -1,0 +1,67 @@
+"""What a new campaign will start with, in words."""
+
+from app.presentation.wording.needs import CALIBRATE, IMPORT, Need
+from config.rig import Rig
+from config.text import counted
+from daq.campaign import Campaign
+from daq.sources.backends import BACKENDS
+from processing.calibration.validity import in_force
+
+
+def rig_summary(rig: Rig) -> str:
+    """Say in a line what a rig records from, and what it has."""
+    parts = [BACKENDS[rig.acquisition.backend].title, counted(len(rig.inputs), "channel")]
+    if rig.tank.depth_m:
+        parts.append(f"water {rig.tank.depth_m:g} m deep")
+    if rig.model.name:
+        parts.append(rig.model.name)
+    return "; ".join(parts) + "."
+
+
+def calibrations_offer(earlier: Campaign) -> tuple[bool, str]:
+    """Return whether a campaign has calibrations that a copy can take, and what they are."""
+    current = earlier.calibrations.current()
+    if not current:
+        return False, "It has no calibrations to bring along, so you will calibrate first."
+    channels = counted(len({name for each in current for name in each.channels}), "channel")
+    oldest = min(each.made for each in current).astimezone()
+    text = f"They are of {channels}, the oldest from {oldest:%Y-%m-%d}, and expire as usual."
+    if any(each.simulated for each in current):
+        text += " The simulator made them, so they are never used with a real card."
+    return True, f"{text} The zero and the runs stay behind."
+
+
+def results_to_expect(rig: Rig) -> list[str]:
+    """Say which of the main results a rig will give, and what each of the others lacks."""
+    powered = any(not chamber.lacks(chamber.flow) for chamber in rig.chambers)
+    by_level = any(not chamber.lacks("level") for chamber in rig.chambers)
+    waves = bool(rig.analysis.incident and rig.tank.depth_m)
+    results = [
+        ("Absorbed power", powered, "a chamber or a take-off"),
+        ("Wave power", waves, "an incident probe"),
+        (
+            "Capture width ratio",
+            powered and waves and rig.model.width_m,
+            "both powers and the model width",
+        ),
+        ("Results at full scale", rig.model.scale, "the model scale"),
+    ]
+    if any(chamber.level for chamber in rig.chambers):
+        results.append(("Power by level, as a check", by_level, "the water-plane area"))
+    return [f"✓ {title}" if given else f"– {title}: needs {lack}" for title, given, lack in results]
+
+
+def first_step(campaign: Campaign) -> tuple[str, Need] | None:
+    """Return what to do first in a campaign that has no run and cannot give a figure yet."""
+    rig = campaign.rig()
+    if campaign.run_paths():
+        return None
+    if rig.acquisition.backend == "none":
+        return "This campaign has no runs yet. Next, import a file, or drop it here.", IMPORT
+    calibrated = in_force(rig, campaign.calibrations.current())
+    if any(channel.name in calibrated or channel.nominal for channel in rig.inputs):
+        return None
+    return (
+        "The rig is set up. Next, calibrate its sensors; then take a zero, and record.",
+        CALIBRATE,
+    )

@@ -1,0 +1,120 @@
+"""Setting up a first rig in a few steps: what to start from, and what each step still lacks."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from app.workflows.rig.draft import RigDraft
+from app.workflows.rig.fields import CHOICE_WORDS
+from app.workflows.rig.wiring import wire
+from config.errors import InputError
+from config.rig.file import Place
+from daq.sources.backends import BACKENDS
+from daq.sources.cards import Card
+
+CHAMBER = Place("chamber", 0)
+_ACQUISITION = Place("acquisition")
+# The least that gives the power of an oscillating water column. It states no dimension, so that
+# none can get into a result without having been typed.
+FIRST_RIG = """format_version = 1
+
+[acquisition]
+backend = "simulated"
+rate_hz = 200
+
+[analysis]
+incident = "wp_incident"
+
+[[chamber]]
+name = "owc"
+pressure = ["p1"]
+level = ["wp_chamber"]
+
+[[channel]]
+name = "wp_incident"
+kind = "elevation"
+unit = "mm"
+
+[[channel]]
+name = "wp_chamber"
+kind = "elevation"
+unit = "mm"
+
+[[channel]]
+name = "p1"
+kind = "pressure"
+unit = "Pa"
+"""
+IMPORTS_RIG = 'format_version = 1\n\n[acquisition]\nbackend = "none"\n'
+
+
+@dataclass(frozen=True)
+class SourceOffer:
+    """Something that a new campaign can record from."""
+
+    title: str
+    backend: str
+    first_input: str | None = None
+
+
+def source_offers(backend: str, cards: Sequence[Card]) -> list[SourceOffer]:
+    """Return each card or module that has inputs, then the simulated tank and imported files."""
+    offers = [SourceOffer(_title(c), backend, next(iter(c.inputs))) for c in cards if c.inputs]
+    return offers + [
+        SourceOffer(each.title, name) for name, each in BACKENDS.items() if not each.has_cards
+    ]
+
+
+def _title(card: Card) -> str:
+    kinds = ", ".join(CHOICE_WORDS.get(kind, kind) for kind in card.measurements) or "voltage"
+    pretended = " (simulated by the driver)" if card.simulated else ""
+    return f"{card.title}: {len(card.inputs)} inputs, for {kinds}{pretended}"
+
+
+def take_source(draft: RigDraft, offer: SourceOffer, cards: Sequence[Card]) -> None:
+    """Record from this source, with the channels on its first inputs as far as those reach."""
+    with draft.step():
+        draft.set(_ACQUISITION, "backend", offer.backend)
+        places = draft.places("channel")
+        wire(draft, places, None, cards)
+        for count in range(len(places), 0, -1) if offer.first_input else ():
+            try:
+                wire(draft, places[:count], offer.first_input, cards)
+            except InputError:
+                continue
+            break
+
+
+def probes(draft: RigDraft) -> list[Place]:
+    return [place for place in draft.places("channel") if draft.get(place, "kind") == "elevation"]
+
+
+def tank_lacks(draft: RigDraft) -> str:
+    """Say what a first result still needs of the tank; empty if nothing."""
+    if draft.get(Place("tank"), "depth_m") is None:
+        return "The wave's power needs [tank] depth_m."
+    return ""
+
+
+def chamber_lacks(draft: RigDraft) -> str:
+    """Say what the chamber's power still needs; empty if nothing."""
+    chamber = draft.rig().chambers[0]
+    if keys := chamber.lacks(chamber.flow):
+        return f"No power for chamber '{chamber.name}': it needs {', '.join(keys)}."
+    return ""
+
+
+def set_orifice_diameter(draft: RigDraft, diameter_mm: float) -> None:
+    if diameter_mm <= 0:
+        raise InputError("The orifice's diameter must be above zero.")
+    draft.set(CHAMBER, "orifice_area_m2", float(f"{math.pi / 4 * (diameter_mm / 1000) ** 2:.6g}"))
+
+
+def finished_rig(draft: RigDraft, with_chamber: bool) -> str:
+    """Return the text of the rig that the steps have made."""
+    if draft.get(_ACQUISITION, "backend") == "none":
+        return IMPORTS_RIG
+    final = RigDraft(draft.text)
+    if not with_chamber:
+        final.remove([CHAMBER])
+    return final.text
