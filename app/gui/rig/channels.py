@@ -69,7 +69,7 @@ class ChannelsTab(QWidget):
             for part in (self.add, self.remove):
                 part.hide()
         elif only:
-            for heading in ("Live", "x; y (m)"):
+            for heading in ("Live", "Range", "Wiring", "x; y (m)"):
                 self.table.hideColumn(_HEADINGS.index(heading))
         else:
             follow(self, self._show_readings, context.ticked)

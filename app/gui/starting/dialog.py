@@ -31,8 +31,8 @@ class NewCampaignDialog(QDialog):
         super().__init__(parent)
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self.setWindowTitle("New campaign")
-        line = self.fontMetrics().height()
-        self.resize((self.screen().availableSize() * 0.9).boundedTo(QSize(68 * line, 34 * line)))
+        em = self.fontMetrics().height()
+        self.resize((self.screen().availableSize() * 0.9).boundedTo(QSize(76 * em, 34 * em)))
         self._context, self._switch = context, switch
         self._task: Task | None = None
         self._at = 0
@@ -51,8 +51,8 @@ class NewCampaignDialog(QDialog):
         self.next.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         top = row(self.heading, self.count)
         bottom = row(self.message, button("Cancel", self.reject), self.back, self.next)
-        for line_ in (top, bottom):
-            line_.setStretch(0, 1)
+        for line in (top, bottom):
+            line.setStretch(0, 1)
         self.setLayout(column(top, self._stack, bottom, margin=14))
         self.origin.changed.connect(self._show_step)
         editing.changed.connect(self._show_step)

@@ -22,10 +22,11 @@ from config.rig.inputs import INPUT_KEYS
 from daq.sources.backends import BACKENDS, card_backend
 from daq.sources.cards import Inventory
 
+_ACQUISITION = Place("acquisition")
 _CHANNEL_KEYS = ("name", "input", "kind", "unit", "measurement", *INPUT_KEYS)
 _CHAMBER_KEYS = (
-    "pressure", "level", "flow", "orifice_area_m2", "discharge_coefficient", "area_m2",
-    "damping_pa_s_m3", "direction",
+    "orifice_area_m2", "discharge_coefficient", "area_m2", "direction", "pressure", "level", "flow",
+    "damping_pa_s_m3",
 )  # fmt: skip
 
 
@@ -41,6 +42,7 @@ class CardStep(QWidget):
         self._context, self._editing = context, editing
         self._backend = card_backend()
         self._offers: list[guide.SourceOffer] = []
+        self._wired: guide.SourceOffer | None = None
         self.found = label(wrap=True)
         self.list = QListWidget()
         self.list.setAccessibleName("Record from")
@@ -50,7 +52,7 @@ class CardStep(QWidget):
         top.setStretch(0, 1)
         self.setLayout(column(top, self.list, self.rate))
         self.list.currentRowChanged.connect(self._take)
-        follow(self, lambda: self.rate.edit([Place("acquisition")]), editing.changed)
+        follow(self, lambda: self.rate.edit([_ACQUISITION]), editing.changed)
 
     def search(self) -> None:
         say(self.found, "Looking for cards…", "muted")
@@ -65,6 +67,10 @@ class CardStep(QWidget):
     def check(self) -> None:
         if self.list.currentRow() < 0:
             raise InputError("Choose what to record from.")
+        editing, offer = self._editing, self._offers[self.list.currentRow()]
+        if offer != self._wired:  # going back and on again keeps what was typed
+            self._wired = offer
+            editing.change(lambda: guide.wire_to(editing.draft, offer, editing.cards))
 
     def _offer(self, inventory: Inventory, problem: str = "") -> None:
         name = next(name for name, each in BACKENDS.items() if each is self._backend)
@@ -86,7 +92,7 @@ class CardStep(QWidget):
         if index >= 0:
             offer = self._offers[index]
             self.rate.setEnabled(offer.backend != "none")
-            editing.change(lambda: guide.take_source(editing.draft, offer, editing.cards))
+            editing.change(lambda: editing.draft.set(_ACQUISITION, "backend", offer.backend))
 
 
 class ChannelsStep(QWidget):
@@ -168,7 +174,11 @@ class ChamberStep(QWidget):
         self.form = Form(editing, fields_of("chamber"), _CHAMBER_KEYS, explained=True)
         self.diameter = NumberField("The orifice's diameter")
         other = "If it is not, untick this. Its take-off can be added on the Rig page."
-        round_ = row(label("A round orifice of"), self.diameter, label("mm diameter"), STRETCH)
+        hint = label("mm, which gives its area. For another shape, type the area.", "muted")
+        round_ = row(
+            label("The orifice is round, with a diameter of"), self.diameter, hint, STRETCH
+        )
+        round_.setContentsMargins(0, 10, 0, 6)
         self._fields = QWidget()
         self._fields.setLayout(column(round_, self.form))
         content = QWidget()

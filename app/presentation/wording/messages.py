@@ -148,7 +148,7 @@ class _Reading:
             section = owner[0] if owner[0] and label_of(owner[0], key) else _home(key)
             self.needs.append(field_need(section, key, owner[1] if section == owner[0] else ""))
             parts[place] = noun_of(section, key)
-        if len(parts) > 3:
+        if len(parts) > 1:
             parts[-2] = " and "
         return self._article(found.start(), "".join(parts))
 

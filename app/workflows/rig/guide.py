@@ -9,7 +9,8 @@ from app.workflows.rig.fields import CHOICE_WORDS
 from app.workflows.rig.wiring import wire
 from config.errors import InputError
 from config.rig.file import Place
-from daq.sources.backends import BACKENDS
+from config.rig.inputs import INPUT_TYPES
+from daq.sources.backends import BACKENDS, card_backend
 from daq.sources.cards import Card
 
 CHAMBER = Place("chamber", 0)
@@ -59,10 +60,20 @@ class SourceOffer:
 
 def source_offers(backend: str, cards: Sequence[Card]) -> list[SourceOffer]:
     """Return each card or module that has inputs, then the simulated tank and imported files."""
-    offers = [SourceOffer(_title(c), backend, next(iter(c.inputs))) for c in cards if c.inputs]
+    offers = [
+        SourceOffer(_title(c), backend, next(iter(c.inputs))) for c in cards if _is_general(c)
+    ]
     return offers + [
         SourceOffer(each.title, name) for name, each in BACKENDS.items() if not each.has_cards
     ]
+
+
+def _is_general(card: Card) -> bool:
+    """Return whether a card can read a wave probe, and not only thermometers or encoders."""
+    kinds = card.measurements or ("voltage",)
+    return bool(card.inputs) and any(
+        kind in INPUT_TYPES and not INPUT_TYPES[kind].kinds for kind in kinds
+    )
 
 
 def _title(card: Card) -> str:
@@ -71,15 +82,19 @@ def _title(card: Card) -> str:
     return f"{card.title}: {len(card.inputs)} inputs, for {kinds}{pretended}"
 
 
-def take_source(draft: RigDraft, offer: SourceOffer, cards: Sequence[Card]) -> None:
-    """Record from this source, with the channels on its first inputs as far as those reach."""
+def wire_to(draft: RigDraft, offer: SourceOffer, cards: Sequence[Card]) -> None:
+    """Put the channels on the source's first inputs, as far as those reach."""
     with draft.step():
-        draft.set(_ACQUISITION, "backend", offer.backend)
         places = draft.places("channel")
         wire(draft, places, None, cards)
-        for count in range(len(places), 0, -1) if offer.first_input else ():
+        first = offer.first_input
+        if first is None:  # the simulator reads any input as a voltage
+            first, cards = card_backend().usual_input, ()
+            for place in places:
+                draft.set(place, "measurement", None)
+        for count in range(len(places), 0, -1):
             try:
-                wire(draft, places[:count], offer.first_input, cards)
+                wire(draft, places[:count], first, cards)
             except InputError:
                 continue
             break
