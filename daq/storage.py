@@ -25,6 +25,10 @@ _LONG_PATH = 248  # Windows' usual limit for a folder; that for a file is 260
 _RETRY_S = 0.05
 
 
+class NewerFormatError(InputError):
+    """A file is from a newer tankdaq, so it must be neither read nor replaced."""
+
+
 def safe_name(text: str) -> str:
     """Return a user's text in a form that is safe in a file name on any system."""
     return re.sub(r"[^\w.+-]+", "_", text).strip("._")[:60] or "_"
@@ -124,7 +128,7 @@ class JsonFormat(Generic[_Record]):
             if document["format"] != self._name:
                 raise ValueError(document["format"])
             if document["format_version"] > self._version:
-                raise InputError(f"{path} has a newer format. Update tankdaq to read it.")
+                raise NewerFormatError(f"{path} has a newer format. Update tankdaq to read it.")
             return self._adapter.validate_python(document)
         except (ValueError, KeyError, TypeError, RecursionError) as error:
             raise InputError(

@@ -25,6 +25,7 @@ _MENUS = ("File", "Run", "View", "Tools")
 
 class Shell(QMainWindow):
     campaign_wanted = Signal(object)
+    closing = Signal()  # the window is still as the operator left it
 
     def __init__(self, campaign: Campaign, run: Path | None = None, paced: bool = True) -> None:
         """Build the window and connect to the card or, if a `run` is given, replay that.
@@ -124,10 +125,8 @@ class Shell(QMainWindow):
     def _restore(self) -> None:
         self.resize(self.screen().availableSize() * 0.9)
         self.pages.setFocus()  # in the wave's field, a stray key would change the next run
-        geometry, docks = (self.context.settings.value(key) for key in ("geometry", "docks"))
-        if isinstance(geometry, QByteArray) and isinstance(docks, QByteArray):
+        if isinstance(geometry := self.context.settings.value("geometry"), QByteArray):
             self.restoreGeometry(geometry)
-            self.run_page.restoreState(docks)
 
     def closeEvent(self, event: QCloseEvent) -> None:
         """Close the window, and stop and save any run. Ask first if anything would be lost."""
@@ -139,8 +138,8 @@ class Shell(QMainWindow):
             self._timer.stop()
             settings = self.context.settings
             settings.setValue("geometry", self.saveGeometry())
-            settings.setValue("docks", self.run_page.saveState())
             settings.sync()
+            self.closing.emit()
             self.hide()
             self.context.tasks.finish()
             self.station.close()

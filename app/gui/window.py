@@ -14,6 +14,7 @@ from PySide6.QtWidgets import QMenu, QWidget
 from app.gui.alarms.bar import AlarmBar, WaitingBar, tile_texts
 from app.gui.alarms.notes import NoteBar
 from app.gui.kit.widgets import button
+from app.gui.layouts.keeper import LayoutKeeper
 from app.gui.needs import meet_need
 from app.gui.opening import Opener
 from app.gui.plan.controller import PlanController
@@ -38,6 +39,7 @@ class Window(Shell):
         self._add_files()
         self._add_amending()
         self._add_overview()
+        self.layouts = LayoutKeeper(self)
         self._add_analysis_views()
         self._add_calibration()
         self._add_alarms()
@@ -47,6 +49,7 @@ class Window(Shell):
         self._add_campaign()
         self._add_design()
         self._add_pretest_and_rig()
+        self.layouts.restore()
 
     def _add_files(self) -> None:
         def safekeeping() -> None:

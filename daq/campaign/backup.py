@@ -13,14 +13,15 @@ from pathlib import Path, PurePosixPath
 
 from config.errors import FaultError, InputError
 from config.home import BACKUP_SETTING
-from daq.campaign.folder import Campaign
+from daq.campaign.folder import LAYOUT, Campaign
 from daq.campaign.integrity import Pulse, copy_verified, damage_in, sha256_of
 from daq.storage import JsonFormat, retry_while_locked, sync_folder, write_fault
 
 MANIFEST = "checksums.json"
 
 _EARLIER = "earlier"
-_NOT_COPIED = (BACKUP_SETTING, MANIFEST, _EARLIER, "reports")  # a report can be written again
+# A report can be written again, and each move of a window would add a layout to `earlier/`.
+_NOT_COPIED = (BACKUP_SETTING, MANIFEST, _EARLIER, "reports", LAYOUT)
 _UNFINISHED = (".journal", ".part", ".rebuilt")
 
 

@@ -12,6 +12,8 @@ from daq.campaign.calibrations import CalibrationStore
 from daq.runs.header import RunHeader
 from daq.storage import replace_file
 
+LAYOUT = "layout.json"  # how the window is arranged
+
 
 @dataclass(frozen=True)
 class Campaign:
@@ -24,6 +26,10 @@ class Campaign:
     @property
     def plan_path(self) -> Path:
         return self.folder / "plan.csv"
+
+    @property
+    def layout_path(self) -> Path:
+        return self.folder / LAYOUT
 
     @property
     def runs_folder(self) -> Path:

@@ -2,6 +2,7 @@
 
 import tempfile
 import threading
+from collections import deque
 from collections.abc import Callable, Iterator
 from typing import Protocol
 
@@ -10,6 +11,8 @@ import numpy as np
 from config.errors import FaultError
 from processing.arrays import Decimated, Floats, Samples
 from processing.signals.aligned import decimate, group_extremes
+
+_RECENT_VALUES = 1 << 22
 
 
 class History(Decimated, Protocol):
@@ -23,7 +26,8 @@ class History(Decimated, Protocol):
 class Spool:
     """A history in a temporary file. With `keep`, only that many of the latest rows are held.
 
-    It does not copy the raw samples: `read_raw` fetches them from the run. A preview has none.
+    It does not copy the raw samples: `read_raw` fetches them from the run. A preview has no run,
+    so its latest few are held in memory.
     """
 
     def __init__(
@@ -42,7 +46,19 @@ class Spool:
         self._left_over = np.empty((0, channels))
         self._file = tempfile.TemporaryFile(prefix="tankdaq-")  # noqa: SIM115 - see close
         self._lock = threading.Lock()
+        self._recent: deque[tuple[int, Floats]] = deque()  # raw samples, after their first row
         self.count = 0
+
+    @property
+    def oldest(self) -> int:
+        """The first row that is held, and will not be written over in the next moments."""
+        return max(0, self.count - self._keep + self._keep // 100)
+
+    @property
+    def oldest_raw(self) -> int:
+        """The first row whose raw samples can be had."""
+        with self._lock:
+            return self._recent[0][0] if self._recent else 0
 
     def append(self, raw: Floats) -> None:
         rows = raw[:, None]
@@ -61,6 +77,8 @@ class Spool:
                     f"No live figures: the folder for temporary files is full ({error.strerror}). "
                     "Recording is not affected. Free some space there."
                 ) from error
+            if self._decimation > 1 and not self._read_raw and len(rows):
+                self._hold(raw[: len(rows) * self._decimation])
             self.count += len(rows)
 
     def read(self, start: int, stop: int) -> Floats:
@@ -74,12 +92,28 @@ class Spool:
         return rows[:, 1], rows[:, 2]
 
     def full_rate(self, start: int, stop: int) -> Floats:
-        assert self._read_raw, "only a run is analysed"
-        return self._read_raw(start * self._decimation, stop * self._decimation)
+        factor = self._decimation
+        if self._read_raw:
+            return self._read_raw(start * factor, stop * factor)
+        samples = np.full(((stop - start) * factor, self._shape[1]), np.nan)
+        with self._lock:
+            recent = list(self._recent)
+        for row, block in recent:
+            if row < stop and len(
+                part := block[max(0, start - row) * factor : (stop - row) * factor]
+            ):
+                samples[max(0, row - start) * factor :][: len(part)] = part
+        return samples
 
     def close(self) -> None:
         with self._lock:
             self._file.close()
+
+    def _hold(self, raw: Floats) -> None:
+        self._recent.append((self.count, raw))
+        rows = min(self._keep, _RECENT_VALUES // (self._decimation * self._shape[1]))
+        while self._recent[0][0] < self.count - rows:
+            self._recent.popleft()
 
     def _rows(self, start: int, stop: int) -> Floats:
         rows = np.full((max(0, stop - start), *self._shape), np.nan)

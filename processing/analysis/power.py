@@ -82,7 +82,7 @@ def power_traces(values: Floats, setup: Setup, derivative: Derivative) -> dict[K
     for chamber in rig.chambers:
         for flow in chamber_flows(setup, chamber):
             pressure = working_stroke(chamber, mean_of(values, rig, chamber.pressure))
-            power = pressure * _air_flow(flow, chamber, pressure, values, rig, derivative)
+            power = pressure * air_flow(flow, chamber, pressure, values, rig, derivative)
             traces[POWER_BY_FLOW[flow].of(chamber.name)] = power
             if flow == chamber.flow:
                 traces[POWER.of(chamber.name)] = power
@@ -97,9 +97,10 @@ def mean_of(values: Floats, rig: Rig, names: tuple[str, ...]) -> Floats:
     return np.asarray(values[..., [rig.index(name) for name in names]].mean(axis=-1))
 
 
-def _air_flow(
+def air_flow(
     flow: Flow, chamber: Chamber, pressure: Floats, values: Floats, rig: Rig, derivative: Derivative
 ) -> Floats:
+    """Return a chamber's air flow in m³/s by one method, from the pressure across its take-off."""
     if flow == "level":
         assert chamber.area_m2
         return chamber.area_m2 * derivative(mean_of(values, rig, chamber.level))
@@ -109,10 +110,10 @@ def _air_flow(
     assert chamber.discharge_coefficient
     assert chamber.orifice_area_m2
     area_m2 = chamber.discharge_coefficient * chamber.orifice_area_m2
-    air_flow = orifice_flow(pressure, area_m2, air_density(rig.tank, chamber))
+    flows = orifice_flow(pressure, area_m2, air_density(rig.tank, chamber))
     if inhaling := chamber.inhale_discharge_coefficient:
-        air_flow[pressure < 0] *= inhaling / chamber.discharge_coefficient
-    return air_flow
+        flows[pressure < 0] *= inhaling / chamber.discharge_coefficient
+    return flows
 
 
 def _take_off_power(take_off: TakeOff, values: Floats, rig: Rig, derivative: Derivative) -> Floats:

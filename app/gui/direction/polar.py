@@ -26,6 +26,19 @@ class PolarPlot(Plot):
             self.plotItem.hideAxis(side)
         self.plotItem.setAspectLocked(True)
         self.plotItem.setMouseEnabled(x=False, y=False)
+        self._shown: Estimate | float | None = None
+
+    def copy(self, other: "PolarPlot") -> None:
+        if isinstance(other._shown, Estimate):
+            self.draw(other._shown)
+        elif other._shown is None:
+            self.wipe(other.empty)
+        else:
+            self.draw_regular(other._shown)
+
+    def wipe(self, empty: str | None = None) -> None:
+        super().wipe(empty)
+        self._announce(None)
 
     def draw(self, estimate: Estimate) -> None:
         self.wipe()
@@ -47,6 +60,7 @@ class PolarPlot(Plot):
             colour = QColor(*_colours(np.array([1 + decibels / _DECIBELS]))[0].tolist())
             name = f"{10 ** (2 + decibels / 10):g} %" if decibels else "Peak density"
             self.plotItem.plot([], [], name=name, pen=pg.mkPen(colour, width=9))
+        self._announce(estimate)
 
     def draw_regular(self, direction_deg: float) -> None:
         self.wipe()
@@ -54,6 +68,11 @@ class PolarPlot(Plot):
         arrow = np.array([0, 0.95, 0.83 + 0.06j, 0.95, 0.83 - 0.06j])
         pen = pg.mkPen(themes().current.accent, width=3)
         self._stroke(arrow * np.exp(1j * np.radians(direction_deg)), pen)
+        self._announce(direction_deg)
+
+    def _announce(self, shown: Estimate | float | None) -> None:
+        self._shown = shown
+        self.redrawn.emit()
 
     def _draw_compass(self) -> None:
         muted = themes().current.muted

@@ -52,7 +52,7 @@ class ChartPlot(Plot):
         before, self._geometry = self._geometry, geometry_of(chart)
         if chart.points != self.shown.points:
             self.unmark()
-        self.shown = chart
+        self.shown, self.note = chart, "" if chart.is_empty else chart.note
         layers = self._layers()
         styles = [_style(layer) for layer in layers], chart.tiles
         anew = styles != self._styles or chart.is_empty
@@ -69,6 +69,10 @@ class ChartPlot(Plot):
         self._set_frame()
         if anew or _spans(before) != _spans(self._geometry):
             self.reset_view()
+        self.redrawn.emit()
+
+    def copy(self, other: "ChartPlot") -> None:
+        self.show_chart(other.shown)
 
     def reset_view(self) -> None:
         x, y = self._geometry.x.limits, self._geometry.y.limits

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from PySide6.QtCore import QEvent, QObject, QSettings, Signal, SignalInstance, Slot
 from PySide6.QtWidgets import QWidget
+from shiboken6 import isValid
 
 from app.gui.kit.banner import Banner
 from app.gui.kit.tasks import Tasks
@@ -178,18 +179,31 @@ class _Follower(QObject):
         self._widget = widget
         self._refresh = refresh
         self._stale = True
+        self.holders: list[QObject] = []  # while one of these lives, it refreshes though hidden
         widget.installEventFilter(self)
 
     @Slot()
     def changed(self) -> None:
-        self._stale = not self._widget.isVisible()
+        self._stale = not (self._widget.isVisible() or any(map(isValid, self.holders)))
         if not self._stale:
             self._refresh()
 
-    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
-        if event.type() == QEvent.Type.Show and getattr(self, "_stale", False):
+    def catch_up(self) -> None:
+        if getattr(self, "_stale", False):
             self.changed()
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if event.type() == QEvent.Type.Show:
+            self.catch_up()
         return False
+
+
+def keep_fresh(widget: QWidget, holder: QObject) -> None:
+    """Refresh a widget as if it were visible, for as long as the `holder` lives."""
+    for follower in widget.children():
+        if isinstance(follower, _Follower):
+            follower.holders = [*filter(isValid, follower.holders), holder]
+            follower.catch_up()
 
 
 def follow(widget: QWidget, refresh: Callable[[], object], *signals: SignalInstance) -> None:

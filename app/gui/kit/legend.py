@@ -14,6 +14,7 @@ from app.gui.kit.theme import themes
 _SAMPLE = 16.0
 _GAP = 11.0
 _MOST_LINES = 4
+_NARROW = 40.0  # buttons wider than this take a line to themselves, if a name needs all of one
 
 
 @guarded
@@ -26,6 +27,9 @@ class Legend(pg.GraphicsWidget):
         super().__init__()
         self.entries: list[tuple[Any, str]] = []
         self.picked = ""
+        self.spare = 0.0  # the width at the right of the first line that buttons take
+        self.steady = False  # it keeps its height when entries go, so that the plot does not jump
+        self._lines = 0
         self._heading = ""
         self._places: list[QRectF] = []
         self._font, self._bold = QFont(), QFont()
@@ -75,6 +79,8 @@ class Legend(pg.GraphicsWidget):
         return zip(self.entries, self._places, strict=False)
 
     def resizeEvent(self, event: Any) -> None:
+        if event.newSize().width() != event.oldSize().width():
+            self._lines = 0
         self._arrange()
 
     def _arrange(self) -> None:
@@ -83,7 +89,8 @@ class Legend(pg.GraphicsWidget):
         line, self._places = 0, []
         for _, name in self.entries:
             width = _SAMPLE + 4 + metrics.horizontalAdvance(name)
-            if x and x + width > self.size().width():
+            spare = 0 if line else self.spare
+            if (x or spare > _NARROW) and x + width > self.size().width() - spare:
                 x, line = 0.0, line + 1
             if line == _MOST_LINES:
                 self._places.pop()  # make room for the "+N more" text
@@ -91,6 +98,7 @@ class Legend(pg.GraphicsWidget):
             self._places.append(QRectF(x, line * metrics.height(), width, metrics.height()))
             x += width + _GAP
         lines = min(line + 1, _MOST_LINES) if self.entries or self._heading else 0
+        self._lines = lines = max(lines, self._lines if self.steady else 0)
         self.setFixedHeight(lines * metrics.height() + 1)
         self.update()
 

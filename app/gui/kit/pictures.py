@@ -1,7 +1,7 @@
 """Plots as PNG and SVG files."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
 
@@ -16,12 +16,15 @@ from daq.storage import replace_file
 _PNG_ZOOM = 2  # sharp enough to print
 
 
-def offer_pictures(plots: Sequence[QWidget], place: QPoint) -> None:
+def offer_pictures(
+    plots: Sequence[QWidget], place: QPoint, prepare: Callable[[], object] = lambda: None
+) -> QMenu:
     """Pop up a menu that saves these plots as one picture, stacked from top to bottom."""
     parent = plots[0].window()
 
     def ask(suffix: str) -> None:
         # Drawn now: by the time a name has been typed, a live plot has moved on.
+        prepare()
         pictures = {".png": _png(plots), ".svg": _svg(plots)}
 
         def save(path: Path) -> None:
@@ -37,6 +40,7 @@ def offer_pictures(plots: Sequence[QWidget], place: QPoint) -> None:
     menu.addAction("Save as PNG…", partial(ask, ".png"))
     menu.addAction("Save as SVG…", partial(ask, ".svg"))
     menu.popup(place)
+    return menu
 
 
 def _png(plots: Sequence[QWidget]) -> bytes:

@@ -2,15 +2,19 @@
 
 import html
 from collections.abc import Sequence
+from typing import Self
 
 import pyqtgraph as pg
-from PySide6.QtCore import QRectF, Qt
-from PySide6.QtGui import QColor, QContextMenuEvent, QPainter
+from PySide6.QtCore import QPoint, QRectF, Qt, Signal
+from PySide6.QtGui import QColor, QContextMenuEvent, QPainter, QResizeEvent
+from PySide6.QtWidgets import QToolButton
 
 from app.gui.kit.legend import Legend
+from app.gui.kit.own_window import ask_for_window, window_requests
 from app.gui.kit.painting import guard_pyqtgraph
 from app.gui.kit.pictures import offer_pictures
 from app.gui.kit.theme import themes
+from app.gui.kit.widgets import tip
 
 _HINT_WIDTH = 440.0
 
@@ -27,12 +31,17 @@ class Plot(pg.PlotWidget):
     """A themed plot whose labels are plain text. While it has no items, it shows the text `empty`.
 
     `ChartPlot` draws any chart on it. Only the strip charts and the polar plot draw for themselves.
-    A click on a legend entry picks its line out, and the context menu saves a picture.
+    A click on a legend entry picks its line out, and its menu saves a picture or opens a window.
     """
+
+    picturing = Signal()  # it is about to be saved as a picture
+    redrawn = Signal()  # a copy of it should `copy` it again
+    _buttons: Sequence[QToolButton] = ()  # at the top, from the right
 
     def __init__(self, empty: str = "") -> None:
         super().__init__(enableMenu=False)
         self.empty = empty
+        self.note = ""  # how to read what is drawn
         self.stack: Sequence[Plot] = [self]  # the plots saved as one picture, from top to bottom
         self._blank = False
         self.plotItem.hideButtons()
@@ -48,8 +57,28 @@ class Plot(pg.PlotWidget):
         self.setMinimumSize(160, 70)
         self.setAcceptDrops(False)  # a dropped file is for the window
         self.legend.clicked.connect(self._legend_clicked)
+        self.menu_button = self.add_button("☰", "Open in a window of its own, or save a picture.")
+        self.menu_button.clicked.connect(self._drop_menu)
         self._restyle()
         themes().changed.connect(self._restyle)
+
+    def add_button(self, text: str, hint: str) -> QToolButton:
+        """Add a small button beside the legend, as wide as this text needs."""
+        made = QToolButton(self)
+        made.setText(text)
+        made.setToolTip(tip(hint))
+        made.setProperty("role", "corner")
+        metrics = self.fontMetrics()
+        made.setFixedSize(metrics.horizontalAdvance(text) + 12, metrics.height() + 1)
+        made.show()
+        self._buttons = [*self._buttons, made]
+        self.legend.spare += made.width()
+        self._place_buttons()
+        return made
+
+    def copy(self, other: Self) -> None:
+        """Show what another plot of this class shows."""
+        raise NotImplementedError
 
     def set_labels(self, x_label: str, y_label: str) -> None:
         for side, text in (("bottom", x_label), ("left", y_label)):
@@ -72,8 +101,11 @@ class Plot(pg.PlotWidget):
             item.setOpacity(0.2 if name in names and each != name else 1.0)
 
     def contextMenuEvent(self, event: QContextMenuEvent) -> None:
-        if self.plotItem.items:
-            offer_pictures([plot for plot in self.stack if plot.isVisible()], event.globalPos())
+        self._pop_up(event.globalPos())
+
+    def resizeEvent(self, event: QResizeEvent | None) -> None:
+        super().resizeEvent(event)
+        self._place_buttons()
 
     def drawForeground(self, painter: QPainter, rect: QRectF) -> None:
         if self._blank != (not self.plotItem.items):
@@ -87,6 +119,23 @@ class Plot(pg.PlotWidget):
             painter.drawText(
                 area, Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextWordWrap, self.empty
             )
+
+    def _place_buttons(self) -> None:
+        right = self.width() - 2
+        for each in self._buttons:
+            right -= each.width() + 2
+            each.move(right, 1)
+
+    def _drop_menu(self) -> None:
+        self._pop_up(self.menu_button.mapToGlobal(self.menu_button.rect().bottomLeft()))
+
+    def _pop_up(self, place: QPoint) -> None:
+        shown = [plot for plot in self.stack if plot.isVisible()]
+        menu = offer_pictures(shown, place, self.picturing.emit)
+        for action in menu.actions():
+            action.setEnabled(bool(self.plotItem.items))
+        if window_requests(self):
+            menu.addAction("Open in a window of its own", lambda: ask_for_window(self))
 
     def _legend_clicked(self, name: str) -> None:
         self.pick_out("" if name == self.legend.picked else name)

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QLayout, QTabWidget, QWidget
 from app.gui.kit.widgets import column
 
 
-class _Lazy(QWidget):
+class LazyTab(QWidget):
     def __init__(self, make: Callable[[], QWidget]) -> None:
         super().__init__()
         self._make = make
@@ -30,14 +30,14 @@ class _Lazy(QWidget):
 class LazyTabs(QTabWidget):
     def __init__(self) -> None:
         super().__init__()
-        self._tabs: dict[str, _Lazy] = {}
+        self._tabs: dict[str, LazyTab] = {}
 
     @property
     def titles(self) -> list[str]:
         return [self.tabText(index) for index in range(self.count())]
 
     def add(self, title: str, make: Callable[[], QWidget]) -> None:
-        self._tabs[title] = _Lazy(make)
+        self._tabs[title] = LazyTab(make)
         self.addTab(self._tabs[title], title)
 
     def open(self, title: str) -> QWidget:

@@ -1,9 +1,12 @@
 """Which channels share a strip chart."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
 
 from app.presentation.channel_units import signal_unit
+from app.presentation.chart import axis_label
 from app.presentation.figures import shown_unit
+from app.workflows.charts.layout import OwnGroup, ViewLayout
 from config.rig import Channel
 from processing.physics.froude import Froude
 from processing.signals.setup import Setup
@@ -21,6 +24,10 @@ class ChannelGroup:
     columns: list[int]
     offset: float = 0.0  # the value in SI at which the unit reads 0
 
+    @property
+    def label(self) -> str:
+        return axis_label(self.title, self.unit)
+
 
 def full_scale_unit(si_unit: str, froude: Froude) -> tuple[str, float] | None:
     """Return the full-scale unit and its size in the model's SI, or None if it does not scale."""
@@ -28,8 +35,28 @@ def full_scale_unit(si_unit: str, froude: Froude) -> tuple[str, float] | None:
     return shown_unit(si_unit, _USUAL_SIZE, froude=froude) if scales else None
 
 
+def arranged_groups(setup: Setup, layout: ViewLayout) -> list[ChannelGroup]:
+    """Return the operator's groups, and then any channel that they do not know of by its kind."""
+    own = [part for group in layout.groups for part in _own_group(setup, group)]
+    known = {name for group in layout.groups for name in group.channels}.union(layout.hidden)
+    return own if layout.only_groups else own + channel_groups(setup, without=known)
+
+
+def _own_group(setup: Setup, own: OwnGroup) -> list[ChannelGroup]:
+    """Return a group's chart; several if its channels are now unlike, and none if all are gone."""
+    parts: dict[tuple[bool, str], ChannelGroup] = {}
+    for column, channel in enumerate(setup.rig.channels):
+        if channel.name in own.channels:
+            unit, size, offset = signal_unit(channel, scaled := setup.scaled(channel.name))
+            least = channel.traits.least_span / size if scaled else 0.0
+            new = ChannelGroup(own.title, unit, size, least, [], offset)
+            key = (scaled, channel.si_unit if scaled else unit)
+            parts.setdefault(key, new).columns.append(column)
+    return list(parts.values())
+
+
 def channel_groups(
-    setup: Setup, raw: bool = False, froude: Froude | None = None
+    setup: Setup, raw: bool = False, froude: Froude | None = None, without: Collection[str] = ()
 ) -> list[ChannelGroup]:
     """Group the channels by kind, with chamber probes apart from those in the open tank.
 
@@ -38,6 +65,8 @@ def channel_groups(
     inside = {name for chamber in setup.rig.chambers for name in chamber.level}
     groups: dict[tuple[str, str], ChannelGroup] = {}
     for column, channel in enumerate(setup.rig.channels):
+        if channel.name in without:
+            continue
         unit, size, offset = signal_unit(channel, setup.scaled(channel.name))
         title = "Chamber" if channel.name in inside else channel.traits.chart_title
         if channel.absolute:

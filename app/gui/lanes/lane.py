@@ -7,16 +7,20 @@ from typing import Any
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtWidgets import QGraphicsItem
+from PySide6.QtGui import QMoveEvent
+from PySide6.QtWidgets import QGraphicsItem, QToolButton
 
 from app.gui.kit.plot import Plot, translucent
 from app.gui.kit.theme import SERIES
+from app.gui.kit.widgets import set_role
 from app.gui.lanes.groups import ChannelGroup
 from app.gui.lanes.trace_item import Line, TraceItem
-from app.presentation.chart import axis_label
+from app.presentation.chart import Limits
 from app.presentation.geometry import GREATEST
 from daq.runs.header import Event
 from processing.arrays import Floats
+
+_OFF_AXIS = "⚠ Off the axis"
 
 
 def _tick_texts(values: Sequence[float], scale: float, spacing: float) -> list[str]:
@@ -42,11 +46,15 @@ def _spaced_ticks(low: float, high: float, pixels: float) -> list[tuple[float, l
 class Lane(Plot):
     name_clicked = Signal(str)
     double_clicked = Signal(float)  # the time
+    moved = Signal()
 
     def __init__(self, group: ChannelGroup, stack: Sequence[Plot]) -> None:
         super().__init__()
         self.group = group
         self.stack = stack
+        self.beyond: list[str] = []  # the lines that leave a fixed axis
+        self.axis_button: QToolButton | None = None
+        self._fixed: Limits | None = None
         self._limits = (0.0, 0.0)
         self._named: list[tuple[str, str]] = []
         self.setMinimumHeight(44)
@@ -57,12 +65,13 @@ class Lane(Plot):
         self.plotItem.hideAxis("bottom")
         for side in ("left", "bottom"):
             self.plotItem.getAxis(side).tickStrings = _tick_texts
+            self.plotItem.getAxis(side).setStyle(tickLength=3)  # outward, clear of the lines
         self.plotItem.getAxis("bottom").setTickDensity(0.7)  # room for many digits
         self.plotItem.getAxis("left").setWidth(50)
         self.plotItem.getAxis("left").tickValues = _spaced_ticks
         for item in (self.legend, self.plotItem.getAxis("left")):  # not repainted in each frame
             item.setCacheMode(QGraphicsItem.CacheMode.DeviceCoordinateCache)
-        self.legend.set_heading(axis_label(group.title, group.unit))
+        self.legend.set_heading(group.label)
         self.box = self.plotItem.getViewBox()
         self.trace_item = TraceItem(self.box)
         self.box.sigResized.connect(self._set_range)
@@ -86,11 +95,33 @@ class Lane(Plot):
             for line in lines if legend else ():
                 self.legend.addItem(line, line.name)
         self.trace_item.lines = lines
-        self.trace_item.update()
+        if not self.trace_item.covered:
+            self.trace_item.update()
+        if self._fixed:
+            low, high = self._fixed
+            beyond = [n.name for n in lines if ((n.values < low) | (n.values > high)).any()]
+            if beyond != self.beyond:
+                self.beyond = beyond
+                self._name_axis()
+            return
         values = np.concatenate([np.empty(0), *(line.values for line in lines)])
         values = values[np.abs(values) < GREATEST]
         if len(values):
             self._fit(float(values.min()), float(values.max()), steady)
+
+    def offer_axis(self) -> QToolButton:
+        """Add a button that says whether the y axis is fixed, and return it."""
+        self.axis_button = self.add_button(_OFF_AXIS, "Fix this chart's axis, or let it follow.")
+        self._name_axis()
+        return self.axis_button
+
+    def fix(self, limits: Limits | None) -> None:
+        """Hold the y axis at these limits. With None, it follows the lines."""
+        if limits != self._fixed:
+            self._fixed, self._limits, self.beyond = limits, (0.0, 0.0), []
+            self.trace_item.fixed = limits is not None
+            self._set_range()
+            self._name_axis()
 
     def show_span(self, start_s: float, stop_s: float) -> None:
         if self.box.state["viewRange"][0] != [start_s, stop_s]:
@@ -110,7 +141,7 @@ class Lane(Plot):
         """Mark the bad samples of these channels, and name them in the heading."""
         self.trace_item.bad_s = list(spans_s.values())
         self.trace_item.update()
-        heading = axis_label(self.group.title, self.group.unit)
+        heading = self.group.label
         self.legend.set_heading(
             f"{heading}   × bad samples of {', '.join(spans_s)}" if spans_s else heading
         )
@@ -124,6 +155,15 @@ class Lane(Plot):
         place = self.mapToScene(event.position().toPoint())
         if self.box.sceneBoundingRect().contains(place):
             self.double_clicked.emit(self.box.mapSceneToView(place).x())
+
+    def moveEvent(self, event: QMoveEvent) -> None:
+        self.moved.emit()
+
+    def _name_axis(self) -> None:
+        if self.axis_button:
+            calm = "Fixed axis" if self._fixed else "Auto axis"
+            self.axis_button.setText(_OFF_AXIS if self.beyond else calm)
+            set_role(self.axis_button, "corner-alert" if self.beyond else "corner")
 
     def _legend_clicked(self, name: str) -> None:
         self.name_clicked.emit(name)
@@ -142,7 +182,9 @@ class Lane(Plot):
     def _set_range(self) -> None:
         """Set the y range, with room above the lines so that the events' captions hide nothing."""
         bottom, top = self._limits
-        if top > bottom:
+        if self._fixed:
+            self.box.setYRange(*self._fixed, padding=0)
+        elif top > bottom:
             caption = (
                 self.fontMetrics().height()
                 if self.trace_item.captions and self.trace_item.events

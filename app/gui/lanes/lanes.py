@@ -40,6 +40,7 @@ def channel_lines(traces: Traces, group: ChannelGroup, names: Sequence[str]) -> 
 class Lanes(QWidget):
     """A stack of lanes. Times are in seconds from the first sample, at model scale."""
 
+    arranged = Signal()  # the lanes are new
     picked = Signal(str)  # the name of the line that is now picked out, or nothing
     window_moved = Signal(float, float)  # emitted throughout a drag
     window_dropped = Signal(float, float)
@@ -48,7 +49,7 @@ class Lanes(QWidget):
         super().__init__()
         self.lanes: list[Lane] = []
         self.picked_name = ""
-        self._window_s: tuple[float, float] | None = None
+        self.window_s: tuple[float, float] | None = None
         self._bad_samples: object = None
         self._placing = False
         self._box = column()
@@ -72,7 +73,7 @@ class Lanes(QWidget):
             self._box.removeWidget(lane)
             lane.hide()
             lane.deleteLater()
-        self.lanes, self._window_s, self._bad_samples = [], None, None
+        self.lanes, self.window_s, self._bad_samples = [], None, None
         self.lanes += [Lane(group, self.lanes) for group in groups]
         for lane in self.lanes:
             self._box.addWidget(lane)
@@ -86,7 +87,14 @@ class Lanes(QWidget):
             self.lanes[-1].plotItem.showAxis("bottom")
             self.lanes[-1].set_labels("Time (s)", "")
             self._share_height()
+        self.arranged.emit()
         return True
+
+    def set_covered(self, covered: bool) -> None:
+        """Say whether another widget shows the lines, so that the lanes need not paint them."""
+        for lane in self.lanes:
+            lane.trace_item.covered = covered
+            lane.trace_item.update()
 
     def show_channels(self, traces: Traces, names: Sequence[str]) -> None:
         """Draw the channels as a strip chart, with a steady y scale."""
@@ -117,7 +125,7 @@ class Lanes(QWidget):
 
     def show_window(self, window_s: tuple[float, float] | None) -> None:
         """Shade the analysis window, unless the operator is dragging it."""
-        if window_s != self._window_s and not self.dragging:
+        if window_s != self.window_s and not self.dragging:
             self._place(window_s, None)
 
     def pick_out(self, name: str) -> None:
@@ -147,7 +155,7 @@ class Lanes(QWidget):
             self._box.setStretch(index, round(share + extra))
 
     def _place(self, window_s: tuple[float, float] | None, but: object) -> None:
-        self._window_s, self._placing = window_s, True
+        self.window_s, self._placing = window_s, True
         for lane in self.lanes:
             lane.window_shade.setVisible(window_s is not None)
             if window_s and lane.window_shade is not but:

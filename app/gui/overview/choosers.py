@@ -118,7 +118,9 @@ class ScaleChooser(QWidget):
         self.units.addItems(["Model scale", "Full scale", "Raw readings"])
         self.units.setItemData(1, CAVEAT, Qt.ItemDataRole.ToolTipRole)
         self.ratio = QDoubleSpinBox(prefix="1:", minimum=0.1, maximum=1000, decimals=1)
-        self.ratio.setToolTip(tip("Full-scale length over the model's: [model] scale in the rig."))
+        self.ratio.setToolTip(
+            tip("Full-scale length over the model's. It starts as the rig's scale.")
+        )
         self.ratio.setKeyboardTracking(False)
         self.ratio.hide()
         self.units.currentIndexChanged.connect(lambda index: self.ratio.setVisible(index == 1))

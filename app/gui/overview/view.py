@@ -7,13 +7,14 @@ from PySide6.QtGui import QKeySequence, QShortcut
 from PySide6.QtWidgets import QSplitter, QStackedWidget, QToolButton, QWidget
 
 from app.gui.kit.context import Context, follow
+from app.gui.kit.own_window import own_window_button
 from app.gui.kit.widgets import STRETCH, button, column, label, row, say, tip
 from app.gui.lanes.analysed import AnalysedWindow
 from app.gui.lanes.fetcher import Fetcher
+from app.gui.lanes.zooming import CURSORS, NOW, ZoomingLanes
 from app.gui.overview.choosers import ChannelChooser, RepeatChooser, ScaleChooser
 from app.gui.overview.readouts import CursorTable, EventTable, ResultTable
 from app.gui.overview.showing import Showing, lines_of, one_channel_each
-from app.gui.overview.zooming import CURSORS, NOW, ZoomingLanes
 from app.presentation.figures import result_text
 from app.presentation.summary import extent
 from app.workflows.live.monitor import Monitor
@@ -26,6 +27,8 @@ _HOW = "The wheel, + and − zoom, and dragging pans. A double click takes the r
 
 
 class OverviewView(QWidget):
+    title = "Overview"
+
     def __init__(self, context: Context) -> None:
         super().__init__()
         self._context = context
@@ -78,7 +81,8 @@ class OverviewView(QWidget):
         splitter.setStretchFactor(0, 1)
         splitter.setSizes([430, 330])
         choosers = (self.channels, self.repeats, self.scale, self.whole)
-        foot = row(self.summary, self.window_choice.automatic, self.analyse)
+        self.own_window = own_window_button(self)
+        foot = row(self.summary, self.window_choice.automatic, self.analyse, self.own_window)
         foot.setStretch(0, 1)
         box = column(row(*choosers, STRETCH, *self.toggles.values()), splitter, foot, margin=3)
         box.addWidget(self.status)

@@ -1,6 +1,7 @@
 """One run at any zoom, from all its hours down to the card's single samples."""
 
 import math
+import time
 import weakref
 from dataclasses import replace
 
@@ -10,9 +11,17 @@ from app.workflows.live.monitor import Monitor
 from app.workflows.overview.envelope import Traces, binned, joined, merged, scaled, traces_of
 from app.workflows.overview.pyramid import Pyramid
 from daq.runs.file import Run
-from daq.runs.history import Undecimated
+from daq.runs.history import Spool, Undecimated
 from processing.arrays import Decimated, Floats
 from processing.signals.derived import with_derived
+
+TURN_S = 0.12  # spent on building before the next picture, so that zooming stays lively
+
+
+def earliest_s(monitor: Monitor) -> float:
+    """Return the time of the oldest row that is still held. Only a preview drops any."""
+    history = monitor.history
+    return history.oldest / monitor.rate_hz if isinstance(history, Spool) else 0.0
 
 
 class Outline:
@@ -25,7 +34,10 @@ class Outline:
     def __init__(self, monitor: Monitor) -> None:
         self.monitor = monitor
         setup = monitor.setup
-        self.pyramid = Pyramid(monitor.channels, setup.scaling, lambda: monitor.settled_rows)
+        # A preview holds only some minutes, so it is read directly.
+        self.pyramid = Pyramid(
+            monitor.channels, setup.scaling, lambda: monitor.settled_rows if monitor.header else 0
+        )
         self._delays_s = setup.channel_delays_s
         self._run: Decimated | None = None
 
@@ -36,6 +48,12 @@ class Outline:
         rows = round((monitor.length_s or 0) * monitor.rate_hz) or monitor.history.count
         return min(1.0, self.pyramid.rows / rows) if rows else 1.0
 
+    def build(self) -> None:
+        """Read on for a moment; only briefly at first, so that something is drawn at once."""
+        until = time.monotonic() + (TURN_S if self.pyramid.rows else TURN_S / 10)
+        while self.pyramid.grow() and time.monotonic() < until:
+            pass
+
     def traces(self, start_s: float, stop_s: float, pixels: int, raw: bool) -> Traces:
         """Return the traces from `start_s` to `stop_s`, with at least one bin to a pixel."""
         monitor, setup = self.monitor, self.monitor.setup
@@ -45,7 +63,13 @@ class Outline:
         start = max(0, math.floor((start_s - shifts_s.max()) * setup.rate_hz) - 1)
         stop = max(start, math.ceil((stop_s - shifts_s.min()) * setup.rate_hz) + 2)
         run = self._saved()
-        if run and samples < setup.decimation:
+        if monitor.header is None:
+            size, rows = max(1, samples // setup.decimation), monitor.history.count
+            first = max(start // setup.decimation, round(earliest_s(monitor) * monitor.rate_hz))
+            last = min(rows, -(-stop // setup.decimation))
+            extremes = binned(monitor.channels, scaling, min(first, rows), last, size)
+            start, samples = first * setup.decimation, size * setup.decimation
+        elif run and samples < setup.decimation:
             start = min(start, run.count) // samples * samples
             extremes = binned(run, scaling, start, min(stop, run.count), samples)
         else:

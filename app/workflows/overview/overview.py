@@ -8,12 +8,10 @@ from app.workflows.live.monitor import Monitor
 from app.workflows.live.replay import Replay
 from app.workflows.overview.alignment import Alignment, align
 from app.workflows.overview.envelope import Traces
-from app.workflows.overview.outline import Outline
+from app.workflows.overview.outline import TURN_S, Outline
 from config.errors import InputError
 from processing.arrays import Floats
 from processing.signals.setup import Setup
-
-_TURN_S = 0.12  # spent on building before the next picture, so that zooming stays lively
 
 
 @dataclass(frozen=True)
@@ -62,9 +60,8 @@ class Overview:
 
     def picture(self, view: Viewport, steady_from_s: float = 0.0) -> Picture:
         """Build for a moment, and return what is ready. Align repeats round `steady_from_s`."""
-        until = time.monotonic() + (_TURN_S if self._outline.pyramid.rows else _TURN_S / 10)
-        while self._outline.pyramid.grow() and time.monotonic() < until:
-            pass
+        until = time.monotonic() + TURN_S
+        self._outline.build()
         monitor, shares = self.monitor, [self._outline.built]
         traces = self._outline.traces(*view.span_s, view.pixels, view.raw)
         layers = [Layer(monitor.path.stem if monitor.path else "", monitor.setup, traces)]

@@ -269,7 +269,7 @@ def test_a_channel_is_picked_out_everywhere_and_plots_are_saved(operator, campai
         event = QContextMenuEvent(QContextMenuEvent.Reason.Mouse, QPoint(99, 40), QPoint(99, 40))
         QApplication.sendEvent(plot.viewport(), event)
         menu = plot.findChild(QMenu)
-        for action, suffix in zip(menu.actions(), ("png", "svg"), strict=True):
+        for action, suffix in zip(menu.actions()[:2], ("png", "svg"), strict=True):
             action.trigger()
             choose(window, tmp_path / f"{number}.{suffix}")
         menu.close()

@@ -17,17 +17,18 @@ _FEWEST_SAMPLES = 8
 class ZoomingLanes(Lanes):
     marker_moved = Signal(str, float)  # NOW or one of CURSORS, and its time
     double_clicked = Signal(float)
+    panned = Signal()  # the operator has dragged or zoomed the lanes
 
     def __init__(self) -> None:
         super().__init__()
         self.span_s = (0.0, 1.0)
         self.markers: dict[str, list[pg.InfiniteLine]] = {}
-        self._extent = (1.0, 1.0)  # the run's length and rate
+        self.extent = (0.0, 1.0, 1.0)  # the first and last time that can be shown, and the rate
         themes().changed.connect(self._restyle)
 
     @property
     def whole(self) -> bool:
-        return self.span_s[1] - self.span_s[0] >= self._extent[0] * (1 - 1e-9)
+        return self.span_s[1] - self.span_s[0] >= (self.extent[1] - self.extent[0]) * (1 - 1e-9)
 
     def arrange(self, groups: Sequence[ChannelGroup]) -> bool:
         if not super().arrange(groups):
@@ -46,7 +47,6 @@ class ZoomingLanes(Lanes):
                 lane.plotItem.addItem(line, ignoreBounds=True)
                 lines.append(line)
         self._restyle()
-        self._limit()
         self.show_span(*self.span_s)
         for lane in self.lanes:
             lane.box.sigRangeChangedManually.connect(partial(self._zoomed, lane.box))
@@ -54,11 +54,10 @@ class ZoomingLanes(Lanes):
 
     def set_extent(self, length_s: float, rate_hz: float) -> None:
         """Set the run's length and rate. A view of the whole run widens as the run grows."""
-        extent = (max(length_s, _FEWEST_SAMPLES / rate_hz), rate_hz)
-        if extent != self._extent:
-            whole, self._extent = self.whole, extent
-            self._limit()
-            self.show_span(*((0.0, extent[0]) if whole else self.span_s))
+        extent = (0.0, max(length_s, _FEWEST_SAMPLES / rate_hz), rate_hz)
+        if extent != self.extent:
+            whole, self.extent = self.whole, extent
+            self.show_span(*(extent[:2] if whole else self.span_s))
 
     def set_clock(self, factor: float, text: str) -> None:
         """Label the time axis, whose seconds are `factor` times the model's."""
@@ -67,14 +66,16 @@ class ZoomingLanes(Lanes):
             lane.set_labels(text, "")
 
     def show_span(self, start_s: float, stop_s: float) -> None:
-        length_s, rate_hz = self._extent
-        width_s = min(max(stop_s - start_s, _FEWEST_SAMPLES / rate_hz), length_s)
-        start_s = min(max((start_s + stop_s - width_s) / 2, 0.0), length_s - width_s)
+        first_s, last_s, rate_hz = self.extent
+        least_s = _FEWEST_SAMPLES / rate_hz
+        width_s = min(max(stop_s - start_s, least_s), last_s - first_s)
+        start_s = min(max((start_s + stop_s - width_s) / 2, first_s), last_s - width_s)
         self.span_s = (start_s, start_s + width_s)
         super().show_span(*self.span_s)
+        self._free_shade()
 
     def show_whole(self) -> None:
-        self.show_span(0.0, self._extent[0])
+        self.show_span(*self.extent[:2])
 
     def zoom(self, factor: float) -> None:
         """Zoom about the middle of the view. A `factor` above 1 zooms in."""
@@ -83,6 +84,10 @@ class ZoomingLanes(Lanes):
 
     def show_window(self, window_s: tuple[float, float] | None) -> None:
         super().show_window(window_s)
+        self._free_shade()
+
+    def _free_shade(self) -> None:
+        window_s = self.window_s
         # Zoomed in within the window, a drag is meant to pan. Its edges can always be dragged.
         inside = bool(window_s and self.span_s[0] <= window_s[0] and window_s[1] <= self.span_s[1])
         for lane in self.lanes if not self.dragging else ():
@@ -96,16 +101,12 @@ class ZoomingLanes(Lanes):
                 if name in times_s and not line.moving:
                     line.setValue(times_s[name])
 
-    def _limit(self) -> None:
-        length_s, rate_hz = self._extent
-        for lane in self.lanes:
-            lane.box.setLimits(xMin=0, xMax=length_s, minXRange=_FEWEST_SAMPLES / rate_hz)
-
     def _zoomed(self, box: pg.ViewBox, _: object) -> None:
         self.show_span(*box.viewRange()[0])
+        self.panned.emit()
 
     def _dragged(self, name: str, line: pg.InfiniteLine) -> None:
-        self.marker_moved.emit(name, min(max(line.value(), 0.0), self._extent[0]))
+        self.marker_moved.emit(name, min(max(line.value(), 0.0), self.extent[1]))
 
     def _restyle(self) -> None:
         theme = themes().current

@@ -1,0 +1,1 @@
+"""What the charts of live signals show, and how the operator has arranged them."""
