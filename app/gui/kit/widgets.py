@@ -24,6 +24,7 @@ from PySide6.QtWidgets import (
 )
 
 from app.presentation.chart import Table
+from app.presentation.terms import explain, key_to
 from config.text import parse_number
 
 STRETCH = None
@@ -69,7 +70,8 @@ class ElidedLabel(QLabel):
     def shown_lines(self) -> list[str]:
         """Return the lines as they are painted."""
         metrics, width = self.fontMetrics(), self.contentsRect().width()
-        lines, words = [], self.text().split()
+        lines: list[str] = []
+        words = self.text().split()
         while words and len(lines) < self._lines - 1:
             count = 1
             while count < len(words):
@@ -94,6 +96,14 @@ class ElidedLabel(QLabel):
     def paintEvent(self, event: QPaintEvent) -> None:
         with QPainter(self) as painter:
             painter.drawText(self.contentsRect(), self.alignment(), "\n".join(self.shown_lines()))
+
+
+def terms_line(*symbols: str) -> QLabel:
+    """Return a line that explains symbols such as u_A, with more in its tool tip."""
+    made = label(key_to(*symbols), "muted")
+    made.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+    made.setToolTip(tip("\n".join(map(explain, symbols))))
+    return made
 
 
 def say(line: QLabel, text: str, role: str | None = None) -> None:
@@ -205,7 +215,7 @@ class TextTable(QTableWidget):
         super().__init__(0, len(headings))
         self.empty = empty
         self.setFrameShape(QTableWidget.Shape.NoFrame)
-        self.setHorizontalHeaderLabels(list(headings))
+        self._set_headings(headings)
         self.setEditTriggers(QTableWidget.EditTrigger.NoEditTriggers)
         self.setSelectionBehavior(QTableWidget.SelectionBehavior.SelectRows)
         self.setShowGrid(False)
@@ -223,7 +233,7 @@ class TextTable(QTableWidget):
         for index, cells in enumerate(rows):
             for place, text in enumerate(cells):
                 item = QTableWidgetItem(text)
-                item.setToolTip(tip(hints[index] if hints else ""))
+                item.setToolTip(tip(hints[index] if hints else "" if place else explain(text)))
                 self.setItem(index, place, item)
         for place in range(self.columnCount() - 1):
             self.resizeColumnToContents(place)
@@ -232,8 +242,14 @@ class TextTable(QTableWidget):
     def show_table(self, table: Table, hints: Sequence[str] = ()) -> None:
         """Show a table's headings and rows. Its title and its note are for the caller to place."""
         self.setColumnCount(len(table.headings))
-        self.setHorizontalHeaderLabels(list(table.headings))
+        self._set_headings(table.headings)
         self.set_rows(table.rows, hints)
+
+    def _set_headings(self, headings: Sequence[str]) -> None:
+        self.setHorizontalHeaderLabels(list(headings))
+        for place, heading in enumerate(headings):
+            if item := self.horizontalHeaderItem(place):
+                item.setToolTip(tip(explain(heading)))
 
     def paintEvent(self, event: QPaintEvent) -> None:
         super().paintEvent(event)
