@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QAction, QKeySequence, QShortcut
@@ -17,6 +18,9 @@ from app.workflows.campaign.run_log import add_note
 from app.workflows.runs.rejecting import reject_run, restore_run
 from config.errors import TankdaqError
 from config.text import counted
+
+if TYPE_CHECKING:
+    from app.gui.runs.comparing import ComparisonView
 
 _NO_RUNS = "No runs yet. Press Record (F5), or drop a file here to import it."
 _NO_MATCH = "No run holds all of these words."
@@ -37,6 +41,7 @@ class RunsPage(QStackedWidget):
     ) -> None:
         super().__init__()
         self._context = context
+        self.comparison: ComparisonView | None = None
         self._on_show: object = None
         self._wanted: Path | None = None  # a run to select as soon as it is listed
         self.search = QLineEdit(clearButtonEnabled=True)
@@ -79,11 +84,10 @@ class RunsPage(QStackedWidget):
 
     def select(self, path: Path) -> None:
         """Show the list with this run selected, even if a search hides it or it is not yet in."""
-        self.setCurrentWidget(self._list)
+        self._show_list()
         self.search.clear()
         self.listing.refresh()
         self._select_when_listed(path)
-        self.table.setFocus()
 
     def show_unfinished(self, paths: Sequence[Path]) -> None:
         self.listing.unfinished = paths
@@ -142,7 +146,21 @@ class RunsPage(QStackedWidget):
             self._context.tell(str(error), "error")
 
     def _compare(self) -> None:
-        pass
+        from app.gui.runs.comparing import ComparisonView
+
+        if self.comparison is None:
+            self.comparison = ComparisonView(self._context, self._show_list)
+            self.addWidget(self.comparison)
+        lines = sorted((each.line for each in self.table.selected()), key=lambda line: line.path)
+        # Several repeats of each of several targets were surely selected for their conditions.
+        targets = {repr(line.condition) for line in lines}
+        self.setCurrentWidget(self.comparison)
+        self.comparison.show_runs([line.path for line in lines], 1 < len(targets) < len(lines))
+        self.comparison.back.setFocus()
+
+    def _show_list(self) -> None:
+        self.setCurrentWidget(self._list)
+        self.table.setFocus()
 
     def _edit(self) -> None:
         self._context.edit_wanted.emit(self.chosen(), None)

@@ -29,14 +29,14 @@ def cycle_chart(cycles: Sequence[MeanCycle], rig: Rig, froude: Froude | None = N
     label, unit = _label_and_unit(cycles[0].key, cycles[0].calibrated, rig, largest, froude)
     layers: list[ChartLayer] = []
     for colour, cycle in enumerate(cycles):
-        phases, mean = _closed(unit.of(cycle.mean))
+        phases, mean = closed_cycle(unit.of(cycle.mean))
         # A band of a few per cent would hide behind the usual line.
         line = ChartLine(phases, mean, cycle.key.owner, colour)
         layers.append(replace(line, weight="thin") if cycle.low else line)
         if cycle.low:
-            low, high = (_closed(unit.of(edge))[1] for edge in (cycle.low, cycle.high))
+            low, high = (closed_cycle(unit.of(edge))[1] for edge in (cycle.low, cycle.high))
             layers.append(band(phases, low, high, "" if colour else "95 % band", colour))
-    return _against_phase("", label, layers)
+    return against_phase("", label, layers)
 
 
 def live_cycle(assessment: Assessment) -> Chart:
@@ -103,14 +103,14 @@ def overlaid_waves(repeats: Repeats, key: Key) -> list[Chart]:
         step = -(-len(run.overlay) * len(runs) // _MOST_WAVES)
         waves = unit.of(run.overlay[::step, :, run.columns.index(shown)])
         for layers, values in ((whole, waves), (departures, waves - unit.of(mean))):
-            phases, cycles = _closed(values)
+            phases, cycles = closed_cycle(values)
             # One line holds all of a run's waves, with a gap after each.
             x = np.tile(np.append(phases, np.nan), len(cycles))
             y = np.pad(cycles, ((0, 0), (0, 1)), constant_values=np.nan).ravel()
             layers.append(ChartLine(x, y, short_name(name), colour, weight="faint"))
     return [
-        _against_phase("Every wave", label, whole),
-        _against_phase("Less the mean cycle", label, departures),
+        against_phase("Every wave", label, whole),
+        against_phase("Less the mean cycle", label, departures),
     ]
 
 
@@ -124,11 +124,11 @@ def _label_and_unit(
     return axis_label(name, unit.name), unit
 
 
-def _closed(cycle: Floats) -> tuple[Floats, Floats]:
+def closed_cycle(cycle: Floats) -> tuple[Floats, Floats]:
     """Return phases in degrees, and the cycle (on the last axis) with its first point repeated."""
     return np.linspace(0, 360, cycle.shape[-1] + 1), np.concatenate([cycle, cycle[..., :1]], -1)
 
 
-def _against_phase(title: str, label: str, layers: Sequence[ChartLayer]) -> Chart:
+def against_phase(title: str, label: str, layers: Sequence[ChartLayer]) -> Chart:
     ticks = tuple((degrees, str(degrees)) for degrees in range(0, 361, 90))
     return Chart(title, "Phase (°)", label, layers=layers, x_limits=(0, 360), x_ticks=ticks)

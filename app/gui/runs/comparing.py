@@ -1,0 +1,153 @@
+"""The comparison of runs or conditions: their figures on the left, their curves on the right."""
+
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QShortcut
+from PySide6.QtWidgets import QComboBox, QPlainTextEdit, QRadioButton, QSplitter, QWidget
+
+from app.gui.campaign.panels import Chooser
+from app.gui.kit.chart_plot import ChartPlot
+from app.gui.kit.context import Context, follow
+from app.gui.kit.dialogs import choose_target
+from app.gui.kit.tasks import Progress, Task
+from app.gui.kit.widgets import STRETCH, ElidedLabel, TextTable, button, column, label, row, tip
+from app.presentation.chart import Chart, Table
+from app.presentation.comparison.overlays import overlay_chart, overlays
+from app.presentation.comparison.table import comparison_table, remarks, side_names, side_words
+from app.workflows.runs.comparing import SideBySide, compare
+from daq.formats.exporting.spreadsheet import write_csv
+
+_WORKING = "Analysing the runs…"
+
+
+class _OverlayPanel(QWidget):
+    """A chart, with the choice of what it shows. `usual` is the place of its first choice."""
+
+    def __init__(self, usual: int) -> None:
+        super().__init__()
+        self._usual, self._chosen = usual, False
+        self._compared: SideBySide | None = None
+        self.what, self.plot = Chooser("Chart"), ChartPlot()
+        self.note = ElidedLabel(role="muted")
+        self.what.activated.connect(self._choose)
+        top = row(self.what, self.note)
+        top.setStretch(1, 1)
+        self.setLayout(column(top, self.plot))
+
+    def display(self, compared: SideBySide | None) -> None:
+        self._compared, chart = compared, Chart()
+        offered = overlays(compared) if compared else []
+        if compared:
+            self.what.offer([each.name for each in offered])
+            self.setVisible(len(offered) > self._usual)
+        if compared and offered:
+            if not self._chosen:
+                self.what.setCurrentIndex(min(self._usual, len(offered) - 1))
+            chart = overlay_chart(compared, offered[self.what.currentIndex()])
+        self.plot.show_chart(chart)
+        self.note.setText("" if chart.is_empty else chart.note)
+
+    def _choose(self) -> None:
+        self._chosen = True
+        self.display(self._compared)
+
+
+class ComparisonView(QWidget):
+    def __init__(self, context: Context, back: Callable[[], object]) -> None:
+        super().__init__()
+        self._context = context
+        self._paths: list[Path] = []
+        self._task: Task | None = None
+        self._table = Table("", (), ())
+        self.compared: SideBySide | None = None
+        self.back = button("Back to the list", back, hint="Esc")
+        QShortcut(Qt.Key.Key_Escape, self, self.back.click)
+        self.by_run, self.by_condition = QRadioButton("Each run"), QRadioButton("Their conditions")
+        self.by_condition.setToolTip(tip("Each run stands for the mean of all its repeats."))
+        self.first = QComboBox()
+        self.first.setFixedWidth(340)
+        self.first.activated.connect(self._put_first)
+        self.save = button("Save table…", self._choose_target, hint="As CSV, with its remarks.")
+        self.table = TextTable(())
+        self.table.setAlternatingRowColors(True)
+        self.table.setHorizontalScrollMode(TextTable.ScrollMode.ScrollPerPixel)
+        self.table.verticalHeader().show()  # the results' names stay in sight beside many sides
+        self.table.verticalHeader().setHighlightSections(False)
+        self.remarks = QPlainTextEdit(readOnly=True)
+        self.remarks.setFixedHeight(6 * self.fontMetrics().lineSpacing() + 12)
+        self.panels = _OverlayPanel(0), _OverlayPanel(1)
+        self._halves = QSplitter(childrenCollapsible=False)
+        for parts in ((self.table, self.remarks), self.panels):
+            self._halves.addWidget(half := QWidget())
+            half.setLayout(column(*parts))
+        self._halves.setSizes([5800, 4200])
+        modes = label("Compare"), self.by_run, self.by_condition, label("against"), self.first
+        box = column(row(self.back, STRETCH, *modes, STRETCH, self.save), margin=8)
+        box.addWidget(self._halves, 1)
+        self.setLayout(box)
+        for mode in (self.by_run, self.by_condition):
+            mode.clicked.connect(self._refresh)
+        follow(self, self._refresh, context.runs_changed, context.calibrations_changed)
+
+    def show_runs(self, paths: Sequence[Path], by_condition: bool) -> None:
+        self._paths = list(paths)
+        (self.by_condition if by_condition else self.by_run).setChecked(True)
+        self._refresh()
+
+    def save_to(self, target: Path) -> None:
+        table, told = self._table, self.remarks.toPlainText().splitlines()
+        headings = [" ".join(heading.split()) for heading in table.headings]
+        rows = [headings, *table.rows, [], *([line] for line in told)]
+        self._context.tasks.start(
+            "",
+            lambda _: write_csv(target, rows),
+            lambda _: self._context.tell(f"Saved the comparison as {target.name}."),
+        )
+
+    def _choose_target(self) -> None:
+        proposal = self._context.campaign.reports_folder / "comparison.csv"
+        choose_target(self, "Save the comparison", proposal, "CSV (*.csv)", self.save_to)
+
+    def _put_first(self, place: int) -> None:
+        if self.compared:
+            first = self.compared.sides[place].chosen.path
+            self._paths.sort(key=lambda path: path != first)
+            self._refresh()
+
+    def _refresh(self) -> None:
+        """Compare again. The old figures go at once, since they may no longer hold."""
+        if self._task:
+            self._task.cancel()
+        self._show_only(_WORKING)
+        entries, paths = self._context.runs, list(self._paths)
+        by_condition = self.by_condition.isChecked()
+
+        def work(progress: Progress) -> tuple[SideBySide, Table]:
+            compared = compare(entries, paths, by_condition, progress)
+            return compared, comparison_table(compared)
+
+        self._task = self._context.tasks.start("", work, self._show, self._show_only, self)
+
+    def _show_only(self, text: str) -> None:
+        self.compared, self.table.empty = None, text
+        self.table.show_table(Table("", (), ()))
+        self.remarks.clear()
+        self.first.clear()
+        self.save.setEnabled(False)
+        for panel in self.panels:
+            panel.display(None)
+
+    def _show(self, found: tuple[SideBySide, Table]) -> None:
+        self.compared, self._table = compared, table = found
+        self.table.empty = "None of these runs has a result. The reasons are below."
+        self.table.show_table(Table("", table.headings[1:], [cells[1:] for cells in table.rows]))
+        self.table.setVerticalHeaderLabels([cells[0] for cells in table.rows])
+        self.table.resizeColumnToContents(self.table.columnCount() - 1)
+        self.remarks.setPlainText("\n".join(remarks(compared)))
+        for name, side in zip(side_names(compared), compared.sides, strict=True):
+            self.first.addItem(f"{name}, {side_words(side)}")
+        self.save.setEnabled(bool(table.rows))
+        for panel in self.panels:
+            panel.display(compared)

@@ -1,0 +1,1 @@
+"""Runs or conditions side by side: their figures, and their curves laid over one another."""
