@@ -6,13 +6,15 @@ short, and is why the imports stand inside the functions.
 
 from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QMenu, QWidget
 
 from app.gui.alarms.bar import AlarmBar, WaitingBar, tile_texts
 from app.gui.alarms.notes import NoteBar
+from app.gui.campaign.menu import add_campaign_page
+from app.gui.help.menu import add_help
 from app.gui.kit.widgets import button
 from app.gui.layouts.keeper import LayoutKeeper
 from app.gui.needs import meet_need
@@ -27,9 +29,6 @@ from app.gui.starting.menu import add_campaign_actions
 from app.gui.uncertainty.page import UncertaintyPage
 from app.workflows.plan.sequence import PREPARING
 from daq.recorder.messages import Started
-
-if TYPE_CHECKING:
-    from app.gui.campaign.page import CampaignPage
 
 
 class Window(Shell):
@@ -46,9 +45,10 @@ class Window(Shell):
         self._add_simulator_menu()
         self._add_uncertainty()
         self._add_plan()
-        self._add_campaign()
+        add_campaign_page(self)
         self._add_design()
         self._add_pretest_and_rig()
+        add_help(self)
         self.layouts.restore()
 
     def _add_files(self) -> None:
@@ -233,26 +233,6 @@ class Window(Shell):
                 action.triggered.connect(controller.cancel)
         # A key that is held down must not answer the questions that follow.
         self.add_action("Run", "Next planned run", advance, "F8").setAutoRepeat(False)
-
-    def _add_campaign(self) -> None:
-        opened: list[CampaignPage] = []
-
-        def page() -> QWidget:
-            from app.gui.campaign.page import CampaignPage
-
-            opened.append(CampaignPage(self.context, report))
-            return opened[0]
-
-        def report() -> None:
-            from app.gui.campaign.reporting import ask_for_report
-            from app.report.writing import Options
-
-            # The dialog asks before a file is replaced.
-            chosen = (Options(each.full_scale, each.formula, replace=True) for each in opened)
-            ask_for_report(self, next(chosen, Options(replace=True)))
-
-        self.pages.add("Campaign", page)
-        self.add_action("File", "Write report…", report)
 
     def _add_design(self) -> None:
         def page() -> QWidget:

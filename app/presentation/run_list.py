@@ -24,11 +24,11 @@ HEADINGS = (
     "Main result",
     "Value ± U95",
     "Flags",
-    "Off target",
     "Notes",
+    "Off target",
 )
 ON_SHOW, RUN, STARTED, TARGET, MODEL, CONDITION, LENGTH = range(7)
-RESULT, VALUE, FLAGS, OFF_TARGET, NOTES = range(7, len(HEADINGS))
+RESULT, VALUE, FLAGS, NOTES, OFF_TARGET = range(7, len(HEADINGS))
 WAITING = "…"  # stands for a figure that is being worked out
 _USERS_OWN = ("At ", "Note", "Rejected", "Restored")  # how the notes that a person typed begin
 _HARMLESS = ("edited", "simulated", "warnings")
@@ -58,8 +58,8 @@ class RunRow:
             figure.title if figure else "",
             value,
             ", ".join(line.flags),
-            ", ".join(f"{each.symbol} {100 * each.off:+z.1f} %" for each in line.comparisons),
             " | ".join(self._remarks),
+            ", ".join(f"{each.symbol} {100 * each.off:+z.1f} %" for each in line.comparisons),
         )
 
     @property
@@ -109,7 +109,8 @@ class RunRow:
         """The run's notes, and the reason for its state unless a note already gives it."""
         line = self.line
         told = not line.reason or any(note.endswith(line.reason) for note in line.notes)
-        reason = line.reason if line.state == "rejected" else in_window_words(line.reason)
+        reason = line.reason.replace(str(line.path), line.path.name)
+        reason = reason if line.state == "rejected" else in_window_words(reason)
         notes = (n if n.startswith(_USERS_OWN) else in_window_words(n) for n in line.notes)
         return [*([] if told else [reason]), *notes]
 

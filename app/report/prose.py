@@ -2,10 +2,11 @@
 
 import base64
 import re
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 from urllib.parse import unquote
 
 from markdown_it import MarkdownIt
@@ -33,10 +34,11 @@ _OTHER_NAMES = {
     "facilities": "Facility",
     "signconventions": "Conventions",
 }
-_PREAMBLE = """<!-- The report's prose, in Markdown. Write under each heading, outside the comments.
+PREAMBLE = """<!-- The report's prose, in Markdown. Write under each heading, outside the comments.
 A line that starts with one # is the report's title. Any further ## heading adds a section.
 To show a photograph that is in the campaign's folder: ![Its caption](photos/model.jpg) -->
 """
+COMMENT = re.compile(r"<!--.*?-->", re.DOTALL)
 _SIGNATURES = {b"\x89PNG": "png", b"\xff\xd8\xff": "jpeg", b"GIF8": "gif"}
 
 
@@ -52,6 +54,15 @@ class Prose:
         return [name for name in SECTIONS if name not in self.sections]
 
 
+class SectionStart(NamedTuple):
+    """A heading that starts a section, or is the report's title."""
+
+    name: str
+    is_title: bool
+    token: int  # the place of the first of its three tokens
+    lines: tuple[int, int]  # its first line in the text, and the one after its last
+
+
 def prose_path(campaign: Campaign) -> Path:
     return campaign.folder / "report.md"
 
@@ -60,7 +71,7 @@ def offer_template(campaign: Campaign) -> None:
     """Write a template `report.md`, unless the file exists or the campaign is read-only."""
     parts = [f"## {name}\n\n<!-- {hint} -->\n" for name, hint in SECTIONS.items()]
     with suppress(OSError), prose_path(campaign).open("x", encoding="utf-8") as file:
-        file.write("\n".join([_PREAMBLE, *parts]))
+        file.write("\n".join([PREAMBLE, *parts]))
 
 
 def read_prose(campaign: Campaign) -> Prose:
@@ -83,10 +94,9 @@ def read_prose(campaign: Campaign) -> Prose:
             Markup('<span class="missing">Missing picture: {}</span>').format(caption or address)
         )
 
-    markdown = MarkdownIt("commonmark", {"html": False}).enable("table")
+    markdown = _markdown()
     markdown.add_render_rule("image", picture)
-    text = re.sub(r"<!--.*?-->", "", read_text(path), flags=re.DOTALL)
-    title, sections = _split_sections(markdown.parse(re.sub(r"(?m)^(##)(?=[^\W\d])", r"\1 ", text)))
+    title, sections = _split_sections(prose_tokens(COMMENT.sub("", read_text(path))))
     written = {
         name: Markup(markdown.renderer.render(tokens, markdown.options, {}))
         for name, tokens in sections.items()
@@ -95,28 +105,47 @@ def read_prose(campaign: Campaign) -> Prose:
     return Prose(title, written.pop("", escape("")), written, tuple(warnings))
 
 
-def _split_sections(tokens: list[Token]) -> tuple[str, dict[str, list[Token]]]:
-    """Return the title, and each section's tokens by its heading."""
+def prose_tokens(text: str) -> list[Token]:
+    """Parse prose that has no comments. A heading may lack the space after its `##`."""
+    return _markdown().parse(re.sub(r"(?m)^(##)(?=[^\W\d])", r"\1 ", text))
+
+
+def section_starts(tokens: list[Token]) -> Iterator[SectionStart]:
+    """Yield the title and each section's heading. A standard section gets its standard name."""
     known = {_plain(name): name for name in SECTIONS} | {
         _plain(k): v for k, v in _OTHER_NAMES.items()
     }
-    title, current = "", ""
-    sections: dict[str, list[Token]] = {"": []}
-    stream = iter(tokens)
-    for token in stream:
-        if token.type != "heading_open" or token.level or token.tag not in ("h1", "h2"):
-            sections[current].append(token)
-            continue
-        words = "".join(
-            child.content or (" " if child.type == "softbreak" else "")
-            for child in next(stream).children or ()
-        )
-        next(stream)
-        if token.tag == "h1" and not (title or current or _plain(words) in known):
-            title = words
-        else:
-            current = known.get(_plain(words), words)
-            sections.setdefault(current, [])
+    first = True
+    for at, token in enumerate(tokens):
+        if token.type == "heading_open" and not token.level and token.tag in ("h1", "h2"):
+            words = "".join(
+                child.content or (" " if child.type == "softbreak" else "")
+                for child in tokens[at + 1].children or ()
+            )
+            is_title = first and token.tag == "h1" and _plain(words) not in known
+            start, end = token.map or (0, 0)
+            yield SectionStart(known.get(_plain(words), words), is_title, at, (start, end))
+            first = first and not words
+
+
+def picture_kind(data: bytes) -> str:
+    """Return `png`, `jpeg` or `gif` for a file's contents; empty if it is none of them."""
+    return next((kind for start, kind in _SIGNATURES.items() if data.startswith(start)), "")
+
+
+def _markdown() -> MarkdownIt:
+    return MarkdownIt("commonmark", {"html": False}).enable("table")
+
+
+def _split_sections(tokens: list[Token]) -> tuple[str, dict[str, list[Token]]]:
+    """Return the title, and each section's tokens by its heading."""
+    starts = list(section_starts(tokens))
+    ends = [*(start.token for start in starts), len(tokens)]
+    title, sections = "", {"": tokens[: ends[0]]}
+    for start, end in zip(starts, ends[1:], strict=True):
+        title = start.name if start.is_title else title
+        own = sections.setdefault("" if start.is_title else start.name, [])
+        own += tokens[start.token + 3 : end]
     return title, sections
 
 
@@ -131,7 +160,6 @@ def _embedded(folder: Path, address: str) -> str | None:
         path = (folder / address.replace("\\", "/")).resolve()
         if path.is_relative_to(folder.resolve()) and path.is_file():
             data = path.read_bytes()
-            for signature, kind in _SIGNATURES.items():
-                if data.startswith(signature):
-                    return f"data:image/{kind};base64,{base64.b64encode(data).decode()}"
+            if kind := picture_kind(data):
+                return f"data:image/{kind};base64,{base64.b64encode(data).decode()}"
     return None

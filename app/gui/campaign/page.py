@@ -83,7 +83,7 @@ class CampaignPage(QWidget):
         self._stack.addWidget(self.empty)
         self._stack.addWidget(filled)
         refresh = button("Refresh", self.refresh, hint="Take up runs that were changed elsewhere.")
-        report = button("Write report…", write_report, hint="At this scale, with this regression.")
+        report = button("Write report…", write_report, hint="Add your own text, and write it.")
         layout = column(
             row(self.kind, self.result, self.scale, self.simulated, STRETCH, refresh, report),
             self.skipped,

@@ -38,7 +38,7 @@ _ROOM = {
     run_list.FLAGS: "⚠ missed target, simulated",
     run_list.OFF_TARGET: "H +00.0 %, T +0.0 %",
 }
-_WIDEST_PX, _PADDING_PX = 240, 16
+_WIDEST_PX, _PADDING_PX = 220, 14
 
 
 class _RunRows(QAbstractTableModel):
@@ -197,9 +197,9 @@ class RunTable(QTableView):
 
     def _fit_columns(self) -> None:
         measure = self.fontMetrics().horizontalAdvance
-        for column, heading in enumerate(HEADINGS[:-1]):
+        for column, heading in enumerate(HEADINGS):
             texts = {_text(row, column) for row in self._all}
-            if column == run_list.CONDITION:
+            if column in (run_list.CONDITION, run_list.NOTES):
                 self.setColumnHidden(column, not any(texts))
             if column not in self._dragged:
                 longest = [*sorted(texts, key=len)[-4:], heading, _ROOM.get(column, "")]

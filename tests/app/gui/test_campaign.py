@@ -1,6 +1,7 @@
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QDesktopServices
-from PySide6.QtWidgets import QFileDialog
+
+from app.gui.campaign.reporting import ReportDialog
 
 
 def choose(box, text):
@@ -45,8 +46,15 @@ def test_results_follow_the_runs_and_lead_back_to_them(operator, campaign, qtbot
     opened = []
     monkeypatch.setattr(QDesktopServices, "openUrl", opened.append)
     next(a for a in window.menus["File"].actions() if a.text() == "Write report…").trigger()
-    window.findChild(QFileDialog).accept()
+    report = window.findChild(ReportDialog)
+    assert not report.open_page.isEnabled()
+    report.editor.text.setPlainText("To find the **power**.")
+    report.write.click()
     operator.until(lambda: opened)
     assert opened[0].fileName() == "report.html"
-    assert "Power, owc (kW)" in (campaign.reports_folder / "report.html").read_text("utf-8")
-    assert "broken was skipped" in window.context.banner.message.text()
+    written = (campaign.reports_folder / "report.html").read_text("utf-8")
+    assert "Power, owc (kW)" in written
+    assert "To find the <strong>power</strong>." in written
+    assert "broken was skipped" in report.outcome.toPlainText()
+    report.open_page.click()
+    assert opened == [opened[0]] * 2

@@ -1,0 +1,1 @@
+"""The Help menu: the manual, the keys, and what version this is."""
