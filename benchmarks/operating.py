@@ -13,6 +13,7 @@ from PySide6.QtWidgets import QApplication
 from app.gui.start import tune_interpreter
 from app.gui.window import Window
 from app.workflows.campaign.creating import create_campaign
+from config.wave import parse_wave
 from daq.campaign import Campaign
 
 
@@ -53,7 +54,7 @@ def until(condition, patience_s: float = 120.0) -> None:
 def record(window: Window, wave: str, seconds: float) -> Path:
     """Record a timed run, and wait for its final figures."""
     context, runs = window.context, len(window.context.runs)
-    window.controls.wave.setEditText(wave)
+    window.controls.wave.set_wave(parse_wave(wave))
     window.controls.length.setText(str(seconds))
     until(window.controls.zero.isEnabled)
     window.controls.record.click()

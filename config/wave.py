@@ -1,7 +1,8 @@
 """A run's target wave, and its short written form: `regular:H=0.06,T=1.8`."""
 
+import math
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import Literal, cast, get_args
 
@@ -30,8 +31,8 @@ _KEYS: dict[str, dict[str, str]] = {
     "focused": {"A": "crest_m", "Tp": "period_s", "x": "focus_m", "gamma": "gamma"},
     "solitary": {"H": "crest_m"},
 }
-_REQUIRED = ("height_m", "crest_m", "period_s")
-_SIGNED = ("direction_deg", "focus_m")
+REQUIRED = ("height_m", "crest_m", "period_s")
+SIGNED = ("direction_deg", "focus_m")
 _EXAMPLES = {"focused": "focused:A=0.06,Tp=1.8", "solitary": "solitary:H=0.04"}
 _USUAL_EXAMPLE = "regular:H=0.06,T=1.8 or jonswap:Hs=0.08,Tp=1.8"
 
@@ -116,6 +117,31 @@ def parse_wave(text: str) -> Wave:
     return Wave(tuple(WaveSystem(cast(Shape, shape), **values) for shape, values in parts))
 
 
+def scaled_down(value: float, ratio: float) -> float:
+    """Return value / ratio, rounded to four digits so that it can be typed into a wavemaker."""
+    return value if ratio == 1 else float(f"{value / ratio:.4g}")
+
+
+def at_model_scale(wave: Wave, ratio: float) -> Wave:
+    """Return the tank's wave for one whose lengths are `ratio` times as large, by Froude's law."""
+    systems = (
+        replace(
+            system,
+            height_m=scaled_down(system.height_m, ratio),
+            period_s=scaled_down(system.period_s, math.sqrt(ratio)),
+            repeat_s=system.repeat_s and scaled_down(system.repeat_s, math.sqrt(ratio)),
+        )
+        for system in wave.systems
+    )
+    # A focus is a place in the tank, and so is not scaled.
+    transient = wave.transient and replace(
+        wave.transient,
+        crest_m=scaled_down(wave.transient.crest_m, ratio),
+        period_s=scaled_down(wave.transient.period_s, math.sqrt(ratio)),
+    )
+    return replace(wave, systems=tuple(systems), transient=transient)
+
+
 def _written(wave: WaveSystem | Transient, plain: WaveSystem | Transient) -> str:
     """Write a wave's shape, and the settings in which it differs from the plain one."""
     pairs = (
@@ -124,6 +150,11 @@ def _written(wave: WaveSystem | Transient, plain: WaveSystem | Transient) -> str
         if getattr(wave, name) != getattr(plain, name)
     )
     return f"{wave.shape}:{','.join(pairs)}"
+
+
+def settings_of(shape: str) -> list[str]:
+    """Return the attributes that describe a wave of this shape. One of the `WORDS` has none."""
+    return list(_KEYS.get(shape, {}).values())
 
 
 def _parse_part(text: str) -> tuple[str, dict[str, float]]:
@@ -145,9 +176,9 @@ def _parse_part(text: str) -> tuple[str, dict[str, float]]:
         if name is None:
             raise InputError(f"A {shape} wave takes {', '.join(keys)}, not '{key}'. {example}")
         values[name] = parse_number(number, f"The wave's {key}")
-        if values[name] <= 0 and name not in _SIGNED:
+        if values[name] <= 0 and name not in SIGNED:
             raise InputError(f"The wave's {key} must be above zero. {example}")
     for key, name in keys.items():
-        if name in _REQUIRED and name not in values:
+        if name in REQUIRED and name not in values:
             raise InputError(f"The {shape} wave has no {key}. {example}")
     return shape, values

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import QByteArray, QTimer, Signal
+from PySide6.QtCore import QByteArray, Qt, QTimer, Signal
 from PySide6.QtGui import QAction, QCloseEvent, QKeySequence
 from PySide6.QtWidgets import QMainWindow, QMenu, QWidget
 
@@ -12,7 +12,8 @@ from app.gui.controls import Controls
 from app.gui.kit.context import Context
 from app.gui.kit.tabs import LazyTabs
 from app.gui.kit.theme import apply_theme, themes
-from app.gui.kit.widgets import column
+from app.gui.kit.widgets import column, row
+from app.gui.messages import MessageStrip
 from app.gui.run.page import RunPage
 from app.gui.status import Status
 from app.workflows.live.station import IN_RUN, Station
@@ -45,9 +46,12 @@ class Shell(QMainWindow):
         self.run_page = RunPage(context)
         self.pages = LazyTabs()
         self.pages.add("Run", lambda: self.run_page)
-        self.pages.setCornerWidget(context.banner.news)
-        self.notices = column(context.banner)  # `_add_pages` adds more
-        self.notices.setSpacing(0)
+        context.banner.news.setAlignment(
+            Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
+        )
+        context.banner.news.setContentsMargins(0, 0, 10, 0)
+        self.pages.set_corner(context.banner.news)
+        self.notices = MessageStrip(context, self.controls.state, self.controls.outlook)
         box = column(self.controls, self.notices)
         box.addWidget(self.pages, 1)
         box.setSpacing(0)
@@ -56,10 +60,14 @@ class Shell(QMainWindow):
         self.setCentralWidget(central)
         self.setStatusBar(Status(context))
         self.menus: dict[str, QMenu] = {name: self.menuBar().addMenu(f"&{name}") for name in _MENUS}
+        corner = QWidget(self)
+        corner.setLayout(row(self.controls.simulated))
+        self.menuBar().setCornerWidget(corner)
         self._add_actions()
         self._add_pages()
         self._finish_menus()
         self._restore()
+        context.ticked.emit()
 
         context.replay_opened.connect(lambda: self.pages.open("Run"))
         context.reload_runs()
@@ -88,6 +96,8 @@ class Shell(QMainWindow):
         self.add_action("Run", "Zero", self.controls.take_zero, "F4")
         self.add_action("Run", "Record", self.controls.start, "F5")
         self.add_action("Run", "Stop", self.station.stop, "F6")
+        self.add_action("Run", "Extend the run", self.controls.state.extend, "F9")
+        self.add_action("View", "Past messages", self.notices.open_list, "Ctrl+M")
         self.add_action("View", "Switch between light and dark", self._switch_theme, "Ctrl+T")
 
     def _finish_menus(self) -> None:

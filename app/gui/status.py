@@ -1,9 +1,6 @@
-"""The status bar: card and rate, samples saved, buffer, disk, the last warning and the backup."""
+"""The status bar: card and rate, samples saved, buffer, disk, slow work and the backup."""
 
-import time
-
-from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QSizePolicy, QStatusBar
+from PySide6.QtWidgets import QStatusBar
 
 from app.gui.kit.context import Context
 from app.gui.kit.widgets import label, set_role, tip
@@ -15,13 +12,10 @@ class Status(QStatusBar):
         super().__init__()
         self._context = context
         self.facts = label(role="muted")
-        self.warning = label(role="muted")
         self.backup = label(role="muted")
-        self._warned = self._line = self._backup_problem = ""
-        self.warning.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        self._backup_problem = ""
         self.setContentsMargins(6, 0, 0, 0)
         self.addWidget(self.facts)
-        self.addWidget(self.warning, 1)
         self.addPermanentWidget(context.tasks)
         self.addPermanentWidget(self.backup)
         context.tasks.hide()
@@ -43,13 +37,5 @@ class Status(QStatusBar):
         self.backup.setToolTip(tip(backup.problem or "Choose its folder under File."))
         set_role(self.backup, "warning" if backup.problem else "muted")
         if backup.problem and backup.problem != self._backup_problem:
-            self._context.last_warning = backup.problem
+            self._context.banner.remember(backup.problem, "warning")
         self._backup_problem = backup.problem
-
-        warning = self._context.last_warning
-        if warning != self._warned:
-            self._warned = warning
-            self._line = f"  |   last warning, {time.strftime('%H:%M')}: {warning}"
-            self.warning.setToolTip(tip(warning))
-        metrics, width = self.warning.fontMetrics(), self.warning.width()
-        self.warning.setText(metrics.elidedText(self._line, Qt.TextElideMode.ElideRight, width))

@@ -11,7 +11,7 @@ from typing import Any
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QMenu, QWidget
 
-from app.gui.alarms.bar import AlarmBar, WaitingBar, tile_texts
+from app.gui.alarms.bar import AlarmBar, WaitingBar
 from app.gui.alarms.notes import NoteBar
 from app.gui.campaign.menu import add_campaign_page
 from app.gui.help.menu import add_help
@@ -21,12 +21,12 @@ from app.gui.needs import meet_need
 from app.gui.opening import Opener
 from app.gui.plan.controller import PlanController
 from app.gui.plan.upcoming import Prompt, Upcoming
-from app.gui.run.figures import OPENING
 from app.gui.run.results import ResultsView
 from app.gui.runs.hub import RunsHub
 from app.gui.shell import Shell
 from app.gui.starting.menu import add_campaign_actions
 from app.gui.uncertainty.page import UncertaintyPage
+from app.workflows.live.advice import OPENING
 from app.workflows.plan.sequence import PREPARING
 from daq.recorder.messages import Started
 
@@ -100,25 +100,31 @@ class Window(Shell):
         page.views.add("Overview", make)
         # A replay opens in the Overview, and live signals open in the strip charts.
         context.replay_opened.connect(lambda: switch("Signals", "Overview"))
-        page.transport.leave.clicked.connect(lambda: switch("Overview", "Signals"))
+        context.replay_left.connect(lambda: switch("Overview", "Signals"))
         context.reported.connect(reported)
         page.channels.clicked.connect(strips.toggle_pick)
         strips.picked.connect(page.channels.mark)
 
     def _add_analysis_views(self) -> None:
-        def sea_state() -> QWidget:
-            from app.gui.sea_state.view import SeaView
+        def analysis() -> QWidget:
+            from app.gui.run.analysis import AnalysisView
 
-            return SeaView(self.context)
+            return AnalysisView(self.context)
 
         def direction() -> QWidget:
             from app.gui.direction.view import DirectionView
 
             return DirectionView(self.context)
 
+        def spacing() -> None:
+            from app.gui.spacing import SpacingHelper
+
+            SpacingHelper(self.context, self).show()
+
         self.run_page.views.add("Results", lambda: ResultsView(self.context))
-        self.run_page.views.add("Sea state", sea_state)
+        self.run_page.views.add("Analysis", analysis)
         self.run_page.views.add("Direction", direction)
+        self.add_action("Tools", "Probe spacing…", spacing)
 
     def _add_calibration(self) -> None:
         def make() -> QWidget:
@@ -136,16 +142,11 @@ class Window(Shell):
         self.controls.buttons.addWidget(button("Calibrate", show, "large", "Calibrate (F7)."))
 
     def _add_alarms(self) -> None:
-        def mark_tiles() -> None:
-            self.run_page.channels.alarms = tile_texts(self.context)
-
         alarms, notes = AlarmBar(self.context), NoteBar(self.context)
-        self.notices.insertWidget(0, alarms)
-        self.notices.addWidget(WaitingBar(self.context))
-        self.notices.addWidget(notes)
+        for band in (notes, WaitingBar(self.context), alarms):
+            self.notices.add(band)
         self.add_action("Run", "Write a note", notes.open, "F2")
         self.add_action("Run", "Acknowledge alarms", alarms.acknowledge, "F3")
-        self.context.ticked.connect(mark_tiles)
 
     def _add_simulator_menu(self) -> None:
         def fill() -> None:
@@ -220,14 +221,15 @@ class Window(Shell):
         def advise() -> None:
             preparing = controller.sequence.phase in PREPARING
             planned = "" if preparing else "Press F8 for the next planned run."
-            run_page.figures.opening = planned if controller.planner.next else OPENING
+            self.context.opening = planned if controller.planner.next else OPENING
 
         controller.stepped.connect(advise)
         self.pages.add("Plan", editor)
-        self.notices.addWidget(Prompt(controller))
+        self.notices.add(Prompt(controller))
         upcoming = Upcoming(controller, lambda: self.pages.open("Plan"))
-        run_page.add_dock("Plan", upcoming, Qt.DockWidgetArea.LeftDockWidgetArea)
-        run_page.resizeDocks([run_page.docks["Plan"]], [215], Qt.Orientation.Horizontal)
+        dock = run_page.add_dock("Plan", upcoming, Qt.DockWidgetArea.LeftDockWidgetArea)
+        dock.hide()
+        upcoming.wanted.connect(dock.setVisible)
         for action in self.menus["Run"].actions():
             if action.shortcut().toString() == "F6":
                 action.triggered.connect(controller.cancel)

@@ -11,7 +11,17 @@ from config.plan.columns import FORMAT_VERSION, PlanColumn, Role, column_warning
 from config.plan.plan import Plan, PlanRow, Problem
 from config.rig import parse_rig, with_settings
 from config.units import recognise_unit, seconds_in, si_factor
-from config.wave import TRANSIENT_SHAPES, WORDS, Shape, Transient, Wave, WaveSystem, parse_wave
+from config.wave import (
+    TRANSIENT_SHAPES,
+    WORDS,
+    Shape,
+    Transient,
+    Wave,
+    WaveSystem,
+    at_model_scale,
+    parse_wave,
+    scaled_down,
+)
 
 _MOST_REPEATS = 1000
 _SHAPES: dict[str, Shape] = {
@@ -70,7 +80,7 @@ class _Reader:
     def row(self, number: int) -> PlanRow:
         self._check_form()
         ratio = self._ratio()
-        wave = _at_model_scale(self._wave(), ratio)
+        wave = at_model_scale(self._wave(), ratio)
         length_s = self._positive("length")
         factors = self._factors()
         return PlanRow(
@@ -79,7 +89,7 @@ class _Reader:
             wave,
             self._with_model(),
             self._repeats(),
-            length_s and _scaled_down(length_s, math.sqrt(ratio)),
+            length_s and scaled_down(length_s, math.sqrt(ratio)),
             factors,
             self._settings(),
             self._text("block"),
@@ -273,27 +283,3 @@ def _unit_size(role: Role, unit: str) -> float | None:
     if role == "direction" and kind == "angle":
         return math.degrees(si_factor(unit, kind))
     return 1.0 if unit in ("-", "–", "1") else None
-
-
-def _scaled_down(value: float, ratio: float) -> float:
-    """Return value / ratio, rounded to four digits so that it can be typed into a wavemaker."""
-    return value if ratio == 1 else float(f"{value / ratio:.4g}")
-
-
-def _at_model_scale(wave: Wave, ratio: float) -> Wave:
-    systems = (
-        replace(
-            system,
-            height_m=_scaled_down(system.height_m, ratio),
-            period_s=_scaled_down(system.period_s, math.sqrt(ratio)),
-            repeat_s=system.repeat_s and _scaled_down(system.repeat_s, math.sqrt(ratio)),
-        )
-        for system in wave.systems
-    )
-    # A focus is a place in the tank, and so is not scaled.
-    transient = wave.transient and replace(
-        wave.transient,
-        crest_m=_scaled_down(wave.transient.crest_m, ratio),
-        period_s=_scaled_down(wave.transient.period_s, math.sqrt(ratio)),
-    )
-    return replace(wave, systems=tuple(systems), transient=transient)

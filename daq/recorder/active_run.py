@@ -13,7 +13,7 @@ from daq.campaign import Campaign
 from daq.recorder.counting import WaveCounter
 from daq.recorder.disk.folder import lock_runs, next_run_path, require_room
 from daq.recorder.disk.saving import RunSaver
-from daq.recorder.messages import Armed, Disarmed, Ended, Preview, RunRequest, Started
+from daq.recorder.messages import Armed, Disarmed, Ended, Extended, Preview, RunRequest, Started
 from daq.recorder.trigger import Trigger
 from daq.recorder.wire import Report, Written
 from daq.runs.header import Event, RunHeader
@@ -120,6 +120,19 @@ class ActiveRun:
     def fire(self) -> None:
         """Trigger at the next sample."""
         self._fired = True
+
+    def extend(self, by: int | None) -> None:
+        """Add seconds or waves to the run's length. With None, it goes on until it is stopped."""
+        seconds, waves = self.request.seconds, self.request.waves
+        if by is None:
+            seconds = waves = self._counter = None
+        elif self._counter:
+            waves = self._counter.wanted = self._counter.wanted + by
+        elif seconds:
+            seconds += by
+        self.request = replace(self.request, seconds=seconds, waves=waves)
+        self._limit = _sample_limit(seconds, self._rate_hz, None)
+        self._report(Extended(seconds, waves))
 
     def add(self, block: Block) -> list[Event]:
         """Save a block, or search it for the trigger while the run is armed.

@@ -32,6 +32,7 @@ from daq.recorder.wire import (
     Beat,
     Close,
     Command,
+    Extend,
     Fire,
     Mailbox,
     Note,
@@ -117,6 +118,10 @@ class Recorder:
     def trigger(self) -> None:
         """Start an armed run now, with its pre-trigger samples."""
         self._send(Fire())
+
+    def extend(self, by: int | None) -> None:
+        """Lengthen the run by seconds or waves, or until it is stopped. Extended answers."""
+        self._send(Extend(by))
 
     def stop_run(self) -> None:
         """Stop the run. Ended answers once the file is verified; Disarmed, if it was armed."""

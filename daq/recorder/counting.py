@@ -44,7 +44,7 @@ class WaveCounter:
         self._band_m = least_m / 2
         self._rate_hz = header.source.rate_hz
         self._step = max(1, round(_STEP_S * self._rate_hz))
-        self._wanted = wanted
+        self.wanted = wanted
         self._left_over: Floats = np.zeros((0, len(rig.inputs)))
         self._steps = self._crossings = self._last_crossing = 0
         self._level_m = 0.0
@@ -74,6 +74,6 @@ class WaveCounter:
             elif self._low and value > self._level_m + self._band_m:
                 self._low, self._last_crossing = False, self._steps
                 self._crossings += 1
-                if self.count == self._wanted:
+                if self.count == self.wanted:
                     return self._steps * self._step
         return None

@@ -30,6 +30,7 @@ from daq.recorder.wire import (
     Beat,
     Close,
     Command,
+    Extend,
     Fire,
     Note,
     RecorderSetup,
@@ -135,6 +136,8 @@ class Loop:
                 self._shunt(names)
             case Fire() if self._run:
                 self._run.fire()
+            case Extend(by) if self._run:
+                self._run.extend(by)
             case Stop():
                 self._end()
             case Note(text, time_s):

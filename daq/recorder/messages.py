@@ -59,6 +59,14 @@ class Started:
 
 
 @dataclass(frozen=True)
+class Extended:
+    """The run's new length. With neither, it goes on until it is stopped."""
+
+    seconds: float | None
+    waves: int | None
+
+
+@dataclass(frozen=True)
 class Recorded:
     """The run's next raw samples. Between Started and Ended each sample comes once, in order."""
 
@@ -113,6 +121,7 @@ Message = (
     | Armed
     | Disarmed
     | Started
+    | Extended
     | Recorded
     | Progress
     | Happened
@@ -133,6 +142,8 @@ def log_message(message: Message) -> None:
             LOG.info("The wait was called off.")
         case Started(path, header):
             LOG.info("Recording %s, target %s.", path, header.condition.wave)
+        case Extended(seconds, waves):
+            LOG.info("Extended to %s s or %s waves.", seconds, waves)
         case Happened(event):
             LOG.info("Event (%s) at %.1f s: %s", event.kind, event.time_s, event.text)
         case Shunted(ohms, problem):

@@ -38,6 +38,11 @@ class Stop:
 
 
 @dataclass(frozen=True)
+class Extend:
+    by: int | None  # seconds or waves, as the run's length is given; None is until it is stopped
+
+
+@dataclass(frozen=True)
 class Fire:
     """Start an armed run now."""
 
@@ -84,7 +89,7 @@ class Written:
     count: int
 
 
-Command = RunRequest | Stop | Fire | Note | WatchAlarms | Simulate | Shunt | Beat | Close
+Command = RunRequest | Stop | Extend | Fire | Note | WatchAlarms | Simulate | Shunt | Beat | Close
 Report = Message | Written
 
 

@@ -40,6 +40,7 @@ State = Literal[
 _MOST_MORE = 20  # runs; beyond this the answer is to find the cause of the scatter
 _LEAST_LOAD = 0.2  # of the largest of its kind; a smaller one is mostly cross-talk and noise
 _SIGNIFICANCE = 0.05
+_SPOILS = 3.0  # a run is named if it makes the scatter this many times larger
 _LIKELY_U95 = 2.0  # of a missing source, in its likely standard uncertainties
 _ENTER_IT = "Enter its size among the rig's tolerances."
 
@@ -139,23 +140,44 @@ def _disagreement(every: Repeats, goals: tuple[Goal, ...]) -> Verdict | None:
         if goal.key not in repeats.values or len(repeats.runs) < 2:
             continue
         values = np.array([run.measures[goal.key].value for run in repeats.runs])
-        # Of two runs, the later is the one in question.
-        odd = int(np.abs(values - values.mean()).argmax()) if len(values) > 2 else 1
+        # Of two runs, the later is the one in question, unless the other is much less steady.
+        odd = _spoiler(repeats, goal.key)
+        if odd is None or len(values) > 2:
+            odd = int(np.abs(values - values.mean()).argmax()) if len(values) > 2 else 1
         others = np.delete(values, odd)
         off, size = values[odd] - others.mean(), abs(others.mean())
         own = from_within_runs([repeats.runs[odd].measures[goal.key]])
         if not size or abs(off) <= max(goal.target * size, 2 * own.u95 if own else 0.0):
             continue
         if _stands_out(abs(off), others, goal.target * size):
-            name, rest = repeats.names[odd], "the others" if len(others) > 1 else "the other"
+            name, rest = (
+                repeats.names[odd],
+                "the others" if len(others) > 1 else repeats.names[1 - odd],
+            )
             side = "higher" if off > 0 else "lower"
             reason = (
                 f"its {goal.name} is {percent(abs(off), size) or 'far'} {side}. Look for the "
                 "cause, then reject it with a reason or make another run."
             )
-            summary = f"{name} disagrees with {rest}".replace("this run", "This run", 1)
-            return Verdict("disagrees", summary, reason, goals, run=name)
+            return Verdict("disagrees", f"{name} disagrees with {rest}", reason, goals, run=name)
     return None
+
+
+def _spoiler(repeats: Repeats, key: Key) -> int | None:
+    """Return the place of a run that causes nearly all of a result's scatter, if there is one.
+
+    It lies far from three or more others that agree, or it scatters far more within itself.
+    """
+    measures = [run.measures[key] for run in repeats.runs]
+    values = np.array([measure.value for measure in measures])
+    far = int(np.abs(values - values.mean()).argmax())
+    if len(values) > 3 and _SPOILS * np.delete(values, far).std(ddof=1) < values.std(ddof=1):
+        return far
+    within = np.array([own.u if (own := from_within_runs([m])) else 0.0 for m in measures])
+    worst = int(within.argmax())
+    others = np.delete(within, worst)
+    alone = len(others) and others.all() and within[worst] > _SPOILS * others.max()
+    return worst if alone and _SPOILS * within[worst] > np.ptp(values) / _SPOILS else None
 
 
 def _stands_out(off: float, others: Floats, target: float) -> bool:
@@ -181,6 +203,7 @@ def _sufficiency(
         more = math.ceil(count * (waves / max(so_far, 1) - 1))
         needs.append((more, f"{so_far} of at least {waves} waves so far.", repeats))
     limit = ""
+    spoilers: dict[str, str] = {}  # by the reason that names each
     for goal in goals:
         budget = budgets[goal.key]
         quantity = budget.quantity
@@ -204,23 +227,27 @@ def _sufficiency(
             limit = limit or f"the {cause} dominates, and {missed}. {remedy}".strip()
             # Further runs are worth their time only until their scatter is the smaller part.
             more = _more_runs(quantity.u_a, have, floor)
-        needs.append((more, f"{missed}.", group))
+        reason, having = f"{missed}.", group.having(goal.key)
+        if more and goal.key in having.values and (odd := _spoiler(having, goal.key)) is not None:
+            reason += f" Most of the scatter comes from {having.names[odd]}: check its window."
+            spoilers[reason] = having.names[odd]
+        needs.append((more, reason, group))
     more, reason, group = max(needs, key=lambda need: need[0])
     if more > 0:
+        spoiler = spoilers.get(reason)
         summary = f"About {counted(more, 'more run')}"
         if more > _MOST_MORE:
             summary = f"Over {_MOST_MORE} more runs"
             sampled = any(measure.independent for measure in group.runs[-1].measures.values())
-            reason += (
-                " Make longer runs." if sampled else " Look for the cause of the scatter first."
-            )
+            fix = " Make longer runs." if sampled else " Look for the cause of the scatter first."
+            reason += "" if spoiler else fix
         elif limit:
             reason += f" They will not reach the target: {limit}"
         summary += " without the model" if group is without else ""
         if group.replayed:
             summary += ", each with another seed" if more > 1 else ", with another seed"
             reason += " Replays of one wave file count as one sea."
-        return Verdict("more_runs", summary, reason, goals, more, None, group.with_model)
+        return Verdict("more_runs", summary, reason, goals, more, spoiler, group.with_model)
     latest = repeats.runs[-1]
     if absent := [key for key in main_results(latest) if key not in budgets]:
         names = " or ".join(in_sentence(key, latest) for key in absent)

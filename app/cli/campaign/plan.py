@@ -14,7 +14,14 @@ from app.workflows.plan.file import (
     set_aside,
     write_sheet,
 )
-from app.workflows.plan.generating import PRESETS, Recipe, generate, parse_levels
+from app.workflows.plan.generating import (
+    PRESETS,
+    Levels,
+    Recipe,
+    doubt_about_levels,
+    generate,
+    parse_levels,
+)
 from app.workflows.plan.progress import read_progress
 from app.workflows.plan.review import row_warnings, summary, tank_time
 from app.workflows.plan.sheet import Sheet
@@ -130,18 +137,25 @@ def _taken_from(table: Path, campaign: Campaign, onto: Sheet) -> Sheet:
     return sheet
 
 
+def _levels(text: str, what: str) -> Levels:
+    levels = parse_levels(text, what)
+    if doubt := doubt_about_levels(text, what):
+        click.echo(f"Warning: {doubt} It was read as {'; '.join(levels)}.", err=True)
+    return levels
+
+
 def _recipe(campaign: Campaign, given: dict[str, Any]) -> Recipe:
     factors = {}
     for text in given["factor"]:
         name, _, levels = (part.strip() for part in text.partition("="))
         if name in factors:
             raise InputError(f"--factor {name} is given twice. Give all its levels at once.")
-        factors[name] = parse_levels(levels, f"--factor {name}")
+        factors[name] = _levels(levels, f"--factor {name}")
     repeats, seconds = given["repeats"], given["seconds"]
     return Recipe(
         wave=given["wave"] or "",
-        heights=parse_levels(given["heights"] or "", "--heights"),
-        periods=parse_levels(given["periods"] or "", "--periods"),
+        heights=_levels(given["heights"] or "", "--heights"),
+        periods=_levels(given["periods"] or "", "--periods"),
         paired=given["paired"],
         preset=given["preset"],
         full_scale=given["full_scale"],

@@ -1,16 +1,12 @@
-"""The coloured bands under the controls: active alarms, and the wait for a trigger or a card."""
+"""The coloured bands in the message strip: active alarms, and the wait for a trigger or a card."""
 
-from collections.abc import Sequence
-
-from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QApplication, QFrame, QLabel, QSizePolicy
+from PySide6.QtWidgets import QApplication, QFrame
 
 from app.gui.kit.context import Context
-from app.gui.kit.widgets import button, column, label, row, tip
+from app.gui.kit.widgets import ElidedLabel, button, column, row, tip
+from app.presentation.wording import in_window_words
+from app.workflows.live.alarms import alarm_words, worst_by_channel, worst_first
 from app.workflows.live.station import State
-from config.rig.alarms import CHECKS
-from daq.runs.header import Event, standing_alarms
-from processing.quality.alarms.monitoring import WORDS
 
 # The same in both themes. A new alarm alternates between the two reds, about once a second.
 _RED, _DARK_RED, _BLUE = "#c23b0b", "#7d2406", "#0b69b7"
@@ -22,43 +18,17 @@ QLabel#headline {{ font-size: {points}pt; font-weight: 700; }}
 """
 
 
-def _worst_first(alarms: Sequence[Event]) -> list[Event]:
-    weights: dict[str | None, int] = {check: n for n, check in enumerate(CHECKS)}
-    return sorted(alarms, key=lambda alarm: weights.get(alarm.check, len(CHECKS)))
-
-
-def _problem_and_advice(alarm: Event) -> tuple[str, str]:
-    """Return what is wrong and what to do. A newer version's unknown check gives its own text."""
-    return next((words for check, words in WORDS.items() if check == alarm.check), (alarm.text, ""))
-
-
-def _by_channel(alarms: Sequence[Event]) -> dict[str, str]:
-    """Return each channel's worst alarm, in a few words."""
-    found: dict[str, str] = {}
-    for alarm in _worst_first(alarms):
-        found.setdefault(alarm.channel or "", _problem_and_advice(alarm)[0])
-    return found
-
-
-def tile_texts(context: Context) -> dict[str, str]:
-    """Return the alarm text for each channel's tile, now or at the replay's position."""
-    replay = context.station.replay
-    return _by_channel(standing_alarms(replay.events) if replay else context.station.alarms)
-
-
 class _Band(QFrame):
     def __init__(self) -> None:
         super().__init__()
         self.setObjectName("band")
-        self.headline, self.detail = label(), label()
+        self.headline, self.detail = ElidedLabel(), ElidedLabel()
         self.headline.setObjectName("headline")
-        for line in (self.headline, self.detail):
-            line.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         lines = column(self.headline, self.detail)
         lines.setSpacing(0)
         self._box = row(lines)
         self._box.setStretch(0, 1)
-        self._box.setContentsMargins(14, 3, 8, 4)
+        self._box.setContentsMargins(14, 0, 8, 0)
         self.setLayout(self._box)
         self.hide()
 
@@ -68,16 +38,12 @@ class _Band(QFrame):
             self.setStyleSheet(style)
         self.detail.setVisible(bool(detail))
         self.show()
-        _fit(self.headline, headline)
-        _fit(self.detail, detail)
-
-
-def _fit(line: QLabel, text: str) -> None:
-    line.setText(line.fontMetrics().elidedText(text, Qt.TextElideMode.ElideRight, line.width()))
+        self.headline.setText(headline)
+        self.detail.setText(detail)
 
 
 class AlarmBar(_Band):
-    """The band of active alarms. It is large and flashes until acknowledged, and then small."""
+    """The band of active alarms. It flashes until it is acknowledged."""
 
     def __init__(self, context: Context) -> None:
         super().__init__()
@@ -85,7 +51,7 @@ class AlarmBar(_Band):
         self._known: set[tuple[str | None, str | None]] = set()
         self._new = False
         self._ticks = 0
-        self.seen = button("Acknowledge", self.acknowledge, "large", "Shrink this band (F3).")
+        self.seen = button("Acknowledge", self.acknowledge, "large", "Stop the flashing (F3).")
         self._box.addWidget(self.seen)
         context.ticked.connect(self._show)
 
@@ -94,7 +60,7 @@ class AlarmBar(_Band):
         self._show()
 
     def _show(self) -> None:
-        alarms = _worst_first(self._station.alarms)
+        alarms = worst_first(self._station.alarms)
         before, self._known = self._known, {(alarm.channel, alarm.check) for alarm in alarms}
         if self._known - before:
             if not self._new:
@@ -106,21 +72,21 @@ class AlarmBar(_Band):
             self.hide()
             return
         channels: dict[str, list[str]] = {}
-        for channel, words in _by_channel(alarms).items():
+        for channel, words in worst_by_channel(alarms).items():
             channels.setdefault(words, []).append(channel)
         headline = "⚠  " + "   ·   ".join(
             f"{', '.join(names) if len(names) < 4 else f'{len(names)} channels'}: {words}"
             for words, names in channels.items()
         )
         self.seen.setVisible(self._new)
-        self.setToolTip(tip("\n".join(alarm.text for alarm in alarms)))
+        self.setToolTip(tip("\n".join(in_window_words(alarm.text) for alarm in alarms)))
         if self._new:
             self._ticks += 1
             colour = _DARK_RED if self._ticks // _TICKS_A_FLASH % 2 else _RED
             going_on = " The recording goes on." if self._station.state is State.RECORDING else ""
-            self._present(headline, _problem_and_advice(alarms[0])[1] + going_on, colour, 24)
+            self._present(headline, alarm_words(alarms[0])[1] + going_on, colour, 19)
         else:
-            self._present(headline, "", _RED, 12)
+            self._present(headline, "", _RED, 13)
 
 
 class WaitingBar(_Band):

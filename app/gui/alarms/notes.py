@@ -25,7 +25,7 @@ class NoteBar(QFrame):
         self.text.setAccessibleName("Note")
         self.text.returnPressed.connect(self._save)
         box = row(self.when, self.text, button("Save", self._save), button("Cancel", self.hide))
-        box.setContentsMargins(14, 5, 8, 5)
+        box.setContentsMargins(14, 0, 8, 0)
         self.setLayout(box)
         set_role(self, "info")
         self.hide()

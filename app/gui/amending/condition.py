@@ -8,6 +8,7 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QComboBox, QFormLayout, QLineEdit, QWidget
 
 from app.gui.kit.dialogs import choose_file
+from app.gui.kit.wave_fields import WaveFields
 from app.gui.kit.widgets import STRETCH, NumberField, label, row, set_choices
 from app.workflows.amend.correction import AUTOMATIC
 from app.workflows.runs.run_list import RunEntry
@@ -34,7 +35,7 @@ class ConditionForm(QWidget):
             return values[0] if all(each == values[0] for each in values) else None
 
         self._folder = entries[0].path.parent
-        self._wave = common(lambda condition, _: condition.wave or "")
+        self._wave = common(lambda condition, _: str(condition.target or ""))
         self._factors = {
             name: level
             for name, level in pairs[0][0].factors.items()
@@ -42,13 +43,9 @@ class ConditionForm(QWidget):
         }
         self._window = common(lambda _, choices: choices.selection.window_s)
 
-        self.wave = QComboBox(editable=True)
-        self.wave.addItems(sorted({e.run.header.condition.wave or "" for e in others if e.run}))
-        self.wave.setCurrentText(self._wave or "")
-        if line := self.wave.lineEdit():
-            line.setPlaceholderText(
-                _VARIOUS if self._wave is None else "none; or like regular:H=0.06,T=1.8"
-            )
+        scale = next((e.run.header.rig.model.scale for e in entries if e.run), None)
+        self.wave = WaveFields(scale, "Various" if self._wave is None else "Not stated")
+        self.wave.set_wave(pairs[0][0].target if self._wave else None)
         self.model = _choice(
             [("In the water", True), ("Out", False)], common(lambda c, _: c.with_model)
         )
@@ -79,9 +76,9 @@ class ConditionForm(QWidget):
         self._still = _span_row(self.zero_s)
         form.addRow("Still from", self._still)
         form.setRowVisible(self._still, False)
-        self.setMaximumWidth(44 * self.fontMetrics().height())
+        self.setMaximumWidth(52 * self.fontMetrics().height())
 
-        self.wave.currentTextChanged.connect(self.changed)
+        self.wave.changed.connect(self.changed)
         for box in (self.model, self.kind, self.zero):
             box.currentIndexChanged.connect(self.changed)
         for field in (self.factors, *self.window_s, *self.zero_s):
@@ -90,7 +87,7 @@ class ConditionForm(QWidget):
 
     def values(self) -> dict[str, Any]:
         """Return the arguments of a `Correction`. Raise InputError if a field cannot be read."""
-        wave, zero = self.wave.currentText().strip(), self.zero.currentData()
+        wave, zero = str(self.wave.wave() or ""), self.zero.currentData()
         typed = [part.partition("=") for part in self.factors.text().split(";") if part.strip()]
         if any(not (name.strip() and equals) for name, equals, _ in typed):
             raise InputError("Write each factor with its level, like lid = open; ballast = 2.")

@@ -9,7 +9,6 @@ from PySide6.QtWidgets import (
     QCheckBox,
     QComboBox,
     QDialog,
-    QLineEdit,
     QPlainTextEdit,
     QProgressBar,
     QPushButton,
@@ -23,6 +22,7 @@ from app.gui.kit.chart_plot import ChartPlot
 from app.gui.kit.context import Context
 from app.gui.kit.dialogs import choose_file, choose_target
 from app.gui.kit.tasks import Task
+from app.gui.kit.wave_fields import WaveFields
 from app.gui.kit.widgets import (
     STRETCH,
     NumberField,
@@ -79,7 +79,7 @@ class ImportDialog(QDialog):
         self.incident = QComboBox()
         self.incident.setMinimumContentsLength(10)
         self.zero = button("Zero from…", self._choose_zero, hint="A record of still water")
-        self.wave = QLineEdit(placeholderText="such as regular:H=0.06,T=1.8")
+        self.wave = WaveFields(context.station.rig.model.scale)
         self.wave.setToolTip(tip("A campaign pairs runs with and without the model by this."))
         self.without_model = QCheckBox("Without the model")
         self.folder = QCheckBox()
@@ -101,7 +101,7 @@ class ImportDialog(QDialog):
         self.table.currentCellChanged.connect(self._draw)
         self.water_depth.textChanged.connect(self._check)
         self.incident.currentIndexChanged.connect(self._check)
-        self.wave.textChanged.connect(self._check)
+        self.wave.changed.connect(self._check)
         self.folder.toggled.connect(self._check)
         context.ticked.connect(self._show_progress)
         self._preview()
@@ -133,7 +133,6 @@ class ImportDialog(QDialog):
         depth, incident = label("Water depth (m)", "muted"), label("Incident probe", "muted")
         tank = row(depth, self.water_depth, incident, self.incident, self.zero, STRETCH)
         run = row(label("Target wave", "muted"), self.wave, self.without_model, STRETCH)
-        self.wave.setMinimumWidth(280)
         hint = label(
             "Tick the columns to keep. Click a name, unit or position to change it.", "muted"
         )
@@ -227,7 +226,7 @@ class ImportDialog(QDialog):
         return replace(
             self.reading.options(),
             zero=self._zero,
-            wave=self.wave.text().strip() or None,
+            wave=str(self.wave.wave() or "") or None,
             without_model=self.without_model.isChecked(),
             replace=self.overwrite.isChecked(),
         )

@@ -10,8 +10,9 @@ from shiboken6 import isValid
 from app.gui.kit.banner import Banner
 from app.gui.kit.tasks import Tasks
 from app.workflows.backing_up import Backups
+from app.workflows.live.advice import OPENING
 from app.workflows.live.analyst import Findings
-from app.workflows.live.station import Level, Notice, Station
+from app.workflows.live.station import Level, Notice, Selected, Station
 from app.workflows.runs.run_list import RunEntry, folder_warnings, list_runs
 from config.home import LOG, home_folder
 from config.text import new_encoding_warnings
@@ -36,6 +37,7 @@ class Context(QObject):
     rig_changed = Signal()  # the source was opened, perhaps with another rig
     calibrations_changed = Signal()
     replay_opened = Signal()
+    replay_left = Signal()
     edit_wanted = Signal(object, object)  # runs' paths, and any rig settings to apply to them
     run_wanted = Signal(object)  # a run's path: open the Runs page with that run selected
     needed = Signal(object, object)  # what a message needs, and the saved runs that it is about
@@ -50,7 +52,7 @@ class Context(QObject):
         self.tasks.failed.connect(lambda text: self.tell(text, "error"))
         self.findings = Findings()
         self.runs: list[RunEntry] = []
-        self.last_warning = ""
+        self.opening = OPENING  # the advice before any run; the plan has its own
         self._confirmed: set[str] = set()
         self._outage = ""  # why the source is down
         self._cause = ""  # why the last run was interrupted
@@ -65,8 +67,6 @@ class Context(QObject):
 
     def tell(self, text: str, level: Level = "info") -> None:
         LOG.info("Shown (%s): %s", level, text)
-        if level != "info":
-            self.last_warning = text
         self.banner.tell(text, level)
 
     def record(self, request: RunRequest, caution: str = "") -> None:
@@ -89,14 +89,20 @@ class Context(QObject):
         self.station.open_replay(path)
         self.replay_opened.emit()
 
-    def reload_runs(self) -> None:
-        """List the runs again; `runs_changed` follows."""
+    def leave_replay(self) -> None:
+        self.station.close_replay()
+        self.replay_left.emit()
+
+    def reload_runs(self, taken_up: bool = False) -> None:
+        """List the runs again; `runs_changed` follows. `taken_up`: the station is up to date."""
         self._listing += 1
         listing = self._listing
 
         def listed(found: tuple[list[RunEntry], list[str]]) -> None:
             if listing == self._listing:
-                self.runs, warnings = found
+                before, (self.runs, warnings) = self.runs, found
+                if before and not taken_up and self._changed_elsewhere(before):
+                    self.station.reload_choices()
                 self.runs_changed.emit()
                 # Each is told once, and waits for a free banner.
                 self._waiting += [text for text in warnings if text not in self._told]
@@ -113,13 +119,13 @@ class Context(QObject):
     def reload_choices(self) -> None:
         """Reload the runs' choices. Call this after saving choices beside any run."""
         self.station.reload_choices()
-        self.reload_runs()
+        self.reload_runs(taken_up=True)
 
     def reload_calibrations(self) -> None:
         """Reload the calibrations. Call this after adding one to the campaign."""
         self.station.reload_calibrations()
         self.calibrations_changed.emit()
-        self.backups.wake()
+        self.reload_choices()  # a later calibration tells how far the earlier runs' drifted
 
     def frame(self) -> None:
         """Emit the signals for one frame, with any new messages and findings from the station."""
@@ -127,8 +133,9 @@ class Context(QObject):
         for news in self.station.news():
             self._announce(news)
             self.reported.emit(news)
-        if self.station.analyst.findings is not self.findings:
-            self.findings = self.station.analyst.findings
+        findings, shown = self.station.findings, self.findings
+        if findings is not shown and (findings.result or shown.result or findings != shown):
+            self.findings = findings
             self.findings_changed.emit()
         self.framed.emit()
         self._frames += 1
@@ -141,13 +148,23 @@ class Context(QObject):
                 self.tell(" ".join(warnings), "warning")
                 self._waiting = []
 
+    def _changed_elsewhere(self, before: list[RunEntry]) -> bool:
+        """Return whether the runs or their choices differ, but for the run just recorded."""
+        old, new = ({entry.path: entry.choices for entry in runs} for runs in (before, self.runs))
+        station = self.station
+        if station.run and station.run.path and station.run.path not in old and not station.replay:
+            new.pop(station.run.path, None)
+        return old != new
+
     def _announce(self, news: object) -> None:
         match news:
             case Notice(text, level):
                 self.tell(text, level)
                 self.reload_runs()
+            case Selected():
+                self.reload_choices()
             case Opened():
-                if self._outage and self.banner.message.text().endswith(f": {self._outage}"):
+                if self._outage and self.banner.told == self._outage:
                     self.banner.hide()
                 if self._outage:
                     self.tell("The signal is back.")
@@ -158,7 +175,7 @@ class Context(QObject):
             case Happened(event) if event.kind == "warning":
                 self.tell(event.text, "warning")
             case Happened(event) if event.kind == "alarm":
-                self.last_warning = event.text
+                self.banner.remember(event.text, "error")
             case Ended(path, status, saved, cause):
                 if status == "complete":
                     self.tell(f"Saved {path.name}: {saved:,} samples.")

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping
 
-from PySide6.QtGui import QShowEvent
+from PySide6.QtGui import QResizeEvent, QShowEvent
 from PySide6.QtWidgets import QLayout, QTabWidget, QWidget
 
 from app.gui.kit.widgets import column
@@ -31,6 +31,7 @@ class LazyTabs(QTabWidget):
     def __init__(self) -> None:
         super().__init__()
         self._tabs: dict[str, LazyTab] = {}
+        self._corner: QWidget | None = None
 
     @property
     def titles(self) -> list[str]:
@@ -42,8 +43,33 @@ class LazyTabs(QTabWidget):
 
     def open(self, title: str) -> QWidget:
         """Bring a tab to the front, and return its contents."""
+        self.offer(title, True)
         self.setCurrentWidget(self._tabs[title])
         return self._tabs[title].content()
+
+    def offer(self, title: str, offered: bool) -> None:
+        """Show or hide a tab."""
+        if offered != self.offers(title):
+            self.setTabVisible(self.indexOf(self._tabs[title]), offered)
+            self._place_corner()
+
+    def offers(self, title: str) -> bool:
+        return self.isTabVisible(self.indexOf(self._tabs[title]))
+
+    def set_corner(self, widget: QWidget) -> None:
+        """Give a widget all the room that the tabs leave beside them."""
+        self._corner = widget
+        widget.setParent(self)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        self._place_corner()
+
+    def _place_corner(self) -> None:
+        if self._corner:
+            tabs = self.tabBar().sizeHint()
+            left = tabs.width() + 12
+            self._corner.setGeometry(left, 2, max(0, self.width() - left), tabs.height() - 4)
 
 
 def foot_tabs(layouts: Mapping[str, QLayout]) -> QTabWidget:

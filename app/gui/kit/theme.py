@@ -59,9 +59,11 @@ QCheckBox::indicator:checked, QAbstractItemView::indicator:checked {{
     image: url("{tick}"); }}
 QCheckBox::indicator:checked:disabled {{ background: {muted}; border-color: {muted}; }}
 QRadioButton::indicator:unchecked {{ border-radius: 7px; }}
+QLineEdit[role="wrong"] {{ border: 2px dashed {error}; background: {panel}; }}
 QToolTip {{ background: {panel}; color: {text}; border: 1px solid {line}; }}
 QLabel[role="muted"] {{ color: {muted}; }}
 QLabel[role="heading"] {{ font-size: 13pt; font-weight: 600; }}
+QLabel[role="recording"] {{ font-size: 13pt; font-weight: 600; color: {error}; }}
 QLabel[role="figure"] {{ font-size: 24pt; font-weight: 700; }}
 QLabel[role="good"] {{ color: {good}; font-weight: 600; }}
 QLabel[role="warning"] {{ color: {warning}; font-weight: 600; }}
@@ -69,7 +71,7 @@ QLabel[role="caveat"] {{ color: {warning}; }}
 QLabel[role="error"] {{ color: {error}; font-weight: 600; }}
 QLabel[role="strong"] {{ font-weight: 600; }}
 QLabel[role="live"], QLabel[role="replay"], QLabel[role="idle"] {{
-    background: #58626e; color: white; font-weight: 700; border-radius: 4px; padding: 2px 8px; }}
+    background: #58626e; color: white; font-weight: 700; border-radius: 4px; }}
 QLabel[role="live"] {{ background: #00775a; }}
 QLabel[role="replay"] {{ background: #7b3fc4; }}
 QLabel[role="paused"] {{ background: #e69f00; color: #14171b; font-weight: 700; padding: 0 6px; }}
@@ -78,7 +80,7 @@ QToolButton[role="corner"], QToolButton[role="corner-alert"] {{
 QToolButton[role="corner"]:hover {{ color: {text}; border-color: {text}; }}
 QToolButton[role="corner-alert"] {{ background: #c23b0b; color: white; }}
 QLabel[role="badge"] {{ background: #e69f00; color: #14171b; font-weight: 700;
-                       border-radius: 4px; padding: 3px 8px; }}
+                       border-radius: 4px; padding: 2px 12px; }}
 QPushButton[role="large"], QPushButton[role="primary"], QPushButton[role="danger"] {{
     font-size: 12pt; font-weight: 600; padding: 7px 14px; border-radius: 5px;
     border: 1px solid {line}; background: {panel}; }}
@@ -89,8 +91,14 @@ QPushButton[role="danger"]:hover {{ border-color: {text}; }}
 QPushButton[role="large"]:disabled, QPushButton[role="primary"]:disabled,
 QPushButton[role="danger"]:disabled {{
     background: {window}; color: {muted}; border-color: {line}; }}
+QPushButton[role="small"] {{ padding: 3px 8px; }}
+QPushButton[role="replay"] {{ background: #7b3fc4; color: white; font-weight: 600; border: 0;
+                             border-radius: 4px; padding: 4px 8px; }}
+QFrame[role="replayed"] {{ border: 3px solid #7b3fc4; }}
+QFrame[role="watched"] {{ border: 3px solid transparent; }}
 QDialog QPushButton[role="primary"] {{ font-size: {points}pt; padding: 4px 18px; }}
 QFrame[role="info"] {{ background: {panel}; border-left: 6px solid {accent}; }}
+QFrame[role="done"] {{ background: {panel}; border-left: 6px solid {good}; }}
 QFrame[role="caution"] {{ background: {panel}; border-left: 6px solid {warning}; }}
 QFrame[role="fault"] {{ background: {panel}; border-left: 6px solid {error}; }}
 """

@@ -20,6 +20,7 @@ class WatchedBadge(QWidget):
         self._of = of
         self.watched = Watched(Liveness.NO_RUN)
         self.liveness = label()
+        self.liveness.setContentsMargins(8, 2, 8, 2)
         self.name = ElidedLabel(role="strong")
         box = row(self.liveness, self.name)
         box.setStretch(1, 1)

@@ -38,6 +38,13 @@ def set_role(widget: QWidget, role: str) -> None:
         widget.style().polish(widget)
 
 
+def keep_room(widget: QWidget) -> None:
+    """Keep a widget's room while it is hidden, so that its neighbours do not move."""
+    policy = widget.sizePolicy()
+    policy.setRetainSizeWhenHidden(True)
+    widget.setSizePolicy(policy)
+
+
 def label(text: str = "", role: str = "", wrap: bool = False) -> QLabel:
     """Return a label that never reads its text as HTML."""
     made = QLabel(text)

@@ -30,6 +30,7 @@ class PlanController(QObject):
         self.sequence = RunSequence(context.station)
         self._controls = controls
         self._filled: object = None
+        self._untouched = controls.entered  # the fields, as long as the operator has left them
         self._listed = False
         self._unlisted: Path | None = None  # a run that is saved, but not yet counted
         self._pressed = False  # F8 was pressed before the saved runs were counted
@@ -77,7 +78,7 @@ class PlanController(QObject):
             self._pressed = True
         elif step := self.planner.next:
             if self.context.station.replay:
-                self.context.station.close_replay()
+                self.context.leave_replay()
             self._fill(step)
             sequence.start(step, self.planner.progress.last)
         elif self.planner.problem:
@@ -128,17 +129,24 @@ class PlanController(QObject):
         self.stepped.emit()
 
     def _fill_if_new(self) -> None:
-        """Fill the control bar when the next run changes. Until then, what was typed stays."""
+        """Fill the control bar when the next run changes. What was typed stays until F8."""
         step = self.planner.next
-        if step and _key(step) != self._filled and self.context.station.state not in IN_RUN:
+        free = self.context.station.state not in IN_RUN
+        if (
+            step
+            and _key(step) != self._filled
+            and free
+            and self._controls.entered == self._untouched
+        ):
             self._fill(step)
 
     def _fill(self, step: PlanStep) -> None:
         self._filled, controls = _key(step), self._controls
-        controls.wave.setEditText(str(step.row.wave))
+        controls.wave.set_wave(step.row.wave, step.row.full_scale)
         controls.length.set_value(step.seconds)
         controls.length_unit.setCurrentText("s")
         controls.with_model.setChecked(step.row.with_model)
+        self._untouched = controls.entered
 
     def _as_planned(self, request: RunRequest) -> RunRequest:
         """Return the next planned run's request if the typed wave and model match it.
@@ -147,7 +155,7 @@ class PlanController(QObject):
         """
         step, typed = self.planner.next, request.condition
         if step and (typed.wave, typed.with_model) == (str(step.row.wave), step.row.with_model):
-            planned = step.request(self.context.campaign)
+            planned, self._untouched = step.request(self.context.campaign), self._controls.entered
             return replace(planned, seconds=request.seconds, waves=request.waves)
         return request
 

@@ -17,14 +17,16 @@ from PySide6.QtWidgets import (
 from app.gui.kit.tasks import Task
 from app.gui.kit.widgets import STRETCH, NumberField, button, column, label, row, say, tip
 from app.gui.plan.controller import PlanController
+from app.gui.plan.factors import FactorBox
 from app.gui.plan.grid import SheetView
-from app.workflows.plan.generating import PRESETS, Recipe, generate, offered_factors, parse_levels
+from app.presentation.wording import in_window_words
+from app.workflows.plan.generating import PRESETS, Recipe, generate, typed_levels
 from app.workflows.plan.progress import PlanProgress, read_progress
 from app.workflows.plan.review import row_warnings, summary, tank_time
 from app.workflows.plan.sheet import Sheet
 from config.errors import InputError
 from config.plan import Plan
-from config.rig import parse_rig
+from config.rig import Rig, parse_rig
 from config.wave import WORDS
 from processing.campaign.designs import Design
 
@@ -60,15 +62,10 @@ class _Draft:
 
 
 class _Factor(QWidget):
-    def __init__(self, offered: list[str]) -> None:
+    def __init__(self, rig: Rig) -> None:
         super().__init__()
-        self.name = QComboBox(editable=True)
-        self.name.addItems(offered)
-        self.name.setEditText("")
-        self.name.setFixedWidth(170)
-        self.name.view().setMinimumWidth(280)
-        if line := self.name.lineEdit():
-            line.setPlaceholderText("name, or key of the rig")
+        self.name = FactorBox(rig)
+        self.name.setFixedWidth(190)
         self.levels = QLineEdit(placeholderText="levels")
         self.held = QCheckBox("Hold")
         self.held.setToolTip(tip("It is slow to change: keep it the same within each block."))
@@ -94,8 +91,8 @@ class DesignDialog(QDialog):
         self._timer.timeout.connect(self._redraft)
         self.wave, self.model = _choice(list(_WAVES)), _choice(list(_MODELS))
         self.design, self.scale = _choice(list(_DESIGNS)), _choice(["Model scale", "Full scale"])
-        self.heights = QLineEdit(placeholderText="such as 0.04, 0.06, 0.08")
-        self.periods = QLineEdit(placeholderText="such as 1.4, 1.8, or from:to:step")
+        self.heights = QLineEdit(placeholderText="such as 0.04; 0.06; 0.08")
+        self.periods = QLineEdit(placeholderText="such as 1.4; 1.8, or from:to:step")
         self.paired = QCheckBox("Pair each height with one period")
         self.length = NumberField("The length of each run", blank="as needed")
         self.repeats = QSpinBox(minimum=1, maximum=50, value=rig.targets.runs)
@@ -156,12 +153,12 @@ class DesignDialog(QDialog):
             tick.toggled.connect(self._changed, Qt.ConnectionType.UniqueConnection)
 
     def _add_factor(self) -> _Factor:
-        self.factors.append(factor := _Factor(offered_factors(self._rig)))
+        self.factors.append(factor := _Factor(self._rig))
         self._factor_box.addWidget(factor)
         return factor
 
     def _changed(self) -> None:
-        if self.factors[-1].name.currentText().strip():
+        if self.factors[-1].name.heading:
             self._watch(self._add_factor())
         wave = _WAVES[self.wave.currentText()]
         typed = wave not in (*PRESETS, *WORDS)
@@ -188,21 +185,21 @@ class DesignDialog(QDialog):
     def _recipe(self) -> Recipe:
         wave, design = _WAVES[self.wave.currentText()], _DESIGNS[self.design.currentText()][0]
         typed = wave not in (*PRESETS, *WORDS)
-        named = [(f.name.currentText().strip(), f) for f in self.factors]
+        named = [(f.name.heading, f) for f in self.factors]
         factors = {name: f for name, f in named if name or f.levels.text().strip()}
         if len(factors) < sum(bool(name) for name, _ in named):
             raise InputError("Two factors have one name. Give all its levels at once.")
         return Recipe(
             wave="" if wave in PRESETS else wave,
-            heights=parse_levels(self.heights.text(), "Heights") if typed else (),
-            periods=parse_levels(self.periods.text(), "Periods")
+            heights=typed_levels(self.heights.text(), "Heights") if typed else (),
+            periods=typed_levels(self.periods.text(), "Periods")
             if typed and wave != "solitary"
             else (),
             paired=self.paired.isChecked(),
             preset=wave if wave in PRESETS else None,
             full_scale=self.scale.currentIndex() == 1,
             models=_MODELS[self.model.currentText()],
-            factors={name: parse_levels(f.levels.text(), name) for name, f in factors.items()},
+            factors={name: typed_levels(f.levels.text(), name) for name, f in factors.items()},
             design=design,
             blocks=tuple(name for name, factor in factors.items() if factor.held.isChecked()),
             count=self.count.value() if design == "random" else None,
@@ -232,7 +229,7 @@ class DesignDialog(QDialog):
     def _refuse(self, text: str) -> None:
         self.preview.cells.present(Sheet(), Plan(), PlanProgress(), self._rig)
         self.preview.fit_columns()
-        say(self.status, text, "warning")
+        say(self.status, in_window_words(text), "warning")
         self.warnings.hide()
 
     def _show(self, draft: _Draft) -> None:
@@ -242,7 +239,7 @@ class DesignDialog(QDialog):
         self.preview.hideColumn(0)
         time = tank_time(draft.progress, self._controller.planner.runs)
         say(self.status, f"{summary(draft.progress)} {time}", "")
-        self.warnings.setPlainText("\n".join(draft.warnings))
+        self.warnings.setPlainText("\n".join(map(in_window_words, draft.warnings)))
         self.warnings.setVisible(bool(draft.warnings))
         self.add.setEnabled(True)
         self.replace.setEnabled(True)

@@ -1,18 +1,20 @@
-"""The plan's Conditions tab: the sheet, and the buttons that edit it."""
+"""The Plan page: the sheet, and the buttons that edit it."""
 
 from dataclasses import replace
 from functools import partial
 
 from PySide6.QtCore import QLocale, Qt, QUrl
 from PySide6.QtGui import QDesktopServices, QKeySequence, QShortcut
-from PySide6.QtWidgets import QComboBox, QSizePolicy, QWidget
+from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from app.gui.kit.context import follow
 from app.gui.kit.widgets import STRETCH, button, column, label, row, set_role, tip
 from app.gui.plan.controller import PlanController
 from app.gui.plan.dialog import DesignDialog
+from app.gui.plan.factors import FactorBox
 from app.gui.plan.grid import SheetView
-from app.workflows.plan.generating import offered_factors, sheet_of
+from app.presentation.wording import in_window_words
+from app.workflows.plan.generating import sheet_of
 from app.workflows.plan.review import row_warnings, summary, tank_time
 from app.workflows.plan.sheet import Sheet
 from config.errors import InputError
@@ -48,11 +50,8 @@ class PlanEditor(QWidget):
         self.up = button("Up", lambda: self._move(-1), hint="Run the selected rows sooner.")
         self.down = button("Down", lambda: self._move(1), hint="Run the selected rows later.")
         self.run_next = button("Run next", self._run_next, hint="Take this row out of turn.")
-        self.heading = QComboBox(editable=True)
+        self.heading = FactorBox(parse_rig(self._planner.rig_text))
         self.heading.setFixedWidth(210)
-        self.heading.setAccessibleName("The new column's heading")
-        if line := self.heading.lineEdit():
-            line.setPlaceholderText("A factor, or a key of the rig")
         self.add_column = button("Add column", self._add_column)
         self.remove_column = button("Remove column", self._remove_column)
         self.undo = button("Undo", lambda: controller.apply(self._planner.undo), hint="Ctrl+Z")
@@ -81,9 +80,7 @@ class PlanEditor(QWidget):
         rig = parse_rig(planner.rig_text)
         if planner.rig_text != self._shown_rig:
             self._shown_rig = planner.rig_text
-            self.heading.clear()
-            self.heading.addItems(offered_factors(rig))
-            self.heading.setEditText("")
+            self.heading.offer(rig)
         if planner.sheet != grid.cells.sheet and not grid.cells.saving:
             grid.drop_editor()  # the row being edited may have moved
         scrolled, fresh = grid.verticalScrollBar().value(), planner.sheet != grid.cells.sheet
@@ -100,6 +97,7 @@ class PlanEditor(QWidget):
             summary(progress) + time if progress.steps and not planner.problem else ""
         )
         lines = planner.problem.splitlines() or planner.warnings + row_warnings(progress.pending)
+        lines = [in_window_words(line) for line in lines]
         more = len(lines) - _MOST_LINES
         rest = f" ({more} more)" if more > 0 else ""
         self.remarks.setText("\n".join(lines[:_MOST_LINES]) + rest)
@@ -160,7 +158,7 @@ class PlanEditor(QWidget):
                 self._controller.apply(partial(self._planner.choose, step))
 
     def _add_column(self) -> None:
-        sheet, heading = self._planner.sheet, " ".join(self.heading.currentText().split())
+        sheet, heading = self._planner.sheet, self.heading.heading
         if not heading:
             raise InputError("Type or choose the new column's heading first.")
         if heading.casefold() in map(str.casefold, sheet.headings):

@@ -16,6 +16,8 @@ from PySide6.QtWidgets import (
 
 from app.gui.kit.theme import themes
 from app.gui.kit.widgets import tip
+from app.gui.plan.factors import column_title
+from app.presentation.wording import in_window_words
 from app.workflows.plan.progress import PlanProgress, PlanStep
 from app.workflows.plan.review import step_warnings, wave_words
 from app.workflows.plan.sheet import Sheet
@@ -72,7 +74,9 @@ class SheetModel(QAbstractTableModel):
             self.beginResetModel()
         self.sheet, self.columns, self._next = sheet, sheet.columns(rig), upcoming
         self._steps = {sheet.index(step.row.number): step for step in progress.steps}
-        self._problems = {(sheet.index(p.row), p.column): p.text for p in plan.problems}
+        self._problems = {
+            (sheet.index(p.row), p.column): in_window_words(p.text) for p in plan.problems
+        }
         if reshaped:
             self.endResetModel()
         self.presented.emit()
@@ -99,7 +103,7 @@ class SheetModel(QAbstractTableModel):
             return self.sheet.number(section) if role == _Data.DisplayRole else None
         if role == _Data.ToolTipRole and (at := self.place(section)) is not None:
             return tip(_HINTS.get(self.columns[at].role, ""))
-        headings = (*_BEFORE, *self.sheet.headings, *_AFTER)
+        headings = (*_BEFORE, *map(column_title, self.columns), *_AFTER)
         return headings[section] if role == _Data.DisplayRole else None
 
     def flags(self, index: _Index) -> Qt.ItemFlag:
@@ -158,7 +162,7 @@ class SheetModel(QAbstractTableModel):
             case _:
                 warnings = step_warnings(step)
                 text = "; ".join(warning.partition(":")[0] for warning in warnings)
-                colour, hint = theme.warning, "\n".join(warnings)
+                colour, hint = theme.warning, in_window_words("\n".join(warnings))
         if role == _Data.ForegroundRole:
             return QColor(colour)
         return text if role == _Data.DisplayRole else tip(hint)

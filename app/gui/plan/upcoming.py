@@ -3,15 +3,19 @@
 from collections.abc import Callable
 from pathlib import Path
 
+from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QFrame, QSizePolicy, QWidget
 
-from app.gui.kit.widgets import STRETCH, button, column, label, row, say, set_role, tip
+from app.gui.kit.banner import MESSAGE_LINES
+from app.gui.kit.widgets import STRETCH, ElidedLabel, button, column, label, row, say, set_role, tip
 from app.gui.plan.controller import PlanController
+from app.presentation.wording import in_window_words
 from app.workflows.live.station import IN_RUN, State
 from app.workflows.plan.more_repeats import MoreRepeats, more_repeats, with_repeats
 from app.workflows.plan.progress import PlanStep, changes
 from app.workflows.plan.review import step_warnings, wave_words
 from app.workflows.plan.sequence import SequencePhase
+from app.workflows.rig.naming import setting_text
 from config.rig import parse_rig
 from config.text import counted
 from daq.campaign import campaign_of
@@ -34,16 +38,18 @@ _MOST_LINES = 5
 
 
 class Prompt(QFrame):
-    """A bar across the window, shown while the sequence waits for the tank or the operator."""
+    """A band of the message strip, shown while the sequence waits for the tank or the operator."""
 
     def __init__(self, controller: PlanController) -> None:
         super().__init__()
         self._sequence = controller.sequence
-        self.message = label(role="heading", wrap=True)
+        self.message = ElidedLabel(role="strong", lines=MESSAGE_LINES)
+        self._banner = controller.context.banner
+        self.read_all = button("Read all", self._banner.list_wanted.emit)
         self.proceed = button("", controller.advance, "primary")
         self.cancel = button("Cancel (F6)", controller.cancel)
-        box = row(self.message, self.proceed, self.cancel)
-        box.setContentsMargins(14, 4, 8, 4)
+        box = row(self.message, self.read_all, self.proceed, self.cancel)
+        box.setContentsMargins(14, 0, 8, 0)
         box.setStretch(0, 1)
         self.setLayout(box)
         self.hide()
@@ -52,15 +58,20 @@ class Prompt(QFrame):
     def _show(self) -> None:
         sequence = self._sequence
         if sequence.phase in _ANSWERS:
-            self.message.setText(sequence.text)
+            text = in_window_words(sequence.text)
+            if sequence.needs_operator and text != self.message.text():
+                self._banner.remember(sequence.text, "warning")
+            self.message.setText(text)
+            self.read_all.setVisible(self.isVisible() and self.message.cut_short)
             self.proceed.setText(_ANSWERS[sequence.phase])
             set_role(self, "caution" if sequence.needs_operator else "info")
-            set_role(self.message, "" if sequence.phase is SequencePhase.CONFIRMING else "heading")
         self.setVisible(sequence.phase in _ANSWERS)
 
 
 class Upcoming(QWidget):
     """The Plan dock: the next planned run, its F8 button, and the outcome of the last run."""
+
+    wanted = Signal(bool)  # the campaign has come to have a plan, or to have none
 
     def __init__(self, controller: PlanController, open_plan: Callable[[], object]) -> None:
         super().__init__()
@@ -68,11 +79,13 @@ class Upcoming(QWidget):
         self._context = controller.context
         self._more: MoreRepeats | None = None
         self._flagged: Path | None = None
+        self._planned: bool | None = None
+        self.setMinimumWidth(215)
         self.title = label(role="heading")
         self.details = label(wrap=True)
         self.caution = label(role="warning", wrap=True)
         self.go = button("", controller.advance, "primary", "Settle, zero, arm, record and judge.")
-        self.open = button("Make a plan…", open_plan)
+        self.open = button("Mend it…", open_plan)
         self.later = label(role="muted")
         self.miss = label(role="warning", wrap=True)
         self.add = button("", self._add_repeats, hint="As the verdict on this condition asks.")
@@ -113,12 +126,15 @@ class Upcoming(QWidget):
         texts = (self.title, title), (self.details, details), (self.caution, caution)
         for widget, text in (*texts, (self.later, later)):
             say(widget, text)
-        self.caution.setToolTip(tip(hint))
+        self.caution.setToolTip(tip(in_window_words(hint)))
         self.go.setVisible(step is not None)
-        self.open.setText("Mend it…" if planner.problem else "Make a plan…")
-        self.open.setVisible(bool(planner.problem) or not planner.plan.rows)
+        self.open.setVisible(bool(planner.problem))
         self._show_button()
         self._show_outcome()
+        planned = bool(planner.problem or planner.plan.rows)
+        if self._controller.counted and planned != self._planned:
+            self._planned = planned
+            self.wanted.emit(planned)
 
     def _show_button(self) -> None:
         phase, station = self._controller.sequence.phase, self._context.station
@@ -161,7 +177,7 @@ class Upcoming(QWidget):
         if more and more.lacking:
             rig = parse_rig(planner.rig_text)
             self._controller.edit(with_repeats(planner.sheet, planner.progress, more, rig))
-            what = more.condition.name or more.condition.wave
+            what = more.condition.name or "this condition"
             self._context.tell(f"Added {counted(more.lacking, 'run')} of {what} to the plan.")
 
 
@@ -172,7 +188,7 @@ def _details(step: PlanStep) -> list[str]:
     lines = [
         wave_words(planned.wave),
         f"{step.seconds:g} s, {model}{turn}",
-        *(f"{name.rpartition('.')[2]} = {level}" for name, level in planned.settings.items()),
+        *(setting_text(name, str(level)) for name, level in planned.settings.items()),
         *(f"{n} = {level}" for n, level in planned.factors.items() if n not in planned.settings),
         " ".join(planned.notes.split()),
     ]

@@ -17,7 +17,6 @@ from app.presentation.chart import Chart, axis_label
 from app.presentation.figures import result_origin, result_unit
 from app.presentation.quality import scatter_charts
 from app.presentation.repeats import short_name
-from app.workflows.live.judging import THIS_RUN
 from app.workflows.live.station import IN_RUN
 from app.workflows.runs import rejecting
 from config.errors import InputError
@@ -92,7 +91,7 @@ class ChecksView(QWidget):
             repeats = assessment.repeats_behind(key)
             runs, latest = repeats.runs, repeats.runs[-1]
             if key in repeats.values and len((series := series_of(runs, key)).values) > 1:
-                paths = [watched if n == THIS_RUN else watched.with_stem(n) for n in repeats.names]
+                paths = [watched.with_stem(name) for name in repeats.names]
                 self._shown = series, paths, runs
                 unit, size = result_unit(key, latest.measures[key], latest.setup.rig)
                 each = KINDS[latest.kind].part

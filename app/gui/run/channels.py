@@ -22,10 +22,13 @@ from app.gui.kit.context import Context, follow
 from app.gui.kit.theme import themes
 from app.gui.kit.widgets import tip
 from app.presentation.channel_units import SignalUnit, channel_unit, signal_unit
+from app.workflows.live.alarms import worst_by_channel
 from app.workflows.live.monitor import Monitor
 from app.workflows.live.station import State
+from app.workflows.live.watching import watched_samples
 from config.errors import InputError
 from config.rig import Rig
+from daq.runs.header import standing_alarms
 from processing.calibration.validity import doubts
 from processing.physics.fluids import with_water_at
 from processing.results.quantity import rounded
@@ -88,7 +91,6 @@ class ChannelBoard(QWidget):
         super().__init__()
         self._context = context
         self.tiles: list[ChannelTile] = []
-        self.alarms: dict[str, str] = {}  # by channel
         self._marked = ""
         self._setup: Setup | None = None
         self._blanks: list[tuple[ChannelTile, SignalUnit]] = []
@@ -113,8 +115,12 @@ class ChannelBoard(QWidget):
 
     def _read(self) -> None:
         station = self._context.station
-        monitor = station.shown
-        down = station.state is State.DOWN and station.replay is None
+        # A replay never hides the live values and alarms. It has the tiles only if there are none.
+        replay = None if station.live else station.replay
+        monitor = replay.monitor if replay else station.live
+        alarms = worst_by_channel(standing_alarms(replay.events) if replay else station.alarms)
+        down = station.state is State.DOWN and replay is None
+        self.setWindowTitle(f"Channels: {watched_samples(station, monitor).liveness.value}")
         if down or monitor is None or not round(monitor.now_s * monitor.rate_hz):
             # Blank the values, so that old ones are not taken for current ones.
             known = [tile for tile, _ in self._blank_tiles(monitor)] if monitor else []
@@ -126,7 +132,7 @@ class ChannelBoard(QWidget):
             unit, value = own.name, float(own.of(in_si))
             places = {"mm": 1, "Pa": 0, "N": 1, "Nm": 2, "cm": 2, "mmH2O": 1}.get(unit, 3)
             shown = f"{round(value, places) + 0.0:.{places}f}" if math.isfinite(value) else "–"
-            alarm = self.alarms.get(tile.name, "")
+            alarm = alarms.get(tile.name, "")
             tiles.append(
                 ChannelTile(tile.name, f"{shown} {unit}", tile.calibration, tile.doubtful, alarm)
             )

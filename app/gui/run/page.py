@@ -1,15 +1,17 @@
 """The Run page's arrangement."""
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QDockWidget, QMainWindow, QScrollArea, QWidget
+from PySide6.QtWidgets import QDockWidget, QFrame, QMainWindow, QScrollArea, QWidget
 
-from app.gui.kit.context import Context
+from app.gui.kit.context import Context, follow
 from app.gui.kit.tabs import LazyTabs
-from app.gui.kit.widgets import column
+from app.gui.kit.watched import WatchedBadge
+from app.gui.kit.widgets import column, set_role
 from app.gui.run.channels import ChannelBoard
 from app.gui.run.figures import FiguresPanel
 from app.gui.run.strips import StripCharts
 from app.gui.run.transport import Transport
+from processing.analysis.kinds import KINDS
 
 _Area = Qt.DockWidgetArea
 
@@ -26,7 +28,10 @@ class RunPage(QMainWindow):
         self._analyst = context.station.analyst
         self.views.currentChanged.connect(self._view_changed)
         self.transport = Transport(context)
-        middle = QWidget()
+        self.badge = WatchedBadge(context)
+        self.views.set_corner(self.badge)
+        self._context = context
+        self._middle = middle = QFrame()
         middle.setLayout(column(self.views, self.transport))
         self.setCentralWidget(middle)
 
@@ -35,13 +40,27 @@ class RunPage(QMainWindow):
         board = QScrollArea(widgetResizable=True)
         board.setFrameShape(QScrollArea.Shape.NoFrame)
         board.setWidget(self.channels)
-        # Two rows of tiles stay in view when an alarm's band takes room.
+        # Two rows of tiles always stay in view.
         board.setMinimumHeight(4 * board.fontMetrics().height() + 22)
         self.docks: dict[str, QDockWidget] = {}
         figures = self.add_dock("Figures", self.figures, _Area.RightDockWidgetArea)
         channels = self.add_dock("Channels", board, _Area.BottomDockWidgetArea)
+        self.channels.windowTitleChanged.connect(channels.setWindowTitle)
+        follow(self, self._offer_views, context.ticked, context.findings_changed)
         self.resizeDocks([figures], [410], Qt.Orientation.Horizontal)
         self.resizeDocks([channels], [100], Qt.Orientation.Vertical)
+
+    def _offer_views(self) -> None:
+        """Offer only the views that the rig and the run have something for."""
+        station, findings = self._context.station, self._context.findings
+        watched, result = station.analysed, findings.result
+        rig = watched.setup.rig if watched else station.rig
+        # The array's layout is worth seeing before a run, and a run's waves take time to come.
+        waves = not (findings.final and (result is None or not KINDS[result.kind].in_waves))
+        for title in ("Overview", "Results", "Analysis"):
+            self.views.offer(title, watched is not None)
+        self.views.offer("Direction", bool(rig.analysis.array) and waves)
+        set_role(self._middle, "replayed" if station.replay else "watched")
 
     def _view_changed(self, index: int) -> None:
         """Assess only the main results while Signals is in front, since it shows no others."""

@@ -3,8 +3,10 @@
 from PySide6.QtWidgets import QCheckBox, QPlainTextEdit, QWidget
 
 from app.gui.kit.context import Context, follow
-from app.gui.kit.widgets import TextTable, column, label, row
+from app.gui.kit.needs import NeedButtons, for_watched_run
+from app.gui.kit.widgets import STRETCH, TextTable, column, label, row
 from app.presentation.summary import HEADINGS, caption, summary_rows
+from app.presentation.wording import in_window_words, needs_of, source_need
 
 
 class ResultsView(QWidget):
@@ -16,23 +18,27 @@ class ResultsView(QWidget):
         self.warnings = QPlainTextEdit(readOnly=True)
         self.with_repeats = QCheckBox("With its repeats")
         self.with_repeats.toggled.connect(self._fill)
+        self.needs = NeedButtons(for_watched_run(context))
         top = row(self._caption, self.with_repeats)
         top.setStretch(0, 1)
-        self.setLayout(column(top, self.table, self.warnings, margin=4))
+        self.setLayout(column(top, self.table, self.warnings, row(self.needs, STRETCH), margin=4))
         follow(self, self._fill, context.findings_changed)
 
     def _fill(self) -> None:
         findings = self._context.findings
         self.with_repeats.setEnabled(findings.assessment is not findings.own)
         assessment = findings.assessment if self.with_repeats.isChecked() else findings.own
-        empty = findings.notice or "Record or replay a run to see its results."
+        empty = in_window_words(findings.notice) or "Record or replay a run to see its results."
         self._caption.setText(caption(assessment) if assessment else empty)
         rows = summary_rows(assessment) if assessment else []
         missing = [assessment.quantities[r.key].missing for r in rows] if assessment else []
-        hints = [f"Missing: {'; '.join(names)}." if names else "" for names in missing]
+        hints = [f"The ± leaves out: {'; '.join(names)}." if names else "" for names in missing]
         self.table.set_rows([r.cells for r in rows], hints)
         warnings = assessment.warnings if assessment else ()
-        self.warnings.setPlainText("\n".join(f"⚠ {warning}" for warning in warnings))
+        self.warnings.setPlainText("\n".join(f"⚠ {in_window_words(text)}" for text in warnings))
+        unsized = filter(None, (source_need(name) for names in missing for name in names))
+        needs = [*needs_of([findings.notice, *warnings]), *unsized]
+        self.needs.show_needs(list(dict.fromkeys(needs)))
         lines = min(6, 2 * len(warnings))
         self.warnings.setMaximumHeight(lines * self.fontMetrics().lineSpacing() + 12)
         self.warnings.setVisible(bool(warnings))

@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QComboBox, QSlider, QStyle, QToolButton, QWidget
 
 from app.gui.kit.context import Context
 from app.gui.kit.widgets import NumberField, button, label, row, tip
+from app.gui.run.stepping import RunStepper
 from app.workflows.live.replay import FASTEST, Replay
 from config.errors import InputError
 
@@ -53,9 +54,10 @@ class Transport(QWidget):
         self.time.setToolTip(tip("Type a time in seconds, and press Enter."))
         self.time.returnPressed.connect(self._typed)
         self._length = label()
-        self.leave = button("Back to live", self._station.close_replay)
+        self.stepper = RunStepper(context)
+        self.leave = button("Back to live", context.leave_replay, "replay")
         widgets = (self.back, self.forward, self.speed, self.slider, self.time, self._length)
-        self.setLayout(row(self.play, *widgets, self.leave, margin=3))
+        self.setLayout(row(self.play, *widgets, self.stepper, self.leave, margin=3))
         self._add_keys()
         self.hide()
         context.ticked.connect(self._show)

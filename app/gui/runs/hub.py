@@ -103,9 +103,7 @@ class RunsHub(QObject):
             if listed is not context.runs:
                 self._delay.start()
             elif saved != listed:
-                before = {entry.path: entry.choices for entry in listed}
-                decided = any(before.get(e.path, e.choices) != e.choices for e in saved)
-                (context.reload_choices if decided else context.reload_runs)()
+                context.reload_runs()
 
         if context.station.state in IN_RUN:
             self._delay.start()  # the look can wait until the run has ended

@@ -54,7 +54,7 @@ Curves = list[tuple[Key, Key]]  # each is a result, and what it is plotted again
 
 @dataclass(frozen=True)
 class RunTab:
-    """A tab of the Sea state view. Its functions take a result of its own kind of run."""
+    """A tab of the Analysis view. Its functions take a result of its own kind of run."""
 
     title: str
     charts: Callable[[Any, str], Sequence[Chart]]  # from the result and the chosen channel
@@ -62,6 +62,7 @@ class RunTab:
     heights: tuple[int, ...] = ()  # relative heights, if the charts are stacked
     channel: Callable[[Any], str] | None = None  # the default channel, if the tab offers a choice
     progress: Callable[[Any], str] | None = None  # shown under the advice on the run's length
+    suits: Callable[[Any], bool] = lambda _: True  # whether the run has anything for it
 
 
 def _against_period(leading: Sequence[Key]) -> Curves:
@@ -72,7 +73,7 @@ def _against_period(leading: Sequence[Key]) -> Curves:
 class KindCharts:
     """What is shown of one kind of run. The defaults suit any kind."""
 
-    # In the window: the Figures panel, the Sea state view, and the Repeatability tab.
+    # In the window: the Figures panel, the Analysis view, and the Repeatability tab.
     live: Callable[[Assessment], Chart] = lambda assessment: samples_chart(assessment.runs[-1])
     tabs: tuple[RunTab, ...] = (
         RunTab("Results", lambda run, _: [samples_chart(run)], lambda run, _: headline(run)),
@@ -125,6 +126,10 @@ def _first_response(result: SeaResult) -> str:
     return [*levels, *others, result.reference][0]
 
 
+def _has_row(result: RunResult) -> bool:
+    return bool(result.setup.rig.analysis.reflection)
+
+
 def _traced(title: str, methods: str) -> KindCharts:
     """Return what is shown of a kind of run that counts no waves: its channels against time."""
 
@@ -146,10 +151,12 @@ _KIND_CHARTS: dict[RunKindName, KindCharts] = {
     "regular": KindCharts(
         live=regular.live_cycle,
         tabs=(
+            RunTab("Wave by wave", lambda run, _: [samples_chart(run)], lambda *_: _OF_THE_WAVES),
             RunTab(
                 "Reflection",
                 lambda run, _: [reflection.standing_wave_chart(run)],
                 lambda *_: _OF_REFLECTION,
+                suits=_has_row,
             ),
         ),
         overlays=regular.overlaid_waves,
@@ -183,12 +190,14 @@ _KIND_CHARTS: dict[RunKindName, KindCharts] = {
                 _channel_figures,
                 heights=(7, 6, 6),
                 channel=_first_response,
+                suits=lambda run: len(run.setup.rig.names) > 1,
             ),
             RunTab(
                 "Reflection",
                 lambda run, _: reflection.sea_reflection_charts(run),
                 lambda *_: _OF_REFLECTION,
                 heights=(4, 3),
+                suits=_has_row,
             ),
             RunTab(
                 "Long enough?",

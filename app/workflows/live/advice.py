@@ -1,6 +1,7 @@
-"""What the operator should do next, in one sentence."""
+"""The one thing that the operator should do next."""
 
-from app.workflows.live.analyst import Findings
+from app.workflows.live.alarms import alarm_words, worst_first
+from app.workflows.live.analyst import ANALYSING, Findings
 from app.workflows.live.station import State, Station
 from processing.analysis.event.analysis import NO_EVENT
 from processing.analysis.kind import Advice
@@ -9,6 +10,7 @@ from processing.analysis.regular.kind import ENOUGH_WAVES
 from processing.analysis.survey import STILL_WATER
 from processing.uncertainty.verdict import Verdict
 
+OPENING = "Press Record (F5) to start a run."
 _BY_STATE = {
     State.OFFLINE: Advice("Not connected. Press Connect to see the channels."),
     State.CONNECTING: Advice("Connecting…"),
@@ -21,22 +23,31 @@ _BY_STATE = {
 
 def verdict_advice(verdict: Verdict) -> Advice:
     """Turn the verdict on a condition into advice for the operator."""
-    if verdict.state == "more_runs":
+    if verdict.state == "more_runs" and verdict.run is None:
         return Advice(verdict.text)
     return Advice(verdict.text, "good" if verdict.state == "enough" else "warning")
 
 
-def advise(station: Station, findings: Findings, opening: str) -> Advice:
+def advise(station: Station, findings: Findings, opening: str = OPENING) -> Advice:
     """Return the advice about the watched run, or `opening` before there is one.
 
-    After a steady run there is no advice, because the verdict says all.
+    A live alarm comes before all else, since waves that a faulty sensor sees are worth nothing.
     """
-    if station.replay is None and station.state in _BY_STATE:
-        return _BY_STATE[station.state]
+    if station.replay is None:
+        if station.rig.acquisition.backend == "none":
+            return Advice("Import a file (Ctrl+I), or replay one from Runs.")
+        if station.state in _BY_STATE:
+            return _BY_STATE[station.state]
+        if station.alarms:
+            alarm = worst_first(station.alarms)[0]
+            problem, remedy = alarm_words(alarm)
+            recording = station.state is State.RECORDING
+            then = "This run may have to be repeated." if recording else "Then record."
+            return Advice(f"{alarm.channel}: {problem}. {remedy} {then}", "error")
     if station.analysed is None:
         return Advice(opening)
     if findings.monitor is not station.analysed:
-        return Advice("Analysing…")
+        return Advice(ANALYSING)
     result = findings.result
     if result is None:
         if findings.final:
@@ -49,8 +60,15 @@ def advise(station: Station, findings: Findings, opening: str) -> Advice:
         unsteady = (text for text in result.warnings if text.startswith("Not steady"))
         return Advice(next(unsteady, result.warnings[0]), "warning")
     advice = KINDS[result.kind].advise(result, findings.final)
+    if findings.final:
+        verdict = findings.assessment and findings.assessment.verdict
+        own = advice.text and (
+            advice.tone == "warning" or (verdict and verdict.state == "not_judged")
+        )
+        return verdict_advice(verdict) if verdict and not own else advice
+    if station.replay:
+        return Advice(f"At this moment of the run, the advice was: {advice.text}")
     request = station.request
-    open_ended = station.replay is None and request and not (request.seconds or request.waves)
-    if advice == ENOUGH_WAVES and open_ended:
+    if advice == ENOUGH_WAVES and request and not (request.seconds or request.waves):
         return Advice("Enough waves: press Stop (F6).", "good")
     return advice

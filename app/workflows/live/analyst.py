@@ -16,6 +16,7 @@ from processing.uncertainty.assessment import Assessment
 from processing.uncertainty.scope import Scope
 from processing.uncertainty.type_a import rolling
 
+ANALYSING = "Analysing…"
 _INTERVAL_S = 0.25
 _MOST_REST_S = 0.7
 _JUDGING_S = 0.6  # the least time between two budgets of a run in progress
@@ -73,9 +74,6 @@ class Analyst:
             self._seen = self._judged = self._judge = self._judge_made_for = None
             self._publish(Findings())
             return
-        shown = self.findings.monitor
-        if shown and shown.path != monitor.path:  # the last run's figures must not pass for these
-            self.findings = Findings(monitor, notice="Analysing…")
         now_s, final, selection = monitor.now_s, monitor.final, monitor.selection
         scope = "all" if final else self.scope
         asked = (monitor, scope, selection, self._revision)

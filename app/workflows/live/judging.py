@@ -25,7 +25,6 @@ from processing.results.run import RunResult
 from processing.uncertainty.assessment import Assessment, assess
 from processing.uncertainty.scope import Scope
 
-THIS_RUN = "this run"
 _PATIENCE_S = 0.3  # for analysing saved runs, at each update of one in progress
 
 # From the run's result to its own assessment and its condition's. The scope "all" is for its end.
@@ -36,6 +35,7 @@ def judge(monitor: Monitor) -> Judge:
     """Return a judge of the watched run with all its unrejected repeats, earlier or later."""
     header, path = monitor.header, monitor.path
     campaign = campaign_of(path) if path else None
+    name = path.stem if path else "This run"
     waiting: list[RunEntry] = []
     saved: list[Repeat] = []
     of_beach: tuple[RunEntry, ...] = ()
@@ -53,7 +53,7 @@ def judge(monitor: Monitor) -> Judge:
     beach = cache(lambda: saved_repeats(of_beach))
 
     def assessments(result: RunResult, scope: Scope) -> tuple[Assessment, Assessment]:
-        own = assess([result], [THIS_RUN], scope=scope, beach_runs=[r.result for r in beach()])
+        own = assess([result], [name], scope=scope, beach_runs=[r.result for r in beach()])
         final = scope == "all"
         if header is None:
             return own, own
@@ -61,7 +61,7 @@ def judge(monitor: Monitor) -> Judge:
         until = time.monotonic() + _PATIENCE_S
         while waiting and (final or time.monotonic() < until):
             saved.extend(saved_repeats([waiting.pop()]))
-        run = Repeat(THIS_RUN, header, result)
+        run = Repeat(name, header, result)
         alike = of_kind(saved, run)
         repeats = [each for each in alike if each.tested.with_model == run.tested.with_model]
         if header.condition.wave is None:

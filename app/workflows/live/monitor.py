@@ -2,6 +2,7 @@
 
 import math
 import weakref
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -78,6 +79,21 @@ class Monitor:
         """The events that have happened by the present moment."""
         now_s = math.inf if self.final else self.now_s
         return [event for event in self.events if event.time_s <= now_s]
+
+    def brought_up_to(self, new: "Monitor") -> "Monitor":
+        """Return a newer monitor of this run, or this one with its selection if the rest is alike.
+
+        What has been worked out then still holds.
+        """
+        before, after = self.setup, new.setup
+        if (
+            before.scaling.calibrations == after.scaling.calibrations
+            and (self.header, self.length_s) == (new.header, new.length_s)
+            and before == replace(after, scaling=before.scaling)
+        ):
+            self.selection = new.selection
+            return self
+        return new
 
     def latest(self, seconds: float) -> Floats:
         """Return each signal's mean over the latest `seconds` in which it can have values."""

@@ -133,19 +133,10 @@ class Replay:
 
     def reload(self) -> None:
         """Take up the choices that are now saved beside the run."""
-        old, monitor = self.monitor, self._monitor(self.monitor.store)
-        before, after = old.setup, monitor.setup
-        same = before.scaling.calibrations == after.scaling.calibrations
-        if (
-            same
-            and old.header == monitor.header
-            and before == replace(after, scaling=before.scaling)
-        ):
-            old.selection = monitor.selection  # what was worked out still holds
-            return
+        monitor = self._monitor(self.monitor.store)
         with self._lock:
             monitor.position_s = self.position_s
-            self.monitor = monitor
+            self.monitor = self.monitor.brought_up_to(monitor)
 
     def close(self) -> None:
         """Stop any analysis, without waiting. The file closes once nothing shows it any more."""

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Literal
 
 from app.log import explain
-from app.workflows.live.analyst import Analyst
+from app.workflows.live.analyst import ANALYSING, Analyst, Findings
 from app.workflows.live.judging import judge
 from app.workflows.live.monitor import Monitor, Store
 from app.workflows.live.replay import Replay, saved_monitor
@@ -53,7 +53,7 @@ class State(Enum):
 
 
 IN_RUN = (State.STARTING, State.ARMED, State.RECORDING, State.SAVING)
-Level = Literal["info", "warning", "error"]
+Level = Literal["info", "success", "warning", "error"]
 
 
 @dataclass(frozen=True)
@@ -62,6 +62,14 @@ class Notice:
 
     text: str
     level: Level = "info"
+
+
+@dataclass(frozen=True)
+class Selected:
+    """A new selection was saved beside a run, so every figure that rests on that run is old."""
+
+
+News = m.Message | Notice | Selected
 
 
 def note_beside(run_path: Path, text: str, time_s: float) -> None:
@@ -93,7 +101,7 @@ class Station:
         self._previewed = 0
         self._paced = paced
         self._zeroing: Zeroing | None = None
-        self._news: deque[m.Message | Notice] = deque(maxlen=1000)
+        self._news: deque[News] = deque(maxlen=1000)
         self._lock = threading.RLock()
         self._closed = threading.Event()
         self.analyst = Analyst(lambda: self.analysed, judge)
@@ -118,6 +126,14 @@ class Station:
         return replay.monitor if replay else self.run
 
     @property
+    def findings(self) -> Findings:
+        """The analyst's findings, unless they are still those of a run that was watched before."""
+        findings, watched = self.analyst.findings, self.analysed
+        if watched and findings.monitor and findings.monitor.path == watched.path:
+            return findings
+        return Findings(watched, notice=ANALYSING if watched else "")
+
+    @property
     def water_c(self) -> float | None:
         """What the rig's thermometer has read in the last second; None if nothing plausible."""
         live, name = self.live, self.rig.tank.water_temperature_channel
@@ -127,7 +143,7 @@ class Station:
             return None
         return measured_water_c(live.setup.rig, live.latest(1.0)[None])
 
-    def news(self) -> list[m.Message | Notice]:
+    def news(self) -> list[News]:
         """Return the messages and notices since the last call, apart from samples."""
         return [self._news.popleft() for _ in range(len(self._news))]
 
@@ -224,6 +240,11 @@ class Station:
         else:
             raise InputError("A note is saved with a run, and none is being recorded.")
 
+    def extend(self, by: int | None) -> None:
+        """Lengthen the run by seconds or waves, as it was set. None is until it is stopped."""
+        if self.recorder and self.state is State.RECORDING:
+            self.recorder.extend(by)
+
     def stop(self) -> None:
         with self._lock:
             if self.recorder and self.state in IN_RUN:
@@ -243,13 +264,16 @@ class Station:
         if (monitor := self.analysed) and monitor.path:
             monitor.selection = selection
             amend_selection(monitor.path, selection)
+            self._news.append(Selected())
 
     def reload_choices(self) -> None:
         """Take up what is now saved beside the runs."""
         if self.replay:
             self.replay.reload()
-        if self.run and self.state not in IN_RUN:
-            self._reopen_run()
+        with self._lock:
+            if (old := self.run) and self.state not in IN_RUN:
+                self._reopen_run()
+                self.run = old.brought_up_to(self.run)
         self.analyst.reconsider()
 
     def close(self) -> None:
@@ -283,7 +307,10 @@ class Station:
             try:
                 if recorder and recorder is not recovered_for:
                     recovered_for = recorder
-                    self._news.extend(Notice(str(r), "warning") for r in recover(self.campaign))
+                    self._news.extend(
+                        Notice(str(run), "error" if run.problem else "success")
+                        for run in recover(self.campaign)
+                    )
                 with self._lock:
                     found = recorder.poll(0) if recorder and recorder is self.recorder else []
                     self._handle_all(found)
@@ -326,6 +353,8 @@ class Station:
                 read_raw = RecordedSamples(path).read
                 spool = Spool(len(setup.rig.inputs), setup.decimation, read_raw=read_raw)
                 self.run, self.state = Monitor(Store(spool), setup, header, path), State.RECORDING
+            case m.Extended(seconds, waves) if self.request:
+                self.request = replace(self.request, seconds=seconds, waves=waves)
             case m.Recorded(samples) if self.run:
                 self.run.history.append(samples)
                 if self.preview:

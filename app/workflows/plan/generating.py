@@ -83,6 +83,27 @@ def parse_levels(text: str, what: str) -> Levels:
     return tuple(levels)
 
 
+def doubt_about_levels(text: str, what: str) -> str:
+    """Say so if the commas of a list could as well be decimal commas, as in `1,5`; else ""."""
+    text = text.strip()
+    if not re.fullmatch(r"-?\d+(?:[,:]-?\d+)+", text) or "," not in text:
+        return ""
+    numbers = [int(part) for part in re.split("[,:]", text)]
+    if ":" not in text and len(numbers) > 2 and numbers == sorted(set(numbers)):
+        return ""
+    return (
+        f"{what}: the commas in '{text}' may be decimal commas, or may part the numbers. Write "
+        "1.5 for one number, and 1; 5 for two."
+    )
+
+
+def typed_levels(text: str, what: str) -> Levels:
+    """Parse levels as `parse_levels` does, but refuse any that could be read in two ways."""
+    if doubt := doubt_about_levels(text, what):
+        raise InputError(doubt)
+    return parse_levels(text, what)
+
+
 def offered_factors(rig: Rig) -> list[str]:
     """Return the headings that the analysis understands and that often change between runs."""
     keys = ("orifice_area_m2", "discharge_coefficient", "damping_pa_s_m3")

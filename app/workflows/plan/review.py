@@ -7,10 +7,11 @@ from statistics import median
 
 from app.workflows.plan.progress import PlanProgress, PlanStep, changes, identity
 from app.workflows.runs.run_list import RunEntry
+from config.rig import Rig
 from config.text import counted
 from config.wave import Wave
 from processing.analysis.kinds import KINDS
-from processing.campaign.limits import wave_warnings
+from processing.campaign.limits import clean_waves_advice, usual_length_s, wave_warnings
 
 _USUAL_PAUSE_S = 300.0
 _LONGEST_PAUSE_S = 1800.0  # a longer one was a break
@@ -129,3 +130,18 @@ def wave_words(wave: Wave, scale: float = 1.0) -> str:
         turned = f", {system.direction_deg:g}°" if system.direction_deg else ""
         parts.append(f"{height} {size(system.height_m)}, {period} {time(system.period_s)}{turned}")
     return " + ".join(parts) or (KINDS[wave.kind].title if wave.kind else "Still water")
+
+
+def outlook(
+    wave: Wave | None, seconds: float | None, rig: Rig, with_model: bool
+) -> tuple[str, bool]:
+    """Say what a typed run comes to at both scales. Return too whether it is in doubt."""
+    if wave is None:
+        return "No target wave is stated, so repeats will be recognised by their waves.", False
+    text = f"Target: {wave_words(wave)}"
+    if (scale := rig.model.scale) and scale != 1 and (wave.systems or wave.transient):
+        text += f" in the tank, which is {wave_words(wave, scale)} at full scale"
+    length_s = seconds or usual_length_s(wave, rig)
+    doubts = list(wave_warnings(wave, length_s, rig, with_model))
+    clean = "" if any("reflection" in doubt for doubt in doubts) else clean_waves_advice(wave, rig)
+    return " ".join([f"{text}.", *doubts, clean]).strip(), bool(doubts)

@@ -8,6 +8,7 @@ from PySide6.QtCore import QEventLoop, QTimer
 from app.gui.window import Window
 from app.workflows.campaign.creating import create_campaign
 from app.workflows.live.station import State, Station
+from config.wave import parse_wave
 
 PATIENCE_S = 60
 
@@ -45,7 +46,7 @@ class Operator:
     def record(self, window, wave="regular:H=0.06,T=1.8", seconds=40):
         """Record a timed run, and wait for its final figures."""
         runs = len(window.station.campaign.run_paths())
-        window.controls.wave.setEditText(wave)
+        window.controls.wave.set_wave(parse_wave(wave) if wave else None)
         window.controls.length.setText(str(seconds))
         self.until(lambda: window.station.state is State.READY and window.controls.zero.isEnabled())
         window.controls.record.click()

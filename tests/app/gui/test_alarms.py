@@ -54,6 +54,7 @@ def test_an_alarm_is_shown_saved_and_replayed_with_the_notes(operator, campaign,
     assert load_choices(path).log[0].endswith("too late")
 
     window.context.open_run(path)
+    station.disconnect()  # or the tiles would stay live
     operator.until(lambda: station.replay.loaded == 1)
     station.replay.seek(times["spikes"] / 2)
     operator.until(lambda: (tile(window, "fx"), tile(window, "p1")) == ("past its limit", ""))

@@ -10,6 +10,7 @@ from app.gui.amending.dialog import EditRunDialog
 from app.gui.importing.dialog import ImportDialog
 from app.gui.opening import import_files
 from app.gui.safekeeping import SafekeepingDialog
+from app.presentation.wave_entry import TypedWave
 from app.workflows.campaign.run_log import log_lines
 from config.rig.file import Place
 from daq.campaign import Campaign
@@ -78,7 +79,7 @@ def test_several_runs_are_edited_together_and_that_is_undone(operator, saved):
     runs.table.selectAll()
     runs.edit.click()
     dialog = dialog_of(window)
-    dialog.form.wave.setEditText("regular:H=0.05,T=1.6")
+    dialog.form.wave.first.fill(TypedWave("regular", {"height_m": "50", "period_s": "1.6"}))
     dialog.form.model.setCurrentText("Out")
     dialog.form.factors.setText("lid = open")
     assert "model from in to out" in save(operator, dialog, reason=" ")[0]
@@ -102,7 +103,7 @@ def test_a_field_that_cannot_be_read_blocks_saving(operator, saved):
     window = open_on_run(operator, saved)
     window.runs.edit()
     dialog = dialog_of(window)
-    dialog.form.wave.setEditText("regular:H=big")
+    dialog.form.wave.first.fill(TypedWave("regular", {"height_m": "big"}))
     operator.until(lambda: "big" in dialog.message.text())
     assert not dialog.save.isEnabled()
 

@@ -101,7 +101,7 @@ def test_a_morning_from_the_wizard_to_the_first_run(operator, campaign, qtbot):
         assert all(calibration in run.header.calibrations for calibration in new)
         assert (run.header.warnings, run.header.rig.tank.water_temperature_c) == ((), 21.5)
 
-    operator.until(lambda: window.controls.state.text() == "Ready to zero")
+    operator.until(lambda: window.controls.state.headline.text() == "Ready to zero")
     choose.family.setCurrentIndex(0)
     choose.temperature.setText("22")
     choose.check.click()

@@ -9,7 +9,7 @@ def test_a_site_is_chosen_and_one_click_plans_the_advised_run(operator, copied, 
 
     (tmp_path / "bay.csv").write_text(SITE.replace("20", "x"))
     tab.choose(tmp_path / "bay.csv")
-    operator.until(lambda: "row 2 ('1'), column 3 ('7')" in window.context.last_warning)
+    operator.until(lambda: "row 2 ('1'), column 3 ('7')" in window.context.banner.message.text())
     (tmp_path / "bay.csv").write_text(SITE)
     tab.choose(tmp_path / "bay.csv")
     operator.until(lambda: tab.energy)

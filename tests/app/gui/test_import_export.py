@@ -10,6 +10,7 @@ from app.gui.exporting import ExportDialog
 from app.gui.importing.columns import COLUMN, NAME, POSITION, UNIT
 from app.gui.importing.dialog import ImportDialog
 from app.gui.opening import Opener
+from app.presentation.wave_entry import TypedWave
 from config.text import read_text
 from daq.formats.importing import ImportOptions, import_file
 from daq.runs.file import Run
@@ -157,9 +158,9 @@ def test_another_programs_hdf5_is_imported_as_an_empty_run(operator, window, tmp
     window.findChild(Opener).open([tmp_path / "empty.h5"])
     dialog = window.findChild(ImportDialog)
     wait(operator, dialog)
-    dialog.wave.setText("regular:H=0.06")
+    dialog.wave.first.fill(TypedWave("regular", {"height_m": "60"}))
     assert not dialog.start.isEnabled()
-    dialog.wave.setText("regular:H=0.06,T=1.8")
+    dialog.wave.first.fields["period_s"].setText("1,8")
     dialog.without_model.setChecked(True)
     dialog.start.click()
     wait(operator, dialog)
@@ -172,4 +173,4 @@ def test_a_guessed_encoding_is_named_in_the_window(operator, window, tmp_path):
     (tmp_path / "notes.md").write_bytes("Gdańsk".encode("cp1250"))
     read_text(tmp_path / "notes.md")
     window.context.banner.hide()
-    operator.until(lambda: "notes.md: its encoding" in window.context.last_warning)
+    operator.until(lambda: "notes.md: its encoding" in window.context.banner.message.text())

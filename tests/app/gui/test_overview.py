@@ -164,13 +164,13 @@ def test_keys_drive_the_replay_and_the_panels_follow(operator, campaign, run):
     for modifier in (Qt.KeyboardModifier.ShiftModifier,) * 2 + (PLAIN,):
         QTest.keyClick(transport.play, Qt.Key.Key_Right, modifier)
     assert replay.position_s == 21
-    operator.until(lambda: "wp" in page.channels.alarms)
+    operator.until(lambda: [t.name for t in page.channels.tiles if t.alarm] == ["wp"])
     operator.until(lambda: page.strips.strips and page.strips.strips[0].trace_item.lines)
     operator.until(lambda: 20.9 < page.strips.strips[0].trace_item.lines[0].times_s[-1] < 21)
     transport.time.setText("27,5")
     QTest.keyClick(transport.time, Qt.Key.Key_Return)
     assert replay.position_s == 27.5
-    operator.until(lambda: not page.channels.alarms)
+    operator.until(lambda: not any(tile.alarm for tile in page.channels.tiles))
     QTest.keyClick(transport.play, Qt.Key.Key_BracketLeft)
     QTest.keyClick(transport.play, Qt.Key.Key_Space)
     assert (replay.playing, replay.speed) == (True, 0.5)

@@ -46,10 +46,10 @@ def test_one_key_goes_through_a_small_plan(operator, campaign):
     planned = Planned(operator, campaign, PLAN)
     window, panel, prompt = planned.window, planned.panel, planned.prompt
     assert panel.title.text() == "Next: empty"
-    assert window.controls.wave.currentText() == "regular:H=0.06,T=1.8"
+    assert window.controls.request().condition.wave == "regular:H=0.06,T=1.8"
     assert not window.controls.with_model.isChecked()
 
-    for runs, change in ((1, "model out"), (2, "model in; chamber.owc.orifice_area_m2 = 0.0007")):
+    for runs, change in ((1, "model out"), (2, "model in; the orifice area of owc = 0.0007")):
         planned.press("F8")
         assert change in prompt.message.text()
         assert window.station.state is State.READY
@@ -101,7 +101,7 @@ def test_the_wait_ends_with_stop_a_changed_plan_or_the_operators_word(operator, 
     planned.press("F8")
     campaign.plan_path.write_text("H,T,length,calibration.probe_valid_days\n0.04,1.5,1,1e-9\n")
     operator.until(lambda: sequence.phase is SequencePhase.IDLE)
-    assert planned.window.controls.wave.currentText() == "regular:H=0.04,T=1.5"
+    assert planned.window.controls.request().condition.wave == "regular:H=0.04,T=1.5"
     for _ in ("start", "set up", "do not wait"):
         planned.press("F8")
     operator.until(lambda: "Expired calibration" in planned.prompt.message.text())
@@ -165,3 +165,18 @@ def test_the_dialog_writes_what_the_command_would(operator, campaign, tankdaq):
     options = ("--preset", "ittc-irregular", "--factor", "gap=1,2", "--block", "gap", "--seed", 9)
     assert tankdaq("plan", campaign.folder, *options, "--replace").status == 0
     assert load_plan(campaign) == written
+
+
+def test_rejecting_a_planned_run_leaves_the_wave_that_was_typed(operator, campaign):
+    planned = Planned(operator, campaign, "H,T,repeats,length\n0.06,1.8,1,5\n0.04,1.5,1,5\n")
+    window, fields = planned.window, planned.window.controls.wave
+    planned.press("F8")
+    planned.finish(1)
+    operator.until(lambda: str(fields.wave()) == "regular:H=0.04,T=1.5")
+    fields.first.fields["height_m"].setText("75")
+    reject_run(campaign.run_paths()[0], "Spray")
+    window.context.reload_choices()
+    operator.until(lambda: planned.controller.planner.next.row.wave.systems[0].height_m == 0.06)
+    assert str(fields.wave()) == "regular:H=0.075,T=1.5"
+    planned.press("F8")
+    assert str(fields.wave()) == "regular:H=0.06,T=1.8"

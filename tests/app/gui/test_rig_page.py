@@ -181,16 +181,6 @@ def test_an_own_source_is_added_and_removed_on_the_page(operator, campaign):
     assert page.editing.draft.text == text
 
 
-def test_the_bar_counts_the_clean_waves_of_the_wave_that_is_typed(operator, campaign):
-    controls = operator.open(campaign).controls
-    # 2 × 28 m at a group velocity of 1.463 m/s is 21 periods, of which 5 are for settling.
-    assert controls.clean.text().split() == ["16", "clean", "waves"]
-    controls.wave.setEditText("regular:H=0.06,T=2.88")
-    assert controls.clean.text().split()[0] == "6"
-    controls.wave.setEditText("regular:H=0.06,T=")
-    assert not controls.clean.text()
-
-
 def test_a_computed_channel_is_added_and_shown_live(operator, campaign):
     window, page = open_page(operator, campaign)
     page.settings.add["computed"].click()

@@ -20,22 +20,21 @@ def test_the_verdict_and_the_budget_follow_the_repeats(operator, campaign, tankd
     window.pages.open("Run")
 
     first = operator.record(window, seconds=32)
-    assert figures.verdict.text().startswith("About 2 more runs")
-    assert not figures.repeats.isVisible()
+    assert figures.advice.text().startswith("About 2 more runs")
+    assert not figures.condition.text().strip()
     second = operator.record(window, seconds=32)
-    assert (figures.repeats.text(), figures.repeats.isVisible()) == ("Its condition: 2 runs", True)
-    power = figures.figures[0]
-    for shown, runs in ((power.value, [second]), (power.condition, [first, second])):
+    assert figures.condition.text().startswith("Of 2 runs: ")
+    for shown, runs in ((figures.value, [second]), (figures.condition, [first, second])):
         found = tankdaq("analyse", *runs, "--json").json
         value = found["chambers"]["owc"]["power_w"]["value"]
-        assert float(shown.text().split()[0]) == pytest.approx(value, abs=0.05)
-    assert figures.verdict.text() == found["verdict"]["text"].replace(second.stem, "this run")
+        assert float(shown.text().rpartition(":")[2].split()[0]) == pytest.approx(value, abs=0.05)
+    assert figures.advice.text() == found["verdict"]["text"]
 
     window.pages.open("Uncertainty")
     repeatability = page.tabs.open("Repeatability")
     assert [name for _, name in repeatability.overlays.plots[0].legend.entries] == [
         "0001",
-        "this run",
+        "0002",
     ]
     repeatability.targets.cellClicked.emit(1, 0)
     assert page.results.currentText() == "Incident height"

@@ -23,9 +23,8 @@ class FromTheDesktop(QCloseEvent):
 
 
 def figures(window):
-    return [
-        (f.name.text(), f.value.text(), f.interval.text()) for f in window.run_page.figures.figures
-    ]
+    panel = window.run_page.figures
+    return [(panel.name.text(), panel.value.text(), panel.interval.text())]
 
 
 def test_a_first_start_shows_moving_channels_with_their_see(operator):
@@ -99,8 +98,7 @@ def test_the_real_owc_run_is_replayed_with_its_power(operator, campaign, tankdaq
     assert float(figures(window)[0][1].removesuffix(" W")) == pytest.approx(0.700, rel=0.01)
     curve, _ = window.run_page.figures.plot.legend.entries[0]
     assert curve.yData[:-1].mean() == pytest.approx(0.700, rel=0.01)
-    assert window.run_page.figures.missing.isVisible()
-    assert "leaves out" in window.run_page.figures.missing.text()
+    assert "leaves out" in window.run_page.figures.caveat.text()
     assert window.station.state is State.OFFLINE
     assert not window.controls.simulated.isVisible()
 
@@ -135,7 +133,7 @@ def test_moving_water_holds_back_a_zero_but_never_a_run(operator, campaign):
     window = operator.open(campaign)
     controls, banner, station = window.controls, window.context.banner, window.station
     operator.record(window, seconds=7)
-    operator.until(lambda: controls.state.text() == "Let the tank settle")
+    operator.until(lambda: controls.state.headline.text() == "Let the tank settle")
     controls.zero.click()
     assert (station.state, banner.accept.text()) == (State.READY, "Zero anyway")
     controls.record.click()
@@ -224,6 +222,6 @@ def test_a_runs_first_warning_stands_beside_its_figures(
     tankdaq("import", data / "awkward-records" / "dropouts.csv", "-o", run := tmp_path / "r.h5")
     window = operator.open(campaign, run)
     operator.settle(window)
-    warning = window.run_page.figures.warning
-    assert warning.isVisible()
-    assert warning.text().startswith("far has dropouts")
+    warning = window.run_page.figures.caveat
+    assert "warning" in warning.text()
+    assert "far has dropouts" in warning.toolTip()

@@ -32,7 +32,7 @@ until(lambda: station.state is State.RECORDING)
 print(flush=True)
 if sys.argv[3] == "thread":
     input()
-until(lambda: window.context.runs and "card was released" in window.context.last_warning)
+until(lambda: window.context.runs and "card was released" in str(window.context.banner.past))
 station.record(RunRequest(station.rig_text, seconds=0.2))
 until(lambda: len(window.context.runs) == 2)
 window.close()

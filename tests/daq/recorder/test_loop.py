@@ -8,7 +8,7 @@ import pytest
 from daq.campaign import Campaign
 from daq.recorder import loop, sampling
 from daq.recorder.messages import Ended, Happened, RunRequest
-from daq.recorder.wire import RecorderSetup
+from daq.recorder.wire import Extend, RecorderSetup
 from daq.runs.file import Run
 from daq.runs.header import Condition
 from daq.sources.source import Block, Source, SourceInfo
@@ -44,10 +44,11 @@ def wave(times):
 def record(tmp_path):
     """Records for a client that has died, and gives the run with the reports."""
 
-    def run(source, **request):
+    def run(source, *later, **request):
         commands, reports = SimpleQueue(), []
         commands.put(RunRequest(RIG, **request))
-        commands.put(None)
+        for command in (*later, None):
+            commands.put(command)
         setup = RecorderSetup(Campaign(tmp_path), RIG, False)
         loop.Loop(setup, lambda: source, commands, reports.append).run()
         (ended,) = (report for report in reports if isinstance(report, Ended))
@@ -114,6 +115,13 @@ def test_real_waves_are_counted_and_not_the_wait_or_the_ripples(record):
     run, _ = record(Script(late), waves=10, condition=Condition("regular:H=0.06,T=1.5"))
     # The first whole wave starts at the up-crossing at 32 s, and each lasts 2 s.
     assert run.count / RATE_HZ == pytest.approx(32 + 10 * 2, abs=0.15)
+
+
+def test_a_run_is_extended_in_the_unit_of_its_length(record):
+    run, _ = record(Script(wave), Extend(10), Extend(30), seconds=20)
+    assert run.count == 60 * RATE_HZ
+    run, _ = record(Script(wave), Extend(5), waves=10)
+    assert run.count / RATE_HZ == pytest.approx(2 + 15 * 2, abs=0.15)
 
 
 def test_left_alone_a_count_of_waves_that_never_come_ends(record):

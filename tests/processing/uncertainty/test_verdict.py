@@ -58,6 +58,17 @@ def test_wide_scatter_is_no_disagreement(bench):
     assert verdict(bench, [0.7, 1.0, 1.3]).summary == "Over 20 more runs"
 
 
+def test_the_run_that_causes_the_scatter_is_named(bench):
+    runs = [
+        bench.run(KNOWN_TANK, size=size, scatter=scatter)
+        for size, scatter in ((0.94, 0.1), (1.0, 0.002), (1.002, 0.002))
+    ]
+    found = assess(runs, ["a", "b", "c"]).verdict
+    assert (found.state, found.run) == ("more_runs", "a")
+    assert "comes from a" in found.text
+    assert verdict(bench, [0.95, 1.0, 1.06, 0.97]).run is None
+
+
 def test_a_drifting_run_is_not_steady_and_its_warning_names_it(bench):
     found = assess([bench.run(), bench.run(growth=0.2), bench.run()], ["a", "b", "c"])
     assert (found.verdict.state, found.verdict.run) == ("not_steady", "b")

@@ -7,8 +7,9 @@ import pytest
 from app.workflows.campaign.creating import create_campaign
 from app.workflows.live.station import Station
 from app.workflows.plan.file import load_plan
-from app.workflows.plan.generating import parse_levels
+from app.workflows.plan.generating import parse_levels, typed_levels
 from app.workflows.runs.analysing import analyse_run
+from config.errors import InputError
 from config.rig import with_settings
 from daq.runs.file import Run
 from daq.sources.simulated import truth
@@ -23,6 +24,18 @@ WAVES = ("--heights", "0.04,0.06", "--periods", "1.4:1.8:0.2")
 )
 def test_levels_as_people_type_them(text):
     assert parse_levels(text, "heights") == ("0.5", "1", "1.5")
+
+
+@pytest.mark.parametrize("text", ["1,5", "8,10", "1,5,2,5", "1,2:2:0,2"])
+def test_a_comma_that_could_be_a_decimal_one_is_refused_in_the_window(text):
+    with pytest.raises(InputError, match="decimal commas"):
+        typed_levels(text, "Periods")
+    assert typed_levels("8,10,12", "Periods") == ("8", "10", "12")
+
+
+def test_the_command_says_how_it_read_such_a_comma(tankdaq, campaign):
+    done = tankdaq("plan", campaign.folder, "--heights", "0.04", "--periods", "1,5")
+    assert (done.status, "It was read as 1; 5." in done.err) == (0, True)
 
 
 def test_the_presets_are_the_ittcs_tables_at_the_rigs_scale(tankdaq, campaign):

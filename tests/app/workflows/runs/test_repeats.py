@@ -131,7 +131,7 @@ def test_the_watched_run_is_judged_with_all_its_repeats(tank, tankdaq):
         return judge(replay.monitor)(replay.monitor.analyser.result(), "all")
 
     own, condition = judged()
-    assert condition.repeats.names == ("0001", "this run", "0003")
+    assert condition.repeats.names == ("0001", "0002", "0003")
     for assessment, named in ((own, paths[1:2]), (condition, paths)):
         found = tankdaq("analyse", *named, "--json").json["capture_width_ratio"]
         shown = assessment.quantities[CAPTURE_WIDTH_RATIO]

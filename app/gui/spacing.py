@@ -1,7 +1,8 @@
-"""The Probe spacing tab, which proposes where to put the probes that measure reflection."""
+"""The Probe spacing dialog, which proposes where to put the probes that measure reflection."""
 
 import numpy as np
-from PySide6.QtWidgets import QSpinBox, QWidget
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QDialog, QSpinBox, QWidget
 
 from app.gui.kit.chart_plot import ChartPlot
 from app.gui.kit.context import Context
@@ -19,9 +20,12 @@ from processing.analysis.reflection.spacing import (
 _HINT = "Give the periods of the test (for a sea, 0.5 to 1.4 times Tp), and press Propose."
 
 
-class SpacingHelper(QWidget):
-    def __init__(self, context: Context) -> None:
-        super().__init__()
+class SpacingHelper(QDialog):
+    def __init__(self, context: Context, parent: QWidget) -> None:
+        super().__init__(parent)
+        self.setWindowTitle("Probe spacing")
+        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        self.resize(860, 520)
         self._context = context
         rig = context.station.rig
         self.water = NumberField("The depth", rig.tank.depth_m)
@@ -30,11 +34,11 @@ class SpacingHelper(QWidget):
         self.span = NumberField("The longest row", blank="any")
         for field in (self.water, self.shortest, self.longest, self.span):
             field.setMaximumWidth(56)
-            field.returnPressed.connect(self._propose)
         self.probes = QSpinBox(minimum=2, maximum=MOST_PROBES)
         self.probes.setAccessibleName("Probes")
         self.probes.setValue(len(rig.analysis.reflection) or 3)
         self.propose = button("Propose", self._propose)
+        self.propose.setDefault(True)
         self.answer = label(wrap=True)
         self.answer.hide()
         self.plot = ChartPlot(_HINT)
@@ -67,7 +71,7 @@ class SpacingHelper(QWidget):
             present = [judge_layout(placed_m, periods_s, depth_m, g)] if len(placed_m) > 1 else []
             return layouts + present
 
-        self._context.tasks.start("Seeking probe spacings", work, self._show)
+        self._context.tasks.start("Seeking probe spacings", work, self._show, owner=self)
 
     def _show(self, found: list[ProbeRow] | str) -> None:
         if isinstance(found, str):

@@ -1,3 +1,4 @@
+from app.gui.spacing import SpacingHelper
 from app.workflows.runs.analysing import analyse_run
 from config.rig import with_settings
 from daq.campaign.choices import load_choices
@@ -17,9 +18,8 @@ def test_a_sea_is_shown_and_can_be_taken_for_something_else(operator, campaign):
     probes = {"analysis.reflection": ["wp_incident", "wp_phase"]}
     rig.write_text(with_settings(rig.read_text(encoding="utf-8"), probes), encoding="utf-8")
     window = operator.open(campaign, paced=False)
-    view = window.run_page.views.open("Sea state")
-    assert not view.kind.isEnabled()
     path = operator.record(window, "jonswap:Hs=0.06,Tp=1.8", 130)
+    view = window.run_page.views.open("Analysis")
 
     spectrum, exceedance = view.open("Spectrum").charts.plots
     assert names(spectrum)[::2] == ["wp_incident", "Target"]
@@ -45,8 +45,8 @@ def test_a_sea_is_shown_and_can_be_taken_for_something_else(operator, campaign):
 
 def test_a_decay_is_shown_and_spacings_are_proposed(operator, campaign):
     window = operator.open(campaign, paced=False)
-    view = window.run_page.views.open("Sea state")
-    helper = view.spacing
+    window.menus["Tools"].actions()[0].trigger()
+    helper = window.findChild(SpacingHelper)
     helper.longest.setText("0,5")
     helper.propose.click()
     operator.until(lambda: "shortest first" in helper.answer.text())
@@ -55,6 +55,7 @@ def test_a_decay_is_shown_and_spacings_are_proposed(operator, campaign):
     operator.until(lambda: helper.answer.text().startswith("Put the probes at 0.00"))
 
     operator.record(window, "decay", 25)
+    view = window.run_page.views.open("Analysis")
     decay, damping = view.open("Decay").charts.plots
     assert names(decay)[1:] == ["Turns used", "Fitted damping"]
     assert names(damping) == ["Each cycle", "Fitted damping"]
@@ -67,8 +68,8 @@ def test_a_live_slam_has_the_figures_of_its_file_at_the_full_rate(operator, camp
     fast = with_settings(rig.read_text(encoding="utf-8"), {"acquisition.rate_hz": 400.0})
     rig.write_text(fast, encoding="utf-8")
     window = operator.open(campaign, paced=False)
-    view = window.run_page.views.open("Sea state")
     path = operator.record(window, "event", 12)
+    view = window.run_page.views.open("Analysis")
 
     assert names(view.open("Event").charts.plots[0]) == ["fx", "Extremes"]
     assert "Impulse" in view.figures.text()

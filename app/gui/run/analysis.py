@@ -1,4 +1,4 @@
-"""The Sea state view: the kind that the watched run is analysed as, and that kind's charts."""
+"""The Analysis view: the kind that the watched run is analysed as, and that kind's charts."""
 
 import html
 from collections.abc import Sequence
@@ -11,15 +11,15 @@ from app.gui.kit.chart_plot import ChartGroup
 from app.gui.kit.context import Context, follow
 from app.gui.kit.tabs import foot_tabs
 from app.gui.kit.widgets import STRETCH, column, label, row, say, set_items
-from app.gui.sea_state.spacing import SpacingHelper
 from app.presentation.analysis.kinds import RunTab, charts_of
 from app.presentation.figures import result_text
+from app.presentation.wording import in_window_words
 from processing.analysis.kinds import KINDS
 from processing.results.catalogue import title
 from processing.results.run import Key, RunResult
 
 _KINDS = {"Automatic": None} | {kind.title: name for name, kind in KINDS.items()}
-_EMPTY = "Record or replay a run to see its sea state."
+_EMPTY = "Record or replay a run to see its analysis."
 
 
 class _TabPage(QWidget):
@@ -40,7 +40,7 @@ class _TabPage(QWidget):
         self.charts.show_charts(self.tab.charts(result, channel))
 
 
-class SeaView(QWidget):
+class AnalysisView(QWidget):
     def __init__(self, context: Context) -> None:
         super().__init__()
         self._context = context
@@ -59,8 +59,8 @@ class SeaView(QWidget):
         self._channel_label = label("Channel")
         self.figures = label(wrap=True)
         self.figures.setTextFormat(Qt.TextFormat.RichText)
-        self.spacing = SpacingHelper(context)
-        self.tabs = foot_tabs({"Probe spacing": row(self.spacing)})
+        self.tabs = foot_tabs({})
+        self.tabs.setTabBarAutoHide(True)
         choosers = row(label("Analyse as"), self.kind, self._channel_label, self.channel, STRETCH)
         box = column(choosers, self.figures, margin=4)
         box.addWidget(self.tabs, 1)
@@ -91,13 +91,14 @@ class SeaView(QWidget):
         if not self.kind.view().isVisible():
             chosen = monitor.selection.kind if monitor else None
             self.kind.setCurrentIndex(list(_KINDS.values()).index(chosen))
-        offered = charts_of(result.kind).tabs if result else ()
+        tabs = charts_of(result.kind).tabs if result else ()
+        offered = tuple(tab for tab in tabs if result and tab.suits(result))
         if offered != self._offered:
             self._offer(offered)
         self._draw()
 
     def _offer(self, tabs: tuple[RunTab, ...]) -> None:
-        """Replace the previous kind's tabs with these. The Probe spacing tab stays last."""
+        """Replace the previous kind's tabs with these."""
         self.tabs.blockSignals(True)
         for _ in self._offered:
             if page := self.tabs.widget(0):
@@ -115,8 +116,8 @@ class SeaView(QWidget):
         for widget in (self.channel, self._channel_label):
             widget.setVisible(isinstance(page, _TabPage) and page.tab.channel is not None)
         if result is None:
-            say(self.figures, html.escape(findings.notice or _EMPTY))
-        elif isinstance(page, _TabPage) and page.tab in charts_of(result.kind).tabs:
+            say(self.figures, html.escape(in_window_words(findings.notice) or _EMPTY))
+        elif isinstance(page, _TabPage) and page.tab in self._offered:
             name = self._channel(result, page.tab.channel(result)) if page.tab.channel else ""
             self._show_figures(result, page.tab.figures(result, name))
             page.show_result(result, name, findings.final)

@@ -1,1 +1,0 @@
-"""The Sea state view, with the charts of seas, reflection and free decay."""

@@ -1,0 +1,68 @@
+"""The watched run's one headline figure, and what must be read with it."""
+
+from dataclasses import dataclass
+
+from app.presentation.figures import from_origin, result_unit, u95_percent
+from app.presentation.summary import extent
+from app.presentation.wording import in_window_words
+from app.workflows.live.analyst import Findings
+from app.workflows.plan.review import wave_words
+from config.text import counted
+from processing.analysis.kinds import headline
+from processing.results.quantity import rounded
+from processing.results.run import Key
+from processing.uncertainty.assessment import Assessment
+
+
+@dataclass(frozen=True)
+class HeadlineTexts:
+    target: str = ""
+    name: str = ""
+    value: str = "–"
+    interval: str = ""
+    condition: str = ""  # the same result of all the condition's runs
+    caveat: str = ""
+    details: str = ""  # the caveats in full
+
+
+def headline_texts(findings: Findings, rejected: bool) -> HeadlineTexts:
+    header = findings.monitor.header if findings.monitor else None
+    if header is None:
+        return HeadlineTexts()
+    wave = header.condition.target
+    model = "model in" if header.condition.with_model else "model OUT"
+    target = f"{wave_words(wave) if wave else 'No target stated'}, {model}"
+    target = f"REJECTED. {target}" if rejected else target
+    result, own, condition = findings.result, findings.own, findings.assessment
+    if not (result and own and condition and (keys := headline(result))):
+        return HeadlineTexts(target)
+    key = keys[0]
+    missing = own.quantities[key].missing if key in own.quantities else ()
+    # The advice says so already if the run is not steady.
+    doubts = [text for text in result.warnings if not text.startswith("Not steady")]
+    doubts = doubts if findings.final else []
+    caveats = [f"⚠ {counted(len(doubts), 'warning')}"] if doubts else []
+    caveats += [f"the ± leaves out {counted(len(missing), 'source')}"] if missing else []
+    caveat = "; ".join(caveats)
+    details = [*map(in_window_words, doubts), *(f"The ± leaves out: {name}." for name in missing)]
+    runs = counted(len(condition.runs), "run")
+    runs = f"The other {runs}" if rejected and condition is not own else f"Of {runs}"
+    return HeadlineTexts(
+        target,
+        f"{own.title(key)} ({extent(result)})",
+        *_value_and_interval(key, own),
+        "" if condition is own else f"{runs}: {' '.join(_value_and_interval(key, condition))}",
+        caveat and f"{caveat[0].upper()}{caveat[1:]}: see Results.",
+        "\n".join(["The ± is a 95 % interval.", *details]),
+    )
+
+
+def _value_and_interval(key: Key, assessment: Assessment) -> tuple[str, str]:
+    quantity = assessment.quantities.get(key)
+    if quantity is None:
+        return "–", ""
+    rig = assessment.runs[-1].setup.rig
+    (unit, size), quantity = result_unit(key, quantity, rig), from_origin(key, quantity, rig)
+    value, _ = rounded(quantity.value / size, quantity.u95 and quantity.u95 / size)
+    share = u95_percent(quantity).replace("≥", "at least ")
+    return f"{value} {unit}".strip(), share and f"± {share}"
