@@ -40,11 +40,11 @@ def headline_texts(findings: Findings, rejected: bool) -> HeadlineTexts:
     missing = own.quantities[key].missing if key in own.quantities else ()
     # The advice says so already if the run is not steady.
     doubts = [text for text in result.warnings if not text.startswith("Not steady")]
-    doubts = doubts if findings.final else []
-    caveats = [f"⚠ {counted(len(doubts), 'warning')}"] if doubts else []
-    caveats += [f"the ± leaves out {counted(len(missing), 'source')}"] if missing else []
-    caveat = "; ".join(caveats)
-    details = [*map(in_window_words, doubts), *(f"The ± leaves out: {name}." for name in missing)]
+    doubts = [in_window_words(text) for text in doubts] if findings.final else []
+    caveats = [f"⚠ {text.partition('. ')[0].removesuffix('.')}." for text in doubts[:1]]
+    caveats += [f"{counted(len(doubts) - 1, 'more warning')}."] if len(doubts) > 1 else []
+    caveats += [f"The ± leaves out {counted(len(missing), 'source')}."] if missing else []
+    details = [*doubts, *(f"The ± leaves out: {name}." for name in missing)]
     runs = counted(len(condition.runs), "run")
     runs = f"The other {runs}" if rejected and condition is not own else f"Of {runs}"
     return HeadlineTexts(
@@ -52,7 +52,7 @@ def headline_texts(findings: Findings, rejected: bool) -> HeadlineTexts:
         f"{own.title(key)} ({extent(result)})",
         *_value_and_interval(key, own),
         "" if condition is own else f"{runs}: {' '.join(_value_and_interval(key, condition))}",
-        caveat and f"{caveat[0].upper()}{caveat[1:]}: see Results.",
+        " ".join([*caveats, "See Results."]) if caveats else "",
         "\n".join(["The ± is a 95 % interval.", *details]),
     )
 

@@ -8,7 +8,7 @@ from app.gui.kit.chart_plot import ChartPlot
 from app.gui.kit.context import Context, follow
 from app.gui.kit.needs import NeedButtons, for_watched_run
 from app.gui.kit.watched import WatchedBadge
-from app.gui.kit.widgets import STRETCH, ElidedLabel, button, column, label, row, set_role, tip
+from app.gui.kit.widgets import STRETCH, button, column, label, row, set_role, tip
 from app.presentation.analysis.kinds import charts_of
 from app.presentation.chart import Chart
 from app.presentation.headline import headline_texts
@@ -54,7 +54,7 @@ class FiguresPanel(QWidget):
         self.target, self.name = _Fitted("muted"), _Fitted("")
         self.value, self.interval = _Fitted("figure"), _Fitted("heading")
         self.condition = _Fitted("heading")
-        self.caveat = ElidedLabel(role="caveat")
+        self.caveat = label(role="caveat", wrap=True)
         self.advice = label(wrap=True)
         self.advice.setStyleSheet("font-weight: 600")
         self.advice.setAlignment(Qt.AlignmentFlag.AlignTop)

@@ -223,5 +223,4 @@ def test_a_runs_first_warning_stands_beside_its_figures(
     window = operator.open(campaign, run)
     operator.settle(window)
     warning = window.run_page.figures.caveat
-    assert "warning" in warning.text()
-    assert "far has dropouts" in warning.toolTip()
+    assert warning.text().startswith("⚠ far has dropouts")
