@@ -1,5 +1,6 @@
 """The control bar above the pages: the next run, Zero, Record and the tank light."""
 
+from PySide6.QtCore import Signal
 from collections.abc import Callable
 from dataclasses import replace
 
@@ -31,6 +32,8 @@ from daq.recorder.messages import RunRequest, Started
 
 class Controls(QWidget):
     """The fields that describe the next run, and the buttons that zero, start and stop it."""
+
+    doubted = Signal()  # what has just been typed is wrong, or in doubt
 
     def __init__(self, context: Context) -> None:
         super().__init__()
@@ -113,6 +116,8 @@ class Controls(QWidget):
             role = "caveat" if doubtful else "muted"
         self.outlook.setText(in_window_words(text))
         set_role(self.outlook, role)
+        if role != "muted":
+            self.doubted.emit()
 
     def request(self) -> RunRequest:
         """Return the request for the run that the fields describe."""

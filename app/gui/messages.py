@@ -1,12 +1,15 @@
 """The strip under the controls, whose room is always kept, and the list of past messages."""
 
-from PySide6.QtCore import QEvent, QObject, Qt
+from PySide6.QtCore import QEvent, QObject, Qt, QTimer
 from PySide6.QtWidgets import QDialog, QListWidget, QSizePolicy, QWidget
 
 from app.gui.kit.banner import MESSAGE_LINES, OPENINGS, PastMessage
 from app.gui.kit.context import Context
 from app.gui.kit.needs import NeedButtons, for_rig
 from app.gui.kit.widgets import STRETCH, button, column, row
+
+
+_IDLE_MS = 8000
 
 
 class MessageList(QDialog):
@@ -47,7 +50,10 @@ class MessageStrip(QWidget):
         self.list: MessageList | None = None
         self.opener = button("Messages", self.open_list, hint="Read the past messages (Ctrl+M).")
         self.opener.setFixedWidth(self.fontMetrics().horizontalAdvance("Messages (00)") + 16)
+        self._idle_time = QTimer(self, singleShot=True, interval=_IDLE_MS)
+        self._idle_time.timeout.connect(self._show_idle)
         self._row = row(idle)
+        self._row.setStretch(0, 1)
         self._row.setSpacing(4)
         room = QWidget()
         room.setLayout(self._row)
@@ -65,10 +71,15 @@ class MessageStrip(QWidget):
         context.banner.list_wanted.connect(self.open_list)
 
     def add(self, band: QWidget) -> None:
-        """Add a band to the left of the others. It takes its share of the row while it is shown."""
+        """Add a band before the others. It takes its share of the row while it is shown."""
         self._bands.append(band)
-        self._row.insertWidget(0, band, 1)
+        self._row.insertWidget(1, band, 2)
         band.installEventFilter(self)
+
+    def show_idle_too(self) -> None:
+        """Give `idle` a share of the row for a while, even if there are bands."""
+        self._idle_time.start()
+        self._show_idle()
 
     def open_list(self) -> None:
         self.list = self.list or MessageList(self._context, self)
@@ -79,8 +90,12 @@ class MessageStrip(QWidget):
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         if event.type() in (QEvent.Type.ShowToParent, QEvent.Type.HideToParent):
-            self._idle.setVisible(all(band.isHidden() for band in self._bands))
+            self._show_idle()
         return False
+
+    def _show_idle(self) -> None:
+        free = all(band.isHidden() for band in self._bands)
+        self._idle.setVisible(free or self._idle_time.isActive())
 
     def _count(self, message: PastMessage) -> None:
         if message.level in ("warning", "error") and not (self.list and self.list.isVisible()):

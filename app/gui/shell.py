@@ -52,6 +52,7 @@ class Shell(QMainWindow):
         context.banner.news.setContentsMargins(0, 0, 10, 0)
         self.pages.set_corner(context.banner.news)
         self.notices = MessageStrip(context, self.controls.state, self.controls.outlook)
+        self.controls.doubted.connect(self.notices.show_idle_too)
         box = column(self.controls, self.notices)
         box.addWidget(self.pages, 1)
         box.setSpacing(0)

@@ -22,7 +22,7 @@ class _Band(QFrame):
     def __init__(self) -> None:
         super().__init__()
         self.setObjectName("band")
-        self.headline, self.detail = ElidedLabel(), ElidedLabel()
+        self.headline, self.detail = ElidedLabel(least=0.55), ElidedLabel(least=0.8)
         self.headline.setObjectName("headline")
         lines = column(self.headline, self.detail)
         lines.setSpacing(0)

@@ -1,5 +1,6 @@
 """Messages and questions, shown in the window so that no dialog ever blocks a recording."""
 
+from PySide6.QtGui import QResizeEvent
 from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -87,7 +88,13 @@ class Banner(QFrame):
         self.accept.setVisible(action is not None)
         self.dismiss.setText("Cancel" if action else "Dismiss")
         self.show()
-        QTimer.singleShot(0, self, lambda: self.read_all.setVisible(self.message.cut_short))
+        QTimer.singleShot(0, self, self._offer_all)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        QTimer.singleShot(0, self, self._offer_all)
+
+    def _offer_all(self) -> None:
+        self.read_all.setVisible(self.message.cut_short)
 
     def _accept(self) -> None:
         action, self._action = self._action, None

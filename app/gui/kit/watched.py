@@ -17,7 +17,7 @@ class WatchedBadge(QWidget):
     def __init__(self, context: Context, of: Literal["samples", "figures"] = "samples") -> None:
         super().__init__()
         self._context = context
-        self._of = of
+        self.of = of
         self.watched = Watched(Liveness.NO_RUN)
         self.liveness = label()
         self.liveness.setContentsMargins(8, 2, 8, 2)
@@ -32,7 +32,7 @@ class WatchedBadge(QWidget):
         station = self._context.station
         self.watched = watched = (
             watched_figures(self._context.findings.monitor)
-            if self._of == "figures"
+            if self.of == "figures"
             else watched_samples(station, station.shown)
         )
         sign, role = _LOOKS.get(watched.liveness, ("", "idle"))

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from PySide6.QtCore import QEvent, QSignalBlocker, QSize, Qt
-from PySide6.QtGui import QHelpEvent, QPainter, QPaintEvent
+from PySide6.QtGui import QFont, QFontMetrics, QHelpEvent, QPainter, QPaintEvent
 from PySide6.QtWidgets import (
     QBoxLayout,
     QComboBox,
@@ -57,12 +57,13 @@ def label(text: str = "", role: str = "", wrap: bool = False) -> QLabel:
 class ElidedLabel(QLabel):
     """Plain text that takes the room that it is given, and ends in "…" if that is too little.
 
-    It never makes its layout larger. Text that is cut short is whole in the tool tip.
+    It never makes its layout larger. Text that is cut short is whole in the tool tip. Before it is
+    cut, a single line is set in smaller type, down to the share `least` of its size.
     """
 
-    def __init__(self, text: str = "", role: str = "", lines: int = 1) -> None:
+    def __init__(self, text: str = "", role: str = "", lines: int = 1, least: float = 1) -> None:
         super().__init__(text)
-        self._lines = lines
+        self._lines, self._least = lines, least
         self.setTextFormat(Qt.TextFormat.PlainText)
         self.setProperty("role", role)
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
@@ -76,7 +77,7 @@ class ElidedLabel(QLabel):
 
     def shown_lines(self) -> list[str]:
         """Return the lines as they are painted."""
-        metrics, width = self.fontMetrics(), self.contentsRect().width()
+        metrics, width = QFontMetrics(self._fitted_font()), self.contentsRect().width()
         lines: list[str] = []
         words = self.text().split()
         while words and len(lines) < self._lines - 1:
@@ -102,7 +103,17 @@ class ElidedLabel(QLabel):
 
     def paintEvent(self, event: QPaintEvent) -> None:
         with QPainter(self) as painter:
+            painter.setFont(self._fitted_font())
             painter.drawText(self.contentsRect(), self.alignment(), "\n".join(self.shown_lines()))
+
+    def _fitted_font(self) -> QFont:
+        font, width = self.font(), self.contentsRect().width()
+        least_points = self._least * font.pointSizeF()
+        while font.pointSizeF() - 0.5 >= least_points:
+            if QFontMetrics(font).horizontalAdvance(self.text()) < width:
+                break
+            font.setPointSizeF(font.pointSizeF() - 0.5)
+        return font
 
 
 def terms_line(*symbols: str) -> QLabel:

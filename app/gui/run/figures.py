@@ -24,25 +24,9 @@ _ADVICE_LINES = 3  # are kept free. For a longer instruction, the charts give wa
 _LEAST_CHART_PIXELS = 125
 
 
-class _Fitted(QLabel):
-    """One line of text, whose type is made smaller if it would not fit."""
-
-    def __init__(self, role: str) -> None:
-        super().__init__()
-        self.setProperty("role", role)
-        self.setTextFormat(Qt.TextFormat.PlainText)
-        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
-
-    def fitted_font(self) -> QFont:
-        font, needed = self.font(), self.fontMetrics().horizontalAdvance(self.text()) + 2
-        if needed > self.width():
-            font.setPointSizeF(max(1.0, 0.96 * font.pointSizeF() * self.width() / needed))
-        return font
-
-    def paintEvent(self, event: QPaintEvent) -> None:
-        with QPainter(self) as painter:
-            painter.setFont(self.fitted_font())
-            painter.drawText(self.rect(), self.alignment(), self.text())
+def _line(role: str) -> ElidedLabel:
+    """Return a line whose type is made smaller rather than clipped."""
+    return ElidedLabel(role=role, least=0.4)
 
 
 class FiguresPanel(QWidget):
@@ -51,9 +35,9 @@ class FiguresPanel(QWidget):
         self._context = context
         self._spoiler = ""
         self.badge = WatchedBadge(context, "figures")
-        self.target, self.name = _Fitted("muted"), _Fitted("")
-        self.value, self.interval = _Fitted("figure"), _Fitted("heading")
-        self.condition = _Fitted("heading")
+        self.target, self.name = _line("muted"), _line("")
+        self.value, self.interval = _line("figure"), _line("heading")
+        self.condition = _line("heading")
         self.caveat = label(role="caveat", wrap=True)
         self.advice = label(wrap=True)
         self.advice.setStyleSheet("font-weight: 600")

@@ -14,6 +14,7 @@ from app.gui.run.transport import Transport
 from processing.analysis.kinds import KINDS
 
 _Area = Qt.DockWidgetArea
+_OF_THE_RUN = ("Overview", "Results", "Analysis", "Direction")  # the other views are of samples
 
 
 class RunPage(QMainWindow):
@@ -57,14 +58,16 @@ class RunPage(QMainWindow):
         rig = watched.setup.rig if watched else station.rig
         # The array's layout is worth seeing before a run, and a run's waves take time to come.
         waves = not (findings.final and (result is None or not KINDS[result.kind].in_waves))
-        for title in ("Overview", "Results", "Analysis"):
-            self.views.offer(title, watched is not None)
-        self.views.offer("Direction", bool(rig.analysis.array) and waves)
+        for title in _OF_THE_RUN:
+            directed = bool(rig.analysis.array) and waves
+            self.views.offer(title, directed if title == "Direction" else watched is not None)
         set_role(self._middle, "replayed" if station.replay else "watched")
 
     def _view_changed(self, index: int) -> None:
-        """Assess only the main results while Signals is in front, since it shows no others."""
-        self._analyst.scope = "summary" if index else "main"
+        """Name what the view in front shows. One of samples needs only the main results."""
+        of_run = self.views.tabText(index) in _OF_THE_RUN
+        self.badge.of = "figures" if of_run else "samples"
+        self._analyst.scope = "summary" if of_run else "main"
 
     def add_dock(self, title: str, widget: QWidget, area: Qt.DockWidgetArea) -> QDockWidget:
         dock = self.docks[title] = QDockWidget(title, self)

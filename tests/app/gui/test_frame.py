@@ -149,4 +149,4 @@ def test_the_headline_is_made_smaller_rather_than_clipped(operator, campaign):
     value = operator.open(campaign).run_page.figures.value
     value.setText("−1234.56789 kN·m/rad")
     assert value.fontMetrics().horizontalAdvance(value.text()) > value.width()
-    assert QFontMetrics(value.fitted_font()).horizontalAdvance(value.text()) <= value.width()
+    assert value.shown_lines() == [value.text()]
