@@ -1,9 +1,9 @@
 """The control bar above the pages: the next run, Zero, Record and the tank light."""
 
-from PySide6.QtCore import Signal
 from collections.abc import Callable
 from dataclasses import replace
 
+from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QCheckBox, QComboBox, QWidget
 
 from app.gui.kit.banner import MESSAGE_LINES

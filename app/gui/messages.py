@@ -8,7 +8,6 @@ from app.gui.kit.context import Context
 from app.gui.kit.needs import NeedButtons, for_rig
 from app.gui.kit.widgets import STRETCH, button, column, row
 
-
 _IDLE_MS = 8000
 
 

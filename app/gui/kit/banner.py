@@ -1,12 +1,12 @@
 """Messages and questions, shown in the window so that no dialog ever blocks a recording."""
 
-from PySide6.QtGui import QResizeEvent
 from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import UTC, datetime
 
 from PySide6.QtCore import QTimer, Signal
+from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QFrame
 
 from app.gui.kit.widgets import ElidedLabel, button, row, set_role
@@ -65,11 +65,13 @@ class Banner(QFrame):
         self.past.append(PastMessage(datetime.now(UTC).astimezone(), level, in_window_words(text)))
         self.remembered.emit(self.past[-1])
 
-    def ask(self, text: str, answer: str, action: Callable[[], object]) -> None:
+    def ask(
+        self, text: str, answer: str, action: Callable[[], object], level: Level = "warning"
+    ) -> None:
         """Show a question with a button labelled `answer`, which runs `action`."""
-        self.remember(text, "warning")
+        self.remember(text, level)
         self.accept.setText(answer)
-        self._present(text, "warning", action)
+        self._present(text, level, action)
         self.accept.setFocus()
 
     def withdraw(self) -> None:
@@ -86,7 +88,7 @@ class Banner(QFrame):
         self.presented.emit(shown.needs)
         self.read_all.hide()
         self.accept.setVisible(action is not None)
-        self.dismiss.setText("Cancel" if action else "Dismiss")
+        self.dismiss.setText("Cancel" if action and level == "warning" else "Dismiss")
         self.show()
         QTimer.singleShot(0, self, self._offer_all)
 

@@ -59,6 +59,8 @@ QCheckBox::indicator:checked, QAbstractItemView::indicator:checked {{
     image: url("{tick}"); }}
 QCheckBox::indicator:checked:disabled {{ background: {muted}; border-color: {muted}; }}
 QRadioButton::indicator:unchecked {{ border-radius: 7px; }}
+QRadioButton::indicator:checked {{
+    width: 6px; height: 6px; border: 4px solid {accent}; border-radius: 7px; background: white; }}
 QLineEdit[role="wrong"] {{ border: 2px dashed {error}; background: {panel}; }}
 QToolTip {{ background: {panel}; color: {text}; border: 1px solid {line}; }}
 QLabel[role="muted"] {{ color: {muted}; }}

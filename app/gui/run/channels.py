@@ -22,6 +22,7 @@ from app.gui.kit.context import Context, follow
 from app.gui.kit.theme import themes
 from app.gui.kit.widgets import tip
 from app.presentation.channel_units import SignalUnit, channel_unit, signal_unit
+from app.presentation.terms import explain
 from app.workflows.live.alarms import worst_by_channel
 from app.workflows.live.monitor import Monitor
 from app.workflows.live.station import State
@@ -195,7 +196,8 @@ class ChannelBoard(QWidget):
         if isinstance(event, QHelpEvent):
             for index, tile in enumerate(self.tiles):
                 if self._place(index).contains(event.pos()):
-                    text = f"{tile.name}\n{tile.calibration}\n{tile.alarm or 'No alarm'}"
+                    lines = (tile.name, tile.calibration, explain(tile.calibration))
+                    text = "\n".join([*filter(None, lines), tile.alarm or "No alarm"])
                     QToolTip.showText(event.globalPos(), tip(text), self)
         return super().event(event)
 

@@ -1,12 +1,12 @@
 """The Figures dock: whose figures they are, one headline, its condition and one instruction."""
 
 from PySide6.QtCore import Qt, QTimer
-from PySide6.QtGui import QFont, QPainter, QPaintEvent
-from PySide6.QtWidgets import QLabel, QSizePolicy, QWidget
+from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from app.gui.kit.chart_plot import ChartPlot
 from app.gui.kit.context import Context, follow
 from app.gui.kit.needs import NeedButtons, for_watched_run
+from app.gui.kit.own_window import own_window_button
 from app.gui.kit.watched import WatchedBadge
 from app.gui.kit.widgets import STRETCH, button, column, label, row, set_role, tip
 from app.presentation.analysis.kinds import charts_of
@@ -53,7 +53,9 @@ class FiguresPanel(QWidget):
         figure = row(self.value, self.interval)
         figure.setStretch(0, 4)
         figure.setStretch(1, 3)
-        box = column(self.badge, self.target, self.name, figure, margin=6)
+        heading = row(self.badge, own_window_button(self))
+        heading.setStretch(0, 1)
+        box = column(heading, self.target, self.name, figure, margin=6)
         for widget in (self.condition, self.caveat, self.advice):
             box.addWidget(widget)
         box.addLayout(row(self.show_run, self.needs, STRETCH))

@@ -4,7 +4,7 @@ from PySide6.QtWidgets import QCheckBox, QPlainTextEdit, QWidget
 
 from app.gui.kit.context import Context, follow
 from app.gui.kit.needs import NeedButtons, for_watched_run
-from app.gui.kit.widgets import STRETCH, TextTable, column, label, row
+from app.gui.kit.widgets import STRETCH, TextTable, column, label, row, terms_line
 from app.presentation.summary import HEADINGS, caption, summary_rows
 from app.presentation.wording import in_window_words, needs_of, source_need
 
@@ -19,9 +19,12 @@ class ResultsView(QWidget):
         self.with_repeats = QCheckBox("With its repeats")
         self.with_repeats.toggled.connect(self._fill)
         self.needs = NeedButtons(for_watched_run(context))
+        terms = terms_line("U95", "u_A", "u_B", "dof")
         top = row(self._caption, self.with_repeats)
         top.setStretch(0, 1)
-        self.setLayout(column(top, self.table, self.warnings, row(self.needs, STRETCH), margin=4))
+        self.setLayout(
+            column(top, self.table, terms, self.warnings, row(self.needs, STRETCH), margin=4)
+        )
         follow(self, self._fill, context.findings_changed)
 
     def _fill(self) -> None:

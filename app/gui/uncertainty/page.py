@@ -5,6 +5,7 @@ from PySide6.QtWidgets import QComboBox, QWidget
 
 from app.gui.kit.context import Context, follow
 from app.gui.kit.tabs import LazyTabs
+from app.gui.kit.watched import WatchedBadge
 from app.gui.kit.widgets import column, label, row, say, set_items
 from app.presentation.figures import result_text
 from app.presentation.summary import caption
@@ -38,6 +39,7 @@ class UncertaintyPage(QWidget):
         self.verdict = label(wrap=True)
         self.missing = label(role="caveat", wrap=True)
         self.tabs = LazyTabs()
+        self.tabs.set_corner(WatchedBadge(context, "figures"))
         top = row(label("Result"), self.results, self.figure, self.caption)
         top.setSpacing(12)
         top.setStretch(3, 1)
@@ -45,7 +47,7 @@ class UncertaintyPage(QWidget):
         box.addWidget(self.missing)
         box.addWidget(self.tabs, 1)
         self.setLayout(box)
-        follow(self, self._refresh, context.findings_changed)
+        follow(self, self._refresh, context.findings_changed, context.rig_changed)
 
     def pick(self, key: Key) -> None:
         """Choose the result to show. The choice is remembered while runs that lack it are shown."""
@@ -81,4 +83,7 @@ class UncertaintyPage(QWidget):
             text, tone, missing = findings.notice or _EMPTY, "", ()
         say(self.verdict, text, tone)
         say(self.missing, f"Missing, and so not in the ±: {'; '.join(missing)}." if missing else "")
+        rig = assessment.runs[-1].setup.rig if assessment else self.context.station.rig
+        self.tabs.offer("Orifice in situ", bool(rig.chambers))
+        self.tabs.offer("Sensor delay", len(rig.channels) > 1)
         self.changed.emit()
