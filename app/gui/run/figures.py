@@ -8,7 +8,7 @@ from app.gui.kit.context import Context, follow
 from app.gui.kit.needs import NeedButtons, for_watched_run
 from app.gui.kit.own_window import own_window_button
 from app.gui.kit.watched import WatchedBadge
-from app.gui.kit.widgets import STRETCH, button, column, label, row, set_role, tip
+from app.gui.kit.widgets import STRETCH, ElidedLabel, button, column, label, row, set_role, tip
 from app.presentation.analysis.kinds import charts_of
 from app.presentation.chart import Chart
 from app.presentation.headline import headline_texts

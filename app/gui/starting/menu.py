@@ -50,4 +50,4 @@ def offer_first_step(window: Shell) -> None:
 
     if step := first_step(context.campaign):
         text, need = step
-        context.banner.ask(text, need.title, lambda: context.needed.emit(need, []))
+        context.banner.ask(text, need.title, lambda: context.needed.emit(need, []), "success")
