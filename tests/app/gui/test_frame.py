@@ -2,7 +2,6 @@
 
 import pytest
 from PySide6.QtCore import QPoint
-from PySide6.QtWidgets import QPushButton
 
 from app.gui.alarms.bar import AlarmBar
 from app.gui.kit.wave_fields import WaveFields
@@ -137,9 +136,7 @@ def test_a_window_dragged_in_replay_holds_on_every_page(operator, campaign, tank
             tankdaq("amend", third, "--undo")  # as another program would
             operator.until(lambda: context.findings.result.window_s[1] > 16)
     operator.until(lambda: first.stem in figures.advice.text())
-    assert [b.text() for b in figures.findChildren(QPushButton) if b.isVisible()][:1] == [
-        f"Replay {first.stem}"
-    ]
+    assert (figures.show_run.isVisible(), figures.show_run.text()) == (True, f"Replay {first.stem}")
     figures.show_run.click()
     assert window.station.replay.run.path == first
 
