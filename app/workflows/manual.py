@@ -28,7 +28,7 @@ class ManualSection:
 
     def snippet(self, search: str) -> str:
         """Return the words around the first place where the search is found."""
-        places = (self.text.lower().find(term) for term in [search.lower(), *terms(search)])
+        places = (_plain(self.text).find(term) for term in [_plain(search), *terms(search)])
         start = max(0, next((place for place in places if place >= 0), 0) - _SNIPPET // 4)
         start = self.text.rfind(" ", 0, start + 1) + 1
         return f"{'…' if start else ''}{self.text[start : start + _SNIPPET]}…"
@@ -66,7 +66,7 @@ class Manual:
         words, phrase = terms(search), " ".join(terms(search))
         ranked = []
         for section in self.sections if words else ():
-            heading, text = section.heading.lower(), section.text.lower()
+            heading, text = _plain(section.heading), _plain(section.text)
             if all(word in heading or word in text for word in words):
                 in_heading = sum(word in heading for word in words)
                 ranked.append(((in_heading, text.count(phrase), -section.level), section))
@@ -82,7 +82,12 @@ class Manual:
 
 
 def terms(search: str) -> list[str]:
-    return search.lower().split()
+    return _plain(search).split()
+
+
+def _plain(text: str) -> str:
+    """Return text as it is searched, in which "orifice area" finds the key `orifice_area_m2`."""
+    return text.lower().replace("_", " ")
 
 
 def _read(path: Path) -> ManualPage:

@@ -24,6 +24,7 @@ from app.presentation.analysis.kinds import charts_of
 from app.presentation.campaign.fitting import RegressionTerms
 from app.presentation.campaign.view import CampaignView, scale_statement
 from app.presentation.chart import ChartPoint
+from app.presentation.wording import in_window_words
 from app.workflows.campaign.gathering import gather
 from app.workflows.campaign.results import CampaignResults
 from config.errors import TankdaqError
@@ -31,6 +32,7 @@ from config.text import counted
 from processing.analysis.kinds import KINDS
 
 _SCALES = ("Model scale", "Full scale")
+_WORKING = "Analysing the runs…"
 _EMPTY = "No results yet. Record or import a run, and it appears here."
 _HINT = "Click a point to list its runs, and a run to open it."
 
@@ -75,7 +77,7 @@ class CampaignPage(QWidget):
         side = QWidget()
         side.setFixedWidth(230)
         side.setLayout(column(self.chosen, self.runs))
-        self.empty = label("Analysing the runs…", "muted", wrap=True)
+        self.empty = label(_WORKING, "muted", wrap=True)
         self.empty.setAlignment(Qt.AlignmentFlag.AlignCenter)
         filled = QWidget()
         filled.setLayout(row(self.tabs, side))
@@ -116,6 +118,10 @@ class CampaignPage(QWidget):
 
     def refresh(self) -> None:
         """Analyse the campaign in the background. If that is going on, repeat it afterwards."""
+        if self.results and self._outdated(self.results):
+            self.results = None
+            self.empty.setText(_WORKING)
+            self._chosen()
         self._refresh_pending = self._task is not None and not self._task.cancelled
         if not self._refresh_pending:
             campaign = self._context.campaign
@@ -126,7 +132,16 @@ class CampaignPage(QWidget):
                 self._failed,
             )
 
+    def _outdated(self, results: CampaignResults) -> bool:
+        """Return whether a run behind the results has since been edited, rejected or restored."""
+        now = {entry.path: entry.choices for entry in self._context.runs}
+        return any(now.get(entry.path, entry.choices) != entry.choices for entry in results.entries)
+
     def _gathered(self, results: CampaignResults) -> None:
+        if self._refresh_pending and self._outdated(results):
+            self._task = None
+            self.refresh()
+            return
         self.results, self._task = results, None
         self.empty.setText(_EMPTY)
         names = [each.name for each in results.skipped]
@@ -134,7 +149,8 @@ class CampaignPage(QWidget):
         self._warn(
             f"Skipped: {', '.join(names[:4])}{more}. Point here for the reasons." if names else ""
         )
-        self.skipped.setToolTip(tip("\n".join(f"{s.name}: {s.reason}" for s in results.skipped)))
+        reasons = (f"{each.name}: {in_window_words(each.reason)}" for each in results.skipped)
+        self.skipped.setToolTip(tip("\n".join(reasons)))
         self._display()
         if self._refresh_pending:
             self.refresh()
@@ -142,7 +158,7 @@ class CampaignPage(QWidget):
     def _failed(self, text: str) -> None:
         self._task = None
         self.empty.setText("")
-        self._warn(f"The results could not be brought up to date. {text}")
+        self._warn(f"The results could not be brought up to date. {in_window_words(text)}")
         if self._refresh_pending:
             self.refresh()
 

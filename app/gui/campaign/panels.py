@@ -22,6 +22,7 @@ from app.presentation.campaign.scatter import run_order, uncertainty_boxes
 from app.presentation.campaign.tables import in_order, result_table
 from app.presentation.campaign.view import CampaignView
 from app.presentation.chart import Chart, ChartPoint, Table
+from app.presentation.wording import in_window_words
 from config.errors import InputError
 from processing.results.catalogue import KH, PERIOD
 from processing.results.run import Key
@@ -184,7 +185,7 @@ class Fitting(Panel):
             found = fit(view, key, formula)
             table, charts = found.table, found.charts
         except InputError as error:
-            table, charts = Table("", HEADINGS, (), str(error)), (Chart(),) * 4
+            table, charts = Table("", HEADINGS, (), in_window_words(str(error))), (Chart(),) * 4
         self.table.set_rows(table.rows)
         self.note.setText(table.note)
         for plot, chart in zip(self.plots, charts, strict=True):
@@ -216,5 +217,7 @@ class Conditions(Panel):
             (*cells[:2], v.summary, *cells[2:])
             for cells, v in zip(table.rows, verdicts, strict=True)
         ]
-        self.table.show_table(Table("", headings, rows), [verdict.text for verdict in verdicts])
+        self.table.show_table(
+            Table("", headings, rows), [in_window_words(v.text) for v in verdicts]
+        )
         self.note.setText(table.note)

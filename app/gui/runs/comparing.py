@@ -19,6 +19,7 @@ from app.presentation.comparison.table import comparison_table, remarks, side_na
 from app.workflows.runs.comparing import SideBySide, compare
 from daq.formats.exporting.spreadsheet import write_csv
 
+_NAMES_PX, _SCROLL_BAR_PX, _LEAST_CHARTS_PX = 210, 24, 400
 _WORKING = "Analysing the runs…"
 
 
@@ -30,7 +31,7 @@ class _OverlayPanel(QWidget):
         self._usual, self._chosen = usual, False
         self._compared: SideBySide | None = None
         self.what, self.plot = Chooser("Chart"), ChartPlot()
-        self.note = ElidedLabel(role="muted")
+        self.note = ElidedLabel(role="muted", lines=2)
         self.what.activated.connect(self._choose)
         top = row(self.what, self.note)
         top.setStretch(1, 1)
@@ -61,6 +62,7 @@ class ComparisonView(QWidget):
         self._paths: list[Path] = []
         self._task: Task | None = None
         self._table = Table("", (), ())
+        self._dragged = False  # the user has set the width of the table
         self.compared: SideBySide | None = None
         self.back = button("Back to the list", back, hint="Esc")
         QShortcut(Qt.Key.Key_Escape, self, self.back.click)
@@ -75,6 +77,10 @@ class ComparisonView(QWidget):
         self.table.setHorizontalScrollMode(TextTable.ScrollMode.ScrollPerPixel)
         self.table.verticalHeader().show()  # the results' names stay in sight beside many sides
         self.table.verticalHeader().setHighlightSections(False)
+        self.table.verticalHeader().setTextElideMode(Qt.TextElideMode.ElideMiddle)
+        self.table.verticalHeader().setMaximumWidth(_NAMES_PX)
+        self.table.horizontalHeader().setStretchLastSection(False)
+        self.table.setCornerButtonEnabled(False)
         self.remarks = QPlainTextEdit(readOnly=True)
         self.remarks.setFixedHeight(6 * self.fontMetrics().lineSpacing() + 12)
         self.panels = _OverlayPanel(0), _OverlayPanel(1)
@@ -82,7 +88,7 @@ class ComparisonView(QWidget):
         for parts in ((self.table, self.remarks), self.panels):
             self._halves.addWidget(half := QWidget())
             half.setLayout(column(*parts))
-        self._halves.setSizes([5800, 4200])
+        self._halves.splitterMoved.connect(self._keep_room)
         modes = label("Compare"), self.by_run, self.by_condition, label("against"), self.first
         box = column(row(self.back, STRETCH, *modes, STRETCH, self.save), margin=8)
         box.addWidget(self._halves, 1)
@@ -116,6 +122,17 @@ class ComparisonView(QWidget):
             self._paths.sort(key=lambda path: path != first)
             self._refresh()
 
+    def _keep_room(self) -> None:
+        self._dragged = True
+
+    def _share_room(self) -> None:
+        """Give the table the width that it needs, as far as that leaves room for the charts."""
+        if not self._dragged:
+            width = self._halves.width()
+            needed = self.table.horizontalHeader().length() + _NAMES_PX + _SCROLL_BAR_PX
+            table = max(width // 2, min(needed, width - _LEAST_CHARTS_PX))
+            self._halves.setSizes([table, width - table])
+
     def _refresh(self) -> None:
         """Compare again. The old figures go at once, since they may no longer hold."""
         if self._task:
@@ -144,7 +161,11 @@ class ComparisonView(QWidget):
         self.table.empty = "None of these runs has a result. The reasons are below."
         self.table.show_table(Table("", table.headings[1:], [cells[1:] for cells in table.rows]))
         self.table.setVerticalHeaderLabels([cells[0] for cells in table.rows])
-        self.table.resizeColumnToContents(self.table.columnCount() - 1)
+        self.table.resizeColumnsToContents()
+        for place, cells in enumerate(table.rows):
+            if name_item := self.table.verticalHeaderItem(place):
+                name_item.setToolTip(tip(cells[0]))
+        self._share_room()
         self.remarks.setPlainText("\n".join(remarks(compared)))
         for name, side in zip(side_names(compared), compared.sides, strict=True):
             self.first.addItem(f"{name}, {side_words(side)}")

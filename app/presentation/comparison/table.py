@@ -18,7 +18,7 @@ from processing.uncertainty.difference import Exceeds
 ANSWERS: dict[Exceeds, str] = {
     "no": "no",
     "yes": "YES",
-    "partly": "yes, its known part",
+    "partly": "yes, so far",
     "unrepeated": "needs repeats",
     "unknown": "not known",
 }
@@ -44,11 +44,11 @@ def side_words(side: Side) -> str:
 
 def comparison_table(compared: SideBySide) -> Table:
     """Return a row for each result, the main ones first, with each side's difference from A."""
-    sides, headings = compared.sides, ["Result"]
-    for side, name in zip(sides, side_names(compared), strict=True):
-        headings.append(f"{name}\n{side_words(side)}\n{_state(side)}")
-        if side is not sides[0]:
-            headings += [f"{name[0]} − A\n± U95\n", f"Is {name[0]} − A larger\nthan its ±?\n"]
+    sides, names = compared.sides, side_names(compared)
+    headings = ["Result"]
+    headings += [f"{n}\n{side_words(s)}\n{_state(s)}" for s, n in zip(sides, names, strict=True)]
+    for name in names[1:]:
+        headings += [f"{name[0]} − A\n± U95", f"Is {name[0]} − A\nlarger than\nits ±?"]
     leading = [(side, key) for side in sides for key in headline(side.assessment.runs[-1])]
     others = [(side, row.key) for side in sides for row in summary_rows(side.assessment)]
     found = dict.fromkeys(filter(None, (_named(side, key) for side, key in leading + others)))
@@ -85,17 +85,17 @@ def remarks(compared: SideBySide) -> list[str]:
             f"cannot show how much runs scatter. {advice}"
         )
     if any(each.quantity.missing for each in differences):
-        told.append("≥ marks an interval that leaves out a source of unknown size.")
+        told.append(
+            "≥ marks a ± that leaves out a source of unknown size. “Yes, so far” is larger than "
+            "such a ±, and may not be once that source is known."
+        )
     shared = dict.fromkeys(title for each in differences for title in each.shared)
     cancelled = (
-        f"Errors that are the same on both sides cancel in part: {', '.join(shared)}. No other is"
+        f"Only errors that are surely the same on both sides cancel: {', '.join(shared)}."
         if shared
-        else "No error is"
+        else "The sides share no error for sure, so none is taken to cancel."
     )
-    told.append(
-        f"{cancelled} taken to cancel, so a difference's ± errs on the wide side. All intervals "
-        "are at 95 %: one difference in twenty may exceed its ± by chance."
-    )
+    told += ["Every ± is at 95 %: one difference in twenty may exceed it by chance.", cancelled]
     return told
 
 
@@ -130,15 +130,15 @@ def _row(sides: tuple[Side, ...], key: Key, title: str, si_unit: str) -> list[st
     for side in sides:
         quantity = side.assessment.quantities[key] if any(side is s for s in having) else None
         cells.append(plus_minus(quantity and from_origin(key, quantity, rig), unit.size))
-        if side is sides[0]:
-            continue
-        if not (quantity and (found := side.differences.get(key))):
+    for side in sides[1:]:
+        if having[0] is not sides[0] or (found := side.differences.get(key)) is None:
             cells += ["–", ""]
             continue
         gap, base = found.quantity, sides[0].assessment.quantities[key]
         text = f"{'+' if gap.value > 0 else ''}{plus_minus(gap, unit.size)}"
         # A share of a temperature, or of what cannot be told from zero, would mean nothing.
         if base.value > 3 * (base.u95 or 0) and not result_origin(key, rig):
-            text += f"  ({100 * gap.value / base.value:+z.1f} %)"
+            share = 100 * gap.value / base.value
+            text += f" ({share:+z.{1 if abs(share) < 10 else 0}f} %)"
         cells += [text, ANSWERS[found.exceeds]]
     return cells

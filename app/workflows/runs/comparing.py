@@ -21,6 +21,7 @@ from app.workflows.runs.run_list import RunEntry
 from config.errors import InputError, TankdaqError
 from daq.formats.drafts import Progress, no_progress
 from processing.results.catalogue import CATALOGUE
+from processing.results.rules import Formula
 from processing.results.run import Key
 from processing.uncertainty.assessment import Assessment
 from processing.uncertainty.budget import MonteCarlo
@@ -57,7 +58,7 @@ def compare(
     A run's figures are those of `analyse`, and a condition's are those of the campaign.
     """
     known = {entry.path: entry for entry in entries}
-    good = [entry for entry in usable(entries) if _has_target(entry)]
+    good = [entry for entry in usable(entries) if _readable_target(entry)]
     bare = [entry for entry in good if not tested(entry).with_model]
     groups = _conditions(good, [known[p] for p in chosen if p in known]) if by_condition else []
     sides: list[Side] = []
@@ -74,13 +75,14 @@ def compare(
                 raise InputError("It is not among the saved runs.")
             side = _side(entry, _condition_of(entry, groups) if by_condition else None, bare)
         except (TankdaqError, OSError) as error:
-            left_out.append(f"{path.stem} is left out. {str(error).removeprefix(f'{path.name}: ')}")
+            reason = str(error).replace(str(path), path.name).removeprefix(f"{path.name}: ")
+            left_out.append(f"{path.stem} is left out. {reason}")
         else:
             sides.append(_against(sides[0], side) if sides else side)
     return SideBySide(tuple(sides), tuple(left_out), by_condition)
 
 
-def _has_target(entry: RunEntry) -> bool:
+def _readable_target(entry: RunEntry) -> bool:
     """Return whether the run's target can be read, or it states none."""
     try:
         _ = tested(entry).header.condition.target
@@ -126,11 +128,19 @@ def _against(first: Side, side: Side) -> Side:
     differences = {
         key: difference(budget, other.budgets[key], sampler, same_calibrations, same_model)
         for key, budget in one.budgets.items()
-        if key in other.budgets
-        and CATALOGUE[key].owner != "system"  # directions wrap round, and do not subtract
-        and (one.title(key), budget.quantity.unit) == (other.title(key), other.quantities[key].unit)
+        if _subtractable(key, one, other)
     }
     return replace(side, differences=differences, settings=tuple(settings))
+
+
+def _subtractable(key: Key, one: Assessment, other: Assessment) -> bool:
+    """Return whether both have a result, and mean the same by it."""
+    entry = CATALOGUE[key]
+    if key not in other.budgets or entry.owner == "system":  # directions wrap round
+        return False
+    if one.runs[-1].kind != other.runs[-1].kind and isinstance(entry.type_b, Formula):
+        return False  # the steepness is of H in regular waves, and of Hm0 in a sea
+    return len({(each.title(key), each.quantities[key].unit) for each in (one, other)}) == 1
 
 
 def _set_up(entry: RunEntry) -> Tested:
