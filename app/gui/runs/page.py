@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QAction, QKeySequence, QShortcut
+from PySide6.QtGui import QAction, QKeySequence, QShortcut, QShowEvent
 from PySide6.QtWidgets import QLineEdit, QPlainTextEdit, QPushButton, QStackedWidget, QWidget
 
 from app.gui.kit.context import Context, follow
@@ -42,7 +42,7 @@ class RunsPage(QStackedWidget):
         super().__init__()
         self._context = context
         self.comparison: ComparisonView | None = None
-        self._on_show: object = None
+        self._on_show: Path | None = None
         self._wanted: Path | None = None  # a run to select as soon as it is listed
         self.search = QLineEdit(clearButtonEnabled=True)
         self.search.setPlaceholderText("Search: a name, T 1.8, model out, rejected, a note…")
@@ -71,7 +71,7 @@ class RunsPage(QStackedWidget):
 
         self.listing = Listing(context, self)
         self.listing.changed.connect(self._fill)
-        self.search.textChanged.connect(self.table.search)
+        self.search.textChanged.connect(self._search)
         self.table.chosen_changed.connect(self._show_selected)
         self.table.activated.connect(lambda: self.replay.click())
         QShortcut(QKeySequence.StandardKey.Find, self._list, self.search.setFocus)
@@ -91,6 +91,17 @@ class RunsPage(QStackedWidget):
 
     def show_unfinished(self, paths: Sequence[Path]) -> None:
         self.listing.unfinished = paths
+
+    def showEvent(self, event: QShowEvent) -> None:
+        """Highlight the run on show: any other single run could be taken for it."""
+        super().showEvent(event)
+        if self._on_show and not event.spontaneous() and len(self.table.selected()) < 2:
+            self._select_when_listed(self._on_show)
+
+    def _search(self, text: str) -> None:
+        self.table.search(text)
+        if not self.table.selected():
+            self._select_when_listed(self._on_show)
 
     def _add_action(self, text: str, action: Callable[[], object], hint: str) -> QPushButton:
         """Return a button, and put the same into the table's context menu."""

@@ -51,6 +51,9 @@ def test_the_run_on_show_stays_marked_and_its_figure_is_never_stale(operator, wi
     page.search.setText("H 90")
     window.context.run_wanted.emit(paths[0])
     assert marked(page) == ({"0002": "REPLAY"}, ["0001"])
+    window.pages.open("Run")
+    assert marked(window.runs.open()) == ({"0002": "REPLAY"}, ["0002"])
+    window.context.run_wanted.emit(paths[0])
     page.replay.click()
     assert not page.isVisible()
     earlier, later = window.findChild(RunStepper).buttons
