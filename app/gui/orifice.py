@@ -4,6 +4,7 @@ from PySide6.QtWidgets import QComboBox, QFormLayout, QWidget
 
 from app.gui.kit.chart_plot import ChartGroup
 from app.gui.kit.context import Context, follow
+from app.gui.kit.needs import MessageLine, for_runs
 from app.gui.kit.widgets import TextTable, button, column, label, row, say, set_items
 from app.presentation.chart import Chart
 from app.presentation.orifice import orifice_charts, orifice_remarks, orifice_sentence
@@ -30,7 +31,7 @@ class OrificeView(QWidget):
         self.fit = button("Fit", self._fit, "primary", "Over the selected runs.")
         self.adopt = button("Adopt for the campaign", self._adopt, "large")
         self.figure = label(role="heading", wrap=True)
-        self.remarks = label(wrap=True)
+        self.remarks = MessageLine(for_runs(context, lambda: [e.path for e in self._chosen()]))
         self.charts = ChartGroup()
         side = QWidget()
         side.setFixedWidth(290)
@@ -64,15 +65,18 @@ class OrificeView(QWidget):
         stems = [entry.path.stem for entry in self._entries]
         self.runs.set_rows([(s, f"{values[s]:.5g}" if s in values else "") for s in stems])
 
+    def _chosen(self) -> list[RunEntry]:
+        return [self._entries[i.row()] for i in self.runs.selectionModel().selectedRows()]
+
     def _fit(self) -> None:
-        chosen = [self._entries[i.row()] for i in self.runs.selectionModel().selectedRows()]
+        chosen = self._chosen()
         chamber, coefficient = self.chamber.currentText(), self.coefficient.currentData()
         self._clear()
         self._context.tasks.start(
             "Fitting",
             lambda progress: fit_orifice(chosen, chamber, coefficient, progress),
             self._show,
-            lambda problem: say(self.remarks, problem, "error"),
+            lambda problem: self.remarks.say(problem, "error"),
         )
 
     def _clear(self) -> None:
@@ -89,12 +93,12 @@ class OrificeView(QWidget):
         self.adopt.setEnabled(True)
         self.adopt.show()
         say(self.figure, orifice_sentence(fit))
-        say(self.remarks, " ".join(orifice_remarks(fit)[:4]), "warning")
+        self.remarks.say(" ".join(orifice_remarks(fit)[:4]), "warning")
         self.charts.show_charts(orifice_charts(fit))
 
     def _adopt(self) -> None:
         def done(text: str) -> None:
-            say(self.remarks, text, "good")
+            self.remarks.say(text, "good")
             self._context.reload_choices()
 
         if fit := self.found:

@@ -9,7 +9,17 @@ from app.gui.kit.chart_plot import ChartPlot
 from app.gui.kit.context import Context
 from app.gui.kit.dialogs import choose_file, choose_target
 from app.gui.kit.tasks import Task
-from app.gui.kit.widgets import STRETCH, TextTable, button, column, label, row, say, set_items
+from app.gui.kit.widgets import (
+    STRETCH,
+    TextTable,
+    button,
+    column,
+    label,
+    row,
+    say,
+    set_items,
+    terms_line,
+)
 from app.presentation.budget_charts import shares_chart, trials_chart
 from app.presentation.figures import ShownUnit
 from app.presentation.pretest import HEADINGS, output_rows, sweep_chart
@@ -56,6 +66,7 @@ class PretestPage(QSplitter):
         results.setStretch(0, 3)
         results.addLayout(row(self.histogram, self.shares), 4)
         results.addWidget(self.sweep, 5)
+        results.addWidget(terms_line("u_c", "U95", "dof"))
         for layout in (column(actions, self.message, self.editor, margin=6), results):
             side = QWidget()
             side.setLayout(layout)

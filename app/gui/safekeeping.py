@@ -9,9 +9,11 @@ from app.gui.kit.context import Context
 from app.gui.kit.dialogs import choose_folder
 from app.gui.kit.tasks import Progress
 from app.gui.kit.widgets import STRETCH, button, column, label, row, say
+from app.presentation.wording import in_window_words
 from app.workflows.verifying import Verification, repair, verify
 from config.errors import TankdaqError
 from daq.campaign.backup import backup_folder, catch_up, name_backup_folder
+from daq.recorder.disk.recovery import Recovered, recover
 
 
 class SafekeepingDialog(QDialog):
@@ -35,6 +37,7 @@ class SafekeepingDialog(QDialog):
         hint = "Restore from the backup, or else salvage what is sound. The damaged file is kept."
         self.repair = button("Repair", self._repair, "primary", hint)
         self.repair.hide()
+        self.rebuild = button("Rebuild unfinished runs", self._rebuild, hint="From their journals.")
         self.summary = label(wrap=True)
         self.findings = QPlainTextEdit(readOnly=True)
         self.findings.setPlaceholderText("A check reads every sample, and names each damaged file.")
@@ -45,7 +48,7 @@ class SafekeepingDialog(QDialog):
                 self.state,
                 row(self.choose, self.stop, STRETCH),
                 label("Checks", "heading"),
-                row(self.check, self.check_copy, self.repair, STRETCH),
+                row(self.check, self.check_copy, self.rebuild, self.repair, STRETCH),
                 self.summary,
                 self.findings,
                 row(STRETCH, button("Close", self.reject)),
@@ -84,14 +87,14 @@ class SafekeepingDialog(QDialog):
         self._context.backups.wake()
 
     def _show_state(self) -> None:
-        say(self.state, self._context.backups.state.problem)
+        say(self.state, in_window_words(self._context.backups.state.problem))
 
     def _check(self, folder: Path) -> None:
         def done(found: Verification) -> None:
             own = folder == self._context.campaign.folder
             self._damaged = list(found.damaged) if own else []
             say(self.summary, found.summary, "error" if found.damaged else "good")
-            self.findings.setPlainText("\n".join([*found.damaged.values(), *found.warnings]))
+            self._list([*found.damaged.values(), *found.warnings])
             self.repair.setVisible(bool(found.damaged))
 
         say(self.summary, "Checking…", "muted")
@@ -116,12 +119,24 @@ class SafekeepingDialog(QDialog):
             mended, problems = found
             outcome = "Not all could be repaired." if problems else "Repaired."
             say(self.summary, outcome, "error" if problems else "good")
-            self.findings.setPlainText("\n".join([*mended, *problems]))
+            self._list([*mended, *problems])
             context.reload_choices()
             context.reload_calibrations()
 
         self.repair.hide()
         context.tasks.start("Repairing", work, done, self._fail, owner=self)
 
+    def _rebuild(self) -> None:
+        def done(rebuilt: list[Recovered]) -> None:
+            say(self.summary, "" if rebuilt else "No run is waiting to be rebuilt.", "good")
+            self._list([str(each) for each in rebuilt])
+            self._context.reload_runs()
+
+        campaign = self._context.campaign
+        self._context.tasks.start("Rebuilding", lambda _: recover(campaign), done, self._fail, self)
+
+    def _list(self, findings: list[str]) -> None:
+        self.findings.setPlainText("\n".join(map(in_window_words, findings)))
+
     def _fail(self, problem: str) -> None:
-        say(self.summary, problem, "error")
+        say(self.summary, in_window_words(problem), "error")

@@ -1,12 +1,15 @@
 """What an amendment changes, as text for the terminal and the window."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 from app.presentation.summary import summary_rows
+from app.presentation.wording import in_window_words
 from app.workflows.amend.correction import Proposal
 from app.workflows.amend.effects import Effect, Outcome
 from config.text import counted
+from processing.signals.setup import Amendment
 
 EFFECT_HEADINGS = ("Run", "Result", "Now", "Amended", "Change")
 
@@ -24,6 +27,11 @@ def change_lines(proposals: Sequence[Proposal]) -> list[str]:
         change if len(names) == len(proposals) else f"{change} ({_some(names)})"
         for change, names in runs.items()
     ]
+
+
+def amendment_words(amendment: Amendment) -> str:
+    """Describe an amendment in the window's words. Its reason stays as it was typed."""
+    return str(replace(amendment, what=tuple(map(in_window_words, amendment.what))))
 
 
 def effect_rows(effects: Sequence[Effect]) -> list[tuple[str, ...]]:

@@ -90,7 +90,7 @@ def array_charts(layout: Layout | None, wavelength_m: float | None) -> list[Char
     """Return where the probes stand, and their co-array beside half the peak wavelength."""
     if layout is None:
         return [
-            Chart(note="The probes of [analysis] array appear here once they have x_m and y_m.")
+            Chart(note="The probes of the direction array appear here once they have positions.")
         ]
     x_m, y_m = np.transpose(layout.places_m)
     room_m = 0.15 * layout.spacings_m.max()  # for the probes' names

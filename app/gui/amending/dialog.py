@@ -6,6 +6,7 @@ from pathlib import Path
 from PySide6.QtCore import QSize, Qt, QTimer
 from PySide6.QtWidgets import (
     QApplication,
+    QCheckBox,
     QDialog,
     QLineEdit,
     QListWidget,
@@ -19,17 +20,26 @@ from PySide6.QtWidgets import (
 from app.gui.amending.condition import ConditionForm
 from app.gui.kit.context import Context
 from app.gui.kit.dialogs import choose_file
+from app.gui.kit.needs import MessageLine
 from app.gui.kit.tasks import Progress, Task
-from app.gui.kit.widgets import STRETCH, TextTable, button, column, label, row, say
+from app.gui.kit.widgets import STRETCH, TextTable, button, column, label, row, tip
+from app.gui.rig.cards import IDLE
 from app.gui.rig.channels import ChannelsTab
 from app.gui.rig.editing import Editing
 from app.gui.rig.finding import show_field
 from app.gui.rig.settings import SettingsTab
-from app.presentation.amendment import EFFECT_HEADINGS, change_lines, effect_rows, new_warnings
-from app.presentation.wording import Need
+from app.presentation.amendment import (
+    EFFECT_HEADINGS,
+    amendment_words,
+    change_lines,
+    effect_rows,
+    new_warnings,
+)
+from app.presentation.wording import Need, in_window_words, needs_of
 from app.workflows.amend.correction import (
     Correction,
     Proposal,
+    carried_over,
     propose,
     propose_undoing,
     save_proposals,
@@ -110,20 +120,23 @@ class EditRunDialog(QDialog):
         self.changes.setAccessibleName("Changes")
         self.effects = TextTable(EFFECT_HEADINGS, "The results that would change are shown here.")
         self.effects.setColumnHidden(0, len(entries) == 1)
-        self.message = label(wrap=True)
+        self.message = MessageLine(self._meet, most=2)
         self.reason = QLineEdit(
             placeholderText="Why? This is kept with the run, and in the report."
         )
         self.who = QLineEdit(amender(entries[0].path))
         self.who.setMaximumWidth(140)
         self.save = button("Save", self._save, "primary")
+        self.next_runs = QCheckBox("In the rig too")
+        self.next_runs.setToolTip(tip("Make the same change to the rig, for the runs to come."))
+        self.next_runs.setEnabled(False)
         below = QWidget()
         below.setLayout(preview := row(self.changes, self.effects))
         preview.setStretch(0, 2)
         preview.setStretch(1, 3)
         below.setFixedHeight(12 * self.fontMetrics().height())
         closing = (label("Reason"), self.reason, label("By"), self.who)
-        bottom = row(*closing, button("Cancel", self.reject), self.save)
+        bottom = row(*closing, self.next_runs, button("Cancel", self.reject), self.save)
         self.setLayout(column(self.tabs, below, self.message, bottom, margin=10))
         for each in self.findChildren(QPushButton):  # Enter in a field must press none of them
             each.setAutoDefault(False)
@@ -133,12 +146,19 @@ class EditRunDialog(QDialog):
 
     def go_to(self, need: Need) -> None:
         """Show the field that a message needs, with the cursor in it."""
+        self.next_runs.setChecked(True)  # what one run lacks, the next would lack too
         if need.run_field:
             self.tabs.setCurrentIndex(0)
             field = getattr(self.form, need.run_field)
             (field[0] if isinstance(field, list) else field).setFocus()
         else:
             show_field(need, self.editing, self.tabs, self.channels, self.settings)
+
+    def _meet(self, need: Need) -> None:
+        if can_amend(need) and not self._settings:
+            self.go_to(need)
+        else:
+            self._context.needed.emit(need, [])
 
     def take_rig(self, path: Path) -> None:
         """Start again from a rig file's values and roles."""
@@ -172,7 +192,7 @@ class EditRunDialog(QDialog):
         self.settings = SettingsTab(self.editing)
         several = len(self._entries) > 1
         history = [
-            f"{entry.path.stem}: {amendment}" if several else str(amendment)
+            (f"{entry.path.stem}: " if several else "") + amendment_words(amendment)
             for entry in self._entries
             for amendment in (entry.choices.amendments if entry.choices else ())
         ]
@@ -244,7 +264,7 @@ class EditRunDialog(QDialog):
             proposals = propose(entries, correction) if correction else propose_undoing(entries)
             return proposals, try_out(proposals, progress)
 
-        say(self.message, "Trying it out…", "muted")
+        self.message.say("Trying it out…", "muted")
         self._task = self._context.tasks.start(
             "", work, lambda found: self._show(*found), self._refuse, owner=self
         )
@@ -252,19 +272,41 @@ class EditRunDialog(QDialog):
     def _refuse(self, problem: str) -> None:
         self.changes.clear()
         self.effects.set_rows([])
-        say(self.message, problem, "error")
+        self.message.say(problem, "error")
 
     def _show(self, proposals: list[Proposal], effects: list[Effect]) -> None:
         self._proposals = changed = [proposal for proposal in proposals if proposal.what]
         warnings = [f"⚠ {text}" for text in new_warnings(effects)]
-        self.changes.setPlainText("\n".join([*change_lines(proposals), *warnings]))
+        self.changes.setPlainText(
+            "\n".join(map(in_window_words, [*change_lines(proposals), *warnings]))
+        )
         self.effects.set_rows(effect_rows(effects))
         self.save.setEnabled(bool(changed))
         self.save.setText("Undo it" if self._undoing else "Save")
+        needs = [] if self._settings else list(filter(can_amend, needs_of(warnings)))
+        self._offer_for_next_runs()
         text = f"This changes {counted(len(changed), 'run')}. The run files stay as they are."
         if len(effects) < len(changed):
             text += f" The results of the first {len(effects)} are shown."
-        say(self.message, text if changed else "Nothing is changed yet.", "muted")
+        self.message.say(text if changed else "Nothing is changed yet.", "muted", needs)
+
+    def _rig_for_next_runs(self) -> str | None:
+        if self._settings or self._undoing or self._rig or self._context.station.state not in IDLE:
+            return None
+        draft = self.editing.draft
+        return carried_over(self._context.campaign, self._entries[0], draft.base, draft.text)
+
+    def _offer_for_next_runs(self) -> None:
+        self.next_runs.setEnabled(self._rig_for_next_runs() is not None)
+
+    def _change_rig(self) -> None:
+        context = self._context
+        if self.next_runs.isChecked() and (text := self._rig_for_next_runs()):
+            RigDraft(text).save(context.campaign, overwrite=True)
+            if context.station.recorder:
+                context.tasks.start(
+                    "Taking the rig into use", lambda _: context.station.reload_rig()
+                )
 
     def _save(self) -> None:
         if focused := QApplication.focusWidget():  # what is being typed counts too
@@ -278,8 +320,9 @@ class EditRunDialog(QDialog):
                     undo_amendment(proposal.entry.path, why, who)
             else:
                 save_proposals(proposals, why, who)
+                self._change_rig()
         except TankdaqError as error:
-            say(self.message, str(error), "error")
+            self.message.say(str(error), "error")
             self.reason.setFocus()
         else:
             done = "Undid the last amendment of" if self._undoing else "Amended"

@@ -9,6 +9,7 @@ from app.gui.calibration.reply import Reply
 from app.gui.kit.context import Context, follow
 from app.gui.kit.widgets import STRETCH, TextTable, column, label, row
 from app.presentation.calibration.figures import when
+from app.presentation.wording import in_window_words
 from app.workflows.runs.later_calibrations import apply_later, restore_original
 from app.workflows.runs.run_list import RunEntry
 from config.errors import InputError
@@ -18,7 +19,7 @@ from processing.calibration.validity import is_calibration_warning
 
 def _cells(entry: RunEntry) -> list[str]:
     if entry.run is None or entry.choices is None:
-        return [entry.path.stem, "", "", entry.problem]
+        return [entry.path.stem, "", "", in_window_words(entry.problem)]
     header, later = entry.run.header, entry.choices.calibrations
     used = "its own"
     if later:

@@ -8,8 +8,9 @@ from PySide6.QtWidgets import QCheckBox, QComboBox, QFormLayout, QLineEdit, QWid
 from app.gui.calibration.reply import Reply
 from app.gui.kit.context import Context, follow
 from app.gui.kit.dialogs import choose_file
-from app.gui.kit.widgets import STRETCH, NumberField, TextTable, button, column, label, row
+from app.gui.kit.widgets import STRETCH, NumberField, TextTable, button, column, label, row, tip
 from app.presentation.calibration.figures import gain_unit
+from app.presentation.terms import explain
 from app.workflows.calibration import filing
 from app.workflows.calibration.matrix import read_matrix
 from app.workflows.calibration.schedule import families
@@ -69,6 +70,8 @@ class CertificateForm(_Filing):
         form.addRow("Its uncertainty", row(self.u, label("%, standard (half of a k = 2 figure)")))
         form.addRow("Output at zero", row(self.zero_output, self._raw_unit))
         form.addRow("Range", row(self.low, label("to"), self.high, self._units[0], STRETCH))
+        self.see.setToolTip(tip(explain("SEE")))
+        self.u.setToolTip(tip(f"{explain('u')}\n{explain('k')}"))
         form.addRow("SEE", row(self.see, self._units[1]))
         hint = (
             "The sensitivity is that of the whole chain, with any amplifier, as the card sees it."

@@ -1,7 +1,7 @@
 """The Calibrate page: the wizard's three stages, and the tabs beside it."""
 
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QStackedWidget, QWidget
+from PySide6.QtWidgets import QSizePolicy, QStackedWidget, QWidget
 
 from app.gui.calibration.history import HistoryView
 from app.gui.calibration.later import LaterView
@@ -12,6 +12,7 @@ from app.gui.calibration.wizard.review import ReviewView
 from app.gui.calibration.wizard.steps import StepsView
 from app.gui.kit.context import Context
 from app.gui.kit.tabs import LazyTabs
+from app.gui.kit.widgets import terms_line
 from app.workflows.calibration.wizard import Wizard
 
 
@@ -62,6 +63,9 @@ class CalibratePage(LazyTabs):
             stages.currentChanged.connect(lambda stage: self.calibrating.emit(stage > 0))
             return stages
 
+        self.setCornerWidget(key := terms_line("SEE"))
+        key.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Fixed)
+        key.setContentsMargins(0, 0, 8, 4)
         self.add("Wizard", wizard)
         self.add("History", lambda: HistoryView(context))
         self.add("Maker's figures", lambda: MakersView(context))

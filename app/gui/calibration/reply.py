@@ -6,6 +6,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QLabel, QPushButton
 
 from app.gui.kit.widgets import button, set_role
+from app.presentation.wording import in_window_words
 from config.errors import TankdaqError
 
 
@@ -18,7 +19,7 @@ class Reply(QLabel):
         self.setWordWrap(True)
 
     def say(self, text: str, role: str = "good") -> None:
-        self.setText(text)
+        self.setText(in_window_words(text))
         set_role(self, role)
 
     def attempt(self, action: Callable[[], object]) -> None:

@@ -4,12 +4,12 @@ from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
-from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QComboBox, QStackedWidget, QWidget
 
 from app.gui.kit.chart_plot import ChartPlot
 from app.gui.kit.context import Context, follow
 from app.gui.kit.dialogs import choose_file
+from app.gui.kit.needs import EmptyView, MessageLine, for_campaign
 from app.gui.kit.tabs import foot_tabs
 from app.gui.kit.tasks import Progress, Task
 from app.gui.kit.widgets import (
@@ -21,8 +21,8 @@ from app.gui.kit.widgets import (
     label,
     row,
     say,
-    say_briefly,
     set_items,
+    terms_line,
 )
 from app.gui.plan.controller import PlanController
 from app.presentation.campaign import energy as shown
@@ -69,7 +69,9 @@ class EnergyTab(QWidget):
 
         self.annual, self.power = label("", "figure"), label("", "heading", wrap=True)
         self.model, self.coverage = label("", "muted", wrap=True), label(wrap=True)
-        self.missing, self.warnings = label("", "caveat", wrap=True), label("", "caveat", wrap=True)
+        self.missing, self.warnings = (
+            MessageLine(for_campaign(context), "caveat", most=0) for _ in range(2)
+        )
         self.advice, self.basis = label(wrap=True), label("", "muted", wrap=True)
         self.add = button("Add to plan", lambda: self._plan(0), "primary")
         side = QWidget()
@@ -91,6 +93,7 @@ class EnergyTab(QWidget):
         diagram.addWidget(self._legend)
         layouts = {t: column(self.tables[t], self._notes[t], margin=4) for t in _TABLES}
         runs = self.tables["Next runs"]
+        layouts["Budget"].addWidget(terms_line("u", "dof", "U95"))
         chosen = button("Add the selected run to the plan", lambda: self._plan(runs.currentRow()))
         layouts["Next runs"].addLayout(row(chosen, STRETCH))
         self.tabs = foot_tabs({"Shares": diagram, **layouts})
@@ -99,8 +102,7 @@ class EnergyTab(QWidget):
         body.addWidget(self.basis)
         filled.setLayout(body)
 
-        self.empty = label("", "muted", wrap=True)
-        self.empty.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        self.empty = EmptyView(for_campaign(context))
         self._stack = QStackedWidget()
         self._stack.addWidget(self.empty)
         self._stack.addWidget(filled)
@@ -140,7 +142,7 @@ class EnergyTab(QWidget):
 
         if self._task:
             self._task.cancel()
-        self.empty.setText("Analysing the runs…")
+        self.empty.say("Analysing the runs…")
         self._task = self._context.tasks.start(
             "Working out the annual energy", work, done, lambda text: done(None, text), self
         )
@@ -151,7 +153,7 @@ class EnergyTab(QWidget):
         self.site_depth.setEnabled(choice is not None)
         if not self.site_depth.hasFocus():
             self.site_depth.set_value(choice.depth_m if choice else None)
-        self.empty.setText(problem or _NO_SITE)
+        self.empty.say(problem or _NO_SITE)
         self._stack.setCurrentIndex(energy is not None)
         self.setup.setVisible(energy is not None and len(energy.setups) > 1)
         if energy is None:
@@ -167,8 +169,8 @@ class EnergyTab(QWidget):
             f"{shown.energy_text(energy.at_model_scale(annual))} in a scaled year."
         )
         self.coverage.setText(shown.coverage_text(energy))
-        say_briefly(self.missing, "Not in the interval: ", power.missing, "; ", 3)
-        say_briefly(self.warnings, "", energy.warnings, " ", _MOST_WARNINGS)
+        self.missing.say_missing("Not in the interval: ", power.missing)
+        self.warnings.say_briefly(energy.warnings, _MOST_WARNINGS)
         self.advice.setText(shown.advice_text(energy))
         self.add.setEnabled(bool(energy.advice))
         self.basis.setText(shown.basis_text(energy))

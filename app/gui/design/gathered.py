@@ -3,13 +3,13 @@
 from collections.abc import Callable
 from typing import Generic, TypeVar
 
-from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QLayout, QStackedWidget, QWidget
 
 from app.gui.campaign.panels import Chooser
 from app.gui.kit.context import Context, follow
+from app.gui.kit.needs import EmptyView, MessageLine, for_campaign
 from app.gui.kit.tasks import Task
-from app.gui.kit.widgets import column, label
+from app.gui.kit.widgets import column
 from app.workflows.campaign.gathering import gather
 from app.workflows.campaign.results import CampaignResults
 
@@ -32,10 +32,12 @@ class GatheredTab(QWidget, Generic[_Made]):
         self.made: _Made | None = None
         self.scale = Chooser("Scale")
         self.scale.activated.connect(display)
-        self.empty = label("Analysing the runs…", "muted", wrap=True)
-        self.empty.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        self.empty = EmptyView(for_campaign(context))
+        self.warnings = MessageLine(for_campaign(context), "caveat", most=2)
+        self.missing = MessageLine(for_campaign(context), "muted", most=2)
         self._stack = QStackedWidget()
         self._stack.addWidget(self.empty)
+        self._show_only("Analysing the runs…")
 
     def refresh(self) -> None:
         if self._task:
@@ -67,5 +69,5 @@ class GatheredTab(QWidget, Generic[_Made]):
         self._display()
 
     def _show_only(self, text: str) -> None:
-        self.empty.setText(text)
+        self.empty.say(text)
         self._stack.setCurrentIndex(0)

@@ -10,7 +10,7 @@ from app.gui.kit.context import Context
 from app.gui.kit.dialogs import choose_file
 from app.gui.kit.tabs import foot_tabs
 from app.gui.kit.tasks import Progress
-from app.gui.kit.widgets import STRETCH, TextTable, button, column, label, row, say, say_briefly
+from app.gui.kit.widgets import STRETCH, TextTable, button, column, label, row, say
 from app.presentation.campaign.response import ResponseView, leading_channels, peaks_table
 from app.presentation.campaign.response_charts import curve_charts
 from app.presentation.chart import Chart
@@ -47,7 +47,6 @@ class ResponseTab(GatheredTab[CampaignResponse]):
         self.forget = button("Remove curves", self._forget)
         self.plots, self.points, self.peaks = ChartGroup((5, 3, 3)), TextTable(()), TextTable(())
         self.comparison = label(wrap=True)
-        self.warnings, self.missing = label("", "caveat", wrap=True), label("", "muted", wrap=True)
         parts = {"Curves": self.plots, "Points": self.points, "All channels": self.peaks}
         self.tabs = foot_tabs({title: column(part, margin=4) for title, part in parts.items()})
         curve = button("Lay a numerical curve over it…", self._ask, hint=_HINT), self.curve_scale
@@ -97,12 +96,12 @@ class ResponseTab(GatheredTab[CampaignResponse]):
             bool(response.warnings) or any(c.overlay for s in setups for c in s.channels.values())
         )
         say(self.comparison, view.comparison())
-        say_briefly(self.warnings, "", [*view.gaps(), *response.warnings], " ", 2)
+        self.warnings.say_briefly([*view.gaps(), *response.warnings], 2)
         scaled = f"{setup.froude.statement} " if full and setup.froude else ""
         opening = f"{scaled}Bars and bands are 95 % intervals"
-        say_briefly(self.missing, f"{opening}, without: ", view.missing, "; ", 3)
+        self.missing.say_missing(f"{opening}, without: ", view.missing)
         if not view.missing:
-            say(self.missing, f"{opening}.")
+            self.missing.say(f"{opening}.")
 
     def _ask(self) -> None:
         folder = self._context.campaign.folder

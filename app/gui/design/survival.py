@@ -4,6 +4,7 @@ from PySide6.QtWidgets import QComboBox, QWidget
 
 from app.gui.kit.chart_plot import ChartGroup
 from app.gui.kit.context import Context, follow
+from app.gui.kit.needs import MessageLine, for_campaign
 from app.gui.kit.tabs import foot_tabs
 from app.gui.kit.tasks import Task
 from app.gui.kit.widgets import (
@@ -14,13 +15,14 @@ from app.gui.kit.widgets import (
     label,
     row,
     say,
-    say_briefly,
     set_choices,
     set_items,
+    terms_line,
     tip,
 )
 from app.presentation import survival as shown
 from app.presentation.chart import Chart, Table
+from app.presentation.wording import in_window_words, worded
 from app.workflows.campaign.gathering import gather
 from app.workflows.campaign.results import CampaignResults, ConditionResults
 from app.workflows.campaign.storms import entries_of, harshest_first, load_channels
@@ -63,14 +65,14 @@ class SurvivalView(QWidget):
         for field in (self.hours, self.slope, self.gate):
             field.editingFinished.connect(lambda field=field: self._edited(field))
         self.headline, self.caption = label(role="heading", wrap=True), label("", "muted", True)
-        self.remarks = label("", "warning", wrap=True)
+        self.remarks = MessageLine(for_campaign(context), "warning", most=2)
         self.charts = ChartGroup()
         self.figures, self.budget, self.counts = (TextTable(()) for _ in range(3))
         self.note = label("", "muted", wrap=True)
         tabs = foot_tabs(
             {
                 "Figures": column(self.figures, self.note),
-                "Budget": column(self.budget),
+                "Budget": column(self.budget, terms_line("u", "dof")),
                 "Rainflow counts": column(self.counts),
             }
         )
@@ -153,10 +155,11 @@ class SurvivalView(QWidget):
 
     def _clear(self, why: str) -> None:
         self.found = None
-        self.charts.show_charts([Chart(note=why)])
+        self.charts.show_charts([Chart(note=in_window_words(why))])
+        self.remarks.say(why if worded(why).needs else "")
         for table in (self.figures, self.budget, self.counts):
             table.show_table(Table("", (), ()))
-        for line in (self.headline, self.caption, self.remarks, self.note):
+        for line in (self.headline, self.caption, self.note):
             say(line, "")
 
     def _show(self, found: Survival) -> None:
@@ -167,7 +170,7 @@ class SurvivalView(QWidget):
         self.counts.show_table(shown.rainflow_table(found))
         say(self.note, figures.note)
         say(self.caption, shown.survival_caption(found))
-        say_briefly(self.remarks, "", found.warnings, " ", _MOST_WARNINGS)
+        self.remarks.say_briefly(found.warnings, _MOST_WARNINGS)
         self._draw()
 
     def _draw(self) -> None:

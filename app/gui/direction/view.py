@@ -5,6 +5,7 @@ from PySide6.QtWidgets import QComboBox, QWidget
 from app.gui.direction.polar import PolarPlot
 from app.gui.kit.chart_plot import ChartGroup
 from app.gui.kit.context import Context, follow
+from app.gui.kit.needs import MessageLine, for_watched_run
 from app.gui.kit.tabs import foot_tabs
 from app.gui.kit.theme import themes
 from app.gui.kit.widgets import STRETCH, TextTable, column, label, row, say
@@ -18,6 +19,8 @@ from app.presentation.direction import (
     systems_text,
     without_intervals,
 )
+from app.presentation.wording import in_window_words
+from app.presentation.wording.needs import field_need
 from config.rig import Rig
 from processing.analysis.direction.probes import array_layout
 from processing.analysis.direction.result import Directions, Method
@@ -28,8 +31,8 @@ from processing.uncertainty.direction import (
 )
 
 _NO_ARRAY = (
-    "To find directions, name three or more wave probes, each with x_m and y_m and not all in "
-    "line, under [analysis] array in the rig. Five to seven are better."
+    "To find directions, name three or more wave probes, each with its position and not all in "
+    "line, as the direction array. Five to seven are better."
 )
 _NO_SEA = "Record or replay a run with waves to see their directions."
 _CONVENTION = "Directions are those that waves travel toward, anticlockwise from +x."
@@ -47,7 +50,7 @@ class DirectionView(QWidget):
         for method, name in METHODS.items():
             self.method.addItem(name, method)
         self.method.currentIndexChanged.connect(self._refresh)
-        self.warnings = label(role="warning", wrap=True)
+        self.warnings = MessageLine(for_watched_run(context), "warning")
         self.polar, self.table = PolarPlot(), TextTable(())
         self.summary, self.footnote = label(wrap=True), label(role="muted", wrap=True)
         self.array, self.suits = ChartGroup(), label(wrap=True)
@@ -86,15 +89,16 @@ class DirectionView(QWidget):
         self.array.show_charts(
             array_charts(layout, directions.wavelength_m if directions else None)
         )
-        say(self.suits, layout_text(layout) if layout else "")
+        say(self.suits, in_window_words(layout_text(layout)) if layout else "")
         notes = directions.warnings if directions else ()
         if layout and layout.fault and not directions:
             notes = (f"No directions: {layout.fault}.",)
-        say(self.warnings, "\n".join(notes))
+        self.warnings.say("\n".join(notes))
         self._side.setVisible(bool(rig.analysis.array) and directions is not None)
         self.method.setEnabled(directions is not None and directions.regular_deg is None)
         if not rig.analysis.array:
             self._show_nothing(_NO_ARRAY)
+            self.warnings.say("There is no array.", needs=[field_need("analysis", "array")])
         elif directions is None:
             self._show_nothing((not result and findings.notice) or _NO_SEA)
         elif directions.regular_deg is not None:
@@ -103,11 +107,12 @@ class DirectionView(QWidget):
             self._show_nothing("No directions." if findings.final else "No directions yet.")
         elif method in directions.skipped:
             self._show_nothing(f"No {METHODS[method]}: {directions.skipped[method]}.")
+            self.warnings.say("\n".join([*notes, f"It is skipped: {directions.skipped[method]}."]))
         else:
             self._show(directions, method, rig)
 
     def _show_nothing(self, why: str) -> None:
-        self.polar.wipe(why)
+        self.polar.wipe(in_window_words(why))
         self.table.show_table(Table("", (), ()))
         self.summary.clear()
         self.footnote.clear()

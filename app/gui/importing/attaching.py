@@ -6,7 +6,7 @@ from pathlib import Path
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QComboBox, QDialog, QSizePolicy, QWidget
 
-from app.gui.importing.reading import ReadingOptionsForm, in_window_terms
+from app.gui.importing.reading import ReadingOptionsForm
 from app.gui.kit.chart_plot import ChartPlot
 from app.gui.kit.context import Context
 from app.gui.kit.dialogs import choose_file
@@ -182,7 +182,7 @@ class AttachDialog(QDialog):
         self._task = self._context.tasks.start("Aligning", work, self._show, self._fail)
 
     def _fail(self, problem: str) -> None:
-        say(self.status, in_window_terms(problem), "error")
+        say(self.status, in_window_words(problem), "error")
 
     def _show(self, proposal: Joining) -> None:
         self.proposal, warnings = proposal, proposal.attachment.warnings
@@ -191,7 +191,7 @@ class AttachDialog(QDialog):
         say(self.status, " ".join(proposal.sentences), "")
         more = len(warnings) - _MOST_WARNINGS
         rest = [f"The results will show {more} more warnings."] if more > 0 else []
-        say(self.warnings, in_window_terms("\n".join([*warnings[:_MOST_WARNINGS], *rest])))
+        say(self.warnings, in_window_words("\n".join([*warnings[:_MOST_WARNINGS], *rest])))
         self.save.setEnabled(True)
 
     def _attach(self) -> None:

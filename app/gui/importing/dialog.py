@@ -17,7 +17,7 @@ from PySide6.QtWidgets import (
 )
 
 from app.gui.importing.columns import ColumnTable
-from app.gui.importing.reading import ReadingOptionsForm, in_window_terms
+from app.gui.importing.reading import ReadingOptionsForm
 from app.gui.kit.chart_plot import ChartPlot
 from app.gui.kit.context import Context
 from app.gui.kit.dialogs import choose_file, choose_target
@@ -36,6 +36,7 @@ from app.gui.kit.widgets import (
 )
 from app.presentation.chart import Chart
 from app.presentation.importing import preview_chart
+from app.presentation.wording import in_window_words
 from app.workflows.importing import (
     ColumnMapping,
     MappingPreview,
@@ -154,7 +155,7 @@ class ImportDialog(QDialog):
         self.resize(980, 660)
 
     def _say(self, text: str, role: str) -> None:
-        self.status.setText(in_window_terms(text).replace(str(self._source), self._source.name))
+        self.status.setText(in_window_words(text).replace(str(self._source), self._source.name))
         set_role(self.status, role)
         self.start.setEnabled(role != "error" and self._task is None)
         self._highlight(self.start)
@@ -335,7 +336,7 @@ class ImportDialog(QDialog):
         self._imported = [outcome.target for outcome in outcomes if outcome.imported]
         summary, details = report(outcomes)
         self._say(summary, "warning" if details else "good")
-        self.log.setPlainText(in_window_terms("\n".join(details)))
+        self.log.setPlainText(in_window_words("\n".join(details)))
         self.log.setVisible(bool(details))
         for each in (self.edit, self.replay):
             each.setVisible(bool(self._imported))

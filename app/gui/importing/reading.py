@@ -1,6 +1,5 @@
 """The form of options for reading a file, for whatever the file itself does not state."""
 
-import re
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -16,25 +15,6 @@ from daq.formats.importing.preview import ImportPreview
 
 _BINARY = (".tdms", ".mat", ".h5", ".h5m", ".hdf5", ".nc")  # these formats need no decimal mark
 _AUTOMATIC = ("Automatic", None)
-# The importer's messages name command-line options. These are the matching controls.
-_CONTROLS = {
-    "--time none": "Time column: None",
-    "--time-unit": "Time unit",
-    "--time": "Time column",
-    "--rate HZ": "Rate",
-    "--rate": "Rate",
-    "--resample": "Resample",
-    "--decimal": "Decimal mark",
-    "--date-order mdy": "Dates: Month first",
-    "--encoding": "Encoding",
-    "--part": "Sheet or group",
-    "--force": "Replace earlier imports",
-}
-
-
-def in_window_terms(message: str) -> str:
-    """Replace the command-line options in a message with the names of this form's controls."""
-    return re.sub("|".join(_CONTROLS), lambda option: f"“{_CONTROLS[option[0]]}”", message)
 
 
 def _box(*choices: tuple[str, Any]) -> QComboBox:

@@ -17,6 +17,7 @@ from app.presentation.chart import Chart, axis_label
 from app.presentation.figures import result_origin, result_unit
 from app.presentation.quality import scatter_charts
 from app.presentation.repeats import short_name
+from app.presentation.wording import in_window_words
 from app.workflows.live.station import IN_RUN
 from app.workflows.runs import rejecting
 from config.errors import InputError
@@ -172,7 +173,7 @@ class ChecksView(QWidget):
                 raise InputError("This run is still being recorded. Stop it first.")
             action(line)
         except InputError as error:
-            say(self.problem, str(error))
+            say(self.problem, in_window_words(str(error)))
         else:
             say(self.problem, "")
             self.reason.clear()

@@ -16,7 +16,7 @@ from app.gui.starting.recent import remember_campaign
 from app.gui.starting.steps import CardStep, ChamberStep, ChannelsStep, LastStep, TankStep
 from app.presentation.wording import in_window_words
 from app.workflows.campaign.creating import start_campaign
-from app.workflows.rig.guide import FIRST_RIG, finished_rig
+from app.workflows.rig.guide import finished_rig, first_rig
 from app.workflows.rig.wiring import backend_name
 from config.errors import InputError
 from daq.campaign import Campaign
@@ -36,7 +36,7 @@ class NewCampaignDialog(QDialog):
         self._context, self._switch = context, switch
         self._task: Task | None = None
         self._at = 0
-        self.editing = editing = Editing(FIRST_RIG, self)
+        self.editing = editing = Editing(first_rig(), self)
         self.origin, self.card = OriginStep(context), CardStep(context, editing)
         self.channels, self.tank = ChannelsStep(context, editing), TankStep(editing)
         self.chamber, self.last = ChamberStep(editing), LastStep()

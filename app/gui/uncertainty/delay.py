@@ -7,6 +7,7 @@ from app.gui.kit.context import Context, follow
 from app.gui.kit.widgets import STRETCH, button, column, label, row, say, set_items
 from app.presentation.chart import Chart
 from app.presentation.delay import delay_chart
+from app.presentation.wording import in_window_words
 from app.workflows.delay import SensorDelay, adopt_delay, delay_in_run, product_pairs
 from app.workflows.runs.repeats import tested, usable
 from app.workflows.runs.run_list import RunEntry
@@ -64,7 +65,7 @@ class DelayView(QWidget):
             "Measuring the delay",
             lambda _: delay_in_run(path, channels),
             self._show,
-            lambda problem: say(self.figure, problem, "error"),
+            lambda problem: say(self.figure, in_window_words(problem), "error"),
         )
 
     def _clear(self) -> None:

@@ -4,9 +4,10 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QComboBox, QWidget
 
 from app.gui.kit.context import Context, follow
+from app.gui.kit.needs import MessageLine, for_watched_run
 from app.gui.kit.tabs import LazyTabs
 from app.gui.kit.watched import WatchedBadge
-from app.gui.kit.widgets import column, label, row, say, set_items
+from app.gui.kit.widgets import column, label, row, set_items, terms_line
 from app.presentation.figures import result_text
 from app.presentation.summary import caption
 from app.workflows.live.advice import verdict_advice
@@ -14,6 +15,7 @@ from processing.results.run import Key
 from processing.uncertainty.assessment import Assessment
 from processing.uncertainty.scope import in_scope
 
+_MOST_MISSING = 6
 _EMPTY = "Record a run, or replay one from the Run page, to see its uncertainty."
 
 
@@ -36,8 +38,8 @@ class UncertaintyPage(QWidget):
         self.results.activated.connect(self._choose)
         self.figure = label(role="heading")
         self.caption = label(role="muted", wrap=True)
-        self.verdict = label(wrap=True)
-        self.missing = label(role="caveat", wrap=True)
+        self.verdict = MessageLine(for_watched_run(context), most=2)
+        self.missing = MessageLine(for_watched_run(context), "caveat", most=2)
         self.tabs = LazyTabs()
         self.tabs.set_corner(WatchedBadge(context, "figures"))
         top = row(label("Result"), self.results, self.figure, self.caption)
@@ -46,6 +48,7 @@ class UncertaintyPage(QWidget):
         box = column(top, self.verdict, margin=6)
         box.addWidget(self.missing)
         box.addWidget(self.tabs, 1)
+        box.addWidget(terms_line("u_A", "u_B", "u_c", "U95", "dof"))
         self.setLayout(box)
         follow(self, self._refresh, context.findings_changed, context.rig_changed)
 
@@ -81,9 +84,9 @@ class UncertaintyPage(QWidget):
             self.figure.clear()
             self.caption.clear()
             text, tone, missing = findings.notice or _EMPTY, "", ()
-        say(self.verdict, text, tone)
-        say(self.missing, f"Missing, and so not in the ±: {'; '.join(missing)}." if missing else "")
         rig = assessment.runs[-1].setup.rig if assessment else self.context.station.rig
         self.tabs.offer("Orifice in situ", bool(rig.chambers))
         self.tabs.offer("Sensor delay", len(rig.channels) > 1)
+        self.verdict.say(text, tone)
+        self.missing.say_missing("Missing, and so not in the ±: ", missing, _MOST_MISSING)
         self.changed.emit()

@@ -198,7 +198,7 @@ def sea_progress(result: SeaResult) -> str:
     """Describe how the run does in each test of its length, and what each test asks for."""
     state = sufficiency(result)
     moments = "too soon to say" if state.change is None else f"within {100 * state.change:.1f} %"
-    full_scale = "state [model] scale in the rig"
+    full_scale = "enter the model scale in the rig"
     if state.full_scale_s is not None:
         full_scale = f"{state.full_scale_s / 60:.1f} min (30 are wanted)"
     return (

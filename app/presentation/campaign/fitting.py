@@ -11,6 +11,7 @@ from app.presentation.chart import Chart, ChartPoint, Series, Table
 from app.presentation.figures import plus_minus
 from app.presentation.layers import guide
 from app.workflows.campaign.results import ConditionResults
+from app.workflows.rig.naming import setting_words
 from config.errors import InputError, NoResultError
 from processing.arrays import Floats
 from processing.campaign.regression import Regression, Term, model_terms, regress
@@ -203,7 +204,8 @@ def _diagnostics(
 
 
 def _factor_levels(condition: ConditionResults) -> dict[str, str]:
-    levels = dict(condition.tested.header.condition.factors)
+    factors = condition.tested.header.condition.factors
+    levels = {setting_words(name): level for name, level in factors.items()}
     if condition.target and condition.target.systems:
         first = condition.target.systems[0]
         levels |= {"Shape": first.shape, "Target direction": f"{first.direction_deg:g}"}

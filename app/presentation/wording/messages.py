@@ -193,7 +193,7 @@ def _rules() -> list[tuple[re.Pattern[str], _Write]]:
     more = rf"(?:(?:, | and ){key})*"
     cued = "|".join(rf"(?<=\b{word} )|(?<=\b{word.capitalize()} )" for word in _BEFORE_KEY)
     rules: list[tuple[str, _Write]] = [
-        *REWORDED.items(),
+        *((rf"(?<![\w-]){p}" if p.startswith("--") else p, text) for p, text in REWORDED.items()),
         (
             rf"(?:^|(?<=: ))(?:The (?:amended rig|mapping), )?({section})(?: '([^']+)')?"
             r"((?:, (?:sensors|devices), [^,:]+)?), (\w+)(?: number \d+)?(?:, \w+)?:",

@@ -1,6 +1,7 @@
 """A correction that is asked for, and the amendment that it makes of each run."""
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, Literal
@@ -26,6 +27,7 @@ from config.plan import is_setting
 from config.rig import parse_rig
 from config.text import read_text
 from config.wave import RunKindName, parse_wave
+from daq.campaign import Campaign
 from daq.campaign.attachments import with_attached_channels
 from daq.campaign.choices import Choices, load_choices
 from daq.runs.header import Condition, RunHeader
@@ -97,6 +99,16 @@ def left_behind(
         if settings and not header.imported_from and header.source.simulated == simulated
         if agree_on(header.rig_text, old_text, settings)
     ]
+
+
+def carried_over(campaign: Campaign, entry: RunEntry, old_text: str, new_text: str) -> str | None:
+    """Return the campaign's rig with a run's correction, if it has the run's old values."""
+    with suppress(InputError):
+        text, settings = campaign.rig_text(), settings_between(old_text, new_text)
+        header = entry.run.header if entry.run else None
+        if settings and header and not header.imported_from and agree_on(text, old_text, settings):
+            return with_amended(text, settings)
+    return None
 
 
 def once_each(entries: Sequence[RunEntry]) -> list[RunEntry]:

@@ -7,6 +7,7 @@ from functools import cached_property
 from itertools import count
 
 from app.workflows.campaign.digest import Analysed, Result, Skipped
+from app.workflows.rig.naming import setting_text
 from app.workflows.runs.conditions import Tested, stated_differences
 from app.workflows.runs.run_list import RunEntry
 from config.rig import Rig
@@ -15,7 +16,7 @@ from daq.campaign.names import run_number
 from processing.physics.froude import Froude
 from processing.results.run import Key
 
-_PREFIXES = re.compile(r"^(the factor )?(the tank is |tank\.|chamber\.|take_off\.)?")
+_PREFIXES = re.compile(r"^(the factor )?(the tank is )?")
 
 
 @dataclass(frozen=True, eq=False)
@@ -137,4 +138,5 @@ def _setup_name(one: Tested, others: Iterable[Tested]) -> str:
         # If the other set-up lacks a whole chamber, naming one of the chamber's settings is enough.
         telling = [mine for mine, theirs in pairs if theirs != "unstated"]
         parts |= set(telling or [mine for mine, _ in pairs[-1:]])
-    return ", ".join(sorted({_PREFIXES.sub("", part).replace(" is ", " ", 1) for part in parts}))
+    stated = (_PREFIXES.sub("", part).partition(" is ") for part in parts)
+    return ", ".join(sorted({setting_text(name, value) for name, _, value in stated}))

@@ -8,45 +8,14 @@ from app.workflows.rig.draft import RigDraft
 from app.workflows.rig.fields import CHOICE_WORDS
 from app.workflows.rig.wiring import wire
 from config.errors import InputError
-from config.rig.file import Place
+from config.rig.file import Place, preset_text
 from config.rig.inputs import INPUT_TYPES
 from daq.sources.backends import BACKENDS, card_backend
 from daq.sources.cards import Card
 
 CHAMBER = Place("chamber", 0)
 _ACQUISITION = Place("acquisition")
-# The least that gives the power of an oscillating water column. It states no dimension, so that
-# none can get into a result without having been typed.
-FIRST_RIG = """format_version = 1
-
-[acquisition]
-backend = "simulated"
-rate_hz = 200
-
-[analysis]
-incident = "wp_incident"
-
-[[chamber]]
-name = "owc"
-pressure = ["p1"]
-level = ["wp_chamber"]
-
-[[channel]]
-name = "wp_incident"
-kind = "elevation"
-unit = "mm"
-
-[[channel]]
-name = "wp_chamber"
-kind = "elevation"
-unit = "mm"
-
-[[channel]]
-name = "p1"
-kind = "pressure"
-unit = "Pa"
-"""
-IMPORTS_RIG = 'format_version = 1\n\n[acquisition]\nbackend = "none"\n'
+_IMPORTS_RIG = 'format_version = 1\n\n[acquisition]\nbackend = "none"\n'
 
 
 @dataclass(frozen=True)
@@ -56,6 +25,14 @@ class SourceOffer:
     title: str
     backend: str
     first_input: str | None = None
+
+
+def first_rig() -> str:
+    """Return the least rig that gives the power of an oscillating water column.
+
+    It states no dimension, so that none can get into a result without having been typed.
+    """
+    return preset_text("first-rig")
 
 
 def source_offers(backend: str, cards: Sequence[Card]) -> list[SourceOffer]:
@@ -128,7 +105,7 @@ def set_orifice_diameter(draft: RigDraft, diameter_mm: float) -> None:
 def finished_rig(draft: RigDraft, with_chamber: bool) -> str:
     """Return the text of the rig that the steps have made."""
     if draft.get(_ACQUISITION, "backend") == "none":
-        return IMPORTS_RIG
+        return _IMPORTS_RIG
     final = RigDraft(draft.text)
     if not with_chamber:
         final.remove([CHAMBER])
