@@ -14,6 +14,7 @@ from app.gui.kit.tasks import Progress, Task
 from app.gui.kit.widgets import STRETCH, NumberField, button, column, label, row, say, set_items
 from app.presentation.attaching import drift_chart, overlay_chart
 from app.presentation.chart import Chart
+from app.presentation.wording import in_window_words
 from app.workflows.attaching.aligning import (
     NEAR_S,
     Joining,

@@ -151,6 +151,7 @@ def _chosen(offered: list[Parameter], formula: RegressionTerms) -> list[Paramete
     names = (
         [p.name for p in offered if p.usual] if formula.parameters is None else formula.parameters
     )
+    names = [" = ".join(map(setting_words, name.split(" = "))) for name in names]  # or by its key
     if unknown := [name for name in names if name.casefold() not in by_name]:
         known = "; ".join(parameter.name for parameter in offered) or "none"
         raise InputError(

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from app.workflows.campaign.results import CampaignResults, ConditionResults
+from app.workflows.campaign.results import CampaignResults, ConditionResults, setup_called
 from config.errors import InputError
 from config.rig import Channel
 from daq.campaign import Campaign
@@ -116,6 +116,7 @@ class CampaignResponse:
 
     def setup(self, wanted: str) -> SetupResponse:
         """Return the set-up of this name, or of this number from 1."""
+        wanted = setup_called(wanted, (each.name for each in self.setups))
         for number, each in enumerate(self.setups, 1):
             if wanted in (each.name, str(number)):
                 return each

@@ -7,7 +7,7 @@ from functools import cached_property
 from itertools import count
 
 from app.workflows.campaign.digest import Analysed, Result, Skipped
-from app.workflows.rig.naming import setting_text
+from app.workflows.rig.naming import setting_text, setting_words
 from app.workflows.runs.conditions import Tested, stated_differences
 from app.workflows.runs.run_list import RunEntry
 from config.rig import Rig
@@ -128,6 +128,19 @@ def name_setups(conditions: Sequence[Tested]) -> list[str]:
         _setup_name(one, (s for s in setups if s.with_model == one.with_model)) for one in setups
     ]
     return [names[place] for place in places]
+
+
+def setup_called(wanted: str, names: Iterable[str]) -> str:
+    """Return a set-up's name, which may be given with keys: `owc.area_m2 0.2`, or `depth_m 0.4`."""
+
+    def in_words(part: str) -> str:
+        key, _, value = part.rpartition(" ")
+        dotted = (prefix + key for prefix in ("", "tank.", "chamber.", "take_off."))
+        return next((setting_text(d, value) for d in dotted if setting_words(d) != d), part)
+
+    worded = ", ".join(sorted(map(in_words, wanted.split(", "))))
+    alike = (name for name in names if ", ".join(sorted(name.split(", "))) == worded)
+    return next(alike, wanted)
 
 
 def _setup_name(one: Tested, others: Iterable[Tested]) -> str:

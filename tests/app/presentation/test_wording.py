@@ -4,8 +4,16 @@ import ast
 import re
 from pathlib import Path
 
-from app.presentation.wording import in_window_words
+import pytest
+
+from app.presentation.terms import explain
+from app.presentation.wording import in_window_words, needs_of, worded
+from app.workflows.campaign.results import setup_called
 from app.workflows.rig.fields import fields_of, sections
+from config.rig import parse_rig
+from processing.analysis.omissions import omissions
+from processing.calibration.scaling import Scaling
+from processing.signals.setup import Setup
 
 ROOT = Path(__file__).parents[3]
 KEYS = {key for section in sections() for key in fields_of(section) if "_" in key}
@@ -60,9 +68,10 @@ def titles(message):
 
 def test_all_that_a_bare_rig_lacks_is_in_words_with_its_field():
     rig = parse_rig(
-        '[[chamber]]\nname = "left one"\nlevel = ["wp"]\n[[channel]]\nname = "wp"\nkind = "elevation"'
+        '[[chamber]]\nname = "left one"\nlevel = ["wp"]\n'
+        '[[channel]]\nname = "wp"\nkind = "elevation"'
     )
-    lacks = omissions(Setup(rig, Scaling(rig, (), None), 100.0))
+    lacks = omissions(Setup(rig, Scaling(rig, (), None, False), 100.0))
     assert [text for text in lacks if SYNTAX.search(text)]  # the terminal still names the keys
     assert not [text for text in map(in_window_words, lacks) if SYNTAX.search(text)]
     assert {(n.section, n.name, n.key) for n in needs_of(lacks) if n.section} == {
@@ -90,8 +99,8 @@ def test_all_that_a_bare_rig_lacks_is_in_words_with_its_field():
             [],
         ),
         (
-            "Left out: tank.depth_m is 0.4, not 0.3; the target is regular:H=0.06,T=1.8, not still.",
-            "Left out: the water depth is 0.4, not 0.3; the target is H 60 mm, T 1.8 s, not still.",
+            "Out: tank.depth_m is 0.4, not 0.3; the target is regular:H=0.06,T=1.8, not still.",
+            "Out: the water depth is 0.4, not 0.3; the target is H 60 mm, T 1.8 s, not still.",
             [],
         ),
         (
@@ -143,3 +152,9 @@ def test_symbols_are_explained_only_where_they_are_symbols():
         "dof",
     ]
     assert explain("Seen at k h, in u m") == ""
+
+
+def test_a_set_up_is_still_found_by_the_name_that_it_had():
+    names = ["lid open", "discharge coefficient of owc 0.64, water depth 0.4 m"]
+    assert setup_called("depth_m 0.4, owc.discharge_coefficient 0.64", names) == names[1]
+    assert [setup_called(name, names) for name in ("lid open", "2")] == ["lid open", "2"]

@@ -6,7 +6,7 @@ from functools import cached_property
 from pathlib import Path
 
 from app.workflows.campaign.energy.seas import SeaSet, sea_sets
-from app.workflows.campaign.results import CampaignResults, ConditionResults
+from app.workflows.campaign.results import CampaignResults, ConditionResults, setup_called
 from app.workflows.runs.repeats import tested
 from config.errors import InputError
 from config.text import counted
@@ -137,7 +137,7 @@ def annual_energy(results: CampaignResults, choice: SiteChoice) -> AnnualEnergy:
         estimate = SiteEstimate(cells, seas.seas)
         return AnnualEnergy(results, site, seas, depth_m, estimate, tuple(sets))
 
-    setup = choice.setup
+    setup = choice.setup and setup_called(choice.setup, (seas.name for seas in sets))
     if choice.earlier_setup and setup not in (None, *(seas.name for seas in sets)):
         left_out.append(f"The set-up that was chosen, '{setup}', no longer goes by that name.")
         setup = None
