@@ -33,6 +33,7 @@ _AFTER_KEY = r"(?= (?:is written|needs a|is for an|in the rig)\b)"
 _QUOTED = r"(?<![\w\]])'[^\n]*?'(?!\w)"
 _PATH = r"(?<!\S)(?:[A-Za-z]:\\|\\\\|/)\S+"
 _ALONE, _ENDS = r"(?<![\w./\\-])", r"(?![\w/\\-]|\.\w)"
+_NAME = r"[^,;:\n.]+(?:\.[^\s.,;:]+)*?"  # of a channel or a device, within a dotted setting
 _WAVE = r"(?:regular|jonswap|bretschneider|focused|solitary):\w+=[-\d.e]*\d(?:,\w+=[-\d.e]*\d)*"
 # An error in a file that the user wrote must name the file's own keys.
 _OF_A_FILE = re.compile(r"\S*\.toml(?:[,:]| is not valid)")
@@ -185,6 +186,8 @@ _Write = str | Callable[[_Reading, re.Match[str]], str]
 @cache
 def _rules() -> list[tuple[re.Pattern[str], _Write]]:
     section = "|".join(map(re.escape, sorted(sections(), key=len, reverse=True)))
+    lists = [name for name, (_, many) in sections().items() if many]
+    named = "|".join(map(re.escape, [*lists, "tolerances.sensors", "tolerances.devices"]))
     tables = [*map(fields_of, sections()), fields_of("tolerances", "sensors")]
     every_key = "|".join({key for fields in tables for key in fields})
     known = {key for home in _HOMES for key in fields_of(home) if "_" in key}
@@ -211,7 +214,7 @@ def _rules() -> list[tuple[re.Pattern[str], _Write]]:
         ),
         (rf"\[((?:{section})(?:\.\w+)?)\]", _Reading.section),
         (rf"^({section})\.(\S+)(?= removed| renamed)", _Reading.table_setting),
-        (rf"{_ALONE}(?:{section})\.(?:[^,;:\n]+?\.)??(?:{every_key}){_ENDS}", _Reading.setting),
+        (rf"{_ALONE}(?:{section}|(?:{named})\.{_NAME})\.(?:{every_key}){_ENDS}", _Reading.setting),
         (rf"(?<=needs ){listed}(?:(?:, | and ){listed})*(?=\.| as well)", _Reading.keys),
         (rf"(?:{cued}|(?<=, )(?={key}\))){key}{more}", _Reading.keys),
         (rf"{_ALONE}{key}{more}{_AFTER_KEY}", _Reading.keys),
