@@ -128,7 +128,7 @@ class RigPage(QWidget):
         self.message.setToolTip(tip("\n".join(remarks)))
 
     def _state(self, idle: bool) -> tuple[str, str]:
-        editing, station = self.editing, self._context.station
+        editing = self.editing
         if editing.refusal:
             return "error", f"Not changed: {editing.refusal}"
         if editing.remarks:
@@ -136,7 +136,11 @@ class RigPage(QWidget):
             text = first.text + (f" ({more} more: see the marked rows.)" if more else "")
             if first.blocks:
                 return "error", f"Cannot be saved yet: {text}"
-            return "warning", text
+            return "warning", f"{text} {self._use(idle)[1]}"
+        return self._use(idle)
+
+    def _use(self, idle: bool) -> tuple[str, str]:
+        editing, station = self.editing, self._context.station
         if editing.draft.changed or editing.draft.text != station.rig_text:
             when = "Press Save and use." if idle else "They can be saved once the station is ready."
             return "warning", f"These changes are not in use yet. {when}"

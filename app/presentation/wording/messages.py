@@ -14,7 +14,7 @@ from app.presentation.wording.needs import Need, field_need, source_need
 from app.presentation.wording.phrases import ASKED, REWORDED
 from app.workflows.plan.review import wave_words
 from app.workflows.rig.fields import CHOICE_WORDS, fields_of, in_words, sections
-from app.workflows.rig.naming import label_of, noun_of, setting_words, split_setting
+from app.workflows.rig.naming import label_of, noun_of, setting_words, split_setting, unit_of
 from config.errors import InputError
 from config.wave import parse_wave
 
@@ -121,7 +121,12 @@ class _Reading:
         if parts and label_of(parts[0], parts[2], parts[1]):
             if self._message[: found.start()].endswith("Check "):
                 self.needs.append(field_need(parts[0], parts[2], parts[1]))
-            return self._article(found.start(), setting_words(found[0]), bare_at_start=True)
+            words, unit = setting_words(found[0]), unit_of(parts[0], parts[2], parts[1])
+            if unit and re.match(
+                r" (from|set to|is) [-\d.]+(?![\d.]| %)", self._message[found.end() :]
+            ):
+                words += f" ({unit})"
+            return self._article(found.start(), words, bare_at_start=True)
         return found[0]
 
     def table_setting(self, found: re.Match[str]) -> str:

@@ -127,7 +127,7 @@ def test_a_changed_rig_value_is_offered_to_earlier_runs(operator, recorded_basin
     dialog.runs.item(0).setCheckState(Qt.CheckState.Unchecked)
     assert not dialog.save.isEnabled()
     dialog.runs.item(0).setCheckState(Qt.CheckState.Checked)
-    assert save(operator, dialog)[0].startswith("tank.depth_m from 0.333 to 0.4")
+    assert save(operator, dialog)[0].startswith("Water depth (m) from 0.333 to 0.4")
     assert load_choices(campaign.run_paths()[0]).amendments[0].why == "a slip"
 
 

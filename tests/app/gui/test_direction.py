@@ -11,7 +11,7 @@ def direction_deg(view):
 
 def test_without_an_array_the_view_says_how_to_have_one(operator, campaign):
     view = operator.open(campaign).run_page.views.open("Direction")
-    operator.until(lambda: "[analysis] array" in view.polar.empty)
+    operator.until(lambda: "direction array" in view.polar.empty)
 
 
 def test_a_recorded_and_a_reopened_sea_show_their_directions(operator, campaign):
@@ -26,7 +26,7 @@ def test_a_recorded_and_a_reopened_sea_show_their_directions(operator, campaign)
     recorded = direction_deg(view)
 
     view.method.setCurrentText("MMLM")
-    assert ("wall_x_m" in view.polar.empty, view.table.rows()) == (True, [])
+    assert ("wall position" in view.polar.empty, view.table.rows()) == (True, [])
     view.method.setCurrentText("MLM")
     assert direction_deg(view) == pytest.approx(25, abs=2)
 

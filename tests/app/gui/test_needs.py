@@ -116,11 +116,11 @@ def test_a_saved_run_is_corrected_from_its_warning_and_no_page_shows_a_key(opera
     assert dialog.focusWidget().accessibleName() == "Model width (m)"
     enter(operator, dialog.settings.open(Place("model")), "width_m", "0.5")
     operator.until(dialog.save.isEnabled)
-    assert dialog.changes.toPlainText().startswith("Model width set to 0.5")
+    assert dialog.changes.toPlainText().startswith("Model width (m) set to 0.5")
     dialog.reason.setText("it needs [model] width_m")
     dialog.save.click()
     assert analyse_run(path).setup.rig.model.width_m == campaign.rig().model.width_m == 0.5
     window.context.edit_wanted.emit([path], None)
     history = window.findChildren(EditRunDialog)[-1].history.toPlainText()
-    assert history.endswith("Model width set to 0.5. Reason: it needs [model] width_m")
+    assert history.endswith("Model width (m) set to 0.5. Reason: it needs [model] width_m")
     operator.until(lambda: not window.context.tasks.busy)

@@ -95,12 +95,12 @@ def test_all_that_a_bare_rig_lacks_is_in_words_with_its_field():
         ),
         (
             "chamber.my owc.orifice_area_m2 from 0.1 to 0.2",
-            "Orifice area of my owc from 0.1 to 0.2",
+            "Orifice area of my owc (m²) from 0.1 to 0.2",
             [],
         ),
         (
             "Out: tank.depth_m is 0.4, not 0.3; the target is regular:H=0.06,T=1.8, not still.",
-            "Out: the water depth is 0.4, not 0.3; the target is H 60 mm, T 1.8 s, not still.",
+            "Out: the water depth (m) is 0.4, not 0.3; the target is H 60 mm, T 1.8 s, not still.",
             [],
         ),
         (

@@ -106,7 +106,7 @@ def test_still_water_is_no_fault(few, tankdaq):
 def test_a_setting_makes_a_set_up_of_its_own(few):
     save_choices(few.run_paths()[1], Choices(settings={"tank.depth_m": 0.4}))
     conditions = gather(few).conditions
-    assert [condition.setup for condition in conditions] == ["depth_m 0.333", "depth_m 0.4"]
+    assert [each.setup for each in conditions] == ["water depth 0.333 m", "water depth 0.4 m"]
     assert conditions[1].name == f"{conditions[0].name} (2)"
 
 
