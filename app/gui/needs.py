@@ -12,7 +12,8 @@ if TYPE_CHECKING:
 
 def meet_need(window: Shell, need: "Need", paths: Sequence[Path]) -> None:
     """Open Edit run at the need's field if it is of saved runs, or else its page or dialog."""
-    from app.gui.amending.dialog import can_amend, edit_runs
+    from app.gui.amending.dialog import edit_runs
+    from app.gui.rig.finding import can_amend
     from app.gui.rig.page import RigPage
 
     if paths and can_amend(need):

@@ -6,7 +6,6 @@ from pathlib import Path
 from PySide6.QtCore import QSize, Qt, QTimer
 from PySide6.QtWidgets import (
     QApplication,
-    QCheckBox,
     QDialog,
     QLineEdit,
     QListWidget,
@@ -18,15 +17,15 @@ from PySide6.QtWidgets import (
 )
 
 from app.gui.amending.condition import ConditionForm
+from app.gui.amending.rig_too import RigTooBox
 from app.gui.kit.context import Context
 from app.gui.kit.dialogs import choose_file
 from app.gui.kit.needs import MessageLine
 from app.gui.kit.tasks import Progress, Task
-from app.gui.kit.widgets import STRETCH, TextTable, button, column, label, row, tip
-from app.gui.rig.cards import IDLE
+from app.gui.kit.widgets import STRETCH, TextTable, button, column, label, row
 from app.gui.rig.channels import ChannelsTab
 from app.gui.rig.editing import Editing
-from app.gui.rig.finding import show_field
+from app.gui.rig.finding import can_amend, show_field
 from app.gui.rig.settings import SettingsTab
 from app.presentation.amendment import (
     EFFECT_HEADINGS,
@@ -39,16 +38,12 @@ from app.presentation.wording import Need, in_window_words, needs_of
 from app.workflows.amend.correction import (
     Correction,
     Proposal,
-    carried_over,
     propose,
     propose_undoing,
     save_proposals,
 )
 from app.workflows.amend.effects import Effect, try_out
 from app.workflows.amend.rigs import (
-    CARD_KEYS,
-    FIXED_KEYS,
-    FIXED_SECTIONS,
     Settings,
     settings_between,
 )
@@ -76,13 +71,6 @@ def edit_runs(
     else:
         context.tell("There is no saved run to edit. Choose one in the list.", "warning")
     return None
-
-
-def can_amend(need: Need) -> bool:
-    """Return whether Edit run has the field that meets a need."""
-    of_card = need.section == "channel" and need.key in (*FIXED_KEYS, *CARD_KEYS)
-    fixed = of_card or need.section in ("", "cards", "alarms", *FIXED_SECTIONS)
-    return bool(need.run_field) or not fixed
 
 
 class EditRunDialog(QDialog):
@@ -127,9 +115,7 @@ class EditRunDialog(QDialog):
         self.who = QLineEdit(amender(entries[0].path))
         self.who.setMaximumWidth(140)
         self.save = button("Save", self._save, "primary")
-        self.next_runs = QCheckBox("In the rig too")
-        self.next_runs.setToolTip(tip("Make the same change to the rig, for the runs to come."))
-        self.next_runs.setEnabled(False)
+        self.next_runs = RigTooBox(context, entries[0], self.editing)
         below = QWidget()
         below.setLayout(preview := row(self.changes, self.effects))
         preview.setStretch(0, 2)
@@ -284,29 +270,11 @@ class EditRunDialog(QDialog):
         self.save.setEnabled(bool(changed))
         self.save.setText("Undo it" if self._undoing else "Save")
         needs = [] if self._settings else list(filter(can_amend, needs_of(warnings)))
-        self._offer_for_next_runs()
+        self.next_runs.offer(not (self._settings or self._undoing or self._rig))
         text = f"This changes {counted(len(changed), 'run')}. The run files stay as they are."
         if len(effects) < len(changed):
             text += f" The results of the first {len(effects)} are shown."
         self.message.say(text if changed else "Nothing is changed yet.", "muted", needs)
-
-    def _rig_for_next_runs(self) -> str | None:
-        if self._settings or self._undoing or self._rig or self._context.station.state not in IDLE:
-            return None
-        draft = self.editing.draft
-        return carried_over(self._context.campaign, self._entries[0], draft.base, draft.text)
-
-    def _offer_for_next_runs(self) -> None:
-        self.next_runs.setEnabled(self._rig_for_next_runs() is not None)
-
-    def _change_rig(self) -> None:
-        context = self._context
-        if self.next_runs.isChecked() and (text := self._rig_for_next_runs()):
-            RigDraft(text).save(context.campaign, overwrite=True)
-            if context.station.recorder:
-                context.tasks.start(
-                    "Taking the rig into use", lambda _: context.station.reload_rig()
-                )
 
     def _save(self) -> None:
         if focused := QApplication.focusWidget():  # what is being typed counts too
@@ -320,7 +288,7 @@ class EditRunDialog(QDialog):
                     undo_amendment(proposal.entry.path, why, who)
             else:
                 save_proposals(proposals, why, who)
-                self._change_rig()
+                self.next_runs.apply()
         except TankdaqError as error:
             self.message.say(str(error), "error")
             self.reason.setFocus()

@@ -6,6 +6,7 @@ from app.gui.rig.channels import ChannelsTab
 from app.gui.rig.editing import Editing
 from app.gui.rig.settings import SettingsTab
 from app.presentation.wording import Need
+from app.workflows.amend.rigs import CARD_KEYS, FIXED_KEYS, FIXED_SECTIONS
 from app.workflows.rig.wiring import place_of
 
 
@@ -25,3 +26,10 @@ def show_field(
         place = editing.draft.places(need.section)[-1]
     if place:
         settings.open(place).focus(need.key)
+
+
+def can_amend(need: Need) -> bool:
+    """Return whether Edit run has the field that meets a need."""
+    of_card = need.section == "channel" and need.key in (*FIXED_KEYS, *CARD_KEYS)
+    fixed = of_card or need.section in ("", "cards", "alarms", *FIXED_SECTIONS)
+    return bool(need.run_field) or not fixed
