@@ -59,4 +59,4 @@ class SpectrumChart(ShelfChart):
 
 class SpectrumView(Shelf):
     title, kind, interval_s = "Spectrum", SpectrumChart, 0.45
-    standard = ViewLayout(charts=(SignalChart(),))
+    standard = ViewLayout(span_s=30.0, charts=(SignalChart(),))

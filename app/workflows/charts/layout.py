@@ -54,7 +54,7 @@ class SignalChart:
 class ViewLayout:
     """The choices of one view. Channels that are in no group and not hidden are grouped by kind."""
 
-    span_s: Annotated[float, Field(ge=1, le=600)] = 30.0
+    span_s: Annotated[float, Field(ge=1, le=600)] = 20.0
     groups: tuple[OwnGroup, ...] = ()
     hidden: tuple[str, ...] = ()
     only_groups: bool = False  # every other channel is hidden
