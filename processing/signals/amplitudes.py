@@ -43,7 +43,7 @@ class AmplitudeSpectrum:
         """Return the highest peak in a band, if it has 2.5 cycles and stands out of the noise."""
         heights, lobe = self.amplitudes, round(_LOBE / self.length_s / self.step_hz)
         first = max(lobe, round(low_hz / self.step_hz))
-        band = heights[first : round(high_hz / self.step_hz) + 1]
+        band = heights[first : max(0, round(high_hz / self.step_hz) + 1)]
         if len(band) < 2 * lobe:
             return None
         least = max(_CLEAR * float(np.median(band)), 1e-9 * float(heights.max()))

@@ -17,7 +17,7 @@ from app.gui.campaign.panels import (
     Matrix,
     Panel,
 )
-from app.gui.kit.context import Context, follow
+from app.gui.kit.context import Context, follow, kept_fresh
 from app.gui.kit.tasks import Task
 from app.gui.kit.widgets import STRETCH, button, column, label, row, tip
 from app.presentation.analysis.kinds import charts_of
@@ -194,7 +194,9 @@ class CampaignPage(QWidget):
             if results.scalable
             else f"{text} For full scale, every run needs the model's scale."
         )
-        list(self.panels.values())[self.tabs.currentIndex()].display(view, key)
+        for index, panel in enumerate(self.panels.values()):
+            if index == self.tabs.currentIndex() or kept_fresh(panel):
+                panel.display(view, key)
 
     def _list_runs(self, point: ChartPoint) -> None:
         """List the runs behind a chart's point. If there is only one, open it at once."""

@@ -139,6 +139,8 @@ class GroupsDialog(QDialog):
         self.close()
 
     def _apply(self) -> None:
-        groups = tuple(group for group in self._groups if group.channels)
+        groups = tuple(
+            replace(g, title=g.title or g.channels[0]) for g in self._groups if g.channels
+        )
         self._done(groups=groups, hidden=(*self._hidden, *self._left_out()))
         self.close()

@@ -13,7 +13,7 @@ from app.gui.charts.axes import AxesDialog
 from app.gui.charts.view import ChartView
 from app.gui.kit.chart_plot import ChartPlot
 from app.gui.kit.context import Context
-from app.gui.kit.widgets import ElidedLabel, button, column, label, row, set_items, tip
+from app.gui.kit.widgets import ElidedLabel, button, column, label, row, set_items, set_role, tip
 from app.gui.lanes.fetcher import Fetcher
 from app.presentation.chart import Chart
 from app.workflows.charts.layout import SignalChart, ViewLayout, WindowLayout
@@ -53,9 +53,12 @@ class ShelfChart(QWidget):
         super().__init__()
         self.choice = SignalChart()
         self.plot, self.note = ChartPlot("No signal yet."), ElidedLabel(role="muted")
-        self.plot.legend.steady = True
-        self.axes = self.plot.add_button("Fixed axes", "Fix this chart's axes, or let them follow.")
+        self.plot.legend.steady = self.plot.keeps_zoom = True
+        self.axes = self.plot.add_button("Undo zoom", "Fix this chart's axes, or let them follow.")
         self.axes.clicked.connect(self._choose_axes)
+        self.plot.redrawn.connect(self._name_axes)
+        self.plot.zoom_changed.connect(self._name_axes)
+        self._name_axes()
         self.remove = self.plot.add_button("Remove", "Remove this chart.")
 
     def offer(self, setup: Setup) -> SignalChart:
@@ -70,9 +73,13 @@ class ShelfChart(QWidget):
     def show_chart(self, chart: Chart) -> None:
         self.plot.show_chart(chart)
         self.note.setText("" if chart.is_empty else chart.note)
-        fixed = self.choice.axes.keys() & {chart.x_label, chart.y_label}
-        self.axes.setText("Fixed axes" if fixed else "Auto axes")
         self.axes.setEnabled(not chart.is_empty)
+
+    def _name_axes(self) -> None:
+        chart, zoomed = self.plot.shown, self.plot.zoomed
+        fixed = self.choice.axes.keys() & {chart.x_label, chart.y_label}
+        self.axes.setText("Undo zoom" if zoomed else "Fixed axes" if fixed else "Auto axes")
+        set_role(self.axes, "corner-alert" if zoomed else "corner")
 
     def _choose(self, **fields: Any) -> None:
         self.chosen.emit(self, fields)
@@ -87,6 +94,9 @@ class ShelfChart(QWidget):
         self.setLayout(box)
 
     def _choose_axes(self) -> None:
+        if self.plot.zoomed:
+            self.plot.reset_view()
+            return
         chart, (x, y) = self.plot.shown, self.plot.plotItem.viewRange()
         y = [10.0 ** min(end, 300) for end in y] if chart.y_log else y
         shown = {chart.y_label: (y[0], y[1]), chart.x_label: (x[0], x[1])}
@@ -108,7 +118,7 @@ class Shelf(ChartView):
         self._asked: object = None
         self._due = 0.0
         self._fetcher: Fetcher[tuple[object, list[Chart], float]] = Fetcher(
-            self, self._fetched, lambda problem: self._say(problem, True)
+            self, self._fetched, self._show_only
         )
         self.add = button("Add a chart", self._add)
         self.moment = QSlider(Qt.Orientation.Horizontal)
@@ -119,6 +129,8 @@ class Shelf(ChartView):
         self._until = label(role="muted")
         self._until.setFixedWidth(self.fontMetrics().horizontalAdvance("Up to 88888.8 s"))
         self._grid = QGridLayout()
+        self._grid.setColumnStretch(0, 1)
+        self._grid.setRowStretch(0, 1)
         body = column(self._grid, row(self._until, self.moment))
         body.setStretch(0, 1)
         self._lay_out([self.add], [], body)
@@ -137,8 +149,6 @@ class Shelf(ChartView):
         for chart, choice in zip(self.charts, choices, strict=True):
             chart.choice = choice
             chart.remove.setVisible(len(choices) > 1)
-        for stretch in (self._grid.setColumnStretch, self._grid.setRowStretch):
-            stretch(0, 1)
         self._grid.setColumnStretch(1, len(choices) > 1)
         self._grid.setRowStretch(1, len(choices) > 2)
         self.add.setEnabled(len(choices) < _MOST_CHARTS)
@@ -180,8 +190,8 @@ class Shelf(ChartView):
         if offered != self._offered:
             self._offered, self._asked, self._due = offered, None, 0.0
             self._choices = [chart.offer(monitor.setup) for chart in self.charts if monitor]
-            for chart in self.charts if monitor is None else ():
-                chart.show_chart(Chart(note="No signal yet."))
+            if monitor is None:
+                self._show_only("No signal yet.")
         if monitor and idle and time.monotonic() >= self._due:
             self._update(monitor)
 
@@ -207,6 +217,10 @@ class Shelf(ChartView):
             return offered, charts, time.thread_time() - began_s
 
         self._fetcher.start(work)
+
+    def _show_only(self, text: str) -> None:
+        for chart in self.charts:
+            chart.show_chart(Chart(note=text))
 
     def _fetched(self, found: tuple[object, list[Chart], float]) -> None:
         offered, charts, took_s = found

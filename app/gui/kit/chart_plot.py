@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 import pyqtgraph as pg
-from PySide6.QtCore import QEvent, QPointF, QRectF, Qt, Signal
+from PySide6.QtCore import QEvent, QPoint, QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import QHelpEvent
 from PySide6.QtWidgets import QGraphicsRectItem, QToolTip, QWidget
 
@@ -16,6 +16,8 @@ from app.gui.kit.widgets import column, row, tip
 from app.presentation.chart import Chart, ChartPoint, MatrixCell
 from app.presentation.geometry import Geometry, extent, geometry_of
 from app.presentation.layers import ChartArea, ChartLayer, ChartLine, ChartMarks, Shape
+from app.presentation.terms import explain
+from app.presentation.wording import in_window_words
 
 _DASHES = (Qt.PenStyle.SolidLine, Qt.PenStyle.DashLine, Qt.PenStyle.DotLine)
 _SYMBOLS: dict[Shape, str] = {
@@ -32,6 +34,7 @@ class ChartPlot(Plot):
     """A plot that draws any Chart. A point of a series, or a cell of a matrix, can be clicked."""
 
     picked = Signal(object)  # a ChartPoint
+    zoom_changed = Signal()
 
     def __init__(self, empty: str = "") -> None:
         super().__init__(empty)
@@ -41,6 +44,9 @@ class ChartPlot(Plot):
         self._styles: object = None  # of the layers that the items were made for
         self._frame: object = None
         self._ring: Any = None
+        self.keeps_zoom = False  # even when layers come and go
+        self.zoomed = False  # by the user, so some of the chart may be out of view
+        self.plotItem.getViewBox().sigRangeChangedManually.connect(self._note_zoom)
         self.scene().sigMouseClicked.connect(self._clicked)
         themes().changed.connect(self._retheme)
 
@@ -52,7 +58,7 @@ class ChartPlot(Plot):
         before, self._geometry = self._geometry, geometry_of(chart)
         if chart.points != self.shown.points:
             self.unmark()
-        self.shown, self.note = chart, "" if chart.is_empty else chart.note
+        self.shown, self.note = chart, "" if chart.is_empty else in_window_words(chart.note)
         layers = self._layers()
         styles = [_style(layer) for layer in layers], chart.tiles
         anew = styles != self._styles or chart.is_empty
@@ -67,7 +73,9 @@ class ChartPlot(Plot):
         self.legend.set_entries([(item, layer.name) for item, layer in pairs if layer.name])
         self.pick_out(self.legend.picked)
         self._set_frame()
-        if anew or _spans(before) != _spans(self._geometry):
+        if (anew and not (self.zoomed and self.keeps_zoom)) or _spans(before) != _spans(
+            self._geometry
+        ):
             self.reset_view()
         self.redrawn.emit()
 
@@ -75,6 +83,8 @@ class ChartPlot(Plot):
         self.show_chart(other.shown)
 
     def reset_view(self) -> None:
+        self.zoomed = False
+        self.zoom_changed.emit()
         x, y = self._geometry.x.limits, self._geometry.y.limits
         box = self.plotItem.getViewBox()
         if x and y and self.shown.equal_scales:
@@ -90,6 +100,18 @@ class ChartPlot(Plot):
         """Return where a point is in the scene."""
         return QPointF(self.plotItem.getViewBox().mapViewToScene(QPointF(point.x, point.y)))
 
+    def meaning_at(self, place: QPoint) -> str:
+        """Explain the symbols, such as u_A, in the axis's title or the legend at this place."""
+        names = " ".join([self.shown.title, *(name for _, name in self.legend.entries)])
+        for item, text in (
+            (self.plotItem.getAxis("left"), self.shown.y_label),
+            (self.plotItem.getAxis("bottom"), self.shown.x_label),
+            (self.legend, names),
+        ):
+            if item.geometry().contains(self.plotItem.mapFromScene(self.mapToScene(place))):
+                return explain(text)
+        return ""
+
     def unmark(self) -> None:
         if self._ring is not None:
             self.plotItem.removeItem(self._ring)
@@ -99,12 +121,19 @@ class ChartPlot(Plot):
         if isinstance(event, QHelpEvent) and (point := self._at(self.mapToScene(event.pos()))):
             QToolTip.showText(event.globalPos(), tip(point.text), self)
             return True
+        if isinstance(event, QHelpEvent) and (meaning := self.meaning_at(event.pos())):
+            QToolTip.showText(event.globalPos(), tip(meaning), self)
+            return True
         return bool(super().viewportEvent(event))
 
     def mouseDoubleClickEvent(self, event: Any) -> None:
         """Undo any zooming."""
         self.reset_view()
         super().mouseDoubleClickEvent(event)
+
+    def _note_zoom(self) -> None:
+        self.zoomed = True
+        self.zoom_changed.emit()
 
     def _retheme(self) -> None:
         self._styles = None
@@ -124,7 +153,7 @@ class ChartPlot(Plot):
 
     def _make_items(self, layers: list[ChartLayer]) -> None:
         self.unmark()
-        self.wipe(self.shown.note)
+        self.wipe(in_window_words(self.shown.note))
         self._items = [self._item(layer) for layer in layers]
         for tile in self.shown.tiles:
             self._tile(tile)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from pathlib import Path
+from weakref import WeakKeyDictionary
 
 from PySide6.QtCore import QEvent, QObject, QSettings, Signal, SignalInstance, Slot
 from PySide6.QtWidgets import QWidget
@@ -20,6 +21,7 @@ from daq.campaign import Campaign
 from daq.recorder.messages import Ended, Failed, Happened, Opened, RunRequest, Started
 
 _MOST_TOLD = 2  # warnings about files, in one banner
+_HOLDERS: WeakKeyDictionary[QWidget, list[QObject]] = WeakKeyDictionary()
 
 
 def window_settings() -> QSettings:
@@ -196,31 +198,31 @@ class _Follower(QObject):
         self._widget = widget
         self._refresh = refresh
         self._stale = True
-        self.holders: list[QObject] = []  # while one of these lives, it refreshes though hidden
         widget.installEventFilter(self)
 
     @Slot()
     def changed(self) -> None:
-        self._stale = not (self._widget.isVisible() or any(map(isValid, self.holders)))
+        self._stale = not (self._widget.isVisible() or kept_fresh(self._widget))
         if not self._stale:
             self._refresh()
 
-    def catch_up(self) -> None:
-        if getattr(self, "_stale", False):
-            self.changed()
-
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
-        if event.type() == QEvent.Type.Show:
-            self.catch_up()
+        if event.type() == QEvent.Type.Show and getattr(self, "_stale", False):
+            self.changed()
         return False
 
 
 def keep_fresh(widget: QWidget, holder: QObject) -> None:
-    """Refresh a widget as if it were visible, for as long as the `holder` lives."""
+    """Refresh a widget now, and as if it were visible for as long as the `holder` lives."""
+    _HOLDERS[widget] = [*filter(isValid, _HOLDERS.get(widget, ())), holder]
     for follower in widget.children():
         if isinstance(follower, _Follower):
-            follower.holders = [*filter(isValid, follower.holders), holder]
-            follower.catch_up()
+            follower.changed()
+
+
+def kept_fresh(widget: QWidget) -> bool:
+    """Return whether another window shows something of this widget, so that it must be drawn."""
+    return any(map(isValid, _HOLDERS.get(widget, ())))
 
 
 def follow(widget: QWidget, refresh: Callable[[], object], *signals: SignalInstance) -> None:

@@ -41,6 +41,7 @@ class Plot(pg.PlotWidget):
     def __init__(self, empty: str = "") -> None:
         super().__init__(enableMenu=False)
         self.empty = empty
+        self.drawn_while_hidden = False  # it is hidden for want of room, not of data
         self.note = ""  # how to read what is drawn
         self.stack: Sequence[Plot] = [self]  # the plots saved as one picture, from top to bottom
         self._blank = False
@@ -130,7 +131,7 @@ class Plot(pg.PlotWidget):
         self._pop_up(self.menu_button.mapToGlobal(self.menu_button.rect().bottomLeft()))
 
     def _pop_up(self, place: QPoint) -> None:
-        shown = [plot for plot in self.stack if plot.isVisible()]
+        shown = [plot for plot in self.stack if plot is self or plot.isVisible()]
         menu = offer_pictures(shown, place, self.picturing.emit)
         for action in menu.actions():
             action.setEnabled(bool(self.plotItem.items))

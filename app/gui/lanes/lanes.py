@@ -7,6 +7,7 @@ from PySide6.QtCore import Signal
 from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QWidget
 
+from app.gui.kit.plot import translucent
 from app.gui.kit.theme import series_colour
 from app.gui.kit.widgets import column
 from app.gui.lanes.groups import ChannelGroup
@@ -16,6 +17,7 @@ from app.workflows.overview.envelope import Traces
 from daq.runs.header import Event
 from processing.results.run import RunResult
 
+_LEAST_PIXELS = 260  # of height; however many lanes there are, they ask for no more
 _AXIS_PIXELS = 64  # the part of a lane's width that its y axis and margins take
 
 
@@ -77,6 +79,7 @@ class Lanes(QWidget):
         self.lanes += [Lane(group, self.lanes) for group in groups]
         for lane in self.lanes:
             self._box.addWidget(lane)
+            lane.setMinimumHeight(min(lane.minimumHeight(), _LEAST_PIXELS // len(groups)))
             lane.pick_out(self.picked_name)
             lane.legend.geometryChanged.connect(self._share_height)
             lane.name_clicked.connect(self.toggle_pick)
@@ -95,6 +98,8 @@ class Lanes(QWidget):
         for lane in self.lanes:
             lane.trace_item.covered = covered
             lane.trace_item.update()
+            # The ticks at the two ends would show from under the cover.
+            lane.plotItem.getAxis("bottom").setTickPen(translucent("black", 0) if covered else None)
 
     def show_channels(self, traces: Traces, names: Sequence[str]) -> None:
         """Draw the channels as a strip chart, with a steady y scale."""

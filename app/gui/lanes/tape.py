@@ -153,7 +153,7 @@ class Tape(QWidget):
             lane.viewport().installEventFilter(self)
             lane.box.sigResized.connect(self.forget)
             lane.moved.connect(self.forget)
-            lane.picturing.connect(self._align_lanes)
+            lane.picturing.connect(self.uncover)
 
     def _align_lanes(self) -> None:
         if not self.isHidden():

@@ -77,7 +77,7 @@ class TraceItem(pg.GraphicsObject):
         self._area = self._box.rect()
 
     def paint(self, painter: QPainter, _: object, widget: QWidget | None = None) -> None:
-        if self.covered and widget is not None:
+        if self.covered:
             return
         painter.setRenderHint(QPainter.RenderHint.Antialiasing, widget is None)  # for a picture
         (start_s, stop_s), width = self._box.state["viewRange"][0], self._area.width()

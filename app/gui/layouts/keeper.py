@@ -77,13 +77,16 @@ class LayoutKeeper(QObject):
                 return self.open(WindowLayout(address=holder.address))
             if (title := getattr(holder, "title", None)) == _OVERVIEW:
                 return self.open(WindowLayout(title))
+            if isinstance(holder, FiguresPanel) and isinstance(widget, Plot):
+                panel = address_of(self._page.figures, self._shell)
+                return self.open(WindowLayout(address=panel + address_of(widget, holder)))
             holder = holder.parentWidget()
         if isinstance(widget, Plot):
             return self.open(WindowLayout(address=address_of(widget, self._shell)))
         return self.open(WindowLayout(_FIGURES))
 
     def open(self, layout: WindowLayout) -> None:
-        shell, context = self._shell, self._context
+        shell = self._shell
         made = self._contents(layout)
         if made is None:
             return
@@ -92,6 +95,8 @@ class LayoutKeeper(QObject):
         window.setWindowTitle(f"{title} – {shell.windowTitle()}")
         window.addActions(shell.menus["Run"].actions())
         window.changed.connect(self._changed)
+        if button := getattr(content, "own_window", None):
+            button.hide()
         if isinstance(content, ChartView):
             content.arrange(layout.layout)
             content.arranged.connect(self._changed)
@@ -100,8 +105,6 @@ class LayoutKeeper(QObject):
             policy.setRetainSizeWhenHidden(True)
             heading[0].setSizePolicy(policy)
             content.pause_changed.connect(heading[0].setHidden)
-        elif isinstance(content, FiguresPanel):
-            context.ticked.connect(self._share_advice)
         self.windows = [*self._open_windows(), window]
         window.show()
         self._changed()
@@ -126,7 +129,7 @@ class LayoutKeeper(QObject):
             mirror = Mirror(context, self._shell, layout.address)
             return title, mirror, [whose, ElidedLabel(f"As chosen under {title}", "muted")]
         if title == _FIGURES:
-            return title, FiguresPanel(context), [WatchedBadge(context, "figures")]
+            return title, FiguresPanel(context), []
         if title == _OVERVIEW:
             from app.gui.overview.view import OverviewView
 
@@ -159,11 +162,6 @@ class LayoutKeeper(QObject):
 
     def _open_windows(self) -> list[OwnWindow]:
         return [window for window in self.windows if isValid(window) and not window.isHidden()]
-
-    def _share_advice(self) -> None:
-        for window in self._open_windows():
-            if isinstance(window.content, FiguresPanel):
-                window.content.opening = self._page.figures.opening
 
     def _ask_to_reset(self) -> None:
         question = "This forgets your groups, axes and charts, and closes their windows."

@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
-from PySide6.QtCore import QObject
-from PySide6.QtWidgets import QStackedWidget, QTabWidget, QWidget
+from PySide6.QtCore import QObject, Qt
+from PySide6.QtWidgets import QDockWidget, QStackedWidget, QTabWidget, QWidget
 from shiboken6 import isValid
 
 from app.gui.kit.context import Context, keep_fresh
@@ -45,6 +45,19 @@ def _children(parent: QWidget) -> dict[str, QWidget]:
     return named
 
 
+def _put_away(widget: QWidget) -> bool:
+    """Return whether a widget is hidden for want of anything to show, and not just out of sight."""
+    stack = widget.parentWidget()
+    if isinstance(stack, QStackedWidget):
+        if isinstance(tabs := stack.parent(), QTabWidget):
+            return not tabs.isTabVisible(tabs.indexOf(widget))
+        return stack.currentWidget() is not widget
+    on_purpose = widget.testAttribute(Qt.WidgetAttribute.WA_WState_ExplicitShowHide)
+    closable = isinstance(widget, QDockWidget) or isinstance(stack, LazyTab)
+    current = closable or (isinstance(widget, Plot) and widget.drawn_while_hidden)
+    return widget.isHidden() and on_purpose and not current
+
+
 class Mirror(QWidget):
     """A copy of the plot at an address. It waits for that plot, which may be made only later."""
 
@@ -55,10 +68,19 @@ class Mirror(QWidget):
         self._holder = QObject(self)  # while it lives, they are refreshed though hidden
         self.plot: Plot | None = None
         self._waiting, self.note = label(_GONE, "muted", wrap=True), ElidedLabel(role="muted")
+        self._waiting.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self._box = column(self._waiting, self.note, margin=3)
         self.setLayout(self._box)
-        context.ticked.connect(self._find)
+        context.ticked.connect(self._check)
+        self._check()
+
+    def _check(self) -> None:
         self._find()
+        # A page that puts a chart away need not wipe it, and what is left is of an earlier run.
+        current = self.plot is not None and not any(map(_put_away, self._way))
+        self._waiting.setVisible(not current)
+        for each in (self.plot, self.note) if self.plot else (self.note,):
+            each.setVisible(current)
 
     def _find(self) -> None:
         if self._way and isValid(self._way[-1]) and isinstance(self._way[-1], Plot):
@@ -84,8 +106,7 @@ class Mirror(QWidget):
             self._box.insertWidget(0, self.plot, 1)
             widget.redrawn.connect(self._copy)
             self._copy()
-        self._waiting.setVisible(self.plot is None)
-        for each in way:
+        for each in reversed(way):
             keep_fresh(each, self._holder)
 
     def _copy(self) -> None:

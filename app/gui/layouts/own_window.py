@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from PySide6.QtCore import QEvent, QRect, Qt, Signal
 from PySide6.QtGui import QGuiApplication
-from PySide6.QtWidgets import QWidget
+from PySide6.QtWidgets import QLabel, QWidget
 
 from app.gui.charts.view import ChartView
 from app.gui.kit.widgets import column, row
@@ -37,7 +37,9 @@ class OwnWindow(QWidget):
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self._layout, self.content = layout, content
         top = row(*heading)
-        top.setContentsMargins(3, 3 if heading else 0, 3, 0)
+        top.setContentsMargins(3, 3, 3, 0)
+        for widget in heading:
+            top.setStretchFactor(widget, not isinstance(widget, QLabel) or widget is heading[-1])
         box = column(top, content)
         box.setStretch(1, 1)
         box.setSpacing(2)

@@ -8,7 +8,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QComboBox, QWidget
 
 from app.gui.kit.chart_plot import ChartGroup
-from app.gui.kit.context import Context, follow
+from app.gui.kit.context import Context, follow, kept_fresh
 from app.gui.kit.tabs import foot_tabs
 from app.gui.kit.widgets import STRETCH, column, label, row, say, set_items
 from app.presentation.analysis.kinds import RunTab, charts_of
@@ -123,6 +123,11 @@ class AnalysisView(QWidget):
             page.show_result(result, name, findings.final)
         else:
             say(self.figures, "")
+        for other in self.findChildren(_TabPage):
+            if other is not page and kept_fresh(other) and result and other.tab in self._offered:
+                usual = other.tab.channel(result) if other.tab.channel else ""
+                known = usual and self._chosen_channel in result.setup.rig.names
+                other.show_result(result, self._chosen_channel if known else usual, findings.final)
 
     def _channel(self, result: RunResult, usual: str) -> str:
         """Offer the run's channels, and return the one that was chosen or else the `usual` one."""

@@ -58,7 +58,9 @@ class FiguresPanel(QWidget):
         box = column(heading, self.target, self.name, figure, margin=6)
         for widget in (self.condition, self.caveat, self.advice):
             box.addWidget(widget)
-        box.addLayout(row(self.show_run, self.needs, STRETCH))
+        self.type_a.drawn_while_hidden = True
+        self.own_window = own_window_button(self)
+        box.addLayout(row(self.show_run, self.needs, STRETCH, self.own_window))
         self._charts = QWidget()
         self._charts.setLayout(charts := column(self.plot, self.type_a))
         self._charts.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)

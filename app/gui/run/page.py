@@ -3,7 +3,8 @@
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QDockWidget, QFrame, QMainWindow, QScrollArea, QWidget
 
-from app.gui.kit.context import Context, follow
+from app.gui.charts.view import ChartView
+from app.gui.kit.context import Context, follow, kept_fresh
 from app.gui.kit.tabs import LazyTabs
 from app.gui.kit.watched import WatchedBadge
 from app.gui.kit.widgets import column, set_role
@@ -27,7 +28,6 @@ class RunPage(QMainWindow):
         self.views = LazyTabs()
         self.views.add("Signals", lambda: self.strips)
         self._analyst = context.station.analyst
-        self.views.currentChanged.connect(self._view_changed)
         self.transport = Transport(context)
         self.badge = WatchedBadge(context)
         self.views.set_corner(self.badge)
@@ -48,6 +48,7 @@ class RunPage(QMainWindow):
         channels = self.add_dock("Channels", board, _Area.BottomDockWidgetArea)
         self.channels.windowTitleChanged.connect(channels.setWindowTitle)
         follow(self, self._offer_views, context.ticked, context.findings_changed)
+        follow(self, self._view_changed, context.ticked, self.views.currentChanged)
         self.resizeDocks([figures], [410], Qt.Orientation.Horizontal)
         self.resizeDocks([channels], [100], Qt.Orientation.Vertical)
 
@@ -63,11 +64,14 @@ class RunPage(QMainWindow):
             self.views.offer(title, directed if title == "Direction" else watched is not None)
         set_role(self._middle, "replayed" if station.replay else "watched")
 
-    def _view_changed(self, index: int) -> None:
+    def _view_changed(self) -> None:
         """Name what the view in front shows. One of samples needs only the main results."""
-        of_run = self.views.tabText(index) in _OF_THE_RUN
+        of_run = self.views.tabText(self.views.currentIndex()) in _OF_THE_RUN
         self.badge.of = "figures" if of_run else "samples"
-        self._analyst.scope = "summary" if of_run else "main"
+        self._analyst.scope = "summary" if of_run or kept_fresh(self.views) else "main"
+        # A paused chart is not live, and may be of an earlier run. It says so itself.
+        charts = None if of_run else self.views.currentWidget().findChild(ChartView)
+        self.badge.setVisible(not (charts and charts.pause.paused))
 
     def add_dock(self, title: str, widget: QWidget, area: Qt.DockWidgetArea) -> QDockWidget:
         dock = self.docks[title] = QDockWidget(title, self)
