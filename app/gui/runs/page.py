@@ -95,6 +95,7 @@ class RunsPage(QStackedWidget):
     def showEvent(self, event: QShowEvent) -> None:
         """Highlight the run on show: any other single run could be taken for it."""
         super().showEvent(event)
+        self.listing.refresh()
         if self._on_show and not event.spontaneous() and len(self.table.selected()) < 2:
             self._select_when_listed(self._on_show)
 

@@ -1,6 +1,7 @@
 """The table of runs. What is selected stays so through sorting, searching and new figures."""
 
 from collections.abc import Collection, Sequence
+from itertools import groupby
 from pathlib import Path
 from typing import Any
 
@@ -35,9 +36,10 @@ _ROOM = {
     run_list.ON_SHOW: "● RECORDING",
     run_list.RESULT: "Incident height",
     run_list.VALUE: "00.000 ± ≥0.000 mm",
-    run_list.FLAGS: "⚠ missed target, simulated",
+    run_list.FLAGS: "missed target, simulated",
     run_list.OFF_TARGET: "H +00.0 %, T +0.0 %",
 }
+_DOUBT = "⚠ "
 _WIDEST_PX, _PADDING_PX = 220, 14
 
 
@@ -116,6 +118,7 @@ class RunTable(QTableView):
     def show_rows(self, rows: Sequence[RunRow]) -> None:
         """Show these rows. Their order holds among those that the sorted column finds equal."""
         self._all = rows
+        self._fit_columns()
         self._arrange()
 
     def search(self, text: str) -> None:
@@ -167,7 +170,7 @@ class RunTable(QTableView):
     def _arrange(self) -> None:
         model, header = self._model, self.horizontalHeader()
         descending = header.sortIndicatorOrder() == Qt.SortOrder.DescendingOrder
-        kept = (row for row in self._all if row.matches(self._search))
+        kept = (row for row in self._all if not self._search or row.matches(self._search))
         rows = sorted_rows(kept, header.sortIndicatorSection(), descending)
         self._arranging = True
         if [row.line.path for row in rows] == [row.line.path for row in model.rows]:
@@ -180,15 +183,16 @@ class RunTable(QTableView):
             model.rows = rows
             model.endResetModel()
             self._select(chosen, current)
-        self._fit_columns()
         self._arranging = False
         self.chosen_changed.emit()
 
     def _select(self, paths: Collection[Path], current: Path | None) -> None:
         places = {row.line.path: at for at, row in enumerate(self.rows) if row.line.path in paths}
         selection, index = QItemSelection(), self._model.index
-        for at in places.values():
-            selection.select(index(at, 0), index(at, len(HEADINGS) - 1))
+        # Neighbours are selected as one range, since Qt paints slowly with hundreds of ranges.
+        for _, pairs in groupby(enumerate(places.values()), lambda pair: pair[1] - pair[0]):
+            span = [at for _, at in pairs]
+            selection.select(index(span[0], 0), index(span[-1], len(HEADINGS) - 1))
         at = places[current] if current in places else min(places.values(), default=-1)
         self.setAutoScroll(False)
         self.selectionModel().setCurrentIndex(index(at, run_list.RUN), _Select.NoUpdate)
@@ -196,18 +200,19 @@ class RunTable(QTableView):
         self.setAutoScroll(True)
 
     def _fit_columns(self) -> None:
-        measure = self.fontMetrics().horizontalAdvance
-        for column, heading in enumerate(HEADINGS):
-            texts = {_text(row, column) for row in self._all}
+        measure, self._arranging = self.fontMetrics().horizontalAdvance, True
+        columns = zip(*(row.cells for row in self._all), HEADINGS, strict=True)
+        for column, (*cells, heading) in enumerate(columns):
             if column in (run_list.CONDITION, run_list.NOTES):
-                self.setColumnHidden(column, not any(texts))
+                self.setColumnHidden(column, not any(cells))
             if column not in self._dragged:
-                longest = [*sorted(texts, key=len)[-4:], heading, _ROOM.get(column, "")]
-                self.setColumnWidth(
-                    column, min(max(map(measure, longest)), _WIDEST_PX) + _PADDING_PX
-                )
+                longest = [*sorted(set(cells), key=len)[-4:], heading, _ROOM.get(column, "")]
+                sign = measure(_DOUBT) if column == run_list.FLAGS else 0
+                width = min(max(map(measure, longest)) + sign, _WIDEST_PX)
+                self.setColumnWidth(column, width + _PADDING_PX)
+        self._arranging = False
 
 
 def _text(row: RunRow, column: int) -> str:
     warned = column == run_list.FLAGS and row.doubtful
-    return f"⚠ {row.cells[column]}" if warned else row.cells[column]
+    return _DOUBT + row.cells[column] if warned else row.cells[column]
