@@ -47,7 +47,7 @@ def test_a_need_of_the_rig_opens_its_field(operator, campaign):
 
     entries = [action.text() for menu in window.menus.values() for action in menu.actions()]
     wanted = {each.entry for each in vars(needs).values() if isinstance(each, Need)}
-    assert wanted - set(entries) == {""}
+    assert wanted - {""} <= set(entries)
 
 
 def test_a_shared_sensor_is_marked_and_can_still_be_saved(operator, campaign):
