@@ -43,6 +43,8 @@ class ChartView(QWidget):
         self.span.setAccessibleName("Span")
         self.span.activated.connect(lambda: self.choose_span(self.span.currentData()))
         self.hint = ElidedLabel(role="muted")
+        self.hint.setContentsMargins(6, 0, 6, 0)
+        self.hint.setFixedHeight(self.pause_button.sizeHint().height())
         self.own_window = own_window_button(self)
         context.ticked.connect(self._check_pause)  # also while hidden, to let a closed run go
 

@@ -76,10 +76,10 @@ QLabel[role="live"], QLabel[role="replay"], QLabel[role="idle"] {{
     background: #58626e; color: white; font-weight: 700; border-radius: 4px; }}
 QLabel[role="live"] {{ background: #00775a; }}
 QLabel[role="replay"] {{ background: #7b3fc4; }}
-QLabel[role="paused"] {{ background: #e69f00; color: #14171b; font-weight: 700; padding: 0 6px; }}
+QLabel[role="paused"] {{ background: #e69f00; color: #14171b; font-weight: 700; }}
 QToolButton[role="corner"], QToolButton[role="corner-alert"] {{
-    background: {panel}; color: {muted}; border: 1px solid {line}; border-radius: 3px; }}
-QToolButton[role="corner"]:hover {{ color: {text}; border-color: {text}; }}
+    background: {window}; color: {text}; border: 1px solid {line}; border-radius: 3px; }}
+QToolButton[role="corner"]:hover {{ border-color: {text}; }}
 QToolButton[role="corner-alert"] {{ background: #c23b0b; color: white; }}
 QLabel[role="badge"] {{ background: #e69f00; color: #14171b; font-weight: 700;
                        border-radius: 4px; padding: 2px 12px; }}

@@ -23,7 +23,7 @@ from processing.arrays import Floats
 _OFF_AXIS = "⚠ Off the axis"
 
 
-def _tick_texts(values: Sequence[float], scale: float, spacing: float) -> list[str]:
+def tick_texts(values: Sequence[float], scale: float, spacing: float) -> list[str]:
     """Return tick labels with enough digits to differ, even 1 µs apart and hours into a run."""
     places = max(0, -math.floor(math.log10(spacing * scale) + 1e-9))
     places += abs(round(spacing * scale, places) / (spacing * scale) - 1) > 1e-6
@@ -31,14 +31,18 @@ def _tick_texts(values: Sequence[float], scale: float, spacing: float) -> list[s
     return texts if max(map(len, texts), default=0) < 14 else [f"{v * scale:.3g}" for v in values]
 
 
+def round_step(least: float) -> float:
+    """Return the smallest round distance between ticks that is at least this."""
+    decade = 10.0 ** math.floor(math.log10(least))
+    return next(step * decade for step in (1, 2, 2.5, 5, 10) if step * decade >= least)
+
+
 def _spaced_ticks(low: float, high: float, pixels: float) -> list[tuple[float, list[float]]]:
     """Return y ticks. pyqtgraph's own would overlap in a low lane, and be cut off at its bottom."""
     if not (high > low and pixels > 0):
         return []
     pixel = (high - low) / pixels
-    least = pixel * max(14, min(pixels / 4, 40))
-    decade = 10.0 ** math.floor(math.log10(least))
-    spacing = next(step * decade for step in (1, 2, 2.5, 5, 10) if step * decade >= least)
+    spacing = round_step(pixel * max(14, min(pixels / 4, 40)))
     steps = range(math.ceil((low + 5 * pixel) / spacing), math.floor(high / spacing) + 1)
     return [(spacing, [step * spacing for step in steps])]
 
@@ -64,7 +68,7 @@ class Lane(Plot):
         self.plotItem.disableAutoRange()
         self.plotItem.hideAxis("bottom")
         for side in ("left", "bottom"):
-            self.plotItem.getAxis(side).tickStrings = _tick_texts
+            self.plotItem.getAxis(side).tickStrings = tick_texts
             self.plotItem.getAxis(side).setStyle(tickLength=3)  # outward, clear of the lines
         self.plotItem.getAxis("bottom").setTickDensity(0.7)  # room for many digits
         self.plotItem.getAxis("left").setWidth(50)

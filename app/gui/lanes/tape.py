@@ -22,11 +22,12 @@ from PySide6.QtGui import (
 from PySide6.QtWidgets import QWidget
 
 from app.gui.kit.theme import themes
-from app.gui.lanes.lane import Lane
+from app.gui.lanes.lane import Lane, round_step, tick_texts
 from app.gui.lanes.zooming import ZoomingLanes
 
 _AHEAD = 400  # pixels beyond the view, for the captions and the samples that are about to enter it
 _OVERLAP = 3  # pixels that are drawn again, so that the lines join
+_TICKS_APART = 80  # pixels, at least
 _NOTCH = 120  # of the mouse's wheel
 
 
@@ -59,6 +60,7 @@ class Tape(QWidget):
         # These count the device's pixels from the start of the run.
         self._origin = self._left = self._edge = 0  # of the pixmap, the view and the lines in view
         self._settled = self._drawn = self._ticked = 0  # how far lines and ticks are drawn
+        self._step_s, self._label_width = 1.0, 0  # of the time axis's ticks
         self._turned = 0
         lanes.arranged.connect(self._adopt)
         themes().changed.connect(self.forget)
@@ -120,12 +122,17 @@ class Tape(QWidget):
 
     def paintEvent(self, event: QPaintEvent) -> None:
         self.frames += 1
-        ratio = self._pixmap.devicePixelRatio()
+        ratio, panel = self._pixmap.devicePixelRatio(), QColor(themes().current.panel)
         with QPainter(self) as painter:
             painter.drawPixmap(QPointF((self._origin - self._left) / ratio, 0), self._pixmap)
             if (edge := (self._edge - self._left) / ratio) < self.width() - 1:
                 blank = QRectF(edge + 1, 0, self.width(), self._axis.top())
-                painter.fillRect(blank, QColor(themes().current.panel))
+                painter.fillRect(blank, panel)
+            for end_s in self.span_s:  # half a number would be read as another one
+                tick_s = round(end_s / self._step_s) * self._step_s
+                x, half = (tick_s - self.span_s[0]) * self._per_s / ratio, self._label_width / 2
+                if not half < x < self.width() - half:
+                    painter.fillRect(QRectF(x - half, self._axis.top() + 4, 2 * half, 99), panel)
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         if isinstance(event, QMouseEvent) and event.button() == Qt.MouseButton.LeftButton:
@@ -212,10 +219,9 @@ class Tape(QWidget):
             painter.drawLines([QLineF(x, 0, x, part.height()) for x in (low, high)])
 
     def _draw_ticks(self, painter: QPainter) -> None:
-        """Draw the time axis along the whole pixmap, with the ticks that the lanes would choose."""
+        """Draw the time axis along the whole pixmap."""
         theme, ratio = themes().current, self._pixmap.devicePixelRatio()
-        axis = self._tracks[-1].lane.plotItem.getAxis("bottom")
-        step_s = axis.tickSpacing(0, self._width_s, self.width())[0][0]
+        step_s = self._step_s = round_step(_TICKS_APART * self._width_s / self.width())
         self._ticked = self._origin + self._pixmap.width()
         first, last = (x / self._per_s / step_s for x in (self._origin, self._ticked))
         times_s = [step * step_s for step in range(max(1, math.floor(first)), math.ceil(last))]
@@ -225,7 +231,9 @@ class Tape(QWidget):
         painter.fillRect(area, QColor(theme.panel))
         painter.setPen(QColor(theme.muted))
         painter.drawLine(area.topLeft(), area.topRight())
-        for time_s, text in zip(times_s, axis.tickStrings(times_s, 1, step_s), strict=True):
+        texts = tick_texts(times_s, 1, step_s)
+        self._label_width = 2 + max(map(self.fontMetrics().horizontalAdvance, texts), default=0)
+        for time_s, text in zip(times_s, texts, strict=True):
             x = (time_s * self._per_s - self._origin) / ratio
             painter.drawLine(QLineF(x, area.top(), x, area.top() + 3))
             place = QRectF(x - 50, area.top() + 2, 100, area.height())

@@ -19,8 +19,10 @@ class ZoomingLanes(Lanes):
     double_clicked = Signal(float)
     panned = Signal()  # the operator has dragged or zoomed the lanes
 
-    def __init__(self) -> None:
+    def __init__(self, shade_slides: bool = True) -> None:
+        """Unless the `shade_slides`, a drag within the analysis window pans, as one outside does."""
         super().__init__()
+        self._shade_slides = shade_slides
         self.span_s = (0.0, 1.0)
         self.markers: dict[str, list[pg.InfiniteLine]] = {}
         self.extent = (0.0, 1.0, 1.0)  # the first and last time that can be shown, and the rate
@@ -91,7 +93,7 @@ class ZoomingLanes(Lanes):
         # Zoomed in within the window, a drag is meant to pan. Its edges can always be dragged.
         inside = bool(window_s and self.span_s[0] <= window_s[0] and window_s[1] <= self.span_s[1])
         for lane in self.lanes if not self.dragging else ():
-            lane.window_shade.movable = inside
+            lane.window_shade.movable = inside and self._shade_slides
 
     def show_markers(self, times_s: Mapping[str, float]) -> None:
         """Place the named markers at these times, and hide the others."""

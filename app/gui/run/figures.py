@@ -53,14 +53,14 @@ class FiguresPanel(QWidget):
         figure = row(self.value, self.interval)
         figure.setStretch(0, 4)
         figure.setStretch(1, 3)
-        heading = row(self.badge, own_window_button(self))
+        self.own_window = own_window_button(self)
+        heading = row(self.badge, self.own_window)
         heading.setStretch(0, 1)
         box = column(heading, self.target, self.name, figure, margin=6)
         for widget in (self.condition, self.caveat, self.advice):
             box.addWidget(widget)
         self.type_a.drawn_while_hidden = True
-        self.own_window = own_window_button(self)
-        box.addLayout(row(self.show_run, self.needs, STRETCH, self.own_window))
+        box.addLayout(row(self.show_run, self.needs, STRETCH))
         self._charts = QWidget()
         self._charts.setLayout(charts := column(self.plot, self.type_a))
         self._charts.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)

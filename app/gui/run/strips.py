@@ -47,7 +47,7 @@ class StripCharts(ChartView):
         self._stop_s = self._settled_s = self._now_s = 0.0  # of the lines, and of the view
         self._fresh = False  # the lanes hold something that the tape does not
         self._clock_s = time.monotonic()
-        self.lanes = ZoomingLanes()
+        self.lanes = ZoomingLanes(shade_slides=False)
         self.tape = Tape(self.lanes)
         self._window = AnalysedWindow(context, self.lanes)
         self._fetcher: Fetcher[_Lines] = Fetcher(self, self._fetched, self._failed)
@@ -206,7 +206,7 @@ class StripCharts(ChartView):
         monitor, before = self._source.monitor, self._marks()
         hint = "" if monitor.header else "Preview: nothing is being recorded."
         if window_s := self._window.show_for(monitor):
-            hint = "Shaded: analysed, {:.1f} to {:.1f} s. Drag it.".format(*window_s)
+            hint = "Shaded: analysed, {:.1f} to {:.1f} s. Drag its edges.".format(*window_s)
         self.lanes.show_events(monitor.past_events)
         self._fresh |= self._marks() != before
         beyond = ", ".join(dict.fromkeys(name for lane in self.strips for name in lane.beyond))
