@@ -71,7 +71,7 @@ class RunRow:
     def details(self) -> str:
         """All that is behind the run's flags, and its notes, a sentence to a line."""
         line, figure = self.line, self.line.figure
-        facts = [line.path.name, line.state, line.operator and f"recorded by {line.operator}"]
+        facts = [line.path.name, line.state, line.operator and f"operator {line.operator}"]
         told = [", ".join(filter(None, facts)), *self._remarks]
         told += [f"Alarm. {in_window_words(alarm)}" for alarm in line.alarms]
         if figure:

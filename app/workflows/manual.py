@@ -12,7 +12,7 @@ from markdown_it.token import Token
 from config.errors import InputError
 
 _ROOT = Path(__file__).resolve().parents[2]
-_IN_WHEEL = "tankdaq_manual"  # pyproject.toml puts the README and the docs there
+IN_WHEEL = "tankdaq_manual"  # pyproject.toml puts the README and the docs there
 _MARKDOWN = MarkdownIt("commonmark", {"html": False}).enable("table")
 _SNIPPET = 110  # characters
 
@@ -45,7 +45,7 @@ class ManualPage:
 class Manual:
     def __init__(self, folder: Path | None = None) -> None:
         if folder is None:
-            folder = _ROOT if (_ROOT / "pyproject.toml").is_file() else _ROOT / _IN_WHEEL
+            folder = _ROOT / IN_WHEEL if (_ROOT / IN_WHEEL).is_dir() else _ROOT
         self.front = (folder / "README.md").resolve()
         if not self.front.is_file():
             raise InputError(f"The manual is missing from {folder}. Install tankdaq again.")

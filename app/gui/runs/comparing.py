@@ -17,6 +17,7 @@ from app.presentation.chart import Chart, Table
 from app.presentation.comparison.overlays import overlay_chart, overlays
 from app.presentation.comparison.table import comparison_table, remarks, side_names, side_words
 from app.workflows.runs.comparing import SideBySide, compare
+from app.workflows.runs.run_list import RunEntry
 from daq.formats.exporting.spreadsheet import write_csv
 
 _NAMES_PX, _SCROLL_BAR_PX, _LEAST_CHARTS_PX = 210, 24, 400
@@ -60,6 +61,7 @@ class ComparisonView(QWidget):
         super().__init__()
         self._context = context
         self._paths: list[Path] = []
+        self._entries: list[RunEntry] = []  # that the comparison was made from
         self._task: Task | None = None
         self._table = Table("", (), ())
         self._dragged = False  # the user has set the width of the table
@@ -95,7 +97,8 @@ class ComparisonView(QWidget):
         self.setLayout(box)
         for mode in (self.by_run, self.by_condition):
             mode.clicked.connect(self._refresh)
-        follow(self, self._refresh, context.runs_changed, context.calibrations_changed)
+        follow(self, self._follow_runs, context.runs_changed)
+        follow(self, self._refresh, context.calibrations_changed)
 
     def show_runs(self, paths: Sequence[Path], by_condition: bool) -> None:
         self._paths = list(paths)
@@ -133,19 +136,24 @@ class ComparisonView(QWidget):
             table = max(width // 2, min(needed, width - _LEAST_CHARTS_PX))
             self._halves.setSizes([table, width - table])
 
+    def _follow_runs(self) -> None:
+        if self._entries != self._context.runs:
+            self._refresh()
+
     def _refresh(self) -> None:
         """Compare again. The old figures go at once, since they may no longer hold."""
         if self._task:
             self._task.cancel()
         self._show_only(_WORKING)
-        entries, paths = self._context.runs, list(self._paths)
+        self._entries = entries = self._context.runs
+        paths = list(self._paths)
         by_condition = self.by_condition.isChecked()
 
         def work(progress: Progress) -> tuple[SideBySide, Table]:
             compared = compare(entries, paths, by_condition, progress)
             return compared, comparison_table(compared)
 
-        self._task = self._context.tasks.start("", work, self._show, self._show_only, self)
+        self._task = self._context.tasks.start("Comparing", work, self._show, self._show_only, self)
 
     def _show_only(self, text: str) -> None:
         self.compared, self.table.empty = None, text

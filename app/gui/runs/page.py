@@ -10,10 +10,12 @@ from PySide6.QtWidgets import QLineEdit, QPlainTextEdit, QPushButton, QStackedWi
 
 from app.gui.kit.context import Context, follow
 from app.gui.kit.dialogs import choose_target
-from app.gui.kit.widgets import ElidedLabel, button, column, row
+from app.gui.kit.needs import NeedButtons, for_runs
+from app.gui.kit.widgets import STRETCH, ElidedLabel, button, column, keep_room, row
 from app.gui.runs.listing import Listing
 from app.gui.runs.remark import RemarkDialog
 from app.gui.runs.table import RunTable
+from app.presentation.wording import needs_of
 from app.workflows.campaign.run_log import add_note
 from app.workflows.runs.rejecting import reject_run, restore_run
 from config.errors import TankdaqError
@@ -65,8 +67,12 @@ class RunsPage(QStackedWidget):
         self.save = button("Save list…", self._choose_target, hint="The runs listed, as CSV.")
         top = row(self.search, *self._entries, self.tally, self.save)
         top.setStretchFactor(self.tally, 1)
+        self.needs = NeedButtons(for_runs(context, self.chosen), most=0)
+        keep_room(self.needs.more)
+        below = row(self.details, column(self.needs, STRETCH))
         self._list = QWidget()
-        self._list.setLayout(column(top, self.table, self.details, margin=8))
+        self._list.setLayout(box := column(top, self.table, below, margin=8))
+        box.setStretch(1, 1)
         self.addWidget(self._list)
 
         self.listing = Listing(context, self)
@@ -131,6 +137,8 @@ class RunsPage(QStackedWidget):
         text = "\n\n".join(each.details for each in rows[:_MOST_DETAILED]) or _HINT
         if text != self.details.toPlainText():  # setting it again would scroll back to the top
             self.details.setPlainText(text)
+        figures = filter(None, (each.line.figure for each in rows[:_MOST_DETAILED]))
+        self.needs.show_needs(needs_of([m for f in figures for m in (f.problem, *f.warnings) if m]))
         states = {each.line.state for each in rows if each.line.saved}
         possible = {
             self.replay: saved == 1,

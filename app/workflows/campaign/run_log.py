@@ -136,7 +136,7 @@ def log_line(entry: RunEntry, figure: RunFigure | None = None) -> LogLine:
         (*timed("note"), *choices.log),
         tuple(timed("alarm")),
         run.status != "complete",
-        bool(choices.amendments),
+        bool(choices.amendments or choices.calibrations or choices.selection.rejected_waves),
         rig,
         figure,
     )

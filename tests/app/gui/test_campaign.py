@@ -2,6 +2,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QDesktopServices
 
 from app.gui.campaign.reporting import ReportDialog
+from app.workflows.runs.rejecting import reject_run
 
 
 def choose(box, text):
@@ -58,3 +59,12 @@ def test_results_follow_the_runs_and_lead_back_to_them(operator, campaign, qtbot
     assert "broken was skipped" in report.outcome.toPlainText()
     report.open_page.click()
     assert opened == [opened[0]] * 2
+
+    window.pages.open("Campaign")
+    operator.until(lambda: not window.context.tasks.busy)
+    shown = []
+    window.context.runs_changed.connect(lambda: shown.append(plot.isVisible()))
+    reject_run(paths[0], "Spray")
+    window.context.reload_choices()
+    operator.until(lambda: plot.isVisible() and len(plot.shown.runs) == 2)
+    assert shown[0] is False  # the old figures went at once

@@ -1,3 +1,5 @@
+import tomllib
+
 import pytest
 from PySide6.QtCore import QUrl
 from PySide6.QtGui import QDesktopServices, QTextDocument
@@ -7,7 +9,7 @@ from app.gui.help.facts import AboutDialog, KeysDialog
 from app.gui.help.menu import topics
 from app.gui.help.viewer import ManualViewer
 from app.report import prose_draft
-from app.workflows.manual import Manual
+from app.workflows.manual import IN_WHEEL, Manual
 from config.errors import FaultError
 from config.home import log_path
 from config.version import VERSION
@@ -38,6 +40,12 @@ def test_the_manual_follows_its_readme_into_any_folder(tmp_path):
     assert [section.anchor for section in manual.sections] == anchors
     assert [found.page_title for found in manual.search("Orifice AREA")] == ["Zero", "Apples"]
     assert manual.search("orifice pears") == []
+
+
+def test_the_wheel_holds_the_manual_where_it_is_looked_for():
+    project = tomllib.loads(Manual().front.with_name("pyproject.toml").read_text(encoding="utf-8"))
+    included = project["tool"]["hatch"]["build"]["targets"]["wheel"]["force-include"]
+    assert included == {name: f"{IN_WHEEL}/{name}" for name in ("README.md", "docs")}
 
 
 def test_help_opens_at_the_page_in_front_and_leads_on(window, monkeypatch):
