@@ -56,8 +56,11 @@ class ProseDraft:
         if not self.unsaved:
             return None
         text, theirs, copy = self._text(), self._on_disk(), None
+        data = self.path.read_bytes() if theirs else b""
         if theirs and theirs != self._seen:
-            copy = _store(self.path.with_stem("report-changed-elsewhere"), theirs.encode())
+            copy = _store(self.path.with_stem("report-changed-elsewhere"), data)
+        elif data.decode("utf-8", "ignore").encode() != data:  # its encoding had to be guessed
+            _store(self.path.with_stem("report-in-its-old-encoding"), data)
         replace_file(self.path, text.encode("utf-8", "replace"))
         self._saved, self._seen = text, self._on_disk()
         return copy

@@ -40,6 +40,8 @@ def test_an_edit_changes_one_section_and_keeps_the_rest(tmp_path, encoding):
         section(draft, "Model").text += ending
         assert draft.save() is None
     after = read_prose(campaign)
+    kept = [path.read_bytes() for path in tmp_path.glob("report-*")]
+    assert kept == ([OWN.replace("\n", "\r\n").encode(encoding)] if encoding != "utf-8" else [])
     assert (after.title, after.opening) == (draft.title, before.opening)
     added = {"Model": "<p>A box.</p>\n", "Typed heading": "<p>More. Again.</p>\n"}
     assert after.sections == before.sections | added
