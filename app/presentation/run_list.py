@@ -31,6 +31,7 @@ ON_SHOW, RUN, STARTED, TARGET, MODEL, CONDITION, LENGTH = range(7)
 RESULT, VALUE, FLAGS, NOTES, OFF_TARGET = range(7, len(HEADINGS))
 WAITING = "…"  # stands for a figure that is being worked out
 _USERS_OWN = ("At ", "Note", "Rejected", "Restored")  # how the notes that a person typed begin
+_WHEN = re.compile(r" \d{4}-\d\d-\d\d \d\d:\d\d[-+]\d\d:\d\d")  # it would fill a narrow cell
 _HARMLESS = ("edited", "simulated", "warnings")
 # These words are searched for together with the next one, as in "model out" and "T 1.8".
 _TERMS = re.compile(r"\b(?:model|not|no|hs?|tp?) \S+|\S+")
@@ -58,7 +59,7 @@ class RunRow:
             figure.title if figure else "",
             value,
             ", ".join(line.flags),
-            " | ".join(self._remarks),
+            " | ".join(_WHEN.sub("", remark) for remark in self._remarks),
             ", ".join(f"{each.symbol} {100 * each.off:+z.1f} %" for each in line.comparisons),
         )
 
@@ -75,7 +76,7 @@ class RunRow:
         told = [", ".join(filter(None, facts)), *self._remarks]
         told += [f"Alarm. {in_window_words(alarm)}" for alarm in line.alarms]
         if figure:
-            told += map(in_window_words, filter(None, [figure.problem, *figure.warnings]))
+            told += map(in_window_words, filter(None, [figure.problem, *line.warnings]))
             if figure.quantity and figure.quantity.missing:
                 told.append(f"This run's ± leaves out: {'; '.join(figure.quantity.missing)}.")
         return "\n".join(filter(None, told))

@@ -19,7 +19,7 @@ _TOPICS = {
     "Run": "operator",
     "Calibrate": "calibration",
     "Design": "response",
-    "Edit run": "correcting",
+    "Edit": "correcting",
 }
 
 
@@ -39,7 +39,8 @@ def add_help(window: Shell) -> None:
         page, front = window.pages.tabText(window.pages.currentIndex()), QApplication.activeWindow()
         wanted = topics("Replay" if page == "Run" and window.station.replay else page)
         if isinstance(front, QDialog) and front.windowTitle():
-            wanted = topics(front.windowTitle()) + wanted
+            title = front.windowTitle()
+            wanted = [title, *topics(title.split()[0]), *wanted]
         if front is not viewer():
             viewer().open_at(wanted)
 

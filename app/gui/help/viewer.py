@@ -11,6 +11,7 @@ from app.gui.help.reader import ManualReader
 from app.gui.kit.widgets import STRETCH, button, column, row, tip
 from app.workflows.manual import Manual, ManualSection, terms
 
+_TOP_BAR_PX, _WIDEST_PX = 130, 1180  # the manual opens below the Stop button
 _SECTION = Qt.ItemDataRole.UserRole  # an entry's place in `_listed`
 
 
@@ -19,7 +20,9 @@ class ManualViewer(QWidget):
         manual = Manual()
         super().__init__(parent, Qt.WindowType.Window)
         self.setWindowTitle("tankdaq manual")
-        self.resize(min(1180, round(0.85 * parent.width())), round(0.85 * parent.height()))
+        area = parent.geometry().adjusted(20, _TOP_BAR_PX, -20, -10)
+        area.setWidth(min(area.width(), _WIDEST_PX))
+        self.setGeometry(area)
         self._manual = manual
         self._listed: list[tuple[ManualSection, QTreeWidgetItem]] = []
         self._past: list[tuple[Path, int]] = []  # each page that was left, and how far down

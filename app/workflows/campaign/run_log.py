@@ -55,6 +55,12 @@ class LogLine:
     def miss(self) -> str:
         return miss_warning(self.comparisons)
 
+    @property
+    def warnings(self) -> list[str]:
+        """The analysis's warnings, but for those that repeat the run's rejection or its alarms."""
+        warnings = self.figure.warnings if self.figure else ()
+        return [w for w in warnings if not w.startswith(("This run was rejected", "Alarm at"))]
+
     @cached_property
     def flags(self) -> list[str]:
         """A word or two for each thing that a reader of the run's figures should know."""
@@ -67,7 +73,7 @@ class LogLine:
             "no result": figure.problem and not self._still,
             "not steady": unsteady or not figure.steady,
             "missed target": self.miss,
-            "warnings": set(figure.warnings) - {self.miss, *unsteady},
+            "warnings": set(self.warnings) - {self.miss, *unsteady},
             "edited": self.edited,
             "simulated": self.simulated,
         }

@@ -77,6 +77,10 @@ def test_runs_are_flagged_searched_and_exported_with_their_notes(flume, tmp_path
         ["copy", "missed target"],
         ["no result"],
     ]
+    assert not any(
+        "rejected" in text or "Alarm" in text for line in lines for text in line.warnings
+    )
+    assert RunRow(lines[0]).cells[run_list.NOTES] == "Rejected: =wet cable"
     for search, places in {
         "REJECTED cable": [0],
         "ünruhig": [1],
