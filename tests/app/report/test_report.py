@@ -178,7 +178,7 @@ def test_prose_as_people_write_it(tmp_path, encoding):
 
 
 def test_the_demonstration_follows_the_papers_table(tmp_path, tankdaq, monkeypatch):
-    monkeypatch.setattr("app.cli.campaign.demo.simulate_plan", lambda *_: ())
+    monkeypatch.setattr("app.workflows.campaign.demo.simulate_plan", lambda *_: ())
     done = tankdaq("demo", tmp_path / "demo")
     assert f"{2 * (3 * 8 + 15)} conditions, {6 * (3 * 8 + 15)} runs" in done.out
     assert (tmp_path / "demo" / "reports" / "report.html").exists()
