@@ -86,7 +86,7 @@ def run(seconds, channels) -> None:
 
             window.context.findings_changed.connect(shown)
             heart = QTimer(window, interval=20, timerType=Qt.TimerType.PreciseTimer)
-            heart.timeout.connect(lambda: beats.append(time.perf_counter()))
+            heart.timeout.connect(lambda: beats.append((time.perf_counter(), time.thread_time())))
             heart.start()
             both, start, frames = processes(window), time.monotonic(), strips.tape.frames
             before = [processor_s(process) for process in both]
@@ -102,11 +102,12 @@ def run(seconds, channels) -> None:
             span_s = strips.arrangement.span_s
         peer_frames, peer_share = plain_curves(values, monitor.rate_hz, *shape, span_s, 8)
 
+    stall_ms, work_ms = 1000 * np.diff(beats, axis=0).max(axis=0)
     periods = sorted(delay_s / PERIOD_S for delay_s in delays_s)
     print(
         f"{values.shape[1]} channels: {frames / took_s:.1f} frames a second for {sum(shares):.1f} %"
         f" of a core (window {shares[0]:.1f}, recorder {shares[1]:.1f}); longest stall"
-        f" {1000 * np.diff(beats).max():.0f} ms"
+        f" {stall_ms:.0f} ms, and longest piece of the window's own work {work_ms:.0f} ms"
     )
     print(
         f"Plain curves: {peer_frames:.1f} frames a second for {peer_share:.1f} %."

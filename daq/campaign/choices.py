@@ -79,7 +79,9 @@ class ChoicesFolder:
                     used.setdefault(_identity(run) or run.name, path)
         found = []
         for path, owner in self._owners.items():
-            if path in used.values() or (not owner and _run_beside(path).exists()):
+            # A run that is still being recorded has only its journal.
+            named = (_run_beside(path).with_suffix(suffix) for suffix in (".h5", ".journal"))
+            if path in used.values() or (not owner and any(each.exists() for each in named)):
                 continue  # if it is damaged, its run says so
             first = beside(self._folder / f"{path.name.partition('.choices')[0]}.h5")
             rival = used.get(owner) or (first if first in used.values() and not owner else None)

@@ -178,6 +178,7 @@ class Tape(QWidget):
         left, width, ratio = areas[0].left(), areas[0].width(), self.devicePixelRatio()
         if width < 1:
             return
+        self.hide()  # or Qt would go on taking the old mask for covered, and paint nothing there
         self.setGeometry(left, 0, width, self._lanes.height())
         areas = [area.translated(-left, 0) for area in areas]
         self._tracks = [_Track(lane, area) for lane, area in zip(lanes, areas, strict=True)]

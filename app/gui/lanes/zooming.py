@@ -20,7 +20,7 @@ class ZoomingLanes(Lanes):
     panned = Signal()  # the operator has dragged or zoomed the lanes
 
     def __init__(self, shade_slides: bool = True) -> None:
-        """Unless the `shade_slides`, a drag within the analysis window pans, as one outside does."""
+        """Unless the `shade_slides`, a drag within the analysis window pans too."""
         super().__init__()
         self._shade_slides = shade_slides
         self.span_s = (0.0, 1.0)

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from PySide6.QtCore import QPoint, QRect, Qt
+from PySide6.QtCore import QPoint, QRect, QSize, Qt
 from PySide6.QtGui import QColor, QImage
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QMenu
@@ -83,6 +83,22 @@ def test_the_sliding_picture_shows_each_sample_at_its_time(operator, campaign, t
         expected = (40 - 30 * np.sin(2 * np.pi * (times_s + 5) / 1.6)) / 80 * lane.box.height()
         assert np.nanmax(abs(rows - expected)) < 0.05 * lane.box.height()
         assert np.isnan(rows).mean() < 0.02
+
+
+def test_nothing_is_left_on_the_screen_when_a_note_moves_the_lanes(operator, campaign, run):
+    window = operator.open(campaign, run)
+    operator.settle(window)
+    window.station.replay.seek(10)
+    strips = signals(operator, window)
+    lane, before = strips.strips[1], strips.strips[1].y()
+    window.station.replay.seek(15)
+    operator.until(lambda: lane.y() != before and not strips.tape.stale)
+    frames = strips.tape.frames
+    strips.tape.update()
+    operator.until(lambda: strips.tape.frames > frames)
+    legend = QRect(lane.mapTo(window, QPoint()), QSize(lane.width(), int(lane.box.y()) - 1))
+    on_screen = window.screen().grabWindow(window.winId()).copy(legend).toImage()
+    assert on_screen == window.grab(legend).toImage().convertToFormat(on_screen.format())
 
 
 def test_a_drag_pauses_and_goes_back_through_the_run(operator, campaign, run):
