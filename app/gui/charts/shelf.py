@@ -52,7 +52,7 @@ class ShelfChart(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self.choice = SignalChart()
-        self.plot, self.note = ChartPlot("No signal yet."), ElidedLabel(role="muted")
+        self.plot, self.note = ChartPlot("No signal yet."), ElidedLabel(role="muted", lines=2)
         self.plot.legend.steady = self.plot.keeps_zoom = True
         self.axes = self.plot.add_button("Undo zoom", "Fix this chart's axes, or let them follow.")
         self.axes.clicked.connect(self._choose_axes)

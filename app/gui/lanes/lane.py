@@ -73,8 +73,7 @@ class Lane(Plot):
         self.plotItem.getAxis("bottom").setTickDensity(0.7)  # room for many digits
         self.plotItem.getAxis("left").setWidth(50)
         self.plotItem.getAxis("left").tickValues = _spaced_ticks
-        for item in (self.legend, self.plotItem.getAxis("left")):  # not repainted in each frame
-            item.setCacheMode(QGraphicsItem.CacheMode.DeviceCoordinateCache)
+        self.legend.setCacheMode(QGraphicsItem.CacheMode.DeviceCoordinateCache)  # for panning
         self.legend.set_heading(group.label)
         self.box = self.plotItem.getViewBox()
         self.trace_item = TraceItem(self.box)

@@ -16,6 +16,8 @@ from app.gui.kit.theme import SERIES, themes
 from app.gui.kit.watched import WatchedBadge
 from app.gui.layouts.own_window import on_a_screen
 from app.workflows.live.station import State
+from app.workflows.runs.run_list import folder_warnings
+from processing.signals.setup import Selection
 from tests.app.gui.test_overview import drag
 from tests.app.saved_runs import EVENTS, read_only, save_run, waves
 
@@ -142,6 +144,8 @@ def test_a_pause_outlasts_its_run_and_ends_with_the_next(operator, campaign):
     operator.until(lambda: station.run.now_s > later_s + 0.3)
     assert lines_end_s(strips) < later_s
     assert own.findChild(WatchedBadge).watched.name == station.run.path.stem
+    station.select(Selection((0.0, 1.0)))  # as a drag of the shade does, before the run has a file
+    assert not folder_warnings([], campaign)
     QTest.keyClick(own, Qt.Key.Key_F6)
     operator.until(lambda: station.run.path.stem in strips.hint.text())
     assert strips.pause.monitor.path == station.run.path
@@ -266,3 +270,20 @@ def test_a_window_comes_back_where_its_title_bar_can_be_reached():
     assert on_a_screen(there, screens) == there
     for lost in (there, QRect(QPoint(100, -400), there.size()), QRect(1360, 100, 500, 400)):
         assert screens[0].contains(on_a_screen(lost, screens[:1]).adjusted(0, -25, 0, 0))
+
+
+def test_the_slider_takes_a_spectrum_back_and_a_zoom_can_be_undone(operator, campaign, tmp_path):
+    window = operator.open(campaign, save_run(tmp_path / "late.h5", waves(arrival_s=30)))
+    view = window.run_page.views.open("Spectrum")
+    chart, box = view.charts[0], view.charts[0].plot.plotItem.getViewBox()
+    operator.until(lambda: chart.plot.legend.entries)
+    view.moment.setValue(250)
+    operator.until(lambda: chart.plot.shown.title == "No clear peak")
+    assert view.pause.paused
+    box.setXRange(1, 2)
+    box.sigRangeChangedManually.emit([True, True])
+    view.moment.setValue(600)
+    operator.until(lambda: chart.plot.legend.entries)
+    assert (chart.axes.text(), box.viewRange()[0][0] > 0.5) == ("Undo zoom", True)
+    chart.axes.click()
+    assert (chart.axes.text(), box.viewRange()[0][0] <= 0) == ("Auto axes", True)
