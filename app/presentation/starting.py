@@ -42,7 +42,7 @@ def results_to_expect(rig: Rig) -> list[str]:
         (
             "Capture width ratio",
             powered and waves and rig.model.width_m,
-            "both powers and the model width",
+            "the model width" if powered and waves else "both powers",
         ),
         ("Results at full scale", rig.model.scale, "the model scale"),
     ]
@@ -62,6 +62,6 @@ def first_step(campaign: Campaign) -> tuple[str, Need] | None:
     if any(channel.name in calibrated or channel.nominal for channel in rig.inputs):
         return None
     return (
-        "The rig is set up. Next, calibrate its sensors; then take a zero, and record.",
+        "The rig is set up. Next, calibrate its sensors; then zero them, and record.",
         CALIBRATE,
     )

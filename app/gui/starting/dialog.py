@@ -1,11 +1,20 @@
 """New campaign: the demonstration, a copy of an earlier rig, or a guided set-up."""
 
 from collections.abc import Callable
+from itertools import pairwise
 from pathlib import Path
 
-from PySide6.QtCore import QSize, Qt
+from PySide6.QtCore import QPoint, QSize, Qt, QTimer
 from PySide6.QtGui import QKeyEvent
-from PySide6.QtWidgets import QApplication, QDialog, QStackedWidget, QWidget
+from PySide6.QtWidgets import (
+    QApplication,
+    QCheckBox,
+    QComboBox,
+    QDialog,
+    QLineEdit,
+    QStackedWidget,
+    QWidget,
+)
 
 from app.gui.kit.context import Context
 from app.gui.kit.tasks import Task
@@ -104,6 +113,20 @@ class NewCampaignDialog(QDialog):
         self._at += by
         self.editing.refusal = ""
         self._show_step()
+        QTimer.singleShot(0, self, self._order_fields)
+
+    def _order_fields(self) -> None:
+        """Let Tab go down the step. Forms make their fields late, and so after the buttons."""
+        fields = [
+            each
+            for each in self._stack.currentWidget().findChildren(QWidget)
+            if each.isVisible() and isinstance(each, QLineEdit | QComboBox | QCheckBox)
+            if not each.focusProxy()
+        ]
+        fields.sort(key=lambda each: ((at := each.mapTo(self, QPoint())).y(), at.x()))
+        for first, second in pairwise([*fields, self.next, self.back]):
+            self.setTabOrder(first, second)
+        next((each for each in fields if isinstance(each, QLineEdit)), self.next).setFocus()
 
     def _advance(self) -> None:
         if focused := QApplication.focusWidget():  # what is being typed counts too

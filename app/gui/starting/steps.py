@@ -11,7 +11,7 @@ from app.gui.rig.channels import ChannelsTab
 from app.gui.rig.editing import Editing
 from app.gui.rig.form import Form, scrolling
 from app.presentation.starting import results_to_expect, rig_summary
-from app.presentation.wording import in_window_words
+from app.presentation.wording import in_window_words, worded
 from app.workflows.rig import guide
 from app.workflows.rig.fields import fields_of
 from app.workflows.rig.wiring import backend_name
@@ -192,6 +192,7 @@ class ChamberStep(QWidget):
 
     def check(self) -> None:
         if self.present.isChecked() and (lack := guide.chamber_lacks(self._editing.draft)):
+            self.form.focus(worded(lack).needs[0].key)
             raise InputError(lack)
 
     def _take_diameter(self) -> None:
@@ -218,7 +219,7 @@ class LastStep(QWidget):
             self.summary.setText("Each imported file brings its own channels, so no rig is needed.")
             self.next.setText("Next: import a file, with File > Import.")
             return
-        lines = [rig_summary(rig), "", *results_to_expect(rig), ""]
+        lines = [rig_summary(rig), "", "This rig will give:", *results_to_expect(rig), ""]
         lines += ["Everything can be changed later, on the Rig page.", ""]
         self.summary.setText("\n".join(lines))
         self.next.setText(
