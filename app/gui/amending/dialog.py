@@ -132,7 +132,7 @@ class EditRunDialog(QDialog):
 
     def go_to(self, need: Need) -> None:
         """Show the field that a message needs, with the cursor in it."""
-        self.next_runs.setChecked(True)  # what one run lacks, the next would lack too
+        self.next_runs.wanted = True  # what one run lacks, the next would lack too
         if need.run_field:
             self.tabs.setCurrentIndex(0)
             field = getattr(self.form, need.run_field)

@@ -19,13 +19,16 @@ class RigTooBox(QCheckBox):
         self._context, self._entry, self._editing = context, entry, editing
         self.setToolTip(tip("Make the same change to the rig, for the runs to come."))
         self.setEnabled(False)
+        self.wanted = False  # whether it is ticked whenever it can be
+        self.clicked.connect(lambda ticked: setattr(self, "wanted", ticked))
 
     def offer(self, suitable: bool) -> None:
         self.setEnabled(suitable and self._new_rig() is not None)
+        self.setChecked(self.wanted and self.isEnabled())
 
     def apply(self) -> None:
         context = self._context
-        if self.isEnabled() and self.isChecked() and (text := self._new_rig()):
+        if self.isChecked() and (text := self._new_rig()):
             RigDraft(text).save(context.campaign, overwrite=True)
             if (station := context.station).recorder:
                 context.tasks.start("Taking the rig into use", lambda _: station.reload_rig())

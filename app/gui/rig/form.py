@@ -17,7 +17,7 @@ from config.rig.file import Place
 
 _LAYOUT_MS = 30  # a form that has only just been shown has no sizes yet
 _MIXED = "various"
-_CHANNELS_HINT = "Put ; between their names."
+_CHANNELS_HINT = "Put ; between several."
 _BLANKS = {
     "limits": "lowest; highest",
     "sensor_range": "at 4 mA; at 20 mA",
@@ -174,8 +174,11 @@ class Form(QWidget):
 
     def _offers(self, key: str) -> Sequence[Any] | None:
         draft, field = self._editing.draft, self._fields[key]
-        if (role := self._role(key)) and not field.many:
-            return [None, *(name for name, kind in draft.signals().items() if role.suits(kind))]
+        if (role := self._role(key)) and role.slot is None:
+            names = [name for name, kind in draft.signals().items() if role.suits(kind)]
+            if not field.many:
+                return [None, *names]
+            return [[name] for name in names] + ([names] if len(names) > 1 else [])
         offers = suggestions(draft, self._places[0], key, self._editing.cards)
         if offers is None and field.choices:
             return [None, *field.choices] if field.default is None else list(field.choices)

@@ -119,7 +119,7 @@ class NewCampaignDialog(QDialog):
         """Let Tab go down the step. Forms make their fields late, and so after the buttons."""
         fields = [
             each
-            for each in self._stack.currentWidget().findChildren(QWidget)
+            for each in self._stack.findChildren(QWidget)
             if each.isVisible() and isinstance(each, QLineEdit | QComboBox | QCheckBox)
             if not each.focusProxy()
         ]

@@ -15,6 +15,7 @@ from app.presentation.wording.phrases import ASKED, REWORDED
 from app.workflows.plan.review import wave_words
 from app.workflows.rig.fields import CHOICE_WORDS, fields_of, in_words, sections
 from app.workflows.rig.naming import label_of, noun_of, setting_words, split_setting, unit_of
+from app.workflows.rig.tolerance_text import read_tolerance, tolerance_text
 from config.errors import InputError
 from config.wave import parse_wave
 
@@ -102,6 +103,12 @@ class _Reading:
         )
         return opening + wave_words(wave)
 
+    def tolerance(self, found: re.Match[str]) -> str:
+        try:
+            return tolerance_text(read_tolerance(found[0], ""))
+        except InputError:
+            return found[0]
+
     def table(self, found: re.Match[str]) -> str:
         if found[1] != "channel":
             self.needs.append(field_need(found[1], ""))
@@ -154,9 +161,8 @@ class _Reading:
             section = owner[0] if owner[0] and label_of(owner[0], key) else _home(key)
             self.needs.append(field_need(section, key, owner[1] if section == owner[0] else ""))
             parts[place] = noun_of(section, key)
-        if len(parts) > 1:
-            parts[-2] = " and "
-        return self._article(found.start(), "".join(parts))
+        *others, last = parts[::2]
+        return self._article(found.start(), f"{', '.join(others)} and {last}" if others else last)
 
     def _owner(self, found: re.Match[str]) -> tuple[str, str]:
         """Return the section and the name of the table that the message is about, if it says."""
@@ -208,6 +214,7 @@ def _rules() -> list[tuple[re.Pattern[str], _Write]]:
             _Reading.place,
         ),
         (r"\b(measurement|start) = (?:'(\w+)'|\"(\w+)\")", _Reading.choice),
+        (r"\{ ?(?:distribution|u|half_width|dof) = [^{}]*\}", _Reading.tolerance),
         (_QUOTED, _Reading.kept),
         (_PATH, _Reading.kept),
         (rf"{_ALONE}{_WAVE}(?:\+{_WAVE})*", _Reading.wave),

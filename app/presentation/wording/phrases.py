@@ -56,6 +56,7 @@ REWORDED: dict[str, str] = {
     r"is written \[lowest, highest\]": "must give the lowest value first",
     r"are written \[lowest, highest\]": "must give the lowest value first",
     r"is written \[value at the least current, value at 20 mA\]": "needs two different values",
+    r"The (?:mapping|amended rig), channel(?= '[^']*':)": "Channel",
     r"or half_width\b": "or limits",
     r'has no half_width; give u, or write distribution = "rectangular"': (
         "has no limits; give a standard uncertainty"

@@ -1,7 +1,6 @@
 """The rig's keys as the fields of a form. They come from its model, so a new key needs no work."""
 
 import re
-import tomllib
 from dataclasses import dataclass
 from functools import cache
 from types import NoneType, UnionType
@@ -9,9 +8,10 @@ from typing import Annotated, Any, Literal, Union, get_args, get_origin
 
 from pydantic import BaseModel
 
+from app.workflows.rig.tolerance_text import TOLERANCE_FORMS, read_tolerance, tolerance_text
 from config.errors import InputError
 from config.rig import Rig
-from config.rig.file import Place, toml_of
+from config.rig.file import Place
 from config.rig.tolerances import OwnSource, Tolerance, Tolerances
 from config.text import parse_number
 from daq.sources.backends import BACKENDS
@@ -26,7 +26,6 @@ OWN_SOURCE = "tolerances.source"
 CHANNEL_SECTIONS = ("channel", "attached", "computed")
 _CARD_TITLES = " or ".join(backend.title for backend in BACKENDS.values() if backend.has_cards)
 
-_TOLERANCE_FORMS = 'Limits such as 0.002 or 1.5 %, or { distribution = "normal", u = "1 %" }.'
 # Where a key does not explain itself: its label, and a hint.
 _WORDS = {
     "acquisition.window_patience_s": (
@@ -52,18 +51,20 @@ _WORDS = {
     "model.width_m": ("Model width (m)", "The width for the capture width ratio."),
     "model.x_m": ("Model position x (m)", "From the wavemaker."),
     "model.name": ("Model name", ""),
-    "chamber.pressure": ("Pressure sensors", "They measure the air pressure in the chamber."),
-    "chamber.level": ("Level probes", "They measure the water level inside the chamber."),
+    "chamber.pressure": ("Pressure sensors", "Of the air in the chamber."),
+    "chamber.level": ("Level probes", "Of the water in the chamber."),
     "chamber.orifice_area_m2": ("", "π/4 times the square of a round orifice's diameter."),
     "chamber.discharge_coefficient": ("", "Cd, about 0.6 to 0.7 for a sharp-edged orifice."),
     "chamber.flow": ("Power from", "Which way to find the air flow gives the headline power."),
     "chamber.direction": ("Working stroke", "Inhale or exhale for a chamber with valves."),
     "chamber.area_m2": ("Water-plane area (m²)", "Of the water surface in the chamber."),
     "chamber.air_volume_m3": ("", "Above still water. It shows whether the air is a spring."),
+    "chamber.inhale_discharge_coefficient": ("", "Only if it differs from that of exhaling."),
+    "chamber.air_density_kg_m3": ("", "If empty, it follows from the air's temperature."),
     "chamber.damping_pa_s_m3": ("", "Pressure over flow, for a linear take-off."),
-    "tolerances.depth_m": ("Water depth (m)", _TOLERANCE_FORMS),
-    "tolerances.width_m": ("Model width (m)", _TOLERANCE_FORMS),
-    "tolerances.area_m2": ("Water-plane area (m²)", _TOLERANCE_FORMS),
+    "tolerances.depth_m": ("Water depth (m)", TOLERANCE_FORMS),
+    "tolerances.width_m": ("Model width (m)", TOLERANCE_FORMS),
+    "tolerances.area_m2": ("Water-plane area (m²)", TOLERANCE_FORMS),
     "tolerances.probe_gain_per_c": ("Probe gain, per °C", "0 for probes that are not conductive."),
     "tolerances.zero_drift": ("", "Between zeros, in the channel's unit."),
     "tolerances.delay_s": ("", "Limits of the sensor's delay, about the one that its channel has."),
@@ -146,7 +147,7 @@ class Field:
 
     def format(self, value: Any) -> str:
         if isinstance(value, dict):
-            return toml_of(value)
+            return tolerance_text(value)
         if isinstance(value, list | tuple):
             return "; ".join(map(self.format, value))
         return "" if value is None else f"{value:.10g}" if isinstance(value, float) else str(value)
@@ -162,12 +163,9 @@ class Field:
         return [self._one(part) for part in re.split(gaps, text.strip("[] ")) if part.strip()]
 
     def _one(self, text: str) -> Any:
-        if self.item is Tolerance and text.lstrip().startswith("{"):
-            try:
-                return tomllib.loads(f"value = {text}")["value"]
-            except tomllib.TOMLDecodeError as error:
-                raise InputError(f"{self.label} cannot be read. {_TOLERANCE_FORMS}") from error
-        if self.item is str or (self.item is Tolerance and "%" in text):
+        if self.item is Tolerance:
+            return read_tolerance(text, self.label)
+        if self.item is str:
             return text.strip()
         number = parse_number(text.lstrip("± "), self.label)
         if self.item is int and not number.is_integer():
@@ -207,7 +205,7 @@ def fields_of(section: str, group: str | None = None) -> dict[str, Field]:
         elif get_origin(item) is Literal:
             item = type(get_args(item)[0])
         if item in (float, int, bool, str, Tolerance):
-            usual = info.description or (_TOLERANCE_FORMS if item is Tolerance else "")
+            usual = info.description or (TOLERANCE_FORMS if item is Tolerance else "")
             owner = "channel" if section in CHANNEL_SECTIONS else section
             label, hint = _WORDS.get(f"{owner}.{key}", ("", usual))
             default = None if info.is_required() else info.get_default(call_default_factory=True)

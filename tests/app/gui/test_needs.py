@@ -1,5 +1,7 @@
 """Each "needs X" leads to its field."""
 
+import shutil
+
 from PySide6.QtWidgets import (
     QAbstractButton,
     QAbstractItemView,
@@ -11,13 +13,15 @@ from PySide6.QtWidgets import (
 
 from app.gui.amending.dialog import EditRunDialog
 from app.gui.kit.needs import MessageLine, for_watched_run
+from app.gui.safekeeping import SafekeepingDialog
 from app.presentation.wording import Need, needs, source_need, worded
 from app.workflows.plan.simulating import simulate_plan
 from app.workflows.runs.analysing import analyse_run
+from app.workflows.verifying import verify
 from config.rig import with_settings
 from config.rig.file import Place
 from tests.app.gui.test_rig_page import enter
-from tests.app.presentation.test_wording import SYNTAX
+from tests.app.presentation.test_wording import ROOT, SYNTAX
 
 
 def in_view(widget):
@@ -58,6 +62,8 @@ def test_a_shared_sensor_is_marked_and_can_still_be_saved(operator, campaign):
     assert "⚠ p2" in [row[0] for row in page.channels.table.rows()]
     page.message.needs.buttons[0].click()
     assert page.settings.heading.text() == "Chamber: owc1"
+    offered = page.settings.open(Place("chamber", 1)).entries["pressure"].list
+    assert [offered.itemText(n) for n in range(offered.count())] == ["p1", "p2", "p3", "p1; p2; p3"]
     page.save.click()
     assert len(campaign.rig().chambers) == 2
     path = operator_run(operator, window, campaign)
@@ -124,3 +130,13 @@ def test_a_saved_run_is_corrected_from_its_warning_and_no_page_shows_a_key(opera
     history = window.findChildren(EditRunDialog)[-1].history.toPlainText()
     assert history.endswith("Model width (m) set to 0.5. Reason: it needs [model] width_m")
     operator.until(lambda: not window.context.tasks.busy)
+
+
+def test_an_unfinished_run_is_rebuilt_where_its_message_leads(operator, campaign):
+    window = operator.open(campaign)
+    shutil.copy(ROOT / "tests/samples/run-v1.journal", campaign.runs_folder / "0001-cut.journal")
+    (warning,) = (text for text in verify(campaign.folder).warnings if "not finished" in text)
+    window.context.needed.emit(*worded(warning).needs, [])
+    window.findChild(SafekeepingDialog).rebuild.click()
+    operator.until(lambda: window.context.runs)
+    assert window.context.runs[0].run.seconds > 0

@@ -103,6 +103,7 @@ def test_three_channels_on_the_simulated_tank_give_a_power(operator, campaign, m
     for family in range(2):
         stages.choose.family.setCurrentIndex(family)
         stages.choose.temperature.setText("18")
+        stages.choose.steps.setPlainText("0 50 100 -50 -100")
         stages.choose.start.click()
         stages.steps.do_all.setChecked(True)
         operator.until(lambda: stages.currentWidget() is stages.review)
@@ -126,7 +127,7 @@ def test_three_channels_on_the_simulated_tank_give_a_power(operator, campaign, m
 def test_three_channels_on_a_card_give_the_power_of_its_signal(
     operator, campaign, monkeypatch, tmp_path
 ):
-    StandIn(tmp_path).activate(monkeypatch).set(signal="wave", speed=10)
+    StandIn(tmp_path).activate(monkeypatch).set(signal="wave", speed=20)
     user = Newcomer(operator, campaign, monkeypatch)
     user.next()
     user.choose("NI 9237")  # looking at a bridge module must leave no trace

@@ -11,6 +11,7 @@ from app.presentation.wording import in_window_words, needs_of, worded
 from app.workflows.campaign.results import setup_called
 from app.workflows.rig.fields import fields_of, sections
 from config.rig import parse_rig
+from config.rig.tolerances import Tolerance
 from processing.analysis.omissions import omissions
 from processing.calibration.scaling import Scaling
 from processing.signals.setup import Setup
@@ -19,6 +20,7 @@ ROOT = Path(__file__).parents[3]
 KEYS = {key for section in sections() for key in fields_of(section) if "_" in key}
 SYNTAX = re.compile(
     rf"(?<![\w-])--[a-z]|`tankdaq |\[\[?({'|'.join(sections())})[\].]|rig\.toml|[a-z]:[A-Z]\w*=\d"
+    r"|distribution = "
     rf"|\b({'|'.join(KEYS)})\b"
 )
 # Text that is not for the window, by its file and by how it starts.
@@ -158,3 +160,21 @@ def test_a_set_up_is_still_found_by_the_name_that_it_had():
     names = ["lid open", "discharge coefficient of owc 0.64, water depth 0.4 m"]
     assert setup_called("depth_m 0.4, owc.discharge_coefficient 0.64", names) == names[1]
     assert [setup_called(name, names) for name in ("lid open", "2")] == ["lid open", "2"]
+
+
+@pytest.mark.parametrize(
+    ("typed", "standard"),
+    [
+        ("0,3", 0.3 / 3**0.5),
+        ("±1,5%", 0.015 / 3**0.5),
+        ("0.6, triangular", 0.6 / 6**0.5),
+        ("1.2 % standard", 0.012),
+        ("2e-3 standard, t, 9 dof", 0.002),
+        ('{ distribution = "normal", u = "1 %" }', 0.01),
+    ],
+)
+def test_a_tolerance_is_typed_and_shown_in_words(typed, standard):
+    field = fields_of("tolerances")["depth_m"]
+    shown = field.format(field.parse(typed))
+    assert "=" not in shown
+    assert Tolerance.model_validate(field.parse(shown)).standard == pytest.approx(standard)
