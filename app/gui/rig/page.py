@@ -44,7 +44,7 @@ class RigPage(QWidget):
         for title in ("Channels", "Settings", "Cards"):
             self.tabs.addTab(getattr(self, title.lower()), title)
         self.source = Form(editing, fields_of("acquisition"), ("backend", "rate_hz"))
-        self.source.setFixedWidth(30 * self.fontMetrics().height())
+        self.source.setFixedWidth(42 * self.fontMetrics().height())
         self.found = label(role="muted")
         self.found.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         self.message = MessageLine(self.go_to, most=2)

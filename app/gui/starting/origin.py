@@ -58,7 +58,7 @@ class OriginStep(QWidget):
         self.calibrations = QCheckBox("Bring its calibrations along")
         self.about = label(role="muted", wrap=True)
         self.about.setFixedHeight(3 * self.fontMetrics().lineSpacing())
-        self.runs = QCheckBox("Record its 15 runs now, which takes about a minute")
+        self.runs = QCheckBox("Record its 15 runs now, which takes some seconds")
         self.guided.setChecked(True)
         self.runs.setChecked(True)
         chooser = row(self.earlier, button("Another…", self._browse_earlier))

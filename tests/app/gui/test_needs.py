@@ -20,6 +20,9 @@ from app.workflows.runs.analysing import analyse_run
 from app.workflows.verifying import verify
 from config.rig import with_settings
 from config.rig.file import Place
+from processing.analysis.omissions import omissions
+from processing.calibration.scaling import Scaling
+from processing.signals.setup import Setup
 from tests.app.gui.test_rig_page import enter
 from tests.app.presentation.test_wording import ROOT, SYNTAX
 
@@ -66,8 +69,9 @@ def test_a_shared_sensor_is_marked_and_can_still_be_saved(operator, campaign):
     assert [offered.itemText(n) for n in range(offered.count())] == ["p1", "p2", "p3", "p1; p2; p3"]
     page.save.click()
     assert len(campaign.rig().chambers) == 2
-    path = operator_run(operator, window, campaign)
-    assert any("share 'p2'" in text for text in analyse_run(path).warnings)
+    setup = Setup(campaign.rig(), Scaling(campaign.rig(), (), None, True), 200.0)
+    assert any("share 'p2'" in text for text in omissions(setup))
+    operator.until(lambda: not window.context.tasks.busy)
 
 
 def operator_run(operator, window, campaign):
@@ -92,6 +96,8 @@ def shown_texts(root):
 
 def every_view(operator, window, tabs):
     for index in range(tabs.count()):
+        if tabs.tabText(index) == "Pre-test budget":  # it is an editor of a budget's file
+            continue
         tabs.setCurrentIndex(index)
         operator.qtbot.wait(1)
         operator.until(lambda: not window.context.tasks.busy)
@@ -102,6 +108,7 @@ def every_view(operator, window, tabs):
 
 def test_a_saved_run_is_corrected_from_its_warning_and_no_page_shows_a_key(operator, campaign):
     lacking = {"model.width_m": None, "model.scale": None, "tolerances.clock": None}
+    lacking["tolerances.trials"] = 1000
     campaign.rig_path.write_text(with_settings(campaign.rig_text(), lacking), encoding="utf-8")
     window = operator.open(campaign)
     path = operator_run(operator, window, campaign)

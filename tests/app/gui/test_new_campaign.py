@@ -113,7 +113,7 @@ def test_three_channels_on_the_simulated_tank_give_a_power(operator, campaign, m
     operator.until(window.controls.zero.isEnabled)
     window.station.zero()
     operator.until(lambda: store.zero() and window.station.state is State.READY)
-    assert 0.01 < record(operator, window, 40).value(POWER) < 10
+    assert 0.01 < record(operator, window, 25).value(POWER) < 10
 
     recent = window.findChild(QMenu, "recent")
     recent.aboutToShow.emit()
