@@ -133,7 +133,7 @@ def test_a_window_dragged_on_read_only_media_is_used_and_kept(operator, campaign
         drag(lane, found_s[1], 40)
         operator.until(lambda: 38 < context.findings.result.window_s[1] < 40.2)
         assert analyse_run(run).window_s == pytest.approx(context.findings.result.window_s)
-        assert "read-only" in context.banner.news.toolTip()
+        assert "read-only" in context.banner.news.text()
         view.window_choice.automatic.click()
         operator.until(lambda: context.findings.result.window_s == found_s)
         assert not context.banner.isVisible()
