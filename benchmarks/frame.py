@@ -28,7 +28,8 @@ from PySide6.QtWidgets import QApplication, QWidget
 from app.gui.kit.theme import apply_theme, series_colour
 from app.gui.kit.widgets import column
 from app.gui.lanes.groups import channel_groups
-from app.gui.lanes.lanes import Lanes
+from app.gui.lanes.tape import Tape
+from app.gui.lanes.zooming import ZoomingLanes
 from app.gui.window import Window
 from app.workflows.campaign.creating import create_campaign
 from app.workflows.live.monitor import Monitor, Store
@@ -50,15 +51,18 @@ def ours(samples, rate_hz):
     setup = setup_of(RunHeader(RIG, SourceInfo("Benchmark", rate_hz), datetime.now(UTC)))
     monitor = Monitor(Store(Spool(CHANNELS, setup.decimation)), setup)
     monitor.history.append(samples[:VISIBLE])
-    lanes = Lanes()
+    lanes = ZoomingLanes()
+    tape = Tape(lanes)
     lanes.arrange(channel_groups(setup))
     lanes.resize(*SIZE)
     scroll, span_s = Scroll(monitor, VISIBLE / rate_hz, lanes.pixels), VISIBLE / rate_hz
 
     def frame(start, stop):
         monitor.history.append(samples[start:stop])
-        lanes.show_span(monitor.now_s - span_s, monitor.now_s)
-        lanes.show_channels(scroll.traces(scroll.rows_to_draw()), setup.rig.names)
+        rows = scroll.rows_to_draw()
+        lanes.show_channels(scroll.traces(rows), setup.rig.names)
+        now_s = rows / monitor.rate_hz
+        tape.draw(now_s, span_s, now_s, now_s)
 
     return lanes, frame
 
