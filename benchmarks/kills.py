@@ -2,9 +2,9 @@
 
     python benchmarks/kills.py [--kills 200] [--seed 1]
 
-Each trial sends SIGKILL to `tankdaq record` and its recorder at once. Most then harm what is left,
+Each trial kills `tankdaq record` and its recorder at once. Most then harm what is left,
 or kill the recovery too. The run must come back as one file that plain h5py opens, with at least
-the last `saved_samples`, each equal to that of an undisturbed run with the same seed. POSIX only.
+the last `saved_samples`, each equal to that of an undisturbed run with the same seed.
 """
 
 import argparse
@@ -12,17 +12,18 @@ import json
 import os
 import random
 import shutil
-import signal
 import subprocess
 import sys
 import tempfile
 import time
 from collections import Counter
-from contextlib import suppress
 from pathlib import Path
 
 import h5py
 import numpy as np
+
+sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
+from tests.processes import APART, kill_all
 
 TANKDAQ = [sys.executable, "-m", "app"]
 FAST_S, PACED_S = 1500, 2
@@ -31,7 +32,7 @@ HARMS = ("none", "journal cut", "last block torn", "HDF5 file ruined", "recovery
 
 def start(*arguments):
     command = [*TANKDAQ, *map(str, arguments)]
-    return subprocess.Popen(command, stdout=subprocess.PIPE, text=True, start_new_session=True)
+    return subprocess.Popen(command, stdout=subprocess.PIPE, text=True, **APART)
 
 
 def record(campaign, fast):
@@ -41,8 +42,7 @@ def record(campaign, fast):
 
 def kill(process):
     """Kill a process with its group, and return what it had printed."""
-    with suppress(ProcessLookupError):
-        os.killpg(process.pid, signal.SIGKILL)
+    kill_all(process)
     return process.communicate()[0]
 
 
@@ -82,7 +82,7 @@ def trial(campaign, expected, fast_s, chance):
     else:
         printed = process.stdout.readline()
         time.sleep(chance.uniform(0, fast_s if fast else PACED_S + 0.05))
-    os.killpg(process.pid, signal.SIGKILL)
+    kill_all(process)
     with process:
         lines = (printed + process.stdout.read()).splitlines()
     saved = json.loads(lines[-1])["saved_samples"] if lines else None

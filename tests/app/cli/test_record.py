@@ -1,14 +1,11 @@
 import json
 import os
-import signal
 import subprocess
 import sys
-from contextlib import suppress
 from pathlib import Path
 
 import h5py
 import numpy as np
-import psutil
 import pytest
 from scipy.signal import find_peaks
 
@@ -16,8 +13,16 @@ from app.workflows.campaign.creating import create_campaign
 from daq.runs.file import Run
 from tests.daq.recorder.listening import assert_unbroken, card_campaign, samples_of, wait_for
 from tests.daq.sources.ni.standin import StandIn
-
-posix = pytest.mark.skipif(sys.platform == "win32", reason="needs signals and resource limits")
+from tests.processes import (
+    APART,
+    INTERRUPTS,
+    WINDOWS,
+    fill,
+    has_ended,
+    interpreter_of,
+    interrupt,
+    kill_all,
+)
 
 
 @pytest.fixture
@@ -38,13 +43,13 @@ def recording():
     def start(campaign, *options, **how):
         command = [sys.executable, "-B", "-m", "app", "record", campaign.folder, "--json", *options]
         pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
-        started.append(subprocess.Popen(command, start_new_session=True, **pipes | how))
+        started.append(subprocess.Popen(command, **APART | pipes | how))
         return started[-1]
 
     yield start
     for process in started:
-        with suppress(ProcessLookupError), process:
-            os.killpg(process.pid, signal.SIGKILL)
+        with process:
+            kill_all(process)
 
 
 def saved_so_far(process):
@@ -113,12 +118,11 @@ def test_a_stalled_card_ends_the_run_with_its_cause(tmp_path, card, recording):
         assert run.cause in err
 
 
-@posix
-@pytest.mark.parametrize("name", ["SIGINT", "SIGTERM"])
+@pytest.mark.parametrize("name", INTERRUPTS)
 def test_ctrl_c_finishes_the_file(basin, recording, name):
     process = recording(basin)
     saved_so_far(process)
-    os.killpg(process.pid, signal.Signals[name])
+    interrupt(process, name)
     out, err = process.communicate()
     assert (process.returncode, err) == (0, "")
     with Run(basin.run_paths()[0]) as run:
@@ -126,12 +130,11 @@ def test_ctrl_c_finishes_the_file(basin, recording, name):
         assert run.count == json.loads(out.splitlines()[-1])["saved_samples"]
 
 
-@posix
 def test_the_next_start_recovers_a_killed_run(tmp_path, card, recording, tankdaq):
     campaign = card_campaign(tmp_path)
     process = recording(campaign)
     saved = saved_so_far(process)
-    os.killpg(process.pid, signal.SIGKILL)
+    kill_all(process)
     wait_for(lambda: not card.in_use())
     assert "Recovered" in tankdaq("record", campaign.folder, "--seconds", 0.1).err
     killed, _ = sorted(campaign.runs_folder.iterdir())
@@ -141,24 +144,23 @@ def test_the_next_start_recovers_a_killed_run(tmp_path, card, recording, tankdaq
         assert_unbroken(file["raw"][:])
 
 
-@posix
 @pytest.mark.parametrize("options", [["--seconds", "2"], []])
 def test_the_recorder_outlives_its_client_only_to_finish(tmp_path, card, recording, options):
     campaign = card_campaign(tmp_path)
     process = recording(campaign, *options)
     saved = saved_so_far(process)
-    (recorder,) = psutil.Process(process.pid).children()
-    process.kill()
+    client = interpreter_of(process)
+    (recorder,) = (child for child in client.children() if "conhost" not in child.name())
+    client.kill()
     (path,) = wait_for(campaign.run_paths)
-    with suppress(psutil.NoSuchProcess):
-        wait_for(lambda: recorder.status() == psutil.STATUS_ZOMBIE)
+    wait_for(lambda: has_ended(recorder))
     wait_for(lambda: not card.in_use())
     with Run(path) as run:
         assert run.status == "complete"
         assert run.count == 2000 if options else run.count >= saved
 
 
-@posix
+@pytest.mark.skipif(WINDOWS, reason="it has no limit on the size of a file")
 @pytest.mark.parametrize("limit", [20_000, 2_000_000])
 def test_a_failed_write_is_one_message_and_loses_nothing(basin, recording, tankdaq, limit):
     import resource
@@ -183,15 +185,11 @@ def test_a_failed_write_is_one_message_and_loses_nothing(basin, recording, tankd
         np.testing.assert_array_equal(samples, whole[: len(samples)])
 
 
-@posix
-@pytest.mark.parametrize("reader", ["gone", "stuck", "never there"])
+@pytest.mark.parametrize("reader", ["gone", "stuck", *["never there"] * (not WINDOWS)])
 def test_the_run_does_not_depend_on_whoever_reads_its_json(basin, recording, reader):
     out, into = os.pipe()
     with os.fdopen(out, "rb") as unread, os.fdopen(into, "wb", buffering=0) as pipe:
-        os.set_blocking(into, False)
-        while pipe.write(b"."):
-            pass
-        os.set_blocking(into, True)
+        fill(pipe)
         if reader == "gone":
             unread.close()
         how = {"preexec_fn": lambda: os.close(1)} if reader == "never there" else {"stdout": pipe}

@@ -1,6 +1,5 @@
-"""A real window on the stand-in's card, frozen whole by SIGSTOP or in its GUI thread alone."""
+"""A real window on the stand-in's card, frozen whole or in its GUI thread alone."""
 
-import signal
 import subprocess
 import sys
 
@@ -8,6 +7,7 @@ import pytest
 
 from daq.runs.file import Run
 from tests.daq.recorder.listening import assert_unbroken, card_campaign, samples_of, wait_for
+from tests.processes import interpreter_of
 
 WINDOW = """
 import sys, time
@@ -47,10 +47,11 @@ def test_a_frozen_window_loses_the_card_but_no_run_and_can_go_on(tmp_path, card,
         try:
             assert window.stdout.readline()
             if frozen == "process":
-                window.send_signal(signal.SIGSTOP)
+                interpreter_of(window).suspend()
             (path,) = wait_for(campaign.run_paths)
             wait_for(lambda: not card.in_use())
-            window.send_signal(signal.SIGCONT)
+            if frozen == "process":
+                interpreter_of(window).resume()
             window.communicate(b"\n", timeout=90)
         finally:
             window.kill()

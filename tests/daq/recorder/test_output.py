@@ -1,12 +1,11 @@
 """The run output and the shunt, through the recorder's process."""
 
-import os
-import signal
 import subprocess
 import sys
 from pathlib import Path
 
 import h5py
+import psutil
 import pytest
 
 from app.workflows.campaign.creating import create_campaign
@@ -50,7 +49,7 @@ def test_the_line_is_high_during_a_run_however_that_ends(tmp_path, card, listen)
     card.set(fault=None)
 
     start()
-    os.kill(heard.recorder.pid, signal.SIGKILL)
+    psutil.Process(heard.recorder.pid).kill()
     heard.until(Failed, lambda message: "stopped unexpectedly" in message.text)
     assert card.output()[0] == 0
 

@@ -3,6 +3,7 @@ import shutil
 import sys
 from datetime import UTC, datetime
 
+import psutil
 import pytest
 
 from app.workflows.campaign import cache
@@ -115,11 +116,12 @@ def test_a_job_that_kills_its_worker_is_lost_alone():
     assert dict(in_parallel(eval, jobs, lambda: None)) == dict(zip(jobs, (2, None, 4), strict=True))
 
 
-@pytest.mark.skipif(sys.platform == "win32", reason="it has priority classes instead")
 def test_a_worker_gives_way_and_has_no_qt():
     job = (
         "__import__('app.workflows.campaign.digest') and"
-        "('PySide6' in __import__('sys').modules, __import__('os').nice(0))"
+        "('PySide6' in __import__('sys').modules, __import__('psutil').Process().nice())"
     )
     ((_, found),) = in_parallel(eval, [job], lambda: None)
-    assert found == (False, min(19, os.nice(0) + 5))
+    windows = sys.platform == "win32"
+    lower = psutil.BELOW_NORMAL_PRIORITY_CLASS if windows else min(19, os.nice(0) + 5)
+    assert found == (False, lower)

@@ -37,59 +37,54 @@ overflow, and are reserved across processes. Modules are named like cDAQ1Mod2, b
 """
 
 import atexit
+import ctypes
 import os
-import re
 import shutil
-import subprocess
 import sys
 import tempfile
 from functools import cache
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
-_SOURCES = sorted(Path(__file__).with_name("driver").glob("*.c"))
+from daq.storage import retry_while_locked
+from tests.daq.sources.ni.building import build, library_in
+
+_WINDOWS = sys.platform == "win32"
 _CARDS = [
     *("Dev1", "Dev2", "cDAQ1", *(f"cDAQ1Mod{slot}" for slot in range(1, 9))),
     *("cDAQ2", *(f"cDAQ2Mod{slot}" for slot in range(1, 5))),
     *("Dev3", "Dev4", "Net1", "Net1Mod1", "Net2", "Net2Mod1"),
 ]
-_ESSENTIAL = {
-    *("CreateTask", "CreateAIVoltageChan", "CfgSampClkTiming", "StartTask", "ReadAnalogF64"),
-    *("StopTask", "ClearTask", "GetExtendedErrorInfo", "GetSystemInfoAttribute"),
-    *("GetTaskAttribute", "GetReadAttribute"),
-}
-
-
-def optional_functions():
-    """All but the eleven functions that sampling cannot do without."""
-    text = "".join(source.read_text(encoding="utf-8") for source in _SOURCES)
-    return tuple(sorted(set(re.findall(r"int DAQmx(\w+)\(", text)) - _ESSENTIAL))
+# Python looks for a DLL neither in PATH nor in any other variable, so each process loads it first.
+_PRELOAD = "import ctypes\n\nctypes.CDLL({!r})\n"
 
 
 @cache
-def _build(without):
+def _library(bare):
+    if built := os.environ.get("STANDIN_BUILT"):
+        return library_in(built, bare, _WINDOWS)
     compiler = shutil.which("cc") or shutil.which("gcc")
-    if sys.platform != "linux" or not compiler:
-        reason = "the stand-in NI driver needs Linux and a C compiler"
+    if sys.platform not in ("linux", "win32") or not compiler:
+        reason = "the stand-in NI driver needs gcc, on Linux or Windows"
         (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
     folder = tempfile.mkdtemp(prefix="standin-")
     atexit.register(shutil.rmtree, folder, ignore_errors=True)
-    library = Path(folder, "libnidaqmx.so")
-    flags = ["-O1", "-Wall", "-shared", "-fPIC", "-Wl,-Bsymbolic,-soname,libnidaqmx.so"]
-    hidden = [f"-DDAQmx{name}=absent{name}" for name in without]
-    subprocess.run([compiler, *flags, *hidden, *_SOURCES, "-o", library, "-lm"], check=True)
-    return library
+    return build(compiler, folder, bare, _WINDOWS)
 
 
 class StandIn:
-    """Keeps its settings and locks under `folder`. `without` names functions to leave out."""
+    """Keeps its settings and locks under `folder`. A `bare` one lacks every optional function."""
 
-    def __init__(self, folder, without=()):
-        self._library = _build(tuple(without))
+    def __init__(self, folder, bare=False):
+        self._library = _library(bare)
         self._folder = Path(folder, "standin")
         self._folder.mkdir(parents=True, exist_ok=True)
+        if _WINDOWS:
+            preload = _PRELOAD.format(str(self._library))
+            (self._folder / "sitecustomize.py").write_text(preload, encoding="utf-8")
         self.clear()
 
     def environment(self):
@@ -103,7 +98,11 @@ class StandIn:
         for name, value in self._variables().items():
             monkeypatch.setenv(name, value)
         # A running process no longer heeds LD_LIBRARY_PATH, and nidaqmx keeps what it loaded.
-        monkeypatch.setattr(_lib, "find_library", lambda _: str(self._library))
+        if _WINDOWS:
+            loader = SimpleNamespace(LoadLibrary=lambda _: ctypes.CDLL(str(self._library)))
+            monkeypatch.setattr(_lib, "ctypes", SimpleNamespace(windll=loader, cdll=loader))
+        else:
+            monkeypatch.setattr(_lib, "find_library", lambda _: str(self._library))
         for loaded in ("_windll", "_cdll", "_encoding"):
             monkeypatch.setattr(_lib.lib_importer, loaded, None)
         return self
@@ -114,7 +113,7 @@ class StandIn:
         lines = [f"{k} {round(v * 1e6)}\n" for k, v in self._settings.items() if v is not None]
         draft = self._folder / "draft"
         draft.write_text("".join(lines), encoding="ascii")
-        draft.replace(self._folder / "settings")
+        retry_while_locked(lambda: draft.replace(self._folder / "settings"))
 
     def clear(self):
         """Back to healthy cards."""
@@ -123,13 +122,14 @@ class StandIn:
 
     def in_use(self, card="Dev1"):
         """Whether any process holds the card."""
-        import fcntl
+        try:
+            with (self._folder / f"{card}.lock").open("a", encoding="ascii") as lock:
+                if not _WINDOWS:  # where the holder lets nobody else open the file
+                    import fcntl
 
-        with (self._folder / f"{card}.lock").open("a", encoding="ascii") as lock:
-            try:
-                fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
-            except BlockingIOError:
-                return True
+                    fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except (BlockingIOError, PermissionError):
+            return True
         return False
 
     def output(self):
@@ -140,8 +140,11 @@ class StandIn:
         return int(level), float(thousandths) / 1000
 
     def _variables(self):
-        paths = filter(None, [str(self._library.parent), os.environ.get("LD_LIBRARY_PATH")])
-        return {"LD_LIBRARY_PATH": ":".join(paths), "STANDIN_FOLDER": str(self._folder)}
+        name, first = (
+            ("PYTHONPATH", self._folder) if _WINDOWS else ("LD_LIBRARY_PATH", self._library.parent)
+        )
+        paths = filter(None, [str(first), os.environ.get(name)])
+        return {name: os.pathsep.join(paths), "STANDIN_FOLDER": str(self._folder)}
 
 
 def pattern(first, count, channels, ranges=10.0):

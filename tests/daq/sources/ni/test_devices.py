@@ -9,7 +9,7 @@ from config.rig import with_settings
 from daq.sources.ni import discover
 from daq.sources.ni.selftest import self_test
 from tests.daq.sources.ni.rigs import basin, take
-from tests.daq.sources.ni.standin import StandIn, optional_functions
+from tests.daq.sources.ni.standin import StandIn
 
 
 def outcomes(*names):
@@ -45,7 +45,7 @@ def test_no_card_and_no_driver(driver, tankdaq, monkeypatch):
 
 
 def test_a_driver_that_tells_nothing(tmp_path, monkeypatch, tankdaq):
-    StandIn(tmp_path, without=optional_functions()).activate(monkeypatch)
+    StandIn(tmp_path, bare=True).activate(monkeypatch)
     assert "Dev1: unknown model" in tankdaq("devices").out
 
 

@@ -8,7 +8,7 @@ from numpy.testing import assert_array_equal
 
 from daq.sources.source import Stimulus
 from tests.daq.sources.ni.rigs import basin, joined, rig_of, take, warnings_of
-from tests.daq.sources.ni.standin import StandIn, optional_functions, pattern, pattern_index
+from tests.daq.sources.ni.standin import StandIn, pattern, pattern_index
 
 
 def test_the_preset_records_from_a_card_once_its_backend_is_changed(driver, opened):
@@ -91,7 +91,7 @@ def test_properties_fail_one_by_one(driver, opened, attribute, warned):
 
 
 def test_eleven_functions_are_enough(tmp_path, monkeypatch, opened):
-    StandIn(tmp_path, without=optional_functions()).activate(monkeypatch).set(lacks=-1)
+    StandIn(tmp_path, bare=True).activate(monkeypatch).set(lacks=-1)
     source, info = opened(basin())
     blocks = take(source, 40)
     assert_array_equal(joined(blocks)[:40], pattern(0, 40, 17))

@@ -79,7 +79,6 @@ int DAQmxCreateDOChan(Task *task, const char *name, const char *alias, int group
 /* The line's level is kept in a file, for a card holds it after its program has gone. */
 int DAQmxWriteDigitalLines(Task *task, int count, uint32_t auto_start, double timeout, int layout,
                            const uint8_t *levels, int *written, void *reserved) {
-    char path[4096], draft[4200];
     int code = task->running ? 0 : auto_start ? start(task) : fail(-200846, "Not started.");
     if (code) return code;
     if (setting("unplugged", 0)) return fail(-88709, "The device has gone.");
@@ -88,13 +87,11 @@ int DAQmxWriteDigitalLines(Task *task, int count, uint32_t auto_start, double ti
     for (int i = 0; i < MAX_TASKS && *levels; i++)
         if (tasks[i] && tasks[i]->running && tasks[i]->kind == ANALOG && !*tasks[i]->clock)
             output_rose_at = position_of(tasks[i]);
-    snprintf(path, sizeof path, "%s/output", getenv("STANDIN_FOLDER"));
-    snprintf(draft, sizeof draft, "%s.draft", path);
-    FILE *file = fopen(draft, "we");
+    FILE *file = open_file("output.draft", 1);
     fprintf(file, "%d %.0f\n", *levels, output_rose_at * 1e3);
     fclose(file);
     *written = 1;
-    return rename(draft, path);
+    return replace_file("output.draft", "output");
 }
 
 static uint32_t pin(const char *terminal, const Card *card) {

@@ -90,7 +90,13 @@ double position_of(Task *clock);
 void fill(const Task *task, int index, int count, double *out, int stride);
 void fill_counts(const Task *task, int count, uint32_t *out);
 int start(Task *task);
+
 double now_s(void);
+void pause_s(double seconds);
+FILE *open_file(const char *name, int writing);
+int replace_file(const char *draft, const char *name);
+int lock_file(const char *name); /* a descriptor that holds the lock until it is closed, or -1 */
+char *strcasestr(const char *text, const char *part);
 
 /* Attribute accessors are variadic: a pointer for the value, then a size if it is a list. */
 #define ARGUMENTS(last) va_list arguments; va_start(arguments, last)

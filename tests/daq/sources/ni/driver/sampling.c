@@ -1,14 +1,6 @@
 /* The running task: pace, short reads and faults. */
 #include "driver.h"
 
-#include <time.h>
-
-double now_s(void) {
-    struct timespec time;
-    clock_gettime(CLOCK_MONOTONIC, &time);
-    return time.tv_sec + time.tv_nsec * 1e-9;
-}
-
 /* The present moment, in samples: sample n is taken at n, and is ready just before n + 1. */
 double position_of(Task *clock) {
     double now = now_s();
@@ -55,7 +47,7 @@ static int wait_for(Task *task, int wanted, double timeout, int *ready) {
         }
         double needed = (wanted - *ready) / (rate_of(task) * setting("speed", 1));
         double pause = fmax(2e-4, fmin(fmin(needed, 0.02), deadline - now_s()));
-        nanosleep(&(struct timespec){0, pause * 1e9}, NULL);
+        pause_s(pause);
     }
     return task->kind != ANALOG ? 0 : setting("warning", 0);
 }

@@ -5,11 +5,9 @@ static _Thread_local char last_error[512];
 
 /* Read afresh each time, so that another process can change it during a run. */
 double setting(const char *key, double otherwise) {
-    char path[4096], name[NAME];
+    char name[NAME];
     double value;
-    const char *folder = getenv("STANDIN_FOLDER");
-    snprintf(path, sizeof path, "%s/settings", folder ? folder : "");
-    FILE *file = fopen(path, "re");
+    FILE *file = open_file("settings", 0);
     if (!file) return otherwise;
     /* Values are written as whole millionths, which no locale reads differently. */
     while (fscanf(file, "%63s %lf", name, &value) == 2)

@@ -1,8 +1,6 @@
 /* Setting a task up: timing, routes, coercion and reservation. */
 #include "driver.h"
 
-#include <fcntl.h>
-#include <sys/file.h>
 #include <unistd.h>
 
 Task *tasks[MAX_TASKS];
@@ -104,12 +102,12 @@ static int check_route(const Task *task, const char *terminal) {
 
 /* A lock on a file reserves the card against other tasks and processes, until its holder dies. */
 static int reserve(Task *task) {
-    char path[4096], part[NAME] = "lock";
+    char name[2 * NAME], part[NAME] = "lock";
     if (task->kind != ANALOG)
         snprintf(part, NAME, "%s%d", task->kind == OUTPUT ? "line" : "ctr", task->channels->number);
-    snprintf(path, sizeof path, "%s/%s.%s", getenv("STANDIN_FOLDER"), task->owner->name, part);
-    if (task->lock < 0) task->lock = open(path, O_CREAT | O_RDWR | O_CLOEXEC, 0600);
-    return flock(task->lock, LOCK_EX | LOCK_NB) ? fail(-50103, "The resource is reserved.") : 0;
+    snprintf(name, sizeof name, "%s.%s", task->owner->name, part);
+    if (task->lock < 0) task->lock = lock_file(name);
+    return task->lock < 0 ? fail(-50103, "The resource is reserved.") : 0;
 }
 
 /* A slow module sets no limit: it repeats its readings. */
