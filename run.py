@@ -2,6 +2,9 @@
 
 python run.py [ARGUMENTS]        the window, or any tankdaq command
 python run.py test [ARGUMENTS]   the tests; the arguments go to pytest
+python run.py bundle FOLDER      a folder from which to install with no network
+
+A copy of this script is in that folder, and installs from the wheels beside it.
 """
 
 import hashlib
@@ -9,10 +12,12 @@ import os
 import signal
 import subprocess
 import sys
+import sysconfig
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent
 VENV = ROOT / ".venv"
+WHEELS = ROOT / "wheels"
 PYTHON = VENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
 
 
@@ -30,12 +35,39 @@ def has_pip() -> bool:
     return probe.returncode == 0
 
 
+def check_bundle() -> None:
+    """Stop unless the wheels are for this Python, which pip would only say by finding none."""
+    made_for = (WHEELS / "for.txt").read_text("ascii").strip()
+    this = f"Python {sysconfig.get_python_version()} on {sysconfig.get_platform()}"
+    if made_for != this:
+        sys.exit(
+            f"This folder was prepared for {made_for}, but this is {this}. Start it with that "
+            "Python, or prepare it again with other options."
+        )
+
+
 def install(extras: str) -> None:
-    """Install, unless this folder's present `pyproject.toml` is installed already."""
+    """Install the checkout or the bundle, unless it is installed already as it now stands."""
+    if (ROOT / "pyproject.toml").exists():
+        source, arguments = ROOT / "pyproject.toml", ["--editable", f"{ROOT}{extras}"]
+        advice = "Check the network and run this again."
+    else:
+        source = WHEELS / "requirements.txt"
+        arguments = [
+            "--no-index",
+            "--find-links",
+            str(WHEELS),
+            "--force-reinstall",
+            "-r",
+            str(source),
+        ]
+        advice = "Copy the whole folder again, to a short path that you may write to."
     stamp = VENV / f"installed{extras}"
-    wanted = hashlib.sha256((ROOT / "pyproject.toml").read_bytes() + bytes(ROOT)).hexdigest()
+    wanted = hashlib.sha256(source.read_bytes() + bytes(ROOT)).hexdigest()
     if PYTHON.exists() and stamp.exists() and stamp.read_text("ascii") == wanted:
         return
+    if source.parent == WHEELS:
+        check_bundle()
     print("Installing tankdaq into .venv; the first time takes a few minutes.", file=sys.stderr)
     if not has_pip():
         step(
@@ -43,8 +75,8 @@ def install(extras: str) -> None:
             "Could not make .venv. On Debian or Ubuntu: sudo apt install python3-venv",
         )
     step(
-        [str(PYTHON), "-m", "pip", "install", "--quiet", "--editable", f"{ROOT}{extras}"],
-        "The installation failed; pip's reason is above. Check the network and run this again.",
+        [str(PYTHON), "-m", "pip", "install", "--quiet", *arguments],
+        f"The installation failed; pip's reason is above. {advice}",
     )
     # pip notes this folder in UTF-8, which Python 3.11 on Windows reads in the local code page.
     for link in VENV.glob("Lib/site-packages/*tankdaq*.pth"):
@@ -59,6 +91,9 @@ def main(arguments: "list[str]") -> int:
         install("[test]")
         os.chdir(ROOT)
         command = [str(PYTHON), "-m", "pytest", *(arguments[1:] or ["-n", "auto"])]
+    elif arguments[:1] == ["bundle"]:
+        install("[bundle]")
+        command = [str(PYTHON), str(ROOT / "bundle.py"), *arguments[1:]]
     else:
         install("")
         command = [str(PYTHON.with_stem("tankdaq")), *arguments]

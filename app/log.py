@@ -3,7 +3,7 @@
 import logging
 from contextlib import suppress
 
-from config.errors import TankdaqError, shortened
+from config.errors import TankdaqError, library_fault, shortened
 from config.home import LOG, log_path
 from config.version import VERSION
 
@@ -42,6 +42,8 @@ def log_crash(error: BaseException) -> str:
     start_log()
     summary = f"Unexpected {type(error).__name__}: {shortened(str(error))}."
     LOG.error("%s (tankdaq %s)", summary, VERSION, exc_info=error)
+    if fault := library_fault(error):
+        return str(fault)
     if not log_path().is_file():
         return summary
     return f"{summary} This is a fault in tankdaq; please report it with {log_path()}."
@@ -49,4 +51,5 @@ def log_crash(error: BaseException) -> str:
 
 def explain(error: BaseException) -> str:
     """Return the message for any error. An unexpected one is logged too."""
-    return str(error) if isinstance(error, TankdaqError) else log_crash(error)
+    expected = isinstance(error, TankdaqError) and not library_fault(error)
+    return str(error) if expected else log_crash(error)

@@ -1,5 +1,8 @@
 """The errors that reach a user. Their text gives the cause and the fix."""
 
+import traceback
+
+_OURS = ("__main__", "app", "config", "daq", "processing", "tankdaq")
 _LONGEST_LINE, _KEPT_END = 900, 250  # characters
 _MOST_LINES = 60
 
@@ -43,3 +46,26 @@ class NoResultError(InputError):
 
 class FaultError(TankdaqError):
     """The card, the disk or the computer failed."""
+
+
+def library_fault(error: BaseException) -> FaultError | None:
+    """Return the fault to report if `error` or its cause came of importing a library; else None.
+
+    Libraries are imported where they are first needed, and a broken one can raise anything.
+    """
+    if error.__cause__ and (fault := library_fault(error.__cause__)):
+        return fault
+    names = [
+        frame.f_globals["__name__"]
+        for frame, _ in traceback.walk_tb(error.__traceback__)
+        if frame.f_code.co_name == "<module>" and "__file__" in frame.f_globals
+    ]
+    if isinstance(error, ImportError) and error.name:
+        names.append(error.name)
+    libraries = [top for name in names if (top := name.partition(".")[0]) not in _OURS]
+    if not libraries:
+        return None
+    return FaultError(
+        f"The library {libraries[0]} does not load ({type(error).__name__}: {error}). The "
+        "installation is at fault, not your input. Install tankdaq again, in a new environment."
+    )

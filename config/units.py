@@ -5,6 +5,7 @@ from functools import cache
 from typing import Any
 
 from config.channel_kinds import CHANNEL_KINDS, ChannelKindName, Unit
+from config.errors import library_fault
 
 # Case is ignored, except in these units, which differ from a usual unit only by case.
 _OTHER_UNITS = ("mPa", "nm", "Mbar")
@@ -83,6 +84,8 @@ def read_unit(unit: str, kind: ChannelKindName) -> Unit:
         offset = float(nought.to(si).magnitude)
         return Unit(unit, float(one.to(si).magnitude) - offset, offset)
     except Exception as error:  # pint's parser raises many unrelated classes
+        if fault := library_fault(error):
+            raise fault from error
         choices = ", ".join(each.symbol for each in row.units[:5])
         raise ValueError(f"'{unit}' is not a unit of {kind}; use one such as {choices}") from error
 

@@ -8,7 +8,7 @@ import sys
 
 import click
 
-from config.errors import TankdaqError, shortened
+from config.errors import TankdaqError, library_fault, shortened
 from config.text import new_encoding_warnings
 from config.version import VERSION
 
@@ -39,6 +39,7 @@ _COMMANDS = {
     "report": ("campaign.report", "Write a campaign's report and its tables."),
     "backup": ("campaign.backup", "Keep a second copy of a campaign in another folder."),
     "verify": ("campaign.verify", "Check a campaign or its copy for damage, and repair it."),
+    "shortcut": ("shortcut", "Put tankdaq on the desktop, to start with no terminal."),
     "demo": ("campaign.demo", "Build a whole simulated campaign, and its report."),
 }
 # These leave a campaign's files as they are, or see to the backup themselves.
@@ -52,6 +53,7 @@ _NO_BACKUP = (
     "devices",
     "backup",
     "verify",
+    "shortcut",
 )
 
 
@@ -112,13 +114,13 @@ def main(arguments: list[str] | None = None) -> int:
         return _fail(f"{shortened(error.format_message())} See --help.", error.exit_code)
     except click.Abort:
         return _fail("Cancelled.", 1)
-    except TankdaqError as error:
-        return _fail(str(error), error.exit_status)
-    except OSError as error:
-        return _fail(
-            f"{shortened(str(error))}. Check the path, its permissions and the free space.", 1
-        )
     except Exception as error:
+        if not library_fault(error):
+            if isinstance(error, TankdaqError):
+                return _fail(str(error), error.exit_status)
+            if isinstance(error, OSError):
+                advice = "Check the path, its permissions and the free space."
+                return _fail(f"{shortened(str(error))}. {advice}", 1)
         from app.log import log_crash
 
         return _fail(log_crash(error), 1)

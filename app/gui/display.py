@@ -52,3 +52,15 @@ def check_display() -> None:
             else "Install the Microsoft Visual C++ runtime, or delete .venv and start again"
         )
         raise FaultError(f"Qt cannot start: {cause}. {fix}\n{WITHOUT_WINDOW}") from error
+
+
+def show_failure(text: str) -> None:
+    """Show a message in a dialog of its own. Raise FaultError if Qt cannot start."""
+    check_display()
+    from PySide6.QtCore import Qt
+    from PySide6.QtWidgets import QApplication, QMessageBox
+
+    _application = QApplication.instance() or QApplication(["tankdaq"])
+    box = QMessageBox(QMessageBox.Icon.Critical, "tankdaq", text)
+    box.setTextFormat(Qt.TextFormat.PlainText)
+    box.exec()

@@ -24,7 +24,7 @@ from app.gui.plan.upcoming import Prompt, Upcoming
 from app.gui.run.results import ResultsView
 from app.gui.runs.hub import RunsHub
 from app.gui.shell import Shell
-from app.gui.starting.menu import add_campaign_actions
+from app.gui.starting.menu import add_campaign_actions, add_shortcut_action
 from app.gui.uncertainty.page import UncertaintyPage
 from app.workflows.live.advice import OPENING
 from app.workflows.plan.sequence import PREPARING
@@ -65,6 +65,7 @@ class Window(Shell):
         self.add_action("File", "Attach file to run…", opener.browse_to_attach)
         self.add_action("File", "Export run…", self.runs.export, "Ctrl+E")
         self.add_action("File", "Backup and checks…", safekeeping)
+        add_shortcut_action(self)
 
     def _add_amending(self) -> None:
         def edit(paths: Sequence[Path], settings: dict[str, Any] | None) -> None:

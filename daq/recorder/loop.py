@@ -8,9 +8,10 @@ from contextlib import suppress
 from dataclasses import replace
 from queue import Empty, SimpleQueue
 
-from config.errors import FaultError, InputError, TankdaqError
+from config.errors import FaultError, InputError, TankdaqError, library_fault
 from config.rig import parse_rig
 from daq.recorder.active_run import ActiveRun
+from daq.recorder.awake import SleepBlocker
 from daq.recorder.disk.folder import seconds_of_room
 from daq.recorder.disk.saving import SYNC_INTERVAL_S
 from daq.recorder.messages import (
@@ -72,6 +73,7 @@ class Loop:
         self._closer = ThreadPoolExecutor(1, "closing")
         self._closing: tuple[ActiveRun, Future[Ended | Disarmed | None]] | None = None
         self._waiting: list[Command] = []  # held until the last run's file is closed
+        self._awake = SleepBlocker()
         self._leaving = False
         self._silent_s: float | None = None  # since the client was heard; None before a heartbeat
         self._released = False  # the card is released until a frozen client is heard again
@@ -85,11 +87,13 @@ class Loop:
         finally:
             self._reader.close()
             self._closer.shutdown()
+            self._awake.close()
 
     def _step(self) -> None:
         try:
             self._collect()
             self._handle_commands()
+            self._awake.update(busy=bool(self._run or self._closing))
             if block := self._read():
                 self._use(block)
             self._tick()
@@ -307,8 +311,8 @@ class Loop:
 
 
 def _explain(error: Exception) -> Failed:
-    if isinstance(error, TankdaqError):
-        return Failed(str(error), error.exit_status)
+    if isinstance(known := library_fault(error) or error, TankdaqError):
+        return Failed(str(known), known.exit_status)
     traceback.print_exception(error)  # into the log
     return Failed(
         f"Unexpected {type(error).__name__} in the recorder: {error}. This is a fault in tankdaq; "

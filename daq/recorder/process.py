@@ -16,8 +16,6 @@ from daq.recorder.wire import Close, Command, Mailbox, RecorderSetup, receive, s
 from daq.sources.backends import BACKENDS
 
 _LAST_REPORTS_S = 5.0
-# ES_CONTINUOUS | ES_SYSTEM_REQUIRED: a computer that dozes off in a long run would end it.
-_STAY_AWAKE = 0x80000001
 
 
 def main() -> None:
@@ -27,9 +25,6 @@ def main() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     signal.signal(signal.SIGTERM, lambda *_: commands.put(Close()))
     if sys.platform == "win32":
-        import ctypes
-
-        ctypes.windll.kernel32.SetThreadExecutionState(_STAY_AWAKE)
         # An inherited handle does not append, and would write over what the client logs later.
         with suppress(OSError), log_path().open("ab") as log:
             os.dup2(log.fileno(), 2)

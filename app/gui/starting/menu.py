@@ -1,4 +1,4 @@
-"""The File menu's entries that start a campaign or open another."""
+"""The File menu's entries that start a campaign or open another, and that for a shortcut."""
 
 from functools import partial
 
@@ -7,6 +7,7 @@ from PySide6.QtWidgets import QMenu
 from app.gui.kit.dialogs import choose_folder
 from app.gui.shell import Shell
 from app.gui.starting.recent import campaign_title, recent_campaigns
+from config.errors import TankdaqError
 from daq.campaign import open_campaign
 
 
@@ -39,6 +40,18 @@ def add_campaign_actions(window: Shell) -> None:
     recent.setObjectName("recent")
     recent.aboutToShow.connect(list_recent)
     window.menus["File"].addMenu(recent)
+
+
+def add_shortcut_action(window: Shell) -> None:
+    def make() -> None:
+        from app.workflows.shortcut import make_shortcuts
+
+        try:
+            window.context.tell(make_shortcuts(), "success")
+        except TankdaqError as error:
+            window.context.tell(str(error), "error")
+
+    window.add_action("File", "Make a desktop shortcut", make)
 
 
 def offer_first_step(window: Shell) -> None:

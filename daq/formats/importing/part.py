@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from config.encodings import Encoding
-from config.errors import InputError
+from config.errors import InputError, library_fault
 from daq.formats.exporting.table import ExportMetadata
 from daq.formats.tables.layout import Column
 from processing.arrays import Floats
@@ -24,7 +24,8 @@ def refusing(cause: str, fix: str) -> Iterator[None]:
     except InputError:
         raise
     except Exception as error:  # zlib, HDF5, SciPy and npTDMS each raise their own, some bare
-        raise InputError(f"{cause} ({str(error)[:80]}). {fix}") from error
+        refusal = InputError(f"{cause} ({str(error)[:80]}). {fix}")
+        raise library_fault(error) or refusal from error
 
 
 Places = NDArray[np.int64]

@@ -9,7 +9,7 @@ from itertools import islice
 from pathlib import Path
 
 from config.encodings import Encoding
-from config.errors import InputError
+from config.errors import InputError, library_fault
 from daq.formats.tables.numbers import Exact
 
 
@@ -24,7 +24,7 @@ def reading_workbook(path: Path) -> Iterator[None]:
     except InputError:
         raise
     except Exception as error:  # zip, XML, openpyxl and xlrd each raise their own
-        raise InputError(
+        raise library_fault(error) or InputError(
             f"{path} is damaged, has a password, or is no Excel workbook. Open it in a "
             "spreadsheet program and save it as plain .xlsx or .csv."
         ) from error

@@ -1,5 +1,6 @@
 import tomllib
 
+import platformdirs
 import pytest
 from PySide6.QtCore import QUrl
 from PySide6.QtGui import QDesktopServices, QTextDocument
@@ -99,3 +100,12 @@ def test_the_reports_text_is_saved_on_closing_or_else_named_as_a_loss(window, mo
     trigger(window, "Quit")
     assert not window.isVisible()
     assert "## Objectives\n\nWaves of 3\u00a0m.\nTwo lines.\n" in path.read_text(encoding="utf-8")
+
+
+def test_the_file_menu_makes_a_shortcut(window, tmp_path, monkeypatch):
+    monkeypatch.setattr(platformdirs, "user_desktop_path", lambda: tmp_path)
+    for name in ("APPDATA", "XDG_DATA_HOME"):
+        monkeypatch.setenv(name, str(tmp_path / "data"))
+    trigger(window, "Make a desktop shortcut")
+    (made,) = tmp_path.glob("tankdaq.*")
+    assert made.name in str(window.context.banner.past)

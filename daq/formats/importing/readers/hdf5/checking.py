@@ -10,7 +10,7 @@ from typing import Any
 
 import h5py
 
-from config.errors import InputError
+from config.errors import FaultError, InputError
 
 
 @lru_cache(maxsize=16)
@@ -20,6 +20,9 @@ def _survives(path: Path, _version: tuple[int, int]) -> bool:
     command = [sys.executable, "-P", str(Path(__file__).with_name("walk.py")), str(path)]
     flags = getattr(subprocess, "CREATE_NO_WINDOW", 0)
     done = subprocess.run(command, input=b"", capture_output=True, creationflags=flags, check=False)
+    if not done.stdout:  # it never came to the file
+        cause = done.stderr.decode(errors="replace").strip().rpartition("\n")[2]
+        raise FaultError(f"The check of HDF5 files does not start: {cause}. Install tankdaq again.")
     return done.returncode == 0
 
 

@@ -33,4 +33,5 @@ def _walk(path: Path) -> None:
 
 
 if __name__ == "__main__":
+    print("started", flush=True)
     _walk(Path(sys.argv[1]))
