@@ -150,10 +150,11 @@ def test_the_recorder_outlives_its_client_only_to_finish(tmp_path, card, recordi
     process = recording(campaign, *options)
     saved = saved_so_far(process)
     client = interpreter_of(process)
-    (recorder,) = (child for child in client.children() if "conhost" not in child.name())
+    family = client.children(recursive=True)
+    assert family
     client.kill()
     (path,) = wait_for(campaign.run_paths)
-    wait_for(lambda: has_ended(recorder))
+    wait_for(lambda: all(map(has_ended, family)))
     wait_for(lambda: not card.in_use())
     with Run(path) as run:
         assert run.status == "complete"

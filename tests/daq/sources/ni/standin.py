@@ -75,6 +75,21 @@ def _library(bare):
     return build(compiler, folder, bare, _WINDOWS)
 
 
+def load_instead(library, monkeypatch):
+    """Makes nidaqmx in this process find that file as its driver; or, given None, no driver."""
+    from nidaqmx import _lib
+
+    # A running process no longer heeds the environment, and nidaqmx keeps what it loaded.
+    if _WINDOWS:
+        loader = SimpleNamespace(LoadLibrary=lambda _: ctypes.CDLL(str(library or "absent")))
+        loaders = {"windll": loader, "cdll": loader}
+        monkeypatch.setattr(_lib, "ctypes", SimpleNamespace(**vars(ctypes) | loaders))
+    else:
+        monkeypatch.setattr(_lib, "find_library", lambda _: library and str(library))
+    for loaded in ("_windll", "_cdll", "_encoding"):
+        monkeypatch.setattr(_lib.lib_importer, loaded, None)
+
+
 class StandIn:
     """Keeps its settings and locks under `folder`. A `bare` one lacks every optional function."""
 
@@ -93,18 +108,9 @@ class StandIn:
 
     def activate(self, monkeypatch):
         """Makes this process, and those that it starts, use this driver until the test ends."""
-        from nidaqmx import _lib
-
         for name, value in self._variables().items():
             monkeypatch.setenv(name, value)
-        # A running process no longer heeds LD_LIBRARY_PATH, and nidaqmx keeps what it loaded.
-        if _WINDOWS:
-            loader = SimpleNamespace(LoadLibrary=lambda _: ctypes.CDLL(str(self._library)))
-            monkeypatch.setattr(_lib, "ctypes", SimpleNamespace(windll=loader, cdll=loader))
-        else:
-            monkeypatch.setattr(_lib, "find_library", lambda _: str(self._library))
-        for loaded in ("_windll", "_cdll", "_encoding"):
-            monkeypatch.setattr(_lib.lib_importer, loaded, None)
+        load_instead(self._library, monkeypatch)
         return self
 
     def set(self, signal=None, **settings):

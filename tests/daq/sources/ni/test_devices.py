@@ -9,7 +9,7 @@ from config.rig import with_settings
 from daq.sources.ni import discover
 from daq.sources.ni.selftest import self_test
 from tests.daq.sources.ni.rigs import basin, take
-from tests.daq.sources.ni.standin import StandIn
+from tests.daq.sources.ni.standin import StandIn, load_instead
 
 
 def outcomes(*names):
@@ -37,8 +37,7 @@ def test_no_card_and_no_driver(driver, tankdaq, monkeypatch):
     listed = tankdaq("devices")
     assert (listed.status, "finds no card" in listed.out) == (0, True)
     assert tankdaq("devices", "--self-test").status == 1
-    driver.activate(monkeypatch)
-    monkeypatch.setattr("nidaqmx._lib.find_library", lambda _: None)
+    load_instead(None, monkeypatch)
     missing = tankdaq("devices", "--json")
     assert (missing.status, missing.out) == (1, "")
     assert "driver is not installed" in missing.err
