@@ -247,7 +247,7 @@ class Window(Shell):
 
     def _add_pretest_and_rig(self) -> None:
         def pretest() -> QWidget:
-            from app.gui.pretest import PretestPage
+            from app.gui.pretest.page import PretestPage
 
             return PretestPage(self.context)
 

@@ -96,7 +96,7 @@ def shown_texts(root):
 
 def every_view(operator, window, tabs):
     for index in range(tabs.count()):
-        if tabs.tabText(index) == "Pre-test budget":  # it is an editor of a budget's file
+        if tabs.tabText(index) == "As a file":
             continue
         tabs.setCurrentIndex(index)
         operator.qtbot.wait(1)
