@@ -104,8 +104,6 @@ def run(seconds, channels) -> None:
         peer_frames, peer_share = plain_curves(values, monitor.rate_hz, *shape, span_s, 8)
 
     stall_ms, work_ms = 1000 * np.diff(beats, axis=0).max(axis=0)
-    # On a busy machine the peer gets less than it would take: all that its frames need, or a core.
-    wanted = min(100, peer_share * max(1, FRAMES / peer_frames))
     periods = sorted(delay_s / PERIOD_S for delay_s in delays_s)
     print(
         f"{values.shape[1]} channels: {frames / took_s:.1f} frames a second for {sum(shares):.1f} %"
@@ -114,14 +112,13 @@ def run(seconds, channels) -> None:
     )
     print(
         f"Plain curves: {peer_frames:.1f} frames a second for {peer_share:.1f} %."
-        f" tankdaq takes {sum(shares) / peer_share:.2f} of that, and {sum(shares) / wanted:.2f} of"
-        f" the {wanted:.0f} % that they would take if they could"
+        f" tankdaq takes {sum(shares) / peer_share:.2f} of that"
     )
     print(
         f"{len(periods)} waves were shown a median of {periods[len(periods) // 2]:.2f} "
         f"periods after their end, and at most {periods[-1]:.2f}"
     )
-    sys.exit(sum(shares) > wanted / 3 or frames / took_s < FRAMES - 1 or periods[-1] > 2)
+    sys.exit(sum(shares) > peer_share / 3 or frames / took_s < FRAMES - 1 or periods[-1] > 2)
 
 
 if __name__ == "__main__":

@@ -20,7 +20,7 @@ from app.gui.layouts.own_window import OwnWindow
 from app.gui.run.figures import FiguresPanel
 from app.gui.run.strips import StripCharts
 from app.gui.shell import Shell
-from app.workflows.charts.layout import Layout, LayoutFile, WindowLayout
+from app.workflows.charts.layout import CampaignLayout, LayoutFile, WindowLayout
 
 _SAVE_AFTER_MS = 1500
 _MOST_WINDOWS = 12
@@ -175,7 +175,7 @@ class LayoutKeeper(QObject):
         views = self._file.layout.views | {t: view.arrangement for t, view in self._views.items()}
         windows = (*self._unopened, *(window.window_layout for window in self._open_windows()))
         docks = base64.b64encode(zlib.compress(self._page.saveState().data())).decode()
-        self._file.layout = Layout(views, windows, docks)
+        self._file.layout = CampaignLayout(views, windows, docks)
 
     def _save_soon(self) -> None:
         self._gather()

@@ -30,7 +30,7 @@ _Form = Literal["Cycle", "Spectrum", "Decay", "Event", "Trace"]
 _MOST_BANDS = 4  # more would hide the lines
 
 
-class Overlay(NamedTuple):
+class Overlaid(NamedTuple):
     """One chart that a comparison offers."""
 
     form: _Form
@@ -46,13 +46,13 @@ class _SideCurve:
     x_limits: tuple[float, float] | None = None
 
 
-def overlays(compared: SideBySide) -> list[Overlay]:
+def overlays(compared: SideBySide) -> list[Overlaid]:
     """Return the charts on offer. Those of the most sides are first, and of them the powers."""
     offered = [each for side in compared.sides for each in _offered(side.assessment.runs[-1])]
     return sorted(dict.fromkeys(offered), key=lambda each: -offered.count(each))
 
 
-def overlay_chart(compared: SideBySide, overlay: Overlay) -> Chart:
+def overlay_chart(compared: SideBySide, overlay: Overlaid) -> Chart:
     """Return the curve of each side that has it. The note says what they are, and who is absent."""
     runs, names = [side.assessment.runs[-1] for side in compared.sides], side_names(compared)
     having = [place for place, run in enumerate(runs) if overlay in _offered(run)]
@@ -86,14 +86,14 @@ def overlay_chart(compared: SideBySide, overlay: Overlay) -> Chart:
     return replace(chart, note=" ".join(notes))
 
 
-def _offered(run: RunResult) -> list[Overlay]:
-    def of(form: _Form, *channels: str) -> list[Overlay]:
+def _offered(run: RunResult) -> list[Overlaid]:
+    def of(form: _Form, *channels: str) -> list[Overlaid]:
         named = dict.fromkeys(filter(None, channels))
-        return [Overlay(form, Key("signal", name), f"{form} of {name}") for name in named]
+        return [Overlaid(form, Key("signal", name), f"{form} of {name}") for name in named]
 
     channels = run.setup.rig.names
     if isinstance(run, RegularResult):
-        powers = [Overlay("Cycle", k, f"Cycle of {_power_name(k, run)}") for k in run.powers]
+        powers = [Overlaid("Cycle", k, f"Cycle of {_power_name(k, run)}") for k in run.powers]
         cycles = [*powers, *of("Cycle", run.reference, *channels)]
         return [each for each in cycles if each.key in run.columns]
     if isinstance(run, SeaResult):
@@ -109,7 +109,7 @@ def _power_name(key: Key, run: RunResult) -> str:
     return title(key, run).replace("Power", "power", 1)
 
 
-def _measured(run: RunResult, overlay: Overlay) -> str:
+def _measured(run: RunResult, overlay: Overlaid) -> str:
     """Return the unit of a run's values: one run's volts cannot be laid over another's metres."""
     if overlay.key.quantity != "signal":
         return "W"
@@ -117,7 +117,7 @@ def _measured(run: RunResult, overlay: Overlay) -> str:
     return channel.si_unit if run.setup.scaled(channel.name) else channel.raw_unit
 
 
-def _curve(assessment: Assessment, run: RunResult, overlay: Overlay) -> _SideCurve | None:
+def _curve(assessment: Assessment, run: RunResult, overlay: Overlaid) -> _SideCurve | None:
     key = overlay.key
     if isinstance(run, RegularResult):
         if known := assessment.bands.get(key):
@@ -141,7 +141,7 @@ def _curve(assessment: Assessment, run: RunResult, overlay: Overlay) -> _SideCur
     return _SideCurve(np.array(trace.times_s), np.array(trace.values))
 
 
-def _unit(run: RunResult, overlay: Overlay, largest: float) -> tuple[str, SignalUnit]:
+def _unit(run: RunResult, overlay: Overlaid, largest: float) -> tuple[str, SignalUnit]:
     """Return the axis's label and its unit."""
     name = overlay.key.owner
     if overlay.key.quantity != "signal":
@@ -154,7 +154,7 @@ def _unit(run: RunResult, overlay: Overlay, largest: float) -> tuple[str, Signal
     return axis_label(name, unit.name), unit._replace(offset=0.0) if from_rest else unit
 
 
-def _notes(compared: SideBySide, overlay: Overlay, runs: dict[str, RunResult]) -> list[str]:
+def _notes(compared: SideBySide, overlay: Overlaid, runs: dict[str, RunResult]) -> list[str]:
     if overlay.form == "Cycle":
         if len(references := {run.reference for run in runs.values()}) == 1:
             return [f"Phase 0 is the up-crossing of {references.pop()}."]

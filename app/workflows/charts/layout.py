@@ -74,13 +74,13 @@ class WindowLayout:
 
 
 @dataclass(frozen=True)
-class Layout:
+class CampaignLayout:
     views: dict[str, ViewLayout] = field(default_factory=dict)  # by the titles of their tabs
     windows: tuple[WindowLayout, ...] = ()
     docks: str = ""  # in Qt's own form
 
 
-LAYOUT_FORMAT = JsonFormat("tankdaq-layout", 1, Layout)
+LAYOUT_FORMAT = JsonFormat("tankdaq-layout", 1, CampaignLayout)
 
 
 class LayoutFile:
@@ -90,7 +90,7 @@ class LayoutFile:
         self._path = campaign.layout_path
         self._lock = threading.Lock()
         self._damaged = self._newer = False
-        self.layout, self.problem = Layout(), ""
+        self.layout, self.problem = CampaignLayout(), ""
         try:
             if self._path.exists():
                 self.layout = LAYOUT_FORMAT.read(self._path)

@@ -79,7 +79,7 @@ def stroke_difference(runs: Sequence[RunResult], chamber: Chamber) -> float | No
     """
     found, least = [], _LEAST_STROKES
     for run in runs if chamber.direction == "both" else ():
-        if any(key.of(chamber.name) not in run.measures for key in _BOTH):
+        if not chamber.level or any(key.of(chamber.name) not in run.measures for key in _BOTH):
             return None
         pressure, rises = _pressure_and_rises(run, chamber)
         by_level, by_law = pressure * rises.mean(axis=1), pressure * orifice_flow(pressure, 1, 1)

@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 from app.workflows.campaign.creating import create_campaign
-from app.workflows.charts.layout import Layout, LayoutFile, OwnGroup, SignalChart
+from app.workflows.charts.layout import CampaignLayout, LayoutFile, OwnGroup, SignalChart
 from app.workflows.charts.pausing import glide
 from app.workflows.verifying import verify
 from daq.campaign import Campaign
@@ -47,9 +47,9 @@ def test_the_first_version_is_read_whole_and_written_back(tmp_path):
 )
 def test_a_damaged_layout_gives_the_standard_one_and_is_kept_aside(tmp_path, text):
     file = file_with(tmp_path, text)
-    assert file.layout == Layout()
+    assert file.layout == CampaignLayout()
     assert "cannot be read" in file.problem
-    file.layout = Layout(docks="new")
+    file.layout = CampaignLayout(docks="new")
     file.save()
     assert (tmp_path / "layout.json.damaged").read_text(encoding="utf-8") == text
     assert LayoutFile(Campaign(tmp_path)).layout == file.layout
@@ -57,7 +57,7 @@ def test_a_damaged_layout_gives_the_standard_one_and_is_kept_aside(tmp_path, tex
 
 def test_a_newer_layout_is_never_written_over(tmp_path):
     file = file_with(tmp_path, newer := TEXT.replace('version": 1', 'version": 2'))
-    file.layout = Layout(docks="new")
+    file.layout = CampaignLayout(docks="new")
     file.save()
     assert "newer" in file.problem
     assert (tmp_path / "layout.json").read_text(encoding="utf-8") == newer
@@ -65,7 +65,7 @@ def test_a_newer_layout_is_never_written_over(tmp_path):
 
 def test_a_read_only_folder_is_explained(tmp_path):
     file = file_with(tmp_path, TEXT)
-    file.layout = Layout()
+    file.layout = CampaignLayout()
     with read_only(tmp_path):
         assert "only until the window closes" in file.save()
 
