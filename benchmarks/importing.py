@@ -1,10 +1,15 @@
 """Import and export: processor time against a peer that only reads or writes, and peak memory.
 
-Run `python benchmarks/importing.py`. Each job has a fresh process, on a record of eight channels
-and on one four times as long.
+    python benchmarks/importing.py [--csv]
+
+First, `tankdaq import` of 130 MB of CSV runs beside `pandas.read_csv`, each as a whole process. The
+status is 1 if that misses its target, and `--csv` stops there. Then each job has a fresh process,
+on a record of eight channels and on one four times as long.
 """
 
 import multiprocessing
+import os
+import subprocess
 import sys
 import tempfile
 import time
@@ -27,6 +32,10 @@ RATE_HZ = 200
 NAMES = [f"wp{i}" for i in range(8)]
 ROWS = {".csv": 500_000, ".lvm": 500_000, ".tdms": 1_000_000, ".mat": 1_000_000, ".xlsx": 10_000}
 LVM_HEAD = "LabVIEW Measurement\n***End_of_Header***\nChannels\t8\n***End_of_Header***\nX_Value\t"
+CSV_ROWS, TURNS, MOST_TIMES = 1_480_000, 3, 1.5
+OURS = "from app.cli.main import main; assert not main(['import', source, '-o', source + '.h5'])"
+PANDAS = "import pandas; pandas.read_csv(source)"
+REPORT = "from psutil import Process; print(sum(Process().cpu_times()[:2]))"
 
 
 def make(path: Path, rows: int) -> None:
@@ -93,7 +102,38 @@ def apart(job: Callable[[], None]) -> tuple[float, float]:
         return pool.submit(measured, job).result()
 
 
-def main() -> None:
+def whole_process(code: str, path: Path) -> tuple[float, float]:
+    """Return the seconds, by the clock and of the processor, that a new Python takes for `code`."""
+    # An installed program has its compiled modules, so they are kept here too.
+    environment = os.environ | {"PYTHONPYCACHEPREFIX": str(path.with_name("compiled"))}
+    environment.pop("PYTHONDONTWRITEBYTECODE", None)
+    command = [sys.executable, "-c", f"source = {str(path)!r}; {code}; {REPORT}"]
+    start = time.perf_counter()
+    done = subprocess.run(command, env=environment, check=True, capture_output=True, text=True)
+    seconds = time.perf_counter() - start
+    Path(f"{path}.h5").unlink(missing_ok=True)
+    return seconds, float(done.stdout.split()[-1])
+
+
+def against_pandas() -> bool:
+    with tempfile.TemporaryDirectory() as folder:
+        for rows in (2000, CSV_ROWS):
+            make(path := Path(folder, "record.csv"), rows)
+            turns = [[whole_process(code, path) for code in (OURS, PANDAS)] for _ in range(TURNS)]
+            ours, peer = np.min(turns, axis=0)
+            print(
+                f"{path.stat().st_size / 1e6:5.1f} MB of CSV: {ours[0]:.2f} s ({ours[1]:.2f} s of "
+                f"processor); pandas {peer[0]:.2f} s ({peer[1]:.2f} s)"
+            )
+    times, processor_times = ours / peer
+    verdict = "met" if times <= MOST_TIMES else "MISSED"
+    print(
+        f"{times:.2f} times pandas ({processor_times:.2f} by processor): {MOST_TIMES} is {verdict}"
+    )
+    return times <= MOST_TIMES
+
+
+def every_format() -> None:
     print("job           file MB  seconds  times the peer's  peak MB  the peer's")
     for suffix, rows in ROWS.items():
         jobs = {f"import {suffix}": (our_import, peer_import)}
@@ -113,4 +153,7 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    main()
+    met = against_pandas()
+    if "--csv" not in sys.argv:
+        every_format()
+    sys.exit(not met)

@@ -12,6 +12,7 @@ import numpy as np
 from config.errors import InputError
 from daq.formats.importing.options import ImportOptions
 from daq.formats.importing.part import Places, Remarks
+from daq.formats.importing.readers.plain_numbers import read_plain_numbers
 from daq.formats.tables.delimiters import SPACES, WHOLE_LINE, is_comment, is_value, split_line
 from daq.formats.tables.layout import Column, is_blank
 from daq.formats.tables.numbers import (
@@ -79,8 +80,8 @@ class CellReader:
 
     def from_lines(self, places: Places, lines: Sequence[str]) -> tuple[Places, Floats]:
         """Return the places and values of the lines that hold data."""
-        filled = [bool(line) and not line.isspace() for line in lines]
-        if not all(filled):
+        if not all(map(str.strip, lines)):
+            filled = [bool(line.strip()) for line in lines]
             places, lines = places[filled], [x for x, f in zip(lines, filled, strict=True) if f]
         try:
             return self._finish(places, self._clean_lines(lines))
@@ -149,6 +150,10 @@ class CellReader:
                 raise ValueError
         if not lines[0].strip():
             raise ValueError
+        if whole and split_at:
+            plain = read_plain_numbers(lines, split_at, width)
+            if plain is not None:
+                return plain.take(self._picks, axis=1)
         table = np.loadtxt(
             lines, delimiter=split_at, comments=None, usecols=None if whole else numbers, ndmin=2
         )
