@@ -5,6 +5,7 @@
 MHKiT comes with the `bench` extra. Times are processor times, the best of several turns.
 """
 
+import sys
 import time
 from collections.abc import Callable
 
@@ -22,7 +23,7 @@ from processing.signals.setup import Setup
 
 RATE_HZ, CHANNELS, SECONDS, DEPTH_M = 200.0, 16, 1800, 1.0
 SEGMENT = 8192
-TURNS = 7
+TURNS, LEAST_TIMES = 7, 5
 TARGET = parse_wave("jonswap:Hs=0.08,Tp=1.8")
 NAMES = [f"wp{number}" for number in range(CHANNELS)]
 
@@ -93,6 +94,9 @@ def main() -> None:
         print(f"{name:19} {seconds:.3f} s  {seconds / best_s[0]:.1f}x ours  Hm0 {height_m:.4f} m")
     for from_s in (300, 1700):
         print(f"Live from {from_s} s: {100 * live_share(values, from_s):.1f} % of one core")
+    met = best_s[2] / best_s[0] >= LEAST_TIMES
+    print(f"{LEAST_TIMES} times MHKiT's speed is {'met' if met else 'MISSED'}")
+    sys.exit(not met)
 
 
 if __name__ == "__main__":

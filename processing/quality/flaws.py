@@ -32,8 +32,8 @@ def find_flaws(
     # The samples are transposed a few rows at a time, so that the work stays in the cache.
     values = np.empty((len(rig.inputs), max(0, stop - start)))
     for first in range(start, stop, _TRANSPOSED_ROWS):
-        block = setup.scaling(decimated.read(first, min(stop, first + _TRANSPOSED_ROWS)))
-        values[:, first - start : first - start + len(block)] = block.T
+        block = np.asfortranarray(decimated.read(first, min(stop, first + _TRANSPOSED_ROWS)))
+        values[:, first - start : first - start + len(block)] = setup.scaling(block).T
     every = np.arange(values.shape[1])
     # Loads are not judged: slams and slack lines are what they are there to measure.
     others = [i for i, c in enumerate(rig.channels) if c.traits.smooth]
@@ -47,8 +47,8 @@ def find_flaws(
             count = len(series) * own_hz / rate_hz
             once = np.linspace(0, len(series), int(count), endpoint=False).astype(int)
             rows, series, gaps = rows[once], series[once], False
-        typical = series[:: len(series) // _TYPICAL_ROWS | 1]
-        if len(np.unique(typical)) < _LEAST_LEVELS:
+        typical = np.sort(series[:: len(series) // _TYPICAL_ROWS | 1])
+        if 1 + np.count_nonzero(np.diff(typical)) < _LEAST_LEVELS:
             continue
         steps = np.diff(series)
         np.abs(steps, out=steps)
@@ -56,8 +56,8 @@ def find_flaws(
             steps *= np.diff(rows) == 1
         level = np.flatnonzero(steps == 0)
         swing = np.ptp(np.quantile(typical, (0.01, 0.99)))
-        usual = np.quantile(steps[:: len(steps) // _TYPICAL_ROWS | 1], 0.9)
-        if usual and steps.max() > max(swing, _SUDDEN * usual):
+        largest, some = steps.max(), steps[:: len(steps) // _TYPICAL_ROWS | 1]
+        if largest > swing and 0 < _SUDDEN * np.quantile(some, 0.9) < largest:
             yield (
                 f"{name} jumps by more than its whole swing at "
                 f"{(start + rows[steps.argmax()]) / rate_hz:.1f} s. If that is a spike or a "

@@ -60,7 +60,7 @@ class Readings:
 
 
 def _without_overloads(rows: Floats) -> Floats:
-    if rows.max(initial=0) <= _OVERLOAD and rows.min(initial=0) >= -_OVERLOAD:
+    if np.vdot(rows, rows) < _OVERLOAD:  # one quick pass clears nearly every block
         return rows
     wild = np.abs(rows) > _OVERLOAD
     return np.where(wild, np.nan, rows) if wild.any() else rows

@@ -34,7 +34,7 @@ def ragged_channels(decimated: Samples, result: RunResult) -> Iterator[tuple[str
         period = result.measures[PERIOD].value * rate_hz
     for name in names:
         if name in rig.input_names and name not in setup.unscreened:
-            share = _raggedness(rows[:, rig.input_names.index(name)], period, regular)
+            share = _raggedness(rows[:, rig.input_names.index(name)].copy(), period, regular)
             if share > _RAGGED:
                 yield name, share
 
@@ -62,8 +62,11 @@ def _has_bursts(series: Floats, period: float) -> bool:
     lag, quick = max(1, round(period / 24)), series
     for _ in range(4):
         quick = quick[lag:] - quick[:-lag]
+    power, least = quick @ quick / len(quick), _RAGGED**2 * series.var()
+    if power <= least:
+        return False
     usual = (MAD_TO_SIGMA * np.median(np.abs(quick))) ** 2
-    return bool(quick @ quick / len(quick) - usual > max(0.15 * usual, _RAGGED**2 * series.var()))
+    return bool(power - usual > max(0.15 * usual, least))
 
 
 def _raggedness(series: Floats, period: float, regular: bool) -> float:

@@ -2,7 +2,7 @@
 
 import sys
 from collections.abc import Collection
-from functools import lru_cache, partial
+from functools import lru_cache, partial, reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -156,15 +156,15 @@ class Screen:
         start = max(0, tile * self.length - self._margin // 8)
         stop = min(end or sys.maxsize, (tile + 1) * self.length + self._margin // 8)
         lows, highs = self.readings.extremes(start, stop)
-        series = np.ascontiguousarray(highs.T)
-        steps = np.diff(series)
-        leaps = np.maximum(steps.max(axis=1, initial=0), -steps.min(axis=1, initial=0))
+        # Whole rows are subtracted quickest, and whole channels are searched quickest.
+        series, steps = highs.T, (highs[1:] - highs[:-1]).T.copy()
+        leaps = np.abs(steps).max(axis=1, initial=0)
         spread = np.fmax.reduce(highs - lows) if self.factor > 1 else np.zeros(len(leaps))
-        few = series[:, ::4]
+        few = series[:, ::4].copy()
         bounds = np.array([np.fmin.reduce(few, axis=1), np.fmax.reduce(few, axis=1)])
         gappy = np.isnan(leaps)
         doubtful = self._judged & (
-            gappy | (np.fmax(leaps, spread) > LEAST_JUMP * np.ptp(bounds, 0))
+            gappy | (np.fmax(leaps, spread) > LEAST_JUMP * (bounds[1] - bounds[0]))
         )
         if stop - start > 3 and doubtful.any():
             # Noise and quick waves have large steps too, but theirs are everywhere.
@@ -255,8 +255,8 @@ def _nature(setup: Setup, column: int, faulty: Collection[str]) -> Nature:
 
 
 def _widest(bounds: list[Floats]) -> Floats:
-    lows, highs = np.array(bounds).transpose(1, 0, 2)
-    return np.array([np.fmin.reduce(lows), np.fmax.reduce(highs)])
+    lows, highs = zip(*bounds, strict=True)
+    return np.array([reduce(np.fmin, lows), reduce(np.fmax, highs)])
 
 
 def _small(sizes: Floats) -> Floats:
