@@ -8,6 +8,7 @@ overflow, and are reserved across processes. Modules are named like cDAQ1Mod2, b
     cDAQ1        cDAQ-9178: NI 9205, 9237, 9239, 9219, 9234, 9207, 9209, 9208
     cDAQ2        cDAQ-9174: NI 9401, 9203, 9213, 9217
     Net1, Net2   cDAQ-9189 with an NI 9205, and cDAQ-9185 with an NI 9239, on one network
+    Full         cDAQ-9178 with eight NI 9220, which is listed only with full_chassis=1
 
 `StandIn.set` takes effect at once, in every process. Positions count samples from a task's start.
 
@@ -57,6 +58,7 @@ _CARDS = [
     *("Dev1", "Dev2", "cDAQ1", *(f"cDAQ1Mod{slot}" for slot in range(1, 9))),
     *("cDAQ2", *(f"cDAQ2Mod{slot}" for slot in range(1, 5))),
     *("Dev3", "Dev4", "Net1", "Net1Mod1", "Net2", "Net2Mod1"),
+    *("Full", *(f"FullMod{slot}" for slot in range(1, 9))),
 ]
 # Python looks for a DLL neither in PATH nor in any other variable, so each process loads it first.
 _PRELOAD = "import ctypes\n\nctypes.CDLL({!r})\n"

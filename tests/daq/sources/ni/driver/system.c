@@ -86,7 +86,8 @@ int DAQmxGetSystemInfoAttribute(int attribute, ...) {
     if (lacks(attribute) || attribute != 0x193B) return fail(UNSUPPORTED, "No such property.");
     char names[512] = "";
     for (const Card *card = CARDS; card->name && !setting("unplugged", 0); card++)
-        sprintf(names + strlen(names), "%s%s", *names ? ", " : "", card->name);
+        if (strncmp(card->name, "Full", 4) || setting("full_chassis", 0))
+            sprintf(names + strlen(names), "%s%s", *names ? ", " : "", card->name);
     return give_text(names, arguments);
 }
 
