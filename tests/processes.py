@@ -10,6 +10,7 @@ from contextlib import suppress
 import psutil
 
 WINDOWS = sys.platform == "win32"
+WINE = WINDOWS and hasattr(ctypes.windll.ntdll, "wine_get_version")
 # For Popen: the command gets a terminal of its own, so that nothing here hits the tests.
 APART = {"creationflags": subprocess.CREATE_NO_WINDOW} if WINDOWS else {"start_new_session": True}
 INTERRUPTS = ("SIGINT", "SIGBREAK" if WINDOWS else "SIGTERM")

@@ -17,6 +17,7 @@ from tests.processes import (
     APART,
     INTERRUPTS,
     WINDOWS,
+    WINE,
     fill,
     has_ended,
     interpreter_of,
@@ -120,6 +121,8 @@ def test_a_stalled_card_ends_the_run_with_its_cause(tmp_path, card, recording):
 
 @pytest.mark.parametrize("name", INTERRUPTS)
 def test_ctrl_c_finishes_the_file(basin, recording, name):
+    if WINE and name == "SIGBREAK":
+        pytest.skip("Wine's console cannot send Ctrl-Break")
     process = recording(basin)
     saved_so_far(process)
     interrupt(process, name)

@@ -6,7 +6,7 @@ from app.workflows.live.station import State
 from config.rig import with_settings
 from config.rig.file import Place
 from daq.runs.file import Run
-from tests.daq.sources.ni.standin import StandIn
+from tests.daq.sources.ni.standin import StandIn, load_instead
 
 
 @pytest.fixture
@@ -154,7 +154,7 @@ def test_the_self_test_borrows_the_card_and_gives_it_back(driver, operator, camp
 
 
 def test_with_no_driver_the_page_says_so_and_still_works(driver, operator, campaign, monkeypatch):
-    monkeypatch.setattr("nidaqmx._lib.find_library", lambda _: None)
+    load_instead(None, monkeypatch)
     _, page = open_page(operator, campaign)
     assert "driver is not installed" in page.cards.report.toPlainText()
     page.channels.select([16])

@@ -29,7 +29,7 @@ def kept_awake(tmp_path, monkeypatch):
     def on_windows():
         state = ctypes.windll.kernel32.SetThreadExecutionState(CONTINUOUS)
         ctypes.windll.kernel32.SetThreadExecutionState(state)
-        return bool(state & SYSTEM_REQUIRED)
+        return bool(state & CONTINUOUS and state & SYSTEM_REQUIRED)
 
     def on_linux():
         children = psutil.Process().children()

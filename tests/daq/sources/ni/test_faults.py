@@ -7,7 +7,7 @@ from numpy.testing import assert_array_equal
 from config.errors import FaultError, InputError
 from daq.sources.ni import NiSource
 from tests.daq.sources.ni.rigs import basin, joined, rig_of, take
-from tests.daq.sources.ni.standin import pattern
+from tests.daq.sources.ni.standin import load_instead, pattern
 
 LOST = (-200045, -201003, -88705, -88708, -88709, -88710, -50405)
 
@@ -123,14 +123,16 @@ def test_rate_times_channels_is_checked(driver):
 
 
 def test_a_missing_driver(driver, monkeypatch):
-    monkeypatch.setattr("nidaqmx._lib.find_library", lambda _: None)
+    load_instead(None, monkeypatch)
     with pytest.raises(FaultError, match="driver is not installed"):
         NiSource(basin()).open()
 
 
 def test_a_driver_that_does_not_load(driver, monkeypatch, tmp_path):
-    monkeypatch.setattr("nidaqmx._lib.find_library", lambda _: str(tmp_path / "gone.so"))
-    with pytest.raises(FaultError, match="too old or damaged"):
+    load_instead(tmp_path / "gone.so", monkeypatch)
+    # On Windows, nidaqmx does not tell a library that fails to load from one that is missing.
+    words = "is not installed" if sys.platform == "win32" else "too old or damaged"
+    with pytest.raises(FaultError, match=words):
         NiSource(basin()).open()
 
 
