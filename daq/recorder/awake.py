@@ -42,8 +42,10 @@ class SleepBlocker:
 
             ctypes.windll.kernel32.SetThreadExecutionState(_HELD if wanted else _RELEASED)
         elif wanted:
-            with suppress(OSError):  # there is no systemd; a refusal goes to the log
-                self._inhibitor = subprocess.Popen(_INHIBIT, stdin=subprocess.PIPE)
+            with suppress(OSError):  # there is no systemd
+                self._inhibitor = subprocess.Popen(
+                    _INHIBIT, stdin=subprocess.PIPE, stderr=subprocess.DEVNULL
+                )
         elif inhibitor := self._inhibitor:
             self._inhibitor = None
             with inhibitor:

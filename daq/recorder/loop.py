@@ -74,6 +74,7 @@ class Loop:
         self._closing: tuple[ActiveRun, Future[Ended | Disarmed | None]] | None = None
         self._waiting: list[Command] = []  # held until the last run's file is closed
         self._awake = SleepBlocker()
+        self._paced = setup.paced  # a simulation at full speed loses nothing by sleep
         self._leaving = False
         self._silent_s: float | None = None  # since the client was heard; None before a heartbeat
         self._released = False  # the card is released until a frozen client is heard again
@@ -93,7 +94,7 @@ class Loop:
         try:
             self._collect()
             self._handle_commands()
-            self._awake.update(busy=bool(self._run or self._closing))
+            self._awake.update(busy=self._paced and bool(self._run or self._closing))
             if block := self._read():
                 self._use(block)
             self._tick()

@@ -44,7 +44,7 @@ def kept_awake(tmp_path, monkeypatch):
     return on_windows if sys.platform == "win32" else on_linux
 
 
-def watch_a_run(folder, look):
+def watch_a_run(folder, look, paced=True):
     """Returns what `look` gives while idle, armed, recording, and idle again."""
     rig = with_settings(RIG, LEVEL)
     steps = [(Opened, RunRequest(rig)), (Armed, Fire()), (Started, Stop()), (Ended, Close())]
@@ -57,7 +57,7 @@ def watch_a_run(folder, look):
         return block
 
     source = Script(np.zeros_like, at_each_block)
-    Loop(RecorderSetup(Campaign(folder), rig, False), lambda: source, commands, heard.append).run()
+    Loop(RecorderSetup(Campaign(folder), rig, paced), lambda: source, commands, heard.append).run()
     return states
 
 
@@ -68,6 +68,10 @@ def test_the_computer_is_awake_from_arming_until_after_the_run(
     monkeypatch.setattr(awake, "LINGER_S", linger_s)
     assert watch_a_run(tmp_path, kept_awake) == [False, True, True, linger_s > 0]
     assert not kept_awake()
+
+
+def test_a_simulation_at_full_speed_lets_it_sleep(tmp_path, kept_awake):
+    assert watch_a_run(tmp_path, kept_awake, paced=False) == [False] * 4
 
 
 def test_a_computer_without_systemd_still_records(tmp_path, monkeypatch):
