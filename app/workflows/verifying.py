@@ -25,7 +25,7 @@ from daq.recorder.disk.recovery import unfinished
 from daq.runs.file import Run
 from daq.runs.salvage import salvage_run
 from daq.runs.saved import saved_run
-from daq.storage import set_aside_damaged, sync_folder
+from daq.storage import retry_while_locked, set_aside_damaged, sync_folder
 
 
 @dataclass
@@ -95,7 +95,7 @@ def _repair(path: Path) -> str:
             raise InputError(f"{path} has no sound copy in a backup. Look for another.")
         if path.exists():
             done += f" The damaged file is now {set_aside_damaged(path).name}."
-        draft.rename(path)
+        retry_while_locked(lambda: draft.rename(path))
         sync_folder(path.parent)
     finally:
         draft.unlink(missing_ok=True)

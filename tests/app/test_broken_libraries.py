@@ -7,6 +7,7 @@ import pytest
 from scipy.io import savemat
 
 from app.log import explain
+from app.workflows.campaign.digest import skipped_for
 from config import units
 from config.errors import InputError, library_fault
 
@@ -51,6 +52,7 @@ def test_a_refusal_that_a_library_caused_is_explained_by_it(spoil):
         import xlrd  # noqa: F401
     refusal.__cause__ = caught.value
     assert explain(refusal).startswith("The library xlrd does not load")
+    assert skipped_for("0001", caught.value).reason == explain(refusal)
 
 
 def test_a_library_that_refuses_its_input_is_not_blamed():

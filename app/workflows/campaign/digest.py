@@ -16,7 +16,7 @@ from app.workflows.runs.repeats import (
     tested,
 )
 from app.workflows.runs.run_list import RunEntry
-from config.errors import NoResultError, TankdaqError
+from config.errors import NoResultError, TankdaqError, library_fault
 from config.wave import RunKindName
 from daq.campaign.integrity import sha256_of
 from processing.analysis.kinds import KINDS
@@ -117,6 +117,7 @@ def _digest(group: ConditionRuns) -> Digest:
 
 def skipped_for(name: str, error: Exception) -> Skipped:
     """Say why a run has no result, given what its analysis raised."""
+    error = library_fault(error) or error
     expected = isinstance(error, TankdaqError | OSError)
     reason = str(error) if expected else f"Its analysis failed with {error!r}."
     return Skipped(name, reason.removeprefix(f"{name}.h5: "), isinstance(error, NoResultError))
