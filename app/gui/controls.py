@@ -206,4 +206,6 @@ class Controls(QWidget):
         """Return what stands between a ready station and a fair run, or ""."""
         if self._calibrating:
             return "Calibrating"
+        if self._station.uncalibrated:
+            return "Calibrate first"
         return "Let the tank settle" if self._doubt() else "Ready to zero" if self._zero_due else ""

@@ -27,6 +27,7 @@ class MessageList(QDialog):
         self.list.setVerticalScrollMode(QListWidget.ScrollMode.ScrollPerPixel)
         self.setLayout(column(self.list, row(STRETCH, button("Close", self.hide)), margin=8))
         self.resize(760, 420)
+        self.list.addItem("The window was opened.")
         for message in self._past:
             self._add(message)
         context.banner.remembered.connect(self._add)
@@ -34,7 +35,7 @@ class MessageList(QDialog):
     def _add(self, message: PastMessage) -> None:
         opening = OPENINGS.get(message.level, "")
         self.list.insertItem(0, f"{message.when:%H:%M:%S}   {opening}{message.text}")
-        self.list.takeItem(len(self._past))
+        self.list.takeItem(len(self._past) + 1)
 
 
 class MessageStrip(QWidget):

@@ -52,7 +52,7 @@ class TankLight(QLabel):
             elif stillness.settled:
                 text, role = f"✓ Tank settled\n{motion}", "good"
             else:
-                text, role = f"Looks calm\nsure in {math.ceil(stillness.wait_s)} s", "muted"
+                text, role = f"Tank looks calm\nwatching {math.ceil(stillness.wait_s)} s", "muted"
                 hint += " A slow seiche takes longer to rule out."
             self.setText(text)
             self.setToolTip(tip(hint))

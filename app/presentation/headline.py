@@ -13,6 +13,8 @@ from processing.results.quantity import rounded
 from processing.results.run import Key
 from processing.uncertainty.assessment import Assessment
 
+_IN_THE_ADVICE = ("Not steady", "Too short")  # warnings that the instruction gives already
+
 
 @dataclass(frozen=True)
 class HeadlineTexts:
@@ -38,8 +40,7 @@ def headline_texts(findings: Findings, rejected: bool) -> HeadlineTexts:
         return HeadlineTexts(target)
     key = keys[0]
     missing = own.quantities[key].missing if key in own.quantities else ()
-    # The advice says so already if the run is not steady.
-    doubts = [text for text in result.warnings if not text.startswith("Not steady")]
+    doubts = [text for text in result.warnings if not text.startswith(_IN_THE_ADVICE)]
     doubts = [in_window_words(text) for text in doubts] if findings.final else []
     caveats = [f"⚠ {text.partition('. ')[0].removesuffix('.')}." for text in doubts[:1]]
     caveats += [f"{counted(len(doubts) - 1, 'more warning')}."] if len(doubts) > 1 else []

@@ -1,11 +1,14 @@
 """What a new campaign will start with, in words."""
 
 from app.presentation.wording.needs import CALIBRATE, IMPORT, Need
+from app.workflows.rig.naming import setting_text
 from config.rig import Rig
 from config.text import counted
 from daq.campaign import Campaign
 from daq.sources.backends import BACKENDS
 from processing.calibration.validity import in_force
+
+_DIMENSIONS = ("scale", "width_m", "area_m2", "orifice_area_m2", "discharge_coefficient")
 
 
 def rig_summary(rig: Rig) -> str:
@@ -25,10 +28,21 @@ def calibrations_offer(earlier: Campaign) -> tuple[bool, str]:
         return False, "It has no calibrations to bring along, so you will calibrate first."
     channels = counted(len({name for each in current for name in each.channels}), "channel")
     oldest = min(each.made for each in current).astimezone()
-    text = f"They are of {channels}, the oldest from {oldest:%Y-%m-%d}, and expire as usual."
+    text = f"It has calibrations of {channels}, from {oldest:%Y-%m-%d} on. They expire as usual."
     if any(each.simulated for each in current):
         text += " The simulator made them, so they are never used with a real card."
     return True, f"{text} The zero and the runs stay behind."
+
+
+def typed_dimensions(rig: Rig) -> list[str]:
+    """Repeat the numbers that the main results rest on, so that a slip can be seen."""
+    owners = {"model": rig.model, **{f"chamber.{each.name}": each for each in rig.chambers}}
+    return [
+        setting_text(f"{owner}.{key}", f"{value:g}")
+        for owner, section in owners.items()
+        for key in _DIMENSIONS
+        if (value := getattr(section, key, None)) is not None
+    ]
 
 
 def results_to_expect(rig: Rig) -> list[str]:

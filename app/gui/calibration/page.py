@@ -1,7 +1,7 @@
 """The Calibrate page: the wizard's three stages, and the tabs beside it."""
 
-from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QSizePolicy, QStackedWidget, QWidget
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtWidgets import QStackedWidget, QWidget
 
 from app.gui.calibration.history import HistoryView
 from app.gui.calibration.later import LaterView
@@ -10,7 +10,7 @@ from app.gui.calibration.shunt import ShuntView
 from app.gui.calibration.wizard.choose import ChooseView
 from app.gui.calibration.wizard.review import ReviewView
 from app.gui.calibration.wizard.steps import StepsView
-from app.gui.kit.context import Context
+from app.gui.kit.context import Context, follow
 from app.gui.kit.tabs import LazyTabs
 from app.gui.kit.widgets import terms_line
 from app.workflows.calibration.wizard import Wizard
@@ -42,8 +42,10 @@ class WizardStages(QStackedWidget):
         assert self.review
         self.steps.stop()
         self.choose.refresh()
-        self.choose.choose_due()
-        self.choose.reply.say(news)
+        if due := self.choose.choose_due():
+            self.choose.reply.say(f"{news} Still to calibrate: {', '.join(due)}.", "warning")
+        else:
+            self.choose.reply.say(news)
         self.setCurrentWidget(self.choose)
         stages: tuple[QWidget, ...] = (self.steps, self.review)
         for stage in stages:
@@ -63,11 +65,16 @@ class CalibratePage(LazyTabs):
             stages.currentChanged.connect(lambda stage: self.calibrating.emit(stage > 0))
             return stages
 
-        self.setCornerWidget(key := terms_line("SEE"))
-        key.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Fixed)
-        key.setContentsMargins(0, 0, 8, 4)
+        def offer_shunt() -> None:
+            inputs = context.station.rig.inputs
+            self.offer("Shunt check", any("shunt_ohm" in c.input_type.keys for c in inputs))
+
+        self.set_corner(key := terms_line("SEE"))
+        key.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
+        key.setContentsMargins(0, 0, 8, 0)
         self.add("Wizard", wizard)
         self.add("History", lambda: HistoryView(context))
         self.add("Maker's figures", lambda: MakersView(context))
         self.add("Apply to runs", lambda: LaterView(context))
         self.add("Shunt check", lambda: ShuntView(context))
+        follow(self, offer_shunt, context.rig_changed)

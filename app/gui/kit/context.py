@@ -1,6 +1,7 @@
 """What every panel is given: the station, the window's services, and signals of change."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from weakref import WeakKeyDictionary
 
@@ -15,6 +16,7 @@ from app.workflows.live.advice import OPENING
 from app.workflows.live.analyst import Findings
 from app.workflows.live.station import Level, Notice, Selected, Station
 from app.workflows.runs.run_list import RunEntry, folder_warnings, list_runs
+from config.errors import InputError
 from config.home import LOG, home_folder
 from config.text import new_encoding_warnings
 from daq.campaign import Campaign
@@ -62,6 +64,7 @@ class Context(QObject):
         self._waiting: list[str] = []
         self._frames = 0
         self._listing = 0
+        self.calibrations_changed.connect(self._take_up_water)
 
     @property
     def campaign(self) -> Campaign:
@@ -149,6 +152,10 @@ class Context(QObject):
                     warnings[_MOST_TOLD:] = [f"File, Backup and checks lists {more} more."]
                 self.tell(" ".join(warnings), "warning")
                 self._waiting = []
+
+    def _take_up_water(self) -> None:
+        with suppress(InputError):  # a rig that is being edited by hand is named when it is used
+            self.station.take_up_water()
 
     def _changed_elsewhere(self, before: list[RunEntry]) -> bool:
         """Return whether the runs or their choices differ, but for the run just recorded."""

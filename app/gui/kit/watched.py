@@ -2,6 +2,7 @@
 
 from typing import Literal
 
+from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QWidget
 
 from app.gui.kit.context import Context, follow
@@ -20,7 +21,9 @@ class WatchedBadge(QWidget):
         self.of = of
         self.watched = Watched(Liveness.NO_RUN)
         self.liveness = label()
-        self.liveness.setContentsMargins(8, 2, 8, 2)
+        self.liveness.setMargin(2)
+        self.liveness.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        self.liveness.setMinimumWidth(self.fontMetrics().horizontalAdvance("NO SIGNAL") + 24)
         self.name = ElidedLabel(role="strong")
         box = row(self.liveness, self.name)
         box.setStretch(1, 1)

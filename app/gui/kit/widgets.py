@@ -118,8 +118,7 @@ class ElidedLabel(QLabel):
 
 def terms_line(*symbols: str) -> QLabel:
     """Return a line that explains symbols such as u_A, with more in its tool tip."""
-    made = label(key_to(*symbols), "muted")
-    made.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+    made = ElidedLabel(key_to(*symbols), "muted", least=0.75)
     made.setToolTip(tip("\n".join(map(explain, symbols))))
     return made
 

@@ -9,6 +9,7 @@ from app.gui.kit.tasks import Progress
 from app.gui.kit.widgets import STRETCH, button, column, row
 from app.gui.rig.editing import Editing
 from app.presentation.cards import check_line, inventory_text, verdict
+from app.presentation.wording import in_window_words
 from app.workflows.live.station import State
 from app.workflows.rig.wiring import backend_name
 from daq.sources.backends import card_backend
@@ -57,7 +58,7 @@ class CardsTab(QWidget):
     def _show_none(self, problem: str) -> None:
         self._inventory, self._editing.cards = None, ()
         self._editing.change()
-        self.report.setPlainText(problem)
+        self.report.setPlainText(in_window_words(problem))
         self.found.emit(f"{self._backend.no_driver}: see Cards")
 
     def _copy(self) -> None:
@@ -93,7 +94,7 @@ class CardsTab(QWidget):
                 "",
                 inventory_text(self._backend, inventory),
             ]
-            self.report.setPlainText("\n".join(lines))
+            self.report.setPlainText("\n".join(map(in_window_words, lines)))
 
         self._editing.task = self._context.tasks.start("Testing the cards", work, done)
         self._enable()

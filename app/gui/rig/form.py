@@ -17,12 +17,12 @@ from config.rig.file import Place
 
 _LAYOUT_MS = 30  # a form that has only just been shown has no sizes yet
 _MIXED = "various"
-_CHANNELS_HINT = "Put ; between several."
+_CHANNELS_HINT = "Or tick this role for each, under Channels."
 _BLANKS = {
     "limits": "lowest; highest",
     "sensor_range": "at 4 mA; at 20 mA",
     "band_hz": "lowest; highest",
-    "sensitivity": "if not calibrated",
+    "sensitivity": "its unit per V",
 }
 
 

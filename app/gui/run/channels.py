@@ -50,8 +50,8 @@ class ChannelTile:
 
 def _age(seconds: float) -> str:
     if seconds < 3600:
-        return f"{max(0, seconds) / 60:.0f} min"
-    return f"{seconds / 3600:.0f} h" if seconds < 48 * 3600 else f"{seconds / 86400:.0f} d"
+        return "new"
+    return f"{seconds / 3600:.0f} h old" if seconds < 48 * 3600 else f"{seconds / 86400:.0f} d old"
 
 
 def _calibration_text(monitor: Monitor, name: str, present: Rig) -> tuple[str, bool]:

@@ -11,7 +11,7 @@ from app.gui.kit.widgets import row, tip
 from app.workflows.runs.run_list import neighbours
 from config.errors import TankdaqError
 
-_BUTTONS = (("Previous run", "Alt+Left"), ("Next run", "Alt+Right"))
+_BUTTONS = (("← Run", "Alt+Left"), ("Run →", "Alt+Right"))
 
 
 class RunStepper(QWidget):

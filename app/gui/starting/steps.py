@@ -10,7 +10,7 @@ from app.gui.kit.widgets import STRETCH, NumberField, button, column, label, row
 from app.gui.rig.channels import ChannelsTab
 from app.gui.rig.editing import Editing
 from app.gui.rig.form import Form, scrolling
-from app.presentation.starting import results_to_expect, rig_summary
+from app.presentation.starting import results_to_expect, rig_summary, typed_dimensions
 from app.presentation.wording import in_window_words, worded
 from app.workflows.rig import guide
 from app.workflows.rig.fields import fields_of
@@ -25,8 +25,8 @@ from daq.sources.cards import Inventory
 _ACQUISITION = Place("acquisition")
 _CHANNEL_KEYS = ("name", "input", "kind", "unit", "measurement", *INPUT_KEYS)
 _CHAMBER_KEYS = (
-    "orifice_area_m2", "discharge_coefficient", "area_m2", "direction", "pressure", "level", "flow",
-    "damping_pa_s_m3",
+    "orifice_area_m2", "discharge_coefficient", "area_m2", "direction", "air_density_kg_m3",
+    "flow", "damping_pa_s_m3",
 )  # fmt: skip
 
 
@@ -132,7 +132,7 @@ class TankStep(QWidget):
         self._names.setColumnMinimumWidth(1, 36 * self.fontMetrics().height())
         self._names.setColumnStretch(2, 1)
         content = QWidget()
-        text = "Only the water depth is needed now. The rest can be entered later, on the Rig page."
+        text = "Only the water depth is needed now, and its temperature once you calibrate."
         where = "x runs from the wavemaker to the beach, and y to the left of it."
         heading = row(label("Wave probes", "strong"), label(where, "muted"), STRETCH)
         heading.setContentsMargins(0, 10, 0, 0)
@@ -219,7 +219,8 @@ class LastStep(QWidget):
             self.summary.setText("Each imported file brings its own channels, so no rig is needed.")
             self.next.setText("Next: import a file, with File > Import.")
             return
-        lines = [rig_summary(rig), "", "This rig will give:", *results_to_expect(rig), ""]
+        lines = [rig_summary(rig), *(f"• {text}" for text in typed_dimensions(rig))]
+        lines += ["", "This rig will give:", *results_to_expect(rig), ""]
         lines += ["Everything can be changed later, on the Rig page.", ""]
         self.summary.setText("\n".join(lines))
         self.next.setText(

@@ -47,8 +47,11 @@ def begin(station: Station, job: Job) -> "Wizard":
     # A thermometer that is being calibrated may be in its bath already.
     if station.rig.tank.water_temperature_channel not in job.channels:
         job = replace(job, temperature_c=station.water_c or job.temperature_c)
-    if family.probes and (job.temperature_c is None or job.depth_m is None):
-        raise InputError("Enter the water's temperature and depth: a probe's gain depends on them.")
+    water = {"temperature": job.temperature_c, "depth": job.depth_m}
+    if family.probes and (unknown := [name for name, value in water.items() if value is None]):
+        raise InputError(
+            f"Enter the water's {' and '.join(unknown)}: a probe's gain depends on it."
+        )
     check_steps(campaign.rig(), family, job.channels, job.unit, job.steps, job.order)
     if job.check:
         calibrated = {c.channels for c in campaign.calibrations.current()}

@@ -45,6 +45,9 @@ def advise(station: Station, findings: Findings, opening: str = OPENING) -> Advi
             then = "This run may have to be repeated." if recording else "Then record."
             return Advice(f"{alarm.channel}: {problem}. {remedy} {then}", "error")
     if station.analysed is None:
+        if names := station.uncalibrated:
+            which = ", ".join(names) if len(names) < 5 else f"{len(names)} channels"
+            return Advice(f"Not calibrated: {which}. Press Calibrate (F7).", "warning")
         return Advice(opening)
     if findings.monitor is not station.analysed:
         return Advice(ANALYSING)

@@ -134,6 +134,15 @@ class Station:
         return Findings(watched, notice=ANALYSING if watched else "")
 
     @property
+    def uncalibrated(self) -> list[str]:
+        """The sensors whose readings cannot be turned into values yet."""
+        setup = self.preview.setup if self.preview else None
+        inputs = setup.rig.inputs if setup else ()
+        return [
+            c.name for c in inputs if setup and c.traits.has_sensor and not setup.scaled(c.name)
+        ]
+
+    @property
     def water_c(self) -> float | None:
         """What the rig's thermometer has read in the last second; None if nothing plausible."""
         live, name = self.live, self.rig.tank.water_temperature_channel
@@ -178,6 +187,12 @@ class Station:
         self.disconnect()
         self.rig, self.rig_text = rig, text
         self.connect()
+
+    def take_up_water(self) -> None:
+        """Adopt the rig's file if only its tank has changed, which needs no new sampling."""
+        rig, text = self.campaign.rig(), self.campaign.rig_text()
+        if rig == self.rig.model_copy(update={"tank": rig.tank}):
+            self.rig, self.rig_text = rig, text
 
     def reload_calibrations(self) -> None:
         """Show and watch the preview with the campaign's latest calibrations and zero."""

@@ -138,7 +138,7 @@ def outlook(
     """Say what a typed run comes to at both scales. Return too whether it is in doubt."""
     if wave is None:
         return "No target wave is stated, so repeats will be recognised by their waves.", False
-    text = f"Target: {wave_words(wave)}"
+    text = f"Wave to record: {wave_words(wave)}"
     if (scale := rig.model.scale) and scale != 1 and (wave.systems or wave.transient):
         text += f" in the tank, which is {wave_words(wave, scale)} at full scale"
     length_s = seconds or usual_length_s(wave, rig)

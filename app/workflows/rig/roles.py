@@ -14,8 +14,8 @@ COMPONENTS = ("Fx", "Fy", "Fz", "Mx", "My", "Mz")
 _ANALYSIS: tuple[tuple[str, str, tuple[ChannelKindName, ...]], ...] = (
     ("incident", "incident wave", ("elevation",)),
     ("phase_reference", "phase reference", ()),
-    ("reflection", "reflection", ("elevation",)),
-    ("array", "array", ("elevation",)),
+    ("reflection", "reflection row", ("elevation",)),
+    ("array", "direction array", ("elevation",)),
     ("decay", "free decay", ()),
 )
 
@@ -74,7 +74,7 @@ def roles_in(document: Mapping[str, Any]) -> Iterator[Role]:
         else:
             yield Role(f"{name} outflow", place, "outflow", ("flow",))
         yield Role(f"{name} {words[1]}", place, "motion", motion)
-    yield Role("starts runs", Place("acquisition"), "level_channel", ())
+    yield Role("level trigger", Place("acquisition"), "level_channel", ())
     yield Role("water temperature", Place("tank"), "water_temperature_channel", ("temperature",))
 
 

@@ -121,7 +121,7 @@ def test_an_expired_probe_is_marked_confirmed_once_and_mended_later(operator, ca
     good = age(campaign, "owc2", days=2)
     window = operator.open(campaign, paced=False)
     operator.until(lambda: tile(window, "owc2"))
-    assert tile(window, "owc2").calibration == "expired · 2 d"
+    assert tile(window, "owc2").calibration == "expired · 2 d old"
     assert [t.name for t in window.run_page.channels.tiles if t.doubtful] == ["owc2"]
     window.controls.length.setText("25")
     window.controls.record.click()

@@ -1,5 +1,6 @@
 """The wizard's first stage: which sensors, in what water, by which steps."""
 
+from collections.abc import Sequence
 from datetime import UTC, datetime
 
 from PySide6.QtCore import Qt, Signal
@@ -74,10 +75,10 @@ class ChooseView(QWidget):
         self.order = QComboBox()
         self.order.addItems(ORDERS)
         self.automatic = QCheckBox(
-            "Take each point by itself, once the reading has moved and settled"
+            "Take each point automatically, once the reading has moved and settled"
         )
         self.note_water = reply.button(
-            "Note it", self._note_water, hint="Later runs are recorded with these values."
+            "Save the water", self._note_water, hint="Later runs are recorded with these values."
         )
         self.start = reply.button("Start calibrating", self._start, "primary")
         self.check = reply.button(
@@ -163,12 +164,22 @@ class ChooseView(QWidget):
         for item in self._items():
             item.setCheckState(_CHECKED if item.text() in names else _UNCHECKED)
 
-    def choose_due(self) -> None:
-        """Tick the channels that still need calibrating, if there are any."""
-        family, rows = self._family(), self.table.rows()
-        due = tuple(name for name, state, *_ in rows if not state.startswith("✓"))
-        if due and family and not family.balance:
-            self.choose(due)
+    def choose_due(self) -> list[str]:
+        """Turn to the next channels that need calibrating, and tick them. Return all that do."""
+        rows = self._standing()
+        due = [name for name, state, *_ in rows if state not in (VALID, STANDARD)]
+        # The sensors in hand come first.
+        for family in filter(None, [self._family(), *self._families]):
+            if own := tuple(name for name in family.channels if name in due):
+                self.family.setCurrentIndex(self._families.index(family))
+                if not family.balance:
+                    self.choose(own)
+                break
+        return [name for name in due if any(name in f.channels for f in self._families)]
+
+    def _standing(self) -> Sequence[Sequence[str]]:
+        rig = with_water_at(self._rig, self._context.station.water_c)
+        return standing_rows(rig, self._context.campaign.calibrations, datetime.now(UTC))
 
     def _items(self) -> list[QTableWidgetItem]:
         return [item for n in range(self.table.rowCount()) if (item := self.table.item(n, 0))]
@@ -224,9 +235,7 @@ class ChooseView(QWidget):
             )
 
     def _show_standing(self, chosen: tuple[str, ...]) -> None:
-        family, store = self._family(), self._context.campaign.calibrations
-        rig = with_water_at(self._rig, self._context.station.water_c)
-        rows = standing_rows(rig, store, datetime.now(UTC))
+        family, rows = self._family(), self._standing()
         self.table.set_rows(
             [
                 [name, f"{'✓' if state in (VALID, STANDARD) else '⚠'} {state}", *rest]
@@ -273,7 +282,7 @@ class ChooseView(QWidget):
     def _note_water(self) -> None:
         set_water(self._context.campaign, self.temperature.value(), self.water_depth.optional())
         self._context.calibrations_changed.emit()
-        noted = "Noted: later runs are recorded with this water."
+        noted = "Saved: later runs are recorded with this water."
         campaign = self._context.campaign
         warnings = calibration_warnings(
             campaign.rig(), campaign.calibrations.current(), datetime.now(UTC)
@@ -285,6 +294,9 @@ class ChooseView(QWidget):
         assert family
         if unfinished_session(self._context.campaign):
             raise InputError("A calibration is unfinished. Resume it or discard it first, above.")
+        for field in (self.water_depth, self.temperature):
+            if family.probes and field.isEnabled() and not field.text().strip():
+                field.setFocus()
         job = Job(
             family,
             family.channels if family.balance else self.chosen(),

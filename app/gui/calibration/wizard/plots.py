@@ -8,8 +8,8 @@ from app.workflows.calibration.wizard import Wizard
 
 
 class FitPlots(ChartGroup):
-    def __init__(self, wizard: Wizard) -> None:
-        super().__init__(heights=(1, 1))
+    def __init__(self, wizard: Wizard, stacked: bool = True) -> None:
+        super().__init__(heights=(1, 1) if stacked else ())
         self._wizard = wizard
 
     def draw(self, only: Sequence[str]) -> None:

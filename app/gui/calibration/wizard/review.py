@@ -5,6 +5,7 @@ from PySide6.QtGui import QColor, QShowEvent
 from PySide6.QtWidgets import QWidget
 
 from app.gui.calibration.reply import Reply
+from app.gui.calibration.wizard.plots import FitPlots
 from app.gui.kit.context import Context
 from app.gui.kit.theme import themes
 from app.gui.kit.widgets import STRETCH, TextTable, column, label, row, set_role
@@ -15,6 +16,7 @@ from config.errors import InputError
 
 _FAILED = "It has failed. Press Accept again to use it anyway: its runs will be flagged."
 _CHANGED = "If you know why the gain has changed, such as a new amplifier, press Accept again."
+_WAITING = "Nothing takes effect until it is accepted. To drop it all, press Finish."
 _CHECK_HEADINGS = ("Channel", "Calibrated", "Drift", "Drift limit")
 
 
@@ -54,8 +56,11 @@ class ReviewView(QWidget):
         self.accept_all = reply.button("", self._accept_all, "primary")
         self.finish = reply.button("Finish", self._finish, "large")
         keys = row(self.back, self.another, STRETCH, self.accept_one, self.accept_all, self.finish)
-        note = label("Nothing takes effect until it is accepted.", "muted")
-        box = column(self.summary, note, self.table, self._change_title, self.change, margin=10)
+        self._note, self.plots = label(role="muted"), FitPlots(wizard, stacked=False)
+        box = column(self.summary, self._note, self.table, self._change_title, margin=10)
+        box.addWidget(self.change, 1)
+        box.addWidget(self.plots, 1)
+        box.setStretchFactor(self.table, 1)
         for widget in (self._reasons, reply):
             box.addWidget(widget)
         box.addLayout(keys)
@@ -100,6 +105,8 @@ class ReviewView(QWidget):
         self.accept_all.setText(
             "Keep all the checks" if wizard.job.check else "Accept all that pass"
         )
+        waiting = any(not outcome.accepted for outcome in wizard.outcomes)
+        self._note.setText(_WAITING if waiting else "All are in use now. Press Finish.")
         self.accept_all.setEnabled(bool(due))
         set_role(self.finish, "large" if due else "primary")
         self._show_change(wizard.outcomes[0])
@@ -109,6 +116,7 @@ class ReviewView(QWidget):
         new, old = outcome.calibration, outcome.previous
         compared = bool(self.wizard.job.family.balance and new and old)
         self.change.setVisible(compared)
+        self.plots.setVisible(not compared)
         self._change_title.setVisible(compared)
         if compared and new and old:
             table = figures.comparison_table(new, old)
@@ -130,6 +138,7 @@ class ReviewView(QWidget):
         self.accept_one.setText(f"Accept {name}".replace("&", "&&").strip())
         self.accept_one.setEnabled(outcome is not None and not outcome.accepted)
         chosen = [outcome] if outcome and self.table.selectedItems() else self.wizard.outcomes
+        self.plots.draw([name for each in chosen for name in each.channels])
         reasons = [f"{', '.join(o.channels)}: {_why(o)}" for o in chosen if _why(o)]
         self._reasons.setText("\n".join(reasons[:3]))
 

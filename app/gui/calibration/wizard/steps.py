@@ -40,7 +40,7 @@ class StepsView(QWidget):
         self.doubt.setStyleSheet("font-size: 13pt")  # to be seen from the probe
         self.take = self._button("Take point (Space)", wizard.take, "primary", "Or Page Down.")
         self.take_now = self._button("Take it unsteady", self._take_now)
-        self.automatic = QCheckBox("By itself")
+        self.automatic = QCheckBox("Automatic")
         self.automatic.setChecked(wizard.job.automatic)
         self.automatic.clicked.connect(lambda: self._act(self._adjust))
         self.fit_order = QComboBox()
@@ -226,6 +226,7 @@ class StepsView(QWidget):
             widget.setEnabled(wizard.current is not None)
         self.take_now.setVisible(wizard.asked and wizard.sight.phase is not StepPhase.STEADY)
         done = wizard.current is None and self.doubt.isHidden()
+        self.results.setText("Results" if wizard.current is None else "Stop here")
         set_role(self.results, "primary" if done else "large")
         live, rows = wizard.sight.readings or {}, []
         for outcome in wizard.outcomes:
