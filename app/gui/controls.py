@@ -27,7 +27,7 @@ from app.workflows.plan.review import outlook
 from app.workflows.preparing import SIMULATOR_WAVE, prepare_run
 from config.errors import InputError
 from config.wave import parse_wave
-from daq.recorder.messages import RunRequest, Started
+from daq.recorder.messages import Ended, RunRequest, Started
 
 
 class Controls(QWidget):
@@ -42,6 +42,7 @@ class Controls(QWidget):
         # A test plan adds its own settings to the run that the fields describe.
         self.amend: Callable[[RunRequest], RunRequest] = lambda request: request
         self._calibrating = False
+        self._start_wanted = False  # Record was pressed while zeroing
         self._zero_due = False  # there has been a run or a calibration since the last zero
         self._stirred = False  # the tank has not been seen calm since the last run
         self._caution = ""  # why the run that is starting may not be a fair one
@@ -106,7 +107,11 @@ class Controls(QWidget):
         return None, int(length)
 
     def _check(self) -> None:
-        """Say what the fields come to, or what is wrong with them."""
+        if self._describe():
+            self.doubted.emit()
+
+    def _describe(self) -> bool:
+        """Say what the fields come to, or what is wrong with them. Return True for a doubt."""
         try:
             wave, (seconds, _) = self.wave.wave(), self._length()
         except InputError as error:
@@ -116,8 +121,7 @@ class Controls(QWidget):
             role = "caveat" if doubtful else "muted"
         self.outlook.setText(in_window_words(text))
         set_role(self.outlook, role)
-        if role != "muted":
-            self.doubted.emit()
+        return role != "muted"
 
     def request(self) -> RunRequest:
         """Return the request for the run that the fields describe."""
@@ -153,12 +157,18 @@ class Controls(QWidget):
             self._context.tasks.start("Connecting", lambda _: self._station.reload_rig())
         elif self._station.state is State.ARMED:
             self._station.trigger()
+        elif self._station.state is State.ZEROING:
+            self._start_wanted = True
         elif self._station.state not in IN_RUN:
             # Start despite any doubt: an operator who presses F5 and turns away must get a run.
             doubt = self._doubt() if self._stirred or self._calibrating else ""
             self._caution = doubt and f"Started {doubt}, so it may not be a fair run."
             self._context.record(self.request(), self._caution)
         self._show()
+
+    def stop(self) -> None:
+        self._start_wanted = False
+        self._station.stop()
 
     def toggle(self) -> None:
         (self._station.stop if self._station.state in IN_RUN else self.start)()
@@ -174,12 +184,20 @@ class Controls(QWidget):
     def _on_message(self, news: object) -> None:
         if isinstance(news, Started):
             self._zero_due = self._stirred = True
+            self.outlook.setText(f"Recording {news.path.stem}.")
+            set_role(self.outlook, "muted")
             if self._caution:
                 self._context.tell(f"{news.path.stem}: {self._caution}", "warning")
             self._caution = ""
+        elif isinstance(news, Ended):
+            self._describe()
 
     def _show(self) -> None:
         station = self._station
+        if self._start_wanted and station.state is not State.ZEROING:
+            self._start_wanted = False
+            if station.state is State.READY:
+                self.start()
         state, running = station.state, station.state in IN_RUN
         self._zero_due &= state is not State.ZEROING
         self._stirred &= self.light.stillness is None or self.light.stillness.moving
@@ -187,7 +205,7 @@ class Controls(QWidget):
         begin = "●  Record" if station.rig.acquisition.start == "manual" else "●  Arm"
         self.record.setText("■  Stop" if running else "Connect" if offline else begin)
         set_role(self.record, "danger" if running else "primary")
-        self.record.setEnabled(offline or state in (State.READY, State.ARMED, State.RECORDING))
+        self.record.setEnabled(state not in (State.CONNECTING, State.STARTING, State.SAVING))
         self.zero.setEnabled(state is State.READY)
         self.zero.setVisible(state is not State.ARMED)
         self.start_now.setVisible(state is State.ARMED)
@@ -203,7 +221,9 @@ class Controls(QWidget):
         self.simulated.setVisible(source is not None and source.simulated)
 
     def _what_first(self) -> str:
-        """Return what stands between a ready station and a fair run, or ""."""
+        """Return what stands between an idle station and a fair run, or ""."""
+        if self._station.state is State.ZEROING:
+            return "Zeroing, then recording" if self._start_wanted else ""
         if self._calibrating:
             return "Calibrating"
         if self._station.uncalibrated:

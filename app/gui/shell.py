@@ -96,7 +96,8 @@ class Shell(QMainWindow):
     def _add_actions(self) -> None:
         self.add_action("Run", "Zero", self.controls.take_zero, "F4")
         self.add_action("Run", "Record", self.controls.start, "F5")
-        self.add_action("Run", "Stop", self.station.stop, "F6")
+        stop = self.add_action("Run", "Stop", self.controls.stop, "F6")
+        stop.setShortcutContext(Qt.ShortcutContext.ApplicationShortcut)  # from any dialog too
         self.add_action("Run", "Extend the run", self.controls.state.extend, "F9")
         self.add_action("View", "Past messages", self.notices.open_list, "Ctrl+M")
         self.add_action("View", "Switch between light and dark", self._switch_theme, "Ctrl+T")

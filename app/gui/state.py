@@ -24,8 +24,8 @@ class StateBlock(QWidget):
         self.headline = ElidedLabel(role="heading")
         self.longer = button("", self.extend, "small", "Make this run longer (F9).")
         self.no_limit = button("Until Stop", lambda: station.extend(None), "small")
-        self.back = button("Replaying: back to live", context.leave_replay, "replay")
-        buttons = row(self.longer, self.no_limit, self.back, STRETCH)
+        self.back = button("Leave replay", context.leave_replay, "replay", "Go back to live.")
+        buttons = row(self.longer, self.no_limit, STRETCH, self.back)
         buttons.setSpacing(3)
         box = column(self.headline, buttons, STRETCH)
         box.setSpacing(1)
@@ -38,10 +38,10 @@ class StateBlock(QWidget):
             self._station.extend(step)
 
     def show_state(self, what_first: str) -> None:
-        """Show the state. While the station is ready, `what_first` takes its place if given."""
+        """Show the state. While the station is idle, `what_first` takes its place if given."""
         station = self._station
         state, request, step = station.state, station.request, self._step()
-        text = what_first if what_first and state is State.READY else state.value
+        text = what_first if what_first and state in (State.READY, State.ZEROING) else state.value
         if state is State.RECORDING and station.run and request:
             if request.waves:
                 counted = station.progress.waves if station.progress else 0
@@ -54,7 +54,7 @@ class StateBlock(QWidget):
         self.headline.setText(text)
         set_role(self.headline, "recording" if state is State.RECORDING else "heading")
         self.longer.setVisible(bool(step))
-        self.no_limit.setVisible(bool(step) and station.replay is None)
+        self.no_limit.setVisible(bool(step))
         self.back.setVisible(station.replay is not None)
 
     def _step(self) -> int:

@@ -37,8 +37,8 @@ class Window(Shell):
         self.runs = RunsHub(self)
         self._add_files()
         self._add_amending()
+        self.layouts = LayoutKeeper(self)  # its views are always offered, so they come first
         self._add_overview()
-        self.layouts = LayoutKeeper(self)
         self._add_analysis_views()
         self._add_calibration()
         self._add_alarms()

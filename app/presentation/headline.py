@@ -45,7 +45,12 @@ def headline_texts(findings: Findings, rejected: bool) -> HeadlineTexts:
     caveats = [f"⚠ {text.partition('. ')[0].removesuffix('.')}." for text in doubts[:1]]
     caveats += [f"{counted(len(doubts) - 1, 'more warning')}."] if len(doubts) > 1 else []
     caveats += [f"The ± leaves out {counted(len(missing), 'source')}."] if missing else []
+    caveats += ["See Results."] if caveats else []
+    caveats += ["The ± of only two runs is often wide."] if len(condition.runs) == 2 else []
+    left_out = dict(condition.set_aside)
+    caveats += [f"{', '.join(left_out)} left out of the repeats."] if left_out else []
     details = [*doubts, *(f"The ± leaves out: {name}." for name in missing)]
+    details += [f"{name}: {in_window_words(why)}" for name, why in left_out.items()]
     runs = counted(len(condition.runs), "run")
     runs = f"The other {runs}" if rejected and condition is not own else f"Of {runs}"
     return HeadlineTexts(
@@ -53,7 +58,7 @@ def headline_texts(findings: Findings, rejected: bool) -> HeadlineTexts:
         f"{own.title(key)} ({extent(result)})",
         *_value_and_interval(key, own),
         "" if condition is own else f"{runs}: {' '.join(_value_and_interval(key, condition))}",
-        " ".join([*caveats, "See Results."]) if caveats else "",
+        " ".join(caveats),
         "\n".join(["The ± is a 95 % interval.", *details]),
     )
 

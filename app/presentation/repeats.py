@@ -43,7 +43,7 @@ def rolling_chart(repeats: Repeats, key: Key) -> Chart:
     if not (value and len(counts)):
         return Chart(note="No Type A from this alone. It needs a longer run, or a repeat.")
     scale, several = 100 / abs(value), len(measures) > 1
-    basis = ": a lower bound" if kind.wave_by_wave and not several else ""
+    basis = ", within this run" if kind.wave_by_wave and not several else ""
     layers = [
         ChartLine(counts, scale * judged, title(key, repeats.runs[-1]) + basis),
         ChartLine(counts, scale * plain, f"Each {part} a repeat", ORANGE, DASHED),
@@ -51,7 +51,7 @@ def rolling_chart(repeats: Repeats, key: Key) -> Chart:
     ]
     if several:
         ends = np.cumsum([np.isfinite(measure.samples).sum() for measure in measures[:-1]])
-        layers.append(ChartMarks(ends, np.zeros(len(ends)), "Next run", GREY, "up"))
+        layers.append(ChartMarks(ends, np.zeros(len(ends)), "A run begins", GREY, "up"))
     return Chart(
         x_label=f"{part.title()}s, run after run" if several else f"{part.title()}s",
         y_label="u_A (%)",

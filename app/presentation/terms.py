@@ -29,9 +29,14 @@ TERMS = {
         "Standard uncertainty: one standard deviation of the possible error.",
     ),
     "U95": Term(
-        "the ± at 95 %",
+        "the ± at 95 % (≥: at least)",
         "Expanded uncertainty: half the interval that holds the true value with 95 % probability, "
         "about k times u_c. With ≥, a source of unknown size is left out, so it is a lower bound.",
+    ),
+    "a repeat": Term(
+        "as if waves were independent",
+        "Taking each wave as a repeat gives s/√n. That is too small, since one run's waves are "
+        "alike. It is shown for comparison, and no result rests on it.",
     ),
     "dof": Term(
         "degrees of freedom (few widen the ±)",

@@ -52,7 +52,7 @@ class ConditionForm(QWidget):
         self.factors = QLineEdit("; ".join(f"{n} = {v}" for n, v in self._factors.items()))
         self.factors.setPlaceholderText("such as lid = open; ballast = 2")
         kinds = [
-            ("Recognise it", AUTOMATIC),
+            ("Automatic", AUTOMATIC),
             *((kind.heading, name) for name, kind in KINDS.items()),
         ]
         self.kind = _choice(kinds, common(lambda _, choices: choices.selection.kind or AUTOMATIC))

@@ -19,7 +19,7 @@ from PySide6.QtWidgets import (
 from app.gui.amending.condition import ConditionForm
 from app.gui.amending.rig_too import RigTooBox
 from app.gui.kit.context import Context
-from app.gui.kit.dialogs import choose_file
+from app.gui.kit.dialogs import choose_file, place_below_controls
 from app.gui.kit.needs import MessageLine
 from app.gui.kit.tasks import Progress, Task
 from app.gui.kit.widgets import STRETCH, TextTable, button, column, label, row
@@ -88,7 +88,7 @@ class EditRunDialog(QDialog):
         assert entries[0].run
         subject = entries[0].path.stem if len(entries) == 1 else counted(len(entries), "run")
         self.setWindowTitle("Apply to earlier runs" if settings else f"Edit {subject}")
-        self.resize(self.screen().availableSize().boundedTo(QSize(1240, 900)) * 0.94)
+        place_below_controls(self, QSize(1170, 850))
         self._context, self._entries, self._settings = context, entries, settings
         self._rig: Path | None = None
         self._undoing = False
@@ -120,7 +120,7 @@ class EditRunDialog(QDialog):
         below.setLayout(preview := row(self.changes, self.effects))
         preview.setStretch(0, 2)
         preview.setStretch(1, 3)
-        below.setFixedHeight(12 * self.fontMetrics().height())
+        below.setFixedHeight(9 * self.fontMetrics().height())
         closing = (label("Reason"), self.reason, label("By"), self.who)
         bottom = row(*closing, self.next_runs, button("Cancel", self.reject), self.save)
         self.setLayout(column(self.tabs, below, self.message, bottom, margin=10))

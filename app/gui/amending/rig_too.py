@@ -15,7 +15,7 @@ class RigTooBox(QCheckBox):
     """It can be ticked while no run is in progress, if the rig has the run's old values."""
 
     def __init__(self, context: Context, entry: RunEntry, editing: Editing) -> None:
-        super().__init__("In the rig too")
+        super().__init__("Also for future runs")
         self._context, self._entry, self._editing = context, entry, editing
         self.setToolTip(tip("Make the same change to the rig, for the runs to come."))
         self.setEnabled(False)

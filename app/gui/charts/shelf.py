@@ -185,6 +185,9 @@ class Shelf(ChartView):
         self._check_pause()
         idle, monitor = self._fetcher.collect(), self.pause.monitor
         self.pause_button.setEnabled(monitor is not None)
+        # A replay has a slider of its own.
+        for widget in (self._until, self.moment):
+            widget.setVisible(self.pause.paused or not (monitor and monitor.position_s is not None))
         # The monitor itself is not kept, so that a closed run is let go while this is hidden.
         offered = (monitor and monitor.setup.scaling, self.arrangement)
         if offered != self._offered:

@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QComboBox, QLayout, QWidget
 from app.gui.kit.context import Context, follow
 from app.gui.kit.own_window import own_window_button
 from app.gui.kit.theme import SERIES
-from app.gui.kit.widgets import ElidedLabel, button, column, row, set_choices, set_role
+from app.gui.kit.widgets import ElidedLabel, button, column, keep_room, row, set_choices, set_role
 from app.workflows.charts.layout import ViewLayout, WindowLayout
 from app.workflows.charts.pausing import Pause
 
@@ -39,6 +39,7 @@ class ChartView(QWidget):
         )
         self.pause_button.setFixedWidth(self.pause_button.sizeHint().width() + 6)
         self.pause_button.setText(_PAUSE)
+        keep_room(self.pause_button)
         self.span = QComboBox()
         self.span.setAccessibleName("Span")
         self.span.activated.connect(lambda: self.choose_span(self.span.currentData()))
@@ -98,6 +99,7 @@ class ChartView(QWidget):
 
     def _check_pause(self) -> None:
         self.pause.update()
+        self.pause_button.setVisible(self.pause.paused or self._context.station.replay is None)
         if (paused := self.pause.paused) != self._was_paused:
             self._was_paused = paused
             self.pause_button.setText(_RESUME if paused else _PAUSE)

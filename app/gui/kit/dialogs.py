@@ -3,10 +3,22 @@
 from collections.abc import Callable
 from pathlib import Path
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QSize, Qt
 from PySide6.QtWidgets import QFileDialog, QWidget
 
 Chosen = Callable[[Path], object]
+_CONTROLS_LINES = 5  # the height of the menu and the control bar
+_TITLE_PX = 32
+
+
+def place_below_controls(dialog: QWidget, wanted: QSize) -> None:
+    """Size and place a large dialog so that the Stop button stays in reach above it."""
+    room = dialog.screen().availableGeometry()
+    if parent := dialog.parentWidget():
+        room = room.intersected(parent.window().geometry())
+    room.adjust(12, _CONTROLS_LINES * dialog.fontMetrics().height(), -12, -_TITLE_PX)
+    dialog.resize(wanted.boundedTo(room.size()))
+    dialog.move(room.center().x() - dialog.width() // 2, room.top())
 
 
 def choose_folder(parent: QWidget, title: str, start: Path, chosen: Chosen) -> None:

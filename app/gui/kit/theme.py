@@ -72,9 +72,10 @@ QLabel[role="warning"] {{ color: {warning}; font-weight: 600; }}
 QLabel[role="caveat"] {{ color: {warning}; }}
 QLabel[role="error"] {{ color: {error}; font-weight: 600; }}
 QLabel[role="strong"] {{ font-weight: 600; }}
-QLabel[role="live"], QLabel[role="replay"], QLabel[role="idle"] {{
+QLabel[role="live"], QLabel[role="recorded"], QLabel[role="replay"], QLabel[role="idle"] {{
     background: #58626e; color: white; font-weight: 700; border-radius: 4px; }}
 QLabel[role="live"] {{ background: #00775a; }}
+QLabel[role="recorded"] {{ background: #c23b0b; }}
 QLabel[role="replay"] {{ background: #7b3fc4; }}
 QLabel[role="paused"] {{ background: #e69f00; color: #14171b; font-weight: 700; }}
 QToolButton[role="corner"], QToolButton[role="corner-alert"] {{

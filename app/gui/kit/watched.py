@@ -40,5 +40,5 @@ class WatchedBadge(QWidget):
         )
         sign, role = _LOOKS.get(watched.liveness, ("", "idle"))
         self.liveness.setText(sign + watched.liveness.value)
-        set_role(self.liveness, role)
-        self.name.setText(watched.name)
+        set_role(self.liveness, "recorded" if watched.recording else role)
+        self.name.setText(f"Recording {watched.name}" if watched.recording else watched.name)

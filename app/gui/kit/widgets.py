@@ -133,7 +133,7 @@ def say(line: QLabel, text: str, role: str | None = None) -> None:
 
 def say_briefly(line: QLabel, opening: str, texts: Sequence[str], joint: str, most: int) -> None:
     """Show the first few texts in a label, and all of them in its tool tip."""
-    more = [f"and {len(texts) - most} more: point here."] if len(texts) > most else []
+    more = [f"and {len(texts) - most} more (hover to see them)."] if len(texts) > most else []
     say(line, opening + joint.join([*texts[:most], *more]) if texts else "")
     line.setToolTip(tip("\n".join(texts)))
 

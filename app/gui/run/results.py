@@ -16,6 +16,7 @@ class ResultsView(QWidget):
         self._caption = label(role="muted", wrap=True)
         self.table = TextTable(HEADINGS)
         self.warnings = QPlainTextEdit(readOnly=True)
+        self.table.itemSelectionChanged.connect(self._fill)
         self.with_repeats = QCheckBox("With its repeats")
         self.with_repeats.toggled.connect(self._fill)
         self.needs = NeedButtons(for_watched_run(context))
@@ -38,10 +39,14 @@ class ResultsView(QWidget):
         hints = [f"The ± leaves out: {'; '.join(names)}." if names else "" for names in missing]
         self.table.set_rows([r.cells for r in rows], hints)
         warnings = assessment.warnings if assessment else ()
-        self.warnings.setPlainText("\n".join(f"⚠ {in_window_words(text)}" for text in warnings))
+        told = [f"⚠ {in_window_words(text)}" for text in warnings]
+        if missing and (names := missing[max(0, self.table.currentRow())]):
+            result = rows[max(0, self.table.currentRow())].cells[0]
+            told.append(f"{result}: its ± leaves out {'; '.join(names)}.")
+        self.warnings.setPlainText("\n".join(told))
         unsized = filter(None, (source_need(name) for names in missing for name in names))
         needs = [*needs_of([findings.notice, *warnings]), *unsized]
         self.needs.show_needs(list(dict.fromkeys(needs)))
-        lines = min(6, 2 * len(warnings))
+        lines = min(5, 2 * len(told))
         self.warnings.setMaximumHeight(lines * self.fontMetrics().lineSpacing() + 12)
-        self.warnings.setVisible(bool(warnings))
+        self.warnings.setVisible(bool(told))

@@ -154,7 +154,8 @@ class RunTable(QTableView):
             self.chosen_changed.emit()
 
     def _column_resized(self, column: int) -> None:
-        if not self._arranging:
+        # Qt also resizes columns by itself, when it hides one or stretches the last.
+        if not self._arranging and self.horizontalHeader().underMouse():
             self._dragged.add(column)
 
     def _sorted(self) -> None:

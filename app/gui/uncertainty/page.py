@@ -7,9 +7,10 @@ from app.gui.kit.context import Context, follow
 from app.gui.kit.needs import MessageLine, for_watched_run
 from app.gui.kit.tabs import LazyTabs
 from app.gui.kit.watched import WatchedBadge
-from app.gui.kit.widgets import column, label, row, set_items, terms_line
+from app.gui.kit.widgets import column, label, row, set_items, terms_line, tip
 from app.presentation.figures import result_text
 from app.presentation.summary import caption
+from app.presentation.wording import in_window_words
 from app.workflows.live.advice import verdict_advice
 from processing.results.run import Key
 from processing.uncertainty.assessment import Assessment
@@ -78,7 +79,10 @@ class UncertaintyPage(QWidget):
             rig = assessment.runs[-1].setup.rig
             missing = assessment.quantities[key].missing
             self.figure.setText(result_text(key, assessment.quantities[key], rig))
-            self.caption.setText(f"At 95 %. {caption(assessment)}")
+            left_out = "".join(f" {name} is left out." for name, _ in assessment.set_aside)
+            self.caption.setText(f"At 95\N{NO-BREAK SPACE}%. {caption(assessment)}{left_out}")
+            reasons = (f"{name}: {why}" for name, why in assessment.set_aside)
+            self.caption.setToolTip(tip(in_window_words("\n".join(reasons))))
             text, tone = verdict_advice(assessment.verdict)
         else:
             self.figure.clear()

@@ -56,7 +56,7 @@ def usual_pair(setup: Setup) -> tuple[str, str]:
     for chamber in rig.chambers:
         # The other flows are functions of the pressure, so they would only draw their own formula.
         for flow in sorted(chamber_flows(setup, chamber), key=lambda flow: flow != "level"):
-            return f"{chamber.name}: {_FLOWS[flow]}", f"{chamber.name}: mean pressure"
+            return f"{chamber.name}: {_FLOWS[flow]}", f"{chamber.name}: air pressure"
     pairs = ((each.motion, each.effort) for each in rig.take_offs if each.effort)
     return next(pairs, (rig.names[0], rig.names[min(1, len(rig.names) - 1)]))
 

@@ -19,6 +19,7 @@ class Liveness(Enum):
 class Watched:
     liveness: Liveness
     name: str = ""  # the run's, or what stands in for one
+    recording: bool = False
 
 
 def watched_samples(station: Station, monitor: Monitor | None) -> Watched:
@@ -37,4 +38,4 @@ def watched_figures(monitor: Monitor | None) -> Watched:
     if monitor.position_s is not None:
         return Watched(Liveness.REPLAY, monitor.path.stem)
     ended = monitor.length_s is not None
-    return Watched(Liveness.LAST_RUN if ended else Liveness.LIVE, monitor.path.stem)
+    return Watched(Liveness.LAST_RUN if ended else Liveness.LIVE, monitor.path.stem, not ended)

@@ -141,6 +141,8 @@ def outlook(
     text = f"Wave to record: {wave_words(wave)}"
     if (scale := rig.model.scale) and scale != 1 and (wave.systems or wave.transient):
         text += f" in the tank, which is {wave_words(wave, scale)} at full scale"
+    text += f", for {seconds:g} s of tank time" if seconds else ""
+    text += "" if with_model else ", with the model OUT"
     length_s = seconds or usual_length_s(wave, rig)
     doubts = list(wave_warnings(wave, length_s, rig, with_model))
     clean = "" if any("reflection" in doubt for doubt in doubts) else clean_waves_advice(wave, rig)

@@ -83,7 +83,7 @@ def test_a_replay_never_passes_for_the_run_being_recorded(operator, campaign, ta
     page, figures = window.run_page, window.run_page.figures
     assert not page.views.offers("Results")
     window.controls.record.click()
-    operator.until(lambda: figures.badge.name.text() == "0002-H060-T180")
+    operator.until(lambda: figures.badge.name.text() == "Recording 0002-H060-T180")
     assert "LIVE" in figures.badge.liveness.text()
     place = window.pages.geometry(), window.controls.record.mapTo(window, QPoint())
 

@@ -100,8 +100,9 @@ def test_three_channels_on_the_simulated_tank_give_a_power(operator, campaign, m
     window.context.banner.accept.click()
     assert window.pages.tabText(window.pages.currentIndex()) == "Calibrate"
     stages = window.pages.open("Calibrate").open("Wizard")
-    for family in range(2):
-        stages.choose.family.setCurrentIndex(family)
+    for due in ("front", "p1"):
+        assert stages.choose.chosen()[0] == due
+        operator.until(lambda: window.controls.state.headline.text() == "Calibrate first")
         stages.choose.temperature.setText("18")
         stages.choose.steps.setPlainText("0 50 100 -50 -100")
         stages.choose.start.click()

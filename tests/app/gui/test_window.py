@@ -42,9 +42,9 @@ def test_zero_record_and_stop(operator, campaign):
     window = operator.open(campaign)
     old = campaign.calibrations.zero()
     window.controls.zero.click()
+    window.controls.record.click()  # it waits for the zero
+    assert window.controls.state.headline.text() == "Zeroing, then recording"
     operator.until(lambda: window.context.banner.news.text() == "Zero taken.")
-    operator.until(window.controls.zero.isEnabled)
-    window.controls.record.click()
     operator.until(lambda: window.station.run and window.station.run.now_s > 1)
     operator.until(window.controls.record.isEnabled)
     assert "Stop" in window.controls.record.text()

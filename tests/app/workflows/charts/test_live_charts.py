@@ -69,13 +69,13 @@ def test_pressure_against_flow_is_the_dampers_line_though_the_probe_lags(chamber
     chart = xy(chamber, *usual_pair(chamber.setup))
     flow, pressure = chart.layers[0].arrays()
     assert chart.x_label == "owc: air flow from its level (L/s)"
-    assert chart.y_label == "owc: mean pressure (Pa)"
+    assert chart.y_label == "owc: air pressure (Pa)"
     assert flow.max() == pytest.approx(6 * OMEGA, rel=1e-3)
     assert pressure == pytest.approx(10 * flow, abs=0.1)
 
 
 def test_the_orifices_flow_and_the_power_are_those_of_their_closed_forms(chamber):
-    chart = xy(chamber, "owc: mean pressure", "owc: air flow from its orifice")
+    chart = xy(chamber, "owc: air pressure", "owc: air flow from its orifice")
     pressure, flow = chart.layers[0].arrays()
     assert flow == pytest.approx(np.sign(pressure) * 0.6 * np.sqrt(2 * abs(pressure) / 1.2))
     power = xy(chamber, "level", "owc: power").layers[0].y
