@@ -55,8 +55,10 @@ def usual_pair(setup: Setup) -> tuple[str, str]:
     rig = setup.rig
     for chamber in rig.chambers:
         # The other flows are functions of the pressure, so they would only draw their own formula.
-        for flow in sorted(chamber_flows(setup, chamber), key=lambda flow: flow != "level"):
-            return f"{chamber.name}: {_FLOWS[flow]}", f"{chamber.name}: air pressure"
+        if "level" in chamber_flows(setup, chamber):
+            return f"{chamber.name}: {_FLOWS['level']}", f"{chamber.name}: air pressure"
+        if chamber.level and chamber.pressure:
+            return chamber.level[0], chamber.pressure[0]
     pairs = ((each.motion, each.effort) for each in rig.take_offs if each.effort)
     return next(pairs, (rig.names[0], rig.names[min(1, len(rig.names) - 1)]))
 
@@ -82,9 +84,9 @@ def latest_values(
 def _device_signals(setup: Setup) -> Iterator[PlottedSignal]:
     rig = setup.rig
     for chamber in rig.chambers:
-        for what, names in (("pressure", chamber.pressure), ("level", chamber.level)):
+        for what, names in (("air pressure", chamber.pressure), ("water level", chamber.level)):
             if names and setup.scaled(*names):
-                yield PlottedSignal(f"{chamber.name}: mean {what}", _mean(setup, names), names[0])
+                yield PlottedSignal(f"{chamber.name}: {what}", _mean(setup, names), names[0])
         for flow in chamber_flows(setup, chamber):
             series = partial(_flow, setup, chamber, flow)
             yield PlottedSignal(f"{chamber.name}: {_FLOWS[flow]}", series, si_unit="m³/s")
