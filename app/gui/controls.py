@@ -216,8 +216,8 @@ class Controls(QWidget):
         if not recordable:
             self.outlook.setText("This campaign has no card. It is for imported files.")
         self.state.show_state(self._what_first())
-        shown = station.shown
-        source = shown.header.source if shown and shown.header else station.source
+        replayed = station.replay.monitor.header if station.replay else None
+        source = station.source or (replayed.source if replayed else None)
         self.simulated.setVisible(source is not None and source.simulated)
 
     def _what_first(self) -> str:

@@ -34,6 +34,7 @@ def headline_texts(findings: Findings, rejected: bool) -> HeadlineTexts:
     wave = header.condition.target
     model = "model in" if header.condition.with_model else "model OUT"
     target = f"{wave_words(wave) if wave else 'No target stated'}, {model}"
+    target += ", SIMULATED" if header.source.simulated else ""
     target = f"REJECTED. {target}" if rejected else target
     result, own, condition = findings.result, findings.own, findings.assessment
     if not (result and own and condition and (keys := headline(result))):

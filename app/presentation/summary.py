@@ -14,6 +14,7 @@ from app.presentation.figures import (
 )
 from config.text import counted
 from processing.analysis.kinds import KINDS
+from processing.physics.froude import Froude
 from processing.results.catalogue import (
     CATALOGUE,
     PHASE,
@@ -32,7 +33,7 @@ class SummaryRow(NamedTuple):
     cells: tuple[str, ...]  # one for each of HEADINGS
 
 
-def summary_rows(assessment: Assessment) -> list[SummaryRow]:
+def summary_rows(assessment: Assessment, froude: Froude | None = None) -> list[SummaryRow]:
     """Return the powers, then the results of the whole run, then those of each channel.
 
     Directions have a table of their own.
@@ -58,7 +59,7 @@ def summary_rows(assessment: Assessment) -> list[SummaryRow]:
             text or "–"
             for text in (u95_percent(q), percent(q.u_a, q.value), percent(q.u_b, q.value))
         ]
-        text = result_text(key, assessment.quantities[key], latest.setup.rig)
+        text = result_text(key, assessment.quantities[key], latest.setup.rig, froude)
         rows.append(SummaryRow(key, (assessment.title(key), text, *shares, dof)))
     return rows
 

@@ -78,7 +78,7 @@ class ShelfChart(QWidget):
     def _name_axes(self) -> None:
         chart, zoomed = self.plot.shown, self.plot.zoomed
         fixed = self.choice.axes.keys() & {chart.x_label, chart.y_label}
-        self.axes.setText("Undo zoom" if zoomed else "Fixed axes" if fixed else "Auto axes")
+        self.axes.setText("Undo zoom" if zoomed else "Axes: fixed" if fixed else "Axes: auto")
         set_role(self.axes, "corner-alert" if zoomed else "corner")
 
     def _choose(self, **fields: Any) -> None:

@@ -164,7 +164,7 @@ class Lane(Plot):
 
     def _name_axis(self) -> None:
         if self.axis_button:
-            calm = "Fixed axis" if self._fixed else "Auto axis"
+            calm = "Axis: fixed" if self._fixed else "Axis: auto"
             self.axis_button.setText(_OFF_AXIS if self.beyond else calm)
             set_role(self.axis_button, "corner-alert" if self.beyond else "corner")
 

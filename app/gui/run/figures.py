@@ -1,6 +1,7 @@
 """The Figures dock: whose figures they are, one headline, its condition and one instruction."""
 
 from PySide6.QtCore import Qt, QTimer
+from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from app.gui.kit.chart_plot import ChartPlot
@@ -21,7 +22,10 @@ _NO_CHART = "The run's chart appears here with its first figures."
 _NO_TYPE_A = "The scatter between waves settles here."
 _LATER_MS = 120
 _ADVICE_LINES = 3  # are kept free. For a longer instruction, the charts give way.
-_LEAST_CHART_PIXELS = 125
+_LEAST_CHART_PIXELS = 105
+_USUAL_SIZE = (410, 480)
+_LARGER = """QLabel {{ font-size: {}pt; }}
+QLabel[role="heading"] {{ font-size: {}pt; }} QLabel[role="figure"] {{ font-size: {}pt; }}"""
 
 
 def _line(role: str) -> ElidedLabel:
@@ -34,6 +38,7 @@ class FiguresPanel(QWidget):
         super().__init__()
         self._context = context
         self._spoiler = ""
+        self._rejected = False
         self.badge = WatchedBadge(context, "figures")
         self.target, self.name = _line("muted"), _line("")
         self.value, self.interval = _line("figure"), _line("heading")
@@ -74,6 +79,13 @@ class FiguresPanel(QWidget):
         follow(self, self._show_findings, context.findings_changed, context.runs_changed)
         follow(self, self._show_advice, context.ticked, context.findings_changed)
 
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        """Use larger type where there is room, as in a window on a second screen."""
+        size = max(1.0, min(self.width() / _USUAL_SIZE[0], self.height() / _USUAL_SIZE[1]))
+        style = _LARGER.format(*(round(points * size) for points in (10, 13, 24)))
+        if (style := style if size > 1.2 else "") != self.styleSheet():
+            self.setStyleSheet(style)
+
     def _show_type_a(self) -> None:
         """Draw the headline result's Type A, over the watched run and its repeats."""
         findings, chart = self._context.findings, Chart(note=_NO_TYPE_A)
@@ -84,7 +96,7 @@ class FiguresPanel(QWidget):
 
     def _show_advice(self) -> None:
         context = self._context
-        advice = advise(context.station, context.findings, context.opening)
+        advice = advise(context.station, context.findings, context.opening, self._rejected)
         shown = worded(advice.text)
         self.advice.setText(shown.text)
         self.needs.show_needs(shown.needs)
@@ -99,8 +111,8 @@ class FiguresPanel(QWidget):
     def _show_findings(self) -> None:
         findings = self._context.findings
         path = findings.monitor and findings.monitor.path
-        rejected = any(entry.rejected for entry in self._context.runs if entry.path == path)
-        texts = headline_texts(findings, rejected)
+        self._rejected = any(entry.rejected for entry in self._context.runs if entry.path == path)
+        texts = headline_texts(findings, self._rejected)
         for line, text in (
             (self.target, texts.target),
             (self.name, texts.name),

@@ -7,6 +7,7 @@ from app.gui.kit.needs import NeedButtons, for_watched_run
 from app.gui.kit.widgets import STRETCH, TextTable, column, label, row, terms_line
 from app.presentation.summary import HEADINGS, caption, summary_rows
 from app.presentation.wording import in_window_words, needs_of, source_need
+from processing.physics.froude import full_scale
 
 
 class ResultsView(QWidget):
@@ -21,7 +22,9 @@ class ResultsView(QWidget):
         self.with_repeats.toggled.connect(self._fill)
         self.needs = NeedButtons(for_watched_run(context))
         terms = terms_line("U95", "u_A", "u_B", "dof")
-        top = row(self._caption, self.with_repeats)
+        self.full_scale = QCheckBox("At full scale")
+        self.full_scale.toggled.connect(self._fill)
+        top = row(self._caption, self.full_scale, self.with_repeats)
         top.setStretch(0, 1)
         self.setLayout(
             column(top, self.table, terms, self.warnings, row(self.needs, STRETCH), margin=4)
@@ -34,7 +37,12 @@ class ResultsView(QWidget):
         assessment = findings.assessment if self.with_repeats.isChecked() else findings.own
         empty = in_window_words(findings.notice) or "Record or replay a run to see its results."
         self._caption.setText(caption(assessment) if assessment else empty)
-        rows = summary_rows(assessment) if assessment else []
+        froude = full_scale(assessment.runs[-1].setup.rig) if assessment else None
+        self.full_scale.setVisible(froude is not None)
+        froude = froude if self.full_scale.isChecked() else None
+        if froude:
+            self._caption.setText(froude.statement)
+        rows = summary_rows(assessment, froude) if assessment else []
         missing = [assessment.quantities[r.key].missing for r in rows] if assessment else []
         hints = [f"The ± leaves out: {'; '.join(names)}." if names else "" for names in missing]
         self.table.set_rows([r.cells for r in rows], hints)

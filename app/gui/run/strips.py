@@ -48,6 +48,7 @@ class StripCharts(ChartView):
         self._fresh = False  # the lanes hold something that the tape does not
         self._clock_s = time.monotonic()
         self.lanes = ZoomingLanes(shade_slides=False)
+        self.span.setPlaceholderText("Zoomed")
         self.tape = Tape(self.lanes)
         self._window = AnalysedWindow(context, self.lanes)
         self._fetcher: Fetcher[_Lines] = Fetcher(self, self._fetched, self._failed)
@@ -100,6 +101,7 @@ class StripCharts(ChartView):
 
     def _pause_turned(self) -> None:
         self.tape.uncover()
+        self.span.setCurrentIndex(self.span.findData(self.arrangement.span_s))
         self._source = self._shape = self._asked = None
 
     def _panned(self) -> None:
@@ -167,6 +169,11 @@ class StripCharts(ChartView):
         monitor, (start_s, stop_s) = outline.monitor, self.lanes.span_s
         latest_s, pixels = monitor.history.count / monitor.rate_hz, self.lanes.pixels
         view = start_s, stop_s
+        unzoomed = abs(stop_s - start_s - self.arrangement.span_s) < 0.01 * self.arrangement.span_s
+        if not self.span.view().isVisible():
+            self.span.setCurrentIndex(
+                self.span.findData(self.arrangement.span_s) if unzoomed else -1
+            )
         first_s = min(start_s, earliest_s(monitor))
         self.lanes.extent = (first_s, max(latest_s, stop_s), monitor.setup.rate_hz)
         if idle and view != self._asked:

@@ -28,7 +28,9 @@ def verdict_advice(verdict: Verdict) -> Advice:
     return Advice(verdict.text, "good" if verdict.state == "enough" else "warning")
 
 
-def advise(station: Station, findings: Findings, opening: str = OPENING) -> Advice:
+def advise(
+    station: Station, findings: Findings, opening: str = OPENING, rejected: bool = False
+) -> Advice:
     """Return the advice about the watched run, or `opening` before there is one.
 
     A live alarm comes before all else, since waves that a faulty sensor sees are worth nothing.
@@ -51,6 +53,10 @@ def advise(station: Station, findings: Findings, opening: str = OPENING) -> Advi
         return Advice(opening)
     if findings.monitor is not station.analysed:
         return Advice(ANALYSING)
+    if rejected:
+        return Advice(
+            "This run is rejected, and counts nowhere. Restore it on the Runs page.", "warning"
+        )
     result = findings.result
     if result is None:
         if findings.final:

@@ -286,4 +286,4 @@ def test_the_slider_takes_a_spectrum_back_and_a_zoom_can_be_undone(operator, cam
     operator.until(lambda: chart.plot.legend.entries)
     assert (chart.axes.text(), box.viewRange()[0][0] > 0.5) == ("Undo zoom", True)
     chart.axes.click()
-    assert (chart.axes.text(), box.viewRange()[0][0] <= 0) == ("Auto axes", True)
+    assert (chart.axes.text(), box.viewRange()[0][0] <= 0) == ("Axes: auto", True)

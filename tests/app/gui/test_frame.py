@@ -7,6 +7,7 @@ from app.gui.alarms.bar import AlarmBar
 from app.gui.kit.wave_fields import WaveFields
 from app.presentation.wave_entry import TypedWave
 from app.workflows.live.station import State
+from app.workflows.runs.rejecting import reject_run
 from config.errors import InputError
 from config.wave import parse_wave
 from daq.runs.file import Run
@@ -146,3 +147,21 @@ def test_the_headline_is_made_smaller_rather_than_clipped(operator, campaign):
     value.setText("−1234.56789 kN·m/rad")
     assert value.fontMetrics().horizontalAdvance(value.text()) > value.width()
     assert value.shown_lines() == [value.text()]
+
+
+def test_results_at_full_scale_and_what_their_interval_lacks(operator, campaign, tankdaq):
+    tankdaq("record", campaign.folder, "--seconds", "30", "--fast")
+    (path,) = campaign.run_paths()
+    window = operator.open(campaign, path)
+    view = window.run_page.views.open("Results")
+    operator.settle(window)
+    assert "its ± leaves out scatter between runs" in view.warnings.toPlainText()
+    watts = float(view.table.rows()[0][1].split()[0])
+    view.full_scale.setChecked(True)
+    value, *_, unit = view.table.rows()[0][1].split()
+    assert (float(value), unit) == (pytest.approx(watts * 30**3.5 * 1.0264e-3, rel=0.005), "kW")
+
+    reject_run(path, "Spray")
+    window.context.reload_choices()
+    operator.until(lambda: "rejected" in window.run_page.figures.advice.text())
+    assert window.run_page.figures.target.text().startswith("REJECTED")
