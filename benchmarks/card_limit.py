@@ -36,8 +36,10 @@ def widen(campaign, inputs: list[str]) -> None:
     text = with_settings(campaign.rig_text(), settings)
     for n in range(len(campaign.rig().channels), len(inputs)):
         text += f'\n[[channel]]\nname = "wp{n}"\nkind = "elevation"\nunit = "mm"\n'
-        text += f'input = "Dev1/ai{n}"\nsensitivity = 25.0\n'
-    text = re.sub(r'(?<=\ninput = ")Dev1/ai(\d+)', lambda found: inputs[int(found[1])], text)
+        text += f'input = "Dev1/ai{n}"\n'
+    # The simulator's calibrations do not hold on a card, and without any there are no figures.
+    keys = "\nsensitivity = 25.0" + ('\nterminal = "differential"' if inputs is CHASSIS else "")
+    text = re.sub(r'\ninput = "Dev1/ai(\d+)"', lambda n: f'\ninput = "{inputs[int(n[1])]}"{keys}', text)
     campaign.rig_path.write_text(text, encoding="utf-8")
 
 
