@@ -39,7 +39,9 @@ def widen(campaign, inputs: list[str]) -> None:
         text += f'input = "Dev1/ai{n}"\n'
     # The simulator's calibrations do not hold on a card, and without any there are no figures.
     keys = "\nsensitivity = 25.0" + ('\nterminal = "differential"' if inputs is CHASSIS else "")
-    text = re.sub(r'\ninput = "Dev1/ai(\d+)"', lambda n: f'\ninput = "{inputs[int(n[1])]}"{keys}', text)
+    text = re.sub(
+        r'\ninput = "Dev1/ai(\d+)"', lambda n: f'\ninput = "{inputs[int(n[1])]}"{keys}', text
+    )
     campaign.rig_path.write_text(text, encoding="utf-8")
 
 

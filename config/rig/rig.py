@@ -1,7 +1,7 @@
 """The whole rig, and the checks that span its sections."""
 
 from collections.abc import Iterable, Iterator
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import Literal, Self
 
 from pydantic import Field, model_validator
@@ -95,7 +95,17 @@ class Rig(Section):
     @property
     def names(self) -> list[str]:
         """The names of the signals, in the order of the columns of scaled values."""
-        return [channel.name for channel in self.channels]
+        return list(self._names)
+
+    @cached_property
+    def _names(self) -> tuple[str, ...]:
+        return tuple(channel.name for channel in self.channels)
+
+    def __copy__(self) -> Self:
+        """Leave the kept names behind, since `model_copy` may give the copy other channels."""
+        copied = super().__copy__()
+        vars(copied).pop("_names", None)
+        return copied
 
     @property
     def devices(self) -> list[str]:
@@ -103,7 +113,7 @@ class Rig(Section):
         return [device.name for group in (self.chambers, self.take_offs) for device in group]
 
     def index(self, name: str) -> int:
-        return self.names.index(name)
+        return self._names.index(name)
 
     def channel(self, name: str) -> Channel:
         return self.channels[self.index(name)]

@@ -61,6 +61,9 @@ class Spool:
             return self._recent[0][0] if self._recent else 0
 
     def append(self, raw: Floats) -> None:
+        if len(self._left_over) and len(raw) > (lacking := self._decimation - len(self._left_over)):
+            self.append(raw[:lacking])  # so that the rest need not be copied
+            raw = raw[lacking:]
         rows = raw[:, None]
         if self._decimation > 1:
             raw = np.concatenate([self._left_over, raw]) if len(self._left_over) else raw

@@ -9,6 +9,7 @@ from processing.calibration.scaling import without_broken
 from processing.signals.setup import Setup
 
 _BLOCK_VALUES = 1 << 17
+_WIDE = 64  # channels
 _OVERLOAD = 1e30  # no reading is so large; instruments write 9.9e37 when they have none
 
 
@@ -75,8 +76,9 @@ def decimate(raw: Floats, factor: int) -> Floats:
 def group_extremes(raw: Floats, factor: int) -> tuple[Floats, Floats]:
     """Return the lowest and the highest known value of each `factor` rows, as `decimate` groups."""
     rows = len(raw) // factor
-    # With the groups' members first, each comparison runs over a whole array: three times quicker.
-    groups = raw[: rows * factor].reshape(rows, factor, raw.shape[1]).swapaxes(0, 1).copy()
+    groups = raw[: rows * factor].reshape(rows, factor, raw.shape[1]).swapaxes(0, 1)
+    if raw.shape[1] < _WIDE:  # in a copy, each comparison runs over a whole array: far quicker
+        groups = groups.copy()
     return np.fmin.reduce(groups), np.fmax.reduce(groups)
 
 

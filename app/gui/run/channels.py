@@ -209,7 +209,8 @@ class ChannelBoard(QWidget):
         align = Qt.AlignmentFlag
         with QPainter(self) as painter:
             for index, tile in enumerate(self.tiles):
-                place = self._place(index)
+                if not (place := self._place(index)).intersects(event.rect()):
+                    continue
                 painter.fillRect(place, QColor("#c23b0b" if tile.alarm else theme.panel))
                 if tile.name == self._marked:
                     painter.setPen(QColor(theme.accent))

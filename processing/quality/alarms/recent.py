@@ -6,6 +6,7 @@ from copy import copy
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from processing.arrays import Floats
 from processing.quality.alarms.apparatus import WatchedChannels
@@ -15,6 +16,7 @@ _FRAME_S = 0.5
 _LEAST_FRAME_ROWS = 24
 _ROW_RATE_HZ = 200.0
 _SPIKE_S = 0.015
+_CACHED_VALUES = 1 << 14  # so many at a time stay in the processor's cache
 WINDOW_S = 6.0
 MEMORY_S = 20.0
 # The median of |fourth difference| of white noise of unit standard deviation.
@@ -66,7 +68,7 @@ class Recent:
         values = self._scaling(rows)
         columns = np.arange(raw.shape[1])
         # Whole rows, since a balance's load depends on all six of its readings.
-        peaks = raw[np.concatenate([raw.argmin(axis=0), raw.argmax(axis=0)])]
+        peaks = raw[_places_of_extremes(raw, self._stride)]
         reached = values if self._stride == 1 else np.vstack([values, self._scaling(peaks)])
         noise = _noise(rows)
         self.frames.append(
@@ -95,10 +97,24 @@ class Recent:
         lag = self._lag
         joined = np.concatenate([self._tail, raw])
         self._tail = joined[-2 * lag :].copy()
-        before, middle, after = joined[: -2 * lag], joined[lag:-lag], joined[2 * lag :]
-        above = (middle - np.maximum(before, after)).max(axis=0)
-        below = (np.minimum(before, after) - middle).max(axis=0)
-        return np.asarray(np.maximum(above, below))
+        most, rows = [], max(1, _CACHED_VALUES // raw.shape[1])
+        for first in range(0, len(joined) - 2 * lag, rows):
+            part = joined[first : first + rows + 2 * lag]
+            before, middle, after = part[: -2 * lag], part[lag:-lag], part[2 * lag :]
+            above, below = middle - np.maximum(before, after), np.minimum(before, after) - middle
+            most.append(np.maximum(above, below, out=above).max(axis=0))
+        return np.asarray(np.max(most, axis=0))
+
+
+def _places_of_extremes(raw: Floats, stride: int) -> NDArray[np.intp]:
+    """Return the first row with each column's lowest value, and then with each one's highest.
+
+    Searching down a column is slow, so only the group of `stride` rows that holds it is searched.
+    """
+    groups, columns = raw.reshape(-1, stride, raw.shape[1]), np.arange(raw.shape[1])
+    low, high = groups.min(axis=1).argmin(axis=0), groups.max(axis=1).argmax(axis=0)
+    within = groups[low, :, columns].argmin(axis=1), groups[high, :, columns].argmax(axis=1)
+    return np.concatenate([low, high]) * stride + np.concatenate(within)
 
 
 def _noise(rows: Floats) -> Floats:

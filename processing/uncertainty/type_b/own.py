@@ -33,15 +33,15 @@ def with_own_sources(key: Key, result: Uncertain, rig: Rig, tolerances: Toleranc
 def unknown_results(rig: Rig, tolerances: Tolerances) -> Iterable[str]:
     """Yield a warning for each name under `results` that no result of this rig could have."""
     owners = {"channel": rig.names, "device": rig.devices}
-    known = {
-        name
-        for entry in (CATALOGUE.entries if tolerances.sources else ())
-        for owner in owners.get(entry.owner, [""])
-        for name in _names(Key(entry.quantity, owner), rig)
-    }
+    unknown = {_plain(name) for own in tolerances.sources for name in own.results}
+    # The channels' results have most of the names, and are seldom needed.
+    for entry in sorted(CATALOGUE.entries, key=lambda entry: entry.owner == "channel"):
+        for owner in owners.get(entry.owner, [""]):
+            if unknown:
+                unknown -= _names(Key(entry.quantity, owner), rig)
     for own in tolerances.sources:
         for name in own.results:
-            if _plain(name) not in known:
+            if _plain(name) in unknown:
                 yield (
                     f"The source '{own.name}' names '{name}', which is no result, so it counts for "
                     "nothing there. Use names such as power, wave power, capture width ratio, or a "
