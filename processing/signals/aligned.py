@@ -61,7 +61,8 @@ class Readings:
 
 
 def _without_overloads(rows: Floats) -> Floats:
-    if np.vdot(rows, rows) < _OVERLOAD:  # one quick pass clears nearly every block
+    flat = rows.ravel()
+    if np.vdot(flat, flat) < _OVERLOAD:  # one quick pass clears nearly every block
         return rows
     wild = np.abs(rows) > _OVERLOAD
     return np.where(wild, np.nan, rows) if wild.any() else rows
@@ -158,8 +159,9 @@ class Signals:
         first = max(0, start - self.reach)
         raw = self._decimated.read(first, min(self._decimated.count, stop + self.reach))
         whole = np.floor(self._shifts).astype(int)
-        rows = np.arange(start - first, stop - first)[:, None] + whole
-        aligned = np.zeros(rows.shape)
-        for step, weight in enumerate(_cubic_weights(self._shifts - whole), start=-1):
-            aligned += weight * np.take_along_axis(raw, (rows + step).clip(0, len(raw) - 1), 0)
+        rows = np.arange(start - first - 1, stop - first + 2)[:, None] + whole
+        around = np.take_along_axis(raw, rows.clip(0, len(raw) - 1), 0)
+        aligned = np.zeros((stop - start, len(whole)))
+        for step, weight in enumerate(_cubic_weights(self._shifts - whole)):
+            aligned += weight * around[step : step + len(aligned)]
         return self.setup.scaling(aligned)

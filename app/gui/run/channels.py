@@ -54,11 +54,8 @@ def _age(seconds: float) -> str:
     return f"{seconds / 3600:.0f} h old" if seconds < 48 * 3600 else f"{seconds / 86400:.0f} d old"
 
 
-def _calibration_text(monitor: Monitor, name: str, present: Rig) -> tuple[str, bool]:
-    """Return a tile's calibration text, and whether the calibration is in doubt.
-
-    A run is judged as it was recorded. The preview is judged by the `present` rig and time.
-    """
+def _calibration_text(monitor: Monitor, name: str, rig: Rig) -> tuple[str, bool]:
+    """Return a tile's calibration text, and whether the calibration is in doubt by this rig."""
     setup, header = monitor.setup, monitor.header
     if name not in setup.rig.input_names:
         if name in setup.rig.formulas:
@@ -68,7 +65,6 @@ def _calibration_text(monitor: Monitor, name: str, present: Rig) -> tuple[str, b
     if calibration is None and header and header.imported_from:
         return "imported", False
     now = header.started if header else datetime.now(UTC)
-    rig = present if header is None and present.channels == setup.rig.channels else setup.rig
     found = doubts(rig, name, calibration, now)
     if calibration is None:
         return (found[0].word, True) if found else ("as read", False)
@@ -159,10 +155,13 @@ class ChannelBoard(QWidget):
         if anew or time.monotonic() > self._stale_at:
             self._water_read = water_c is not None
             self._setup, self._stale_at, self._blanks = setup, time.monotonic() + _FRESH_S, []
-            present = with_water_at(self._rig, water_c)
+            # A run is judged as it was recorded. The preview is judged by the present rig.
+            rig = with_water_at(self._rig, water_c)
+            if monitor.header or rig.channels != setup.rig.channels:
+                rig = setup.rig
             for name in setup.rig.names:
                 unit = signal_unit(setup.rig.channel(name), setup.scaled(name))
-                calibration = _calibration_text(monitor, name, present)
+                calibration = _calibration_text(monitor, name, rig)
                 self._blanks.append((ChannelTile(name, "", *calibration, ""), unit))
         return self._blanks
 
