@@ -84,8 +84,7 @@ class Encoding:
 
     def doubt(self, text: str) -> str:
         """Return what to tell the user about text that was read in this encoding, or ""."""
-        example = re.search(r"\w{0,12}[^\x00-\x7f]+\w{0,12}", text)
-        if self.sure or example is None:
+        if self.sure or not (example := re.search(r"\w{0,12}[^\x00-\x7f]+\w{0,12}", text)):
             return ""
         language = f" ({CODE_PAGES[self.name]})" if self.name in CODE_PAGES else ""
         return (

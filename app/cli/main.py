@@ -8,6 +8,7 @@ import sys
 
 import click
 
+from app.cli.loading import collector_paused
 from config.errors import TankdaqError, library_fault, shortened
 from config.text import new_encoding_warnings
 from config.version import VERSION
@@ -64,9 +65,9 @@ class _Commands(click.Group):
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         if cmd_name not in _COMMANDS:
             return None
-        command: click.Command = importlib.import_module(
-            f"app.cli.{_COMMANDS[cmd_name][0]}"
-        ).command
+        with collector_paused():
+            module = importlib.import_module(f"app.cli.{_COMMANDS[cmd_name][0]}")
+        command: click.Command = module.command
         return command
 
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:

@@ -4,6 +4,7 @@ from pathlib import Path
 
 import click
 
+from app.cli.loading import collector_paused
 from app.gui.display import check_display
 from config.errors import InputError
 
@@ -15,6 +16,7 @@ def command(target: Path | None) -> int:
     if target and not target.exists():
         raise InputError(f"'{target}' is no command, campaign or run. See tankdaq --help.")
     check_display()
-    from app.gui.start import run_window
+    with collector_paused():
+        from app.gui.start import run_window
 
     return run_window(target)

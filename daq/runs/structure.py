@@ -87,9 +87,9 @@ def chunk_addresses(raw: h5py.Dataset, chunk_bytes: int) -> list[int]:
     found: list[h5py.h5d.StoreInfo] = []
     raw.id.chunk_iter(found.append)
     addresses, end = [chunk.byte_offset for chunk in found], raw.file.id.get_filesize()
+    rows = raw.chunks[0]  # h5py asks the library each time
     in_place = all(
-        (chunk.chunk_offset, chunk.filter_mask, chunk.size)
-        == ((n * raw.chunks[0], 0), 0, chunk_bytes)
+        (chunk.chunk_offset, chunk.filter_mask, chunk.size) == ((n * rows, 0), 0, chunk_bytes)
         for n, chunk in enumerate(found)
     )
     if (

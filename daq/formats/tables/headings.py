@@ -32,13 +32,14 @@ _NEEDS_HINT = {
     "h": r"time",
     "min": r"time",
 }
+_SIGN = re.compile(r"[=+\-@]")
 _FORMULA = re.compile(r"(^|[;\t\r\n])(?=['\s]*[=+\-@])")
 _GUARDED = re.compile(r"(^|[;\t\r\n])'(?=['\s]*[=+\-@])")
 
 
 def guard_formula(text: str) -> str:
     """Return the text with an apostrophe wherever a spreadsheet could see a formula begin."""
-    return _FORMULA.sub(r"\1'", text)
+    return _FORMULA.sub(r"\1'", text) if _SIGN.search(text) else text
 
 
 def unguard_formula(text: str) -> str:
