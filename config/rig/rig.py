@@ -1,8 +1,8 @@
 """The whole rig, and the checks that span its sections."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from functools import cached_property, lru_cache
-from typing import Literal, Self
+from typing import Any, Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -101,9 +101,9 @@ class Rig(Section):
     def _names(self) -> tuple[str, ...]:
         return tuple(channel.name for channel in self.channels)
 
-    def __copy__(self) -> Self:
-        """Leave the kept names behind, since `model_copy` may give the copy other channels."""
-        copied = super().__copy__()
+    def model_copy(self, *, update: Mapping[str, Any] | None = None, deep: bool = False) -> Self:
+        """Return a copy without the kept names, since `update` may give it other channels."""
+        copied = super().model_copy(update=update, deep=deep)
         vars(copied).pop("_names", None)
         return copied
 

@@ -56,7 +56,7 @@ class Scaling:
         self.offsets = np.array([line.offset if line else 0.0 for line in lines])
         self.matrix = np.diag([line.gain if line else 1.0 for line in lines])
         self.higher = np.zeros((order - 1, len(names)))
-        self._coupled: dict[int, list[int]] = {}
+        self._coupled: dict[tuple[int, ...], list[int]] = {}  # a balance's loads, by its inputs
         for name, calibration in self.calibrations.items():
             column = names.index(name)
             inputs = [names.index(other) for other in calibration.channels]
@@ -65,7 +65,7 @@ class Scaling:
             self.matrix[inputs, column] = rest[: len(inputs)]
             self.higher[: len(rest) - len(inputs), column] = rest[len(inputs) :]
             if len(inputs) > 1:
-                self._coupled[column] = inputs
+                self._coupled.setdefault(tuple(inputs), []).append(column)
         # What the zero takes off each value: a value plus this is its place on the sensor's curve.
         self.at_zero = np.zeros(len(names))
         if zero is not None:
@@ -96,8 +96,9 @@ class Scaling:
         readings = self.measured(readings)
         # Not one matrix product: a NaN in one channel must not spread to the others.
         values: Floats = readings * self.matrix.diagonal()
-        for column, inputs in self._coupled.items():
-            values[:, column] = sum(readings[:, i] * self.matrix[i, column] for i in inputs)
+        for inputs, loads in self._coupled.items():
+            shares = (self.matrix[i, loads][:, None] * readings[:, i].copy() for i in inputs)
+            values.T[loads] = sum(shares)
         for power, coefficients in enumerate(self.higher, start=2):
             values += coefficients * readings**power
         values += self.offsets

@@ -73,3 +73,11 @@ def test_a_rig_of_format_1_opens_whole():
     assert {name: len(part) for name, part in kept.items() if name != "format_version"} == {
         name: len(part) for name, part in stated.items() if name != "format_version"
     }
+
+
+def test_a_copy_with_other_channels_has_their_names():
+    rig = parse_rig(preset_text())
+    assert rig.index("wp_phase") == 1
+    fewer = rig.model_copy(update={"inputs": rig.inputs[1:]})
+    assert (fewer.index("wp_phase"), fewer.names) == (0, rig.names[1:])
+    assert rig == rig.model_copy()

@@ -6,6 +6,7 @@ import numpy as np
 
 from processing.arrays import Decimated, Floats
 from processing.calibration.scaling import Scaling
+from processing.signals.aligned import group_extremes
 
 # Lows and highs, each bins by channels. For single samples they are the very same array.
 Extremes = tuple[Floats, Floats]
@@ -47,6 +48,8 @@ def merged(extremes: Extremes, size: int) -> Extremes:
     """Merge every `size` bins into one; the last may hold fewer. Ignore missing values."""
     if size == 1:
         return extremes
+    if extremes[0] is extremes[1] and not len(extremes[0]) % size:
+        return group_extremes(extremes[0], size)
     return _reduced(np.fmin, extremes[0], size), _reduced(np.fmax, extremes[1], size)
 
 

@@ -114,7 +114,7 @@ def _places_of_extremes(raw: Floats, stride: int) -> NDArray[np.intp]:
     groups, columns = raw.reshape(-1, stride, raw.shape[1]), np.arange(raw.shape[1])
     low, high = groups.min(axis=1).argmin(axis=0), groups.max(axis=1).argmax(axis=0)
     within = groups[low, :, columns].argmin(axis=1), groups[high, :, columns].argmax(axis=1)
-    return np.concatenate([low, high]) * stride + np.concatenate(within)
+    return np.asarray(np.concatenate([low, high]) * stride + np.concatenate(within))
 
 
 def _noise(rows: Floats) -> Floats:
