@@ -15,7 +15,11 @@ def meet_need(window: Shell, need: "Need", paths: Sequence[Path]) -> None:
     from app.gui.amending.dialog import edit_runs
     from app.gui.rig.finding import can_amend
     from app.gui.rig.page import RigPage
+    from app.presentation.wording.needs import IMPORTS_SCALE
+    from app.workflows.amend.lacking import imports_without_scale
 
+    if need == IMPORTS_SCALE:
+        paths = imports_without_scale(window.context.runs)
     if paths and can_amend(need):
         if dialog := edit_runs(window.context, paths, None, window):
             dialog.go_to(need)

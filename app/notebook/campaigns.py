@@ -217,6 +217,7 @@ class OpenCampaign:
         """Return each condition's facts and results, and the warnings."""
         # A worker process would run the caller's script once more, unless that is guarded.
         gathered = gather(self._campaign, parallel=False)
+        gathered = gathered.for_full_scale() if full_scale else gathered
         warnings = [f"{run.name} gave no result: {run.reason}" for run in gathered.skipped]
         warnings += folder_warnings(gathered.entries, self._campaign)
         conditions = []

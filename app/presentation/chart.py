@@ -1,5 +1,6 @@
 """Charts and tables as plain data, which the window and the report each draw in their own way."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -101,4 +102,11 @@ class Table:
 
 
 def axis_label(name: str, unit: str) -> str:
-    return f"{name} ({unit})" if unit else name
+    """Return a name with its unit, once even if an imported column's name ends in it."""
+    if not unit:
+        return name
+    spelt = re.escape(unit).replace("2O", "2[O0]")
+    # One capital is more often a label, as in "Motor A".
+    bare = "" if len(unit) == 1 and unit.isupper() else rf"|[\s_]+{spelt}"
+    stem = re.sub(rf"(?<=[^\s,])(?:\s*[(\[]{spelt}[)\]]{bare})$", "", name)
+    return f"{stem} ({unit})"

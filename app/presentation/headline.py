@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from app.presentation.figures import from_origin, result_unit, u95_percent
 from app.presentation.summary import extent
-from app.presentation.wording import in_window_words
+from app.presentation.wording import in_run_words, in_window_words
 from app.workflows.live.analyst import Findings
 from app.workflows.plan.review import wave_words
 from config.text import counted
@@ -42,7 +42,7 @@ def headline_texts(findings: Findings, rejected: bool) -> HeadlineTexts:
     key = keys[0]
     missing = own.quantities[key].missing if key in own.quantities else ()
     doubts = [text for text in result.warnings if not text.startswith(_IN_THE_ADVICE)]
-    doubts = [in_window_words(text) for text in doubts] if findings.final else []
+    doubts = [in_run_words(text) for text in doubts] if findings.final else []
     caveats = [f"⚠ {text.partition('. ')[0].removesuffix('.')}." for text in doubts[:1]]
     caveats += [f"{counted(len(doubts) - 1, 'more warning')}."] if len(doubts) > 1 else []
     caveats += [f"The ± leaves out {counted(len(missing), 'source')}."] if missing else []

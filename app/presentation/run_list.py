@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import Any
 
 from app.presentation.figures import result_text
-from app.presentation.wording import in_window_words
+from app.presentation.wording import in_run_words, in_window_words
 from app.workflows.campaign.run_log import LogLine
 from app.workflows.plan.review import wave_words
 from config.errors import InputError
@@ -76,7 +76,7 @@ class RunRow:
         told = [", ".join(filter(None, facts)), *self._remarks]
         told += [f"Alarm. {in_window_words(alarm)}" for alarm in line.alarms]
         if figure:
-            told += map(in_window_words, filter(None, [figure.problem, *line.warnings]))
+            told += map(in_run_words, filter(None, [figure.problem, *line.warnings]))
             if figure.quantity and figure.quantity.missing:
                 told.append(f"This run's ± leaves out: {'; '.join(figure.quantity.missing)}.")
         return "\n".join(filter(None, told))

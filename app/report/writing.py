@@ -58,8 +58,8 @@ class WrittenReport:
     warnings: tuple[str, ...]
 
 
-def default_path(campaign: Campaign) -> Path:
-    return campaign.reports_folder / "report.html"
+def default_path(campaign: Campaign, full_scale: bool = False) -> Path:
+    return campaign.reports_folder / ("report-full-scale.html" if full_scale else "report.html")
 
 
 def write_report(
@@ -68,7 +68,8 @@ def write_report(
     """Analyse the campaign and write its report. An earlier one is replaced, with its tables."""
     ours = _check_target(path, options.replace)
     prose = read_prose(campaign)
-    results = gather(campaign, lambda done: progress(_ANALYSIS_SHARE * done))
+    everything = gather(campaign, lambda done: progress(_ANALYSIS_SHARE * done))
+    results = everything.for_full_scale() if options.full_scale else everything
     views = [CampaignView(results, kind, options.full_scale) for kind in KINDS]
     sections = [report_section(view, options.formula) for view in views if view.conditions]
     apparatus = Apparatus(campaign, results)
@@ -92,7 +93,7 @@ def write_report(
         calibrations=calibrations,
         findings=findings(results, [section.view for section in sections], design),
         plan=plan,
-        scale=scale_statement(results, options.full_scale),
+        scale=scale_statement(everything, options.full_scale),
         scale_words=views[0].scale_words,
         files=[_table_path(path, name).name for name in tables],
     )
@@ -100,6 +101,7 @@ def write_report(
     _write_tables(path, tables, ours)
     offer_template(campaign)
     warnings = [f"{each.name} was skipped: {each.reason}" for each in results.skipped]
+    warnings += [] if results is everything else [everything.scale_lack]
     warnings += folder_warnings(results.entries, campaign)
     warnings += [*plan_warnings, *apparatus.warnings, *prose.warnings]
     warnings += [text for section in design for text in section.warnings]

@@ -149,6 +149,17 @@ def import_into(
     return import_files(pairs, replace(options, rig=kept), progress)
 
 
+def wants_chamber(outcomes: Sequence[ImportOutcome]) -> bool:
+    """Return whether the imported runs have a pressure or a level, but nothing to give a power."""
+    headers = [outcome.imported.header for outcome in outcomes if outcome.imported]
+    return any(
+        header.condition.with_model
+        and not header.rig.devices
+        and any(channel.kind in ("pressure", "elevation") for channel in header.rig.channels)
+        for header in headers
+    )
+
+
 def report(outcomes: Sequence[ImportOutcome]) -> tuple[str, list[str]]:
     """Return a one-line summary of an import, and the lines of its refusals and warnings."""
     made = [outcome for outcome in outcomes if outcome.imported]

@@ -34,7 +34,7 @@ from app.presentation.amendment import (
     effect_rows,
     new_warnings,
 )
-from app.presentation.wording import Need, in_window_words, needs_of
+from app.presentation.wording import Need, in_run_words, needs_of
 from app.workflows.amend.correction import (
     Correction,
     Proposal,
@@ -44,6 +44,7 @@ from app.workflows.amend.correction import (
 )
 from app.workflows.amend.effects import Effect, try_out
 from app.workflows.amend.rigs import (
+    NEW_CHAMBER,
     Settings,
     settings_between,
 )
@@ -71,6 +72,11 @@ def edit_runs(
     else:
         context.tell("There is no saved run to edit. Choose one in the list.", "warning")
     return None
+
+
+def _is_fresh_import(entry: RunEntry) -> bool:
+    amendments = entry.choices.amendments if entry.choices else ()
+    return bool(entry.run and entry.run.header.imported_from and not amendments)
 
 
 class EditRunDialog(QDialog):
@@ -112,6 +118,8 @@ class EditRunDialog(QDialog):
         self.reason = QLineEdit(
             placeholderText="Why? This is kept with the run, and in the report."
         )
+        if not settings and all(map(_is_fresh_import, entries)):
+            self.reason.setText("Describing the imported file")
         self.who = QLineEdit(amender(entries[0].path))
         self.who.setMaximumWidth(140)
         self.save = button("Save", self._save, "primary")
@@ -258,13 +266,14 @@ class EditRunDialog(QDialog):
     def _refuse(self, problem: str) -> None:
         self.changes.clear()
         self.effects.set_rows([])
-        self.message.say(problem, "error")
+        # A chamber that is still being filled in is no mistake.
+        self.message.say(problem, "strong" if NEW_CHAMBER in problem else "error")
 
     def _show(self, proposals: list[Proposal], effects: list[Effect]) -> None:
         self._proposals = changed = [proposal for proposal in proposals if proposal.what]
         warnings = [f"⚠ {text}" for text in new_warnings(effects)]
         self.changes.setPlainText(
-            "\n".join(map(in_window_words, [*change_lines(proposals), *warnings]))
+            "\n".join(map(in_run_words, [*change_lines(proposals), *warnings]))
         )
         self.effects.set_rows(effect_rows(effects))
         self.save.setEnabled(bool(changed))

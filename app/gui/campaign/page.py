@@ -18,11 +18,12 @@ from app.gui.campaign.panels import (
     Panel,
 )
 from app.gui.kit.context import Context, follow, kept_fresh
+from app.gui.kit.needs import MessageLine, for_rig
 from app.gui.kit.tasks import Task
 from app.gui.kit.widgets import STRETCH, button, column, label, row, tip
 from app.presentation.analysis.kinds import charts_of
 from app.presentation.campaign.fitting import RegressionTerms
-from app.presentation.campaign.view import CampaignView, scale_statement
+from app.presentation.campaign.view import CampaignView, not_plotted, scale_statement
 from app.presentation.chart import ChartPoint
 from app.presentation.wording import in_window_words
 from app.workflows.campaign.gathering import gather
@@ -52,6 +53,7 @@ class CampaignPage(QWidget):
         self.simulated.hide()
         self.status, self.skipped = label("", "muted", wrap=True), label("", "warning", wrap=True)
         self.skipped.hide()
+        self.unscaled = MessageLine(for_rig(context))
         self.fitting = Fitting()
         self.panels: dict[str, Panel] = {
             "Curves": CurvesPanel(),
@@ -93,6 +95,7 @@ class CampaignPage(QWidget):
         )
         layout.addWidget(self._stack, 1)
         layout.addWidget(self.status)
+        layout.addWidget(self.unscaled)
         self.setLayout(layout)
         self._display()
         follow(
@@ -178,25 +181,31 @@ class CampaignPage(QWidget):
         for box in (self.kind, self.result, self.scale):
             box.setVisible(filled)
         self.status.setVisible(filled)
+        self.unscaled.say("")
         self.simulated.setVisible(bool(results and filled and results.simulated))
         if not (results and filled):
             return
-        kinds = [kind for kind in KINDS if any(c.kind == kind for c in results.conditions)]
+        scaled = results.for_full_scale()
+        self.scale.offer(_SCALES[: 1 + scaled.scalable])
+        shown = scaled if self.full_scale else results
+        kinds = [kind for kind in KINDS if any(c.kind == kind for c in shown.conditions)]
         kind = kinds[self.kind.offer([KINDS[kind].heading for kind in kinds])]
-        self.scale.offer(_SCALES[: 1 + results.scalable])
-        view = CampaignView(results, kind, self.full_scale)
+        view = CampaignView(shown, kind, self.full_scale)
         key = view.keys[self.result.offer([view.name(key) for key in view.keys])]
-        runs = counted(sum(len(condition.runs) for condition in view.everything), "run")
-        conditions = counted(len(view.everything), "condition")
-        text = f"{conditions}, {runs}. {scale_statement(results, view.full)}"
-        self.status.setText(
-            text
-            if results.scalable
-            else f"{text} For full scale, every run needs the model's scale."
-        )
+        unplotted = ""
         for index, panel in enumerate(self.panels.values()):
             if index == self.tabs.currentIndex() or kept_fresh(panel):
                 panel.display(view, key)
+            if index == self.tabs.currentIndex():
+                unplotted = not_plotted(view, panel.axes)
+        runs = counted(sum(len(condition.runs) for condition in view.everything), "run")
+        count = f"{counted(len(view.everything), 'condition')}, {runs}."
+        told = count, unplotted, scale_statement(shown, view.full)
+        self.status.setText(" ".join(filter(None, told)))
+        if not scaled.scalable:
+            self.unscaled.say(f"There is no full scale yet. {results.scale_lack}", "muted")
+        elif view.full and not results.scalable:
+            self.unscaled.say(f"Not all runs are shown. {results.scale_lack}", "warning")
 
     def _list_runs(self, point: ChartPoint) -> None:
         """List the runs behind a chart's point. If there is only one, open it at once."""

@@ -59,6 +59,7 @@ class Panel(QWidget):
         super().__init__()
         self.note = label("", "muted", wrap=True)
         self.plots: list[ChartPlot] = []
+        self.axes: tuple[Key, ...] = ()  # the results that a condition needs, to be plotted
 
     def display(self, view: CampaignView, key: Key) -> None:
         raise NotImplementedError
@@ -94,7 +95,8 @@ class CurvesPanel(Panel):
 
     def display(self, view: CampaignView, key: Key) -> None:
         keys = [each for each in abscissas(view) if each != key] or [PERIOD]
-        self._show(curve(view, key, keys[self.against.offer([view.name(k) for k in keys])]))
+        self.axes = key, keys[self.against.offer([view.name(k) for k in keys])]
+        self._show(curve(view, key, self.axes[1]))
 
 
 class Matrix(Panel):
@@ -106,7 +108,7 @@ class Matrix(Panel):
         self._lay_out(self.which)
 
     def display(self, view: CampaignView, key: Key) -> None:
-        charts = matrices(view, key)
+        charts, self.axes = matrices(view, key), (key, PERIOD, view.height_key)
         self.which.setVisible(len(charts) > 1)
         names = [chart.title.removeprefix(f"{view.label(key)}, ") for chart in charts]
         self._show(charts[self.which.offer(names)])

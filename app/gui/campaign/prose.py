@@ -14,9 +14,7 @@ from config.errors import TankdaqError
 
 _PAUSE_MS = 1000
 _OPENING = "A summary or a foreword, before the first section. It may stay empty."
-_MARKUP = (
-    "A blank line starts a paragraph, “- ” a list, and “### ” a subheading. **Bold**, *italic*."
-)
+_EMPTY = "Type this section's text. A blank line starts a new paragraph."
 _PICTURES = "Pictures (*.png *.jpg *.jpeg *.gif)"
 
 
@@ -33,7 +31,7 @@ class ProseEditor(QWidget):
         self.new_section = QLineEdit(placeholderText="New section's heading")
         self.add = button("Add", self._add_section)
         self.hint, self.state = ElidedLabel(), ElidedLabel(role="muted", lines=2)
-        self.text = QPlainTextEdit(placeholderText=_MARKUP, tabChangesFocus=True)
+        self.text = QPlainTextEdit(placeholderText=_EMPTY, tabChangesFocus=True)
         self.picture = button("Add a picture…", self._choose_picture)
         left = QWidget()
         left.setFixedWidth(250)

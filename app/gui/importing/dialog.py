@@ -37,6 +37,7 @@ from app.gui.kit.widgets import (
 from app.presentation.chart import Chart
 from app.presentation.importing import preview_chart
 from app.presentation.wording import in_window_words
+from app.presentation.wording.needs import NEW_CAMPAIGN, field_need
 from app.workflows.importing import (
     ColumnMapping,
     MappingPreview,
@@ -44,6 +45,7 @@ from app.workflows.importing import (
     mapped_rig,
     preview_mapping,
     report,
+    wants_chamber,
 )
 from config.channel_kinds import CHANNEL_KINDS
 from config.errors import InputError
@@ -55,6 +57,10 @@ KINDS = (
     "*.xlsx);;All files (*)"
 )
 _RIGS = "Rigs (*.toml)"
+_JOINS = (
+    "What you import joins the results and the report of this campaign, “{}”. If it is of another "
+    "test, make a new campaign and import it there."
+)
 _NO_COLUMN = "The first rows of the chosen column appear here."
 
 
@@ -72,6 +78,7 @@ class ImportDialog(QDialog):
         self._task: Task | None = None
         self._importing = False
         self._imported: list[Path] = []
+        self._wants_chamber = False
 
         self.reading = ReadingOptionsForm(self._source)
         self.table = ColumnTable()
@@ -82,7 +89,10 @@ class ImportDialog(QDialog):
         self.zero = button("Zero from…", self._choose_zero, hint="A record of still water")
         self.wave = WaveFields(context.station.rig.model.scale)
         self.wave.setToolTip(tip("A campaign pairs runs with and without the model by this."))
-        self.without_model = QCheckBox("Without the model")
+        self.with_model = QCheckBox("Model in")
+        self.with_model.setChecked(True)
+        self.destination = label(_JOINS.format(context.campaign.folder.resolve().name), wrap=True)
+        self.elsewhere = button("New campaign…", self._make_campaign)
         self.folder = QCheckBox()
         self.folder.setChecked(bool(self._chosen))
         self.overwrite = QCheckBox("Replace earlier imports")
@@ -91,7 +101,7 @@ class ImportDialog(QDialog):
         self.start = button("Import", self._import, "primary")
         self.stop = button("Cancel import", self._cancel)
         self.replay = button("Replay", self._replay)
-        self.edit = button("Add chambers, roles, zero…", self._edit, hint="Opens Edit run.")
+        self.edit = button("", self._edit, hint="Opens Edit run: chambers, roles, zero and scale.")
         self._bar = QProgressBar(textVisible=False)
         self._rig_name = label(role="muted")
         self._settings = QWidget()
@@ -133,7 +143,7 @@ class ImportDialog(QDialog):
         top.setStretch(1, 1)
         depth, incident = label("Water depth (m)", "muted"), label("Incident probe", "muted")
         tank = row(depth, self.water_depth, incident, self.incident, self.zero, STRETCH)
-        run = row(label("Target wave", "muted"), self.wave, self.without_model, STRETCH)
+        run = row(label("Target wave", "muted"), self.wave, self.with_model, STRETCH)
         hint = label(
             "Tick the columns to keep. Click a name, unit or position to change it.", "muted"
         )
@@ -142,7 +152,9 @@ class ImportDialog(QDialog):
         close = button("Close", self.reject)
         choices = (self.folder, self.overwrite, self._bar, STRETCH)
         actions = row(*choices, self.stop, close, self.start, self.edit, self.replay)
-        box = column(self._settings, self.status, self.log, actions, margin=12)
+        where = row(self.destination, self.elsewhere)
+        where.setStretch(0, 1)
+        box = column(self._settings, where, self.status, self.log, actions, margin=12)
         box.setStretch(0, 1)
         self.setLayout(box)
         self.log.setFixedHeight(96)
@@ -161,7 +173,7 @@ class ImportDialog(QDialog):
         self._highlight(self.start)
 
     def _highlight(self, next_step: QPushButton) -> None:
-        for each in (self.start, self.replay):
+        for each in (self.start, self.edit, self.replay):
             set_role(each, "primary" if each is next_step else "")
 
     def _preview(self) -> None:
@@ -228,7 +240,7 @@ class ImportDialog(QDialog):
             self.reading.options(),
             zero=self._zero,
             wave=str(self.wave.wave() or "") or None,
-            without_model=self.without_model.isChecked(),
+            without_model=not self.with_model.isChecked(),
             replace=self.overwrite.isChecked(),
         )
 
@@ -310,7 +322,7 @@ class ImportDialog(QDialog):
     def _set_importing(self, importing: bool) -> None:
         self._importing = importing
         self._bar.setValue(0)
-        for widget in (self._settings, self.folder, self.overwrite):
+        for widget in (self._settings, self.folder, self.overwrite, self.elsewhere):
             widget.setEnabled(not importing)
         for shown in (self._bar, self.stop):
             shown.setVisible(importing)
@@ -335,17 +347,28 @@ class ImportDialog(QDialog):
         self._set_importing(False)
         self._imported = [outcome.target for outcome in outcomes if outcome.imported]
         summary, details = report(outcomes)
+        self._wants_chamber = wants_chamber(outcomes)
+        summary += " For a power, describe its chamber next." if self._wants_chamber else ""
+        self.edit.setText("Add the chamber…" if self._wants_chamber else "Edit run…")
         self._say(summary, "warning" if details else "good")
         self.log.setPlainText(in_window_words("\n".join(details)))
         self.log.setVisible(bool(details))
         for each in (self.edit, self.replay):
             each.setVisible(bool(self._imported))
-        self._highlight(self.replay if self._imported else self.start)
+        after = self.edit if self._wants_chamber else self.replay
+        self._highlight(after if self._imported else self.start)
         self._context.reload_runs()
 
     def _edit(self) -> None:
         self._replay()
-        self._context.edit_wanted.emit(self._imported, None)
+        if self._wants_chamber:
+            self._context.needed.emit(field_need("chamber", ""), self._imported)
+        else:
+            self._context.edit_wanted.emit(self._imported, None)
+
+    def _make_campaign(self) -> None:
+        self.reject()
+        self._context.needed.emit(NEW_CAMPAIGN, [])
 
     def _replay(self) -> None:
         self._context.open_run(self._imported[0])

@@ -10,6 +10,7 @@ from app.gui.kit.widgets import TextTable
 from app.gui.lanes.groups import ChannelGroup
 from app.gui.lanes.trace_item import SIGNS
 from app.gui.overview.showing import Showing
+from app.presentation.chart import axis_label
 from app.presentation.figures import result_text
 from app.presentation.summary import summary_rows
 from app.workflows.overview.overview import Picture
@@ -44,7 +45,7 @@ class CursorTable(TextTable):
         for group in groups:
             for column in group.columns:
                 a, b = ((at[column] - group.offset) / group.size for at in (at_a, at_b))
-                name = f"{setup.rig.names[column]} ({group.unit})".removesuffix(" ()")
+                name = axis_label(setup.rig.names[column], group.unit)
                 rows.append([name, *_numbers(a, b)])
         self.set_rows(rows, [row[0] for row in rows])
         self.resizeColumnToContents(3)

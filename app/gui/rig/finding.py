@@ -7,6 +7,7 @@ from app.gui.rig.editing import Editing
 from app.gui.rig.settings import SettingsTab
 from app.presentation.wording import Need
 from app.workflows.amend.rigs import CARD_KEYS, FIXED_KEYS, FIXED_SECTIONS
+from app.workflows.rig.chambers import DIAMETER
 from app.workflows.rig.wiring import place_of
 
 
@@ -24,7 +25,10 @@ def show_field(
     if place is None and need.section in settings.add:
         settings.add[need.section].click()
         place = editing.draft.places(need.section)[-1]
-    if place:
+    if place and place.section == "chamber" and not need.key:
+        sensed = editing.draft.get(place, "pressure")
+        settings.open(place).focus(DIAMETER.key if sensed else "pressure")
+    elif place:
         settings.open(place).focus(need.key)
 
 

@@ -10,6 +10,12 @@ from PySide6.QtWidgets import QComboBox, QGridLayout, QLabel, QLineEdit, QScroll
 
 from app.gui.kit.widgets import label, tip
 from app.gui.rig.editing import Editing
+from app.workflows.rig.chambers import (
+    DIAMETER,
+    ORIFICE_AREA,
+    orifice_diameter_mm,
+    set_orifice_diameter,
+)
 from app.workflows.rig.fields import CHOICE_WORDS, Field
 from app.workflows.rig.roles import Role
 from app.workflows.rig.wiring import applies, suggestions, wire
@@ -119,12 +125,15 @@ class Form(QWidget):
     ) -> None:
         super().__init__()
         self._editing = editing
-        self._fields = fields
+        self._fields = {**fields, DIAMETER.key: DIAMETER}
         self._places: Sequence[Place] = ()
         self._explained = explained
         self._hints: dict[str, QLabel] = {}
         self._arranged: list[str] = []
         self._keys = list(keys or fields)
+        # The tolerances have a key of this name too, which is no area.
+        if ORIFICE_AREA in self._keys and fields[ORIFICE_AREA].item is float:
+            self._keys.insert(self._keys.index(ORIFICE_AREA), DIAMETER.key)
         self.entries: dict[str, Entry] = {}
         self._grid = QGridLayout(self)
         self._grid.setContentsMargins(0, 0, 0, 0)
@@ -138,7 +147,7 @@ class Form(QWidget):
         keys = [key for key in self._keys if any(applies(draft, place, key) for place in places)]
         for key in keys:
             entry = self.entries.get(key) or self._add(key)
-            entry.present([draft.get(place, key) for place in places], self._offers(key) or ())
+            entry.present([self._value(place, key) for place in places], self._offers(key) or ())
             entry.widget.setEnabled(key != "name" or len(places) == 1)
         if keys != self._arranged:
             self._arrange(keys)
@@ -167,6 +176,10 @@ class Form(QWidget):
                 area.ensureWidgetVisible(entry.widget)
 
         QTimer.singleShot(_LAYOUT_MS, self, scroll)
+
+    def _value(self, place: Place, key: str) -> Any:
+        draft = self._editing.draft
+        return orifice_diameter_mm(draft, place) if key == DIAMETER.key else draft.get(place, key)
 
     def _role(self, key: str) -> Role | None:
         roles = self._editing.draft.roles()
@@ -225,6 +238,9 @@ class Form(QWidget):
                 return
             with draft.step():
                 for place in places:
-                    draft.set(place, key, value)
+                    if key == DIAMETER.key:
+                        set_orifice_diameter(draft, place, value)
+                    else:
+                        draft.set(place, key, value)
 
         self._editing.change(enter)

@@ -9,6 +9,7 @@ from app.gui.kit.widgets import STRETCH, button, column, label, row
 from app.gui.rig.editing import Editing
 from app.gui.rig.form import Form, scrolling
 from app.workflows.amend.rigs import FIXED_SECTIONS
+from app.workflows.rig.chambers import only_pressure
 from app.workflows.rig.fields import OWN_SOURCE, fields_at, fields_of, in_words, sections
 from config.arithmetic import written
 from config.rig.file import Place
@@ -72,6 +73,8 @@ class SettingsTab(QWidget):
         if section == "computed" and draft.signals():  # a copy of a channel, to be valid at once
             name, kind = next(iter(draft.signals().items()))
             values = {"kind": kind, "formula": written(name)}
+        if section == "chamber":
+            values = {"pressure": only_pressure(draft)}
         self._editing.change(lambda: draft.add(section, stem, **values))
         self.open(draft.places(section)[-1])
 

@@ -6,7 +6,7 @@ from app.gui.kit.context import Context, follow
 from app.gui.kit.needs import NeedButtons, for_watched_run
 from app.gui.kit.widgets import STRETCH, TextTable, column, label, row, terms_line
 from app.presentation.summary import HEADINGS, caption, summary_rows
-from app.presentation.wording import in_window_words, needs_of, source_need
+from app.presentation.wording import in_run_words, in_window_words, needs_of, source_need
 from processing.physics.froude import full_scale
 
 
@@ -47,7 +47,8 @@ class ResultsView(QWidget):
         hints = [f"The ± leaves out: {'; '.join(names)}." if names else "" for names in missing]
         self.table.set_rows([r.cells for r in rows], hints)
         warnings = assessment.warnings if assessment else ()
-        told = [f"⚠ {in_window_words(text)}" for text in warnings]
+        words = in_run_words if findings.final else in_window_words
+        told = [f"⚠ {words(text)}" for text in warnings]
         if missing and (names := missing[max(0, self.table.currentRow())]):
             result = rows[max(0, self.table.currentRow())].cells[0]
             told.append(f"{result}: its ± leaves out {'; '.join(names)}.")

@@ -6,7 +6,7 @@ A step's `check` raises InputError with whatever must be put right before the ne
 from PySide6.QtWidgets import QCheckBox, QGridLayout, QListWidget, QWidget
 
 from app.gui.kit.context import Context, follow
-from app.gui.kit.widgets import STRETCH, NumberField, button, column, label, row, say
+from app.gui.kit.widgets import STRETCH, button, column, label, row, say
 from app.gui.rig.channels import ChannelsTab
 from app.gui.rig.editing import Editing
 from app.gui.rig.form import Form, scrolling
@@ -172,34 +172,19 @@ class ChamberStep(QWidget):
         self.present = QCheckBox("The model is an oscillating water column")
         self.present.setChecked(True)
         self.form = Form(editing, fields_of("chamber"), _CHAMBER_KEYS, explained=True)
-        self.diameter = NumberField("The orifice's diameter")
         other = "If it is not, untick this. Its take-off can be added on the Rig page."
-        hint = label("mm, which gives its area. For another shape, type the area.", "muted")
-        round_ = row(
-            label("The orifice is round, with a diameter of"), self.diameter, hint, STRETCH
-        )
-        round_.setContentsMargins(0, 10, 0, 6)
-        self._fields = QWidget()
-        self._fields.setLayout(column(round_, self.form))
         content = QWidget()
         top = row(self.present, label(other, "muted"), STRETCH)
-        content.setLayout(column(top, self._fields, STRETCH))
+        content.setLayout(column(top, self.form, STRETCH))
         _scrolled(self, content)
-        self.present.toggled.connect(self._fields.setEnabled)
+        self.present.toggled.connect(self.form.setEnabled)
         self.present.toggled.connect(lambda: editing.change())
-        self.diameter.editingFinished.connect(self._take_diameter)
         follow(self, lambda: self.form.edit([guide.CHAMBER]), editing.changed)
 
     def check(self) -> None:
         if self.present.isChecked() and (lack := guide.chamber_lacks(self._editing.draft)):
             self.form.focus(worded(lack).needs[0].key)
             raise InputError(lack)
-
-    def _take_diameter(self) -> None:
-        if self.diameter.isModified() and self.diameter.text().strip():
-            self.diameter.setModified(False)
-            draft = self._editing.draft
-            self._editing.change(lambda: guide.set_orifice_diameter(draft, self.diameter.value()))
 
 
 class LastStep(QWidget):

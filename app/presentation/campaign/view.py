@@ -11,6 +11,7 @@ from app.workflows.campaign.results import CampaignResults, ConditionResults
 from config.channel_kinds import CHANNEL_KINDS, RESPONSE_KINDS, ChannelKindName
 from config.errors import InputError
 from config.rig import Rig
+from config.text import counted
 from config.wave import RunKindName
 from processing.analysis.kinds import KINDS
 from processing.analysis.steady.plateau import is_speed
@@ -38,10 +39,7 @@ class CampaignView:
 
     def __init__(self, results: CampaignResults, kind: RunKindName, full: bool) -> None:
         if full and not results.scalable:
-            raise InputError(
-                "Full scale needs the model's scale for every run. Set `scale` under [model] in "
-                "rig.toml (for an import, in its mapping), or use model scale."
-            )
+            raise InputError(f"Nothing can be given at full scale. {results.scale_lack}")
         self.results, self.kind, self.full = results, KINDS[kind], full
         self.everything = [c for c in results.conditions if c.kind == kind]
         # What is plotted: the conditions with the model or, until there are any, those without.
@@ -222,8 +220,29 @@ def lower_bounds(conditions: Sequence[ConditionResults], keys: Sequence[Key]) ->
     return f" Intervals are lower bounds (≥){which}: sources are missing{example}." if short else ""
 
 
+def not_plotted(view: CampaignView, keys: Sequence[Key]) -> str:
+    """Say which conditions a chart of these results leaves out, and why; empty if none."""
+    reasons: dict[str, list[str]] = {}
+    for c in view.everything if keys else ():
+        if c not in view.conditions:
+            reason = "without the model, so only for the incident wave"
+        elif absent := [view.name(key) for key in keys if not view.quantity(c, key)]:
+            reason = f"no value for “{absent[0]}”"
+        else:
+            continue
+        reasons.setdefault(reason, []).append(f"{c.name} ({c.runs[0]})")
+    told = [
+        f"{counted(len(names), 'condition') if names[2:] else ' and '.join(names)}: {reason}"
+        for reason, names in reasons.items()
+    ]
+    return f"Not plotted: {'; '.join(told)}." if told else ""
+
+
 def scale_statement(results: CampaignResults, full: bool) -> str:
-    """Return the sentence that tells a reader at which scale the figures are given."""
+    """Return what tells a reader at which scale the figures are, and which runs that leaves out."""
     if not full:
         return "Model scale, as measured."
-    return " ".join(dict.fromkeys(c.froude.statement for c in results.conditions if c.froude))
+    told = [*dict.fromkeys(c.froude.statement for c in results.conditions if c.froude)]
+    if left := [run for c in results.conditions if not c.froude for run in c.runs]:
+        told.append(f"Left out, for want of a model scale: {', '.join(left)}.")
+    return " ".join(told)

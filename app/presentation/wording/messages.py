@@ -31,6 +31,7 @@ _BEFORE_KEY = (
     "which", "name the",
 )  # fmt: skip
 _AFTER_KEY = r"(?= (?:is written|needs a|is for an|in the rig)\b)"
+_THE_RIG = re.compile(r"\b([Tt])he rig(?= needs| has no)")
 _QUOTED = r"(?<![\w\]])'[^\n]*?'(?!\w)"
 _PATH = r"(?<!\S)(?:[A-Za-z]:\\|\\\\|/)\S+"
 _ALONE, _ENDS = r"(?<![\w./\\-])", r"(?![\w/\\-]|\.\w)"
@@ -63,6 +64,11 @@ def worded(message: str) -> Worded:
 
 def in_window_words(message: str) -> str:
     return worded(message).text
+
+
+def in_run_words(message: str) -> str:
+    """Word a warning about a saved run, whose rig is its own and need not be the campaign's."""
+    return _THE_RIG.sub(r"\1his run's own rig", in_window_words(message))
 
 
 def needs_of(messages: Iterable[str]) -> tuple[Need, ...]:

@@ -24,6 +24,12 @@ def runs_lacking(entries: Sequence[RunEntry], section: str, key: str, name: str)
     return [e.path for e in entries if e.run and e.counts and lacks(e.run.header.rig_text)]
 
 
+def imports_without_scale(entries: Sequence[RunEntry]) -> list[Path]:
+    """Return the runs with no model scale, for which the campaign's cannot stand in."""
+    imports = [e for e in entries if e.run and e.run.header.imported_from]
+    return runs_lacking(imports, "model", "scale", "")
+
+
 def runs_without_target(entries: Sequence[RunEntry]) -> list[Path]:
     return [e.path for e in entries if e.run and e.counts and not e.run.header.condition.wave]
 

@@ -19,6 +19,7 @@ from daq.runs.header import RunHeader
 Settings = dict[str, Any]  # None removes a key, or a whole named table
 
 # These say how the samples came about, which no amendment can change.
+NEW_CHAMBER = "The new chamber"  # how the refusal of an unfinished one starts
 FIXED_SECTIONS = ("acquisition", "simulator")
 FIXED_KEYS = ("input", "column", "measurement")
 # These only set the card up, and no result depends on them.
@@ -206,7 +207,7 @@ def _check(old: Rig, new: Rig) -> None:
         if chamber.name not in old.devices and not chamber.flows:
             others = f" The run's own are {', '.join(old.devices)}." if old.devices else ""
             raise InputError(
-                f"The new chamber '{chamber.name}' needs "
+                f"{NEW_CHAMBER} '{chamber.name}' needs "
                 f"{' and '.join(chamber.lacks(chamber.flow))} as well.{others}"
             )
 

@@ -16,6 +16,7 @@ from daq.campaign.names import run_number
 from processing.physics.froude import Froude
 from processing.results.run import Key
 
+_MOST_NAMED = 4
 _PREFIXES = re.compile(r"^(the factor )?(the tank is )?")
 
 
@@ -79,9 +80,40 @@ class CampaignResults:
         )
 
     @property
+    def scale_lack(self) -> str:
+        """Which runs have no model scale, and where to give it; empty if all have one."""
+        lacking = [c for c in self.conditions if not c.froude]
+        imported = [run for c in lacking if c.tested.header.imported_from for run in c.runs]
+        recorded = [run for c in lacking for run in c.runs if run not in imported]
+        told = []
+        if imported:
+            told.append(
+                f"No model scale came with the import of {_some(imported)}, and the campaign's "
+                "is not assumed. Enter it with `tankdaq amend`."
+            )
+        if recorded or not (self.conditions or self.scalable):
+            which = _some(recorded) or "the campaign"
+            told.append(f"No model scale is known for {which}. Set `scale` under [model].")
+        return " ".join(told)
+
+    def for_full_scale(self) -> "CampaignResults":
+        """Return the results with the runs that have no scale skipped, unless that is all."""
+        scaled = tuple(c for c in self.conditions if c.froude)
+        if not scaled or self.scalable:
+            return self
+        reason = "It has no model scale, so it is left out at full scale."
+        left = (Skipped(run, reason) for c in self.conditions if not c.froude for run in c.runs)
+        return replace(self, conditions=scaled, skipped=(*self.skipped, *left))
+
+    @property
     def simulated(self) -> int:
         """The number of simulated runs."""
         return sum(entry.run.header.source.simulated for entry in self.entries if entry.run)
+
+
+def _some(runs: Sequence[str]) -> str:
+    more = len(runs) - _MOST_NAMED
+    return ", ".join(runs[:_MOST_NAMED]) + (f" and {more} more" if more > 0 else "")
 
 
 def variants(conditions: Sequence[ConditionResults]) -> dict[str, list[ConditionResults]]:

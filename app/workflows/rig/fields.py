@@ -53,7 +53,7 @@ _WORDS = {
     "model.name": ("Model name", ""),
     "chamber.pressure": ("Pressure sensors", "Of the air in the chamber."),
     "chamber.level": ("Level probes", "Of the water in the chamber."),
-    "chamber.orifice_area_m2": ("", "π/4 times the square of a round orifice's diameter."),
+    "chamber.orifice_area_m2": ("", "For any other shape, type the area."),
     "chamber.discharge_coefficient": ("", "Cd, about 0.6 to 0.7 for a sharp-edged orifice."),
     "chamber.flow": (
         "Power from",

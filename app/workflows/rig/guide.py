@@ -1,6 +1,5 @@
 """Setting up a first rig in a few steps: what to start from, and what each step still lacks."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -94,12 +93,6 @@ def chamber_lacks(draft: RigDraft) -> str:
     if keys := chamber.lacks(chamber.flow):
         return f"No power for chamber '{chamber.name}': it needs {', '.join(keys)}."
     return ""
-
-
-def set_orifice_diameter(draft: RigDraft, diameter_mm: float) -> None:
-    if diameter_mm <= 0:
-        raise InputError("The orifice's diameter must be above zero.")
-    draft.set(CHAMBER, "orifice_area_m2", float(f"{math.pi / 4 * (diameter_mm / 1000) ** 2:.6g}"))
 
 
 def finished_rig(draft: RigDraft, with_chamber: bool) -> str:

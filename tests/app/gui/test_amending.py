@@ -10,6 +10,7 @@ from app.gui.amending.dialog import EditRunDialog
 from app.gui.importing.dialog import ImportDialog
 from app.gui.opening import import_files
 from app.gui.safekeeping import SafekeepingDialog
+from app.presentation.headline import headline_texts
 from app.presentation.wave_entry import TypedWave
 from app.workflows.campaign.run_log import log_lines
 from config.rig.file import Place
@@ -56,21 +57,34 @@ def test_a_bare_file_gets_its_power_in_the_window(operator, saved, data, tmp_pat
     operator.until(importing.start.isEnabled)
     importing.start.click()
     operator.until(importing.edit.isVisible)
+    assert "joins the results and the report of this campaign" in importing.destination.text()
+    assert (importing.edit.property("role"), importing.replay.property("role")) == ("primary", "")
     importing.edit.click()
 
     dialog = dialog_of(window)
-    dialog.tabs.setCurrentWidget(dialog.settings)
-    dialog.settings.add["chamber"].click()
+    assert dialog.tabs.currentWidget() is dialog.settings
+    assert dialog.settings.heading.text() == "Chamber: chamber1"
     form = dialog.settings.open(Place("chamber", 0))
-    typed = {"pressure": "PT1 mmH20", "orifice_area_m2": "7.0686e-4",
+    assert form.entries["pressure"].text() == "PT1 mmH20"
+    assert dialog.focusWidget() is form.entries["orifice_diameter_mm"].widget
+    operator.until(lambda: "needs the orifice area" in dialog.message.text())
+    assert dialog.message.line.property("role") != "error"
+    typed = {"orifice_diameter_mm": "30",
              "discharge_coefficient": "0,62", "air_density_kg_m3": "1.227"}  # fmt: skip
     for key, text in typed.items():
         enter(operator, form, key, text)
     dialog.form.take_zero_from(data / "owc-regular" / "still.txt")
-    assert any(cells[1] == "Power, chamber1" for cells in save(operator, dialog)[1])
+    assert form.entries["orifice_area_m2"].text() == "0.000706858"
+    effects = save(operator, dialog, dialog.reason.text())[1]
+    assert any(cells[1] == "Power, chamber1" for cells in effects)
     key, context = POWER.of("chamber1"), window.context
     operator.until(lambda: context.findings.result and key in context.findings.result.measures)
     assert context.findings.result.measures[key].value == pytest.approx(0.7002, rel=0.005)
+    operator.settle(window)
+    assert (
+        "this run's own rig needs the water depth"
+        in headline_texts(context.findings, False).details
+    )
 
 
 def test_several_runs_are_edited_together_and_that_is_undone(operator, saved):

@@ -1,8 +1,13 @@
+import numpy as np
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QDesktopServices
 
+from app.gui.amending.dialog import EditRunDialog
 from app.gui.campaign.reporting import ReportDialog
 from app.workflows.runs.rejecting import reject_run
+from daq.campaign import Campaign
+from daq.formats.importing import ImportOptions, import_file
+from tests.app.saved_runs import RIG, save_run, waves
 
 
 def choose(box, text):
@@ -52,8 +57,8 @@ def test_results_follow_the_runs_and_lead_back_to_them(operator, campaign, qtbot
     report.editor.text.setPlainText("To find the **power**.")
     report.write.click()
     operator.until(lambda: opened)
-    assert opened[0].fileName() == "report.html"
-    written = (campaign.reports_folder / "report.html").read_text("utf-8")
+    assert opened[0].fileName() == "report-full-scale.html"
+    written = (campaign.reports_folder / "report-full-scale.html").read_text("utf-8")
     assert "Power, owc (kW)" in written
     assert "To find the <strong>power</strong>." in written
     assert "broken was skipped" in report.outcome.toPlainText()
@@ -68,3 +73,41 @@ def test_results_follow_the_runs_and_lead_back_to_them(operator, campaign, qtbot
     window.context.reload_choices()
     operator.until(lambda: plot.isVisible() and len(plot.shown.runs) == 2)
     assert shown[0] is False  # the old figures went at once
+
+
+def test_an_import_without_a_scale_is_named_and_left_out(operator, tmp_path, monkeypatch):
+    campaign = Campaign(tmp_path / "flume")
+    own = save_run(campaign.runs_folder / "0001.h5", waves(30.0, 50.0), 50.0)
+    campaign.rig_path.write_text(RIG, encoding="utf-8")
+    source = tmp_path / "theirs.csv"
+    np.savetxt(source, 20 * waves(30.0, 50.0)[:, 0], header="probe [mm]", comments="")
+    import_file(source, campaign.runs_folder / "theirs.h5", ImportOptions(rate_hz=50))
+    window = operator.open(campaign, own)
+    page = window.pages.open("Campaign")
+    operator.until(lambda: "2 conditions" in page.status.text() and window.context.runs)
+    choose(page.result, "Incident height")
+    assert "(theirs): no value for “Incident height”" in page.status.text()
+    choose(page.scale, "Full scale")
+    assert "1 condition, 1 run. Full scale by Froude's law at 1:25" in page.status.text()
+    assert "import of theirs" in page.unscaled.text()
+    page.unscaled.needs.buttons[0].click()
+    editing = window.findChild(EditRunDialog)
+    assert editing.windowTitle() == "Edit theirs"
+    assert editing.focusWidget().accessibleName().lower().endswith("scale")
+    editing.reject()
+
+    monkeypatch.setattr(QDesktopServices, "openUrl", lambda _: False)
+    earlier = campaign.reports_folder / "report.html"
+    earlier.parent.mkdir()
+    earlier.write_text('<meta name="generator" content="tankdaq report">at model scale')
+    next(a for a in window.menus["File"].actions() if a.text() == "Write report…").trigger()
+    report = window.findChild(ReportDialog)
+    report.write.click()
+    operator.until(lambda: "Writing" not in report.outcome.toPlainText())
+    written, told = earlier.with_name("report-full-scale.html"), report.outcome.toPlainText()
+    assert "No web browser could be started" in told
+    assert str(written.resolve()) in told.splitlines()[0]
+    assert "report.md" not in told
+    assert report.needs.needs == page.unscaled.needs.needs
+    assert "Left out, for want of a model scale: theirs." in written.read_text("utf-8")
+    assert earlier.read_text().endswith("at model scale")

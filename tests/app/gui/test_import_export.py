@@ -161,7 +161,7 @@ def test_another_programs_hdf5_is_imported_as_an_empty_run(operator, window, tmp
     dialog.wave.first.fill(TypedWave("regular", {"height_m": "60"}))
     assert not dialog.start.isEnabled()
     dialog.wave.first.fields["period_s"].setText("1,8")
-    dialog.without_model.setChecked(True)
+    dialog.with_model.setChecked(False)
     dialog.start.click()
     wait(operator, dialog)
     with Run(window.context.campaign.runs_folder / "import-empty.h5") as run:

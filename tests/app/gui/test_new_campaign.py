@@ -63,8 +63,7 @@ class Newcomer:
         enter(operator, dialog.tank.positions[0], "x_m", "4", finish=False)
         assert self.next() == ""
         assert "needs the orifice area and discharge coefficient" in self.next()
-        dialog.chamber.diameter.setFocus()
-        operator.qtbot.keyClicks(dialog.chamber.diameter, "40")
+        enter(operator, dialog.chamber.form, "orifice_diameter_mm", "40", finish=False)
         enter(operator, dialog.chamber.form, "discharge_coefficient", "0.62")
         self.next()
         assert "✓ Absorbed power" in dialog.last.summary.text()

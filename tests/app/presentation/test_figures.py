@@ -2,6 +2,7 @@ import math
 
 import pytest
 
+from app.presentation.chart import axis_label
 from app.presentation.figures import plus_minus, shown_unit
 from config.rig import Channel
 from processing.physics.froude import Froude
@@ -36,3 +37,18 @@ def test_a_value_is_rounded_to_two_digits_of_its_interval():
     assert plus_minus(Quantity(0.060123, u95=0.000314), 1e-3) == "60.12 ± 0.31"
     assert plus_minus(Quantity(0.060123)) == "0.06012"
     assert plus_minus(Quantity(math.nan)) == plus_minus(None) == "–"
+
+
+@pytest.mark.parametrize(
+    ("name", "unit", "shown"),
+    [
+        ("OWC WP mm", "mm", "OWC WP (mm)"),
+        ("Height, wp [mm]", "mm", "Height, wp (mm)"),
+        ("PT1 mmH20", "mmH2O", "PT1 (mmH2O)"),
+        ("Motor A", "A", "Motor A (A)"),
+        ("Arm", "m", "Arm (m)"),
+        ("Height, mm", "mm", "Height, mm (mm)"),
+    ],
+)
+def test_a_label_has_its_unit_once(name, unit, shown):
+    assert axis_label(name, unit) == shown
