@@ -7,6 +7,8 @@ from config.text import counted
 from daq.campaign import Campaign
 from daq.sources.backends import BACKENDS
 from processing.calibration.validity import in_force
+from processing.uncertainty.foresight import foreseen_gaps
+from processing.uncertainty.verdict import roughly
 
 _DIMENSIONS = ("scale", "width_m", "area_m2", "orifice_area_m2", "discharge_coefficient")
 
@@ -63,6 +65,24 @@ def results_to_expect(rig: Rig) -> list[str]:
     if any(chamber.level for chamber in rig.chambers):
         results.append(("Power by level, as a check", by_level, "the water-plane area"))
     return [f"✓ {title}" if given else f"– {title}: needs {lack}" for title, given, lack in results]
+
+
+def verdict_to_expect(rig: Rig) -> list[str]:
+    """Say what a verdict of "Enough" will take, and how to settle each source that bars it."""
+    targets, gaps = rig.targets, foreseen_gaps(rig)
+    lines = [
+        f"The verdict “Enough” takes at least {counted(targets.runs, 'run')} of a wave, and "
+        f"results within ±{targets.u95_percent:g}\N{NO-BREAK SPACE}%."
+    ]
+    if gaps:
+        lines[0] += (
+            " However many you record, expect “Not sure yet” until these are settled. A size "
+            "that you know can be stated instead, on the Rig page under Settings > Tolerances."
+        )
+    return lines + [
+        f"• The {gap.source} may move a result by {roughly(gap.likely)}. {gap.remedy}"
+        for gap in gaps
+    ]
 
 
 def first_step(campaign: Campaign) -> tuple[str, Need] | None:

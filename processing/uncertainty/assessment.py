@@ -23,7 +23,6 @@ from processing.results.catalogue import (
     TOTAL_POWER,
     URSELL,
     WAVE_POWER,
-    in_sentence,
     title,
     total_power_key,
 )
@@ -149,7 +148,10 @@ def assess(
         empty, more = empty.with_main_results()
         lacking |= more
     set_aside = tuple(
-        (name, f"It has no {' or '.join(in_sentence(k, repeats.runs[-1]) for k in keys)}.")
+        (
+            name,
+            f"It gives no value for “{'” or “'.join(title(k, repeats.runs[-1]) for k in keys)}”.",
+        )
         for name, keys in lacking.items()
     )
     rig = repeats.runs[-1].setup.rig

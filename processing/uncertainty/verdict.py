@@ -41,8 +41,8 @@ _MOST_MORE = 20  # runs; beyond this the answer is to find the cause of the scat
 _LEAST_LOAD = 0.2  # of the largest of its kind; a smaller one is mostly cross-talk and noise
 _SIGNIFICANCE = 0.05
 _SPOILS = 3.0  # a run is named if it makes the scatter this many times larger
-_LIKELY_U95 = 2.0  # of a missing source, in its likely standard uncertainties
-_ENTER_IT = "Enter its size among the rig's tolerances."
+LIKELY_U95 = 2.0  # of a missing source, in its likely standard uncertainties
+ENTER_IT = "Enter its size among the rig's tolerances."
 
 
 @dataclass(frozen=True)
@@ -278,15 +278,19 @@ def _largest_gap(budgets: dict[Key, Budget], goals: tuple[Goal, ...], usual_targ
     for key, goal in held.items():
         size = abs(budgets[key].quantity.value)
         for share in budgets[key].shares if size else ():
-            likely = _LIKELY_U95 * share.likely_u / size
+            likely = LIKELY_U95 * share.likely_u / size
             if likely / goal.target > worst:
-                worst = likely / goal.target
-                by = f"some {float(f'{100 * likely:.1g}'):g} %" if likely < 0.25 else "25 % or more"
+                worst, by = likely / goal.target, roughly(likely)
                 text = (
                     f"the {share.name} is not in the budget, and may move the {goal.name} by {by}. "
-                    f"{share.remedy or _ENTER_IT}"
+                    f"{share.remedy or ENTER_IT}"
                 )
     return text
+
+
+def roughly(likely: float) -> str:
+    """Word the share by which a missing source may move a result."""
+    return f"some {float(f'{100 * likely:.1g}'):g} %" if likely < 0.25 else "25 % or more"
 
 
 def _more_runs(u_a: float | None, count: int, allowed: float) -> int:

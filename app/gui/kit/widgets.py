@@ -1,6 +1,7 @@
 """Small widgets and layouts. They never interpret a user's text as HTML."""
 
 import html
+import re
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -79,7 +80,7 @@ class ElidedLabel(QLabel):
         """Return the lines as they are painted."""
         metrics, width = QFontMetrics(self._fitted_font()), self.contentsRect().width()
         lines: list[str] = []
-        words = self.text().split()
+        words = re.findall(r"\S+(?: %\S*)?", " ".join(self.text().split()))  # "95 %" is one
         while words and len(lines) < self._lines - 1:
             count = 1
             while count < len(words):

@@ -20,7 +20,7 @@ from app.workflows.runs.comparing import SideBySide, compare
 from app.workflows.runs.run_list import RunEntry
 from daq.formats.exporting.spreadsheet import write_csv
 
-_NAMES_PX, _SCROLL_BAR_PX, _LEAST_CHARTS_PX = 210, 24, 400
+_MOST_NAMES_PX, _SCROLL_BAR_PX, _LEAST_CHARTS_PX = 480, 24, 360
 _WORKING = "Analysing the runs…"
 
 
@@ -73,6 +73,9 @@ class ComparisonView(QWidget):
         self.first = QComboBox()
         self.first.setFixedWidth(340)
         self.first.activated.connect(self._put_first)
+        self.scale = Chooser("Scale")
+        self.scale.offer(("Model scale", "Full scale"))
+        self.scale.activated.connect(self._refresh)
         self.save = button("Save table…", self._choose_target, hint="As CSV, with its remarks.")
         self.table = TextTable(())
         self.table.setAlternatingRowColors(True)
@@ -80,7 +83,7 @@ class ComparisonView(QWidget):
         self.table.verticalHeader().show()  # the results' names stay in sight beside many sides
         self.table.verticalHeader().setHighlightSections(False)
         self.table.verticalHeader().setTextElideMode(Qt.TextElideMode.ElideMiddle)
-        self.table.verticalHeader().setMaximumWidth(_NAMES_PX)
+        self.table.verticalHeader().setMaximumWidth(_MOST_NAMES_PX)
         self.table.horizontalHeader().setStretchLastSection(False)
         self.table.setCornerButtonEnabled(False)
         self.remarks = QPlainTextEdit(readOnly=True)
@@ -92,7 +95,7 @@ class ComparisonView(QWidget):
             half.setLayout(column(*parts))
         self._halves.splitterMoved.connect(self._keep_room)
         modes = label("Compare"), self.by_run, self.by_condition, label("against"), self.first
-        box = column(row(self.back, STRETCH, *modes, STRETCH, self.save), margin=8)
+        box = column(row(self.back, STRETCH, *modes, STRETCH, self.scale, self.save), margin=8)
         box.addWidget(self._halves, 1)
         self.setLayout(box)
         for mode in (self.by_run, self.by_condition):
@@ -132,7 +135,8 @@ class ComparisonView(QWidget):
         """Give the table the width that it needs, as far as that leaves room for the charts."""
         if not self._dragged:
             width = self._halves.width()
-            needed = self.table.horizontalHeader().length() + _NAMES_PX + _SCROLL_BAR_PX
+            names = min(self.table.verticalHeader().sizeHint().width(), _MOST_NAMES_PX)
+            needed = self.table.horizontalHeader().length() + names + _SCROLL_BAR_PX
             table = max(width // 2, min(needed, width - _LEAST_CHARTS_PX))
             self._halves.setSizes([table, width - table])
 
@@ -148,9 +152,11 @@ class ComparisonView(QWidget):
         self._entries = entries = self._context.runs
         paths = list(self._paths)
         by_condition = self.by_condition.isChecked()
+        full, rig = self.scale.currentIndex() == 1, self._context.station.rig
 
         def work(progress: Progress) -> tuple[SideBySide, Table]:
             compared = compare(entries, paths, by_condition, progress)
+            compared = compared.at_full_scale(rig) if full else compared
             return compared, comparison_table(compared)
 
         self._task = self._context.tasks.start("Comparing", work, self._show, self._show_only, self)

@@ -10,7 +10,12 @@ from app.gui.kit.widgets import STRETCH, button, column, label, row, say
 from app.gui.rig.channels import ChannelsTab
 from app.gui.rig.editing import Editing
 from app.gui.rig.form import Form, scrolling
-from app.presentation.starting import results_to_expect, rig_summary, typed_dimensions
+from app.presentation.starting import (
+    results_to_expect,
+    rig_summary,
+    typed_dimensions,
+    verdict_to_expect,
+)
 from app.presentation.wording import in_window_words, worded
 from app.workflows.rig import guide
 from app.workflows.rig.fields import fields_of
@@ -193,7 +198,9 @@ class LastStep(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self.summary, self.next = label(wrap=True), label(role="strong", wrap=True)
-        self.setLayout(column(self.summary, self.next, STRETCH))
+        content = QWidget()
+        content.setLayout(column(self.summary, STRETCH))
+        self.setLayout(column(scrolling(content), self.next))
 
     def check(self) -> None:
         """Do nothing: this step asks for nothing."""
@@ -206,6 +213,7 @@ class LastStep(QWidget):
             return
         lines = [rig_summary(rig), *(f"• {text}" for text in typed_dimensions(rig))]
         lines += ["", "This rig will give:", *results_to_expect(rig), ""]
+        lines += [*verdict_to_expect(rig), ""]
         lines += ["Everything can be changed later, on the Rig page.", ""]
         self.summary.setText("\n".join(lines))
         self.next.setText(

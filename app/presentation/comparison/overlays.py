@@ -21,6 +21,7 @@ from processing.analysis.kinds import KINDS
 from processing.analysis.regular.analysis import RegularResult
 from processing.analysis.statistics import ProfiledResult
 from processing.arrays import Floats
+from processing.physics.froude import Froude
 from processing.results.catalogue import title
 from processing.results.run import Key, RunResult
 from processing.uncertainty.assessment import Assessment
@@ -65,7 +66,11 @@ def overlay_chart(compared: SideBySide, overlay: Overlaid) -> Chart:
     curves = {n: curve for n, curve in found.items() if curve and np.isfinite(curve.y).any()}
     if not curves:
         return Chart(note=f"{overlay.key.owner} has no data in these runs.")
-    label, unit = _unit(first, overlay, max(float(np.nanmax(abs(c.y))) for c in curves.values()))
+    froude, largest = compared.froude, max(float(np.nanmax(abs(c.y))) for c in curves.values())
+    label, unit = _unit(first, overlay, largest, froude)
+    x_unit = {"Cycle": "deg", "Spectrum": "Hz"}.get(overlay.form, "s")
+    stretch = (froude and froude.factor(x_unit)) or 1.0
+    curves = {n: replace(curve, x=stretch * curve.x) for n, curve in curves.items()}
     layers: list[ChartLayer] = []
     for n, curve in curves.items():
         weight: Literal["thin", "normal"] = "thin" if len(curve.x) > 400 else "normal"
@@ -81,7 +86,7 @@ def overlay_chart(compared: SideBySide, overlay: Overlaid) -> Chart:
     if overlay.form == "Cycle":
         chart = against_phase("", label, layers)
     elif limits := [curve.x_limits for curve in curves.values() if curve.x_limits]:
-        span = float(np.min(limits)), float(np.max(limits))
+        span = stretch * float(np.min(limits)), stretch * float(np.max(limits))
         chart = replace(chart, x_label=FREQUENCY, x_limits=span, from_zero=True)
     return replace(chart, note=" ".join(notes))
 
@@ -141,15 +146,19 @@ def _curve(assessment: Assessment, run: RunResult, overlay: Overlaid) -> _SideCu
     return _SideCurve(np.array(trace.times_s), np.array(trace.values))
 
 
-def _unit(run: RunResult, overlay: Overlaid, largest: float) -> tuple[str, SignalUnit]:
+def _unit(
+    run: RunResult, overlay: Overlaid, largest: float, froude: Froude | None
+) -> tuple[str, SignalUnit]:
     """Return the axis's label and its unit."""
     name = overlay.key.owner
     if overlay.key.quantity != "signal":
-        unit = SignalUnit(*shown_unit("W", largest))
+        unit = SignalUnit(*shown_unit("W", largest, froude=froude))
         return axis_label("Power", unit.name), unit
-    unit = signal_unit(run.setup.rig.channel(name), run.setup.scaled(name))
+    size = largest**0.5 if overlay.form == "Spectrum" else largest
+    unit = signal_unit(run.setup.rig.channel(name), run.setup.scaled(name), size, froude)
     if overlay.form == "Spectrum":
-        return density_label(unit.name), SignalUnit("", unit.size**2)
+        per_hz = (froude and froude.factor("Hz")) or 1.0
+        return density_label(unit.name), SignalUnit("", unit.size**2 * per_hz)
     from_rest = overlay.form in ("Decay", "Event")
     return axis_label(name, unit.name), unit._replace(offset=0.0) if from_rest else unit
 

@@ -2,7 +2,7 @@
 
 from string import ascii_uppercase
 
-from app.presentation.chart import Table
+from app.presentation.chart import Table, axis_label
 from app.presentation.figures import from_origin, plus_minus, result_origin, result_unit
 from app.presentation.repeats import short_name
 from app.presentation.run_list import condition_words, target_words
@@ -16,10 +16,10 @@ from processing.results.run import Key
 from processing.uncertainty.difference import Exceeds
 
 ANSWERS: dict[Exceeds, str] = {
-    "no": "no",
+    "no": "cannot tell",
     "yes": "YES",
     "partly": "yes, so far",
-    "unrepeated": "needs repeats",
+    "unrepeated": "yes, in these runs",
     "unknown": "not known",
 }
 _MOST_NAMED = 4  # of a condition's runs, in a heading
@@ -46,21 +46,27 @@ def comparison_table(compared: SideBySide) -> Table:
     """Return a row for each result, the main ones first, with each side's difference from A."""
     sides, names = compared.sides, side_names(compared)
     headings = ["Result"]
-    headings += [f"{n}\n{side_words(s)}\n{_state(s)}" for s, n in zip(sides, names, strict=True)]
+    for side, name in zip(sides, names, strict=True):
+        target = tested(side.chosen).header.condition.wave and compared.froude
+        headings += [f"{name}\n{'Tank: ' if target else ''}{side_words(side)}\n{_state(side)}"]
     for name in names[1:]:
-        headings += [f"{name[0]} − A\n± U95", f"Is {name[0]} − A\nlarger than\nits ±?"]
+        headings += [f"{name[0]} − A\n± U95", f"Does {name[0]}\ndiffer from A?"]
     leading = [(side, key) for side in sides for key in headline(side.assessment.runs[-1])]
     others = [(side, row.key) for side in sides for row in summary_rows(side.assessment)]
     found = dict.fromkeys(filter(None, (_named(side, key) for side, key in leading + others)))
-    return Table("Comparison", headings, [_row(sides, *each) for each in found])
+    return Table("Comparison", headings, [_row(compared, *each) for each in found])
 
 
 def remarks(compared: SideBySide) -> list[str]:
     """Return what sets the sides apart, and then what the differences' intervals assume."""
     told = [in_window_words(text) for text in compared.left_out]
+    told += [compared.froude.statement] if compared.froude else []
     if len(compared.sides) < 2:
-        if compared.sides and compared.by_condition and not told:
-            return ["These runs are all of one condition. Choose “Each run” to compare them."]
+        if compared.sides and compared.by_condition and not compared.left_out:
+            return [
+                "These runs are all of one condition. Choose “Each run” to compare them.",
+                *told,
+            ]
         return [*told, "Select two runs or more in the list to compare them."]
     first = compared.sides[0].assessment.runs[-1]
     for letter, side in zip(ascii_uppercase[1:], compared.sides[1:], strict=False):
@@ -78,11 +84,16 @@ def remarks(compared: SideBySide) -> list[str]:
         if unsteady := _unsteady(side):
             told.append(f"{letter} is not steady in {', '.join(unsteady)}, so doubt its figures.")
     differences = [each for side in compared.sides for each in side.differences.values()]
+    if any(each.exceeds == "no" for each in differences):
+        told.append(
+            "“Cannot tell”: the difference lies within its ±. That does not make the two equal: "
+            "they may differ by anything in that interval. With few repeats it is wide."
+        )
     if any(each.exceeds == "unrepeated" for each in differences):
         advice = "Record repeats." if compared.by_condition else "Compare their conditions."
         told.append(
-            "“Needs repeats”: the difference is larger than what is known of its ±, but one run "
-            f"cannot show how much runs scatter. {advice}"
+            "“Yes, in these runs”: they differ by more than what is known of the ±. One run cannot "
+            f"show how much of that would come again, which matters if it is small. {advice}"
         )
     if any(each.quantity.missing for each in differences):
         told.append(
@@ -95,7 +106,10 @@ def remarks(compared: SideBySide) -> list[str]:
         if shared
         else "The sides share no error for sure, so none is taken to cancel."
     )
-    told += ["Every ± is at 95 %: one difference in twenty may exceed it by chance.", cancelled]
+    chance = (
+        "Every ± is at 95\N{NO-BREAK SPACE}%: one difference in twenty may exceed it by chance."
+    )
+    told += [chance, cancelled]
     return told
 
 
@@ -121,12 +135,13 @@ def _named(side: Side, key: Key) -> tuple[Key, str, str] | None:
     return (key, side.assessment.title(key), quantity.unit) if quantity else None
 
 
-def _row(sides: tuple[Side, ...], key: Key, title: str, si_unit: str) -> list[str]:
+def _row(compared: SideBySide, key: Key, title: str, si_unit: str) -> list[str]:
+    sides = compared.sides
     having = [side for side in sides if _named(side, key) == (key, title, si_unit)]
     rig = having[0].assessment.runs[-1].setup.rig
     largest = max((s.assessment.quantities[key] for s in having), key=lambda q: abs(q.value))
-    unit = result_unit(key, largest, rig)
-    cells = [f"{title} ({unit.name})" if unit.name else title]
+    unit = result_unit(key, largest, rig, compared.froude)
+    cells = [axis_label(title, unit.name)]
     for side in sides:
         quantity = side.assessment.quantities[key] if any(side is s for s in having) else None
         cells.append(plus_minus(quantity and from_origin(key, quantity, rig), unit.size))

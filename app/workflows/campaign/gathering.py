@@ -17,6 +17,7 @@ from app.workflows.campaign.results import (
 )
 from app.workflows.campaign.workers import in_parallel
 from app.workflows.runs.analysing import setup_of
+from app.workflows.runs.conditions import froude_of
 from app.workflows.runs.repeats import (
     ConditionRuns,
     beach_runs,
@@ -33,7 +34,6 @@ from config.wave import Wave
 from daq.campaign import Campaign
 from daq.campaign.names import highest_number, keep_number, run_number
 from daq.formats.drafts import Progress, no_progress
-from processing.physics.froude import full_scale
 from processing.results.run import Measure, RunResult
 
 # Up to this many runs, analysing in this process is faster than starting workers.
@@ -201,9 +201,5 @@ def _conditions(
     for name, analysed, stated, setup in zip(
         names, found, latest, name_setups(latest), strict=True
     ):
-        # A scale that was put into the campaign's rig after the run holds for it too; but an
-        # import may be of another model altogether.
-        later = None if stated.header.imported_from else rig.model.scale
-        froude = full_scale(stated.rig, stated.rig.model.scale or later)
-        conditions.append(ConditionResults(name, stated, setup, froude, analysed))
+        conditions.append(ConditionResults(name, stated, setup, froude_of(stated, rig), analysed))
     return tuple(conditions)

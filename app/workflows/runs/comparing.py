@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from app.workflows.runs.conditions import Tested, stated_differences
+from app.workflows.runs.conditions import Tested, froude_of, stated_differences
 from app.workflows.runs.repeats import (
     ConditionRuns,
     Repeat,
@@ -19,7 +19,9 @@ from app.workflows.runs.repeats import (
 )
 from app.workflows.runs.run_list import RunEntry
 from config.errors import InputError, TankdaqError
+from config.rig import Rig
 from daq.formats.drafts import Progress, no_progress
+from processing.physics.froude import Froude
 from processing.results.catalogue import CATALOGUE
 from processing.results.rules import Formula
 from processing.results.run import Key
@@ -45,6 +47,19 @@ class SideBySide:
     sides: tuple[Side, ...]
     left_out: tuple[str, ...]  # a sentence on each chosen run that is not among them
     by_condition: bool
+    froude: Froude | None = None  # if it is to be shown at full scale
+
+    def at_full_scale(self, campaigns_rig: Rig) -> "SideBySide":
+        """Return it at the sides' one scale, in the first's water; else as it is, saying why."""
+        found = {s.chosen.path.stem: froude_of(tested(s.chosen), campaigns_rig) for s in self.sides}
+        ratios = {froude.length_ratio for froude in found.values() if froude}
+        if lacking := [name for name, froude in found.items() if not froude]:
+            why = f"no model scale is known for {', '.join(lacking)}. Enter it under Edit run"
+        elif len(ratios) > 1:
+            why = "these runs are of models of different scales"
+        else:
+            return replace(self, froude=next(iter(found.values()), None))
+        return replace(self, left_out=(f"This is still at model scale: {why}.", *self.left_out))
 
 
 def compare(

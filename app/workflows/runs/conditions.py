@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from config.rig import Rig
 from daq.runs.header import RunHeader
 from processing.analysis.kinds import KINDS
+from processing.physics.froude import Froude, full_scale
 from processing.results.catalogue import PERIOD, in_sentence
 from processing.results.run import RunResult
 
@@ -110,3 +111,9 @@ def _settings(tested: Tested, with_model: bool) -> Iterator[tuple[str, _Setting]
 
 def _shown(value: float | str | None) -> str:
     return f"{value:g}" if isinstance(value, float) else value or "unstated"
+
+
+def froude_of(stated: Tested, campaigns_rig: Rig) -> Froude | None:
+    """Return a run's scaling. A scale that the campaign got later holds, except for an import."""
+    later = None if stated.header.imported_from else campaigns_rig.model.scale
+    return full_scale(stated.rig, stated.rig.model.scale or later)

@@ -28,12 +28,17 @@ _LEAST_PRESSURE = 0.3  # of the highest; below it, the zero and the noise decide
 
 
 def sloshing(runs: Sequence[RunResult], chamber: Chamber, stated_u: float) -> list[Uncertain]:
-    """Return the factors of a power by level for what the stated level surface does not cover."""
+    """Return the factors of a power by level for what the stated level surface does not cover.
+
+    With no runs, they are those that can be foreseen.
+    """
     source, count = ErrorSource("Take-off", "sloshing", chamber.name), len(chamber.level)
     factors = []
     if count < _LEAST_PROBES:
         # A power by orifice that agrees with this one shows that little is amiss.
-        level, orifice = (runs[-1].measures.get(key.of(chamber.name)) for key in _BOTH)
+        level, orifice = (
+            runs[-1].measures.get(key.of(chamber.name)) if runs else None for key in _BOTH
+        )
         gap = abs(level.value / orifice.value - 1) if level and orifice and orifice.value else None
         likely = (
             max(PLACEHOLDER_U, _LIKELY_SLOSHING - stated_u)
@@ -42,7 +47,7 @@ def sloshing(runs: Sequence[RunResult], chamber: Chamber, stated_u: float) -> li
         )
         remedy = f"Use {_LEAST_PROBES} or more probes in the chamber, or its power by orifice."
         factors.append(varying(1.0, likely, source._replace(evaluation="missing", remedy=remedy)))
-    if count > 1:
+    if count > 1 and runs:
         variance, dof = _variance_of_mean(runs[-1], chamber)
         if variance > stated_u**2:
             seen = source._replace(title="spread of the chamber's probes", shape="t", dof=dof + 2.0)

@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from config.rig import Rig
 from config.rig.tolerances import Tolerances
 from processing.analysis.irregular.result import SeaResult
 from processing.analysis.reflection.timing import return_time_s, round_trip_to_paddle_s
@@ -58,6 +59,16 @@ def from_the_model(coefficient: float | None) -> Reflection:
     """Return the model's reflection at a probe; with no coefficient, as a missing source."""
     source = _source("reflection from the model", coefficient, _EMPTY_RUN)
     return Reflection(source, _LIKELY_MODEL if coefficient is None else coefficient)
+
+
+def foreseen_reflections(rig: Rig) -> Iterator[Reflection]:
+    """Yield the reflections that regular waves may meet in runs with the model alone."""
+    if rig.analysis.reflection:  # a row measures them
+        return
+    yield from_the_model(rig.tolerances.model_reflection)
+    if rig.tolerances.beach_reflection is None:
+        source = _source("reflection from the beach", None, _MEASURE_THE_BEACH)
+        yield Reflection(source, _LIKELY_BEACH)
 
 
 class Reflections:

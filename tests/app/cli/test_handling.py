@@ -19,6 +19,7 @@ from daq.campaign import Campaign
 from daq.recorder.disk.folder import next_run_path
 from daq.runs.header import Condition
 from processing.calibration.record import Check
+from processing.uncertainty.foresight import foreseen_gaps
 from tests.app.saved_runs import RIG, save_run, waves
 
 OWC = RIG + (
@@ -144,7 +145,7 @@ def test_a_run_without_the_power_does_not_take_it_from_the_others(tankdaq, runs,
     save(tmp_path, "0004-a", 4, rig=bare)
     _, warnings, four = analysed(tankdaq, tmp_path)
     assert four["total_power_w"] == three["total_power_w"]
-    assert "0004-a is left out of the repeats. It has no power of owc." in warnings
+    assert "0004-a is left out of the repeats. It gives no value for “Power, owc”." in warnings
     assert [each.name for each in gather(Campaign(tmp_path)).skipped] == ["0004-a"]
 
 
@@ -283,3 +284,22 @@ def test_absurd_input_gets_a_short_refusal(tankdaq, recorded_basin, tmp_path):
     ):
         told = tankdaq(*words)
         assert (told.status, complaint in told.err, len(told.err) < 600) == (2, True, True)
+
+
+def test_each_foreseen_gap_is_the_verdicts_next_until_all_are_settled(tankdaq, tmp_path):
+    rig = OWC.replace("= 90", "= 5").replace("scale = 25", "width_m = 0.3") + "[tolerances]\n"
+    settled = {
+        "reflection from the model": "model_reflection = 0.001",
+        "reflection from the beach": "beach_reflection = 0.001",
+        "discharge coefficient": "discharge_coefficient = '0.1 %'",
+    }
+    for step, (source, tolerance) in enumerate(settled.items()):
+        assert [gap.source for gap in foreseen_gaps(parse_rig(rig))] == list(settled)[step:]
+        for seed in (1, 2, 3):
+            save(tmp_path / str(step), f"000{seed}", seed, rig=rig)
+        assert (
+            f"Not sure yet: the {source}"
+            in analysed(tankdaq, tmp_path / str(step))[2]["verdict"]["text"]
+        )
+        rig += f"{tolerance}\n"
+    assert foreseen_gaps(parse_rig(rig)) == []

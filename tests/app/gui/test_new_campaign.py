@@ -67,6 +67,7 @@ class Newcomer:
         enter(operator, dialog.chamber.form, "discharge_coefficient", "0.62")
         self.next()
         assert "✓ Absorbed power" in dialog.last.summary.text()
+        assert "Record the same wave without the model" in dialog.last.summary.text()
         assert "calibrate" in dialog.last.next.text()
         assert not self.campaign.folder.exists()
 

@@ -10,6 +10,7 @@ from app.workflows.runs.comparing import compare
 from app.workflows.runs.rejecting import reject_run
 from app.workflows.runs.repeats import assess_files
 from app.workflows.runs.run_list import run_entries
+from config.rig import parse_rig
 from daq.runs.header import Condition, RunHeader
 from daq.runs.writer import RunWriter
 from daq.sources.source import SourceInfo
@@ -63,14 +64,22 @@ def test_conditions_differ_by_their_means_and_single_runs_ask_for_repeats(save):
     assert gap.u_a == pytest.approx(0.06 * np.hypot(0.005, 0.01) / 3**0.5, rel=0.05)
     assert row_of(found, "Incident height (mm)")[3].endswith("(+50 %)")
     assert row_of(found, "Incident height (mm)")[4] == "yes, so far"  # no accuracy is stated
-    assert row_of(found, "Period (s)")[4] == "no"
+    assert row_of(found, "Period (s)")[4] == "cannot tell"
 
     pressure = next(each for each in overlays(found) if each.name == "Cycle of <b>p & q")
     lines = overlay_chart(found, pressure).layers
     assert [np.ptp(line.y) for line in lines] == pytest.approx([300, 450], rel=0.01)
 
     found = compared(paths, [paths[0], paths[5]])
-    assert row_of(found, "Incident height (mm)")[4] == "needs repeats"
+    assert row_of(found, "Incident height (mm)")[4] == "yes, in these runs"
+    full = found.at_full_scale(parse_rig(RIG))  # 1:25, and from 1000 to 1025 kg/m³
+    assert float(row_of(full, "Period (s)")[1].split()[0]) == pytest.approx(8.0, rel=1e-3)
+    assert float(row_of(full, "Incident height (m)")[3].split()[0]) == pytest.approx(0.773, 0.01)
+    pressures = [line for line in overlay_chart(full, pressure).layers if line.name]
+    assert np.ptp(pressures[0].y) == pytest.approx(0.2985 * 25 * 1.025, rel=0.01)  # kPa
+    other = save(waves(30.0, RATE_HZ), "regular:H=0.06,T=1.6", RIG.replace("= 25", "= 30"))
+    mixed = compared([*paths, other], [paths[0], other]).at_full_scale(parse_rig(RIG))
+    assert (mixed.froude, "different scales" in remarks(mixed)[0]) == (None, True)
     assert "all of one condition" in remarks(compared(paths, paths[:2], True))[0]
     reject_run(paths[0], "spray")
     assert "0001 is left out. It is rejected" in remarks(compared(paths, paths[::3], True))[0]
@@ -139,3 +148,6 @@ def test_conditions_have_the_campaigns_figures_and_seas_their_spectra(results):
     (line,) = overlay_chart(seas, spectrum).layers
     target_mm = 1000 * chosen[1].target.systems[0].height_m
     assert 4 * np.trapezoid(line.y, line.x) ** 0.5 == pytest.approx(target_mm, rel=0.1)
+    (full,) = overlay_chart(seas.at_full_scale(results.rig), spectrum).layers
+    assert full.x == pytest.approx(line.x / 30**0.5)
+    assert np.trapezoid(full.y, full.x) == pytest.approx(0.03**2 * np.trapezoid(line.y, line.x))
