@@ -1,8 +1,5 @@
-from PySide6.QtCore import QMimeData, QPointF, Qt, QUrl
-from PySide6.QtGui import QDragEnterEvent, QDropEvent
-from PySide6.QtWidgets import QApplication
-
 from app.gui.importing.attaching import AttachDialog
+from tests.app.gui.dropping import drop
 from tests.app.loggers import write_camera, write_run
 
 
@@ -13,11 +10,7 @@ def test_a_file_dropped_on_a_run_is_aligned_and_attached(operator, campaign, tmp
     table = window.runs.open().table
     operator.until(lambda: table.rows)
     point = table.viewport().mapTo(window, table.visualRect(table.model().index(0, 1)).center())
-    data = QMimeData()
-    data.setUrls([QUrl.fromLocalFile(write_camera(tmp_path))])
-    how = Qt.DropAction.CopyAction, data, Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier
-    QApplication.sendEvent(window, QDragEnterEvent(QPointF(point), *how))
-    QApplication.sendEvent(window, QDropEvent(QPointF(point), *how))
+    drop(window, write_camera(tmp_path), point)
     operator.until(lambda: window.findChild(AttachDialog))
     dialog = window.findChild(AttachDialog)
     operator.until(dialog.save.isEnabled)

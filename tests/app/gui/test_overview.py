@@ -4,13 +4,14 @@ import xml.etree.ElementTree as ET
 import h5py
 import numpy as np
 import pytest
-from PySide6.QtCore import QMimeData, QPoint, QPointF, Qt, QUrl
-from PySide6.QtGui import QContextMenuEvent, QDragEnterEvent, QDropEvent, QImage, QWheelEvent
+from PySide6.QtCore import QPoint, QPointF, Qt
+from PySide6.QtGui import QContextMenuEvent, QImage, QWheelEvent
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QFileDialog, QMenu
 
 from app.gui.kit.theme import SERIES
 from app.workflows.runs.analysing import analyse_run
+from tests.app.gui.dropping import drop
 from tests.app.saved_runs import EVENTS, read_only, save_run, waves
 
 LEFT, PLAIN = Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier
@@ -55,16 +56,6 @@ def drag(lane, start_s, end_s):
         QTest.qWait(20)  # pyqtgraph passes over moves that come faster
         QTest.mouseMove(lane.viewport(), place)
     QTest.mouseRelease(lane.viewport(), LEFT, PLAIN, place)
-
-
-def drop(window, path):
-    data = QMimeData()
-    data.setUrls([QUrl.fromLocalFile(str(path))])
-    actions = Qt.DropAction.CopyAction | Qt.DropAction.MoveAction
-    for kind in (QDragEnterEvent, QDropEvent):
-        event = kind(QPointF(600, 300), actions, data, LEFT, Qt.KeyboardModifier.ShiftModifier)
-        QApplication.sendEvent(window, event)
-        assert (event.isAccepted(), event.dropAction()) == (True, Qt.DropAction.CopyAction)
 
 
 def choose(window, path):
