@@ -106,8 +106,8 @@ def read_prose(campaign: Campaign) -> Prose:
 
 
 def prose_tokens(text: str) -> list[Token]:
-    """Parse prose that has no comments. A heading may lack the space after its `##`."""
-    return _markdown().parse(re.sub(r"(?m)^(##)(?=[^\W\d])", r"\1 ", text))
+    """Parse prose that has no comments. A heading's space may be no-break, or lack after `##`."""
+    return _markdown().parse(re.sub(r"(?m)^(##(?=[^\W\d])|#+(?=\xa0))\xa0?", r"\1 ", text))
 
 
 def section_starts(tokens: list[Token]) -> Iterator[SectionStart]:

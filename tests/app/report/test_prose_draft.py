@@ -75,3 +75,10 @@ def test_pictures_of_one_name_are_both_kept(tmp_path):
     photo.write_bytes(b"text")
     with pytest.raises(InputError, match="no PNG"):
         draft.add_picture(photo)
+
+
+def test_a_heading_may_have_a_no_break_space(tmp_path):
+    campaign = Campaign(tmp_path)
+    prose_path(campaign).write_text("#\xa0Flume\n\n##\xa0Model\nA box.\n", encoding="utf-8")
+    draft = ProseDraft(campaign)
+    assert (draft.title, section(draft, "Model").text) == ("Flume", "A box.")
