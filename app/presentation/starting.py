@@ -76,7 +76,7 @@ def verdict_to_expect(rig: Rig) -> list[str]:
     ]
     if gaps:
         lines[0] += (
-            " However many you record, expect “Not sure yet” until these are settled. A size "
+            " Each of these can keep it at “Not sure yet”, however many you record. A size "
             "that you know can be stated instead, on the Rig page under Settings > Tolerances."
         )
     return lines + [

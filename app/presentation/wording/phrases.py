@@ -85,7 +85,7 @@ ASKED: dict[str, tuple[Need, ...]] = {
     r"`tankdaq spacing`": (needs.SPACING,),
     r"`tankdaq (verify|recover|backup)|Backup and checks lists": (needs.CHECKS,),
     r"`tankdaq devices": (needs.CARDS,),
-    r"No model scale came with the import": (needs.IMPORTS_SCALE,),
+    r"No model scale was imported with": (needs.IMPORTS_SCALE,),
     r"`tankdaq import`": (needs.IMPORT,),
     r"`tankdaq init`": (needs.NEW_CAMPAIGN,),
     r'backend = "simulated"': (field_need("acquisition", "backend"),),

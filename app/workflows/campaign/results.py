@@ -88,7 +88,7 @@ class CampaignResults:
         told = []
         if imported:
             told.append(
-                f"No model scale came with the import of {_some(imported)}, and the campaign's "
+                f"No model scale was imported with {_some(imported)}, and the campaign's "
                 "is not assumed. Enter it with `tankdaq amend`."
             )
         if recorded or not (self.conditions or self.scalable):

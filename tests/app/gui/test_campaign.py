@@ -89,7 +89,7 @@ def test_an_import_without_a_scale_is_named_and_left_out(operator, tmp_path, mon
     assert "(theirs): no value for “Incident height”" in page.status.text()
     choose(page.scale, "Full scale")
     assert "1 condition, 1 run. Full scale by Froude's law at 1:25" in page.status.text()
-    assert "import of theirs" in page.unscaled.text()
+    assert "imported with theirs" in page.unscaled.text()
     page.unscaled.needs.buttons[0].click()
     editing = window.findChild(EditRunDialog)
     assert editing.windowTitle() == "Edit theirs"

@@ -75,7 +75,7 @@ def test_columns_are_mapped_once_for_a_whole_folder(operator, window, folder, qt
     dialog.folder.setChecked(True)
     dialog.start.click()
     wait(operator, dialog)
-    assert dialog.status.text() == "Imported 2 of 3 files."
+    assert dialog.status.text() == "Imported 2 of 3 files. For a power, describe its chamber next."
     assert "notes.csv has no rows of numbers" in dialog.log.toPlainText()
     operator.until(lambda: len(window.context.runs) == 2)
     with Run(window.context.runs[1].path) as run:

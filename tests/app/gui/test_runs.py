@@ -3,6 +3,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFileDialog
 
 from app.gui.exporting import ExportDialog
+from app.gui.kit.widgets import ElidedLabel
 from app.gui.run.stepping import RunStepper
 from app.gui.runs.remark import RemarkDialog
 from app.presentation.figures import result_text
@@ -156,3 +157,9 @@ def test_a_recording_and_a_replay_are_each_marked(operator, campaign):
     window.station.stop()
     operator.until(page.reject.isEnabled)
     assert marked(page) == ({new: "RUN"}, [new])
+
+
+def test_a_number_keeps_its_per_cent_sign_on_its_line(qtbot):
+    qtbot.addWidget(note := ElidedLabel("Bands are at 95 %.", lines=2))
+    note.resize(note.fontMetrics().horizontalAdvance("Bands are at 95") + 2, 40)
+    assert note.shown_lines() == ["Bands are at", "95 %."]

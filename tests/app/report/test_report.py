@@ -131,7 +131,7 @@ def test_imports_with_no_target_depth_or_scale(tmp_path, tankdaq, report):
     assert page.count("figure")
     assert "all unchanged" in report(campaign)[1]
     refused = tankdaq("report", campaign.folder, "--full-scale")
-    assert (refused.status, "No model scale came with the import of" in refused.err) == (2, True)
+    assert (refused.status, "No model scale was imported with" in refused.err) == (2, True)
 
 
 def test_one_run_and_only_an_earlier_report_is_replaced(few, tankdaq, report):
