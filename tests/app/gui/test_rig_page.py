@@ -61,7 +61,7 @@ def test_a_real_rig_is_wired_and_recorded_without_opening_a_file(driver, operato
     enter(operator, form, "input", "cDAQ1Mod1/ai4")
     enter(operator, form, "range_v", "5")
     enter(operator, form, "terminal", "NRSE")
-    tick(page, "reflection")
+    tick(page, "reflection row")
     channels.select([2])
     channels.add.click()
     for key, text in (("name", "<b>load"), ("input", "cDAQ1Mod2/ai1"), ("kind", "force")):
