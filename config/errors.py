@@ -53,6 +53,8 @@ def library_fault(error: BaseException) -> FaultError | None:
 
     Libraries are imported where they are first needed, and a broken one can raise anything.
     """
+    if isinstance(error, FaultError):  # it has its own advice, and does not blame the user
+        return None
     if error.__cause__ and (fault := library_fault(error.__cause__)):
         return fault
     names = [
