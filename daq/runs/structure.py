@@ -84,16 +84,19 @@ class VettedFile(io.FileIO):
 
 def chunk_addresses(raw: h5py.Dataset, chunk_bytes: int) -> list[int]:
     """Return where each chunk lies in the file. Raise OSError if the index contradicts itself."""
-    found: list[h5py.h5d.StoreInfo] = []
-    raw.id.chunk_iter(found.append)
-    addresses, end = [chunk.byte_offset for chunk in found], raw.file.id.get_filesize()
-    rows = raw.chunks[0]  # h5py asks the library each time
-    in_place = all(
-        (chunk.chunk_offset, chunk.filter_mask, chunk.size) == ((n * rows, 0), 0, chunk_bytes)
-        for n, chunk in enumerate(found)
-    )
+    addresses: list[int] = []
+    rows, end = raw.chunks[0], raw.file.id.get_filesize()
+
+    def take(chunk: h5py.h5d.StoreInfo) -> bool | None:
+        """Keep a chunk's address. A result other than None ends the search."""
+        expected = (len(addresses) * rows, 0), 0, chunk_bytes
+        addresses.append(chunk.byte_offset)
+        return None if (chunk.chunk_offset, chunk.filter_mask, chunk.size) == expected else True
+
+    # Keeping a long run's records would hold up every thread with garbage collections.
+    misplaced = raw.id.chunk_iter(take)
     if (
-        not in_place
+        misplaced
         or max(addresses, default=0) > end
         or any(b - a < chunk_bytes for a, b in pairwise(sorted([*addresses, end])))
     ):

@@ -1,12 +1,17 @@
 """Still water: judging whether the tank has settled, and taking the zero from the preview."""
 
+import math
 from dataclasses import replace
 from datetime import UTC, datetime
+
+import numpy as np
 
 from app.workflows.live.monitor import Monitor
 from processing.calibration.record import Zero, measure_zero
 from processing.calibration.stillness import Stillness, judge_stillness, seiche_period_s
 from processing.calibration.validity import moving_zero_warning
+
+_VALUES = 1 << 15  # so many are read at once: they stay in the cache, and the window is not held up
 
 
 def tank_stillness(monitor: Monitor) -> Stillness | None:
@@ -15,9 +20,14 @@ def tank_stillness(monitor: Monitor) -> Stillness | None:
     # A reservoir's level is not the tank's.
     reservoirs = {take_off.motion for take_off in rig.take_offs}
     period_s = seiche_period_s(rig.tank)
-    values = setup.scaling(monitor.raw(period_s))
+    stop = round(monitor.now_s * monitor.rate_hz)
+    start, rows = max(0, stop - math.ceil(period_s * monitor.rate_hz)), _VALUES // len(rig.inputs)
+    values = np.empty((len(rig.inputs), stop - start))
+    for first in range(start, stop, rows):
+        block = setup.scaling(monitor.history.read(first, min(stop, first + rows)))
+        values[:, first - start : first - start + rows] = block.T
     elevations_m = {
-        channel.name: values[:, column]
+        channel.name: values[column]
         for column, channel in enumerate(rig.inputs)
         if channel.traits.probe and setup.scaled(channel.name) and channel.name not in reservoirs
     }
