@@ -61,7 +61,12 @@ QCheckBox::indicator:checked:disabled {{ background: {muted}; border-color: {mut
 QRadioButton::indicator:unchecked {{ border-radius: 7px; }}
 QRadioButton::indicator:checked {{
     width: 6px; height: 6px; border: 4px solid {accent}; border-radius: 7px; background: white; }}
-QLineEdit[role="wrong"] {{ border: 2px dashed {error}; background: {panel}; }}
+QTableView {{ gridline-color: {line}; }}
+QLineEdit {{ border: 1px solid {line}; border-radius: 2px; padding: 2px; background: {panel}; }}
+QLineEdit:focus {{ border-color: {accent}; }}
+QLineEdit:disabled {{ background: {window}; }}
+QComboBox QLineEdit, QAbstractSpinBox QLineEdit {{ border: 0; padding: 0; }}
+QLineEdit[role="wrong"] {{ border: 2px dashed {error}; padding: 1px; }}
 QToolTip {{ background: {panel}; color: {text}; border: 1px solid {line}; }}
 QLabel[role="muted"] {{ color: {muted}; }}
 QLabel[role="heading"] {{ font-size: 13pt; font-weight: 600; }}
