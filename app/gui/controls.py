@@ -22,7 +22,7 @@ from app.gui.kit.widgets import (
 from app.gui.state import StateBlock
 from app.gui.tank_light import TankLight
 from app.presentation.wording import in_window_words
-from app.workflows.live.station import IN_RUN, State
+from app.workflows.live.states import IN_RUN, State
 from app.workflows.plan.review import outlook
 from app.workflows.preparing import SIMULATOR_WAVE, prepare_run
 from config.errors import InputError

@@ -16,7 +16,8 @@ from app.gui.kit.widgets import column, row
 from app.gui.messages import MessageStrip
 from app.gui.run.page import RunPage
 from app.gui.status import Status
-from app.workflows.live.station import IN_RUN, Station
+from app.workflows.live.states import IN_RUN
+from app.workflows.live.station import Station
 from config.errors import InputError
 from daq.campaign import Campaign
 

@@ -4,7 +4,7 @@ from PySide6.QtWidgets import QWidget
 
 from app.gui.kit.context import Context
 from app.gui.kit.widgets import STRETCH, ElidedLabel, button, column, row, set_role
-from app.workflows.live.station import State
+from app.workflows.live.states import State
 
 _STEPS_S = (10, 30, 60, 300)
 _MORE_WAVES = 5

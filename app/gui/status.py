@@ -4,7 +4,7 @@ from PySide6.QtWidgets import QStatusBar
 
 from app.gui.kit.context import Context
 from app.gui.kit.widgets import label, set_role, tip
-from app.workflows.live.station import State
+from app.workflows.live.states import State
 
 
 class Status(QStatusBar):

@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QLabel
 
 from app.gui.kit.context import Context
 from app.gui.kit.widgets import keep_room, set_role, tip
-from app.workflows.live.station import State
+from app.workflows.live.states import State
 from app.workflows.live.zeroing import tank_stillness
 from processing.calibration.stillness import Stillness
 

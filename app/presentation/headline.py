@@ -40,12 +40,13 @@ def headline_texts(findings: Findings, rejected: bool) -> HeadlineTexts:
     if not (result and own and condition and (keys := headline(result))):
         return HeadlineTexts(target)
     key = keys[0]
-    missing = own.quantities[key].missing if key in own.quantities else ()
+    missing = largest_first(own, key)
     doubts = [text for text in result.warnings if not text.startswith(_IN_THE_ADVICE)]
     doubts = [in_run_words(text) for text in doubts] if findings.final else []
     caveats = [f"⚠ {text.partition('. ')[0].removesuffix('.')}." for text in doubts[:1]]
     caveats += [f"{counted(len(doubts) - 1, 'more warning')}."] if len(doubts) > 1 else []
-    caveats += [f"The ± leaves out {counted(len(missing), 'source')}."] if missing else []
+    others = f" and {counted(len(missing) - 1, 'other source')}" if len(missing) > 1 else ""
+    caveats += [f"The ± leaves out the {name}{others}." for name in missing[:1]]
     caveats += ["See Results."] if caveats else []
     caveats += ["The ± of only two runs is often wide."] if len(condition.runs) == 2 else []
     left_out = dict(condition.set_aside)
@@ -62,6 +63,14 @@ def headline_texts(findings: Findings, rejected: bool) -> HeadlineTexts:
         " ".join(caveats),
         "\n".join(["The ± is a 95 % interval.", *details]),
     )
+
+
+def largest_first(assessment: Assessment, key: Key) -> list[str]:
+    """Return the sources that a result's interval leaves out, by their likely size."""
+    budget = assessment.budgets.get(key)
+    likely = {share.name: share.likely_u for share in budget.shares} if budget else {}
+    missing = assessment.quantities[key].missing if key in assessment.quantities else ()
+    return sorted(missing, key=lambda name: -likely.get(name, 0.0))
 
 
 def _value_and_interval(key: Key, assessment: Assessment) -> tuple[str, str]:

@@ -197,16 +197,11 @@ class ActiveRun:
 
     def _append(self, samples: Floats) -> None:
         assert self._saving
-        whole, samples = (
-            samples,
-            samples[: None if self._limit is None else self._limit - self.count],
-        )
+        samples = samples[: None if self._limit is None else self._limit - self.count]
         if self._counter and len(samples) and (length := self._counter.feed(samples)):
             samples, self._limit = samples[: length - self.count], length
         self._saving.append(samples)
         self._report(Written(self.count))
-        if len(whole) > len(samples):  # or the charts would show a step where the run ends
-            self._report(Preview(whole[len(samples) :]))
 
 
 def _wiring(rig: Rig) -> list[object]:

@@ -8,7 +8,8 @@ from pathlib import Path
 import click
 
 from app.cli.printing import print_warnings
-from app.workflows.live.station import Notice, State, Station
+from app.workflows.live.states import Notice, State
+from app.workflows.live.station import Station
 from app.workflows.plan.file import load_plan
 from app.workflows.plan.progress import PlanProgress, read_progress
 from app.workflows.plan.review import summary

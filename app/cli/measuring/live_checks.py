@@ -70,7 +70,8 @@ def with_water_now(campaign: Campaign, rig: Rig) -> Rig:
 @contextmanager
 def _sampling(campaign: Campaign) -> Iterator["Station"]:
     """Yield a station that is ready, and release the card afterwards."""
-    from app.workflows.live.station import State, Station
+    from app.workflows.live.states import State
+    from app.workflows.live.station import Station
 
     with closing(Station(campaign)) as station:
         station.connect()
@@ -81,7 +82,7 @@ def _sampling(campaign: Campaign) -> Iterator["Station"]:
 
 def _wait(station: "Station") -> None:
     """Wait for a moment, and raise any failure of the card."""
-    from app.workflows.live.station import Notice
+    from app.workflows.live.states import Notice
     from daq.recorder.messages import Failed
 
     station.beat()

@@ -6,7 +6,7 @@ from app.gui.kit.context import Context
 from app.gui.kit.widgets import ElidedLabel, button, column, row, tip
 from app.presentation.wording import in_window_words
 from app.workflows.live.alarms import alarm_words, worst_by_channel, worst_first
-from app.workflows.live.station import State
+from app.workflows.live.states import State
 
 # The same in both themes. A new alarm alternates between the two reds, about once a second.
 _RED, _DARK_RED, _BLUE = "#c23b0b", "#7d2406", "#0b69b7"

@@ -8,7 +8,8 @@ from PySide6.QtWidgets import QFrame, QLineEdit
 
 from app.gui.kit.context import Context
 from app.gui.kit.widgets import button, label, row, set_role
-from app.workflows.live.station import State, note_beside
+from app.workflows.live.states import State
+from app.workflows.runs.rejecting import note_beside
 from daq.recorder.messages import Ended
 
 

@@ -41,7 +41,7 @@ class WizardStages(QStackedWidget):
         assert self.steps
         assert self.review
         self.steps.stop()
-        self._context.tell(news)
+        self._context.banner.remember(news, "info")
         self.choose.refresh()
         if due := self.choose.choose_due():
             self.choose.reply.say(f"{news} Still to calibrate: {', '.join(due)}.", "warning")

@@ -19,7 +19,7 @@ from app.gui.kit.widgets import STRETCH, button, column, label, row
 from app.gui.shell import Shell
 from app.presentation.wording import in_window_words, needs_of
 from app.report.writing import Options, WrittenReport, default_path, write_report
-from app.workflows.live.station import IN_RUN
+from app.workflows.live.states import IN_RUN
 
 
 class ReportDialog(QDialog):
@@ -97,7 +97,11 @@ class ReportDialog(QDialog):
         self._page = self._usual()
         try:
             made = datetime.fromtimestamp(self._page.stat().st_mtime).astimezone()
-            self._say(f"{self._page.name} was last written on {made:%Y-%m-%d at %H:%M}.")
+            # A folder's time changes whenever a file in it is added or replaced.
+            runs = self._context.campaign.runs_folder
+            old = runs.is_dir() and runs.stat().st_mtime > made.timestamp()
+            since = " The runs have changed since, so write it again." if old else ""
+            self._say(f"{self._page.name} was last written on {made:%Y-%m-%d at %H:%M}.{since}")
         except OSError:
             self._say(f"The report {self.scale.currentText().lower()} has not been written yet.")
 

@@ -59,7 +59,7 @@ KINDS = (
 _RIGS = "Rigs (*.toml)"
 _JOINS = (
     "What you import joins the results and the report of this campaign, “{}”. If it is of another "
-    "test, make a new campaign and import it there."
+    "test, make a new campaign and import it there. A chamber and its orifice come next."
 )
 _NO_COLUMN = "The first rows of the chosen column appear here."
 

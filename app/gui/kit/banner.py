@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QFrame
 
 from app.gui.kit.widgets import ElidedLabel, button, row, set_role
 from app.presentation.wording import in_window_words, worded
-from app.workflows.live.station import Level
+from app.workflows.live.states import Level
 
 MESSAGE_LINES = 3  # the strip's height
 OPENINGS = {"success": "Done: ", "warning": "Warning: ", "error": "Problem: "}

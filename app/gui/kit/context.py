@@ -14,7 +14,8 @@ from app.gui.kit.tasks import Tasks
 from app.workflows.backing_up import Backups
 from app.workflows.live.advice import OPENING
 from app.workflows.live.analyst import Findings
-from app.workflows.live.station import Level, Notice, Selected, Station
+from app.workflows.live.states import Level, Notice, Selected
+from app.workflows.live.station import Station
 from app.workflows.runs.run_list import RunEntry, folder_warnings, list_runs
 from config.errors import InputError
 from config.home import LOG, home_folder

@@ -24,7 +24,7 @@ class WatchedBadge(QWidget):
         self.liveness.setMargin(2)
         self.liveness.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self.liveness.setMinimumWidth(self.fontMetrics().horizontalAdvance("NO SIGNAL") + 24)
-        self.name = ElidedLabel(role="strong")
+        self.name = ElidedLabel(role="strong", least=0.7)
         box = row(self.liveness, self.name)
         box.setStretch(1, 1)
         self.setLayout(box)

@@ -20,9 +20,9 @@ class AnalysedWindow(QObject):
         self._context = context
         self._lanes = lanes
         self.automatic = button(
-            "Find it again",
+            "Automatic window",
             lambda: self.choose(None),
-            hint="Let the analysis find the steady part.",
+            hint="Let the analysis find the steady part again.",
         )
         self.automatic.hide()
         lanes.window_moved.connect(self._moved)
@@ -43,7 +43,8 @@ class AnalysedWindow(QObject):
         """Set and save the analysis window. With None, the analysis finds it automatically."""
         if monitor := self._context.station.analysed:
             self._context.station.select(_with_window(monitor, window_s))
-            self._context.reload_runs()
+            how = "Automatic window undoes it." if window_s else "It is automatic again."
+            self._context.tell(f"The run's window is saved, for all results. {how}", "success")
             if monitor.path and (kept := kept_at_home(monitor.path)):
                 self._context.tell(f"The run's folder is read-only; choice kept in {kept.parent}")
 

@@ -8,7 +8,7 @@ from PySide6.QtCore import QObject, QTimer, Signal
 
 from app.gui.controls import Controls
 from app.gui.kit.context import Context
-from app.workflows.live.station import IN_RUN
+from app.workflows.live.states import IN_RUN
 from app.workflows.plan.planner import Planner
 from app.workflows.plan.progress import PlanStep
 from app.workflows.plan.sequence import PREPARING, RunSequence, SequencePhase

@@ -10,7 +10,7 @@ from app.gui.kit.banner import MESSAGE_LINES
 from app.gui.kit.widgets import STRETCH, ElidedLabel, button, column, label, row, say, set_role, tip
 from app.gui.plan.controller import PlanController
 from app.presentation.wording import in_window_words
-from app.workflows.live.station import IN_RUN, State
+from app.workflows.live.states import IN_RUN, State
 from app.workflows.plan.more_repeats import MoreRepeats, more_repeats, with_repeats
 from app.workflows.plan.progress import PlanStep, changes
 from app.workflows.plan.review import step_warnings, wave_words

@@ -18,7 +18,7 @@ from app.presentation.figures import result_origin, result_unit
 from app.presentation.quality import scatter_charts
 from app.presentation.repeats import short_name
 from app.presentation.wording import in_window_words
-from app.workflows.live.station import IN_RUN
+from app.workflows.live.states import IN_RUN
 from app.workflows.runs import rejecting
 from config.errors import InputError
 from daq.campaign.choices import load_choices

@@ -10,7 +10,7 @@ from app.gui.kit.widgets import STRETCH, button, column, row
 from app.gui.rig.editing import Editing
 from app.presentation.cards import check_line, inventory_text, verdict
 from app.presentation.wording import in_window_words
-from app.workflows.live.station import State
+from app.workflows.live.states import State
 from app.workflows.rig.wiring import backend_name
 from daq.sources.backends import card_backend
 from daq.sources.cards import Inventory, SelfTestFinding

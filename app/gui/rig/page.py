@@ -19,7 +19,7 @@ from app.presentation.wording import in_window_words
 from app.presentation.wording.needs import CARDS, Need
 from app.workflows.amend.correction import left_behind
 from app.workflows.amend.rigs import Settings
-from app.workflows.live.station import State
+from app.workflows.live.states import State
 from app.workflows.preparing import prepare_run
 from app.workflows.rig.draft import ChangedMeanwhileError, RigDraft
 from app.workflows.rig.fields import fields_of

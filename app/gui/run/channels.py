@@ -25,7 +25,7 @@ from app.presentation.channel_units import SignalUnit, channel_unit, signal_unit
 from app.presentation.terms import explain
 from app.workflows.live.alarms import worst_by_channel
 from app.workflows.live.monitor import Monitor
-from app.workflows.live.station import State
+from app.workflows.live.states import State
 from app.workflows.live.watching import watched_samples
 from config.errors import InputError
 from config.rig import Rig

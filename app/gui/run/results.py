@@ -5,6 +5,7 @@ from PySide6.QtWidgets import QCheckBox, QPlainTextEdit, QWidget
 from app.gui.kit.context import Context, follow
 from app.gui.kit.needs import NeedButtons, for_watched_run
 from app.gui.kit.widgets import STRETCH, TextTable, column, label, row, terms_line
+from app.presentation.headline import largest_first
 from app.presentation.summary import HEADINGS, caption, summary_rows
 from app.presentation.wording import in_run_words, in_window_words, needs_of, source_need
 from processing.physics.froude import full_scale
@@ -43,7 +44,7 @@ class ResultsView(QWidget):
         if froude:
             self._caption.setText(froude.statement)
         rows = summary_rows(assessment, froude) if assessment else []
-        missing = [assessment.quantities[r.key].missing for r in rows] if assessment else []
+        missing = [largest_first(assessment, r.key) for r in rows] if assessment else []
         hints = [f"The ± leaves out: {'; '.join(names)}." if names else "" for names in missing]
         self.table.set_rows([r.cells for r in rows], hints)
         warnings = assessment.warnings if assessment else ()

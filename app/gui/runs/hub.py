@@ -7,7 +7,7 @@ from PySide6.QtCore import QFileSystemWatcher, QObject, QPoint, QTimer, Signal
 from PySide6.QtWidgets import QWidget
 
 from app.gui.shell import Shell
-from app.workflows.live.station import IN_RUN
+from app.workflows.live.states import IN_RUN
 from app.workflows.runs.run_list import RunEntry, list_runs
 from daq.recorder.disk.recovery import unfinished
 

@@ -10,7 +10,7 @@ from app.gui.kit.tasks import Progress, Task
 from app.presentation.run_list import RunRow
 from app.workflows.campaign.run_figures import RunFigure, RunFigures
 from app.workflows.campaign.run_log import LogLine, export_log, log_line, unfinished_line
-from app.workflows.live.station import IN_RUN, State
+from app.workflows.live.states import IN_RUN, State
 from app.workflows.runs.amending import selection_changes
 from app.workflows.runs.run_list import RunEntry
 from config.text import counted

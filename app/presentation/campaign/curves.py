@@ -4,10 +4,12 @@ import math
 from collections.abc import Sequence
 from statistics import fmean
 
+import numpy as np
+
 from app.presentation.analysis.kinds import charts_of
 from app.presentation.campaign.view import CampaignView, lower_bounds
 from app.presentation.chart import Chart, ChartPoint, Series
-from app.presentation.layers import guide
+from app.presentation.layers import GREY, ChartMarks, guide
 from app.workflows.campaign.results import ConditionResults, variants
 from processing.results.catalogue import INCIDENT_HEIGHT, KH, PERIOD
 from processing.results.run import Key
@@ -38,12 +40,17 @@ def curve(view: CampaignView, key: Key, against: Key = PERIOD) -> Chart:
     note = "Bars are 95 % intervals; lines only join the points." + lower_bounds(having, [key])
     if any(not point.y_error for each in series for point in each.points):
         note += " A point without a bar has no known uncertainty."
+    # Beside repeated conditions, the short bar of a single run would look like the surest.
+    lone = [_point(view, c, against, key) for c in having if len(c.runs) == 1]
+    x, y = np.array([(point.x, point.y) for point in lone]).reshape(-1, 2).T
+    rings = ChartMarks(x, y, "One run: its scatter is unknown", GREY, "ring", size=14)
     return Chart(
         f"{view.name(key)}{',' if key.owner else ''} against {view.symbol(against)}",
         view.label(against),
         view.label(key),
         note if series else f"No condition has both this result and {view.symbol(against)}.",
         tuple(series),
+        [rings] if 0 < len(lone) < len(having) else (),
         from_zero=True,
     )
 

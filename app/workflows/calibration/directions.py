@@ -9,7 +9,7 @@ from app.workflows.calibration.schedule import KILOGRAMS, Step
 from app.workflows.calibration.session import Job
 from app.workflows.calibration.watch import StepPhase
 from app.workflows.calibration.wizard import Wizard
-from app.workflows.live.station import IN_RUN, State
+from app.workflows.live.states import IN_RUN, State
 from processing.calibration.loads import AXES, COMPONENTS
 from processing.calibration.suspects import Cause
 

@@ -6,7 +6,8 @@ from enum import Enum
 
 import numpy as np
 
-from app.workflows.live.station import State, Station
+from app.workflows.live.states import State
+from app.workflows.live.station import Station
 from app.workflows.preparing import operator_of
 from config.errors import FaultError, InputError, TankdaqError
 from config.rig import Rig

@@ -26,7 +26,8 @@ from app.workflows.calibration.session import (
 )
 from app.workflows.calibration.watch import Expectation, StepPhase, StepStatus, StepWatch, expect
 from app.workflows.live.monitor import Monitor
-from app.workflows.live.station import State, Station
+from app.workflows.live.states import State
+from app.workflows.live.station import Station
 from config.errors import InputError
 from processing.arrays import Floats
 from processing.calibration.suspects import Cause

@@ -1,7 +1,8 @@
 """Which moment a chart shows: the one at which it was paused, or one that follows the clock."""
 
 from app.workflows.live.monitor import Monitor
-from app.workflows.live.station import State, Station
+from app.workflows.live.states import State
+from app.workflows.live.station import Station
 
 MOST_LAG_S = 1.0
 _USUAL_LAG_S = 0.15  # a little more than one of the recorder's blocks

@@ -2,7 +2,8 @@
 
 from app.workflows.live.alarms import alarm_words, worst_first
 from app.workflows.live.analyst import ANALYSING, Findings
-from app.workflows.live.station import State, Station
+from app.workflows.live.states import State
+from app.workflows.live.station import Station
 from processing.analysis.event.analysis import NO_EVENT
 from processing.analysis.kind import Advice
 from processing.analysis.kinds import KINDS

@@ -3,21 +3,22 @@
 import threading
 from collections import deque
 from collections.abc import Collection
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from datetime import UTC, datetime
-from enum import Enum
 from pathlib import Path
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING
 
 from app.log import explain
 from app.workflows.live.analyst import ANALYSING, Analyst, Findings
 from app.workflows.live.judging import judge
 from app.workflows.live.monitor import Monitor, Store
 from app.workflows.live.replay import Replay, saved_monitor
+from app.workflows.live.states import IN_RUN, News, Notice, Selected, State
 from app.workflows.live.zeroing import Zeroing
 from app.workflows.preparing import forget_counts
 from app.workflows.runs.amending import amend_selection
 from app.workflows.runs.analysing import setup_of
+from app.workflows.runs.rejecting import note_beside
 from config.errors import InputError
 from daq.campaign import Campaign
 from daq.campaign.choices import load_choices, save_choices
@@ -38,44 +39,6 @@ if TYPE_CHECKING:
     from daq.sources.simulated.controls import Control
 
 _PREVIEW_ROWS = 400 * 330  # five minutes at the highest analysis rate, with some to spare
-
-
-class State(Enum):
-    OFFLINE = "Not connected"
-    CONNECTING = "Connecting"
-    READY = "Ready"
-    ZEROING = "Zeroing"
-    STARTING = "Starting"
-    ARMED = "Armed"
-    RECORDING = "Recording"
-    SAVING = "Saving"
-    DOWN = "No signal"
-
-
-IN_RUN = (State.STARTING, State.ARMED, State.RECORDING, State.SAVING)
-Level = Literal["info", "success", "warning", "error"]
-
-
-@dataclass(frozen=True)
-class Notice:
-    """Something to tell the operator."""
-
-    text: str
-    level: Level = "info"
-
-
-@dataclass(frozen=True)
-class Selected:
-    """A new selection was saved beside a run, so every figure that rests on that run is old."""
-
-
-News = m.Message | Notice | Selected
-
-
-def note_beside(run_path: Path, text: str, time_s: float) -> None:
-    """Save a note in the run's choices: the run ended while it was typed, and cannot change."""
-    choices = load_choices(run_path)
-    save_choices(run_path, replace(choices, log=(*choices.log, f"Note at {time_s:.1f} s: {text}")))
 
 
 class Station:

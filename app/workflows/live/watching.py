@@ -4,7 +4,8 @@ from dataclasses import dataclass
 from enum import Enum
 
 from app.workflows.live.monitor import Monitor
-from app.workflows.live.station import State, Station
+from app.workflows.live.states import State
+from app.workflows.live.station import Station
 
 
 class Liveness(Enum):

@@ -4,7 +4,8 @@ import math
 from enum import Enum, auto
 from pathlib import Path
 
-from app.workflows.live.station import IN_RUN, State, Station
+from app.workflows.live.states import IN_RUN, State
+from app.workflows.live.station import Station
 from app.workflows.live.zeroing import tank_stillness
 from app.workflows.plan.progress import PlanStep, changes
 from config.errors import InputError

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from app.workflows.live.station import State, Station
+from app.workflows.live.states import State
+from app.workflows.live.station import Station
 from app.workflows.rig.draft import RigDraft
 from app.workflows.rig.wiring import backend_name
 from config.rig import Channel

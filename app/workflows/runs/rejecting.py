@@ -1,4 +1,4 @@
-"""Rejecting a wave or a run. It needs a reason, is logged beside the run, and can be undone."""
+"""Rejections and late notes. Each is logged beside its run; a rejection can be undone."""
 
 from dataclasses import replace
 from datetime import UTC, datetime
@@ -75,3 +75,9 @@ def _required(reason: str, what: str) -> str:
     if not reason.strip():
         raise InputError(f"A {what} is rejected only with a reason. Type it first.")
     return reason.strip()
+
+
+def note_beside(run_path: Path, text: str, time_s: float) -> None:
+    """Save a note in the run's choices: the run ended while it was typed, and cannot change."""
+    choices = load_choices(run_path)
+    save_choices(run_path, replace(choices, log=(*choices.log, f"Note at {time_s:.1f} s: {text}")))

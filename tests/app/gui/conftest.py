@@ -7,7 +7,8 @@ from PySide6.QtCore import QEventLoop, QTimer
 
 from app.gui.window import Window
 from app.workflows.campaign.creating import create_campaign
-from app.workflows.live.station import State, Station
+from app.workflows.live.states import State
+from app.workflows.live.station import Station
 from config.wave import parse_wave
 
 PATIENCE_S = 60

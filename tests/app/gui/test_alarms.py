@@ -3,7 +3,7 @@ from PySide6.QtWidgets import QMenu
 
 from app.gui.alarms.bar import AlarmBar, WaitingBar
 from app.gui.alarms.notes import NoteBar
-from app.workflows.live.station import State
+from app.workflows.live.states import State
 from config.rig import with_settings
 from daq.campaign.choices import load_choices
 from daq.runs.file import Run

@@ -7,7 +7,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QDesktopServices
 
 from app.gui.controls import TankLight
-from app.workflows.live.station import State
+from app.workflows.live.states import State
 from app.workflows.runs.analysing import analyse_run
 from daq.runs.file import Run
 from daq.sources.simulated import truth

@@ -15,7 +15,7 @@ from app.gui.charts.grouping import GroupsDialog
 from app.gui.kit.theme import SERIES, themes
 from app.gui.kit.watched import WatchedBadge
 from app.gui.layouts.own_window import on_a_screen
-from app.workflows.live.station import State
+from app.workflows.live.states import State
 from app.workflows.runs.run_list import folder_warnings
 from processing.signals.setup import Selection
 from tests.app.gui.test_overview import drag

@@ -6,7 +6,7 @@ from PySide6.QtCore import QPoint
 from app.gui.alarms.bar import AlarmBar
 from app.gui.kit.wave_fields import WaveFields
 from app.presentation.wave_entry import TypedWave
-from app.workflows.live.station import State
+from app.workflows.live.states import State
 from app.workflows.runs.rejecting import reject_run
 from config.errors import InputError
 from config.wave import parse_wave

@@ -6,7 +6,7 @@ from PySide6.QtWidgets import QMenu
 
 from app.gui.start import WindowHolder
 from app.gui.starting.dialog import NewCampaignDialog
-from app.workflows.live.station import State
+from app.workflows.live.states import State
 from app.workflows.preparing import prepare_run
 from app.workflows.runs.analysing import analyse_run
 from config.rig.file import Place

@@ -5,7 +5,7 @@ from PySide6.QtGui import QGuiApplication
 from app.gui.plan.controller import PlanController
 from app.gui.plan.dialog import DesignDialog
 from app.gui.plan.upcoming import Prompt, Upcoming
-from app.workflows.live.station import State
+from app.workflows.live.states import State
 from app.workflows.plan.file import load_plan
 from app.workflows.plan.sequence import SequencePhase
 from app.workflows.runs.rejecting import reject_run

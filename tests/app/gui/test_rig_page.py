@@ -2,7 +2,7 @@ import pytest
 from PySide6.QtCore import Qt
 
 from app.gui.rig.channels import LIVE
-from app.workflows.live.station import State
+from app.workflows.live.states import State
 from config.rig import with_settings
 from config.rig.file import Place
 from daq.runs.file import Run

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QApplication
 from app.gui.display import magnification
 from app.gui.opening import Opener
 from app.gui.start import WindowHolder
-from app.workflows.live.station import State
+from app.workflows.live.states import State
 from app.workflows.runs.analysing import analyse_run
 from config.home import log_path
 from daq.runs.file import Run
@@ -98,7 +98,7 @@ def test_the_real_owc_run_is_replayed_with_its_power(operator, campaign, tankdaq
     assert float(figures(window)[0][1].removesuffix(" W")) == pytest.approx(0.700, rel=0.01)
     curve, _ = window.run_page.figures.plot.legend.entries[0]
     assert curve.yData[:-1].mean() == pytest.approx(0.700, rel=0.01)
-    assert "leaves out" in window.run_page.figures.caveat.text()
+    assert "leaves out the reflection" in window.run_page.figures.caveat.text()
     assert window.station.state is State.OFFLINE
     assert not window.controls.simulated.isVisible()
 

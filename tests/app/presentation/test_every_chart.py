@@ -16,7 +16,7 @@ from PySide6.QtWidgets import QWidget
 import app.presentation
 from app.gui.kit.chart_plot import ChartPlot
 from app.gui.kit.widgets import row
-from app.presentation import budget_charts, repeats
+from app.presentation import budget_charts, live_charts, repeats
 from app.presentation.analysis import kinds
 from app.presentation.analysis.regular import budget_cycle
 from app.presentation.analysis.spacing import separation_chart
@@ -26,6 +26,7 @@ from app.presentation.campaign.energy import shares_chart
 from app.presentation.campaign.fitting import RegressionTerms
 from app.presentation.campaign.view import CampaignView
 from app.presentation.chart import Chart
+from app.presentation.comparison import overlays
 from app.presentation.delay import delay_chart
 from app.presentation.direction import array_charts
 from app.presentation.figures import ShownUnit
@@ -40,9 +41,14 @@ from app.workflows.attaching.aligning import Placing, propose
 from app.workflows.attaching.reading import Candidate
 from app.workflows.campaign.energy.annual import annual_energy
 from app.workflows.campaign.gathering import gather
+from app.workflows.charts.layout import SignalChart
+from app.workflows.charts.signals import latest_values, plotted_signals, usual_pair
+from app.workflows.charts.spectra import channel_spectrum
 from app.workflows.delay import SensorDelay
 from app.workflows.importing import preview_mapping
+from app.workflows.live.replay import Replay
 from app.workflows.orifice import fit_orifice
+from app.workflows.runs.comparing import compare
 from app.workflows.runs.repeats import assess_files, group_runs
 from app.workflows.runs.run_list import list_runs
 from config.pretest import parse_budget
@@ -121,6 +127,20 @@ def of_the_rest(folder, campaign, study):
     yield preview_chart(preview_mapping(campaign, folder / "a.csv", ImportOptions()), 0)
 
 
+def of_samples_and_comparisons(campaign):
+    entries = list_runs(campaign)
+    compared = compare(entries, [entry.path for entry in entries[2:4]], by_condition=False)
+    yield from (overlays.overlay_chart(compared, each) for each in overlays.overlays(compared)[:2])
+    replay = Replay(entries[2].path)
+    while replay.advance():
+        pass
+    monitor, setup = replay.monitor, replay.monitor.setup
+    pair = [plotted_signals(setup)[name] for name in usual_pair(setup)]
+    yield live_charts.xy_chart(setup, pair, latest_values(monitor, pair, 20, 8), {})
+    found = channel_spectrum(monitor, setup.rig.names[0], 20, 16, 5.0)
+    yield live_charts.spectrum_chart(setup, found, SignalChart(setup.rig.names[0]))
+
+
 def charts_in(content):
     if isinstance(content, Chart):
         yield content
@@ -153,6 +173,7 @@ def made(tmp_path_factory):
     sys.setprofile(lambda frame, *_: called.add(frame.f_code))
     try:
         charts = [*of_the_rest(folder, campaign, study), shares_chart(energy)]
+        charts += of_samples_and_comparisons(campaign)
         charts += charts_in([each.content for each in design_sections(campaign, results, True)])
         for kind in KINDS:
             section = report_section(CampaignView(gathered[kind], kind, True), RegressionTerms())

@@ -14,7 +14,7 @@ import sys, time
 from pathlib import Path
 from PySide6.QtWidgets import QApplication
 from app.gui.window import Window
-from app.workflows.live.station import State
+from app.workflows.live.states import State
 from daq.campaign import Campaign
 from daq.recorder.messages import RunRequest
 

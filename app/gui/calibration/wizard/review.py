@@ -16,7 +16,7 @@ from config.errors import InputError
 
 _FAILED = "It has failed. Press Accept again to use it anyway: its runs will be flagged."
 _CHANGED = "If you know why the gain has changed, such as a new amplifier, press Accept again."
-_WAITING = "Nothing takes effect until it is accepted. To drop it all, press Finish."
+_WAITING = "Nothing takes effect until it is accepted."
 _CHECK_HEADINGS = ("Channel", "Calibrated", "Drift", "Drift limit")
 
 
@@ -105,6 +105,7 @@ class ReviewView(QWidget):
         self.accept_all.setText(
             "Keep all the checks" if wizard.job.check else "Accept all that pass"
         )
+        self.finish.setText("Finish" if wizard.session.accepted else "Discard")
         waiting = any(not outcome.accepted for outcome in wizard.outcomes)
         self._note.setText(_WAITING if waiting else "All are in use now. Press Finish.")
         self.accept_all.setEnabled(bool(due))
@@ -179,7 +180,8 @@ class ReviewView(QWidget):
         if any(outcome.points for outcome in left):
             names = ", ".join(name for outcome in left for name in outcome.channels)
             self._require_second_click(
-                "finish", f"Not accepted: {names}. Press Finish again to drop their points."
+                "finish",
+                f"Not accepted: {names}. Press {self.finish.text()} again to drop their points.",
             )
         wizard.close()
         news = "Nothing was changed."

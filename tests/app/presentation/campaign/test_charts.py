@@ -123,3 +123,14 @@ def test_a_regression_is_in_the_units_shown(results):
     assert all(len(chart.points) == 5 for chart in found.charts)
     with pytest.raises(InputError, match=r"no parameter 'wind'.*Hm0; Te"):
         fit(view, POWER, RegressionTerms(("wind",)))
+
+
+def test_a_single_run_is_ringed_among_repeated_conditions(results):
+    view = CampaignView(results, "regular", full=False)
+    assert not curve(view, POWER).layers
+    first = view.conditions[0]
+    lone = replace(first, analysed=replace(first.analysed, runs=first.analysed.runs[:1]))
+    conditions = tuple(lone if each is first else each for each in results.conditions)
+    view = CampaignView(replace(results, conditions=conditions), "regular", full=False)
+    (rings,) = curve(view, POWER).layers
+    assert rings.arrays()[1] == pytest.approx([view.quantity(lone, POWER).value])

@@ -9,7 +9,7 @@ from app.workflows.calibration.simulated_operator import SimulatedOperator
 from app.workflows.calibration.wizard import begin
 from app.workflows.campaign.creating import create_campaign
 from app.workflows.live.monitor import Monitor, Store
-from app.workflows.live.station import State
+from app.workflows.live.states import State
 from app.workflows.runs.analysing import setup_of
 from daq.recorder.messages import Shunted
 from daq.runs.header import RunHeader

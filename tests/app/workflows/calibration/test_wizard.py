@@ -8,7 +8,7 @@ from app.workflows.calibration.directions import direction, suspect_texts, waiti
 from app.workflows.calibration.session import unfinished_session
 from app.workflows.calibration.simulated_operator import SimulatedOperator, Slip
 from app.workflows.calibration.wizard import Wizard
-from app.workflows.live.station import State
+from app.workflows.live.states import State
 from app.workflows.preparing import prepare_run
 from config.errors import InputError
 from config.rig import with_settings
