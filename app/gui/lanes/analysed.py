@@ -11,6 +11,8 @@ from app.workflows.live.monitor import Monitor
 from daq.campaign.choices import kept_at_home
 from processing.signals.setup import Selection
 
+_SAVED = "The run's window is saved, and holds on every page. “Automatic window” undoes it."
+
 
 class AnalysedWindow(QObject):
     """The draggable analysis window. Results update during a drag; it is saved on release."""
@@ -43,8 +45,10 @@ class AnalysedWindow(QObject):
         """Set and save the analysis window. With None, the analysis finds it automatically."""
         if monitor := self._context.station.analysed:
             self._context.station.select(_with_window(monitor, window_s))
-            how = "Automatic window undoes it." if window_s else "It is automatic again."
-            self._context.tell(f"The run's window is saved, for all results. {how}", "success")
+            if window_s:
+                self._context.tell(_SAVED, "success")
+            elif self._context.banner.told == _SAVED:
+                self._context.banner.hide()
             if monitor.path and (kept := kept_at_home(monitor.path)):
                 self._context.tell(f"The run's folder is read-only; choice kept in {kept.parent}")
 
