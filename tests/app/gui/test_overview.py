@@ -125,6 +125,7 @@ def test_a_window_dragged_on_read_only_media_is_used_and_kept(operator, campaign
         operator.until(lambda: 38 < context.findings.result.window_s[1] < 40.2)
         assert analyse_run(run).window_s == pytest.approx(context.findings.result.window_s)
         assert "read-only" in context.banner.news.text()
+        assert "window is saved" in context.banner.message.text()
         view.window_choice.automatic.click()
         operator.until(lambda: context.findings.result.window_s == found_s)
         assert not context.banner.isVisible()
