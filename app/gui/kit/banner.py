@@ -40,7 +40,6 @@ class Banner(QFrame):
         self.read_all = button("Read all", self.list_wanted.emit)
         self.accept = button("", self._accept, "primary")
         self.dismiss = button("Dismiss", self.hide)
-        self.level: Level = "info"
         self.told = ""  # the message on show, as it was given
         self._action: Callable[[], object] | None = None
         self._timer = QTimer(self, singleShot=True, interval=_INFO_MS)
@@ -81,7 +80,7 @@ class Banner(QFrame):
             self.hide()
 
     def _present(self, text: str, level: Level, action: Callable[[], object] | None) -> None:
-        self.told, self.level, self._action = text, level, action
+        self.told, self._action = text, action
         set_role(self, _ROLES[level])
         shown = worded(text)
         self.message.setText(shown.text if action else OPENINGS[level] + shown.text)

@@ -14,7 +14,7 @@ from app.gui.charts.view import ChartView
 from app.gui.kit.own_window import WindowRequests
 from app.gui.kit.plot import Plot
 from app.gui.kit.watched import WatchedBadge
-from app.gui.kit.widgets import ElidedLabel, label
+from app.gui.kit.widgets import ElidedLabel, keep_room, label
 from app.gui.layouts.mirror import Mirror, address_of, tabs_in
 from app.gui.layouts.own_window import OwnWindow
 from app.gui.run.figures import FiguresPanel
@@ -101,9 +101,7 @@ class LayoutKeeper(QObject):
             content.arrange(layout.layout)
             content.arranged.connect(self._changed)
             # A paused chart is not live, and may be of another run. Its own hint says so.
-            policy = heading[0].sizePolicy()
-            policy.setRetainSizeWhenHidden(True)
-            heading[0].setSizePolicy(policy)
+            keep_room(heading[0])
             content.pause_changed.connect(heading[0].setHidden)
         self.windows = [*self._open_windows(), window]
         window.show()

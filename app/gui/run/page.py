@@ -59,8 +59,8 @@ class RunPage(QMainWindow):
         rig = watched.setup.rig if watched else station.rig
         # The array's layout is worth seeing before a run, and a run's waves take time to come.
         waves = not (findings.final and (result is None or not KINDS[result.kind].in_waves))
+        directed = bool(rig.analysis.array) and waves
         for title in _OF_THE_RUN:
-            directed = bool(rig.analysis.array) and waves
             self.views.offer(title, directed if title == "Direction" else watched is not None)
         set_role(self._middle, "replayed" if station.replay else "watched")
 

@@ -165,8 +165,6 @@ class ReviewView(QWidget):
                 self.wizard.accept(outcome.channels[0], anyway=not outcome.passes)
         finally:
             self._context.reload_calibrations()
-            if self.wizard.job.check:
-                self._context.reload_choices()  # the drift is part of the day's results
             self.table.clearSelection()
             self._show()
 
